@@ -1,0 +1,1 @@
+"""Plan job shops with cobots."""

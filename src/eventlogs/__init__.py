@@ -1,0 +1,1 @@
+"""Plans as event logs, and XES files."""

@@ -1,0 +1,1 @@
+"""The research bench: generators, baselines, studies and statistics."""

@@ -1,0 +1,37 @@
+"""How knowledge reaches the search: elite plans in, weights out."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+from numpy.typing import ArrayLike
+
+from shopfloor.plan import Plan
+from shopfloor.shop import Shop
+
+
+@dataclass(frozen=True, kw_only=True)
+class Weights:
+    """Relative chances for the search's random choices. Each is finite and not negative; None means uniform.
+
+    Workstations are in the order of `shop.workstations`; tasks are listed order by order, as in the shop.
+    """
+
+    cobot_to: ArrayLike | None = None
+    """For each workstation: that a moved cobot goes there."""
+    cobot_from: ArrayLike | None = None
+    """For each workstation: that its cobot is the one to move."""
+    workstation: ArrayLike | None = None
+    """For each workstation: that a reassigned task goes there."""
+    follows: ArrayLike | None = None
+    """[a, b] multiplies `workstation[b]` for a task whose predecessor runs on workstation a."""
+    task: ArrayLike | None = None
+    """For each task: that a mutation picks it."""
+
+
+class Guide(Protocol):
+    """Anything that turns the best plans so far into weights. One guide serves one run, from one thread."""
+
+    def advise(self, shop: Shop, elite: Sequence[Plan]) -> Weights:
+        """`elite` holds distinct plans, best first."""
+        ...

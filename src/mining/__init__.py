@@ -1,0 +1,1 @@
+"""Logs to knowledge: bottlenecks, local process models and the guides that steer the search."""

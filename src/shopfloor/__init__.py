@@ -1,0 +1,1 @@
+"""What is planned: problems, plans, the rule checker and file formats."""

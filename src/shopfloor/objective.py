@@ -1,0 +1,36 @@
+"""What a plan is judged by."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+
+@dataclass(frozen=True, kw_only=True)
+class Objective:
+    """A named objective. Each is linear in makespan and cost, so every solver minimises one `loss`.
+
+    For `balanced` the weights are 1 / (upper - lower) of the two ranges, or 0 for an empty range.
+    """
+
+    name: Literal["makespan", "cost", "weighted", "balanced"]
+    makespan_weight: float = 0.0
+    cost_weight: float = 0.0
+    makespan_range: tuple[float, float] | None = None
+    cost_range: tuple[float, float] | None = None
+
+    @property
+    def maximised(self) -> bool:
+        return self.name == "balanced"
+
+    def loss(self, makespan: float, cost: float) -> float:
+        """Lower is better, whatever the objective."""
+        return self.makespan_weight * makespan + self.cost_weight * cost
+
+    def value(self, makespan: float, cost: float) -> float:
+        """The figure that users see and plan.json holds."""
+        if self.makespan_range is None or self.cost_range is None:
+            return makespan if self.name == "makespan" else self.loss(makespan, cost)
+        return _normalised(makespan, *self.makespan_range) + _normalised(cost, *self.cost_range)
+
+
+def _normalised(value: float, lower: float, upper: float) -> float:
+    return (upper - value) / (upper - lower) if upper > lower else 1.0
