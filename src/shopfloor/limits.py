@@ -1,0 +1,26 @@
+"""How large input may be. Each limit is well above real use, and keeps the solvers' 64-bit arithmetic exact."""
+
+from decimal import Decimal
+
+FILE_BYTES = 128 * 2**20
+NESTING = 32
+NAME_LENGTH = 200
+
+WORKSTATIONS = 10_000
+TASKS = 200_000
+ARCS = 2_000_000
+LISTED_OPTIONS = 3_000_000
+CAPACITY = 1_000
+SLOT_CHOICES = 10_000_000
+"""The sum, over tasks and their eligible workstations, of the slots there."""
+UNLIMITED_COUNTS_AS = 64
+
+TIME = 10**15
+AMOUNT = 10**9
+HORIZON = 2**53
+"""No plan needs to end this late, so every time is exact in a float too."""
+
+SMALLEST_FACTOR = Decimal("0.000001")
+LARGEST_FACTOR = Decimal(1_000_000)
+FACTOR_DIGITS = 30
+YEARS = range(1900, 2201)

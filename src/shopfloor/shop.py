@@ -1,0 +1,186 @@
+"""The shop: workstations, and orders made of tasks. A Shop that exists is valid and within the limits."""
+
+from collections.abc import Iterable
+from decimal import Decimal
+from graphlib import CycleError, TopologicalSorter
+from typing import Annotated, Literal, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from shopfloor.errors import InputError
+from shopfloor.record import Record
+from shopfloor.size import refuse_oversized
+from shopfloor.values import Amount, Capacity, CobotCount, CostFactor, Factor, Moment, Name, Text, Time, one_of
+from shopfloor.wording import show, show_some, suggest, task_place
+
+SECONDS_PER_UNIT = {"s": 1, "min": 60, "h": 3600, "d": 86400}
+
+CobotRule = Annotated[Literal["allowed", "never", "fixed"], BeforeValidator(one_of("allowed", "never", "fixed"))]
+TimeUnit = Annotated[str, BeforeValidator(one_of(*SECONDS_PER_UNIT))]
+
+
+class Workstation(Record):
+    """A machine or bench with `capacity` slots. `cost_factor` is the cost of one unit of working time."""
+
+    noun = "workstation"
+    not_yet = ("downtime", "shifts", "changeovers")
+
+    id: Name
+    group: Name | None = None
+    time_factor: Factor = Decimal(1)
+    cost_factor: CostFactor = Decimal(1)
+    capacity: Capacity = 1
+    cobot: CobotRule = "allowed"
+
+
+class Option(Record):
+    """A workstation that can do a task. A time left out is the task's."""
+
+    noun = "option"
+    named_by = "workstation"
+
+    workstation: Name
+    duration: Time | None = None
+    setup: Time | None = None
+    teardown: Time | None = None
+
+
+class Task(Record):
+    """A step of an order, done in `group` or on one of `options`. `duration` is for one piece.
+
+    `after` is None for "after the task before it", and empty for no predecessor.
+    """
+
+    noun = "task"
+    not_yet = ("split", "min_lot", "pausable", "family")
+
+    id: Name
+    group: Name | None = None
+    options: Annotated[tuple[Option, ...], Field(fail_fast=True)] | None = None
+    duration: Time | None = None
+    amount: Amount = 1
+    setup: Time = 0
+    teardown: Time = 0
+    after: Annotated[tuple[Name, ...], Field(fail_fast=True)] | None = None
+
+    def times(self, option: Option | None = None) -> tuple[int, int, int]:
+        """Setup, duration and teardown on `option` (None: in the task's group), before any factor."""
+        if option is None:
+            return self.setup, self.duration or 0, self.teardown
+        return (
+            self.setup if option.setup is None else option.setup,
+            (self.duration or 0) if option.duration is None else option.duration,
+            self.teardown if option.teardown is None else option.teardown,
+        )
+
+    @model_validator(mode="after")
+    def _can_be_done(self) -> Self:
+        if self.group is not None and self.options is not None:
+            raise InputError('it has both "group" and "options"', "Keep one of them.")
+        if self.group is None and not self.options:
+            raise InputError("no workstation can do it", 'Give it a "group", or at least one entry in "options".')
+        if self.duration is None and (not self.options or any(option.duration is None for option in self.options)):
+            raise InputError('the field "duration" is missing', "Give it on the task, or on each of its options.")
+        if self.options:
+            _refuse_doubles("option", (option.workstation for option in self.options), "List each workstation once.")
+        if self.after:
+            _refuse_doubles("predecessor", self.after, 'List it once in "after".')
+        return self
+
+
+class Order(Record):
+    """Tasks that belong together. None starts before `release`."""
+
+    noun = "order"
+    not_yet = ("due", "weight")
+
+    id: Name
+    release: Time = 0
+    tasks: Annotated[tuple[Task, ...], Field(fail_fast=True)]
+
+    def predecessors(self) -> dict[str, tuple[str, ...]]:
+        """For each task's id, the ids of the tasks that must end before it starts."""
+        result = {}
+        previous: tuple[str, ...] = ()
+        for task in self.tasks:
+            result[task.id] = previous if task.after is None else task.after
+            previous = (task.id,)
+        return result
+
+    @model_validator(mode="after")
+    def _tasks_fit_together(self) -> Self:
+        if not self.tasks:
+            raise InputError("it has no tasks", "Add a task, or remove the order.")
+        _refuse_doubles("task id", (task.id for task in self.tasks), "Give each task of an order its own id.")
+        if any(task.after for task in self.tasks):
+            _refuse_bad_precedence(self.predecessors())
+        return self
+
+
+class Shop(Record):
+    """A planning problem. Times are whole numbers of `time_unit`, counted from `start`."""
+
+    name: Text | None = None
+    start: Moment | None = None
+    time_unit: TimeUnit = "s"
+    cobots: CobotCount = 0
+    cobot_factor: Factor = Decimal("0.7")
+    workstations: Annotated[tuple[Workstation, ...], Field(fail_fast=True, repr=False)]
+    orders: Annotated[tuple[Order, ...], Field(fail_fast=True, repr=False)]
+
+    @property
+    def seconds_per_unit(self) -> int:
+        return SECONDS_PER_UNIT[self.time_unit]
+
+    @model_validator(mode="after")
+    def _parts_fit_together(self) -> Self:
+        for noun, parts in (("workstation", self.workstations), ("order", self.orders)):
+            if not parts:
+                raise InputError(f"the shop has no {noun}s", "Add at least one.")
+            _refuse_doubles(f"{noun} id", (part.id for part in parts), f"Give each {noun} its own id.")
+        self._refuse_unknown_workstations()
+        places = sum(workstation.cobot == "allowed" for workstation in self.workstations)
+        if self.cobots > places:
+            raise InputError(
+                f"there are more cobots ({self.cobots}) than workstations that can take one ({places})",
+                f"Use at most {places}; fixed cobots are not counted.",
+                place='field "cobots"',
+            )
+        refuse_oversized(self)
+        return self
+
+    def _refuse_unknown_workstations(self) -> None:
+        ids = dict.fromkeys(workstation.id for workstation in self.workstations)
+        groups = dict.fromkeys(workstation.group for workstation in self.workstations if workstation.group)
+        for order in self.orders:
+            for task in order.tasks:
+                if task.group is not None and task.group not in groups:
+                    cause = f"unknown group {show(task.group)}: no workstation is in it"
+                    raise InputError(cause, suggest(task.group, groups), place=task_place(order.id, task.id))
+                for option in task.options or ():
+                    if option.workstation not in ids:
+                        cause = f"unknown workstation {show(option.workstation)}"
+                        raise InputError(cause, suggest(option.workstation, ids), place=task_place(order.id, task.id))
+
+
+def _refuse_doubles(noun: str, names: Iterable[str], cure: str) -> None:
+    seen = set()
+    for name in names:
+        if name in seen:
+            raise InputError(f"the {noun} {show(name)} appears twice", cure)
+        seen.add(name)
+
+
+def _refuse_bad_precedence(predecessors: dict[str, tuple[str, ...]]) -> None:
+    for task, earlier in predecessors.items():
+        for other in earlier:
+            if other not in predecessors:
+                cause = f'"after" names {show(other)}, which is no task of this order'
+                raise InputError(cause, suggest(other, predecessors), place=f"task {show(task)}")
+    try:
+        TopologicalSorter(predecessors).prepare()
+    except CycleError as error:
+        raise InputError(
+            f"the tasks wait for each other in a cycle: {show_some(error.args[1], separator=' -> ')}",
+            'Remove one of these links. A task without "after" follows the task before it; [] frees it.',
+        ) from None
