@@ -1,0 +1,36 @@
+"""Longest paths through the precedence graph, and the least time that a task can take."""
+
+import numpy as np
+
+from shopfloor.table import Ints, ShopTable
+
+
+def shortest_spans(table: ShopTable) -> Ints:
+    """Each option's least time from first start to last end, without and with a cobot.
+
+    However the pieces are divided over the slots, some lot holds at least an even share of them.
+    """
+    amount = table.amount[table.option_task]
+    slots = table.slots[table.option_workstation]
+    largest_lot = np.where(slots == 0, 1, -(-amount // np.maximum(slots, 1)))
+    return table.setup + largest_lot[:, None] * table.piece + table.teardown
+
+
+def heads(table: ShopTable, spans: Ints, release: Ints) -> Ints:
+    """Each task's earliest start, if tasks take `spans` and wait only for `release` and their predecessors."""
+    return _longest_paths(table.topological, table.succ_start, table.succs, spans, release)
+
+
+def tails(table: ShopTable, spans: Ints) -> Ints:
+    """The least time that passes between each task's end and the plan's."""
+    return _longest_paths(table.topological[::-1], table.pred_start, table.preds, spans, np.zeros_like(spans))
+
+
+def _longest_paths(sequence: Ints, arc_start: Ints, arcs: Ints, spans: Ints, initial: Ints) -> Ints:
+    first, targets, span, distance = arc_start.tolist(), arcs.tolist(), spans.tolist(), initial.tolist()
+    for task in sequence.tolist():
+        reached = distance[task] + span[task]
+        for other in targets[first[task] : first[task + 1]]:
+            if distance[other] < reached:
+                distance[other] = reached
+    return np.array(distance, dtype=np.int64)

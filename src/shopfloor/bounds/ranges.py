@@ -1,0 +1,60 @@
+"""The ranges that the balanced objective is measured against.
+
+Users compare balanced values across runs and releases, so these formulas stay as they are: a stronger bound belongs
+in `makespan_bound`, not here.
+"""
+
+import math
+
+import numpy as np
+
+from shopfloor.bounds.paths import heads, shortest_spans
+from shopfloor.table import ShopTable
+
+
+def cost_range(table: ShopTable) -> tuple[float, float]:
+    """From every task on its cheapest option with cobots everywhere, to its dearest with no movable cobot."""
+    costs = table.one_lot_times() * table.cost_factor[table.option_workstation, None]
+    cheapest = table.least_by_task(table.with_movable_cobots(costs))
+    dearest = table.most_by_task(table.without_movable_cobots(costs))
+    return math.fsum(cheapest), math.fsum(dearest)
+
+
+def makespan_range(table: ShopTable) -> tuple[int, int]:
+    """From a proven bound with cobots everywhere, to a generous estimate with no movable cobot."""
+    lower = _simple_makespan_bound(table)
+    return lower, max(lower, _generous_makespan(table))
+
+
+def _simple_makespan_bound(table: ShopTable) -> int:
+    """The longest path, or the most work per slot among tasks with the same eligible workstations."""
+    spans = table.least_by_task(table.with_movable_cobots(shortest_spans(table)))
+    bound = int((heads(table, spans, table.release) + spans).max())
+    work = table.least_by_task(table.with_movable_cobots(table.one_lot_times()))
+    slots = table.slots.tolist()
+    for stations, tasks in tasks_by_eligible_set(table).items():
+        if all(slots[station] for station in stations):
+            bound = max(bound, -(-int(work[tasks].sum()) // sum(slots[station] for station in stations)))
+    return bound
+
+
+def _generous_makespan(table: ShopTable) -> int:
+    """The latest release, the heaviest load per slot with tasks shared evenly, and the longest order."""
+    times = table.without_movable_cobots(table.one_lot_times())
+    shares = times / np.diff(table.option_start)[table.option_task]
+    loads = np.bincount(table.option_workstation, shares, len(table.slots))
+    limited = table.slots > 0
+    heaviest = (loads[limited] / table.slots[limited]).max(initial=0)
+    slowest = table.most_by_task(times)
+    longest_order = (heads(table, slowest, np.zeros_like(slowest)) + slowest).max()
+    # Rounding first keeps a sum of thirds such as 10.000000000000002 from becoming 11.
+    return int(table.release.max()) + math.ceil(round(heaviest, 6)) + int(longest_order)
+
+
+def tasks_by_eligible_set(table: ShopTable) -> dict[frozenset[int], list[int]]:
+    """The tasks that share each set of eligible workstations."""
+    first, stations = table.option_start.tolist(), table.option_workstation.tolist()
+    tasks: dict[frozenset[int], list[int]] = {}
+    for task in range(len(table.amount)):
+        tasks.setdefault(frozenset(stations[first[task] : first[task + 1]]), []).append(task)
+    return tasks

@@ -1,0 +1,192 @@
+"""A shop as flat arrays, for bounds and solvers. The checker never uses it."""
+
+import weakref
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import chain
+
+import numpy as np
+from numpy.typing import NDArray
+
+from shopfloor.shop import Shop, Task
+
+Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class ShopTable:
+    """Tasks are numbered order by order and workstations as in the file. Shared between callers: never write to it.
+
+    An option is one eligible workstation of one task. `setup`, `piece` and `teardown` hold an option's scaled times
+    in the shop's unit, without a cobot in column 0 and with one in column 1. Each `*_start` array slices its list:
+    task t's predecessors are `preds[pred_start[t]:pred_start[t + 1]]`. `slots` is 0 for unlimited capacity.
+    """
+
+    workstation_ids: list[str]
+    order_ids: list[str]
+    task_ids: list[str]
+    order_of: Ints
+    amount: Ints
+    release: Ints
+    topological: Ints
+    pred_start: Ints
+    preds: Ints
+    succ_start: Ints
+    succs: Ints
+    option_start: Ints
+    option_task: Ints
+    option_workstation: Ints
+    setup: Ints
+    piece: Ints
+    teardown: Ints
+    slots: Ints
+    cost_factor: Floats
+    cobot_allowed: Flags
+    cobot_fixed: Flags
+
+    def one_lot_times(self) -> Ints:
+        """Each option's working time with all pieces in one lot, without and with a cobot."""
+        return self.setup + self.amount[self.option_task, None] * self.piece + self.teardown
+
+    def without_movable_cobots(self, times: NDArray) -> NDArray:
+        """Of a figure for each option without and with a cobot, the one that holds before any is placed."""
+        return np.where(self.cobot_fixed[self.option_workstation], times[:, 1], times[:, 0])
+
+    def with_movable_cobots(self, times: NDArray) -> NDArray:
+        """Of such figures, the least that placing a cobot can give."""
+        allowed = self.cobot_allowed[self.option_workstation]
+        return np.where(allowed, times.min(axis=1), self.without_movable_cobots(times))
+
+    def least_by_task(self, per_option: NDArray) -> NDArray:
+        return np.minimum.reduceat(per_option, self.option_start[:-1])
+
+    def most_by_task(self, per_option: NDArray) -> NDArray:
+        return np.maximum.reduceat(per_option, self.option_start[:-1])
+
+
+# Keyed by identity, as hashing a large shop costs about as much as tabulating it.
+_tables: dict[int, ShopTable] = {}
+
+
+def tabulate(shop: Shop) -> ShopTable:
+    """The shop's table, made once and kept as long as the shop lives."""
+    table = _tables.get(id(shop))
+    if table is None:
+        table = _tables[id(shop)] = _build(shop)
+        weakref.finalize(shop, _tables.pop, id(shop), None)
+    return table
+
+
+def _build(shop: Shop) -> ShopTable:
+    stations = shop.workstations
+    tasks = [task for order in shop.orders for task in order.tasks]
+    order_of = np.repeat(np.arange(len(shop.orders), dtype=np.int64), [len(order.tasks) for order in shop.orders])
+    preds = list(_predecessors(shop))
+    succs = _successors(preds)
+    options = _options(shop, tasks)
+    option_task, option_workstation = options[:, 0].copy(), options[:, 1].copy()
+    setup, piece, teardown = _scale(shop, option_workstation, options[:, 2:])
+    return ShopTable(
+        workstation_ids=[station.id for station in stations],
+        order_ids=[order.id for order in shop.orders for _ in order.tasks],
+        task_ids=[task.id for task in tasks],
+        order_of=order_of,
+        amount=_ints([task.amount for task in tasks]),
+        release=_ints([order.release for order in shop.orders])[order_of],
+        topological=_ints(_topological(preds, succs)),
+        pred_start=_starts(preds),
+        preds=_ints(list(chain.from_iterable(preds))),
+        succ_start=_starts(succs),
+        succs=_ints(list(chain.from_iterable(succs))),
+        option_start=_ints(np.searchsorted(option_task, np.arange(len(tasks) + 1))),
+        option_task=option_task,
+        option_workstation=option_workstation,
+        setup=setup,
+        piece=piece,
+        teardown=teardown,
+        slots=_ints([0 if station.capacity == "unlimited" else station.capacity for station in stations]),
+        cost_factor=np.array([station.cost_factor for station in stations], dtype=np.float64),
+        cobot_allowed=np.array([station.cobot == "allowed" for station in stations]),
+        cobot_fixed=np.array([station.cobot == "fixed" for station in stations]),
+    )
+
+
+def _ints(values: Sequence | NDArray) -> Ints:
+    return np.array(values, dtype=np.int64)
+
+
+def _starts(lists: list[list[int]]) -> Ints:
+    return np.cumsum([0, *map(len, lists)], dtype=np.int64)
+
+
+def _predecessors(shop: Shop) -> Iterator[list[int]]:
+    first = 0
+    for order in shop.orders:
+        number = {task.id: first + position for position, task in enumerate(order.tasks)}
+        before = order.predecessors()
+        for task in order.tasks:
+            yield sorted({number[other] for other in before[task.id]})
+        first += len(order.tasks)
+
+
+def _successors(preds: list[list[int]]) -> list[list[int]]:
+    succs: list[list[int]] = [[] for _ in preds]
+    for task, before in enumerate(preds):
+        for other in before:
+            succs[other].append(task)
+    return succs
+
+
+def _topological(preds: list[list[int]], succs: list[list[int]]) -> list[int]:
+    waiting_for = [len(before) for before in preds]
+    ready = [task for task, count in enumerate(waiting_for) if count == 0]
+    for task in ready:  # grows while it is walked
+        for other in succs[task]:
+            waiting_for[other] -= 1
+            if waiting_for[other] == 0:
+                ready.append(other)
+    return ready
+
+
+def _options(shop: Shop, tasks: list[Task]) -> Ints:
+    """A row for each option: task, workstation, and the unscaled setup, duration and teardown."""
+    number = {station.id: index for index, station in enumerate(shop.workstations)}
+    members: dict[str | None, list[int]] = {}
+    for index, station in enumerate(shop.workstations):
+        members.setdefault(station.group, []).append(index)
+    cells: list[int | None] = []
+    for index, task in enumerate(tasks):
+        for option in task.options or ():
+            cells += (
+                index,
+                number[option.workstation],
+                task.setup if option.setup is None else option.setup,
+                task.duration if option.duration is None else option.duration,
+                task.teardown if option.teardown is None else option.teardown,
+            )
+        if not task.options:
+            for member in members[task.group]:
+                cells += (index, member, task.setup, task.duration, task.teardown)
+    return _ints(cells).reshape(-1, 5)
+
+
+def _scale(shop: Shop, option_workstation: Ints, times: Ints) -> list[Ints]:
+    """Each column of `times` scaled without and with a cobot: exactly, rounded down once, and above 0 if it was.
+
+    A factor of 17 digits overflows int64, so this takes Python's integers, once for each workstation and time.
+    """
+    # A float's text is the decimal that the user wrote: 0.7, not 0.6999...
+    cobot_factor = Fraction(str(shop.cobot_factor))
+    plain = [Fraction(str(station.time_factor)) for station in shop.workstations]
+    ratios = np.array([[f.as_integer_ratio(), (f * cobot_factor).as_integer_ratio()] for f in plain], dtype=object)
+    columns = []
+    for column in times.T:
+        values, value_index = np.unique(column, return_inverse=True)
+        pairs, pair_index = np.unique(option_workstation * len(values) + value_index, return_inverse=True)
+        ratio, time = ratios[pairs // len(values)], values[pairs % len(values), None]
+        scaled = _ints(time.astype(object) * ratio[:, :, 0] // ratio[:, :, 1])
+        columns.append(np.maximum(scaled, time > 0)[pair_index])
+    return columns
