@@ -3,6 +3,8 @@
 from decimal import Decimal
 
 FILE_BYTES = 128 * 2**20
+TEXT_BYTES = 32 * 2**20
+"""For the benchmark formats, which pack a shop far more tightly than JSON."""
 NESTING = 32
 NAME_LENGTH = 200
 

@@ -1,0 +1,9 @@
+"""Problem and plan files, in and out."""
+
+from shopfloor.formats.job_lists import UnreadWarning
+from shopfloor.formats.plan_csv import write_plan_csv
+from shopfloor.formats.plan_json import read_plan, write_plan
+from shopfloor.formats.problems import FORMATS, read_problem
+from shopfloor.formats.shop_json import write_problem
+
+__all__ = ["FORMATS", "UnreadWarning", "read_plan", "read_problem", "write_plan", "write_plan_csv", "write_problem"]

@@ -1,0 +1,128 @@
+"""JSON documents: strict on the way in, one record a line on the way out."""
+
+import json
+import re
+from collections import Counter
+from collections.abc import Callable
+from decimal import Decimal
+from typing import Any
+
+from shopfloor import limits
+from shopfloor.errors import InputError
+from shopfloor.wording import show
+
+SHOP_FORMAT = "cobotshop/1"
+PLAN_FORMAT = "cobotshop-plan/1"
+
+_CONTENTS = {"cobotshop": "problem", "cobotshop-plan": "plan"}
+_LONGEST_NUMBER = 100
+_BROKEN_OFF_VALUE = re.compile(r"[\w.+-]{0,8}\s*")
+
+
+def parse_object(text: str, fraction: Callable[[str], object]) -> dict[str, Any]:
+    """The object that `text` holds. `fraction` is Decimal or float, for numbers that are not written as whole."""
+    try:
+        document = json.loads(
+            text,
+            object_pairs_hook=_without_doubles,
+            parse_int=lambda digits: _number(digits, int),
+            parse_float=lambda digits: _number(digits, fraction),
+            parse_constant=fraction,  # NaN and Infinity are refused by their field, which knows the place
+        )
+    except json.JSONDecodeError as error:
+        raise _explain(error) from None
+    except RecursionError:
+        raise _too_deep() from None
+    _refuse_deep_nesting(document)
+    if not isinstance(document, dict):
+        raise InputError(f"the file holds {show(document)}, not an object", "Write its fields between { and }.")
+    return document
+
+
+def open_envelope(document: dict[str, Any], expected: str) -> dict[str, Any]:
+    """The document's own fields, once its `format` and `kind` are found readable."""
+    fields = dict(document)
+    found, kind = fields.pop("format", expected), fields.pop("kind", "shop")
+    if found != expected:
+        family, wanted = str(found).partition("/")[0], expected.partition("/")[0]
+        if family == wanted:
+            cure = f"This version reads {show(expected)}; a later format needs a newer cobotshop."
+            raise InputError(f"the format {show(found)} is not known", cure)
+        if family in _CONTENTS:
+            cause = f"this is a {_CONTENTS[family]}, not a {_CONTENTS[wanted]}"
+            raise InputError(cause, "Check the names of the files, and their order.")
+        raise InputError(f"the format {show(found)} is not known", f'Write "format": {show(expected)}.')
+    if kind != "shop":
+        problem = "is not supported yet" if kind in ("line", "cell") else "is not known"
+        raise InputError(f"the kind {show(kind)} {problem}", 'Only "shop" can be planned.', place='field "kind"')
+    return fields
+
+
+def dump_object(document: dict[str, Any]) -> str:
+    """JSON with a line for each field, and for each record of a list. Decimals keep every digit."""
+    return "{\n" + ",\n".join(f" {_dump(key)}: {_dump(value)}" for key, value in document.items()) + "\n}\n"
+
+
+def _dump(value: Any, indent: str = " ") -> str:
+    if isinstance(value, Decimal):
+        return format(value, "f")
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{_dump(str(key))}: {_dump(item, indent)}" for key, item in value.items()) + "}"
+    if isinstance(value, list | tuple) and value and isinstance(value[0], dict):
+        inner = indent + " "
+        return "[\n" + ",\n".join(inner + _dump(item, inner) for item in value) + f"\n{indent}]"
+    return str(value) if type(value) is int else _encode(value)
+
+
+def _plain_number(value: Any) -> Any:
+    """NumPy's scalars and arrays as Python's own."""
+    return value.tolist()
+
+
+_encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False, default=_plain_number).encode
+
+
+def _number(digits: str, convert: Callable[[str], object]) -> object:
+    try:
+        if len(digits) <= _LONGEST_NUMBER:
+            return convert(digits)
+    except ArithmeticError:
+        pass  # an exponent that not even Decimal holds
+    raise InputError(f"the number {show(digits)} is far beyond the limits", "Use a shorter number.")
+
+
+def _without_doubles(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    fields = dict(pairs)
+    if len(fields) < len(pairs):
+        [(key, _)] = Counter(key for key, _ in pairs).most_common(1)
+        place = f"the object with the id {show(fields['id'])}" if "id" in fields else ""
+        raise InputError(f"the field {show(key)} appears twice", "Keep one of them.", place=place)
+    return fields
+
+
+def _refuse_deep_nesting(document: object) -> None:
+    level: list[Any] = [document] if isinstance(document, dict | list) else []
+    for _ in range(limits.NESTING):
+        children = (child for parent in level for child in (parent.values() if type(parent) is dict else parent))
+        level = [child for child in children if type(child) in (dict, list)]
+    if level:
+        raise _too_deep()
+
+
+def _too_deep() -> InputError:
+    return InputError(f"lists and objects are nested more than {limits.NESTING} deep", "Remove the extra brackets.")
+
+
+def _explain(error: json.JSONDecodeError) -> InputError:
+    place = f"line {error.lineno}, column {error.colno}"
+    rest = error.doc[error.pos :]
+    if error.msg == "Extra data":
+        return InputError("more text follows the end of the JSON", "Remove it, or check the brackets.", place=place)
+    if error.msg.startswith("Unterminated") or _BROKEN_OFF_VALUE.fullmatch(rest):
+        return InputError("the file is cut off", "Copy or export it again, or close its brackets.", place=place)
+    if rest.startswith(("//", "/*", "#")):
+        return InputError("JSON allows no comments", "Remove the comment.", place=place)
+    if "trailing comma" in error.msg or (rest[0] in "]}" and error.doc[: error.pos].rstrip().endswith(",")):
+        return InputError("JSON allows no comma before a closing bracket", "Remove the comma.", place=place)
+    cause = f"not valid JSON at {show(rest[:20])} ({error.msg.removesuffix(' at').lower()})"
+    return InputError(cause, "Check the commas, the brackets and the straight double quotes there.", place=place)

@@ -1,0 +1,94 @@
+"""Reading a problem: which format a file is in, judged by its content."""
+
+import re
+import warnings
+
+from shopfloor import limits
+from shopfloor.errors import InputError
+from shopfloor.files import StrPath
+from shopfloor.formats.decoding import naming, read_text
+from shopfloor.formats.job_lists import UnreadWarning, parse_brandimarte, parse_or_library
+from shopfloor.formats.precedence_graph import parse_precedence_graph
+from shopfloor.formats.rows import CutOffError, NumberText, content_lines, split_rows
+from shopfloor.formats.shop_json import parse_shop
+from shopfloor.shop import Shop
+from shopfloor.wording import show, suggest
+
+_TEXT_PARSERS = {"fjsp": parse_brandimarte, "jsp": parse_or_library, "fajsp": parse_precedence_graph}
+FORMATS = ("json", *_TEXT_PARSERS)
+
+_READABLE = "Give a shop in JSON, or a Brandimarte, OR-Library or precedence-graph text."
+
+
+def read_problem(path: StrPath, format: str | None = None) -> Shop:
+    """Read a shop. `format` is one of FORMATS, or None to go by the content."""
+    if format is not None and format not in FORMATS:
+        raise InputError(f"unknown format {show(format)}", suggest(format, FORMATS))
+    with naming(path):
+        text = read_text(path)
+        if format == "json" or (format is None and re.match(r"\s*[{\[/]", text)):
+            return parse_shop(text)
+        _refuse_other_kinds(text)
+        numbers = split_rows(text)
+        shop = _TEXT_PARSERS[format](numbers) if format else _parse_by_shape(numbers)
+    if numbers.arrival_line:
+        message = (
+            f"{path}: line {numbers.arrival_line}: the Arrivaltimes section is unread; every order is released at 0"
+        )
+        warnings.warn(message, UnreadWarning, stacklevel=2)
+    return shop
+
+
+def _refuse_other_kinds(text: str) -> None:
+    line, first = next(content_lines(text), (0, ""))
+    if not first:
+        raise InputError("the file holds only comments", _READABLE)
+    if first.startswith("<"):
+        raise InputError("this is XML or tagged text, which is not supported yet", _READABLE)
+    if first.startswith("{"):
+        raise InputError("this looks like JSON", "Remove any comment above it, and leave out --format.")
+    if not re.match(r"-?[0-9]", first):
+        if re.search("workstation", first, re.IGNORECASE) and re.search(r"[,;\t]", first):
+            raise InputError("this is a routing table, which is not supported yet", _READABLE)
+        cause = f"no known format starts with {show(first)}"
+        raise InputError(cause, f"{_READABLE} In a text, put # before a title.", place=f"line {line}")
+    if len(text) > limits.TEXT_BYTES:
+        raise InputError(f"the text is above the limit of {limits.TEXT_BYTES >> 20} MiB", "Plan the shop in parts.")
+
+
+def _parse_by_shape(text: NumberText) -> Shop:
+    header = text.header.numbers
+    if len(header) > 3 or (len(header) < 2 and text.rows):
+        raise text.header.error(f"a header has 2 or 3 numbers, not {len(header)}", _READABLE)
+    if not text.rows:
+        raise CutOffError("nothing follows the header", text.header.line)
+    if text.has_average:
+        return parse_brandimarte(text)
+    if len(header) == 2:
+        return _parse_either_job_list(text)
+    # An arc has at most three numbers and a job at least four; a graph has more rows than tasks, or no arcs.
+    if header[1] == 0 or (len(text.rows) > 1 and len(text.rows[0].numbers) <= 3):
+        return parse_precedence_graph(text)
+    return parse_brandimarte(text)
+
+
+def _parse_either_job_list(text: NumberText) -> Shop:
+    """Both formats may have this header. One is taken only if the file cannot be the other, whole or cut off."""
+    shops, errors = [], {}
+    for name in ("fjsp", "jsp"):
+        try:
+            shops.append(_TEXT_PARSERS[name](text))
+        except InputError as error:
+            errors[name] = error
+    cut_off = [error for error in errors.values() if isinstance(error, CutOffError)]
+    if len(shops) == 1 and not cut_off:
+        return shops[0]
+    if shops:
+        doubt = ", one of them cut off" if cut_off else ""
+        cause = f"this could be a Brandimarte or an OR-Library file{doubt}"
+        raise InputError(cause, "Say which with --format fjsp or --format jsp.")
+    if cut_off or str(errors["fjsp"]) == str(errors["jsp"]):
+        raise (cut_off or [errors["jsp"]])[0]
+    as_fjsp, as_jsp = (": ".join(filter(None, (error.place, error.cause))) for error in errors.values())
+    cause = f"this is neither a Brandimarte file ({as_fjsp}) nor an OR-Library file ({as_jsp})"
+    raise InputError(cause, "Correct that place. Brandimarte counts machines from 1, the OR-Library from 0.")
