@@ -51,6 +51,9 @@ class ShopTable:
         """Each option's working time with all pieces in one lot, without and with a cobot."""
         return self.setup + self.amount[self.option_task, None] * self.piece + self.teardown
 
+    def one_lot_costs(self) -> Floats:
+        return self.one_lot_times() * self.cost_factor[self.option_workstation, None]
+
     def without_movable_cobots(self, times: NDArray) -> NDArray:
         """Of a figure for each option without and with a cobot, the one that holds before any is placed."""
         return np.where(self.cobot_fixed[self.option_workstation], times[:, 1], times[:, 0])
@@ -157,19 +160,15 @@ def _options(shop: Shop, tasks: list[Task]) -> Ints:
     members: dict[str | None, list[int]] = {}
     for index, station in enumerate(shop.workstations):
         members.setdefault(station.group, []).append(index)
-    cells: list[int | None] = []
+    cells: list[int] = []
     for index, task in enumerate(tasks):
-        for option in task.options or ():
-            cells += (
-                index,
-                number[option.workstation],
-                task.setup if option.setup is None else option.setup,
-                task.duration if option.duration is None else option.duration,
-                task.teardown if option.teardown is None else option.teardown,
-            )
-        if not task.options:
+        if task.options:
+            for option in task.options:
+                cells += (index, number[option.workstation], *task.times(option))
+        else:
+            times = task.times()
             for member in members[task.group]:
-                cells += (index, member, task.setup, task.duration, task.teardown)
+                cells += (index, member, *times)
     return _ints(cells).reshape(-1, 5)
 
 
@@ -178,9 +177,8 @@ def _scale(shop: Shop, option_workstation: Ints, times: Ints) -> list[Ints]:
 
     A factor of 17 digits overflows int64, so this takes Python's integers, once for each workstation and time.
     """
-    # A float's text is the decimal that the user wrote: 0.7, not 0.6999...
-    cobot_factor = Fraction(str(shop.cobot_factor))
-    plain = [Fraction(str(station.time_factor)) for station in shop.workstations]
+    cobot_factor = Fraction(shop.cobot_factor)
+    plain = [Fraction(station.time_factor) for station in shop.workstations]
     ratios = np.array([[f.as_integer_ratio(), (f * cobot_factor).as_integer_ratio()] for f in plain], dtype=object)
     columns = []
     for column in times.T:

@@ -13,7 +13,7 @@ def shortest_spans(table: ShopTable) -> Ints:
     amount = table.amount[table.option_task]
     slots = table.slots[table.option_workstation]
     largest_lot = np.where(slots == 0, 1, -(-amount // np.maximum(slots, 1)))
-    return table.setup + largest_lot[:, None] * table.piece + table.teardown
+    return (table.setup + largest_lot[:, None] * table.piece + table.teardown).astype(np.int64)
 
 
 def heads(table: ShopTable, spans: Ints, release: Ints) -> Ints:
@@ -34,3 +34,12 @@ def _longest_paths(sequence: Ints, arc_start: Ints, arcs: Ints, spans: Ints, ini
             if distance[other] < reached:
                 distance[other] = reached
     return np.array(distance, dtype=np.int64)
+
+
+def longest_path(table: ShopTable, spans: Ints) -> list[int]:
+    """The tasks of a path that ends last, from its end backwards."""
+    ends = heads(table, spans, table.release) + spans
+    path = [int(ends.argmax())]
+    while len(before := table.preds[table.pred_start[path[-1]] : table.pred_start[path[-1] + 1]]):
+        path.append(int(before[ends[before].argmax()]))
+    return path

@@ -8,13 +8,14 @@ import math
 
 import numpy as np
 
+from shopfloor.bounds.eligibility import tasks_by_eligible_set
 from shopfloor.bounds.paths import heads, shortest_spans
 from shopfloor.table import ShopTable
 
 
 def cost_range(table: ShopTable) -> tuple[float, float]:
     """From every task on its cheapest option with cobots everywhere, to its dearest with no movable cobot."""
-    costs = table.one_lot_times() * table.cost_factor[table.option_workstation, None]
+    costs = table.one_lot_costs()
     cheapest = table.least_by_task(table.with_movable_cobots(costs))
     dearest = table.most_by_task(table.without_movable_cobots(costs))
     return math.fsum(cheapest), math.fsum(dearest)
@@ -49,12 +50,3 @@ def _generous_makespan(table: ShopTable) -> int:
     longest_order = (heads(table, slowest, np.zeros_like(slowest)) + slowest).max()
     # Rounding first keeps a sum of thirds such as 10.000000000000002 from becoming 11.
     return int(table.release.max()) + math.ceil(round(heaviest, 6)) + int(longest_order)
-
-
-def tasks_by_eligible_set(table: ShopTable) -> dict[frozenset[int], list[int]]:
-    """The tasks that share each set of eligible workstations."""
-    first, stations = table.option_start.tolist(), table.option_workstation.tolist()
-    tasks: dict[frozenset[int], list[int]] = {}
-    for task in range(len(table.amount)):
-        tasks.setdefault(frozenset(stations[first[task] : first[task + 1]]), []).append(task)
-    return tasks
