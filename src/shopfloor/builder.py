@@ -81,8 +81,8 @@ class ShopBuilder:
 
     def build(self) -> Shop:
         """The shop so far. The builder can go on, and build again."""
-        orders = [Order(**fields) for fields in self._orders.values()]
-        return Shop(**self._settings, workstations=self._workstations, orders=orders)
+        orders = tuple(Order(**fields) for fields in self._orders.values())
+        return Shop(**self._settings, workstations=tuple(self._workstations), orders=orders)
 
 
 def _given(**fields: Any) -> dict[str, Any]:

@@ -43,4 +43,4 @@ def atomic_write(path: StrPath) -> Iterator[BinaryIO]:
 def write_text(path: StrPath, text: str) -> None:
     """Write `text` atomically as UTF-8, with its line ends as they are."""
     with atomic_write(path) as file:
-        file.write(text.encode())
+        file.write(text.encode(errors="backslashreplace"))  # a path may hold bytes that are no characters

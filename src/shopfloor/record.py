@@ -26,6 +26,13 @@ class Record(BaseModel):
         except ValidationError as error:
             raise self._explain(error, fields) from None
 
+    @classmethod
+    def model_validate(cls, obj: Any, **options: Any) -> Self:
+        try:
+            return super().model_validate(obj, **options)
+        except ValidationError as error:
+            raise cls._problem(error.errors()[0]) from None
+
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
         """A copy with some fields changed. Unlike pydantic's own, it is validated."""
         copy = super().model_copy(deep=deep)

@@ -62,7 +62,7 @@ def _refuse_long_horizon(shop: Shop) -> None:
 
 def _slowest_factor(shop: Shop, station: Workstation) -> Fraction:
     # Solvers tabulate both times for every workstation, so both must fit whatever its cobot rule is.
-    return Fraction(station.time_factor) * Fraction(max(shop.cobot_factor, 1))
+    return Fraction(station.time_factor) * max(Fraction(shop.cobot_factor), Fraction(1))
 
 
 def _one_lot(times: tuple[int, int, int], pieces: int, numerator: int, denominator: int) -> int:

@@ -48,7 +48,7 @@ def _parse_jobs(
             tasks.append({"id": f"T{number}", "options": machines.options(row, pairs)})
         orders.append({"id": f"J{job}", "tasks": tasks})
     text.expect_rows(jobs, "jobs")
-    return Shop(workstations=machines.workstations, orders=orders)
+    return machines.shop(orders)
 
 
 def _flexible_tasks(text: NumberText, row: Row) -> Iterator[list[int]]:

@@ -30,7 +30,7 @@ def parse_precedence_graph(text: NumberText) -> Shop:
             for task in members
         ]
         orders.append({"id": f"J{job}", "tasks": tasks})
-    return Shop(workstations=machines.workstations, orders=orders)
+    return machines.shop(orders)
 
 
 def _predecessors(arcs: list[Row], task_count: int) -> list[set[int]]:

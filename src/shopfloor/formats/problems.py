@@ -66,10 +66,12 @@ def _parse_by_shape(text: NumberText) -> Shop:
         return parse_brandimarte(text)
     if len(header) == 2:
         return _parse_either_job_list(text)
-    # An arc has at most three numbers and a job at least four; a graph has more rows than tasks, or no arcs.
-    if header[1] == 0 or (len(text.rows) > 1 and len(text.rows[0].numbers) <= 3):
-        return parse_precedence_graph(text)
-    return parse_brandimarte(text)
+    # An arc has at most three numbers and a job at least four; only a graph can have a 0 in the middle of its header.
+    if header[1] and len(text.rows[0].numbers) > 3:
+        return parse_brandimarte(text)
+    if header[1] and len(text.rows) == 1:
+        raise CutOffError("only one short row follows the header", text.rows[0].line)
+    return parse_precedence_graph(text)
 
 
 def _parse_either_job_list(text: NumberText) -> Shop:
@@ -87,8 +89,10 @@ def _parse_either_job_list(text: NumberText) -> Shop:
         doubt = ", one of them cut off" if cut_off else ""
         cause = f"this could be a Brandimarte or an OR-Library file{doubt}"
         raise InputError(cause, "Say which with --format fjsp or --format jsp.")
-    if cut_off or str(errors["fjsp"]) == str(errors["jsp"]):
-        raise (cut_off or [errors["jsp"]])[0]
+    if cut_off:
+        raise cut_off[0]
+    if str(errors["fjsp"]) == str(errors["jsp"]):
+        raise errors["jsp"]
     as_fjsp, as_jsp = (": ".join(filter(None, (error.place, error.cause))) for error in errors.values())
     cause = f"this is neither a Brandimarte file ({as_fjsp}) nor an OR-Library file ({as_jsp})"
     raise InputError(cause, "Correct that place. Brandimarte counts machines from 1, the OR-Library from 0.")

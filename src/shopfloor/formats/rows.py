@@ -4,17 +4,17 @@ import io
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from shopfloor import limits
 from shopfloor.errors import InputError
-from shopfloor.shop import Option, Workstation
+from shopfloor.shop import Option, Order, Shop, Workstation
 from shopfloor.size import refuse_count
 from shopfloor.wording import show
 
 _WHOLE = re.compile(r"([0-9]{1,18})(?:\.0+)?")
 _PLAIN_ROW = re.compile(r"(?:[0-9]{1,18}+(?:\s++|$))*+")
-_DECIMAL = re.compile(r"[0-9]{1,18}[.,][0-9]+")
+_DECIMAL = re.compile(r"[0-9]{1,18}[.,][0-9]*")
 
 
 class Row(NamedTuple):
@@ -111,6 +111,9 @@ class Machines:
         self._listed += len(pairs) // 2
         refuse_count(self._listed, "listed options", limits.LISTED_OPTIONS)
         return [self._made.get(pair) or self._make(row, *pair) for pair in zip(pairs[::2], pairs[1::2], strict=True)]
+
+    def shop(self, orders: list[dict[str, Any]]) -> Shop:
+        return Shop(workstations=tuple(self.workstations), orders=tuple(Order(**fields) for fields in orders))
 
     def _make(self, row: Row, machine: int, time: int) -> Option:
         if machine not in self._numbers:
