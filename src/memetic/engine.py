@@ -1,0 +1,65 @@
+"""What the memetic loop needs from a kind of problem."""
+
+from dataclasses import dataclass
+from typing import Protocol, TypeVar
+
+import numpy as np
+
+from memetic.budget import Budget
+from memetic.guide import Guide
+from shopfloor.plan import Plan
+
+
+class Scored(Protocol):
+    @property
+    def loss(self) -> float:
+        """Lower is better."""
+
+    @property
+    def value(self) -> float:
+        """The objective as users see it."""
+
+    @property
+    def moves(self) -> int:
+        """How many moves the local search made for it."""
+
+
+I = TypeVar("I", bound=Scored)  # noqa: E741
+
+
+@dataclass(frozen=True)
+class Pace:
+    """How an engine wants a budget spent."""
+
+    population: int
+    moves: int  # of local search for each individual
+
+
+@dataclass(frozen=True)
+class Job:
+    """One individual to make. `rng` is its own, so the result does not depend on the thread that makes it."""
+
+    rng: np.random.Generator
+    moves: int
+    stage: float  # how far the run has come, from 0 to 1
+    halt: np.ndarray  # halt[0] becomes true when the run ends
+
+
+class Engine(Protocol[I]):
+    """`seed` and `breed` run on worker threads, the rest on the loop's."""
+
+    least_loss: float
+
+    def pace(self, budget: Budget, threads: int) -> Pace: ...
+
+    def seed(self, number: int, job: Job) -> I: ...
+
+    def breed(self, mother: I, father: I, advice: object, job: Job) -> I:
+        """Recombines, mutates and improves. `advice` comes from `consult`, or is None."""
+
+    def consult(self, guide: Guide, elite: list[I]) -> object: ...
+
+    def distance(self, one: I, other: I) -> float:
+        """0 for the same plan."""
+
+    def plan(self, individual: I) -> Plan: ...

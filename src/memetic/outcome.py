@@ -1,0 +1,26 @@
+"""What a search reports, while it runs and when it ends."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from shopfloor.plan import Plan
+
+StopReason = Literal["time", "iterations", "bound", "interrupt"]
+
+
+@dataclass(frozen=True)
+class Status:
+    seconds: float
+    done: float  # the share of the budget that is spent
+    value: float | None  # of the best plan; None before the first
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outcome:
+    elite: list[Plan]  # distinct, best first; empty if the search was interrupted before its first plan
+    progress: list[tuple[float, float]]  # seconds and objective value of each new best plan
+    seconds: float
+    mining_seconds: float
+    iterations: int
+    moves: int
+    stopped_by: StopReason

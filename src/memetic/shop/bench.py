@@ -1,0 +1,63 @@
+"""One thread's working arrays, and the kernels called on them."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from memetic.dice import new_dice
+from memetic.engine import Job
+from memetic.shop.balancing import Loads, balance
+from memetic.shop.dispatch import Choices, dispatch, new_dispatcher
+from memetic.shop.individual import Individual
+from memetic.shop.layout import GENE
+from memetic.shop.memory import new_memory
+from memetic.shop.model import Model
+from memetic.shop.schedule import new_schedule
+from memetic.shop.tabu import tabu_search
+
+
+@dataclass(frozen=True)
+class Draft:
+    """An individual before its tabu search. Only the order of the genes counts, not their times."""
+
+    cobots: np.ndarray
+    genes: np.ndarray
+    thrift: float
+
+
+class Bench:
+    def __init__(self, model: Model) -> None:
+        self.model, self.layout = model, model.layout
+        self._schedule = new_schedule(self.layout)
+        self._memory = new_memory(self.layout)
+        self._dispatcher = new_dispatcher(self.layout)
+        self._best = np.zeros(self.layout.most_lots, GENE)
+
+    def dispatch(self, choices: Choices) -> np.ndarray:
+        return self._dispatcher.genes[: dispatch(self.layout, choices, self._dispatcher)].copy()
+
+    def balance(
+        self, cobots: np.ndarray, option: np.ndarray, movable: np.ndarray, sharpness: np.ndarray
+    ) -> tuple[Loads, float]:
+        """Changes `option` in place. Gives the loads, and the loss that they promise."""
+        loads = Loads(self.model.cost_price, self.model.idle, np.zeros(len(cobots)), np.zeros(len(cobots)))
+        return loads, balance(self.layout, cobots, option, loads, movable, sharpness)
+
+    def improve(self, draft: Draft, job: Job) -> Individual:
+        model, memory = self.model, self._memory
+        self._schedule.cobots[:] = draft.cobots
+        memory.tabu_until[:] = 0
+        memory.dice[:] = new_dice(job.rng)
+        memory.price[:] = model.cost_price + self.layout.makespan_weight * draft.thrift
+        state = memory.state
+        state["most_moves"], state["target"] = job.moves, model.least_loss
+        state["tenure"], state["tenure_spread"], state["transfer_tenure"] = (
+            model.tuning.tenure,
+            model.tuning.tenure_spread,
+            model.tuning.transfer_tenure,
+        )
+        state["saving_tries"] = model.tuning.saving_tries if self.layout.cost_weight else 0
+        state["optimism"] = model.tuning.optimism
+        genes = self._best[: tabu_search(self.layout, self._schedule, memory, draft.genes, self._best, job.halt)]
+        genes = genes[np.argsort(genes["start"], kind="stable")]
+        return model.appraise(draft.cobots, genes, moves=int(state["moves"][0]), thrift=draft.thrift)

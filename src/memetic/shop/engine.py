@@ -1,0 +1,88 @@
+"""The job shop's side of the memetic loop."""
+
+import math
+import threading
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from memetic.budget import Budget
+from memetic.engine import Job, Pace
+from memetic.guide import Guide, Weights
+from memetic.jit import CACHE_FOLDER
+from memetic.shop.advice import Advice, take_advice
+from memetic.shop.bench import Bench
+from memetic.shop.individual import Individual, distance
+from memetic.shop.model import Model
+from memetic.shop.seeding import draft_seed
+from memetic.shop.tabu import tabu_search
+from memetic.shop.tuning import Tuning
+from memetic.shop.variation import draft_child
+from shopfloor.objective import Objective
+from shopfloor.plan import Plan
+from shopfloor.shop import Shop
+
+
+class ShopEngine:
+    def __init__(self, shop: Shop, objective: Objective, cobots: int, tuning: Tuning | None = None) -> None:
+        self.model = Model(shop, objective, cobots, tuning)
+        self.least_loss = self.model.least_loss
+        self._uniform = take_advice(self.model.table, Weights())
+        self._thread = threading.local()
+        self._plans: WeakKeyDictionary[Individual, Plan] = WeakKeyDictionary()
+
+    def pace(self, budget: Budget, threads: int) -> Pace:
+        """More moves for each task buy both a larger population and longer searches."""
+        tasks = len(self.model.table.amount)
+        if budget.iterations is not None or budget.seconds is None:
+            return Pace(
+                population=_within(math.sqrt(budget.iterations or 0) / 2, 2, 30), moves=_within(20 * tasks, 200, 5000)
+            )
+        # A model of the machine, not a measurement, so that the same options always give the same pace.
+        moves = budget.seconds * threads * 5e7 / (tasks + 100)
+        population = _within(
+            self.model.tuning.population_factor * math.sqrt(moves / tasks), self.model.tuning.least_population, 30
+        )
+        return Pace(population, moves=_within(moves / (population * self.model.tuning.generations), 100, 1000 * tasks))
+
+    def seed(self, number: int, job: Job) -> Individual:
+        bench = self._bench()
+        return bench.improve(draft_seed(bench, number, job.rng), job)
+
+    def breed(self, mother: Individual, father: Individual, advice: object, job: Job) -> Individual:
+        bench = self._bench()
+        weights = advice if isinstance(advice, Advice) else self._uniform
+        return bench.improve(draft_child(bench, mother, father, weights, job.rng), job)
+
+    def consult(self, guide: Guide, elite: list[Individual]) -> Advice:
+        return take_advice(self.model.table, guide.advise(self.model.shop, [self.plan(member) for member in elite]))
+
+    def distance(self, one: Individual, other: Individual) -> float:
+        return distance(one, other)
+
+    def plan(self, individual: Individual) -> Plan:
+        if individual not in self._plans:
+            self._plans[individual] = self.model.plan(individual)
+        return self._plans[individual]
+
+    def _bench(self) -> Bench:
+        if not hasattr(self._thread, "bench"):
+            self._thread.bench = Bench(self.model)
+        return self._thread.bench
+
+
+def _within(number: float, least: int, most: int) -> int:
+    return max(least, min(most, round(number)))
+
+
+def kernels_cached() -> bool:
+    """Whether `compile_kernels` will be quick."""
+    return bool(tabu_search.signatures) or any(CACHE_FOLDER.rglob("tabu.*.nbi"))  # type: ignore[attr-defined]
+
+
+def compile_kernels() -> None:
+    """Loads or compiles every kernel, by planning one task, so that no search's clock counts it."""
+    task = {"id": "T", "group": "G", "duration": 1}
+    shop = Shop.model_validate({"workstations": [{"id": "W", "group": "G"}], "orders": [{"id": "O", "tasks": [task]}]})
+    engine = ShopEngine(shop, Objective(name="makespan", makespan_weight=1.0), 0)
+    engine.seed(0, Job(np.random.default_rng(0), moves=1, stage=0.0, halt=np.zeros(1, np.bool_)))

@@ -1,0 +1,98 @@
+"""The shop as the kernels see it: record arrays that no search changes."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from memetic.jit import inline
+from shopfloor.objective import Objective
+from shopfloor.table import ShopTable
+
+MOST_LOTS = 64
+"""The search cuts a task into this many lots at most."""
+
+TASK = np.dtype(
+    [
+        ("amount", "i8"),
+        ("release", "i8"),
+        *[(name, "i4") for name in ("preds_from", "preds_to", "succs_from", "succs_to", "options_from", "options_to")],
+    ],
+    align=True,
+)
+OPTION = np.dtype(
+    [
+        ("overhead", "i8", (2,)),  # setup and teardown, without and with a cobot
+        ("piece", "i8", (2,)),
+        ("workstation", "i4"),
+        ("first_slot", "i4"),
+        ("slots", "i4"),
+    ],
+    align=True,
+)
+GENE = np.dtype(
+    [("start", "i8"), ("end", "i8"), ("pieces", "i8"), ("task", "i4"), ("option", "i4"), ("slot", "i4")], align=True
+)
+"""One lot of an individual. Genes stand in an order in which they can run; that order is each slot's sequence."""
+
+
+class Layout(NamedTuple):
+    """Slots are numbered through the whole shop.
+
+    On an unlimited workstation each task has slots of its own, so the kernels need no case for it.
+    """
+
+    tasks: np.ndarray
+    options: np.ndarray
+    links: np.ndarray  # all predecessors, then all successors
+    last_tasks: np.ndarray  # those without a successor
+    cost_factor: np.ndarray
+    capacity: np.ndarray  # 0 for unlimited
+    slot_room: np.ndarray  # for each slot, how many tasks may use it
+    most_lots: int
+    makespan_weight: float
+    cost_weight: float
+
+
+def lay_out(table: ShopTable, objective: Objective) -> Layout:
+    tasks = np.zeros(len(table.amount), TASK)
+    tasks["amount"], tasks["release"] = table.amount, table.release
+    for name, starts in (
+        ("preds", table.pred_start),
+        ("succs", table.succ_start + len(table.preds)),
+        ("options", table.option_start),
+    ):
+        tasks[f"{name}_from"], tasks[f"{name}_to"] = starts[:-1], starts[1:]
+
+    options = np.zeros(len(table.option_task), OPTION)
+    options["overhead"], options["piece"] = table.setup + table.teardown, table.piece
+    options["workstation"] = station = table.option_workstation
+    useful_lots = np.minimum(table.amount[table.option_task], MOST_LOTS)
+    shared = table.slots[station] > 0
+    own_slots = np.where(shared, 0, useful_lots)
+    options["slots"] = np.where(shared, table.slots[station], useful_lots)
+    options["first_slot"] = np.where(shared, _starts(table.slots)[station], table.slots.sum() + _starts(own_slots))
+    eligible_tasks = np.bincount(station, minlength=len(table.slots))
+
+    return Layout(
+        tasks=tasks,
+        options=options,
+        links=np.concatenate([table.preds, table.succs]).astype(np.uint32),
+        last_tasks=np.flatnonzero(np.diff(table.succ_start) == 0).astype(np.uint32),
+        cost_factor=table.cost_factor.astype(np.float64),
+        capacity=table.slots.astype(np.int64),
+        slot_room=np.concatenate([np.repeat(eligible_tasks, table.slots), np.ones(own_slots.sum(), np.int64)]),
+        most_lots=int(np.maximum.reduceat(np.minimum(useful_lots, options["slots"]), table.option_start[:-1]).sum()),
+        makespan_weight=float(objective.makespan_weight),
+        cost_weight=float(objective.cost_weight),
+    )
+
+
+def _starts(sizes: np.ndarray) -> np.ndarray:
+    return np.cumsum(sizes) - sizes
+
+
+@inline
+def working_time(layout: Layout, cobots: np.ndarray, option: int, pieces: int) -> int:
+    chosen = layout.options[option]
+    helped = cobots[chosen.workstation]
+    return chosen.overhead[helped] + pieces * chosen.piece[helped]

@@ -1,0 +1,153 @@
+"""Moves that take pieces out of their slot.
+
+A whole lot may go to another slot or workstation, at the best place there (Mastrolilli and Gambardella 2000).
+Some of its pieces may make a new lot in another slot, or join a sibling; if all join it, the two lots merge.
+"""
+
+from memetic.jit import inline, step
+from memetic.shop.layout import MOST_LOTS, Layout, working_time
+from memetic.shop.memory import Memory, entry_key, is_tabu, wins
+from memetic.shop.schedule import NO_LOT, Schedule, may_follow, may_precede
+
+
+@inline
+def _even_share(giver_path: int, taker_path: int, piece: int, most: int) -> int:
+    """How many pieces make the paths through two lots most nearly equal."""
+    return max(1, min(most, (giver_path - taker_path + piece) // (2 * piece)))
+
+
+@inline
+def _last_ending_by(schedule: Schedule, slot_number: int, time: int) -> int:
+    """The position of a slot's last lot that ends by `time`; the one before its first if none does."""
+    slot = schedule.slots[slot_number]
+    low, size = slot.first - 1, slot.size + 1
+    while size > 1:
+        half = size >> 1
+        low += half if schedule.lots[schedule.sequence[low + half]].end <= time else 0
+        size -= half
+    return low
+
+
+@inline
+def _tightest_gap(layout: Layout, schedule: Schedule, lot: int, slot: int, limit: float) -> tuple[int, int]:
+    """The least head plus tail, up to `limit`, that the lot's task can have in a slot, and the lot to go behind.
+
+    The first is -1 if there is no such place.
+    """
+    lots, sequence = schedule.lots, schedule.sequence
+    record = lots[lot]
+    least, best_behind = -1, NO_LOT
+    position = _last_ending_by(schedule, slot, record.ready)
+    while True:
+        behind, ahead = sequence[position], sequence[position + 1]
+        head = max(record.ready, lots[behind].end)
+        if head + record.trail > limit:
+            break
+        around = head + max(record.trail, lots[ahead].rest)
+        if around <= limit:
+            if not may_follow(layout, schedule, record.task, behind):
+                break
+            if may_precede(layout, schedule, record.task, ahead):
+                least, best_behind, limit = around, behind, around - 1
+        if lots[ahead].rest <= record.trail:
+            break
+        position += 1
+    return least, best_behind
+
+
+@inline
+def _offer(memory: Memory, score: float, task: int, slot: int) -> bool:
+    return score <= memory.move[0].score and wins(memory, score, is_tabu(memory, entry_key(task, slot)))
+
+
+@inline
+def _note(memory: Memory, lot: int, pieces: int, receiver: int, option: int, slot: int, behind: int) -> None:
+    move = memory.move[0]
+    move.lot, move.pieces, move.receiver = lot, pieces, receiver
+    move.option, move.slot, move.behind = option, slot, behind
+
+
+@inline
+def _holds_task(schedule: Schedule, slot: int, task: int) -> bool:
+    lot = schedule.first_lot[task]
+    while lot != NO_LOT and schedule.lots[lot].slot != slot:
+        lot = schedule.lots[lot].sibling
+    return lot != NO_LOT
+
+
+@inline
+def weigh_relocations(layout: Layout, schedule: Schedule, memory: Memory, lot: int, floor: float) -> None:
+    """Weighs the whole lot in each other slot. No estimate counts as less than `floor`."""
+    record = schedule.lots[lot]
+    task = layout.tasks[record.task]
+    first, last = task.options_from, task.options_to
+    if record.pieces < task.amount:  # its siblings keep it on their workstation
+        first, last = record.option, record.option + 1
+    paid = record.time * memory.price[layout.options[record.option].workstation]
+    weight = layout.makespan_weight
+    for number in range(first, last):
+        option = layout.options[number]
+        time = working_time(layout, schedule.cobots, number, record.pieces)
+        extra = time * memory.price[option.workstation] - paid
+        if weight * max(floor, record.ready + time + record.trail) + extra > memory.move[0].score:
+            continue
+        for slot in range(option.first_slot, option.first_slot + option.slots):
+            if _holds_task(schedule, slot, record.task):
+                continue
+            limit = (memory.move[0].score - extra) / weight - time + 0.01
+            around, behind = _tightest_gap(layout, schedule, lot, slot, limit)
+            if around >= 0 and _offer(memory, weight * max(floor, around + time) + extra, record.task, slot):
+                _note(memory, lot, record.pieces, NO_LOT, number, slot, behind)
+
+
+@step
+def weigh_resizing(layout: Layout, schedule: Schedule, memory: Memory, lot: int, floor: float) -> None:
+    """Weighs giving pieces to each sibling, and to a new lot in each other slot of the same workstation."""
+    lots, record = schedule.lots, schedule.lots[lot]
+    option = layout.options[record.option]
+    helped = schedule.cobots[option.workstation]
+    piece, overhead = option.piece[helped], option.overhead[helped]
+    weight, overhead_price = layout.makespan_weight, overhead * memory.price[option.workstation]
+    path = record.end + record.rest - record.time
+    divisible = record.pieces > 1 and piece > 0 and path > floor
+
+    count = 0
+    sibling = schedule.first_lot[record.task]
+    while sibling != NO_LOT:
+        other = lots[sibling]
+        count += 1
+        if sibling != lot:
+            other_path = other.end + other.rest - other.time
+            merged = max(floor, other_path + record.pieces * piece)
+            if _offer(memory, weight * merged - overhead_price, record.task, other.slot):
+                _note(memory, lot, record.pieces, sibling, record.option, other.slot, other.prev)
+            if divisible:
+                pieces = _even_share(path, other_path, piece, record.pieces - 1)
+                estimate = max(floor, path - pieces * piece, other_path + pieces * piece)
+                if _offer(memory, weight * estimate, record.task, other.slot):
+                    _note(memory, lot, pieces, sibling, record.option, other.slot, other.prev)
+        sibling = other.sibling
+
+    if not divisible or count >= MOST_LOTS:
+        return
+    for slot in range(option.first_slot, option.first_slot + option.slots):
+        if _holds_task(schedule, slot, record.task):
+            continue
+        limit = (memory.move[0].score - overhead_price) / weight - overhead - piece + 0.01
+        around, behind = _tightest_gap(layout, schedule, lot, slot, limit)
+        if around >= 0:
+            pieces = _even_share(path, around + overhead, piece, record.pieces - 1)
+            estimate = max(floor, path - pieces * piece, around + overhead + pieces * piece)
+            if _offer(memory, weight * estimate + overhead_price, record.task, slot):
+                _note(memory, lot, pieces, NO_LOT, record.option, slot, behind)
+
+
+@inline
+def weigh_transfers(layout: Layout, schedule: Schedule, memory: Memory, lot: int, floor: float) -> None:
+    record = schedule.lots[lot]
+    task = layout.tasks[record.task]
+    several_slots = layout.options[record.option].slots > 1
+    if several_slots or task.options_to - task.options_from > 1:
+        weigh_relocations(layout, schedule, memory, lot, floor)
+    if several_slots and task.amount > 1:
+        weigh_resizing(layout, schedule, memory, lot, floor)
