@@ -1,0 +1,5 @@
+"""`python -m cobotshop`."""
+
+from cobotshop.cli import main
+
+main()

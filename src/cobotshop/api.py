@@ -1,0 +1,120 @@
+"""The public functions. Numba, pandas and pm4py take seconds to import, so each is imported where it is needed."""
+
+from __future__ import annotations
+
+from importlib import resources
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from cobotshop import sources
+from cobotshop.algorithms import prepare_search
+from cobotshop.options import settle_cobots, settle_options
+from cobotshop.result import Result, result_of
+from memetic.guide import Guide
+from shopfloor import checker, formats
+from shopfloor.errors import InputError
+from shopfloor.plan import Plan
+from shopfloor.shop import Shop
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from mining.knowledge import Knowledge
+
+
+def read(path: str | PathLike[str], *, format: str | None = None) -> Shop:
+    """Read a problem file. The reader goes by content; `format` settles a doubt."""
+    shop = formats.read_problem(Path(path), format)
+    sources.remember(shop, Path(path))
+    return shop
+
+
+def read_plan(path: str | PathLike[str]) -> Plan:
+    """Read a plan.json."""
+    return formats.read_plan(Path(path))
+
+
+def example() -> Shop:
+    """The bundled shop: a week's orders at a maker of pumps and gearboxes."""
+    with resources.as_file(resources.files("cobotshop") / "data" / "example.json") as path:
+        return formats.read_problem(path)
+
+
+def solve(
+    shop: Shop,
+    *,
+    cobots: int | str | None = None,
+    time: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    objective: str | None = None,
+    makespan_range: tuple[float, float] | None = None,
+    cost_range: tuple[float, float] | None = None,
+    guide: str | Guide = "mined",
+    algorithm: str = "memetic",
+) -> Result:
+    """Place the cobots and plan every task. Ctrl-C ends the search and returns the best plans so far.
+
+    Args:
+        shop: From `read`, `example` or a `ShopBuilder`.
+        cobots: A count, or a share of the workstations such as "20%". Default: the shop's own.
+        time: Seconds of search, with mining and without compiling. Default: 10, or no limit if `iterations` is given.
+        iterations: Stop after this many. The same seed, threads and iterations give the same plan.
+        seed: Of the search's random choices.
+        threads: Default: all usable cores.
+        objective: "makespan", "cost", "balanced", or weights such as "cost=1,makespan=5".
+            Default: "balanced" where the shop gives cost factors, otherwise "makespan".
+        makespan_range: The lower and upper makespan that scale "balanced", in the shop's time unit.
+        cost_range: The same for cost. Both default to ranges that come from the shop alone.
+        guide: "mined", "none", or a `Guide` of your own.
+        algorithm: "memetic".
+
+    Raises:
+        InputError: An option is wrong, or does not fit the shop.
+        KeyboardInterrupt: Ctrl-C came before the first plan.
+    """
+    _require_shop(shop)
+    options = settle_options(
+        shop,
+        cobots=cobots,
+        time=time,
+        iterations=iterations,
+        seed=seed,
+        threads=threads,
+        objective=objective,
+        makespan_range=makespan_range,
+        cost_range=cost_range,
+        guide=guide,
+        algorithm=algorithm,
+    )
+    search = prepare_search(shop, options)
+    return result_of(shop, options, search(None))
+
+
+def check(shop: Shop, plan: Plan, *, cobots: int | str | None = None) -> list[checker.Violation]:
+    """Every rule that the plan breaks; an empty list means that it is sound.
+
+    The plan may place up to `cobots` cobots. Default: the count that its run records, otherwise the shop's own.
+    """
+    _require_shop(shop)
+    if not isinstance(plan, Plan):
+        raise InputError(f"expected a Plan, not {type(plan).__name__}", "Pass result.plan or read_plan(path).")
+    return checker.check(shop, plan, cobots=None if cobots is None else settle_cobots(shop, cobots))
+
+
+def mine(log: pd.DataFrame) -> Knowledge:
+    """The bottlenecks and local process models of an event log with the columns of `Result.log`."""
+    import pandas as pd
+
+    from mining import knowledge
+
+    if not isinstance(log, pd.DataFrame):
+        raise InputError(f"expected a pandas DataFrame, not {type(log).__name__}", "Pass a table such as result.log.")
+    return knowledge.mine(log)
+
+
+def _require_shop(shop: object) -> None:
+    if not isinstance(shop, Shop):
+        raise InputError(f"expected a Shop, not {type(shop).__name__}", "Pass read(path) or ShopBuilder's build().")

@@ -1,0 +1,115 @@
+"""The summary that `solve` prints: the answer first, then the evidence for it."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from rich.cells import cell_len
+
+from cobotshop.cli import terminal
+from cobotshop.cli.wording import counted, duration, duration_with_hours, figure
+from cobotshop.result import Result
+from cobotshop.savings import time_saved
+from shopfloor.plan import Plan
+from shopfloor.shop import Shop
+
+SHOWN = 3
+"""Bottlenecks, and patterns; knowledge.json has them all."""
+
+Row = tuple[str, str]
+
+_ENDINGS = {
+    "time": "until the time was up",
+    "iterations": "as asked",
+    "bound": "until no better plan could exist",
+    "interrupt": "until Ctrl-C",
+}
+
+
+def print_summary(result: Result, title: str, files: Sequence[Path]) -> None:
+    shop = result.shop
+    sizes = {
+        "order": len(shop.orders),
+        "task": sum(len(order.tasks) for order in shop.orders),
+        "workstation": len(shop.workstations),
+    }
+    heading = f"{title}: {', '.join(counted(count, noun) for noun, count in sizes.items())}"
+    _section(heading, list(_figures(shop, result.plan)))
+    _section("Cobots", list(_cobots(result)) or [("none", "")])
+    _section("Bottlenecks", list(_bottlenecks(result)))
+    _section("Patterns in the best plans", list(_patterns(result)))
+    terminal.say(f"Written to {files[0].parent}", style="bold")
+    terminal.say(f"  {', '.join(file.name for file in files)}")
+
+
+def _section(heading: str, rows: list[Row]) -> None:
+    if not rows:
+        return
+    terminal.say(heading, style="bold")
+    width = max(cell_len(label) for label, _ in rows)
+    for label, text in rows:
+        terminal.say(f"  {label}{' ' * (width - cell_len(label))}  {text}".rstrip())
+    terminal.say()
+
+
+def _figures(shop: Shop, plan: Plan) -> Iterator[Row]:
+    run = plan.run
+    yield "Makespan", duration_with_hours(shop, plan.makespan)
+    yield "Bound", _bound(shop, plan)
+    yield "Cost", figure(plan.cost)
+    yield "Objective", _objective(plan)
+    effort = f"{counted(run['iterations'], 'iteration')} in {run['seconds']:.1f} s"
+    yield "Search", f"{effort} on {counted(run['threads'], 'thread')}, {_ENDINGS[run['stopped_by']]}"
+
+
+def _bound(shop: Shop, plan: Plan) -> str:
+    bound = plan.makespan_bound
+    if plan.makespan <= bound:
+        return f"{duration(shop, bound)}: the makespan is proven optimal"
+    gap = ""
+    if bound > 0:
+        share = plan.makespan / bound - 1
+        gap = f", a gap of {share:.1%}" if share >= 0.001 else ", a gap of under 0.1%"
+    return f"{duration(shop, bound)}{gap}; no plan with {counted(plan.run['cobots'], 'cobot')} to place ends sooner"
+
+
+def _objective(plan: Plan) -> str:
+    goal = plan.objective
+    if goal.name == "balanced":
+        text = f"balanced between cost and makespan: {figure(plan.value)}, higher is better"
+    elif goal.name == "weighted":
+        text = f"{goal.cost_weight:g} x cost + {goal.makespan_weight:g} x makespan = {figure(plan.value)}"
+    else:
+        return f"least {goal.name}" + (", proven" if plan.run["stopped_by"] == "bound" else "")
+    return text + (", proven optimal" if plan.run["stopped_by"] == "bound" else "")
+
+
+def _cobots(result: Result) -> Iterator[Row]:
+    """The cobots that the search placed, greatest saving first, then the fixed ones."""
+    shop = result.shop
+    saved = time_saved(shop, result.plan)
+    fixed = {station.id for station in shop.workstations if station.cobot == "fixed"}
+    mined = {bottleneck.workstation: bottleneck for bottleneck in result.knowledge.bottlenecks}
+    for station in sorted(saved, key=lambda station: (station in fixed, -saved[station])):
+        facts = [f"saves {duration(shop, saved[station])} of work" if saved[station] else "saves no time here"]
+        if station in fixed:
+            facts.insert(0, "already installed")
+        else:
+            if saved[station] and station in mined:
+                facts.append(f"still {mined[station].utilisation:.0%} busy")
+            if len(result.elite) > 1:
+                agreeing = sum(station in plan.cobots for plan in result.elite)
+                facts.append(f"chosen in {agreeing} of the {len(result.elite)} best plans")
+        yield station, ", ".join(facts)
+
+
+def _bottlenecks(result: Result) -> Iterator[Row]:
+    for bottleneck in result.knowledge.bottlenecks[:SHOWN]:
+        waiting = duration(result.shop, bottleneck.waiting / result.shop.seconds_per_unit)
+        load = f"{bottleneck.utilisation:.0%} busy, critical {bottleneck.critical_share:.0%} of the time"
+        yield bottleneck.workstation, f"{load}, mean wait {waiting}"
+
+
+def _patterns(result: Result) -> Iterator[Row]:
+    arrow = "→" if terminal.results.encoding.startswith("utf") else "->"
+    for model in result.knowledge.local_process_models[:SHOWN]:
+        yield f"{counted(round(model.frequency / len(result.elite)), 'time')} a plan", str(model).replace("→", arrow)

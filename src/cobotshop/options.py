@@ -1,0 +1,118 @@
+"""The options of a search: checked, and with their defaults filled in."""
+
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import Any
+
+from cobotshop.algorithms import ALGORITHMS, GUIDES, LATER_ALGORITHMS, LATER_GUIDES
+from cobotshop.cores import usable_cores
+from cobotshop.sources import source_of
+from memetic.guide import Guide
+from shopfloor.errors import InputError
+from shopfloor.goals import choose_objective, count_cobots
+from shopfloor.objective import Objective
+from shopfloor.shop import Shop
+
+DEFAULT_SECONDS = 10.0
+MAX_SECONDS = 30 * 24 * 3600
+MAX_ITERATIONS = 10**12
+MAX_THREADS = 256
+MAX_SEED = 2**63 - 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Options:
+    cobots: int
+    time: float | None
+    iterations: int | None
+    seed: int
+    threads: int
+    objective: Objective
+    guide: str | Guide
+    algorithm: str
+
+    def record(self) -> dict[str, Any]:
+        """The keywords with which `solve` repeats the run. A guide object is recorded by the name of its class."""
+        goal = self.objective
+        weights = f"cost={goal.cost_weight!r},makespan={goal.makespan_weight!r}"
+        return {
+            "cobots": self.cobots,
+            "time": self.time,
+            "iterations": self.iterations,
+            "seed": self.seed,
+            "threads": self.threads,
+            "objective": weights if goal.name == "weighted" else goal.name,
+            "makespan_range": goal.makespan_range and list(goal.makespan_range),
+            "cost_range": goal.cost_range and list(goal.cost_range),
+            "guide": self.guide if isinstance(self.guide, str) else type(self.guide).__qualname__,
+            "algorithm": self.algorithm,
+        }
+
+
+def settle_options(
+    shop: Shop,
+    *,
+    cobots: int | str | None,
+    time: float | None,
+    iterations: int | None,
+    seed: int,
+    threads: int | None,
+    objective: str | None,
+    makespan_range: tuple[float, float] | None,
+    cost_range: tuple[float, float] | None,
+    guide: str | Guide,
+    algorithm: str,
+) -> Options:
+    """Refuse a wrong option before anything slow starts. `cobotshop.solve` says what each one means."""
+    if time is None and iterations is None:
+        time = DEFAULT_SECONDS
+    return Options(
+        algorithm=_known("algorithm", algorithm, tuple(ALGORITHMS), LATER_ALGORITHMS),
+        guide=guide if _is_guide_object(guide) else _known("guide", guide, GUIDES, LATER_GUIDES),
+        time=None if time is None else _seconds(time),
+        iterations=None if iterations is None else _whole("iterations", iterations, 1, MAX_ITERATIONS),
+        seed=_whole("seed", seed, 0, MAX_SEED),
+        threads=min(usable_cores(), MAX_THREADS) if threads is None else _whole("threads", threads, 1, MAX_THREADS),
+        cobots=settle_cobots(shop, cobots),
+        objective=choose_objective(shop, objective, makespan_range=makespan_range, cost_range=cost_range),
+    )
+
+
+def settle_cobots(shop: Shop, wanted: int | str | None) -> int:
+    """The count that `wanted` means for this shop. An error names the shop's file."""
+    try:
+        return count_cobots(shop, wanted)
+    except InputError as error:
+        if source := source_of(shop):
+            error.file = source.as_typed
+        raise
+
+
+def _known(option: str, name: object, built: tuple[str, ...], later: tuple[str, ...]) -> str:
+    if isinstance(name, str) and name in built:
+        return name
+    cause = "is not supported yet" if isinstance(name, str) and name in later else "is unknown"
+    raise InputError(f"{name!r} {cause}", f"Use {' or '.join(built)}.", place=option)
+
+
+def _is_guide_object(guide: object) -> bool:
+    if isinstance(guide, type):
+        raise InputError(f"{guide.__name__} is a class", f"Pass an instance: {guide.__name__}().", place="guide")
+    return callable(getattr(guide, "advise", None))
+
+
+def _seconds(value: float) -> float:
+    if not (_is_number(value, Real) and 0 < value <= MAX_SECONDS):  # NaN fails every comparison
+        cure = f"Give a number of seconds above 0 and up to {MAX_SECONDS:,} (30 days)."
+        raise InputError(f"{value!r} is not a usable search time", cure, place="time")
+    return float(value)
+
+
+def _whole(option: str, value: int, least: int, most: int) -> int:
+    if not (_is_number(value, Integral) and least <= value <= most):
+        raise InputError(f"{value!r} is not allowed", f"Give a whole number from {least} to {most:,}.", place=option)
+    return int(value)
+
+
+def _is_number(value: object, kind: type) -> bool:
+    return isinstance(value, kind) and not isinstance(value, bool)

@@ -1,0 +1,112 @@
+"""What a search found, and how it is written."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from cobotshop.folders import make_folder, require_writable
+from cobotshop.sources import source_of
+from cobotshop.version import __version__
+from shopfloor import checker, formats
+from shopfloor.plan import Plan
+from shopfloor.shop import Shop
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from cobotshop.options import Options
+    from memetic.outcome import Outcome
+    from mining.knowledge import Knowledge
+
+FILE_NAMES = ("plan.json", "plan.csv", "elite.xes", "best.xes", "knowledge.json")
+
+
+class BrokenPlanError(RuntimeError):
+    """The checker rejects a plan that was about to be written."""
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Result:
+    """What `solve` found. `elite` holds the best distinct plans, best first."""
+
+    shop: Shop = field(repr=False)
+    elite: tuple[Plan, ...]
+
+    def __repr__(self) -> str:
+        return f"Result(plan={self.plan!r})"
+
+    @property
+    def plan(self) -> Plan:
+        """The best plan."""
+        return self.elite[0]
+
+    @cached_property
+    def log(self) -> pd.DataFrame:
+        """The elite plans as an event log: a trace for each order of each plan, a row for each lot."""
+        from eventlogs.plans import plans_to_log
+
+        return plans_to_log(self.shop, self.elite)
+
+    @cached_property
+    def knowledge(self) -> Knowledge:
+        """The bottlenecks and local process models mined from `log`."""
+        from mining.knowledge import mine
+
+        return mine(self.log)
+
+    def write(self, folder: str | PathLike[str]) -> list[Path]:
+        """Check the plans, then write the result files into `folder`, each atomically. Returns their paths."""
+        folder = Path(folder)
+        require_destination(self.shop, folder)
+        self._require_sound_plans()
+        make_folder(folder)
+        paths = [folder / name for name in FILE_NAMES]
+        plan_json, plan_csv, elite_xes, best_xes, knowledge_json = paths
+
+        # The plan goes first: whatever befalls the logs, the search was not in vain.
+        formats.write_plan(self.plan, plan_json)
+        formats.write_plan_csv(self.plan, plan_csv)
+
+        from eventlogs.plans import plans_to_log
+        from eventlogs.xes import write_xes
+        from mining.knowledge import write_knowledge
+
+        write_xes(self.log, elite_xes)
+        write_xes(plans_to_log(self.shop, [self.plan]), best_xes)
+        write_knowledge(self.knowledge, knowledge_json)
+        return paths
+
+    def _require_sound_plans(self) -> None:
+        for plan in self.elite:
+            if violations := checker.check(self.shop, plan):
+                raise BrokenPlanError(f"a plan breaks a rule, so nothing was written: {violations[0].message}")
+
+
+def require_destination(shop: Shop, folder: Path) -> None:
+    """Raise InputError unless the results for `shop` can go into `folder` without replacing its file."""
+    source = source_of(shop)
+    require_writable(folder, FILE_NAMES, inputs=[source.absolute] if source else [])
+
+
+def result_of(shop: Shop, options: Options, outcome: Outcome) -> Result:
+    """Give each plan the record of the run that found it."""
+    if not outcome.elite:
+        raise KeyboardInterrupt  # Nothing else ends a search before its first plan.
+    run = {
+        "seed": options.seed,
+        "seconds": outcome.seconds,
+        "mining_seconds": outcome.mining_seconds,
+        "progress": [[seconds, value] for seconds, value in outcome.progress],
+        "cobots": options.cobots,
+        "threads": options.threads,
+        "iterations": outcome.iterations,
+        "moves": outcome.moves,
+        "stopped_by": outcome.stopped_by,
+        "options": options.record(),
+        "version": __version__,
+    }
+    return Result(shop=shop, elite=tuple(replace(plan, run=run) for plan in outcome.elite))
