@@ -35,7 +35,7 @@ def suggest(word: str, known: Iterable[str]) -> str:
     """A cure for an unknown `word`: the nearest known one, or else the choices."""
     choices = list(known)
     by_folded = {choice.casefold(): choice for choice in choices}
-    if near := difflib.get_close_matches(word[:_LONGEST].casefold(), by_folded, n=1):
+    if near := difflib.get_close_matches(word[:_LONGEST].casefold(), by_folded, n=1, cutoff=0.7):
         return f"Did you mean {show(by_folded[near[0]])}?"
     return f"Use one of {show_some(choices)}." if choices else "None is defined: add it."
 

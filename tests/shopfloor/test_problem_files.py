@@ -105,6 +105,8 @@ def test_encodings_and_line_ends_change_nothing(read, encoding, line_end):
         (SHOP + SHOP, "more text follows"),
         ("[" * 100_000, "nested more than 32"),
         (SHOP.replace("[]", "[" * 40 + "]" * 40), "nested more than 32"),
+        (f"```json\n{SHOP}```", "code fence"),
+        (SHOP.replace('"start"', '"remarks"'), 'unknown field "remarks". Use one of'),
         ("[1]", "not an object"),
         ('{"operationid": 1}', "bill of materials"),
         ("order,task,workstation,duration\nA,T,W,1\n", "routing table"),

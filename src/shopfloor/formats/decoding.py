@@ -54,6 +54,8 @@ def read_text(path: StrPath) -> str:
         raise InputError("this is not a text file: it holds zero bytes", "Give a JSON or plain text file.")
     if not text.strip():
         raise InputError("the file is empty", "Check the name, or export the file again.")
+    if text.lstrip().startswith("```"):
+        raise InputError("the text is wrapped in a Markdown code fence", "Remove the lines that start with ```.")
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
