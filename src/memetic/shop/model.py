@@ -21,7 +21,8 @@ class Model:
         self.shop, self.objective, self.tuning = shop, objective, tuning or Tuning()
         self.table = table = tabulate(shop)
         self.places = np.flatnonzero(table.cobot_allowed)
-        self.cobots = min(cobots, len(self.places))
+        self.cobots = min(cobots, len(self.places)) if shop.cobot_factor <= 1 else 0
+        """How many every individual places: one more never harms, unless cobots slow the work down."""
         self.bound = makespan_bound(shop, cobots)
 
         self.option_time = (
