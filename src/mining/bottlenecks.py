@@ -1,0 +1,65 @@
+"""Workstations ranked by the evidence that they hold the shop up."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mining import load
+from mining.events import Events, Steps
+from mining.waiting import waiting_times
+
+_SCORE_WEIGHTS = {"critical_share": 0.35, "utilisation": 0.4, "total_waiting": 0.15, "active_period": 0.1}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Bottleneck:
+    """One workstation's evidence, as means over the plans in the log. Times are seconds; shares run from 0 to 1."""
+
+    workstation: str
+    score: float
+    """1 for a workstation that leads on every kind of evidence."""
+    utilisation: float
+    """The share of the time that a slot works."""
+    waiting: float
+    """How long an arriving order waits."""
+    total_waiting: float
+    """How long all orders of a plan wait here."""
+    active_period: float
+    """How long a slot works without a break."""
+    critical_share: float
+    """The share of the makespan in which a lot without slack runs here."""
+    cost_share: float
+    cobot: bool
+    """Whether a cobot stands here in the first plan, which is the best."""
+    cobot_share: float
+    """The share of the plans in which a cobot works here."""
+
+
+def find_bottlenecks(events: Events, steps: Steps, critical: np.ndarray) -> tuple[Bottleneck, ...]:
+    """Every workstation in the log, worst first. `critical` marks the events without slack."""
+    count = len(events.workstations)
+    waiting, total_waiting = waiting_times(events, steps)
+    cost = np.zeros(count) if events.cost is None else np.bincount(events.workstation, events.cost, count)
+    cobots = np.zeros((events.plans, count), bool)
+    cobots[events.plan[events.cobot], events.workstation[events.cobot]] = True
+    evidence = {
+        "utilisation": load.utilisation(events),
+        "waiting": waiting,
+        "total_waiting": total_waiting,
+        "active_period": load.active_period(events),
+        "critical_share": load.time_covered(events, critical),
+        "cost_share": cost / (cost.sum() or 1.0),
+        "cobot": cobots[0],
+        "cobot_share": cobots.mean(axis=0),
+    }
+    evidence["score"] = np.sum([weight * relative(evidence[name]) for name, weight in _SCORE_WEIGHTS.items()], axis=0)
+    figures = {name: values.tolist() for name, values in evidence.items()}
+    return tuple(
+        Bottleneck(workstation=events.workstations[number], **{name: row[number] for name, row in figures.items()})
+        for number in np.argsort(-evidence["score"], kind="stable").tolist()
+    )
+
+
+def relative(values: np.ndarray) -> np.ndarray:
+    """Each value as a share of the greatest; all 0 if that is 0."""
+    return values / (values.max(initial=0.0) or 1.0)

@@ -1,0 +1,61 @@
+"""The lots on a critical path, found from the log's times alone."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mining.events import Events
+from mining.load import plan_ends
+
+
+class _Arcs(NamedTuple):
+    """For each event, the events of its order (or slot) that ended last before it began: `by_end[low:high]`."""
+
+    by_end: np.ndarray
+    low: np.ndarray
+    high: np.ndarray
+    ended: np.ndarray
+    """The rank of their end among all times, or -1 if there are none."""
+
+
+def critical_lots(events: Events) -> np.ndarray:
+    """For each event: whether a chain of lots, each held up by the one before, leads from it to the plan's end.
+
+    A lot is held up by whichever ended later, the work before it in its order or in its slot. In a plan with no
+    needless idling these are exactly the lots without slack; in a factory's log the chain also crosses nights.
+    """
+    start, end = np.unique(np.concatenate([events.start, events.end]), return_inverse=True)[1].reshape(2, -1)
+    in_order, in_slot = _latest_before(events.case, start, end), _latest_before(events.lane, start, end)
+    slot_free = np.where(events.unlimited, -1, in_slot.ended)
+    cause = np.maximum(in_order.ended, slot_free)
+    by_order, by_slot = (in_order.ended == cause) & (cause >= 0), (slot_free == cause) & (cause >= 0)
+    if events.waiting is not None:
+        waited = events.waiting > 0
+        released = ~waited & (cause < start)
+        by_slot &= ~released
+        # A lot that waited for its slot was ready earlier: what its order ended just then is a parallel branch.
+        by_order &= ~released & ~(waited & by_slot)
+
+    critical = events.end == plan_ends(events)[events.plan]
+    pending = np.flatnonzero(critical).tolist()
+    ways: list[tuple[_Arcs, np.ndarray, set[int]]] = [(in_order, by_order, set()), (in_slot, by_slot, set())]
+    while pending:
+        event = pending.pop()
+        for arcs, binding, followed in ways:
+            if binding[event] and (low := int(arcs.low[event])) not in followed:
+                followed.add(low)
+                for earlier in arcs.by_end[low : arcs.high[event]].tolist():
+                    if not critical[earlier]:
+                        critical[earlier] = True
+                        pending.append(earlier)
+    return critical
+
+
+def _latest_before(group: np.ndarray, start: np.ndarray, end: np.ndarray) -> _Arcs:
+    offset = group * (end.max() + 1)
+    by_end = np.argsort(offset + end, kind="stable")
+    keys = (offset + end)[by_end]
+    high = np.searchsorted(keys, offset + start, side="right")
+    latest = by_end[high - 1]
+    found = (high > 0) & (group[latest] == group)
+    return _Arcs(by_end, np.searchsorted(keys, keys[high - 1]), high, np.where(found, end[latest], -1))

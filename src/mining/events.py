@@ -1,0 +1,150 @@
+"""An event log as integer arrays: what every miner starts from."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from eventlogs import columns
+from shopfloor.errors import InputError
+
+
+@dataclass(frozen=True, kw_only=True)
+class Events:
+    """One entry for each event, sorted by case and start. Times are microseconds of timestamp.
+
+    Plans, cases, tasks and workstations are numbered from 0. An optional column that the log lacks is None.
+    """
+
+    workstations: list[str]
+    plans: int
+    seconds_per_tick: float
+    row: np.ndarray
+    """The event's position in the log."""
+    plan: np.ndarray
+    case: np.ndarray
+    task: np.ndarray
+    workstation: np.ndarray
+    start: np.ndarray
+    end: np.ndarray
+    cobot: np.ndarray
+    slot: np.ndarray | None
+    capacity: np.ndarray | None
+    waiting: np.ndarray | None
+    """Seconds."""
+    cost: np.ndarray | None
+
+    @property
+    def place(self) -> np.ndarray:
+        """A number for each workstation of each plan."""
+        return self.plan * len(self.workstations) + self.workstation
+
+    @property
+    def lane(self) -> np.ndarray:
+        """A number for each slot of each workstation of each plan."""
+        return self.place if self.slot is None else pair_codes(self.place, self.slot)
+
+    @property
+    def unlimited(self) -> np.ndarray:
+        """Whether the event's workstation has a slot for every lot."""
+        return np.zeros(len(self.row), bool) if self.capacity is None else self.capacity == 0
+
+
+class Steps(NamedTuple):
+    """A task's visit to a workstation, however many lots or partial reports it took. Sorted by case and start."""
+
+    first_event: np.ndarray
+    case: np.ndarray
+    workstation: np.ndarray
+    start: np.ndarray
+    end: np.ndarray
+
+
+def encode(log: pd.DataFrame) -> Events:
+    """Leaves out events without a case, a workstation or an end. One without a usable start takes no time."""
+    activity = columns.WORKSTATION if columns.WORKSTATION in log or columns.TASK not in log else columns.TASK
+    for name in (columns.CASE, activity, columns.END):
+        if name not in log:
+            raise InputError(f"the event log has no column {name!r}", "Add it, or rename the column that holds it.")
+    case = pd.factorize(log[columns.CASE])[0]
+    workstation, names = pd.factorize(log[activity])
+    end = _times(log, columns.END)
+    start = _times(log, columns.START) if columns.START in log else end
+    start = np.where(start <= end, start, end)
+    row = np.flatnonzero((case >= 0) & (workstation >= 0) & ~np.isnat(end))
+    # Numbering workstations by name makes every tie-break independent of the order of the rows.
+    workstations, by_name = np.unique(np.array(list(map(str, names)), dtype=object), return_inverse=True)
+    used, workstation[row] = np.unique(by_name[workstation[row]], return_inverse=True)
+    row = row[np.lexsort((workstation[row], end[row], start[row], case[row]))]
+
+    def numbers(name: str) -> np.ndarray | None:
+        if name not in log or log[name].dtype.kind not in "iuf":
+            return None
+        values = log[name].to_numpy(dtype=float, na_value=np.nan)[row]
+        return values if np.isfinite(values).all() else None
+
+    def codes(name: str) -> np.ndarray:
+        if name not in log:
+            return np.zeros(len(row), np.int64)
+        return pd.factorize(log[name].take(row), use_na_sentinel=False)[0]
+
+    plan_numbers, scale = numbers(columns.PLAN), numbers(columns.TIME_SCALE)
+    plan = np.zeros_like(row) if plan_numbers is None else np.unique(plan_numbers, return_inverse=True)[1]
+    role = log[columns.ROLE] if columns.ROLE in log else pd.Series("", index=log.index)
+    return Events(
+        workstations=workstations[used].tolist(),
+        plans=int(plan.max(initial=-1)) + 1,
+        seconds_per_tick=1e-6 * (1.0 if scale is None else float(scale.max(initial=1.0))),
+        row=row,
+        plan=plan,
+        case=np.cumsum(run_starts(case[row])) - 1,
+        task=codes(columns.TASK),
+        workstation=workstation[row],
+        start=start[row].view(np.int64),
+        end=end[row].view(np.int64),
+        cobot=role.isin([columns.HUMAN_AND_COBOT]).to_numpy()[row],
+        slot=None if numbers(columns.SLOT) is None else codes(columns.SLOT),
+        capacity=numbers(columns.CAPACITY),
+        waiting=numbers(columns.WAITING),
+        cost=numbers(columns.COST),
+    )
+
+
+def merge_lots(events: Events) -> Steps:
+    """In a plan's log, all lots of a task on a workstation are one step.
+
+    In a log without slots a task may come round again as rework, so only consecutive events are merged.
+    """
+    if events.slot is None:
+        step = np.cumsum(run_starts(events.case, events.task, events.workstation)) - 1
+    else:
+        step = pair_codes(pair_codes(events.case, events.task), events.workstation)
+    first = np.flatnonzero(np.diff(np.maximum.accumulate(step), prepend=-1))
+    end = events.end[first]
+    np.maximum.at(end, step, events.end)
+    return Steps(first, events.case[first], events.workstation[first], events.start[first], end)
+
+
+def pair_codes(left: np.ndarray, right: np.ndarray) -> np.ndarray:
+    """Numbers the distinct pairs of two codes in the order first seen."""
+    return pd.factorize(left * (right.max(initial=0) + 1) + right)[0]
+
+
+def run_starts(*keys: np.ndarray) -> np.ndarray:
+    """True at the first entry, and wherever a key differs from the entry before."""
+    starts = np.ones(len(keys[0]), bool)
+    starts[1:] = np.any([key[1:] != key[:-1] for key in keys], axis=0)
+    return starts
+
+
+def running_max(group: np.ndarray, values: np.ndarray) -> np.ndarray:
+    """The greatest value so far within each group."""
+    return pd.Series(values).groupby(group, sort=False).cummax().to_numpy()
+
+
+def _times(log: pd.DataFrame, name: str) -> np.ndarray:
+    if log[name].dtype.kind != "M":
+        raise InputError(f"the column {name!r} does not hold timestamps", "Convert it with pandas.to_datetime.")
+    times = pd.DatetimeIndex(log[name])
+    return (times.tz_convert(None) if times.tz else times).as_unit("us").to_numpy()

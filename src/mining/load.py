@@ -1,0 +1,65 @@
+"""How busy each workstation is: utilisation, and active periods after Roser, Nakano and Tanaka."""
+
+import numpy as np
+
+from mining.events import Events, run_starts, running_max
+
+# People report a machine's next job a little after the last one. A gap below this share of the median
+# event does not end an active period. A plan's times are exact, so there every gap counts.
+_REPORTING_GAP = 0.05
+
+
+def utilisation(events: Events) -> np.ndarray:
+    """For each workstation: the share of the time that a slot works, as a mean over slots and plans.
+
+    Where slots are unknown, parallel work counts once. An unlimited workstation is never full, and gets 0.
+    """
+    lane, place = events.lane, events.place
+    first, length = _periods(lane, events.start, events.end)
+    if events.capacity is not None and events.slot is None:
+        first, length = np.arange(len(lane)), events.end - events.start
+    if events.capacity is not None:
+        slots = np.maximum(events.capacity[first], 1)
+    else:
+        slots = np.bincount(place[np.unique(lane, return_index=True)[1]])[place[first]]
+    return _share_of_span(events, first, length / slots * ~events.unlimited[first])
+
+
+def time_covered(events: Events, chosen: np.ndarray) -> np.ndarray:
+    """For each workstation: the share of the time in which one of the `chosen` events runs there."""
+    among = np.flatnonzero(chosen)
+    first, length = _periods(events.place[among], events.start[among], events.end[among])
+    return _share_of_span(events, among[first], length)
+
+
+def active_period(events: Events) -> np.ndarray:
+    """For each workstation: the mean seconds for which a slot works without a break; 0 if it is unlimited."""
+    gap = _REPORTING_GAP * float(np.median(events.end - events.start)) if events.slot is None else 0.0
+    first, length = _periods(events.lane, events.start, events.end, gap)
+    workstation, count = events.workstation[first], len(events.workstations)
+    total = np.bincount(workstation, length * ~events.unlimited[first], count)
+    return total / np.bincount(workstation, minlength=count) * events.seconds_per_tick
+
+
+def plan_ends(events: Events) -> np.ndarray:
+    ends = np.full(events.plans, events.end.min())
+    np.maximum.at(ends, events.plan, events.end)
+    return ends
+
+
+def _periods(lane: np.ndarray, start: np.ndarray, end: np.ndarray, gap: float = 0.0) -> tuple[np.ndarray, np.ndarray]:
+    """Joins a lane's events that overlap or lie within `gap`. Gives each period's first event and its length."""
+    order = np.lexsort((start, lane))
+    lane, start = lane[order], start[order]
+    reach = running_max(lane, end[order])
+    opens = run_starts(lane)
+    opens[1:] |= start[1:] - reach[:-1] > gap
+    return order[opens], reach[np.roll(opens, -1)] - start[opens]
+
+
+def _share_of_span(events: Events, event: np.ndarray, length: np.ndarray) -> np.ndarray:
+    begins = np.full(events.plans, events.start.max())
+    np.minimum.at(begins, events.plan, events.start)
+    span = np.maximum(plan_ends(events) - begins, 1)
+    total = np.bincount(events.workstation[event], length / span[events.plan[event]], len(events.workstations))
+    return np.minimum(total / events.plans, 1.0)

@@ -1,0 +1,98 @@
+"""A beam search that grows local process models one leaf at a time, along the steps that orders really take."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from mining.events import Steps
+from mining.patterns.model import LocalProcessModel
+from mining.patterns.quality import Candidate, Scorer
+from mining.patterns.shapes import CHOICE, LEAF, MAX_LEAVES, SEQUENCE, net_of, split_leaf
+
+_SEEDS = 200
+"""Two-leaf models tried: the commonest pairs of consecutive workstations."""
+_BEAM = 24
+"""Models of each size that grow further."""
+_NEIGHBOURS = 2
+"""Workstations tried for each leaf and each way of growing it."""
+_MODELS = 12
+
+_Measured = tuple[Candidate, dict[str, Any]]
+_Neighbours = dict[int, list[int]]
+
+
+def find_models(steps: Steps, workstations: list[str]) -> tuple[LocalProcessModel, ...]:
+    """The best models, best first. Each has a sequence at its root and mostly links that no better one has."""
+    pairs = _direct_successions(steps, len(workstations))
+    if not pairs:
+        return ()
+    after: _Neighbours = defaultdict(list)
+    before: _Neighbours = defaultdict(list)
+    for first, second in pairs:
+        after[first].append(second)
+        before[second].append(first)
+
+    scorer = Scorer(steps.case, steps.workstation)
+    candidates = [Candidate((SEQUENCE, LEAF, LEAF), pair) for pair in islice(pairs, _SEEDS)]
+    least_frequency = min(2, max(pairs.values()))
+    measured: list[_Measured] = []
+    while candidates:
+        beam = list(islice(_best_first(scorer, candidates, least_frequency), _BEAM))
+        measured += beam
+        candidates = list(dict.fromkeys(child for parent, _ in beam for child in _grow(parent, after, before)))
+    measured.sort(key=lambda entry: -entry[1]["score"])
+    return tuple(
+        LocalProcessModel(shape=tree, workstations=tuple(workstations[leaf] for leaf in leaves), **quality)
+        for (tree, leaves), quality in islice(_without_repeats(measured), _MODELS)
+    )
+
+
+def _direct_successions(steps: Steps, count: int) -> dict[tuple[int, int], int]:
+    """How often an order goes straight from one workstation to another, commonest first."""
+    first, second = steps.workstation[:-1], steps.workstation[1:]
+    moved = (steps.case[:-1] == steps.case[1:]) & (first != second)
+    pairs, times = np.unique(first[moved] * count + second[moved], return_counts=True)
+    order = np.argsort(-times, kind="stable")
+    return {divmod(pair, count): n for pair, n in zip(pairs[order].tolist(), times[order].tolist(), strict=True)}
+
+
+def _best_first(scorer: Scorer, candidates: list[Candidate], least_frequency: int) -> Iterator[_Measured]:
+    """Each distinct model that is frequent enough and has a use for all its leaves."""
+    quality = scorer.measure(candidates)
+    usable = np.flatnonzero((quality.frequency >= least_frequency) & (quality.confidence > 0))
+    seen = set()
+    for number in usable[np.argsort(-quality.score[usable], kind="stable")]:
+        if (links := candidates[number].links()) not in seen:
+            seen.add(links)
+            yield candidates[number], {name: values[number].item() for name, values in quality._asdict().items()}
+
+
+def _grow(parent: Candidate, after: _Neighbours, before: _Neighbours) -> Iterator[Candidate]:
+    """Gives each leaf in turn a step after it, a step before it, or an alternative."""
+    tree, leaves = parent
+    if len(leaves) == MAX_LEAVES:
+        return
+    links = net_of(tree).links
+    for leaf, workstation in enumerate(leaves):
+        beside = [after[leaves[a]] for a, b in links if b == leaf] + [before[leaves[b]] for a, b in links if a == leaf]
+        votes = Counter(other for common in beside for other in common[: MAX_LEAVES + _NEIGHBOURS])
+        for operator, place, others in (
+            (SEQUENCE, leaf + 1, after[workstation]),
+            (SEQUENCE, leaf, before[workstation]),
+            (CHOICE, leaf + 1, [other for other, _ in votes.most_common()]),
+        ):
+            grown = split_leaf(tree, leaf, operator)
+            for other in islice((other for other in others if other not in leaves), _NEIGHBOURS):
+                yield Candidate(grown, (*leaves[:place], other, *leaves[place:]))
+
+
+def _without_repeats(measured: list[_Measured]) -> Iterator[_Measured]:
+    shown: set[tuple[int, int]] = set()
+    for candidate, quality in measured:
+        links = candidate.links()
+        if 2 * len(links - shown) > len(links):
+            shown |= links
+            yield candidate, quality

@@ -1,0 +1,69 @@
+"""The form of a process tree, apart from the workstations on its leaves.
+
+A tree is `LEAF` or `(operator, child, child, ...)`. Leaves are numbered from left to right.
+"""
+
+from collections.abc import Iterator
+from functools import cache
+from itertools import count, pairwise
+from typing import Any, NamedTuple
+
+SEQUENCE = "->"
+CHOICE = "X"
+LEAF = ()
+MAX_LEAVES = 4
+
+Tree = tuple[Any, ...]
+
+
+class Net(NamedTuple):
+    """A tree as an automaton in which each leaf is one move. State 0 is both the start and the end."""
+
+    moves: tuple[tuple[int, int], ...]
+    """For each leaf: the states before and after it."""
+    enabled: tuple[int, ...]
+    """For each leaf: how many leaves, itself included, could come in its stead."""
+    links: tuple[tuple[int, int], ...]
+    """The pairs of leaves of which the second can directly follow the first."""
+    words: int
+    """The number of ways through the tree."""
+
+
+@cache
+def net_of(tree: Tree) -> Net:
+    moves = tuple(_moves(tree, 0, 0, count(1)))
+    sources = [source for source, _ in moves]
+    links = [(a, b) for a, (_, state) in enumerate(moves) for b, source in enumerate(sources) if state == source != 0]
+
+    def words_from(state: int) -> int:
+        return sum(words_from(target) if target else 1 for source, target in moves if source == state)
+
+    return Net(moves, tuple(map(sources.count, sources)), tuple(links), words_from(0))
+
+
+@cache
+def split_leaf(tree: Tree, leaf: int, operator: str) -> Tree:
+    """The tree with `operator` over two leaves in place of one. An operator directly under its like is dissolved."""
+    numbers = count()
+
+    def rebuild(node: Tree) -> Tree:
+        if node == LEAF:
+            return (operator, LEAF, LEAF) if next(numbers) == leaf else LEAF
+        children: list[Tree] = []
+        for child in map(rebuild, node[1:]):
+            children.extend(child[1:] if child[:1] == node[:1] else [child])
+        return (node[0], *children)
+
+    return rebuild(tree)
+
+
+def _moves(tree: Tree, source: int, target: int, new_states: Iterator[int]) -> Iterator[tuple[int, int]]:
+    if tree == LEAF:
+        yield source, target
+    elif tree[0] == CHOICE:
+        for child in tree[1:]:
+            yield from _moves(child, source, target, new_states)
+    else:
+        states = [source, *(next(new_states) for _ in tree[2:]), target]
+        for child, (before, after) in zip(tree[1:], pairwise(states), strict=True):
+            yield from _moves(child, before, after, new_states)

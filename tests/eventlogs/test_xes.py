@@ -1,0 +1,76 @@
+from xml.etree import ElementTree
+
+import pandas as pd
+import pm4py
+import pytest
+
+from eventlogs import xes
+from eventlogs.clock import EPOCH
+from eventlogs.plans import plans_to_log
+from mining.knowledge import mine
+from shopfloor.errors import InputError
+from tests.eventlogs.scheduling import list_schedule, shop_of
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*rustxes", "ignore:.*r4pm")
+NAMES = ["<script>&amp;", 'O\'Neil "5\\8"', "旋盤 🔧", "=1+1", "1001"]
+
+
+def read(path):
+    return pm4py.read_xes(str(path), show_progress_bar=False)
+
+
+def test_pm4py_reads_back_types_names_and_times(tmp_path, monkeypatch):
+    monkeypatch.setattr(xes, "_BLOCK_ROWS", 7)
+    shop = shop_of({order: [(name, 7 + len(name)) for name in NAMES] for order in NAMES}, time_unit="min")
+    plans = [list_schedule(shop), list_schedule(shop, cobots=NAMES[:1])]
+    log = plans_to_log(shop, plans)
+    xes.write_xes(log, tmp_path / "elite.xes")
+    loaded = read(tmp_path / "elite.xes")
+    for name in log:
+        assert loaded[name].dtype.kind == log[name].dtype.kind, name
+        assert loaded[name].tolist() == log[name].tolist(), name
+    minutes = [(loaded[name] - EPOCH) // pd.Timedelta(minutes=1) for name in ("start_timestamp", "time:timestamp")]
+    assert set(zip(loaded["case:plan"], loaded["case:order"], loaded["concept:name"], *minutes, strict=True)) == {
+        (number, lot.order, lot.task, lot.start, lot.end) for number, plan in enumerate(plans, 1) for lot in plan.lots
+    }
+    assert mine(loaded) == mine(log)
+
+
+def test_header_declares_extensions_globals_and_classifiers(tmp_path):
+    shop = shop_of({"A": [("Saw", 10**15)]})
+    log = plans_to_log(shop, [list_schedule(shop)])
+    xes.write_xes(log, tmp_path / "a.xes")
+    root = ElementTree.parse(tmp_path / "a.xes").getroot()
+    assert {e.get("prefix") for e in root.findall("{*}extension")} == {"concept", "time", "org", "lifecycle", "cost"}
+    assert [e.get("keys") for e in root.findall("{*}classifier")] == ["org:resource", "org:group", "concept:name"]
+    declared = {(e.tag, e.get("key")) for e in root.find("{*}global[@scope='event']")}
+    assert declared == {(e.tag, e.get("key")) for e in root.find("{*}trace/{*}event")}
+    assert read(tmp_path / "a.xes")["time:timestamp"].tolist() == log["time:timestamp"].tolist()
+
+
+def test_gaps_control_characters_and_mixed_up_cases(tmp_path):
+    log = pd.DataFrame(
+        {
+            "case:concept:name": ["a", "b", "a"],
+            "concept:name": ["tab\there\n", "bell\x07", None],
+            "cost:total": [float("nan"), float("inf"), 1.5],
+        }
+    )
+    xes.write_xes(log, tmp_path / "a.xes")
+    traces = ElementTree.parse(tmp_path / "a.xes").findall("{*}trace")
+    values = [[[e.get("value") for e in event] for event in trace.findall("{*}event")] for trace in traces]
+    assert values == [[["tab\there\n"], ["1.5"]], [["bell\\u0007"]]]
+    with pytest.raises(InputError, match="no case"):
+        xes.write_xes(log[["concept:name"]], tmp_path / "a.xes")
+
+
+def test_an_interrupted_write_leaves_the_old_file(tmp_path, monkeypatch):
+    def interrupt(log):
+        raise KeyboardInterrupt
+
+    path = tmp_path / "a.xes"
+    path.write_text("old")
+    monkeypatch.setattr(xes, "_traces", interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        xes.write_xes(pd.DataFrame({"case:concept:name": ["a"]}), path)
+    assert [each.read_text() for each in tmp_path.iterdir()] == ["old"]
