@@ -27,7 +27,7 @@ def test_the_public_names_are_these_and_no_others():
 )
 def test_known_optima(file, objective, cobots, value):
     shop = cobotshop.read(shared_data() / file)
-    plan = cobotshop.solve(shop, objective=objective, cobots=cobots, iterations=60, threads=2).plan
+    plan = cobotshop.solve(shop, objective=objective, cobots=cobots, iterations=300, threads=2).plan
     assert plan.value == value
     assert cobotshop.check(shop, plan) == []
     assert value != 8200 or plan.cobots == ("Milling1",)

@@ -24,10 +24,19 @@ def test_writes_the_files_and_explains_the_plan(command, shop_file):
     assert (plan["makespan"], plan["cobots"]) == (150, ["Mill1"])
     assert (plan["run"]["seed"], plan["run"]["version"]) == (7, cobotshop.__version__)
     assert plan["run"]["progress"][-1][1] == 150
-    for expected in ("150 s", "proven optimal", "Mill1", "saves 60 s", "Bottlenecks", *FILES):
+    for expected in ("150 s", "Mill1", "saves 60 s", "Bottlenecks", *FILES):
         assert expected in run.out
     assert "Searching" not in run.err
     assert "\x1b" not in run.out + run.err
+
+
+def test_the_summary_tells_a_proof_from_a_gap(command, shop_file):
+    assert "proven optimal" in command("solve", shop_file, *QUICK, "--cobots", 0).out
+
+    out = command("solve", "--example", *QUICK, "--out", "out").out
+    plan = written_plan()
+    assert f"a gap of {plan['makespan'] / plan['makespan_bound'] - 1:.1%}" in out
+    assert "proven" not in out
 
 
 def test_the_example_is_planned_and_passes_check(command):

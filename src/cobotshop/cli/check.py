@@ -13,7 +13,8 @@ from shopfloor.errors import InputError
 
 
 def check(
-    files: Annotated[list[Path], typer.Argument(metavar="PROBLEM PLAN", help="The shop's file and its plan.json.")],
+    problem: Annotated[Path | None, typer.Argument(metavar="PROBLEM", help="The shop's file.")] = None,
+    plan_file: Annotated[Path | None, typer.Argument(metavar="PLAN", help="A plan.json for that shop.")] = None,
     example: Annotated[bool, typer.Option("--example", help="Take the bundled shop as the PROBLEM.")] = False,
     format: Format = None,
     cobots: Annotated[
@@ -22,16 +23,18 @@ def check(
     ] = None,
 ) -> None:
     """Recompute a plan from the rules, and name each one that it breaks."""
-    if len(files) != (1 if example else 2):
+    if example and plan_file is None:
+        problem, plan_file = None, problem
+    if plan_file is None:
         cure = "Run 'cobotshop check PROBLEM PLAN' or 'cobotshop check --example PLAN'."
-        raise InputError(f"expected {'a plan' if example else 'a problem and a plan'}, got {len(files)} file(s)", cure)
-    shop = read_shop(None if example else files[0], example, format)
-    plan = api.read_plan(files[-1])
+        raise InputError("no plan is given", cure)
+    shop = read_shop(problem, example, format)
+    plan = api.read_plan(plan_file)
     violations = api.check(shop, plan, cobots=cobots)
     if violations:
-        say(f"{files[-1]} is not a valid plan: {counted(len(violations), 'violation')}.", style="bold")
+        say(f"{plan_file} is not a valid plan: {counted(len(violations), 'violation')}.", style="bold")
         for violation in violations:
             say(f"  {violation.rule}: {violation.message}")
         raise typer.Exit(1)
     figures = f"makespan {duration(shop, plan.makespan)}, cost {figure(plan.cost)}"
-    say(f"{files[-1]} keeps every rule: {figures}, {counted(len(plan.cobots), 'cobot')}.")
+    say(f"{plan_file} keeps every rule: {figures}, {counted(len(plan.cobots), 'cobot')}.")

@@ -7,11 +7,12 @@ import typer
 
 from cobotshop import api
 from shopfloor.errors import InputError
+from shopfloor.formats import FORMATS
 from shopfloor.shop import Shop
 
 Format = Annotated[
     str | None,
-    typer.Option("--format", metavar="NAME", help="The problem file's format, where its content leaves a doubt."),
+    typer.Option("--format", metavar="NAME", help=f"One of {', '.join(FORMATS)}. Default: by the file's content."),
 ]
 
 
