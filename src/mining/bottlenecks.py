@@ -8,7 +8,9 @@ from mining import load
 from mining.events import Events, Steps
 from mining.waiting import waiting_times
 
-_SCORE_WEIGHTS = {"critical_share": 0.35, "utilisation": 0.4, "total_waiting": 0.15, "active_period": 0.1}
+_PLAN_WEIGHTS = {"utilisation": 0.4, "critical_share": 0.35, "total_waiting": 0.15, "active_period": 0.1}
+# A factory's log has no slots and ends on an arbitrary day. Its one critical chain is a guess, and says little.
+_HISTORY_WEIGHTS = _PLAN_WEIGHTS | {"utilisation": 0.65, "critical_share": 0.1}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,7 +54,8 @@ def find_bottlenecks(events: Events, steps: Steps, critical: np.ndarray) -> tupl
         "cobot": cobots[0],
         "cobot_share": cobots.mean(axis=0),
     }
-    evidence["score"] = np.sum([weight * relative(evidence[name]) for name, weight in _SCORE_WEIGHTS.items()], axis=0)
+    weights = _HISTORY_WEIGHTS if events.slot is None else _PLAN_WEIGHTS
+    evidence["score"] = np.sum([weight * relative(evidence[name]) for name, weight in weights.items()], axis=0)
     figures = {name: values.tolist() for name, values in evidence.items()}
     return tuple(
         Bottleneck(workstation=events.workstations[number], **{name: row[number] for name, row in figures.items()})
