@@ -37,4 +37,6 @@ def check(
             say(f"  {violation.rule}: {violation.message}")
         raise typer.Exit(1)
     figures = f"makespan {duration(shop, plan.makespan)}, cost {figure(plan.cost)}"
-    say(f"{plan_file} keeps every rule: {figures}, {counted(len(plan.cobots), 'cobot')}.")
+    fixed = sum(station.cobot == "fixed" for station in shop.workstations)
+    placed = counted(len(plan.cobots) - fixed, "cobot") + (f" placed and {fixed} fixed" if fixed else "")
+    say(f"{plan_file} keeps every rule: {figures}, {placed}.")
