@@ -1,0 +1,44 @@
+"""One run of a study, as the analysis sees it."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+Status = Literal["done", "no plan", "failed"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunRecord:
+    """Runs are paired within a block: the same problem, cobots, objective and seed. None means unknown."""
+
+    problem: str
+    tasks: int
+    cobots: str
+    """As the spec has it: "5", "20%", or "file" for the problem's own number."""
+    cobot_count: int
+    objective: str
+    maximised: bool
+    method: str
+    """A label, unique for the algorithm with its guide, time and other options."""
+    algorithm: str
+    guide: str
+    time: float | None
+    """The limit in seconds; None where only iterations stop the run."""
+    threads: int
+    seed: int
+    status: Status
+    error: str = ""
+    value: float | None = None
+    makespan: int | None = None
+    cost: float | None = None
+    makespan_bound: int | None = None
+    best_known: float | None = None
+    """Only for the objective makespan, without cobots."""
+    seconds: float = 0.0
+    mining_seconds: float = 0.0
+    iterations: int = 0
+    moves: int = 0
+    stopped_by: str = ""
+    progress: tuple[tuple[float, float], ...] = field(default=(), repr=False)
+    """(seconds, value) of each new best plan."""
+    peak_mb: float | None = None
+    """The most memory that the run's process held during the run, libraries included."""
