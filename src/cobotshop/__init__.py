@@ -1,7 +1,7 @@
 """Plan job shops with cobots. The names in `__all__` are the whole public API."""
 
-from cobotshop.api import check, example, mine, read, read_plan, solve
-from cobotshop.result import Result
+from cobotshop.api import check, example, generate, mine, read, read_plan, solve
+from cobotshop.result import NoPlanError, Result
 from cobotshop.version import __version__
 from memetic.guide import Guide, Weights
 from shopfloor.builder import ShopBuilder
@@ -14,6 +14,7 @@ __all__ = [
     "Guide",
     "InputError",
     "Lot",
+    "NoPlanError",
     "Plan",
     "Result",
     "Shop",
@@ -23,6 +24,7 @@ __all__ = [
     "__version__",
     "check",
     "example",
+    "generate",
     "mine",
     "read",
     "read_plan",

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from cobotshop import sources
 from cobotshop.algorithms import prepare_search
+from cobotshop.bench import require_bench
 from cobotshop.options import settle_cobots, settle_options
 from cobotshop.result import Result, result_of
 from memetic.guide import Guide
@@ -41,6 +42,22 @@ def example() -> Shop:
         return formats.read_problem(path)
 
 
+def generate(
+    kind: str,
+    *,
+    seed: int = 0,
+    tasks: int | None = None,
+    workstations: int | None = None,
+    costs: bool | None = None,
+    cobots: int | str | None = None,
+) -> Shop:
+    """A seeded problem: "shop", after the thesis's artificial shops, or "uneven", with routings and bottlenecks."""
+    require_bench()
+    from experiments import generators
+
+    return generators.generate(kind, seed=seed, tasks=tasks, workstations=workstations, costs=costs, cobots=cobots)
+
+
 def solve(
     shop: Shop,
     *,
@@ -52,8 +69,12 @@ def solve(
     objective: str | None = None,
     makespan_range: tuple[float, float] | None = None,
     cost_range: tuple[float, float] | None = None,
-    guide: str | Guide = "mined",
+    guide: str | Guide | None = None,
     algorithm: str = "memetic",
+    encoding: str | None = None,
+    changes: str | None = None,
+    seeding: str | None = None,
+    start: Plan | None = None,
 ) -> Result:
     """Place the cobots and plan every task. Ctrl-C ends the search and returns the best plans so far.
 
@@ -68,11 +89,17 @@ def solve(
             Default: "balanced" where the shop gives cost factors, otherwise "makespan".
         makespan_range: The lower and upper makespan that scale "balanced", in the shop's time unit.
         cost_range: The same for cost. Both default to ranges that come from the shop alone.
-        guide: "mined", "none", or a `Guide` of your own.
-        algorithm: "memetic".
+        guide: "mined", "none", "greedy", "pd", "pdd", or a `Guide` of your own.
+            Default: "mined" for "memetic", otherwise "none".
+        algorithm: "memetic", the thesis's "ga" or "ga-vns", or "cp".
+        encoding: For "ga" and "ga-vns": "keys" (default) or "integers".
+        changes: For "ga-vns": "basic" (default) or "intelligent".
+        seeding: For "ga" and "ga-vns": "random" (default) or "rules".
+        start: For "cp": a plan to start from.
 
     Raises:
         InputError: An option is wrong, or does not fit the shop.
+        NoPlanError: The search ended without a plan.
         KeyboardInterrupt: Ctrl-C came before the first plan.
     """
     _require_shop(shop)
@@ -88,6 +115,10 @@ def solve(
         cost_range=cost_range,
         guide=guide,
         algorithm=algorithm,
+        encoding=encoding,
+        changes=changes,
+        seeding=seeding,
+        start=start,
     )
     search = prepare_search(shop, options)
     return result_of(shop, options, search(None))

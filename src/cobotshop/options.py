@@ -4,13 +4,15 @@ from dataclasses import dataclass
 from numbers import Integral, Real
 from typing import Any
 
-from cobotshop.algorithms import ALGORITHMS, GUIDES, LATER_ALGORITHMS, LATER_GUIDES
+from cobotshop.algorithms import ALGORITHMS, GUIDES, LATER_ALGORITHMS, VARIANTS
 from cobotshop.cores import usable_cores
 from cobotshop.sources import source_of
 from memetic.guide import Guide
+from shopfloor.checker import check
 from shopfloor.errors import InputError
 from shopfloor.goals import choose_objective, count_cobots
 from shopfloor.objective import Objective
+from shopfloor.plan import Plan
 from shopfloor.shop import Shop
 
 DEFAULT_SECONDS = 10.0
@@ -30,9 +32,11 @@ class Options:
     objective: Objective
     guide: str | Guide
     algorithm: str
+    variant: dict[str, str]
+    start: Plan | None
 
     def record(self) -> dict[str, Any]:
-        """The keywords with which `solve` repeats the run. A guide object is recorded by the name of its class."""
+        """The keywords with which `solve` repeats the run. A guide object is recorded by its class, a start not at all."""
         goal = self.objective
         weights = f"cost={goal.cost_weight!r},makespan={goal.makespan_weight!r}"
         return {
@@ -46,6 +50,7 @@ class Options:
             "cost_range": goal.cost_range and list(goal.cost_range),
             "guide": self.guide if isinstance(self.guide, str) else type(self.guide).__qualname__,
             "algorithm": self.algorithm,
+            **self.variant,
         }
 
 
@@ -60,20 +65,38 @@ def settle_options(
     objective: str | None,
     makespan_range: tuple[float, float] | None,
     cost_range: tuple[float, float] | None,
-    guide: str | Guide,
+    guide: str | Guide | None,
     algorithm: str,
+    encoding: str | None = None,
+    changes: str | None = None,
+    seeding: str | None = None,
+    start: Plan | None = None,
 ) -> Options:
     """Refuse a wrong option before anything slow starts. `cobotshop.solve` says what each one means."""
     if time is None and iterations is None:
         time = DEFAULT_SECONDS
+    method = ALGORITHMS[_known("algorithm", algorithm, tuple(ALGORITHMS), LATER_ALGORITHMS)]
+    if guide is None:
+        guide = method.default_guide
+    elif not _is_guide_object(guide):
+        _known("guide", guide, GUIDES)
+    variant = {"encoding": encoding, "changes": changes, "seeding": seeding}
+    _refuse_unused(algorithm, {**variant, "start": start, "guide": None if guide == "none" else guide})
+    cobot_count = settle_cobots(shop, cobots)
     return Options(
-        algorithm=_known("algorithm", algorithm, tuple(ALGORITHMS), LATER_ALGORITHMS),
-        guide=guide if _is_guide_object(guide) else _known("guide", guide, GUIDES, LATER_GUIDES),
+        algorithm=algorithm,
+        guide=guide,
+        variant={
+            name: VARIANTS[name][0] if choice is None else _known(name, choice, VARIANTS[name])
+            for name, choice in variant.items()
+            if name in method.takes
+        },
+        start=None if start is None else _sound_start(shop, start, cobot_count),
         time=None if time is None else _seconds(time),
         iterations=None if iterations is None else _whole("iterations", iterations, 1, MAX_ITERATIONS),
         seed=_whole("seed", seed, 0, MAX_SEED),
         threads=min(usable_cores(), MAX_THREADS) if threads is None else _whole("threads", threads, 1, MAX_THREADS),
-        cobots=settle_cobots(shop, cobots),
+        cobots=cobot_count,
         objective=choose_objective(shop, objective, makespan_range=makespan_range, cost_range=cost_range),
     )
 
@@ -88,11 +111,27 @@ def settle_cobots(shop: Shop, wanted: int | str | None) -> int:
         raise
 
 
-def _known(option: str, name: object, built: tuple[str, ...], later: tuple[str, ...]) -> str:
+def _known(option: str, name: object, built: tuple[str, ...], later: tuple[str, ...] = ()) -> str:
     if isinstance(name, str) and name in built:
         return name
     cause = "is not supported yet" if isinstance(name, str) and name in later else "is unknown"
     raise InputError(f"{name!r} {cause}", f"Use {' or '.join(built)}.", place=option)
+
+
+def _refuse_unused(algorithm: str, given: dict[str, object]) -> None:
+    for name, value in given.items():
+        if value is not None and name not in ALGORITHMS[algorithm].takes:
+            takers = " or ".join(other for other, method in ALGORITHMS.items() if name in method.takes)
+            raise InputError(f"the algorithm {algorithm} takes none", f"Leave it out, or use {takers}.", place=name)
+
+
+def _sound_start(shop: Shop, start: Plan, cobots: int) -> Plan:
+    if not isinstance(start, Plan):
+        raise InputError(f"expected a Plan, not {type(start).__name__}", "Pass read_plan(path).", place="start")
+    if violations := check(shop, start, cobots=cobots):
+        cause = f"the plan breaks a rule: {violations[0].message.rstrip('.')}"
+        raise InputError(cause, "Start from a plan for this shop, with no more cobots than this run.", place="start")
+    return start
 
 
 def _is_guide_object(guide: object) -> bool:

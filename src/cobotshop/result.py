@@ -29,6 +29,10 @@ class BrokenPlanError(RuntimeError):
     """The checker rejects a plan that was about to be written."""
 
 
+class NoPlanError(RuntimeError):
+    """The search ended without a plan."""
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Result:
     """What `solve` found. `elite` holds the best distinct plans, best first."""
@@ -86,16 +90,18 @@ class Result:
                 raise BrokenPlanError(f"a plan breaks a rule, so nothing was written: {violations[0].message}")
 
 
-def require_destination(shop: Shop, folder: Path) -> None:
-    """Raise InputError unless the results for `shop` can go into `folder` without replacing its file."""
+def require_destination(shop: Shop, folder: Path, *other_inputs: Path) -> None:
+    """Raise InputError unless the results for `shop` can go into `folder` without replacing an input."""
     source = source_of(shop)
-    require_writable(folder, FILE_NAMES, inputs=[source.absolute] if source else [])
+    require_writable(folder, FILE_NAMES, inputs=[source.absolute, *other_inputs] if source else other_inputs)
 
 
 def result_of(shop: Shop, options: Options, outcome: Outcome) -> Result:
     """Give each plan the record of the run that found it."""
     if not outcome.elite:
-        raise KeyboardInterrupt  # Nothing else ends a search before its first plan.
+        if outcome.stopped_by == "interrupt":
+            raise KeyboardInterrupt
+        raise NoPlanError(f"{options.algorithm} found no plan. Give it more time, or use another algorithm.")
     run = {
         "seed": options.seed,
         "seconds": outcome.seconds,

@@ -10,9 +10,9 @@ from tests.support import shared_data
 
 
 def test_the_public_names_are_these_and_no_others():
-    functions = {"read", "read_plan", "example", "solve", "check", "mine"}
+    functions = {"read", "read_plan", "example", "solve", "check", "mine", "generate"}
     types = {"ShopBuilder", "Shop", "Plan", "Lot", "Result", "InputError", "Violation", "Guide", "Weights"}
-    assert set(cobotshop.__all__) == functions | types | {"__version__"}
+    assert set(cobotshop.__all__) == functions | types | {"NoPlanError", "__version__"}
     assert all(callable(getattr(cobotshop, name)) for name in functions | types)
 
 
@@ -97,7 +97,7 @@ def test_the_default_time_limit(time, iterations, limit):
         ("seed", None),
         ("threads", 1.5),
         ("cobots", 0.2),
-        ("guide", None),
+        ("guide", 3),
         ("guide", dict),
         ("objective", {"cost": 1}),
         ("cost_range", (1, 2, 3)),

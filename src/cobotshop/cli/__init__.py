@@ -1,5 +1,6 @@
 """The command line: one module for each command, and here what turns errors into messages and exit statuses."""
 
+import gc
 import os
 import signal
 import sys
@@ -8,8 +9,8 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from cobotshop.cli import check, solve, terminal
-from cobotshop.result import BrokenPlanError
+from cobotshop.cli import check, generate, solve, terminal
+from cobotshop.result import BrokenPlanError, NoPlanError
 from cobotshop.version import __version__
 from shopfloor.errors import InputError
 
@@ -23,6 +24,7 @@ app = typer.Typer(
 )
 app.command()(solve.solve)
 app.command()(check.check)
+app.command()(generate.generate)
 
 
 def _show_version(wanted: bool) -> None:
@@ -42,7 +44,10 @@ def _cobotshop(
 
 def main() -> NoReturn:
     terminal.tolerate_any_encoding()
+    # Importing Numba, pandas and pm4py makes millions of objects, and hardly any garbage worth looking for.
+    gc.set_threshold(100_000)
     status = run(sys.argv[1:])
+    gc.freeze()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # A late Ctrl-C must not change the status.
     sys.exit(status)
 
@@ -73,6 +78,8 @@ def _explain(error: Exception) -> tuple[int, str]:
             return 2, str(InputError(error.strerror or str(error), cure, file=str(error.filename or "")))
         case MemoryError():
             return 1, "out of memory. Use fewer threads, or a smaller shop."
+        case NoPlanError():
+            return 1, str(error)
         case BrokenPlanError():
             return 1, f"{str(error).rstrip('.')}. {_REPORT_IT}"
     return 1, f"unexpected {type(error).__name__}: {error}. {_REPORT_IT}"

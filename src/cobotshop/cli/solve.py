@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from cobotshop.algorithms import prepare_search
+from cobotshop.api import read_plan
 from cobotshop.cli import progress, terminal
 from cobotshop.cli.shared import Format, read_shop
 from cobotshop.cli.summary import print_summary
@@ -48,9 +49,26 @@ def solve(
         str | None, typer.Option(metavar="LOW..HIGH", help="Your own cost range for the balanced objective.")
     ] = None,
     guide: Annotated[
-        str, typer.Option(metavar="G", help="mined steers the search by its own event logs; none does not.")
-    ] = "mined",
-    algorithm: Annotated[str, typer.Option(metavar="A", help="The search method.")] = "memetic",
+        str | None,
+        typer.Option(
+            metavar="G",
+            help="mined steers the search by its own event logs, and none does not; greedy, pd and pdd are the "
+            "thesis's operators. Default: mined for memetic, otherwise none.",
+        ),
+    ] = None,
+    algorithm: Annotated[
+        str, typer.Option(metavar="A", help="memetic, the thesis's ga or ga-vns, or the exact solver cp.")
+    ] = "memetic",
+    encoding: Annotated[
+        str | None, typer.Option(metavar="E", help="For ga and ga-vns: keys (default) or integers.")
+    ] = None,
+    changes: Annotated[
+        str | None, typer.Option(metavar="C", help="For ga-vns: basic (default) or intelligent.")
+    ] = None,
+    seeding: Annotated[
+        str | None, typer.Option(metavar="S", help="For ga and ga-vns: random (default) or rules.")
+    ] = None,
+    start: Annotated[Path | None, typer.Option(metavar="PLAN", help="For cp: a plan.json to start from.")] = None,
     split: Annotated[bool, typer.Option("--split", hidden=True)] = False,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Folder for the results. Default: a new one under runs/.")
@@ -75,15 +93,19 @@ def solve(
         cost_range=_parse_range("--cost-range", cost_range),
         guide=guide,
         algorithm=algorithm,
+        encoding=encoding,
+        changes=changes,
+        seeding=seeding,
+        start=None if start is None else read_plan(start),
     )
     if out is None:
         require_writable(RUNS, [], inputs=[])
     else:
-        require_destination(shop, out)
+        require_destination(shop, out, *([start] if start else []))
     search = prepare_search(shop, options, on_compile=progress.announce_compiling)
 
     outcome = progress.search_with_bar(search, options.objective, ctrl_c)
-    if not outcome.elite:
+    if not outcome.elite and outcome.stopped_by == "interrupt":
         terminal.note(progress.NO_PLAN)
         raise typer.Exit(1)
     if outcome.stopped_by == "interrupt":
