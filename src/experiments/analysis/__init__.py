@@ -1,0 +1,1 @@
+"""What a study's runs show: CSV files, tables, paired tests and plots."""

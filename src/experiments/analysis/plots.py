@@ -1,0 +1,119 @@
+"""Convergence and time-to-target plots. Importing this loads matplotlib, which is slow."""
+
+import textwrap
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+from matplotlib.ticker import NullFormatter, PercentFormatter
+
+from experiments.analysis.comparisons import times_to_target
+from experiments.analysis.curves import gap_quartiles
+from experiments.analysis.markup import one_line
+from experiments.analysis.runs import by_method, grouped, history
+from experiments.study.records import RunRecord
+from shopfloor.files import atomic_write
+
+# Okabe and Ito's colours without the faint yellow. Seven colours and four dashes make 28 distinct lines.
+_COLOURS = ("#000000", "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9")
+_DASHES = ("-", "--", "-.", ":")
+_SETTINGS: Any = {"text.parse_math": False, "text.usetex": False, "svg.fonttype": "none", "svg.hashsalt": "study"}
+_EARLIEST_SECONDS = 0.001
+
+Styles = dict[str, dict[str, Any]]
+
+
+def write_plots(records: Sequence[RunRecord], folder: Path, *, title: str, baseline: str) -> list[Path]:
+    styles: Styles = {
+        method: {"color": _COLOURS[index % len(_COLOURS)], "linestyle": _DASHES[index % len(_DASHES)]}
+        for index, method in enumerate(dict.fromkeys([baseline, *by_method(records)]))
+    }
+    panels = grouped(records, lambda run: run.objective)
+    paths = []
+    with mpl.rc_context(_SETTINGS), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # the SVG still holds the name as text
+        for name in ("convergence", "time-to-target"):
+            figure = Figure(figsize=(8, 1 + 3.4 * len(panels) + 0.12 * len(styles)), layout="constrained")
+            figure.suptitle(_wrapped(title, 70))
+            for row, (objective, runs) in enumerate(panels.items(), start=1):
+                axes = figure.add_subplot(len(panels), 1, row)
+                axes.set_title(one_line(objective), loc="left", fontsize="medium")
+                _time_axis(axes, runs)
+                if name == "convergence":
+                    _convergence(axes, runs, styles)
+                else:
+                    _time_to_target(axes, runs, styles, baseline)
+            _legend(figure, styles, baseline)
+            for suffix in ("svg", "png"):
+                paths.append(folder / f"{name}.{suffix}")
+                with atomic_write(paths[-1]) as file:
+                    figure.savefig(file, format=suffix, dpi=130, metadata={"Date": None})
+    return paths
+
+
+def _convergence(axes: Axes, runs: Sequence[RunRecord], styles: Styles) -> None:
+    ends = {method: _end(own) for method, own in by_method(runs).items()}
+    seconds = np.union1d(np.geomspace(*axes.get_xlim(), 200), list(ends.values()))
+    highest = 1.0
+    for method, quartiles in gap_quartiles(runs, seconds).items():
+        shown = seconds <= ends[method]
+        lower, middle, upper = np.where(np.isfinite(quartiles), 100 * quartiles, np.nan)[:, shown]
+        axes.plot(seconds[shown], middle, drawstyle="steps-post", marker="o", markevery=[-1], **styles[method])
+        axes.fill_between(seconds[shown], lower, upper, step="post", color=styles[method]["color"], alpha=0.13, lw=0)
+        highest = np.nanmax([highest, *middle, *upper])
+    axes.set_yscale("symlog", linthresh=1)  # gaps span decades, and reach zero
+    axes.set_yticks([0, 0.5, *(step * 10**power for power in range(6) for step in (1, 2, 5))])
+    axes.set_ylim(-0.06, 1.2 * highest)
+    axes.yaxis.set_major_formatter("{x:g}%")
+    axes.set_ylabel("gap to the block's best value\n(median and quartiles)")
+
+
+def _time_to_target(axes: Axes, runs: Sequence[RunRecord], styles: Styles, baseline: str) -> None:
+    start = axes.get_xlim()[0]
+    methods = by_method(runs)
+    for method, times in times_to_target(runs, baseline).items():
+        reached = sorted(max(seconds, start) for seconds in times if np.isfinite(seconds))
+        shares = np.array([*range(len(reached) + 1), len(reached)]) / len(times)
+        seconds = [start, *reached, max(start, _end(methods[method]))]
+        axes.plot(seconds, shares, drawstyle="steps-post", marker="o", markevery=[-1], **styles[method])
+    axes.set_ylim(-0.03, 1.03)
+    axes.yaxis.set_major_formatter(PercentFormatter(1))
+    axes.set_ylabel("runs that have reached\nthe baseline's final value")
+
+
+def _time_axis(axes: Axes, runs: Sequence[RunRecord]) -> None:
+    end = _end(runs)
+    first_plan = min((steps[0][0] for steps in map(history, runs) if steps), default=end)
+    axes.set_xscale("log")
+    axes.set_xlim(min(max(first_plan, _EARLIEST_SECONDS) / 1.2, end / 10), end * 1.2)
+    axes.xaxis.set_major_formatter("{x:g}")
+    axes.xaxis.set_minor_formatter(NullFormatter())
+    axes.set_xlabel("seconds")
+    axes.grid(alpha=0.25)
+    axes.spines[["top", "right"]].set_visible(False)
+
+
+def _legend(figure: Figure, styles: Styles, baseline: str) -> None:
+    lines = [Line2D([], [], **style) for style in styles.values()]
+    legend = figure.legend(
+        lines, ["-"] * len(lines), loc="outside lower center", ncols=2, frameon=False, handlelength=3
+    )
+    # Named afterwards, since a legend may hide a label that starts with an underscore.
+    for text, method in zip(legend.get_texts(), styles, strict=True):
+        text.set_text(_wrapped(f"{method} (baseline)" if method == baseline else method, 40))
+
+
+def _end(runs: Sequence[RunRecord]) -> float:
+    """The last second at which one of these runs was searching."""
+    searched = (steps[-1][0] if (steps := history(run)) else run.seconds for run in runs)
+    return max(_EARLIEST_SECONDS, *searched)
+
+
+def _wrapped(text: str, width: int) -> str:
+    return textwrap.fill(one_line(text), width, max_lines=3)
