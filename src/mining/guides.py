@@ -1,6 +1,6 @@
 """Guides: elite plans become a log, the log knowledge, and the knowledge weights for the search."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -9,6 +9,7 @@ from eventlogs import columns
 from eventlogs.plans import plans_to_log
 from memetic.guide import Guide, Weights
 from mining.knowledge import mine
+from mining.thesis_guides import DictionaryGuide, DiscoveryGuide, GreedyGuide
 from mining.weighting import Evidence, from_bottlenecks, from_patterns
 from shopfloor.errors import InputError
 from shopfloor.plan import Plan
@@ -53,15 +54,23 @@ class MinedGuide:
         return evidence
 
 
+_GUIDES: dict[str, Callable[[], Guide]] = {
+    "mined": MinedGuide,
+    "greedy": GreedyGuide,
+    "pd": DiscoveryGuide,
+    "pdd": DictionaryGuide,
+}
+
+
 def make_guide(name: str) -> Guide | None:
     """The guide for `--guide`, with pm4py imported and the kernel compiled, so that neither costs search time."""
     if name == "none":
         return None
-    if name != "mined":
-        raise InputError(f"there is no guide {name!r}", "Choose mined or none.", place="--guide")
+    if name not in _GUIDES:
+        raise InputError(f"there is no guide {name!r}", f"Choose {', '.join(_GUIDES)} or none.", place="--guide")
     times = pd.to_datetime([0, 1], unit="s")
     mine(pd.DataFrame({columns.CASE: "order", columns.WORKSTATION: ["first", "second"], columns.END: times}))
-    return MinedGuide()
+    return _GUIDES[name]()
 
 
 def _with_mean_one(values: np.ndarray) -> np.ndarray:

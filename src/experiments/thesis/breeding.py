@@ -1,0 +1,69 @@
+"""Selection, crossover and mutation."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from experiments.thesis.encoding import Code
+from memetic.dice import chance
+from memetic.jit import inline, kernel
+
+POPULATION = 100
+_LAST_KEY = math.nextafter(1.0, 0.0)
+
+
+class Variation(NamedTuple):
+    """The thesis gives the mutation rate, and names the others without their values."""
+
+    mutation_rate: float = 0.05
+    crossing_chance: float = 0.5
+    alpha: float = 0.1  # the first parent's share in a crossed position
+    strength: float = 0.1  # a mutation's standard deviation, as a share of the gene's range
+
+
+VARIATION = Variation()
+
+
+def select(losses: np.ndarray, couples: int, rng: np.random.Generator) -> np.ndarray:
+    """Pairs of parents. Each is drawn in proportion to its fitness, measured from the generation's worst."""
+    reach = np.cumsum(losses.max() - losses)
+    if not reach[-1] > 0:
+        return rng.integers(len(losses), size=(couples, 2))
+    return np.searchsorted(reach[:-1], rng.random((couples, 2)) * reach[-1], side="right")
+
+
+@kernel
+def breed(
+    code: Code, parents: np.ndarray, couples: np.ndarray, children: np.ndarray, dice: np.ndarray, variation: Variation
+) -> None:
+    """Each child has a row of `dice` to itself, so it does not matter which thread makes it."""
+    for number in range(len(children)):
+        mother, father = parents[couples[number, 0]], parents[couples[number, 1]]
+        _cross(code, mother, father, children[number], dice[number], variation)
+        if chance(dice[number]) < variation.mutation_rate:
+            _mutate(code, children[number], dice[number], variation.strength)
+
+
+@inline
+def _cross(
+    code: Code, mother: np.ndarray, father: np.ndarray, child: np.ndarray, dice: np.ndarray, variation: Variation
+) -> None:
+    """Uniform some-positions arithmetic crossover."""
+    for gene in range(len(child)):
+        share = (1 - variation.alpha) * (chance(dice) < variation.crossing_chance)
+        child[gene] = mother[gene] + share * (father[gene] - mother[gene])
+        if code.integers:  # near a half it goes up or down at random, lest genes drift
+            child[gene] = math.floor(child[gene] + 0.25 + 0.5 * chance(dice))
+
+
+@inline
+def _mutate(code: Code, genome: np.ndarray, dice: np.ndarray, strength: float) -> None:
+    """All-positions manipulator."""
+    for gene in range(len(genome)):
+        shift = strength * math.sqrt(-2 * math.log(1 - chance(dice))) * math.cos(2 * math.pi * chance(dice))
+        if code.integers:
+            moved = math.floor(genome[gene] + shift * code.values[gene] + 0.5)
+            genome[gene] = min(max(moved, 0), code.values[gene] - 1)
+        else:
+            genome[gene] = min(max(genome[gene] + shift, 0.0), _LAST_KEY)

@@ -1,0 +1,57 @@
+"""The threads of a run, and its clock."""
+
+import threading
+import time
+from collections.abc import Callable, Collection
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
+from typing import Any
+
+from experiments.thesis.encoding import Decoder, new_decoder
+from memetic.shop.model import Model
+
+WATCH_SECONDS = 0.1
+TASKS_A_STINT = 100_000
+"""A kernel returns after dispatching about this many tasks, so that a run can stop at once."""
+
+
+class Crew:
+    def __init__(self, model: Model, threads: int, limit: float | None, report: Callable[[], None]) -> None:
+        self._began = time.perf_counter()
+        self._model, self._limit, self._report = model, limit, report
+        self._pool = ThreadPoolExecutor(threads)
+        self._thread = threading.local()
+        self._dismissed = False
+        self._next_report = 0.0
+        self.submit = self._pool.submit
+        self.stint = max(1, TASKS_A_STINT // len(model.table.amount))
+        """Evaluations between two looks at the clock."""
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self._began
+
+    @property
+    def must_stop(self) -> bool:
+        return self._dismissed or (self._limit is not None and self.seconds >= self._limit)
+
+    @property
+    def decoder(self) -> Decoder:
+        """The calling thread's own."""
+        if not hasattr(self._thread, "decoder"):
+            self._thread.decoder = new_decoder(self._model)
+        return self._thread.decoder
+
+    def wait_for_any(self, jobs: Collection[Future[Any]]) -> Future[Any]:
+        """A finished job. Reports while it waits."""
+        while True:
+            done = wait(jobs, WATCH_SECONDS, FIRST_COMPLETED).done
+            if self.seconds >= self._next_report:
+                self._next_report = self.seconds + 0.9 * WATCH_SECONDS
+                self._report()
+            if done:
+                return done.pop()
+
+    def dismiss(self) -> None:
+        """Returns when every job has stopped."""
+        self._dismissed = True
+        self._pool.shutdown()
