@@ -55,10 +55,10 @@ class MinedGuide:
 
 
 _GUIDES: dict[str, Callable[[], Guide]] = {
-    "mined": MinedGuide,
     "greedy": GreedyGuide,
     "pd": DiscoveryGuide,
     "pdd": DictionaryGuide,
+    "mined": MinedGuide,
 }
 
 
