@@ -9,7 +9,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from cobotshop.cli import check, generate, solve, terminal
+from cobotshop.cli import check, generate, solve, study, terminal
 from cobotshop.result import BrokenPlanError, NoPlanError
 from cobotshop.version import __version__
 from shopfloor.errors import InputError
@@ -25,6 +25,7 @@ app = typer.Typer(
 app.command()(solve.solve)
 app.command()(check.check)
 app.command()(generate.generate)
+app.command()(study.study)
 
 
 def _show_version(wanted: bool) -> None:

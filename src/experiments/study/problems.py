@@ -1,0 +1,78 @@
+"""The problems of a spec: read from their files, or generated."""
+
+import hashlib
+import os
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from experiments.study.best_known import best_known_for, read_best_known
+from experiments.study.spec import ProblemSet, Spec
+from shopfloor.errors import InputError
+from shopfloor.formats import read_problem
+from shopfloor.shop import Shop
+from shopfloor.wording import show
+
+
+@dataclass(frozen=True, kw_only=True)
+class Problem:
+    label: str
+    shop: Shop
+    entry: ProblemSet
+    best_known: float | None = None
+
+    def digest(self) -> str:
+        """Of what is planned: the same for a renamed file, or one saved with other line ends."""
+        content = self.shop.model_dump_json(exclude={"name"}, exclude_defaults=True)
+        return hashlib.sha256(content.encode()).hexdigest()
+
+
+def load_problems(spec: Spec, data: Path | None) -> list[Problem]:
+    if data is not None and not data.is_dir():
+        raise InputError("there is no such folder", "Give the folder of the spec's files.", file=str(data))
+    root = data or spec.path.parent
+    paths = [_paths(entry, root) for entry in spec.problem_sets]
+    best_known = read_best_known(root / spec.best_known) if spec.best_known else {}
+    stems = Counter(path.stem for path in {path for found in paths for path in found})
+    problems = []
+    for entry, found in zip(spec.problem_sets, paths, strict=True):
+        for path in found:
+            label = path.stem if stems[path.stem] == 1 else Path(os.path.relpath(path, root)).as_posix()
+            known = best_known_for(path, best_known)
+            problems.append(Problem(label=label, shop=read_problem(path), entry=entry, best_known=known))
+        problems += [_generated(entry, recipe) for recipe in entry.recipes]
+    return problems
+
+
+def _paths(entry: ProblemSet, root: Path) -> list[Path]:
+    paths = []
+    for pattern in entry.files:
+        if not (matches := _matches(root, Path(pattern))):
+            cure = "Check the name, or give the folder that it starts from with --data."
+            raise InputError(f"no file matches {show(pattern)} in {root.absolute()}", cure, place=entry.place)
+        paths += matches
+    return list(dict.fromkeys(paths))
+
+
+def _matches(root: Path, pattern: Path) -> list[Path]:
+    if (root / pattern).is_file():  # A real name may hold brackets.
+        return [root / pattern]
+    try:
+        found = list((root / pattern.anchor).glob(str(pattern.relative_to(pattern.anchor))))
+    except (ValueError, IndexError):  # not a pattern
+        return []
+    return sorted(path for path in found if not path.is_dir() and not path.name.startswith("."))
+
+
+def _generated(entry: ProblemSet, recipe: dict[str, Any]) -> Problem:
+    from experiments.generators import generate
+
+    try:
+        shop = generate(str(entry.generate), **recipe)
+    except InputError as error:
+        raise InputError(error.cause, error.cure, place=entry.place) from None
+    stations = recipe["workstations"]
+    size = f"{recipe['tasks'] or ''}{f'x{stations}' if stations else ''}"
+    words = [entry.generate, size, "costs" if recipe["costs"] else "", f"s{recipe['seed']}"]
+    return Problem(label="-".join(filter(None, words)), shop=shop, entry=entry)

@@ -1,0 +1,86 @@
+"""From a spec to its runs, each with settled options and the key under which it is stored."""
+
+import hashlib
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import product
+from typing import Any
+
+from experiments.study.problems import Problem
+from experiments.study.records import RunRecord
+from experiments.study.solver import Solver
+from experiments.study.spec import FILES_OWN, Method, Spec
+from shopfloor.errors import InputError
+from shopfloor.goals import choose_objective, count_cobots
+from shopfloor.shop import Shop
+from shopfloor.wording import show
+
+
+@dataclass(frozen=True, kw_only=True)
+class Run:
+    shop: Shop
+    digest: str
+    options: dict[str, Any]
+    blank: RunRecord
+    """What is known of the run before it is made."""
+
+    @property
+    def key(self) -> str:
+        """Equal for runs that do the same, whatever their labels."""
+        identity = json.dumps([self.digest, self.options], sort_keys=True, default=str)
+        return hashlib.sha256(identity.encode()).hexdigest()[:32]
+
+    @property
+    def threads(self) -> int:
+        return self.blank.threads
+
+    def __str__(self) -> str:
+        run = self.blank
+        return f"{run.problem}, cobots {run.cobots}, seed {run.seed}, {run.method}"
+
+
+def list_runs(spec: Spec, problems: Sequence[Problem], solver: Solver) -> list[Run]:
+    """Block by block, so that a partial study is paired, and seed by seed, so that it covers every problem early."""
+    unseeded: dict[tuple[str, ...], Run] = {}
+    for problem in problems:
+        digest = problem.digest()
+        for objective, cobots, method in product(problem.entry.objectives, problem.entry.cobots, spec.methods):
+            run = _run(problem, digest, objective, cobots, method, solver)
+            cell = (problem.label, cobots, run.blank.objective, method.label)
+            if unseeded.setdefault(cell, run) is not run:
+                cause = f"{show(problem.label)} is listed twice with the same cobots and objective"
+                raise InputError(cause, "List it once.", place=problem.entry.place)
+    return [
+        replace(run, options=run.options | {"seed": seed}, blank=replace(run.blank, seed=seed))
+        for seed in spec.seeds
+        for run in unseeded.values()
+    ]
+
+
+def _run(problem: Problem, digest: str, objective: str | None, cobots: str, method: Method, solver: Solver) -> Run:
+    shop = problem.shop
+    place = f"{problem.entry.place}, problem {show(problem.label)}"
+    try:
+        count, goal = count_cobots(shop, None if cobots == FILES_OWN else cobots), choose_objective(shop, objective)
+        place = f"method {show(method.label)}"
+        options = solver.settle(shop, method.options | {"cobots": count, "objective": objective})
+    except InputError as error:
+        raise InputError(error.cause, error.cure, place=", ".join(filter(None, [place, error.place]))) from None
+    blank = RunRecord(
+        problem=problem.label,
+        tasks=sum(len(order.tasks) for order in shop.orders),
+        cobots=cobots,
+        cobot_count=count,
+        objective=str(objective) if goal.name == "weighted" else goal.name,
+        maximised=goal.maximised,
+        method=method.label,
+        algorithm=options["algorithm"],
+        guide=options["guide"],
+        time=options["time"],
+        threads=options["threads"],
+        seed=0,
+        status="failed",
+        best_known=problem.best_known if count == 0 and goal.name == "makespan" else None,
+    )
+    return Run(shop=shop, digest=digest, options=options, blank=blank)
