@@ -5,6 +5,7 @@ Dask would fill every thread of a worker with a run, so the client deals them ou
 
 from __future__ import annotations
 
+import logging
 import threading
 import time
 import uuid
@@ -39,8 +40,11 @@ def run_on_cluster(
 ) -> Generator[tuple[Run, Attempt], None, None]:
     """Start the runs in their order, at most `workers` at a time; yield each as it ends."""
     require("cluster")
+    from distributed.utils import silence_logging_cmgr
+
     study = uuid.uuid4().hex
-    with _connect(scheduler) as client:
+    # Dask logs tracebacks for losses that are handled or explained here.
+    with silence_logging_cmgr(logging.CRITICAL), _connect(scheduler) as client:
         try:
             _require_room(runs, _threads_by_worker(client, scheduler))
             yield from _deal(client, scheduler, study, deque(runs), solver, workers or len(runs), note)
