@@ -1,0 +1,1 @@
+"""The shop in OR-Tools CP-SAT. docs/exact.md describes the model."""
