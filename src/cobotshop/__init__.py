@@ -2,6 +2,7 @@
 
 from cobotshop.api import check, example, generate, mine, read, read_plan, solve
 from cobotshop.result import NoPlanError, Result
+from cobotshop.studies import study
 from cobotshop.version import __version__
 from memetic.guide import Guide, Weights
 from shopfloor.builder import ShopBuilder
@@ -29,4 +30,5 @@ __all__ = [
     "read",
     "read_plan",
     "solve",
+    "study",
 ]

@@ -36,7 +36,7 @@ class Options:
     start: Plan | None
 
     def record(self) -> dict[str, Any]:
-        """The keywords with which `solve` repeats the run. A guide object is recorded by its class, a start not at all."""
+        """The keywords with which `solve` repeats the run, but for `start`. A guide object is recorded by name."""
         goal = self.objective
         weights = f"cost={goal.cost_weight!r},makespan={goal.makespan_weight!r}"
         return {

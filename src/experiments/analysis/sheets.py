@@ -7,7 +7,7 @@ from pathlib import Path
 
 from experiments.study.records import RunRecord
 from shopfloor.files import write_text
-from shopfloor.formats.plan_csv import _as_text
+from shopfloor.formats.plan_csv import as_text
 
 FORMAT = 1
 # Named here, so that a change to RunRecord cannot change the files unnoticed.
@@ -35,6 +35,6 @@ def _write(path: Path, columns: Sequence[str], rows: Iterable[Sequence[object]])
     table = io.StringIO()
     writer = csv.writer(table)
     writer.writerow(["format", *columns])
-    writer.writerows([FORMAT, *(_as_text(cell) if isinstance(cell, str) else cell for cell in row)] for row in rows)
+    writer.writerows([FORMAT, *(as_text(cell) if isinstance(cell, str) else cell for cell in row)] for row in rows)
     text = table.getvalue()
     write_text(path, text if text.isascii() else "\ufeff" + text)  # the mark tells Excel that it is UTF-8

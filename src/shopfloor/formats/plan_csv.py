@@ -14,13 +14,13 @@ def write_plan_csv(plan: Plan, path: StrPath) -> None:
     writer = csv.writer(table, lineterminator="\n")
     writer.writerow([*Lot._fields, "cobot"])
     for lot in plan.lots:
-        cells = [_as_text(cell) if isinstance(cell, str) else cell for cell in lot]
+        cells = [as_text(cell) if isinstance(cell, str) else cell for cell in lot]
         writer.writerow([*cells, "yes" if lot.workstation in cobots else "no"])
     text = table.getvalue()
     # Excel reads UTF-8 only behind a byte-order mark, which plain ASCII is better off without.
     write_text(path, text if text.isascii() else "\ufeff" + text)
 
 
-def _as_text(name: str) -> str:
+def as_text(name: str) -> str:
     """A spreadsheet would run a name that starts like a formula; an apostrophe stops that."""
     return "'" + name if name.lstrip().startswith(("=", "+", "-", "@", "'")) else name
