@@ -26,7 +26,11 @@ class Weights:
     follows: ArrayLike | None = None
     """[a, b] multiplies `workstation[b]` for a task whose predecessor runs on workstation a."""
     task: ArrayLike | None = None
-    """For each task: that a mutation picks it."""
+    """For each task: that a mutation reassigns it."""
+    earlier: ArrayLike | None = None
+    """For each task: that a mutation brings it forward, with what comes before it in its order."""
+    later: ArrayLike | None = None
+    """For each task: that a mutation puts it back, with what comes after it."""
 
 
 class Guide(Protocol):

@@ -4,31 +4,19 @@ import json
 from dataclasses import asdict, dataclass, field
 from os import PathLike
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from eventlogs import columns
 from mining.bottlenecks import Bottleneck, find_bottlenecks
 from mining.critical import critical_lots
-from mining.events import Events, encode, merge_lots, pair_codes
+from mining.events import encode, merge_lots
 from mining.patterns.model import LocalProcessModel
 from mining.patterns.search import find_models
+from mining.tasks import TaskEvidence, task_evidence
 from shopfloor.files import write_text
 
 FORMAT = "cobotshop-knowledge/1"
-
-
-class TaskEvidence(NamedTuple):
-    """One entry for each task of each order, as means over the plans."""
-
-    order: np.ndarray
-    task: np.ndarray
-    critical: np.ndarray
-    """The share of the plans in which one of its lots has no slack."""
-    waiting: np.ndarray
-    """Seconds from being ready to the start of its last lot."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,7 +46,7 @@ def mine(log: pd.DataFrame) -> Knowledge:
         cases=int(events.case[-1]) + 1,
         events=len(events.row),
         events_left_out=len(log) - len(events.row),
-        tasks=_task_evidence(log, events, critical),
+        tasks=task_evidence(log, events, steps, critical),
     )
 
 
@@ -78,19 +66,3 @@ def write_knowledge(knowledge: Knowledge, path: str | PathLike[str]) -> None:
 def _tidy(fields: dict[str, Any]) -> dict[str, Any]:
     fields.pop("shape", None)
     return {name: round(value, 6) if isinstance(value, float) else value for name, value in fields.items()}
-
-
-def _task_evidence(log: pd.DataFrame, events: Events, critical: np.ndarray) -> TaskEvidence | None:
-    if events.waiting is None or columns.ORDER not in log or columns.TASK not in log:
-        return None
-    orders = log[columns.ORDER].take(events.row)
-    task = pair_codes(pd.factorize(orders, use_na_sentinel=False)[0], events.task)
-    first = np.unique(task, return_index=True)[1]
-
-    def worst_lot(values: np.ndarray) -> np.ndarray:
-        in_plan = np.zeros(events.plans * len(first))
-        np.maximum.at(in_plan, events.plan * len(first) + task, values.astype(float))
-        return in_plan.reshape(events.plans, -1).mean(axis=0)
-
-    names = log[columns.TASK].take(events.row[first])
-    return TaskEvidence(orders.take(first).to_numpy(), names.to_numpy(), worst_lot(critical), worst_lot(events.waiting))

@@ -8,7 +8,7 @@ import numpy as np
 
 from eventlogs.plans import task_numbers
 from mining.bottlenecks import relative
-from mining.knowledge import Knowledge, TaskEvidence
+from mining.knowledge import Knowledge
 from shopfloor.plan import Plan
 from shopfloor.table import ShopTable
 
@@ -16,9 +16,12 @@ Evidence = dict[str, np.ndarray]
 
 SHARPNESS = 2.0
 """The power that makes clear bottlenecks stand out from merely busy workstations."""
+LOAD_POWER = 6
+"""Utilisation counts to this power, as only a nearly full workstation makes work queue."""
 WAITING_WEIGHT = 0.3
 """What the longest wait counts for when a task is picked, against 1 for being critical in every plan."""
 PATTERN_WORKSTATION_BOOST = 0.5
+PATTERN_COBOT_BOOST = 1.0
 PATTERN_LINK_BOOST = 2.0
 MOST_WORKSTATIONS_FOR_LINKS = 1000
 """`follows` is a square table, too dear to rebuild every round beyond this size."""
@@ -32,16 +35,23 @@ def from_bottlenecks(knowledge: Knowledge, table: ShopTable, best: Plan) -> Evid
         return np.array([getattr(found[each], name) if each in found else 0.0 for each in table.workstation_ids])
 
     cost = _cost_part(best)
-    need = relative((1 - cost) * relative(figure("score")) + cost * relative(figure("cost_share")))
+    # The share of the loss that a workstation's time accounts for: a cobot there takes 30% of that away.
+    pressure = figure("critical_share") + figure("utilisation") ** LOAD_POWER
+    need = (1 - cost) * pressure / (pressure.sum() or 1.0) + cost * figure("cost_share")
+    placed = np.isin(table.workstation_ids, best.cobots) & table.cobot_allowed
+    free = table.cobot_allowed & ~placed
     evidence = {
-        "cobot_to": need**SHARPNESS,
-        "cobot_from": (1 - need) ** SHARPNESS,
+        "cobot_to": relative(need * free) ** SHARPNESS,
+        "cobot_from": relative(placed / (need + 0.1 * need.mean() + 1e-12)) ** SHARPNESS,
         # Spare capacity shortens a plan but does not make it cheaper.
         "workstation": 1 - (1 - cost) * figure("utilisation"),
     }
-    if knowledge.tasks is not None:
-        urgency = _urgency(knowledge.tasks, table)
+    if (tasks := knowledge.tasks) is not None:
+        numbers = list(map(task_numbers(table).__getitem__, zip(tasks.order, tasks.task, strict=True)))
+        place = np.argsort(numbers)
+        urgency = (tasks.critical + WAITING_WEIGHT * relative(tasks.waiting))[place]
         evidence["task"] = (1 - cost) * urgency + cost * urgency.mean()
+        evidence["earlier"], evidence["later"] = tasks.fills_start[place], tasks.fills_end[place]
     return evidence
 
 
@@ -53,7 +63,7 @@ def from_patterns(knowledge: Knowledge, table: ShopTable) -> Evidence:
     member = np.zeros(len(number))
     for model, strength in zip(models, strengths, strict=True):
         np.maximum.at(member, [number[name] for name in model.workstations], strength)
-    evidence = {"workstation": 1 + PATTERN_WORKSTATION_BOOST * member}
+    evidence = {"workstation": 1 + PATTERN_WORKSTATION_BOOST * member, "cobot_to": 1 + PATTERN_COBOT_BOOST * member}
     if len(number) <= MOST_WORKSTATIONS_FOR_LINKS:
         linked = np.zeros((len(number), len(number)))
         for model, strength in zip(models, strengths, strict=True):
@@ -67,10 +77,3 @@ def _cost_part(plan: Plan) -> float:
     """The share of the plan's loss that is cost."""
     loss = plan.objective.loss(plan.makespan, plan.cost)
     return plan.objective.cost_weight * plan.cost / loss if loss > 0 else 0.0
-
-
-def _urgency(tasks: TaskEvidence, table: ShopTable) -> np.ndarray:
-    numbers = list(map(task_numbers(table).__getitem__, zip(tasks.order, tasks.task, strict=True)))
-    urgency = np.zeros(len(table.task_ids))
-    urgency[numbers] = tasks.critical + WAITING_WEIGHT * relative(tasks.waiting)
-    return urgency

@@ -15,6 +15,8 @@ class Advice:
     cobot_from: np.ndarray
     workstation: np.ndarray
     task: np.ndarray
+    earlier: np.ndarray
+    later: np.ndarray
     follows: np.ndarray | None
 
 
@@ -27,8 +29,18 @@ def take_advice(table: ShopTable, weights: Weights) -> Advice:
         cobot_from=_checked(weights, "cobot_from", stations),
         workstation=_checked(weights, "workstation", stations),
         task=_checked(weights, "task", len(table.amount)),
+        earlier=_checked(weights, "earlier", len(table.amount)),
+        later=_checked(weights, "later", len(table.amount)),
         follows=None if weights.follows is None else _checked(weights, "follows", stations, stations),
     )
+
+
+def draw(candidates: np.ndarray, weights: np.ndarray, rng: np.random.Generator) -> int:
+    """One of the candidates, by their entries in `weights`; any of them if those are all 0."""
+    reach = np.cumsum(weights[candidates])
+    if not reach[-1] > 0:
+        return int(candidates[int(rng.random() * len(candidates))])
+    return int(candidates[np.searchsorted(reach[:-1], rng.random() * reach[-1], side="right")])
 
 
 def _checked(weights: Weights, name: str, *shape: int) -> np.ndarray:

@@ -14,8 +14,9 @@ from memetic.shop.layout import Layout, working_time
 
 
 class Loads(NamedTuple):
-    """For each workstation."""
+    """The arrays have an entry for each workstation."""
 
+    longest_order: float  # loads below this do not decide the makespan
     price: np.ndarray  # what a unit of working time there adds to the loss, whatever the load
     idle: np.ndarray  # time that a slot there cannot use, at the start and the end of any plan
     work: np.ndarray  # result: working time over all slots
@@ -32,11 +33,11 @@ def _pressure(layout: Layout, loads: Loads, station: int, work: float, peak: flo
 @inline
 def _rescale(layout: Layout, loads: Loads, sharpness: float) -> tuple[float, float, float]:
     """Measures pressure from the present peak load; gives that peak, the steepness and the total pressure."""
-    peak = 1.0
+    peak = max(1.0, loads.longest_order)
     for station in range(len(loads.work)):
         if layout.capacity[station]:
             peak = max(peak, loads.idle[station] + loads.work[station] / layout.capacity[station])
-    total = 1e-9
+    total = 1e-9 + math.exp(sharpness * (loads.longest_order / peak - 1))
     for station in range(len(loads.work)):
         loads.pressure[station] = _pressure(layout, loads, station, loads.work[station], peak, sharpness / peak)
         total += loads.pressure[station]

@@ -36,11 +36,31 @@ class Bench:
     def dispatch(self, choices: Choices) -> np.ndarray:
         return self._dispatcher.genes[: dispatch(self.layout, choices, self._dispatcher)].copy()
 
+    def dispatch_to_and_fro(self, choices: Choices, rounds: int) -> np.ndarray:
+        """The shortest of several plans, each dispatched by the latest starts that the one before allows.
+
+        Those come from dispatching backwards in time (Li and Willis 1992).
+        """
+        best = genes = self.dispatch(choices)
+        for _ in range(rounds):
+            for layout in (self.model.backward_layout, self.layout):
+                priority = np.empty(len(choices.priority))
+                priority[genes["task"]] = -genes["end"]
+                genes = self._dispatcher.genes[
+                    : dispatch(layout, choices._replace(priority=priority), self._dispatcher)
+                ]
+            if genes["end"].max() < best["end"].max():
+                best = genes.copy()
+        return best
+
     def balance(
         self, cobots: np.ndarray, option: np.ndarray, movable: np.ndarray, sharpness: np.ndarray
     ) -> tuple[Loads, float]:
         """Changes `option` in place. Gives the loads, and the loss that they promise."""
-        loads = Loads(self.model.cost_price, self.model.idle, np.zeros(len(cobots)), np.zeros(len(cobots)))
+        model = self.model
+        loads = Loads(
+            float(model.longest_order), model.cost_price, model.idle, np.zeros(len(cobots)), np.zeros(len(cobots))
+        )
         return loads, balance(self.layout, cobots, option, loads, movable, sharpness)
 
     def improve(self, draft: Draft, job: Job) -> Individual:
@@ -48,7 +68,8 @@ class Bench:
         self._schedule.cobots[:] = draft.cobots
         memory.tabu_until[:] = 0
         memory.dice[:] = new_dice(job.rng)
-        memory.price[:] = model.cost_price + self.layout.makespan_weight * draft.thrift
+        memory.price[:] = model.cost_price + self.layout.makespan_weight * draft.thrift * model.dearness
+        memory.true_price[:] = model.cost_price
         state = memory.state
         state["most_moves"], state["target"] = job.moves, model.least_loss
         state["tenure"], state["tenure_spread"], state["transfer_tenure"] = (
@@ -57,7 +78,8 @@ class Bench:
             model.tuning.transfer_tenure,
         )
         state["saving_tries"] = model.tuning.saving_tries if self.layout.cost_weight else 0
-        state["optimism"] = model.tuning.optimism
+        for name in ("transfer_rate", "transfer_tries", "credit"):
+            state[name] = getattr(model.tuning, name)
         genes = self._best[: tabu_search(self.layout, self._schedule, memory, draft.genes, self._best, job.halt)]
         genes = genes[np.argsort(genes["start"], kind="stable")]
         return model.appraise(draft.cobots, genes, moves=int(state["moves"][0]), thrift=draft.thrift)

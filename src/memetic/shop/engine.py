@@ -8,7 +8,7 @@ import numpy as np
 
 from memetic.budget import Budget
 from memetic.engine import Job, Pace
-from memetic.guide import Guide, Weights
+from memetic.guide import Guide
 from memetic.jit import CACHE_FOLDER
 from memetic.shop.advice import Advice, take_advice
 from memetic.shop.bench import Bench
@@ -27,7 +27,6 @@ class ShopEngine:
     def __init__(self, shop: Shop, objective: Objective, cobots: int, tuning: Tuning | None = None) -> None:
         self.model = Model(shop, objective, cobots, tuning)
         self.least_loss = self.model.least_loss
-        self._uniform = take_advice(self.model.table, Weights())
         self._thread = threading.local()
         self._plans: WeakKeyDictionary[Individual, Plan] = WeakKeyDictionary()
 
@@ -43,7 +42,11 @@ class ShopEngine:
         population = _within(
             self.model.tuning.population_factor * math.sqrt(moves / tasks), self.model.tuning.least_population, 30
         )
-        return Pace(population, moves=_within(moves / (population * self.model.tuning.generations), 100, 1000 * tasks))
+        share = moves / (population * self.model.tuning.generations)
+        return Pace(
+            population,
+            moves=_within(max(share, min(self.model.tuning.least_depth * tasks, moves / 16)), 100, 1000 * tasks),
+        )
 
     def seed(self, number: int, job: Job) -> Individual:
         bench = self._bench()
@@ -51,7 +54,7 @@ class ShopEngine:
 
     def breed(self, mother: Individual, father: Individual, advice: object, job: Job) -> Individual:
         bench = self._bench()
-        weights = advice if isinstance(advice, Advice) else self._uniform
+        weights = advice if isinstance(advice, Advice) else self.model.uniform
         return bench.improve(draft_child(bench, mother, father, weights, job.rng), job)
 
     def consult(self, guide: Guide, elite: list[Individual]) -> Advice:

@@ -87,6 +87,15 @@ def lay_out(table: ShopTable, objective: Objective) -> Layout:
     )
 
 
+def reversed_in_time(layout: Layout) -> Layout:
+    """For dispatching only: successors are predecessors, and there are no releases."""
+    tasks = layout.tasks.copy()
+    tasks["release"] = 0
+    for end in ("from", "to"):
+        tasks[f"preds_{end}"], tasks[f"succs_{end}"] = layout.tasks[f"succs_{end}"], layout.tasks[f"preds_{end}"]
+    return layout._replace(tasks=tasks)
+
+
 def _starts(sizes: np.ndarray) -> np.ndarray:
     return np.cumsum(sizes) - sizes
 

@@ -36,7 +36,9 @@ STATE = np.dtype(
         ("tenure_spread", "i8"),
         ("transfer_tenure", "i8"),
         ("saving_tries", "i8"),  # lots that are examined for a saving before each critical move
-        ("optimism", "f8"),  # how far below the makespan an estimate is believed
+        ("transfer_rate", "f8"),  # the share of critical moves for which transfers are weighed too
+        ("transfer_tries", "i8"),  # for how many critical lots at most
+        ("credit", "f8"),  # how much a critical lot's estimate counts where it promises more than the lot can give
     ],
     align=True,
 )
@@ -46,7 +48,8 @@ class Memory(NamedTuple):
     state: np.ndarray
     move: np.ndarray
     tabu_until: np.ndarray  # hashed: a rare collision only makes a move tabu for a while
-    price: np.ndarray  # for each workstation, what a unit of working time there adds to a move's score
+    price: np.ndarray  # for each workstation, what a unit of working time there adds to a critical move's score
+    true_price: np.ndarray  # and to the loss
     path: np.ndarray
     dice: np.ndarray
 
@@ -57,6 +60,7 @@ def new_memory(layout: Layout) -> Memory:
         move=np.zeros(1, MOVE),
         tabu_until=np.zeros(1 << TABU_BITS, np.int32),
         price=np.zeros(len(layout.capacity)),
+        true_price=np.zeros(len(layout.capacity)),
         path=np.zeros(layout.most_lots, np.uint32),
         dice=np.ones(1, np.uint64),
     )

@@ -5,9 +5,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from memetic.guide import Weights
+from memetic.shop.advice import take_advice
 from memetic.shop.export import to_plan
 from memetic.shop.individual import Individual
-from memetic.shop.layout import lay_out
+from memetic.shop.layout import lay_out, reversed_in_time
 from memetic.shop.tuning import Tuning
 from shopfloor.bounds import cost_bound, makespan_bound
 from shopfloor.objective import Objective
@@ -32,10 +34,21 @@ class Model:
         self.flexible = np.flatnonzero(np.diff(table.option_start) > 1)
         self._sweeps = _precedence_layers(table.topological, table.pred_start, table.preds)
         self.shortest = np.minimum.reduceat(self.option_time, table.option_start[:-1])
+        self.longest_order = min(self.bound, float((self.work_before(self.shortest) + self.shortest).max()))
+        self.uniform = take_advice(table, Weights())
+        choosing = np.flatnonzero(np.diff(table.option_start)[table.option_task] > 1)
+        choosing = choosing[np.argsort(table.option_workstation[choosing], kind="stable")]
+        cuts = np.searchsorted(table.option_workstation[choosing], np.arange(1, len(table.slots)))
+        self._flexible_at = np.split(table.option_task[choosing], cuts)
         self.idle = self._idle_times()
 
         self._judge = self._with_tie_break(objective)
         self.layout = lay_out(table, self._judge)
+        self.backward_layout = reversed_in_time(self.layout)
+        self.dearness = np.ones(len(table.slots))
+        """Of each workstation's working time, as far as the objective minds, with a mean of 1."""
+        if objective.cost_weight and table.cost_factor.any():
+            self.dearness = table.cost_factor / table.cost_factor.mean()
         self.cost_price = self._judge.cost_weight * table.cost_factor
         least_cost = cost_bound(shop, cobots) if objective.cost_weight else 0.0
         self.least_loss = self._judge.loss(self.bound, least_cost) * (1 + 1e-14)
@@ -52,6 +65,13 @@ class Model:
 
     def plan(self, individual: Individual) -> Plan:
         return to_plan(self.table, self.layout, self.objective, self.bound, individual)
+
+    def tasks_near(self, stations: np.ndarray) -> np.ndarray:
+        """The tasks that have a choice, and may use one of the workstations."""
+        near = np.zeros(len(self.table.amount), bool)
+        for station in stations:
+            near[self._flexible_at[station]] = True
+        return np.flatnonzero(near)
 
     def work_before(self, times: np.ndarray) -> np.ndarray:
         """For each task, the longest chain of `times` before it in its order, from its release."""

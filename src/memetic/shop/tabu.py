@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from memetic.dice import roll
+from memetic.dice import chance, roll
 from memetic.jit import inline, kernel, step
 from memetic.shop.editing import (
     add_sibling,
@@ -18,7 +18,7 @@ from memetic.shop.layout import Layout
 from memetic.shop.memory import TABU_PENALTY, Memory, entry_key, precedence_key
 from memetic.shop.reordering import weigh_block
 from memetic.shop.schedule import NO_LOT, Schedule, current_loss, update_heads, update_tails
-from memetic.shop.transfers import weigh_transfers
+from memetic.shop.transfers import Terms, weigh_transfers
 
 
 @inline
@@ -68,20 +68,24 @@ def choose_critical_move(layout: Layout, schedule: Schedule, memory: Memory) -> 
             if index > closing:
                 weigh_block(layout, schedule, memory, lots[path[index]].position, lots[path[closing]].position)
             closing = index + 1
-    floor = schedule.totals[0].makespan - state.optimism
-    for index in range(length):
-        weigh_transfers(layout, schedule, memory, np.int64(path[index]), floor)  # type: ignore[arg-type]
+    if memory.move[0].score >= TABU_PENALTY or chance(memory.dice) < state.transfer_rate:
+        stride = (length - 1) // state.transfer_tries + 1
+        for index in range(roll(memory.dice, stride), length, stride):
+            terms = Terms(
+                float(schedule.totals[0].makespan - max(1, lots[path[index]].time)), state.credit, memory.price
+            )
+            weigh_transfers(layout, schedule, memory, np.int64(path[index]), terms)  # type: ignore[arg-type]
     return memory.move[0].lot != NO_LOT
 
 
 @step
-def choose_saving(layout: Layout, schedule: Schedule, memory: Memory) -> bool:
-    """Looks among a few random lots for a move that saves more than it may add to the makespan."""
+def choose_saving(layout: Layout, schedule: Schedule, memory: Memory, first_rank: int, tries: int) -> bool:
+    """Looks among a few lots for a move that saves more than it may add to the makespan."""
     makespan, move = schedule.totals[0].makespan, memory.move[0]
     move.score, move.ties, move.lot = layout.makespan_weight * makespan * (1 - 1e-12), 0, NO_LOT
-    for _ in range(memory.state[0].saving_tries):
-        lot = schedule.order[roll(memory.dice, schedule.totals[0].lots)]
-        weigh_transfers(layout, schedule, memory, np.int64(lot), float(makespan))  # type: ignore[arg-type]
+    terms = Terms(float(makespan), 0.0, memory.true_price)
+    for rank in range(first_rank, min(first_rank + tries, schedule.totals[0].lots)):
+        weigh_transfers(layout, schedule, memory, np.int64(schedule.order[rank]), terms)  # type: ignore[arg-type]
     return move.lot != NO_LOT
 
 
@@ -127,6 +131,19 @@ def make_move(layout: Layout, schedule: Schedule, memory: Memory) -> None:
     update_tails(layout, schedule, np.int64(last))  # type: ignore[arg-type]
 
 
+@step
+def make_all_savings(layout: Layout, schedule: Schedule, memory: Memory, halt: np.ndarray) -> None:
+    """Goes through the lots until a whole round saves nothing."""
+    for key in range(len(memory.tabu_until)):
+        memory.tabu_until[key] = 0
+    rank = unchanged = 0
+    while unchanged < schedule.totals[0].lots and not halt[0]:
+        rank, unchanged = (rank + 1) % schedule.totals[0].lots, unchanged + 1
+        if choose_saving(layout, schedule, memory, rank, np.int64(1)):  # type: ignore[arg-type]
+            make_move(layout, schedule, memory)
+            unchanged = 0
+
+
 @kernel
 def tabu_search(
     layout: Layout, schedule: Schedule, memory: Memory, genes: np.ndarray, best: np.ndarray, halt: np.ndarray
@@ -141,7 +158,9 @@ def tabu_search(
     count = store_genes(schedule, best)
     while state.moves < state.most_moves and state.record > state.target and not halt[0]:
         state.moves += 1
-        saved = state.saving_tries > 0 and choose_saving(layout, schedule, memory)
+        saved = state.saving_tries > 0 and choose_saving(
+            layout, schedule, memory, roll(memory.dice, schedule.totals[0].lots), state.saving_tries
+        )
         if not saved and not choose_critical_move(layout, schedule, memory):
             if state.saving_tries == 0:
                 break
@@ -150,5 +169,10 @@ def tabu_search(
         loss = current_loss(layout, schedule)
         if loss < state.record:
             state.record = loss
+            count = store_genes(schedule, best)
+    if layout.cost_weight > 0:
+        load_genes(layout, schedule, best[:count])
+        make_all_savings(layout, schedule, memory, halt)
+        if current_loss(layout, schedule) <= state.record:
             count = store_genes(schedule, best)
     return count

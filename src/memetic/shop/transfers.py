@@ -4,10 +4,27 @@ A whole lot may go to another slot or workstation, at the best place there (Mast
 Some of its pieces may make a new lot in another slot, or join a sibling; if all join it, the two lots merge.
 """
 
+from typing import NamedTuple
+
+import numpy as np
+
 from memetic.jit import inline, step
 from memetic.shop.layout import MOST_LOTS, Layout, working_time
 from memetic.shop.memory import Memory, entry_key, is_tabu, wins
 from memetic.shop.schedule import NO_LOT, Schedule, may_follow, may_precede
+
+
+class Terms(NamedTuple):
+    """How transfers are scored."""
+
+    level: float  # other paths keep the makespan here or above,
+    credit: float  # so what an estimate promises below it counts only this much
+    price: np.ndarray  # for each workstation, what a unit of working time there adds
+
+
+@inline
+def _believed(terms: Terms, estimate: int) -> float:
+    return max(estimate, terms.level - terms.credit * (terms.level - estimate))
 
 
 @inline
@@ -76,40 +93,41 @@ def _holds_task(schedule: Schedule, slot: int, task: int) -> bool:
 
 
 @inline
-def weigh_relocations(layout: Layout, schedule: Schedule, memory: Memory, lot: int, floor: float) -> None:
-    """Weighs the whole lot in each other slot. No estimate counts as less than `floor`."""
+def weigh_relocations(layout: Layout, schedule: Schedule, memory: Memory, lot: int, terms: Terms) -> None:
+    """Weighs the whole lot in each other slot."""
     record = schedule.lots[lot]
     task = layout.tasks[record.task]
     first, last = task.options_from, task.options_to
     if record.pieces < task.amount:  # its siblings keep it on their workstation
         first, last = record.option, record.option + 1
-    paid = record.time * memory.price[layout.options[record.option].workstation]
+    paid = record.time * terms.price[layout.options[record.option].workstation]
     weight = layout.makespan_weight
     for number in range(first, last):
         option = layout.options[number]
         time = working_time(layout, schedule.cobots, number, record.pieces)
-        extra = time * memory.price[option.workstation] - paid
-        if weight * max(floor, record.ready + time + record.trail) + extra > memory.move[0].score:
+        extra = time * terms.price[option.workstation] - paid
+        if weight * _believed(terms, record.ready + time + record.trail) + extra > memory.move[0].score:
             continue
         for slot in range(option.first_slot, option.first_slot + option.slots):
             if _holds_task(schedule, slot, record.task):
                 continue
             limit = (memory.move[0].score - extra) / weight - time + 0.01
             around, behind = _tightest_gap(layout, schedule, lot, slot, limit)
-            if around >= 0 and _offer(memory, weight * max(floor, around + time) + extra, record.task, slot):
+            if around >= 0 and _offer(memory, weight * _believed(terms, around + time) + extra, record.task, slot):
                 _note(memory, lot, record.pieces, NO_LOT, number, slot, behind)
 
 
 @step
-def weigh_resizing(layout: Layout, schedule: Schedule, memory: Memory, lot: int, floor: float) -> None:
+def weigh_resizing(layout: Layout, schedule: Schedule, memory: Memory, lot: int, terms: Terms) -> None:
     """Weighs giving pieces to each sibling, and to a new lot in each other slot of the same workstation."""
     lots, record = schedule.lots, schedule.lots[lot]
     option = layout.options[record.option]
     helped = schedule.cobots[option.workstation]
     piece, overhead = option.piece[helped], option.overhead[helped]
-    weight, overhead_price = layout.makespan_weight, overhead * memory.price[option.workstation]
+    # Even a lot without setup has a small price: a task in several lots is slower to search and cannot be reassigned.
+    weight, overhead_price = layout.makespan_weight, (overhead + 0.01) * terms.price[option.workstation]
     path = record.end + record.rest - record.time
-    divisible = record.pieces > 1 and piece > 0 and path > floor
+    divisible = record.pieces > 1 and piece > 0 and path > terms.level
 
     count = 0
     sibling = schedule.first_lot[record.task]
@@ -118,12 +136,12 @@ def weigh_resizing(layout: Layout, schedule: Schedule, memory: Memory, lot: int,
         count += 1
         if sibling != lot:
             other_path = other.end + other.rest - other.time
-            merged = max(floor, other_path + record.pieces * piece)
+            merged = _believed(terms, other_path + record.pieces * piece)
             if _offer(memory, weight * merged - overhead_price, record.task, other.slot):
                 _note(memory, lot, record.pieces, sibling, record.option, other.slot, other.prev)
             if divisible:
                 pieces = _even_share(path, other_path, piece, record.pieces - 1)
-                estimate = max(floor, path - pieces * piece, other_path + pieces * piece)
+                estimate = _believed(terms, max(path - pieces * piece, other_path + pieces * piece))
                 if _offer(memory, weight * estimate, record.task, other.slot):
                     _note(memory, lot, pieces, sibling, record.option, other.slot, other.prev)
         sibling = other.sibling
@@ -137,17 +155,17 @@ def weigh_resizing(layout: Layout, schedule: Schedule, memory: Memory, lot: int,
         around, behind = _tightest_gap(layout, schedule, lot, slot, limit)
         if around >= 0:
             pieces = _even_share(path, around + overhead, piece, record.pieces - 1)
-            estimate = max(floor, path - pieces * piece, around + overhead + pieces * piece)
+            estimate = _believed(terms, max(path - pieces * piece, around + overhead + pieces * piece))
             if _offer(memory, weight * estimate + overhead_price, record.task, slot):
                 _note(memory, lot, pieces, NO_LOT, record.option, slot, behind)
 
 
 @inline
-def weigh_transfers(layout: Layout, schedule: Schedule, memory: Memory, lot: int, floor: float) -> None:
+def weigh_transfers(layout: Layout, schedule: Schedule, memory: Memory, lot: int, terms: Terms) -> None:
     record = schedule.lots[lot]
     task = layout.tasks[record.task]
     several_slots = layout.options[record.option].slots > 1
     if several_slots or task.options_to - task.options_from > 1:
-        weigh_relocations(layout, schedule, memory, lot, floor)
+        weigh_relocations(layout, schedule, memory, lot, terms)
     if several_slots and task.amount > 1:
-        weigh_resizing(layout, schedule, memory, lot, floor)
+        weigh_resizing(layout, schedule, memory, lot, terms)

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from memetic.shop.advice import Advice
+from memetic.shop.advice import Advice, draw
 from memetic.shop.bench import Bench, Draft
 from memetic.shop.dispatch import Choices
 from memetic.shop.individual import Individual
 from memetic.shop.model import Model
-from memetic.shop.seeding import draw_sharpness, tasks_near
+from memetic.shop.placement import draw_sharpness, improve_placement, move_cobot
 
 
 def draft_child(
@@ -21,20 +21,22 @@ def draft_child(
             10,
         )
     )
-    cobots = mother.cobots
-    can_move = 0 < model.cobots < len(model.places)
-    if can_move and rng.random() < model.tuning.cobot_move_rate:
-        cobots, changed = move_cobot(model, cobots, advice, rng)
-        option = mother.option.copy()
-        bench.balance(
-            cobots, option, rng.permutation(tasks_near(model, *changed)), np.full(2, draw_sharpness(model, rng))
-        )
-        if rng.random() < model.tuning.redispatch_rate:
-            return Draft(cobots, redispatch(bench, mother, cobots, option), thrift)
-        return Draft(cobots, reassigned(model, mother.genes, option, rng), thrift)
-    genes = mother.genes if rng.random() > model.tuning.recombination_rate else recombine(model, mother, father, rng)
-    if rng.random() < model.tuning.mutation_rate:
-        genes = mutate(model, genes, advice, rng)
+    tuning, cobots = model.tuning, mother.cobots
+    if 0 < model.cobots < len(model.places) and rng.random() < tuning.cobot_move_rate:
+        if rng.random() < tuning.screening_rate:
+            cobots = improve_placement(bench, cobots, mother.option, draw_sharpness(model, rng), advice, rng)
+        if np.array_equal(cobots, mother.cobots):
+            cobots = move_cobot(model, cobots, advice, rng)
+        movable = model.tasks_near(np.flatnonzero(cobots != mother.cobots))
+        return Draft(cobots, rebalanced(bench, mother, cobots, movable, rng), thrift)
+    if rng.random() < tuning.rebuild_rate:
+        return Draft(cobots, rebalanced(bench, mother, cobots, model.flexible, rng), thrift)
+    genes = recombine(model, mother, father, rng) if rng.random() < tuning.recombination_rate else mother.genes
+    if rng.random() < tuning.mutation_rate:
+        genes = reassign_some(model, genes, advice, rng)
+    if rng.random() < tuning.shift_rate:
+        for _ in range(rng.integers(1, 4)):
+            genes = shift_order(model, genes, advice, rng)
     return Draft(cobots, genes, thrift)
 
 
@@ -54,35 +56,34 @@ def recombine(model: Model, mother: Individual, father: Individual, rng: np.rand
     return genes[np.argsort(place[genes["task"]], kind="stable")]
 
 
-def move_cobot(
-    model: Model, cobots: np.ndarray, advice: Advice, rng: np.random.Generator
-) -> tuple[np.ndarray, tuple[int, int]]:
-    taken = cobots[model.places] == 1
-    source = _draw(model.places[taken], advice.cobot_from, rng)
-    target = _draw(model.places[~taken], advice.cobot_to, rng)
-    moved = cobots.copy()
-    moved[source], moved[target] = 0, 1
-    return moved, (source, target)
-
-
-def mutate(model: Model, genes: np.ndarray, advice: Advice, rng: np.random.Generator) -> np.ndarray:
-    """Sends a few tasks to another workstation, and lets one order overtake or fall behind."""
+def reassign_some(model: Model, genes: np.ndarray, advice: Advice, rng: np.random.Generator) -> np.ndarray:
+    """Sends a few tasks to another workstation."""
     table = model.table
     option = np.empty(len(table.amount), np.int64)
     option[genes["task"]] = genes["option"]
     for _ in range(rng.integers(1, 6) if len(model.flexible) else 0):
-        task = _draw(model.flexible, advice.task, rng)
+        task = draw(model.flexible, advice.task, rng)
         others = np.arange(table.option_start[task], table.option_start[task + 1])
         others = others[others != option[task]]
         appeal = advice.workstation[table.option_workstation[others]]
         if advice.follows is not None and table.pred_start[task + 1] > table.pred_start[task]:
             before = table.option_workstation[option[table.preds[table.pred_start[task]]]]
             appeal = appeal * advice.follows[before, table.option_workstation[others]]
-        option[task] = others[_draw(np.arange(len(others)), appeal, rng)]
-    genes = reassigned(model, genes, option, rng)
-    order = table.order_of[_draw(np.arange(len(option)), advice.task, rng)]
-    shift = (table.order_of[genes["task"]] == order) * rng.normal(0, 0.1 * len(genes))
-    return genes[np.argsort(np.arange(len(genes)) + shift, kind="stable")]
+        option[task] = others[draw(np.arange(len(others)), appeal, rng)]
+    return reassigned(model, genes, option, rng)
+
+
+def shift_order(model: Model, genes: np.ndarray, advice: Advice, rng: np.random.Generator) -> np.ndarray:
+    """Brings a task forward with the earlier part of its order, or puts it back with the later part."""
+    order_of = model.table.order_of
+    forward = rng.random() < 0.5
+    task = draw(np.arange(len(order_of)), advice.earlier if forward else advice.later, rng)
+    genes = genes if forward else genes[::-1]
+    place = np.arange(len(genes), dtype=np.float64)
+    carried = (order_of[genes["task"]] == order_of[task]) & (place <= np.flatnonzero(genes["task"] == task)[-1])
+    place[carried] *= rng.random() ** 3
+    genes = genes[np.argsort(place, kind="stable")]
+    return genes if forward else genes[::-1].copy()
 
 
 def reassigned(model: Model, genes: np.ndarray, option: np.ndarray, rng: np.random.Generator) -> np.ndarray:
@@ -96,13 +97,13 @@ def reassigned(model: Model, genes: np.ndarray, option: np.ndarray, rng: np.rand
     return np.delete(genes, np.delete(moved, firsts))
 
 
-def redispatch(bench: Bench, parent: Individual, cobots: np.ndarray, option: np.ndarray) -> np.ndarray:
-    """New sequences for changed times, with the parent's starts as priorities."""
-    return bench.dispatch(Choices(cobots, option, parent.first_gene.astype(np.float64), parent.lots))
-
-
-def _draw(candidates: np.ndarray, weights: np.ndarray, rng: np.random.Generator) -> int:
-    reach = np.cumsum(weights[candidates])
-    if not reach[-1] > 0:
-        return int(candidates[int(rng.random() * len(candidates))])
-    return int(candidates[np.searchsorted(reach[:-1], rng.random() * reach[-1], side="right")])
+def rebalanced(
+    bench: Bench, parent: Individual, cobots: np.ndarray, movable: np.ndarray, rng: np.random.Generator
+) -> np.ndarray:
+    """The movable tasks spread anew by load: in the parent's sequence, or dispatched with its starts as priorities."""
+    model, option = bench.model, parent.option.copy()
+    bench.balance(cobots, option, rng.permutation(movable), np.full(2, draw_sharpness(model, rng)))
+    if rng.random() >= model.tuning.redispatch_rate:
+        return reassigned(model, parent.genes, option, rng)
+    choices = Choices(cobots, option, parent.first_gene.astype(np.float64), parent.lots)
+    return bench.dispatch_to_and_fro(choices, model.tuning.justification_rounds // 2)

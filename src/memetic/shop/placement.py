@@ -1,0 +1,56 @@
+"""Where cobots stand. Loads alone judge a placement here, at a small fraction of a tabu search's price."""
+
+import numpy as np
+
+from memetic.shop.advice import Advice, draw
+from memetic.shop.bench import Bench
+from memetic.shop.model import Model
+
+
+def draw_sharpness(model: Model, rng: np.random.Generator) -> float:
+    """For balancing loads: a low one minds total work more, a high one the heaviest workstation."""
+    return float(np.exp(rng.uniform(np.log(model.tuning.least_sharpness), np.log(model.tuning.most_sharpness))))
+
+
+def place_greedily(
+    bench: Bench, option: np.ndarray, sharpness: float, noise: float, rng: np.random.Generator
+) -> np.ndarray:
+    """Each cobot in turn goes where working time weighs most. Balances `option` as it goes."""
+    model = bench.model
+    cobots = model.table.cobot_fixed.astype(np.uint8)
+    loads, _ = bench.balance(cobots, option, rng.permutation(model.flexible), np.geomspace(2, sharpness, 6))
+    for _ in range(model.cobots):
+        worth = loads.price + model.layout.makespan_weight * loads.pressure / np.maximum(model.layout.capacity, 1)
+        free = model.places[cobots[model.places] == 0]
+        luck = np.exp(rng.normal(0, model.tuning.placement_noise * noise, len(free)))
+        station = free[np.argmax((worth * loads.work)[free] * luck)]
+        cobots[station] = 1
+        loads, _ = bench.balance(cobots, option, model.tasks_near(np.array([station])), np.full(2, sharpness))
+    return cobots
+
+
+def move_cobot(model: Model, cobots: np.ndarray, advice: Advice, rng: np.random.Generator) -> np.ndarray:
+    taken = cobots[model.places] == 1
+    moved = cobots.copy()
+    moved[draw(model.places[taken], advice.cobot_from, rng)] = 0
+    moved[draw(model.places[~taken], advice.cobot_to, rng)] = 1
+    return moved
+
+
+def improve_placement(
+    bench: Bench,
+    cobots: np.ndarray,
+    option: np.ndarray,
+    sharpness: float,
+    advice: Advice,
+    rng: np.random.Generator,
+) -> np.ndarray:
+    """Tries some cobot moves, and keeps each that promises a lower loss once the loads around it are balanced."""
+    model, option, sweeps = bench.model, option.copy(), np.full(2, sharpness)
+    _, least = bench.balance(cobots, option, model.flexible, np.full(4, sharpness))
+    for _ in range(min(model.tuning.placement_tries, model.cobots * (len(model.places) - model.cobots))):
+        moved, trial = move_cobot(model, cobots, advice, rng), option.copy()
+        _, loss = bench.balance(moved, trial, model.tasks_near(np.flatnonzero(moved != cobots)), sweeps)
+        if loss < least:
+            cobots, option, least = moved, trial, loss
+    return cobots
