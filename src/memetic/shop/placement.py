@@ -30,10 +30,12 @@ def place_greedily(
 
 
 def move_cobot(model: Model, cobots: np.ndarray, advice: Advice, rng: np.random.Generator) -> np.ndarray:
+    """Moves one cobot, or now and then several: where bottlenecks are equally tight, one alone gains nothing."""
     taken = cobots[model.places] == 1
-    moved = cobots.copy()
-    moved[draw(model.places[taken], advice.cobot_from, rng)] = 0
-    moved[draw(model.places[~taken], advice.cobot_to, rng)] = 1
+    sources, targets, moved = model.places[taken], model.places[~taken], cobots.copy()
+    for _ in range(min(rng.geometric(model.tuning.single_cobot_rate), len(sources), len(targets))):
+        moved[draw(sources[moved[sources] == 1], advice.cobot_from, rng)] = 0
+        moved[draw(targets[moved[targets] == 0], advice.cobot_to, rng)] = 1
     return moved
 
 

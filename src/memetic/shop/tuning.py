@@ -28,6 +28,7 @@ class Tuning:
     most_sharpness: float = 50.0
     placement_tries: int = 200
     screening_rate: float = 0.5
+    single_cobot_rate: float = 0.65
     placement_noise: float = 0.5
 
     justification_rounds: int = 4
