@@ -53,7 +53,7 @@ class _Run(Generic[I]):
         self.rng = np.random.default_rng(seed)
         self.pace = engine.pace(budget, threads)
         self.population: Population[I] = Population(self.pace.population, engine.distance)
-        self.workshop: Workshop[I] = Workshop(threads)
+        self.workshop: Workshop[I] = Workshop(threads, self.pace.population)
         self.progress: list[tuple[float, float]] = []
         self.iterations = self.moves = self.rounds = 0
         self.advice: object = None

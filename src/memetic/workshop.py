@@ -15,11 +15,12 @@ from memetic.engine import I
 
 
 class Workshop(Generic[I]):
-    def __init__(self, threads: int) -> None:
+    def __init__(self, threads: int, population: int) -> None:
         self.halt = np.zeros(1, np.bool_)
         self.ordered = 0
-        # One job more than threads, so that none waits while the loop breeds or mines.
-        self._depth = threads + 1 if threads > 1 else 1
+        # Spare jobs keep the threads busy while the loop mines or waits for a slow job. Their parents are
+        # chosen early, though, which only a larger population can afford.
+        self._depth = threads + max(1, min(2 * threads, population // 2)) if threads > 1 else 1
         self._pool = ThreadPoolExecutor(threads, thread_name_prefix="memetic")
         self._pending: deque[Future[tuple[I, float]]] = deque()
 

@@ -38,11 +38,14 @@ def from_bottlenecks(knowledge: Knowledge, table: ShopTable, best: Plan) -> Evid
     # The share of the loss that a workstation's time accounts for: a cobot there takes 30% of that away.
     pressure = figure("critical_share") + figure("utilisation") ** LOAD_POWER
     need = (1 - cost) * pressure / (pressure.sum() or 1.0) + cost * figure("cost_share")
+    need += 0.1 * need.mean() + 1e-12
+    # Both weights are scaled among the candidates of the best plan, so that the floor does not drown them.
     placed = np.isin(table.workstation_ids, best.cobots) & table.cobot_allowed
-    free = table.cobot_allowed & ~placed
+    neediest_without = need[table.cobot_allowed & ~placed].max(initial=need.min())
+    idlest_with = need[placed].min() if placed.any() else need.min()
     evidence = {
-        "cobot_to": relative(need * free) ** SHARPNESS,
-        "cobot_from": relative(placed / (need + 0.1 * need.mean() + 1e-12)) ** SHARPNESS,
+        "cobot_to": np.minimum(need / neediest_without, 1) ** SHARPNESS,
+        "cobot_from": np.minimum(idlest_with / need, 1) ** SHARPNESS,
         # Spare capacity shortens a plan but does not make it cheaper.
         "workstation": 1 - (1 - cost) * figure("utilisation"),
     }

@@ -9,7 +9,7 @@ from memetic.engine import Job
 from memetic.shop.balancing import Loads, balance
 from memetic.shop.dispatch import Choices, dispatch, new_dispatcher
 from memetic.shop.individual import Individual
-from memetic.shop.layout import GENE
+from memetic.shop.layout import GENE, Layout
 from memetic.shop.memory import new_memory
 from memetic.shop.model import Model
 from memetic.shop.schedule import new_schedule
@@ -32,25 +32,29 @@ class Bench:
         self._memory = new_memory(self.layout)
         self._dispatcher = new_dispatcher(self.layout)
         self._best = np.zeros(self.layout.most_lots, GENE)
+        self.halt = np.zeros(1, np.bool_)
+        """The present job's: once it is set, drafting takes short cuts."""
+        for name in ("tenure", "tenure_spread", "transfer_tenure", "transfer_rate", "transfer_tries", "credit"):
+            self._memory.state[name] = getattr(model.tuning, name)
+        self._memory.state["saving_tries"] = model.tuning.saving_tries if self.layout.cost_weight else 0
+        self._memory.true_price[:] = model.cost_price
 
-    def dispatch(self, choices: Choices) -> np.ndarray:
-        return self._dispatcher.genes[: dispatch(self.layout, choices, self._dispatcher)].copy()
+    def dispatch(self, layout: Layout, choices: Choices) -> np.ndarray:
+        return self._dispatcher.genes[: dispatch(layout, choices, self._dispatcher)].copy()
 
     def dispatch_to_and_fro(self, choices: Choices, rounds: int) -> np.ndarray:
         """The shortest of several plans, each dispatched by the latest starts that the one before allows.
 
         Those come from dispatching backwards in time (Li and Willis 1992).
         """
-        best = genes = self.dispatch(choices)
+        best = genes = self.dispatch(self.layout, choices)
         for _ in range(rounds):
             for layout in (self.model.backward_layout, self.layout):
                 priority = np.empty(len(choices.priority))
                 priority[genes["task"]] = -genes["end"]
-                genes = self._dispatcher.genes[
-                    : dispatch(layout, choices._replace(priority=priority), self._dispatcher)
-                ]
+                genes = self.dispatch(layout, choices._replace(priority=priority))
             if genes["end"].max() < best["end"].max():
-                best = genes.copy()
+                best = genes
         return best
 
     def balance(
@@ -69,17 +73,8 @@ class Bench:
         memory.tabu_until[:] = 0
         memory.dice[:] = new_dice(job.rng)
         memory.price[:] = model.cost_price + self.layout.makespan_weight * draft.thrift * model.dearness
-        memory.true_price[:] = model.cost_price
         state = memory.state
         state["most_moves"], state["target"] = job.moves, model.least_loss
-        state["tenure"], state["tenure_spread"], state["transfer_tenure"] = (
-            model.tuning.tenure,
-            model.tuning.tenure_spread,
-            model.tuning.transfer_tenure,
-        )
-        state["saving_tries"] = model.tuning.saving_tries if self.layout.cost_weight else 0
-        for name in ("transfer_rate", "transfer_tries", "credit"):
-            state[name] = getattr(model.tuning, name)
         genes = self._best[: tabu_search(self.layout, self._schedule, memory, draft.genes, self._best, job.halt)]
         genes = genes[np.argsort(genes["start"], kind="stable")]
         return model.appraise(draft.cobots, genes, moves=int(state["moves"][0]), thrift=draft.thrift)

@@ -22,6 +22,8 @@ from shopfloor.objective import Objective
 from shopfloor.plan import Plan
 from shopfloor.shop import Shop
 
+POPULATION_RANGE = (2, 30)
+
 
 class ShopEngine:
     def __init__(self, shop: Shop, objective: Objective, cobots: int, tuning: Tuning | None = None) -> None:
@@ -32,28 +34,22 @@ class ShopEngine:
 
     def pace(self, budget: Budget, threads: int) -> Pace:
         """More moves for each task buy both a larger population and longer searches."""
-        tasks = len(self.model.table.amount)
+        tasks, tuning = len(self.model.table.amount), self.model.tuning
         if budget.iterations is not None or budget.seconds is None:
-            return Pace(
-                population=_within(math.sqrt(budget.iterations or 0) / 2, 2, 30), moves=_within(20 * tasks, 200, 5000)
-            )
+            population = _within(math.sqrt(budget.iterations or 0) / 2, *POPULATION_RANGE)
+            return Pace(population, moves=_within(20 * tasks, 200, 5000))
         # A model of the machine, not a measurement, so that the same options always give the same pace.
         moves = budget.seconds * threads * 5e7 / (tasks + 100)
-        population = _within(
-            self.model.tuning.population_factor * math.sqrt(moves / tasks), self.model.tuning.least_population, 30
-        )
-        share = moves / (population * self.model.tuning.generations)
-        return Pace(
-            population,
-            moves=_within(max(share, min(self.model.tuning.least_depth * tasks, moves / 16)), 100, 1000 * tasks),
-        )
+        population = _within(tuning.population_factor * math.sqrt(moves / tasks), *POPULATION_RANGE)
+        depth = max(moves / (population * tuning.generations), min(tuning.least_depth * tasks, moves / 16))
+        return Pace(population, moves=_within(depth, 100, 1000 * tasks))
 
     def seed(self, number: int, job: Job) -> Individual:
-        bench = self._bench()
+        bench = self._bench(job)
         return bench.improve(draft_seed(bench, number, job.rng), job)
 
     def breed(self, mother: Individual, father: Individual, advice: object, job: Job) -> Individual:
-        bench = self._bench()
+        bench = self._bench(job)
         weights = advice if isinstance(advice, Advice) else self.model.uniform
         return bench.improve(draft_child(bench, mother, father, weights, job.rng), job)
 
@@ -68,9 +64,10 @@ class ShopEngine:
             self._plans[individual] = self.model.plan(individual)
         return self._plans[individual]
 
-    def _bench(self) -> Bench:
+    def _bench(self, job: Job) -> Bench:
         if not hasattr(self._thread, "bench"):
             self._thread.bench = Bench(self.model)
+        self._thread.bench.halt = job.halt
         return self._thread.bench
 
 

@@ -25,7 +25,8 @@ def place_greedily(
         luck = np.exp(rng.normal(0, model.tuning.placement_noise * noise, len(free)))
         station = free[np.argmax((worth * loads.work)[free] * luck)]
         cobots[station] = 1
-        loads, _ = bench.balance(cobots, option, model.tasks_near(np.array([station])), np.full(2, sharpness))
+        if not bench.halt[0]:
+            loads, _ = bench.balance(cobots, option, model.tasks_near(np.array([station])), np.full(2, sharpness))
     return cobots
 
 
@@ -50,7 +51,10 @@ def improve_placement(
     """Tries some cobot moves, and keeps each that promises a lower loss once the loads around it are balanced."""
     model, option, sweeps = bench.model, option.copy(), np.full(2, sharpness)
     _, least = bench.balance(cobots, option, model.flexible, np.full(4, sharpness))
-    for _ in range(min(model.tuning.placement_tries, model.cobots * (len(model.places) - model.cobots))):
+    tries = min(model.tuning.placement_tries, 1 + len(option) // model.tuning.tasks_per_placement_try)
+    for _ in range(min(tries, model.cobots * (len(model.places) - model.cobots))):
+        if bench.halt[0]:
+            break
         moved, trial = move_cobot(model, cobots, advice, rng), option.copy()
         _, loss = bench.balance(moved, trial, model.tasks_near(np.flatnonzero(moved != cobots)), sweeps)
         if loss < least:

@@ -5,40 +5,47 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Tuning:
-    population_factor: float = 0.28
-    """Times the square root of the run's moves for each task."""
-    least_population: int = 2
-    generations: int = 25
-    least_depth: float = 2.5
+    """A `_rate` is a chance. A `_spread` or `_drift` is a standard deviation, unless it says otherwise."""
 
+    # Spending a time limit
+    population_factor: float = 0.28  # times the square root of the run's moves for each task
+    generations: int = 25
+    least_depth: float = 2.5  # moves of one tabu search for each task; shorter ones stall on large shops
+
+    # The tabu search; memory.STATE explains these
     tenure: int = 4
-    tenure_spread: int = 6
+    tenure_spread: int = 6  # the width of an even draw
     transfer_tenure: int = 10
     saving_tries: int = 8
     transfer_rate: float = 0.5
     transfer_tries: int = 48
     credit: float = 0.1
 
+    # What a unit of added work counts in a move's score, in units of makespan. It varies on a log scale.
     thrift: float = 1.0
-    """What a unit of added work counts in a move's score, in units of makespan, at the start."""
     thrift_spread: float = 1.0
     thrift_drift: float = 0.3
 
+    # Loads and cobots
     least_sharpness: float = 8.0
     most_sharpness: float = 50.0
-    placement_tries: int = 200
-    screening_rate: float = 0.5
-    single_cobot_rate: float = 0.65
     placement_noise: float = 0.5
+    screening_rate: float = 0.5  # that loads screen cobot moves; on small shops they often mislead
+    placement_tries: int = 200
+    tasks_per_placement_try: int = 6  # fewer tries on small shops, whose tabu searches are cheap
+    single_cobot_rate: float = 0.65
 
+    # Dispatching
     justification_rounds: int = 4
     whole_lot_rate: float = 0.7
-    rebuild_rate: float = 0.05
-    shift_rate: float = 0.3
+
+    # Breeding
     cobot_move_rate: float = 0.3
+    rebuild_rate: float = 0.05
     redispatch_rate: float = 0.5
     recombination_rate: float = 0.9
     mutation_rate: float = 0.3
-    least_blend: float = 0.3
+    shift_rate: float = 0.3
+    least_blend: float = 0.3  # the father's share
     most_blend: float = 0.5
-    blend_spread: float = 0.3
+    blend_spread: float = 0.3  # between orders

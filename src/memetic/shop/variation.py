@@ -1,4 +1,6 @@
-"""Recombination and mutation. Every random choice that a guide can steer is made here."""
+"""Recombination and mutation."""
+
+import math
 
 import numpy as np
 
@@ -13,15 +15,9 @@ from memetic.shop.placement import draw_sharpness, improve_placement, move_cobot
 def draft_child(
     bench: Bench, mother: Individual, father: Individual, advice: Advice, rng: np.random.Generator
 ) -> Draft:
-    model = bench.model
-    thrift = float(
-        np.clip(
-            np.sqrt(mother.thrift * father.thrift) * np.exp(rng.normal(0, model.tuning.thrift_drift)),
-            0.01 * model.tuning.thrift,
-            10,
-        )
-    )
-    tuning, cobots = model.tuning, mother.cobots
+    model, tuning, cobots = bench.model, bench.model.tuning, mother.cobots
+    thrift = math.sqrt(mother.thrift * father.thrift) * math.exp(rng.normal(0, tuning.thrift_drift))
+    thrift = min(max(thrift, 0.01), 10.0)
     if 0 < model.cobots < len(model.places) and rng.random() < tuning.cobot_move_rate:
         if rng.random() < tuning.screening_rate:
             cobots = improve_placement(bench, cobots, mother.option, draw_sharpness(model, rng), advice, rng)
