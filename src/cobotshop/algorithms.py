@@ -6,7 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from cobotshop.bench import require_bench
+from cobotshop.packages import require_bench, require_mining
 from memetic.budget import Budget
 from memetic.guide import Guide
 from shopfloor.shop import Shop
@@ -97,11 +97,12 @@ ALGORITHMS = {
     "cp": Algorithm(_exact, takes=("start",)),
 }
 LATER_ALGORITHMS = ("milp", "letsa")
-GUIDES = ("mined", "none", "greedy", "pd", "pdd")
+GUIDES = ("mined", "none", "bottlenecks", "patterns", "greedy", "pd", "pdd")
 VARIANTS = {"encoding": ("keys", "integers"), "changes": ("basic", "intelligent"), "seeding": ("random", "rules")}
 """The choices within the thesis's algorithms, each with its default first."""
 
 
 def prepare_search(shop: Shop, options: Options, on_compile: Callable[[], None] = lambda: None) -> Search:
     """Import and compile what the search needs, so that none of it counts against its time."""
+    require_mining()
     return ALGORITHMS[options.algorithm].prepare(shop, options, on_compile)

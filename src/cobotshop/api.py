@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 
 from cobotshop import sources
 from cobotshop.algorithms import prepare_search
-from cobotshop.bench import require_bench
 from cobotshop.options import settle_cobots, settle_options
+from cobotshop.packages import require_bench
 from cobotshop.result import Result, result_of
 from memetic.guide import Guide
 from shopfloor import checker, formats
@@ -89,7 +89,7 @@ def solve(
             Default: "balanced" where the shop gives cost factors, otherwise "makespan".
         makespan_range: The lower and upper makespan that scale "balanced", in the shop's time unit.
         cost_range: The same for cost. Both default to ranges that come from the shop alone.
-        guide: "mined", "none", "greedy", "pd", "pdd", or a `Guide` of your own.
+        guide: "mined", "none", "bottlenecks", "patterns", "greedy", "pd", "pdd", or a `Guide` of your own.
             Default: "mined" for "memetic", otherwise "none".
         algorithm: "memetic", the thesis's "ga" or "ga-vns", or "cp".
         encoding: For "ga" and "ga-vns": "keys" (default) or "integers".

@@ -46,12 +46,17 @@ class Options:
             "seed": self.seed,
             "threads": self.threads,
             "objective": weights if goal.name == "weighted" else goal.name,
-            "makespan_range": goal.makespan_range and list(goal.makespan_range),
-            "cost_range": goal.cost_range and list(goal.cost_range),
+            "makespan_range": _as_option(goal.makespan_range),
+            "cost_range": _as_option(goal.cost_range),
             "guide": self.guide if isinstance(self.guide, str) else type(self.guide).__qualname__,
             "algorithm": self.algorithm,
             **self.variant,
         }
+
+
+def _as_option(ends: tuple[float, float] | None) -> list[float] | None:
+    """An empty range is no valid option. It can only be the shop's own, which None stands for."""
+    return list(ends) if ends and ends[1] > ends[0] else None
 
 
 def settle_options(

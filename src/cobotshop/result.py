@@ -115,4 +115,6 @@ def result_of(shop: Shop, options: Options, outcome: Outcome) -> Result:
         "options": options.record(),
         "version": __version__,
     }
+    if start := options.start:
+        run["start"] = {"makespan": start.makespan, "cost": start.cost, "cobots": list(start.cobots)}
     return Result(shop=shop, elite=tuple(replace(plan, run=run) for plan in outcome.elite))

@@ -9,15 +9,17 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import reduce
 from importlib import import_module
+from importlib.machinery import PathFinder
+from importlib.util import find_spec
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from cobotshop import api
 from cobotshop.algorithms import ALGORITHMS, prepare_search
-from cobotshop.bench import require_bench
 from cobotshop.cores import usable_cores
 from cobotshop.options import settle_options
+from cobotshop.packages import require_bench
 from cobotshop.result import BrokenPlanError, NoPlanError
 from cobotshop.version import __version__
 from memetic.guide import Guide
@@ -116,7 +118,7 @@ class StudySolver:
         if _is_own(keywords["guide"]):
             keywords["guide"] = self._own_guide(keywords["guide"], options.get("guide_options", {}))
         elif "guide_options" in options:
-            cure = 'Name the guide like "mining.guides:MinedGuide", or leave them out.'
+            cure = 'Name the guide like "my_guides:MyGuide", or leave them out.'
             raise InputError("only a guide written as module:Class takes them", cure, place="guide_options")
         return keywords
 
@@ -131,6 +133,7 @@ class StudySolver:
     def _own_guide(self, name: str, keywords: Mapping[str, Any]) -> Guide:
         module, _, attribute = name.partition(":")
         sys.path += [folder for folder in self.guide_folders if folder not in sys.path]
+        self._require_nearest(module)
         try:
             factory: Any = reduce(getattr, attribute.split("."), import_module(module))
             guide = factory(**keywords)
@@ -141,6 +144,14 @@ class StudySolver:
         if not callable(getattr(guide, "advise", None)):
             raise InputError(f"{show(name)} gives no guide", "A guide has advise(shop, elite).", place="guide")
         return guide
+
+    def _require_nearest(self, module: str) -> None:
+        """Python would give a module of this name from an earlier study, or from elsewhere, without a word."""
+        top = module.partition(".")[0]
+        beside = PathFinder.find_spec(top, list(self.guide_folders)) if top else None
+        if beside and beside.origin and (taken := find_spec(top)) and not _same_file(taken.origin, beside.origin):
+            cure = "Give it another name, or run this study in a new Python process."
+            raise InputError(f"the module {beside.origin} is hidden by {taken.origin}", cure, place="guide")
 
     def _source_digest(self, name: str) -> str:
         """Of the guide's module, so that runs of an edited guide are not taken for this one's."""
@@ -155,6 +166,10 @@ class StudySolver:
             raise RuntimeError(f"the study uses cobotshop {options['version']}, but this worker has {__version__}")
         if _is_own(options["guide"]) and self._source_digest(options["guide"]) != options["guide_source"]:
             raise RuntimeError("the guide's module differs from the one that the study started with")
+
+
+def _same_file(one: str | None, other: str) -> bool:
+    return one is not None and Path(one).resolve() == Path(other).resolve()
 
 
 def _is_own(guide: object) -> bool:

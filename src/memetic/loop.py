@@ -99,7 +99,7 @@ class _Run(Generic[I]):
         self.population.offer(child, self.budget.stage(self.seconds, self.iterations))
 
     def mining_is_due(self) -> bool:
-        if self.iterations < self.next_mining:
+        if self.iterations < self.next_mining or self.reason_to_stop():
             return False
         if self.budget.iterations is None and self.budget.seconds is not None and self.mined:
             average = self.mining_seconds / self.rounds

@@ -1,6 +1,7 @@
 """Guides: elite plans become a log, the log knowledge, and the knowledge weights for the search."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -58,6 +59,8 @@ _GUIDES: dict[str, Callable[[], Guide]] = {
     "greedy": GreedyGuide,
     "pd": DiscoveryGuide,
     "pdd": DictionaryGuide,
+    "bottlenecks": partial(MinedGuide, patterns=False),
+    "patterns": partial(MinedGuide, bottlenecks=False),
     "mined": MinedGuide,
 }
 

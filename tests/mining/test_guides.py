@@ -32,13 +32,20 @@ def test_a_cost_objective_sends_cobots_where_the_money_goes():
     assert MinedGuide().advise(LINE, [plan]).cobot_to.argmax() == PAINT
 
 
+def test_a_starved_bottleneck_calls_for_the_order_that_can_reach_it_first():
+    routings = {"A": [("Saw", 20), ("Mill", 40)], "B": [("Saw", 20), ("Mill", 40)], "C": [("Saw", 1), ("Mill", 40)]}
+    shop = shop_of(routings)
+    earlier = MinedGuide().advise(shop, [list_schedule(shop)]).earlier
+    assert divmod(earlier.argmax(), 2) == (2, MILL)
+
+
 def test_each_source_can_be_switched_off():
     def given_fields(**switches):
         weights = MinedGuide(**switches).advise(LINE, [list_schedule(LINE)])
         return {name for name, values in vars(weights).items() if values is not None}
 
-    assert given_fields(patterns=False) == {"cobot_to", "cobot_from", "workstation", "task"}
-    assert given_fields(bottlenecks=False) == {"workstation", "follows"}
+    assert given_fields(patterns=False) == {"cobot_to", "cobot_from", "workstation", "task", "earlier", "later"}
+    assert given_fields(bottlenecks=False) == {"cobot_to", "workstation", "follows"}
     assert given_fields(bottlenecks=False, patterns=False) == set()
 
 
@@ -55,7 +62,8 @@ def test_rounds_are_smoothed():
 def test_every_choice_keeps_a_chance(shop):
     weights = MinedGuide().advise(shop, [list_schedule(shop, seed=seed) for seed in range(2)])
     stations, tasks = len(shop.workstations), sum(len(order.tasks) for order in shop.orders)
-    assert [values.shape for values in vars(weights).values()] == [*[(stations,)] * 3, (stations, stations), (tasks,)]
+    shapes = [*[(stations,)] * 3, (stations, stations), *[(tasks,)] * 3]
+    assert [values.shape for values in vars(weights).values()] == shapes
     assert all(np.isfinite(values).all() and values.min() >= FLOOR for values in vars(weights).values())
 
 

@@ -1,5 +1,6 @@
 """What the tests share: benchmark files, random shops and an exhaustive solver."""
 
+import os
 from pathlib import Path
 
 import pytest
@@ -11,8 +12,8 @@ __all__ = ["brute_force", "shared_data", "shops", "tiny_shops"]
 
 
 def shared_data():
-    """The folder of benchmark files beside the repository. Skips the test where there is none."""
-    folder = Path(__file__).resolve().parents[3] / "shared" / "data"
+    """The folder of benchmark files: COBOTSHOP_DATA, or one beside the repository. Skips the test where there is none."""
+    folder = Path(os.environ.get("COBOTSHOP_DATA") or Path(__file__).resolve().parents[3] / "shared" / "data")
     if not folder.is_dir():
-        pytest.skip("needs the benchmark files in ../shared/data", allow_module_level=True)
+        pytest.skip("needs the benchmark files: set COBOTSHOP_DATA to their folder", allow_module_level=True)
     return folder

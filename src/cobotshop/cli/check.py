@@ -7,7 +7,7 @@ import typer
 
 from cobotshop import api
 from cobotshop.cli.shared import Format, read_shop
-from cobotshop.cli.terminal import say
+from cobotshop.cli.terminal import note, say
 from cobotshop.cli.wording import counted, duration, figure
 from shopfloor.errors import InputError
 
@@ -39,4 +39,6 @@ def check(
     figures = f"makespan {duration(shop, plan.makespan)}, cost {figure(plan.cost)}"
     fixed = sum(station.cobot == "fixed" for station in shop.workstations)
     placed = counted(len(plan.cobots) - fixed, "cobot") + (f" placed and {fixed} fixed" if fixed else "")
+    if cobots is None and len(plan.cobots) - fixed > shop.cobots:
+        note(f"Note: the shop's file allows {counted(shop.cobots, 'cobot')}, but the plan's run more. See --cobots.")
     say(f"{plan_file} keeps every rule: {figures}, {placed}.")

@@ -52,8 +52,8 @@ def solve(
         str | None,
         typer.Option(
             metavar="G",
-            help="mined steers the search by its own event logs, and none does not; greedy, pd and pdd are the "
-            "thesis's operators. Default: mined for memetic, otherwise none.",
+            help="mined steers the search by its own event logs, and none does not; bottlenecks and patterns are its "
+            "halves; greedy, pd and pdd are the thesis's operators. Default: mined for memetic, otherwise none.",
         ),
     ] = None,
     algorithm: Annotated[

@@ -74,5 +74,5 @@ def _generated(entry: ProblemSet, recipe: dict[str, Any]) -> Problem:
         raise InputError(error.cause, error.cure, place=entry.place) from None
     stations = recipe["workstations"]
     size = f"{recipe['tasks'] or ''}{f'x{stations}' if stations else ''}"
-    words = [entry.generate, size, "costs" if recipe["costs"] else "", f"s{recipe['seed']}"]
+    words = [entry.generate, size, {True: "costs", False: "no-costs"}.get(recipe["costs"], ""), f"s{recipe['seed']}"]
     return Problem(label="-".join(filter(None, words)), shop=shop, entry=entry)

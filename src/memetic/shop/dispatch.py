@@ -6,7 +6,7 @@ import numpy as np
 
 from memetic.heap import ENTRY, pop, push
 from memetic.jit import inline, kernel
-from memetic.shop.layout import GENE, MOST_LOTS, Layout, working_time
+from memetic.shop.layout import GENE, Layout, working_time
 
 _TASK_STATE = np.dtype([("ready", "i8"), ("unmet", "i8")], align=True)
 _SLOT_STATE = np.dtype([("free", "i8"), ("queue", "i8"), ("waiting", "i8")], align=True)
@@ -120,6 +120,6 @@ def dispatch(layout: Layout, choices: Choices, work: Dispatcher) -> int:
                     break
                 task = pop(work.queues, line.queue, line.waiting)
                 line.waiting -= 1
-                lots = min(free, choices.lots[task], layout.tasks[task].amount, MOST_LOTS)
+                lots = min(free, choices.lots[task], layout.tasks[task].amount, layout.lots_per_task)
                 genes, events = _start_task(layout, choices, work, task, now, lots, (genes, events))
     return genes

@@ -10,6 +10,8 @@ from shopfloor.table import ShopTable
 
 MOST_LOTS = 64
 """The search cuts a task into this many lots at most."""
+LOT_BUDGET = 400_000
+"""And into fewer where the plan could get more lots than this: its file must stay small enough to read."""
 
 TASK = np.dtype(
     [
@@ -48,6 +50,7 @@ class Layout(NamedTuple):
     cost_factor: np.ndarray
     capacity: np.ndarray  # 0 for unlimited
     slot_room: np.ndarray  # for each slot, how many tasks may use it
+    lots_per_task: int
     most_lots: int
     makespan_weight: float
     cost_weight: float
@@ -66,7 +69,8 @@ def lay_out(table: ShopTable, objective: Objective) -> Layout:
     options = np.zeros(len(table.option_task), OPTION)
     options["overhead"], options["piece"] = table.setup + table.teardown, table.piece
     options["workstation"] = station = table.option_workstation
-    useful_lots = np.minimum(table.amount[table.option_task], MOST_LOTS)
+    lots_per_task = max(1, min(MOST_LOTS, LOT_BUDGET // len(tasks)))
+    useful_lots = np.minimum(table.amount[table.option_task], lots_per_task)
     shared = table.slots[station] > 0
     own_slots = np.where(shared, 0, useful_lots)
     options["slots"] = np.where(shared, table.slots[station], useful_lots)
@@ -81,6 +85,7 @@ def lay_out(table: ShopTable, objective: Objective) -> Layout:
         cost_factor=table.cost_factor.astype(np.float64),
         capacity=table.slots.astype(np.int64),
         slot_room=np.concatenate([np.repeat(eligible_tasks, table.slots), np.ones(own_slots.sum(), np.int64)]),
+        lots_per_task=lots_per_task,
         most_lots=int(np.maximum.reduceat(np.minimum(useful_lots, options["slots"]), table.option_start[:-1]).sum()),
         makespan_weight=float(objective.makespan_weight),
         cost_weight=float(objective.cost_weight),

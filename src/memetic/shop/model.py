@@ -51,7 +51,7 @@ class Model:
             self.dearness = table.cost_factor / table.cost_factor.mean()
         self.cost_price = self._judge.cost_weight * table.cost_factor
         least_cost = cost_bound(shop, cobots) if objective.cost_weight else 0.0
-        self.least_loss = self._judge.loss(self.bound, least_cost) * (1 + 1e-14)
+        self.least_loss = self._judge.loss(self.bound, least_cost * (1 + 1e-14))  # costs are sums of floats
         if not objective.makespan_weight:
             self.least_loss = objective.loss(0, least_cost) * (1 + 1e-12) + self._judge.loss(self._horizon(), 0)
 

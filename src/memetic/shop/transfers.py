@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from memetic.jit import inline, step
-from memetic.shop.layout import MOST_LOTS, Layout, working_time
+from memetic.shop.layout import Layout, working_time
 from memetic.shop.memory import Memory, entry_key, is_tabu, wins
 from memetic.shop.schedule import NO_LOT, Schedule, may_follow, may_precede
 
@@ -146,7 +146,7 @@ def weigh_resizing(layout: Layout, schedule: Schedule, memory: Memory, lot: int,
                     _note(memory, lot, pieces, sibling, record.option, other.slot, other.prev)
         sibling = other.sibling
 
-    if not divisible or count >= MOST_LOTS:
+    if not divisible or count >= layout.lots_per_task:
         return
     for slot in range(option.first_slot, option.first_slot + option.slots):
         if _holds_task(schedule, slot, record.task):

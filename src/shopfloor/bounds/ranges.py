@@ -18,7 +18,9 @@ def cost_range(table: ShopTable) -> tuple[float, float]:
     costs = table.one_lot_costs()
     cheapest = table.least_by_task(table.with_movable_cobots(costs))
     dearest = table.most_by_task(table.without_movable_cobots(costs))
-    return math.fsum(cheapest), math.fsum(dearest)
+    lower, upper = math.fsum(cheapest), math.fsum(dearest)
+    # Equal costs such as 0.3 and 3 × 0.1 differ as floats, and so narrow a range would outweigh all else.
+    return lower, lower if math.isclose(lower, upper, rel_tol=1e-12) else upper
 
 
 def makespan_range(table: ShopTable) -> tuple[int, int]:

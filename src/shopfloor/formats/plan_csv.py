@@ -4,7 +4,7 @@ import csv
 import io
 
 from shopfloor.files import StrPath, write_text
-from shopfloor.plan import Lot, Plan
+from shopfloor.plan import Plan
 
 
 def write_plan_csv(plan: Plan, path: StrPath) -> None:
@@ -12,7 +12,7 @@ def write_plan_csv(plan: Plan, path: StrPath) -> None:
     cobots = set(plan.cobots)
     table = io.StringIO()
     writer = csv.writer(table, lineterminator="\n")
-    writer.writerow([*Lot._fields, "cobot"])
+    writer.writerow(["order", "task", "workstation", "slot", "pieces", "start", "end", "cobot"])
     for lot in plan.lots:
         cells = [as_text(cell) if isinstance(cell, str) else cell for cell in lot]
         writer.writerow([*cells, "yes" if lot.workstation in cobots else "no"])
