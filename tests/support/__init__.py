@@ -12,7 +12,7 @@ __all__ = ["brute_force", "shared_data", "shops", "tiny_shops"]
 
 
 def shared_data():
-    """The folder of benchmark files: COBOTSHOP_DATA, or one beside the repository. Skips the test where there is none."""
+    """The folder of benchmark files: COBOTSHOP_DATA, or one beside the repository. Without it, skips."""
     folder = Path(os.environ.get("COBOTSHOP_DATA") or Path(__file__).resolve().parents[3] / "shared" / "data")
     if not folder.is_dir():
         pytest.skip("needs the benchmark files: set COBOTSHOP_DATA to their folder", allow_module_level=True)
