@@ -52,9 +52,6 @@ def _genetic(shop: Shop, options: Options, on_compile: Callable[[], None]) -> Se
 
 def _exact(shop: Shop, options: Options, on_compile: Callable[[], None]) -> Search:
     require_bench()
-    from experiments.extras import require
-
-    require("exact")
     from experiments.exact.search import prepare_cp
 
     return prepare_cp(

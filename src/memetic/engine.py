@@ -41,7 +41,6 @@ class Job:
 
     rng: np.random.Generator
     moves: int
-    stage: float  # how far the run has come, from 0 to 1
     halt: np.ndarray  # halt[0] becomes true when the run ends
 
 

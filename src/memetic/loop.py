@@ -79,7 +79,7 @@ class _Run(Generic[I]):
             number = self.workshop.ordered
             # The first searches are short: they give a plan at once, and sort out poor beginnings cheaply.
             moves = min(self.pace.moves, self.pace.moves * (number + 1) // (2 * self.pace.population) + 1)
-            job = Job(self.rng.spawn(1)[0], moves, self.budget.stage(self.seconds, number), self.workshop.halt)
+            job = Job(self.rng.spawn(1)[0], moves, self.workshop.halt)
             if number < self.pace.population or not self.population.members:
                 self.workshop.order(partial(self.engine.seed, number, job))
             else:

@@ -19,7 +19,7 @@ def test_heads_tails_order_and_cost_stay_true_through_moves(shop, objective, mov
     model = Model(shop, choose_objective(shop, objective), shop.cobots)
     model.least_loss = -1.0
     bench, rng, table = Bench(model), np.random.default_rng(moves), model.table
-    bench.improve(draft_seed(bench, 3, rng), Job(rng, moves, 0.0, np.zeros(1, bool)))
+    bench.improve(draft_seed(bench, 3, rng), Job(rng, moves, np.zeros(1, bool)))
 
     schedule = bench._schedule
     lots, order = schedule.lots, schedule.order[: schedule.totals["lots"][0]].tolist()

@@ -19,7 +19,7 @@ def test_drafts_are_complete_and_ordered_even_when_time_is_up(shop, halted):
     model = Model(shop, choose_objective(shop, "makespan"), shop.cobots)
     bench, rng, table = Bench(model), np.random.default_rng(0), model.table
     bench.halt[0] = halted
-    parents = [bench.improve(draft_seed(bench, number, rng), Job(rng, 30, 0.0, bench.halt)) for number in (1, 3)]
+    parents = [bench.improve(draft_seed(bench, number, rng), Job(rng, 30, bench.halt)) for number in (1, 3)]
     for _ in range(20):
         draft = draft_child(bench, *parents, model.uniform, rng)
         tasks = draft.genes["task"]

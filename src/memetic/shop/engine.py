@@ -85,4 +85,4 @@ def compile_kernels() -> None:
     task = {"id": "T", "group": "G", "duration": 1}
     shop = Shop.model_validate({"workstations": [{"id": "W", "group": "G"}], "orders": [{"id": "O", "tasks": [task]}]})
     engine = ShopEngine(shop, Objective(name="makespan", makespan_weight=1.0), 0)
-    engine.seed(0, Job(np.random.default_rng(0), moves=1, stage=0.0, halt=np.zeros(1, np.bool_)))
+    engine.seed(0, Job(np.random.default_rng(0), moves=1, halt=np.zeros(1, np.bool_)))

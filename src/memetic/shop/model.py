@@ -27,13 +27,11 @@ class Model:
         """How many every individual places: one more never harms, unless cobots slow the work down."""
         self.bound = makespan_bound(shop, cobots)
 
-        self.option_time = (
-            table.setup[:, 0] + table.teardown[:, 0] + table.amount[table.option_task] * table.piece[:, 0]
-        )
+        self.option_time = table.one_lot_times()[:, 0]
         """Of one lot, without a cobot."""
         self.flexible = np.flatnonzero(np.diff(table.option_start) > 1)
         self._sweeps = _precedence_layers(table.topological, table.pred_start, table.preds)
-        self.shortest = np.minimum.reduceat(self.option_time, table.option_start[:-1])
+        self.shortest = table.least_by_task(self.option_time)
         self.longest_order = min(self.bound, float((self.work_before(self.shortest) + self.shortest).max()))
         self.uniform = take_advice(table, Weights())
         choosing = np.flatnonzero(np.diff(table.option_start)[table.option_task] > 1)
@@ -97,7 +95,7 @@ class Model:
 
     def _horizon(self) -> float:
         """No plan without needless waiting is longer."""
-        longest = np.maximum.reduceat(self.option_time, self.table.option_start[:-1])
+        longest = self.table.most_by_task(self.option_time)
         return float(self.table.release.max() + longest.sum() + 1)
 
     def _with_tie_break(self, objective: Objective) -> Objective:
