@@ -8,7 +8,7 @@ import typer
 from cobotshop import api
 from cobotshop.cli.shared import Format, read_shop
 from cobotshop.cli.terminal import note, say
-from cobotshop.cli.wording import counted, duration, figure
+from cobotshop.wording import counted, duration, figure
 from shopfloor.errors import InputError
 
 

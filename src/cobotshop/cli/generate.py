@@ -7,8 +7,8 @@ import typer
 
 from cobotshop import api
 from cobotshop.cli import terminal
-from cobotshop.cli.wording import counted
 from cobotshop.folders import make_folder
+from cobotshop.wording import counted
 from shopfloor.formats import write_problem
 
 

@@ -10,7 +10,7 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
 
 from cobotshop.algorithms import Search
 from cobotshop.cli import terminal
-from cobotshop.cli.wording import figure
+from cobotshop.wording import figure
 from shopfloor.objective import Objective
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ import typer
 
 from cobotshop import studies
 from cobotshop.cli import terminal
-from cobotshop.cli.wording import counted
+from cobotshop.wording import counted
 
 
 def study(

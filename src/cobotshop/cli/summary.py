@@ -6,9 +6,9 @@ from pathlib import Path
 from rich.cells import cell_len
 
 from cobotshop.cli import terminal
-from cobotshop.cli.wording import counted, duration, duration_with_hours, figure
 from cobotshop.result import Result
 from cobotshop.savings import time_saved
+from cobotshop.wording import counted, duration, duration_with_hours, figure
 from shopfloor.plan import Plan
 from shopfloor.shop import Shop
 
