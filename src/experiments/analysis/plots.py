@@ -1,12 +1,10 @@
 """Convergence and time-to-target plots. Importing this loads matplotlib, which is slow."""
 
 import textwrap
-import warnings
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import matplotlib as mpl
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -18,28 +16,21 @@ from experiments.analysis.curves import gap_quartiles
 from experiments.analysis.markup import one_line
 from experiments.analysis.runs import by_method, grouped, history
 from experiments.study.records import RunRecord
-from shopfloor.files import atomic_write
+from mining.charts import Chart, add_legend, chart_style, line_style, save
 
-# Okabe and Ito's colours without the faint yellow. Seven colours and four dashes make 28 distinct lines.
-_COLOURS = ("#000000", "#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9")
-_DASHES = ("-", "--", "-.", ":")
-_SETTINGS: Any = {"text.parse_math": False, "text.usetex": False, "svg.fonttype": "none", "svg.hashsalt": "study"}
 _EARLIEST_SECONDS = 0.001
 
 Styles = dict[str, dict[str, Any]]
 
 
 def write_plots(records: Sequence[RunRecord], folder: Path, *, title: str, baseline: str) -> list[Path]:
-    styles: Styles = {
-        method: {"color": _COLOURS[index % len(_COLOURS)], "linestyle": _DASHES[index % len(_DASHES)]}
-        for index, method in enumerate(dict.fromkeys([baseline, *by_method(records)]))
-    }
+    methods = dict.fromkeys([baseline, *by_method(records)])
+    styles: Styles = {method: line_style(index) for index, method in enumerate(methods)}
     panels = grouped(records, lambda run: run.objective)
     paths = []
-    with mpl.rc_context(_SETTINGS), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing")  # the SVG still holds the name as text
+    with chart_style():
         for name in ("convergence", "time-to-target"):
-            figure = Figure(figsize=(8, 1 + 3.4 * len(panels) + 0.12 * len(styles)), layout="constrained")
+            figure = Chart(figsize=(8, 1 + 3.4 * len(panels) + 0.12 * len(styles)), layout="constrained")
             figure.suptitle(_wrapped(title, 70))
             for row, (objective, runs) in enumerate(panels.items(), start=1):
                 axes = figure.add_subplot(len(panels), 1, row)
@@ -50,10 +41,7 @@ def write_plots(records: Sequence[RunRecord], folder: Path, *, title: str, basel
                 else:
                     _time_to_target(axes, runs, styles, baseline)
             _legend(figure, styles, baseline)
-            for suffix in ("svg", "png"):
-                paths.append(folder / f"{name}.{suffix}")
-                with atomic_write(paths[-1]) as file:
-                    figure.savefig(file, format=suffix, dpi=130, metadata={"Date": None})
+            paths += save(figure, folder / name)
     return paths
 
 
@@ -101,12 +89,8 @@ def _time_axis(axes: Axes, runs: Sequence[RunRecord]) -> None:
 
 def _legend(figure: Figure, styles: Styles, baseline: str) -> None:
     lines = [Line2D([], [], **style) for style in styles.values()]
-    legend = figure.legend(
-        lines, ["-"] * len(lines), loc="outside lower center", ncols=2, frameon=False, handlelength=3
-    )
-    # Named afterwards, since a legend may hide a label that starts with an underscore.
-    for text, method in zip(legend.get_texts(), styles, strict=True):
-        text.set_text(_wrapped(f"{method} (baseline)" if method == baseline else method, 40))
+    labels = [_wrapped(f"{method} (baseline)" if method == baseline else method, 40) for method in styles]
+    add_legend(figure, lines, labels, loc="outside lower center", ncols=2, handlelength=3)
 
 
 def _end(runs: Sequence[RunRecord]) -> float:

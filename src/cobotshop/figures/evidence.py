@@ -1,0 +1,14 @@
+"""What the miner measures in one plan, so that figures and knowledge.json agree on their terms."""
+
+from eventlogs.plans import plans_to_log
+from mining.bottlenecks import Bottleneck, find_bottlenecks
+from mining.critical import critical_lots
+from mining.events import encode, merge_lots
+from shopfloor.plan import Plan
+from shopfloor.shop import Shop
+
+
+def evidence_of(shop: Shop, plan: Plan) -> dict[str, Bottleneck]:
+    """For each workstation that the plan uses, worst first."""
+    events = encode(plans_to_log(shop, [plan]))
+    return {found.workstation: found for found in find_bottlenecks(events, merge_lots(events), critical_lots(events))}

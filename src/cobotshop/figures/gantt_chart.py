@@ -1,0 +1,86 @@
+"""What runs where and when."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from cobotshop.figures.arguments import require, require_plan_of
+from cobotshop.figures.names import label, widest
+from cobotshop.figures.page import INK, Page, number_axis, styled
+from cobotshop.figures.rows import Rows, add_bars
+from cobotshop.wording import duration_with_hours
+from eventlogs import columns
+from eventlogs.plans import plans_to_log
+from mining.critical import critical_lots
+from mining.events import encode
+from shopfloor.errors import InputError
+from shopfloor.plan import Plan
+from shopfloor.shop import Shop
+from shopfloor.wording import show, suggest
+
+_MOST_ROWS = 60
+_MOST_LABELS = 300
+_LABEL_SIZE = 6.5
+_PALE, _DARK = "#a9cdea", "#a63d00"  # apart in lightness too, for print in grey
+
+
+def gantt(shop: Shop, plan: Plan, *, order: str | None = None) -> Figure:
+    """A bar for each lot. The critical path stands out, or the lots of `order` if one is given."""
+    require_plan_of(shop, plan)
+    log = plans_to_log(shop, [plan])
+    marked, meaning = _marked_lots(log, order)
+    work = (log[columns.PLAN_END] - log[columns.PLAN_START]).groupby(log[columns.WORKSTATION]).sum().to_dict()
+    followed = set(log[columns.WORKSTATION][marked]) if order is not None else set()
+    place = {workstation.id: number for number, workstation in enumerate(shop.workstations)}
+    ranked = sorted(place, key=lambda name: (name not in followed, -work.get(name, 0)))
+
+    with styled():
+        ranking = "with most work" if order is None else "with this order's lots or most work"
+        rows = Rows(ranked, plan.cobots, most=_MOST_ROWS, ranking=ranking)
+        rows.names.sort(key=place.__getitem__)
+        height = len(rows.names) * float(np.clip(5.5 / len(rows.names), 0.15, 0.4))
+        key = [(Patch(color=_DARK), meaning), (Patch(color=_PALE), "other lots"), *rows.key()]
+        page = Page(f"The plan: makespan {duration_with_hours(shop, plan.makespan)}", height, note=rows.note, key=key)
+        axes = page.panel(left=rows.left, height=height)
+        rows.arrange(axes)
+        axes.set_xlim(0, max(plan.makespan, 1))
+        number_axis(axes.xaxis, f"time ({shop.time_unit})", whole=True)
+        lots = log.assign(marked=marked, row=pd.Index(rows.names).get_indexer(log[columns.WORKSTATION]))
+        _draw_lots(axes, lots[lots["row"] >= 0], columns.ORDER if order is None else columns.TASK)
+    return page.figure
+
+
+def _marked_lots(log: pd.DataFrame, order: str | None) -> tuple[np.ndarray, str]:
+    if order is None:
+        events = encode(log)
+        return np.isin(np.arange(len(log)), events.row[critical_lots(events)]), "on the critical path"
+    require(order, str, "Give order as the id of an order.")
+    marked = (log[columns.ORDER] == order).to_numpy()
+    if not marked.any():
+        raise InputError(f"unknown order {show(order)}", suggest(order, log[columns.ORDER].unique()))
+    return marked, f"order {label(order)}"
+
+
+def _draw_lots(axes: Axes, lots: pd.DataFrame, named_by: str) -> None:
+    """The slots that a workstation uses share its row."""
+    start, end, marked = (lots[name].to_numpy() for name in (columns.PLAN_START, columns.PLAN_END, "marked"))
+    lane = lots.groupby("row")[columns.SLOT].rank(method="dense")
+    thickness = 0.8 / lane.groupby(lots["row"]).transform("max").to_numpy()
+    middle = lots["row"].to_numpy() - 0.4 + thickness * (lane.to_numpy() - 0.5)
+    across, down = np.abs(np.diff(axes.transData.transform([(0, 0), (1, 1)]), axis=0)[0]) * 72 / axes.figure.dpi
+    length = (end - start) * across  # points
+    for chosen, colour in ((~marked, _PALE), (marked, _DARK)):
+        # A white rim parts neighbours, but would wipe out a thin bar.
+        rim = np.clip(np.minimum(length, thickness * down)[chosen] / 8, 0, 0.6).round(1)
+        bars = start[chosen], end[chosen], middle[chosen], thickness[chosen]
+        add_bars(axes, *bars, facecolor=colour, edgecolor="white", linewidth=rim)
+
+    roomy = (length > 10) & (thickness * down > _LABEL_SIZE + 1) & (marked | (named_by == columns.ORDER))
+    if roomy.sum() <= _MOST_LABELS:
+        for index in np.flatnonzero(roomy):
+            text = label(lots[named_by].iloc[index])
+            if 72 * widest([text], _LABEL_SIZE) < length[index]:
+                centre, colour = (start[index] + end[index]) / 2, "white" if marked[index] else INK
+                axes.text(centre, middle[index], text, ha="center", va="center", size=_LABEL_SIZE, color=colour)

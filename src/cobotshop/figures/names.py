@@ -1,0 +1,57 @@
+"""Users' names and units as labels."""
+
+from collections.abc import Iterable
+from functools import cache
+
+from matplotlib.font_manager import FontProperties, fontManager
+from matplotlib.textpath import text_to_path
+
+from shopfloor.objective import Objective
+
+COBOT_MARK = "◆"
+_LONGEST = 40
+# Matplotlib's own font has no Chinese, Japanese or Korean letters.
+_WIDER_FONTS = (
+    "Noto Sans CJK JP",
+    "Noto Sans CJK SC",
+    "WenQuanYi Zen Hei",
+    "Microsoft YaHei",
+    "Malgun Gothic",
+    "Hiragino Sans",
+    "Arial Unicode MS",
+    "IPAGothic",
+)
+
+
+@cache
+def font_families() -> list[str]:
+    installed = {font.name for font in fontManager.ttflist}
+    return ["DejaVu Sans", *(name for name in _WIDER_FONTS if name in installed), "sans-serif"]
+
+
+def label(name: str, *, cobot: bool = False) -> str:
+    """A long name loses its middle, since names often differ only at the end."""
+    if len(name) > _LONGEST:
+        name = f"{name[: _LONGEST // 2]}…{name[1 - _LONGEST // 2 :]}"
+    name = "".join(letter if letter.isprintable() else " " for letter in name)
+    return f"{name} {COBOT_MARK}" if cobot else name
+
+
+def widest(labels: Iterable[str], size: float) -> float:
+    """Inches, with room for a viewer that draws an SVG in another font; at most 3.5."""
+    font = FontProperties(size=size, weight="bold")
+    points = max(text_to_path.get_text_width_height_descent(text, font, False)[0] for text in labels)
+    return min(1.03 * points / 72, 3.5)
+
+
+def value_label(objective: Objective, time_unit: str) -> str:
+    return {
+        "makespan": f"makespan ({time_unit})",
+        "cost": "cost",
+        "weighted": "weighted cost and makespan",
+        "balanced": "balanced score",
+    }[objective.name]
+
+
+def direction(objective: Objective) -> str:
+    return "Higher is better." if objective.maximised else "Lower is better."
