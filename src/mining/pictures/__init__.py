@@ -1,0 +1,23 @@
+"""Pictures of any event log: its process model, its waiting times and its local process models."""
+
+from mining.pictures.gallery import (
+    FILE_NAMES,
+    Pictures,
+    draw_pictures,
+    local_models,
+    performance_graph,
+    process_model,
+    write_pictures,
+)
+from mining.pictures.picture import Picture
+
+__all__ = [
+    "FILE_NAMES",
+    "Picture",
+    "Pictures",
+    "draw_pictures",
+    "local_models",
+    "performance_graph",
+    "process_model",
+    "write_pictures",
+]

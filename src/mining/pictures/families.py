@@ -1,0 +1,132 @@
+"""A process model for each of the main product families, for shops whose orders share no route."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from eventlogs import columns
+from mining.events import pair_codes, run_starts
+from mining.pictures.canvas import Canvas
+from mining.pictures.flow import Flow, extent, gateway_key
+from mining.pictures.picture import Picture
+from mining.pictures.process import TITLE
+from mining.pictures.survey import Survey, Work
+from mining.pictures.text import listed, percent, some
+from mining.pictures.trees import Tree, count_routes, discover, loosen, sample_routes
+
+_COLUMNS = 6
+_MOST_FAMILIES_TRIED = 12
+_MOST_STAGES = 14
+_MOST_GATEWAYS = 3
+_FRAME_WIDTH = 400
+
+
+@dataclass(frozen=True)
+class Family:
+    """Orders with the same stages. A stage is a task in a group; the tree's activities are the keys of `works`."""
+
+    orders: list[str]
+    effort: float
+    tree: Tree
+    works: dict[int, Work]
+    workstations: set[int]
+    hidden_stages: int
+
+
+def main_families(survey: Survey) -> list[Family]:
+    """As many as fit side by side: first those that show a further cobot, then those with the most work."""
+    steps = survey.steps
+    group, group_names = survey.groups()
+    if survey.events.slot is None:  # rework repeats tasks, so only the place in the route tells stages apart
+        task = np.arange(len(steps.case)) - np.flatnonzero(run_starts(steps.case))[steps.case]
+    else:
+        task = survey.events.task[steps.first_event]
+    stage = pair_codes(task, group[steps.workstation])
+    opens = ~pd.Series(pair_codes(steps.case, stage)).duplicated().to_numpy()
+    # A sum of hashes names a set of stages, whatever their order.
+    signature = np.add.reduceat(pd.util.hash_array(stage + 1) * opens, np.flatnonzero(run_starts(steps.case)))
+    family = pd.factorize(signature)[0][steps.case]
+    effort = np.bincount(family, survey.effort)
+    unseen, untried = survey.cobot.copy(), np.ones(len(effort), bool)
+    chosen: list[Family] = []
+    room = _COLUMNS
+    for _ in range(min(len(effort), _MOST_FAMILIES_TRIED)):
+        shows_cobot = np.bincount(family, unseen[steps.workstation]) > 0
+        best = np.lexsort((-effort, ~shows_cobot, ~untried))[0]
+        untried[best] = False
+        found = _mine_family(survey, np.flatnonzero(family == best), stage, opens, [group_names[g] for g in group])
+        if (width := extent(found.tree)[1]) <= room + 2 * (room > 0) or not chosen:
+            chosen.append(found)
+            unseen[list(found.workstations)] = False
+            room -= width
+        if room <= 0:
+            break
+    return sorted(chosen, key=lambda each: -each.effort)
+
+
+def share_of_work(survey: Survey, families: list[Family]) -> float:
+    return sum(family.effort for family in families) / float(survey.effort.sum())
+
+
+def draw_families(survey: Survey, families: list[Family], name: str) -> Picture:
+    boxes, scale = survey.boxes([work for family in families for work in family.works.values()])
+    canvas, remaining, flows = Canvas(), iter(boxes), [Flow(family.tree, framed=True) for family in families]
+    for family, flow in zip(families, flows, strict=True):
+        share = percent(family.effort, survey.effort.sum())
+        heading = canvas.text(listed(family.orders, 1), f"{some(len(family.orders), 'order')}, {share} of the work")
+        start = flow.draw(canvas, {stage: next(remaining) for stage in family.works}, frame_width=_FRAME_WIDTH)
+        canvas.edge(heading, start, "style=invis, weight=4")
+    key = ["The figures count only that column's orders.", survey.box_key, *gateway_key(*flows)]
+    reading = [
+        "Orders take many routes, so each family of orders with the same tasks has a model of its own, found by the",
+        "inductive miner. Read each column downwards. A box is a step at a workstation, or at a group of them.",
+        *key,
+    ]
+    notes = _left_out(survey, families) + survey.notes
+    title = f"{TITLE}: the main routes"
+    return canvas.picture(name, title, reading=" ".join(reading), key=key, notes=notes, scale=scale)
+
+
+def _mine_family(survey: Survey, own: np.ndarray, stage: np.ndarray, opens: np.ndarray, group: list[str]) -> Family:
+    """`own` are the family's steps, `opens` marks an order's first step in a stage, `group` is by workstation."""
+    steps, local = survey.steps, pd.factorize(stage[own])[0]
+    has_cobot = np.bincount(local, survey.cobot[steps.workstation[own]]) > 0
+    ranking = np.lexsort((-np.bincount(local, survey.effort[own]), ~has_cobot))
+    shown = np.sort(ranking[:_MOST_STAGES])
+    kept = np.isin(local, shown)
+    routes = count_routes(steps.case[own[kept & opens[own]]], local[kept & opens[own]])
+    first_steps = own[run_starts(steps.case[own])]
+    return Family(
+        orders=list(map(str, survey.texts(columns.CASE).take(first_steps))),
+        effort=float(survey.effort[own].sum()),
+        tree=loosen(discover(sample_routes(routes)), _MOST_GATEWAYS),
+        works={each: _work(survey, own[local == each], group) for each in shown.tolist()},
+        workstations=set(steps.workstation[own[kept]].tolist()),
+        hidden_stages=len(ranking) - len(shown),
+    )
+
+
+def _work(survey: Survey, own: np.ndarray, group: list[str]) -> Work:
+    used = np.unique(survey.steps.workstation[own]).tolist()
+    cobots = [survey.names[each] for each in used if survey.cobot[each]]
+    figures = float(survey.seconds[own].sum()), float(survey.cost[own].sum()), len(own)
+    if len(used) == 1:
+        return Work(survey.names[used[0]], *figures, "cobot" if cobots else "")
+    return Work(group[used[0]], *figures, listed(cobots, 2), (some(len(used), "workstation"),))
+
+
+def _left_out(survey: Survey, families: list[Family]) -> list[str]:
+    notes = []
+    if orders := survey.orders - sum(len(family.orders) for family in families):
+        share = percent(1 - share_of_work(survey, families), 1)
+        notes.append(
+            f"Left out: {orders:,} of {survey.orders:,} orders, on other routes, with {share} of the "
+            f"{survey.effort_name}."
+        )
+    if stages := sum(family.hidden_stages for family in families):
+        notes.append(f"Left out of long routes: {some(stages, 'step')}.")
+    shown = set().union(*(family.workstations for family in families))
+    if cobots := [survey.names[each] for each in np.flatnonzero(survey.cobot).tolist() if each not in shown]:
+        notes.append(f"Cobots not shown here: {listed(cobots, 6)}.")
+    return notes

@@ -1,0 +1,134 @@
+"""A process tree as BPMN's events, gateways, tasks and flows, and those on a canvas."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import NamedTuple
+
+from mining.pictures.canvas import GREY, Box, Canvas
+from mining.pictures.trees import ANY_ORDER, CHOICE, INCLUSIVE, LOOP, PARALLEL, SEQUENCE, SILENT, Tree, join
+
+START, END, TASK = "startEvent", "endEvent", "task"
+GATEWAYS = {CHOICE: "exclusiveGateway", PARALLEL: "parallelGateway", INCLUSIVE: "inclusiveGateway"}
+_SIGNS = {GATEWAYS[CHOICE]: "×", GATEWAYS[PARALLEL]: "+", GATEWAYS[INCLUSIVE]: "○"}
+_SIGN_KEYS = {"×": "× one branch is taken.", "+": "+ all branches, in any order.", "○": "○ one or more branches."}
+_FRAMES = {ANY_ORDER: "Any of these: the route differs from order to order", CHOICE: "One of these"}
+_MOST_BRANCHES = 4
+_FRAME_WIDTH = 800
+
+
+class Node(NamedTuple):
+    kind: str
+    """The BPMN element, or the operator of a frame."""
+    activities: tuple[int, ...] = ()
+
+
+class Arc(NamedTuple):
+    source: int
+    target: int
+    back: bool = False
+    """Whether it leads back to the start of a loop."""
+
+
+@dataclass
+class Flow:
+    """Node 0 is the start and node 1 the end. With `framed`, a flower or a wide choice is one node."""
+
+    tree: Tree
+    framed: bool
+    nodes: list[Node] = field(init=False)
+    arcs: list[Arc] = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.nodes, self.arcs = [Node(START), Node(END)], []
+        self._connect(0, self.tree, 1)
+
+    def _add(self, kind: str, *activities: int) -> int:
+        self.nodes.append(Node(kind, activities))
+        return len(self.nodes) - 1
+
+    def _connect(self, source: int, tree: Tree, target: int, *, back: bool = False) -> None:
+        before = len(self.arcs)
+        if tree == SILENT:
+            self.arcs.append(Arc(source, target))
+        else:
+            first, last = self._build(tree)
+            self.arcs += [Arc(source, first), Arc(last, target)]
+        if back:
+            self.arcs[before:] = [arc._replace(back=not arc.back) for arc in self.arcs[before:]]
+
+    def _build(self, tree: Tree) -> tuple[int, int]:
+        """Adds the tree's nodes, and gives the first and the last."""
+        if tree.activity is not None or (self.framed and _is_frame(tree)):
+            node = self._add(tree.operator or TASK, *tree.activities)
+            return node, node
+        if tree.operator == ANY_ORDER:
+            return self._build(Tree(LOOP, (join(CHOICE, [*tree.children, SILENT]), SILENT)))
+        if tree.operator == SEQUENCE:
+            parts = [self._build(child) for child in tree.children]
+            self.arcs += [Arc(last, first) for (_, last), (first, _) in pairwise(parts)]
+            return parts[0][0], parts[-1][1]
+        kind = GATEWAYS.get(tree.operator, GATEWAYS[CHOICE])
+        first, last = self._add(kind), self._add(kind)
+        if tree.operator == LOOP:
+            self._connect(first, tree.children[0], last)
+            self._connect(last, tree.children[1], first, back=True)
+        else:
+            for child in _with_framed_choice(tree) if self.framed else tree.children:
+                self._connect(first, child, last)
+        return first, last
+
+    def draw(self, canvas: Canvas, boxes: Mapping[int, Box], *, frame_width: float = _FRAME_WIDTH) -> str:
+        """Gives the id of the start event."""
+        ids = [_draw_node(canvas, node, boxes, frame_width) for node in self.nodes]
+        for source, target, back in self.arcs:
+            if back:
+                canvas.edge(ids[target], ids[source], "dir=back")
+            else:
+                canvas.edge(ids[source], ids[target], "weight=4")
+        return ids[0]
+
+
+def gateway_key(*flows: Flow) -> list[str]:
+    signs = {_SIGNS.get(node.kind) for flow in flows for node in flow.nodes}
+    return [key for sign, key in _SIGN_KEYS.items() if sign in signs]
+
+
+def extent(tree: Tree) -> tuple[float, int]:
+    """About how many boxes high and wide the framed tree is, drawn from top to bottom."""
+    if not tree.children:
+        return (0, 0) if tree == SILENT else (1, 1)
+    if _is_frame(tree):
+        return 0.5 + 0.8 * -(-len(tree.children) // 5), min(len(tree.children), 5)
+    parts = tree.children if tree.operator == SEQUENCE else _with_framed_choice(tree)
+    heights, widths = zip(*map(extent, parts), strict=True)
+    return (sum(heights), max(widths)) if tree.operator == SEQUENCE else (max(heights) + 1.2, sum(widths))
+
+
+def event_node(canvas: Canvas, kind: str) -> str:
+    return canvas.node(f"shape=circle, fixedsize=true, width=0.24, penwidth={1 if kind == START else 3}")
+
+
+def _is_frame(tree: Tree) -> bool:
+    wide_choice = tree.operator == CHOICE and len(tree.children) > _MOST_BRANCHES
+    return tree.operator == ANY_ORDER or (wide_choice and all(child.activity is not None for child in tree.children))
+
+
+def _with_framed_choice(tree: Tree) -> tuple[Tree, ...]:
+    """The branches, with the single workstations of a wide choice as one."""
+    singles = Tree(tree.operator, tuple(child for child in tree.children if child.activity is not None))
+    if not _is_frame(singles):
+        return tree.children
+    return (singles, *(child for child in tree.children if child.activity is None))
+
+
+def _draw_node(canvas: Canvas, node: Node, boxes: Mapping[int, Box], frame_width: float) -> str:
+    if node.kind == TASK:
+        return canvas.box(boxes[node.activities[0]])
+    if node.kind in _FRAMES:
+        inside = sorted((boxes[activity] for activity in node.activities), key=lambda box: -box.width)
+        return canvas.frame(_FRAMES[node.kind], inside, frame_width)
+    if node.kind in _SIGNS:
+        look = f'shape=diamond, fixedsize=shape, width=0.34, height=0.34, margin=0, fontsize=14, color="{GREY}"'
+        return canvas.node(f'{look}, label="{_SIGNS[node.kind]}"')
+    return event_node(canvas, node.kind)

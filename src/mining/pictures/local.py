@@ -1,0 +1,39 @@
+"""The best local process models, one below the other."""
+
+from mining.knowledge import Knowledge
+from mining.pictures.canvas import Box, Canvas, empty_picture
+from mining.pictures.flow import Flow, gateway_key
+from mining.pictures.picture import Picture
+from mining.pictures.text import percent, some
+from mining.pictures.trees import from_pm4py
+
+NAME, TITLE = "local-models", "Recurring patterns (local process models)"
+
+
+def draw_local_models(knowledge: Knowledge, most: int) -> Picture:
+    models = knowledge.local_process_models[:most]
+    if not models:
+        return empty_picture(NAME, TITLE, "No pattern of workstations recurs in this log.")
+    cobots = {each.workstation for each in knowledge.bottlenecks if each.cobot}
+    canvas, flows = Canvas("LR"), []
+    for rank, model in reversed(list(enumerate(models, 1))):  # Graphviz stacks from the bottom up
+        flows.append(Flow(from_pm4py(model.process_tree, model.workstations.index), framed=True))
+        boxes = [Box(name=name, cobot="cobot" if name in cobots else "") for name in model.workstations]
+        heading = canvas.text(
+            f"{rank}. Seen {some(model.frequency, 'time')}",
+            f"confidence {percent(model.confidence, 1)}",
+            f"coverage {percent(model.coverage, 1)}",
+        )
+        canvas.edge(heading, flows[-1].draw(canvas, dict(enumerate(boxes))), "style=invis, weight=4")
+    key = [
+        "Confidence: how far the visits to these workstations follow the pattern.",
+        "Coverage: their share of all visits.",
+        *gateway_key(*flows),
+    ]
+    notes = []
+    if hidden := len(knowledge.local_process_models) - len(models):
+        notes.append(f"Left out: {some(hidden, 'pattern')} with a lower score.")
+    if knowledge.plans > 1:
+        notes.append(f"Counted over {knowledge.plans:,} plans together; the cobots are those of the best.")
+    reading = "Short ways through the shop that many orders share, the best first. Other steps may come in between."
+    return canvas.picture(NAME, TITLE, reading=" ".join([reading, *key]), key=key, notes=notes, scale=None)

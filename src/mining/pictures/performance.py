@@ -1,0 +1,84 @@
+"""The performance directly-follows graph: where orders wait, and on the way from where."""
+
+import numpy as np
+import pandas as pd
+
+from mining.events import run_starts, running_max
+from mining.pictures.canvas import GREY, ORANGES, Box, Canvas, Scale, words
+from mining.pictures.picture import Picture
+from mining.pictures.survey import Survey
+from mining.pictures.text import percent, some, time_format
+from mining.waiting import waiting_times
+
+NAME, TITLE = "waiting", "Where orders wait"
+_RELEASE = -1
+_MOST_WORKSTATIONS, _MOST_COBOTS, _FEWEST_WORKSTATIONS = 16, 10, 12
+_MOST_ARROWS = 16
+
+
+def draw_waiting(survey: Survey) -> Picture:
+    mean, total = waiting_times(survey.events, survey.steps)
+    total = total * survey.events.plans
+    weight, weight_name = (total, "waiting") if total.any() else (survey.load, survey.effort_name)
+    shown = _choose_workstations(survey, weight)
+    moves = _moves(survey)
+    arrows = _choose_arrows(moves, shown)
+
+    show = time_format(max([mean[shown].max(), *(arrows["waited"] / arrows["moves"])]))
+    scale = Scale("Waiting in all", ORANGES, total[shown].max(), time_format(total[shown].max()))
+    canvas, ids = Canvas(rank_gap=0.2), {}
+    if (arrows["source"] == _RELEASE).any():
+        ids[_RELEASE] = canvas.node(f"shape=box, style=rounded, height=0.3, label=<{words('order released')}>")
+    for each in shown:
+        work = survey.workstations[each]
+        lines = (f"mean wait {show(mean[each])}", f"{scale.show(total[each])} in all · {some(work.visits, 'visit')}")
+        ids[each] = canvas.box(Box(name=work.name, lines=lines, cobot=work.cobot, fill=scale.colour(total[each])))
+    for source, target, count, waited in arrows.itertuples(index=False):
+        width = 0.8 + 3.7 * waited / (arrows["waited"].max() or 1)
+        label = words(f"  {show(waited / count)} ×{count:,}", colour=GREY)
+        canvas.edge(ids[source], ids[target], f"penwidth={width:.1f}, label=<{label}>")
+
+    key = ["Arrow: orders go straight from one to the next (mean wait × moves). Thicker: more waiting in all."]
+    if not survey.timed:
+        key.append("The log has no durations, so a wait includes the work that ends it.")
+    notes = survey.left_out(shown, weight, weight_name)
+    if len(arrows) < len(moves):
+        share = percent(moves["waited"].sum() - arrows["waited"].sum(), moves["waited"].sum())
+        notes.append(
+            f"Left out: {len(moves) - len(arrows):,} of {len(moves):,} arrows, with {share} of the waiting. "
+            "The boxes count every arrival."
+        )
+    reading = f"A box is a workstation; the darker it is, the more orders wait in front of it. {' '.join(key)}"
+    return canvas.picture(NAME, TITLE, reading=reading, key=key, notes=notes + survey.notes, scale=scale)
+
+
+def _moves(survey: Survey) -> pd.DataFrame:
+    """For each pair of source and target: the moves and the seconds waited in all, the longest first."""
+    events, steps = survey.events, survey.steps
+    first = run_starts(steps.case)
+    idle = np.maximum(steps.start - np.roll(running_max(steps.case, steps.end), 1), 0) * events.seconds_per_tick
+    moves = pd.DataFrame(
+        {
+            "source": np.where(first, _RELEASE, np.roll(steps.workstation, 1)),
+            "target": steps.workstation,
+            "waited": idle if events.waiting is None else np.where(first, events.waiting[steps.first_event], idle),
+        }
+    )
+    pairs = (moves[~first] if events.waiting is None else moves).groupby(["source", "target"], as_index=False)
+    return pairs["waited"].agg(moves="size", waited="sum").sort_values(["waited", "moves"], ascending=False)
+
+
+def _choose_workstations(survey: Survey, weight: np.ndarray) -> list[int]:
+    by_weight = np.argsort(-weight, kind="stable").tolist()
+    if len(by_weight) <= _MOST_WORKSTATIONS:
+        return by_weight
+    cobots = [each for each in by_weight if survey.cobot[each]][:_MOST_COBOTS]
+    others = [each for each in by_weight if each not in cobots]
+    return cobots + others[: max(_FEWEST_WORKSTATIONS - len(cobots), _MOST_WORKSTATIONS - _MOST_COBOTS)]
+
+
+def _choose_arrows(moves: pd.DataFrame, shown: list[int]) -> pd.DataFrame:
+    """The heaviest arrow into each workstation, then the heaviest of the rest."""
+    among = moves[moves["source"].isin([_RELEASE, *shown]) & moves["target"].isin(shown)]
+    lesser = among["target"].duplicated().to_numpy()
+    return among.iloc[np.argsort(lesser, kind="stable")[: max(_MOST_ARROWS, len(shown) + 4)]]

@@ -1,0 +1,83 @@
+"""The process model of a whole log, over workstations."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mining.pictures.canvas import Box, Canvas, Scale
+from mining.pictures.flow import Flow, extent, gateway_key
+from mining.pictures.picture import Picture
+from mining.pictures.survey import Survey
+from mining.pictures.text import some
+from mining.pictures.trees import ANY_ORDER, Tree, count_routes, discover, loosen, sample_routes
+
+TITLE = "Process model"
+_MOST_WORKSTATIONS = (60, 40, 28, 20, 14, 10, 6)
+"""Tried in turn until the model fits a page."""
+_PAGE_HEIGHT, _PAGE_WIDTH = 16, 6
+_MOST_GATEWAYS = 4
+
+
+@dataclass(frozen=True)
+class Model:
+    """`mined` is the miner's tree and `tree` its simpler form; their activities are the keys of `boxes`."""
+
+    mined: Tree
+    tree: Tree
+    boxes: dict[int, Box]
+    scale: Scale
+    notes: list[str]
+
+    @property
+    def loose(self) -> bool:
+        """Whether it gives no order for most of its workstations."""
+        unordered = sum(len(node.children) for node in self.tree.walk() if node.operator == ANY_ORDER)
+        return 2 * unordered > len(self.boxes)
+
+    @property
+    def fits(self) -> bool:
+        height, width = extent(self.tree)
+        return height <= _PAGE_HEIGHT and width <= _PAGE_WIDTH
+
+
+def mine_model(survey: Survey, most: int = _MOST_WORKSTATIONS[0]) -> Model:
+    """Over the workstations with a cobot and then the busiest, `most` in all."""
+    shown = survey.ranking(survey.load)[:most]
+    kept = np.isin(survey.steps.workstation, shown)
+    routes = count_routes(survey.steps.case[kept], survey.steps.workstation[kept])
+    sample = sample_routes(routes)
+    notes = survey.left_out(shown, survey.load, survey.effort_name)
+    if notes:
+        notes.append("An arrow may pass through them.")
+    if sample != routes:
+        notes.append(
+            f"The arrows were mined from a sample, {len(sample):,} of {some(len(routes), 'route')} with the longest "
+            "cut short; the figures count all orders."
+        )
+    boxes, scale = survey.boxes([survey.workstations[each] for each in shown])
+    mined = discover(sample)
+    return Model(mined, loosen(mined, _MOST_GATEWAYS), dict(zip(shown, boxes, strict=True)), scale, notes)
+
+
+def fit_page(survey: Survey, model: Model) -> Model:
+    """The model, or one over fewer workstations if it is too large to read."""
+    for most in _MOST_WORKSTATIONS:
+        if most < len(model.boxes) and not model.fits:
+            model = mine_model(survey, most)
+    return model
+
+
+def draw_model(survey: Survey, model: Model, name: str) -> Picture:
+    canvas, flow = Canvas(), Flow(model.tree, framed=True)
+    flow.draw(canvas, model.boxes)
+    key = [survey.box_key, *gateway_key(flow)]
+    reading = [
+        f"The ways that {some(survey.orders, 'order')} take through the workstations, found by the inductive miner.",
+        "Read from the thin circle down to the thick one. A box is a workstation, with its totals for all orders.",
+        *key,
+    ]
+    if any(node.kind == ANY_ORDER for node in flow.nodes):
+        reading.append("Orders share no simple route through the dashed frame, so it lists the busiest first.")
+    title = f"{TITLE}: all orders, by workstation"
+    notes = model.notes + survey.notes
+    return canvas.picture(name, title, reading=" ".join(reading), key=key, notes=notes, scale=model.scale)

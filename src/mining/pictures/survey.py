@@ -1,0 +1,153 @@
+"""What the pictures need to know of a log: its steps, with their time, cost and cobots."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from eventlogs import columns
+from mining.events import Events, Steps, encode, merge_lots, pair_codes
+from mining.pictures.canvas import BLUES, Box, Scale
+from mining.pictures.text import listed, number, percent, some, time_format
+
+_STRETCH = 90
+"""Points by which the box with the most production time is wider than one with none."""
+
+
+@dataclass(frozen=True)
+class Work:
+    """What was done at one place."""
+
+    name: str
+    seconds: float
+    cost: float
+    visits: int
+    cobot: str
+    detail: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Survey:
+    """The arrays have an entry for each step. Seconds and cost are sums over its lots."""
+
+    log: pd.DataFrame
+    events: Events
+    steps: Steps
+    seconds: np.ndarray
+    cost: np.ndarray
+
+    @property
+    def names(self) -> list[str]:
+        return self.events.workstations
+
+    @property
+    def orders(self) -> int:
+        return int(self.steps.case[-1]) + 1
+
+    @cached_property
+    def timed(self) -> bool:
+        return bool(self.seconds.any())
+
+    @cached_property
+    def cobot(self) -> np.ndarray:
+        """For each workstation: whether a cobot works there."""
+        return np.bincount(self.events.workstation, self.events.cobot) > 0
+
+    @cached_property
+    def effort(self) -> np.ndarray:
+        """What makes a step matter: its seconds, or 1 where the log has no durations."""
+        return self.seconds if self.timed else np.ones(len(self.seconds))
+
+    @cached_property
+    def load(self) -> np.ndarray:
+        """For each workstation: the sum of `effort`."""
+        return np.bincount(self.steps.workstation, self.effort)
+
+    @property
+    def effort_name(self) -> str:
+        return "production time" if self.timed else "visits"
+
+    @cached_property
+    def workstations(self) -> list[Work]:
+        sums = [np.bincount(self.steps.workstation, values).tolist() for values in (self.seconds, self.cost, None)]
+        badges = ["cobot" if has_cobot else "" for has_cobot in self.cobot]
+        return [Work(*fields) for fields in zip(self.names, *sums, badges, strict=True)]
+
+    def ranking(self, weight: np.ndarray) -> list[int]:
+        """Workstations with a cobot first, then by falling weight."""
+        return np.lexsort((-weight, ~self.cobot)).tolist()
+
+    def left_out(self, shown: Sequence[int], weight: np.ndarray, weight_name: str) -> list[str]:
+        """Sentences on the workstations that are not shown."""
+        kept = set(shown)
+        hidden = [each for each in self.ranking(weight) if each not in kept]
+        if not hidden:
+            return []
+        names, share = listed([self.names[each] for each in hidden], 4), percent(weight[hidden].sum(), weight.sum())
+        notes = [f"Left out: {len(hidden):,} of {len(self.names):,} workstations, with {share} of the {weight_name}"]
+        cobots = int(self.cobot[hidden].sum())
+        return [notes[0] + (f" and {some(cobots, 'cobot')}" if cobots else "") + f" ({names})."]
+
+    @property
+    def notes(self) -> list[str]:
+        """What holds for every picture of this log."""
+        notes = []
+        if unusable := len(self.log) - len(self.events.row):
+            notes.append(f"Left out: {some(unusable, 'event')} without an order, a workstation or an end.")
+        if self.events.plans > 1:
+            notes.append(f"The figures cover {self.events.plans:,} plans together.")
+        return notes
+
+    def boxes(self, works: Sequence[Work]) -> tuple[list[Box], Scale]:
+        """Colour by cost (by visits if the log has none), and width by production time."""
+        priced = self.events.cost is not None
+        shades = [work.cost if priced else work.visits for work in works]
+        scale = Scale("Cost" if priced else "Visits (the log has no costs)", BLUES, max(shades), number)
+        longest = max(work.seconds for work in works)
+        show = time_format(longest)
+        boxes = []
+        for work, shade in zip(works, shades, strict=True):
+            figures = [show(work.seconds)] if self.timed else []
+            figures.append(f"cost {number(shade)}" if priced else some(work.visits, "visit"))
+            lines = (*work.detail, " · ".join(figures))
+            boxes.append(Box(name=work.name, lines=lines, cobot=work.cobot, fill=scale.colour(shade)))
+        # All start from the width of the longest text, or a long name would pass for much work.
+        least = max(box.text_width for box in boxes)
+        widths = [least + _STRETCH * work.seconds / (longest or 1) for work in works]
+        return [replace(box, width=width) for box, width in zip(boxes, widths, strict=True)], scale
+
+    @property
+    def box_key(self) -> str:
+        width = "Wider: more production time." if self.timed else "The log has no durations, so all boxes are as wide."
+        return f"Darker: more {'visits' if self.events.cost is None else 'cost'}. {width}"
+
+    def texts(self, column: str) -> pd.Series:
+        """A column of the log, for each step."""
+        return self.log[column].take(self.events.row[self.steps.first_event])
+
+    def groups(self) -> tuple[np.ndarray, list[str]]:
+        """For each workstation the number of its group, and the groups' names. One without a group is its own."""
+        if columns.GROUP not in self.log:
+            return np.arange(len(self.names)), self.names
+        first = np.unique(self.steps.workstation, return_index=True)[1]
+        given = self.texts(columns.GROUP).take(first)
+        names = [own if pd.isna(group) else str(group) for own, group in zip(self.names, given, strict=True)]
+        codes, distinct = pd.factorize(np.array(names, dtype=object))
+        return codes, distinct.tolist()
+
+
+def survey_log(log: pd.DataFrame) -> Survey | None:
+    """None if the log has no usable event."""
+    events = encode(log)
+    if not len(events.row):
+        return None
+    steps = merge_lots(events)
+    if events.slot is None:
+        step = np.searchsorted(steps.first_event, np.arange(len(events.row)), side="right") - 1
+    else:
+        step = pair_codes(pair_codes(events.case, events.task), events.workstation)
+    seconds = np.bincount(step, (events.end - events.start) * events.seconds_per_tick)
+    cost = np.zeros(len(seconds)) if events.cost is None else np.bincount(step, events.cost)
+    return Survey(log=log, events=events, steps=steps, seconds=seconds, cost=cost)
