@@ -12,8 +12,8 @@ demo: $(VENV)/installed
 
 # Numba checks no index unless told to, so the kernels' tests run a second time with the checks on.
 test: $(VENV)/installed-dev
-	$(BIN)/pytest
-	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest tests/memetic tests/experiments/thesis
+	$(BIN)/pytest --numprocesses 2 --dist worksteal
+	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest --numprocesses 2 --dist loadfile tests/memetic tests/experiments/thesis
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

@@ -1,8 +1,10 @@
-"""Plan job shops with cobots. The names in `__all__` are the whole public API."""
+"""Plan job shops with cobots. The names in `__all__`, and those in `cobotshop.figures`, are the whole public API."""
 
-from cobotshop.api import check, example, generate, mine, read, read_plan, solve
+from cobotshop.api import check, example, generate, mine, pareto, read, read_plan, solve, sweep
+from cobotshop.fronts import Front
 from cobotshop.result import NoPlanError, Result
 from cobotshop.studies import study
+from cobotshop.sweeps import Sweep
 from cobotshop.version import __version__
 from memetic.guide import Guide, Weights
 from shopfloor.builder import ShopBuilder
@@ -12,6 +14,7 @@ from shopfloor.plan import Lot, Plan
 from shopfloor.shop import Shop
 
 __all__ = [
+    "Front",
     "Guide",
     "InputError",
     "Lot",
@@ -20,6 +23,7 @@ __all__ = [
     "Result",
     "Shop",
     "ShopBuilder",
+    "Sweep",
     "Violation",
     "Weights",
     "__version__",
@@ -27,8 +31,10 @@ __all__ = [
     "example",
     "generate",
     "mine",
+    "pareto",
     "read",
     "read_plan",
     "solve",
     "study",
+    "sweep",
 ]

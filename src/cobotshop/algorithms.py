@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from cobotshop.packages import require_bench, require_mining
+from cobotshop.weights import RecordingGuide
 from memetic.budget import Budget
 from memetic.guide import Guide
 from shopfloor.shop import Shop
@@ -19,19 +21,19 @@ Watch: TypeAlias = "Callable[[Status], None]"
 Search: TypeAlias = "Callable[[Watch | None], Outcome]"
 
 
-def _memetic(shop: Shop, options: Options, on_compile: Callable[[], None]) -> Search:
+def _memetic(shop: Shop, options: Options, guide: Guide | None, on_compile: Callable[[], None]) -> Search:
     from memetic.loop import evolve
     from memetic.shop.engine import ShopEngine, compile_kernels, kernels_cached
 
     if not kernels_cached():
         on_compile()
     compile_kernels()
-    guide, budget = _guide(options), _budget(options)
-    engine = ShopEngine(shop, options.objective, options.cobots)
+    budget = _budget(options)
+    engine = ShopEngine(shop, options.objective, options.cobots, start=options.start, deadline=options.deadline)
     return lambda watch: evolve(engine, budget, seed=options.seed, threads=options.threads, guide=guide, watch=watch)
 
 
-def _genetic(shop: Shop, options: Options, on_compile: Callable[[], None]) -> Search:
+def _genetic(shop: Shop, options: Options, guide: Guide | None, on_compile: Callable[[], None]) -> Search:
     require_bench()
     from experiments.thesis.search import prepare_ga
 
@@ -43,14 +45,14 @@ def _genetic(shop: Shop, options: Options, on_compile: Callable[[], None]) -> Se
         _budget(options),
         seed=options.seed,
         threads=options.threads,
-        guide=_guide(options),
+        guide=guide,
         neighbourhood_search=options.algorithm == "ga-vns",
         on_compile=on_compile,
         **variant,
     )
 
 
-def _exact(shop: Shop, options: Options, on_compile: Callable[[], None]) -> Search:
+def _exact(shop: Shop, options: Options, guide: Guide | None, on_compile: Callable[[], None]) -> Search:
     require_bench()
     from experiments.exact.search import prepare_cp
 
@@ -81,14 +83,14 @@ def _guide(options: Options) -> Guide | None:
 
 @dataclass(frozen=True)
 class Algorithm:
-    prepare: Callable[[Shop, Options, Callable[[], None]], Search]
+    prepare: Callable[[Shop, Options, Guide | None, Callable[[], None]], Search]
     takes: tuple[str, ...]
     """The options that it has beyond those of every algorithm."""
     default_guide: str = "none"
 
 
 ALGORITHMS = {
-    "memetic": Algorithm(_memetic, takes=("guide",), default_guide="mined"),
+    "memetic": Algorithm(_memetic, takes=("guide", "start"), default_guide="mined"),
     "ga": Algorithm(_genetic, takes=("encoding", "seeding")),
     "ga-vns": Algorithm(_genetic, takes=("guide", "encoding", "seeding", "changes")),
     "cp": Algorithm(_exact, takes=("start",)),
@@ -102,4 +104,13 @@ VARIANTS = {"encoding": ("keys", "integers"), "changes": ("basic", "intelligent"
 def prepare_search(shop: Shop, options: Options, on_compile: Callable[[], None] = lambda: None) -> Search:
     """Import and compile what the search needs, so that none of it counts against its time."""
     require_mining()
-    return ALGORITHMS[options.algorithm].prepare(shop, options, on_compile)
+    guide = _guide(options)
+    recorder = None if guide is None else RecordingGuide(guide)
+    search = ALGORITHMS[options.algorithm].prepare(shop, options, recorder, on_compile)
+
+    def search_and_record(watch: Watch | None) -> Outcome:
+        began = time.perf_counter()
+        outcome = search(watch)
+        return replace(outcome, weights=recorder.rounds(began)) if recorder else outcome
+
+    return search_and_record

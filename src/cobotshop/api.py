@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from importlib import resources
 from os import PathLike
 from pathlib import Path
@@ -9,9 +10,11 @@ from typing import TYPE_CHECKING
 
 from cobotshop import sources
 from cobotshop.algorithms import prepare_search
+from cobotshop.fronts import DEFAULT_POINTS, Front, run_pareto, settle_pareto
 from cobotshop.options import settle_cobots, settle_options
 from cobotshop.packages import require_bench
 from cobotshop.result import Result, result_of
+from cobotshop.sweeps import Sweep, run_sweep, settle_counts, settle_price
 from memetic.guide import Guide
 from shopfloor import checker, formats
 from shopfloor.errors import InputError
@@ -95,7 +98,7 @@ def solve(
         encoding: For "ga" and "ga-vns": "keys" (default) or "integers".
         changes: For "ga-vns": "basic" (default) or "intelligent".
         seeding: For "ga" and "ga-vns": "random" (default) or "rules".
-        start: For "cp": a plan to start from.
+        start: For "memetic" and "cp": a plan to start from. The result is never worse.
 
     Raises:
         InputError: An option is wrong, or does not fit the shop.
@@ -122,6 +125,74 @@ def solve(
     )
     search = prepare_search(shop, options)
     return result_of(shop, options, search(None))
+
+
+def sweep(
+    shop: Shop,
+    cobots: Iterable[int] | str | int | None = None,
+    *,
+    price: float | None = None,
+    time: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    objective: str | None = None,
+    makespan_range: tuple[float, float] | None = None,
+    cost_range: tuple[float, float] | None = None,
+    guide: str | Guide | None = None,
+    algorithm: str = "memetic",
+) -> Sweep:
+    """Solve for each count of cobots, starting from the plan of the count before, so that more are never worse.
+
+    Args:
+        cobots: Counts such as `range(4)` or "0..20%". Default: 0 to 5.
+        price: Of one cobot for this book of orders: in cost units where the objective weighs cost, otherwise in the
+            shop's time unit.
+
+    The other options are those of `solve`, and hold for each search.
+    """
+    _require_shop(shop)
+    counts = settle_counts(shop, cobots)
+    options = settle_options(
+        shop,
+        cobots=counts[0],
+        time=time,
+        iterations=iterations,
+        seed=seed,
+        threads=threads,
+        objective=objective,
+        makespan_range=makespan_range,
+        cost_range=cost_range,
+        guide=guide,
+        algorithm=algorithm,
+    )
+    return run_sweep(shop, options, counts, settle_price(price))
+
+
+def pareto(
+    shop: Shop,
+    *,
+    cobots: int | str | None = None,
+    points: int = DEFAULT_POINTS,
+    time: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    guide: str | Guide | None = None,
+) -> Front:
+    """The plans that no other one found beats on both makespan and cost.
+
+    Args:
+        points: How many searches to make, at most. Each may add several plans, or none.
+        time: Seconds for all searches together. Default: 30, or no limit if `iterations` is given.
+
+    The other options are those of `solve`, and hold for each search.
+    """
+    _require_shop(shop)
+    options = settle_pareto(
+        shop, cobots=cobots, points=points, time=time, iterations=iterations, seed=seed, threads=threads, guide=guide
+    )
+    return run_pareto(shop, options, points)
 
 
 def check(shop: Shop, plan: Plan, *, cobots: int | str | None = None) -> list[checker.Violation]:

@@ -34,6 +34,8 @@ class Options:
     algorithm: str
     variant: dict[str, str]
     start: Plan | None
+    deadline: int = 0
+    """For `pareto`: a makespan below it is no better than one at it."""
 
     def record(self) -> dict[str, Any]:
         """The keywords with which `solve` repeats the run, but for `start`. A guide object is recorded by name."""
@@ -68,10 +70,10 @@ def settle_options(
     seed: int,
     threads: int | None,
     objective: str | None,
-    makespan_range: tuple[float, float] | None,
-    cost_range: tuple[float, float] | None,
     guide: str | Guide | None,
-    algorithm: str,
+    makespan_range: tuple[float, float] | None = None,
+    cost_range: tuple[float, float] | None = None,
+    algorithm: str = "memetic",
     encoding: str | None = None,
     changes: str | None = None,
     seeding: str | None = None,
@@ -98,9 +100,11 @@ def settle_options(
         },
         start=None if start is None else _sound_start(shop, start, cobot_count),
         time=None if time is None else _seconds(time),
-        iterations=None if iterations is None else _whole("iterations", iterations, 1, MAX_ITERATIONS),
-        seed=_whole("seed", seed, 0, MAX_SEED),
-        threads=min(usable_cores(), MAX_THREADS) if threads is None else _whole("threads", threads, 1, MAX_THREADS),
+        iterations=None if iterations is None else whole_option("iterations", iterations, 1, MAX_ITERATIONS),
+        seed=whole_option("seed", seed, 0, MAX_SEED),
+        threads=min(usable_cores(), MAX_THREADS)
+        if threads is None
+        else whole_option("threads", threads, 1, MAX_THREADS),
         cobots=cobot_count,
         objective=choose_objective(shop, objective, makespan_range=makespan_range, cost_range=cost_range),
     )
@@ -152,7 +156,7 @@ def _seconds(value: float) -> float:
     return float(value)
 
 
-def _whole(option: str, value: int, least: int, most: int) -> int:
+def whole_option(option: str, value: int, least: int, most: int) -> int:
     if not (_is_number(value, Integral) and least <= value <= most):
         raise InputError(f"{value!r} is not allowed", f"Give a whole number from {least} to {most:,}.", place=option)
     return int(value)

@@ -1,6 +1,16 @@
-"""Figures as people read them."""
+"""Figures as people read them: the phrases that the terminal and the report share."""
 
+from collections.abc import Sequence
+
+from shopfloor.plan import Plan
 from shopfloor.shop import Shop
+
+_ENDINGS = {
+    "time": "until the time was up",
+    "iterations": "as asked",
+    "bound": "until no better plan could exist",
+    "interrupt": "until Ctrl-C",
+}
 
 
 def counted(count: int, noun: str) -> str:
@@ -23,3 +33,48 @@ def duration_with_hours(shop: Shop, units: int) -> str:
     if hours < 2 or shop.seconds_per_unit >= 3600:
         return duration(shop, units)
     return f"{duration(shop, units)} ({hours:,.1f} h)"
+
+
+def percent(share: float) -> str:
+    """With one decimal. A share above 0 never reads as 0."""
+    return "under 0.1%" if 0 < share < 0.001 else f"{share:.1%}"
+
+
+def listed(names: Sequence[str], most: int = 12) -> str:
+    """Such as "A, B and C". Of more than `most` names, the rest are counted."""
+    shown = list(names) if len(names) <= most else [*names[: most - 1], f"{len(names) - most + 1:,} more"]
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def shop_size(shop: Shop) -> str:
+    sizes = {
+        "order": len(shop.orders),
+        "task": sum(len(order.tasks) for order in shop.orders),
+        "workstation": len(shop.workstations),
+    }
+    return ", ".join(counted(count, noun) for noun, count in sizes.items())
+
+
+def search_effort(plan: Plan) -> str:
+    run = plan.run
+    effort = f"{counted(run['iterations'], 'iteration')} in {run['seconds']:.1f} s"
+    return f"{effort} on {counted(run['threads'], 'thread')}, {_ENDINGS[run['stopped_by']]}"
+
+
+def bound_and_gap(shop: Shop, plan: Plan) -> str:
+    bound = plan.makespan_bound
+    if plan.makespan <= bound:
+        return f"{duration(shop, bound)}: the makespan is proven optimal"
+    gap = f", a gap of {percent(plan.makespan / bound - 1)}" if bound > 0 else ""
+    return f"{duration(shop, bound)}{gap}; no plan with {counted(plan.run['cobots'], 'cobot')} to place ends sooner"
+
+
+def objective_reached(plan: Plan) -> str:
+    goal = plan.objective
+    if goal.name == "balanced":
+        text = f"balanced between cost and makespan: {figure(plan.value)}, higher is better"
+    elif goal.name == "weighted":
+        text = f"{goal.cost_weight:g} x cost + {goal.makespan_weight:g} x makespan = {figure(plan.value)}"
+    else:
+        return f"least {goal.name}" + (", proven" if plan.run["stopped_by"] == "bound" else "")
+    return text + (", proven optimal" if plan.run["stopped_by"] == "bound" else "")

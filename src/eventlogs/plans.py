@@ -49,11 +49,6 @@ def plans_to_log(shop: Shop, plans: Sequence[Plan]) -> pd.DataFrame:
     return pd.DataFrame(log)
 
 
-def task_numbers(table: ShopTable) -> dict[tuple[str, str], int]:
-    """Each task's number in the table, by order id and task id."""
-    return {key: number for number, key in enumerate(zip(table.order_ids, table.task_ids, strict=True))}
-
-
 def _number_lots(table: ShopTable, plans: Sequence[Plan]) -> np.ndarray:
     """A column for each lot; the rows are plan, task, workstation, slot, pieces, start and end."""
     lots = list(chain.from_iterable(plan.lots for plan in plans))
@@ -62,7 +57,7 @@ def _number_lots(table: ShopTable, plans: Sequence[Plan]) -> np.ndarray:
     orders, tasks, workstations, *figures = zip(*lots, strict=True)
     workstation_numbers = {name: number for number, name in enumerate(table.workstation_ids)}
     try:
-        task = list(map(task_numbers(table).__getitem__, zip(orders, tasks, strict=True)))
+        task = list(map(table.task_numbers().__getitem__, zip(orders, tasks, strict=True)))
         workstation = list(map(workstation_numbers.__getitem__, workstations))
     except KeyError as error:
         raise InputError(f"the plan names {error}, which the shop lacks", "Give the shop it was made for.") from None

@@ -1,7 +1,9 @@
 """What a search reports, while it runs and when it ends."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
+
+import numpy as np
 
 from shopfloor.plan import Plan
 
@@ -15,6 +17,13 @@ class Status:
     value: float | None  # of the best plan; None before the first
 
 
+class WeightRound(NamedTuple):
+    """One answer of a guide."""
+
+    seconds: float
+    shares: dict[str, np.ndarray]  # by the name in `Weights`: each workstation's share of the chances
+
+
 @dataclass(frozen=True, kw_only=True)
 class Outcome:
     elite: list[Plan]  # distinct, best first; empty if the search was interrupted before its first plan
@@ -24,3 +33,4 @@ class Outcome:
     iterations: int
     moves: int
     stopped_by: StopReason
+    weights: tuple[WeightRound, ...] = ()

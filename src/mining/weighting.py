@@ -6,7 +6,6 @@ contributions, smooths them over rounds and adds the floor.
 
 import numpy as np
 
-from eventlogs.plans import task_numbers
 from mining.bottlenecks import relative
 from mining.knowledge import Knowledge
 from shopfloor.plan import Plan
@@ -50,7 +49,7 @@ def from_bottlenecks(knowledge: Knowledge, table: ShopTable, best: Plan) -> Evid
         "workstation": 1 - (1 - cost) * figure("utilisation"),
     }
     if (tasks := knowledge.tasks) is not None:
-        numbers = list(map(task_numbers(table).__getitem__, zip(tasks.order, tasks.task, strict=True)))
+        numbers = list(map(table.task_numbers().__getitem__, zip(tasks.order, tasks.task, strict=True)))
         place = np.argsort(numbers)
         urgency = (tasks.critical + WAITING_WEIGHT * relative(tasks.waiting))[place]
         evidence["task"] = (1 - cost) * urgency + cost * urgency.mean()

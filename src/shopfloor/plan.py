@@ -1,7 +1,7 @@
 """A plan: where the cobots stand, and what runs where and when."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 from shopfloor.objective import Objective
@@ -31,3 +31,12 @@ class Plan:
     cost: float
     makespan_bound: int = 0
     run: Mapping[str, Any] = field(default_factory=dict, repr=False)
+
+    @property
+    def loss(self) -> float:
+        """Lower is better, whatever the objective."""
+        return self.objective.loss(self.makespan, self.cost)
+
+    def judged_by(self, objective: Objective) -> "Plan":
+        """The same lots and cobots, with their value under another objective."""
+        return replace(self, objective=objective, value=objective.value(self.makespan, self.cost))

@@ -47,6 +47,14 @@ class ShopTable:
     cobot_allowed: Flags
     cobot_fixed: Flags
 
+    def task_numbers(self) -> dict[tuple[str, str], int]:
+        """Each task's number, by order id and task id."""
+        return {key: number for number, key in enumerate(zip(self.order_ids, self.task_ids, strict=True))}
+
+    def option_of(self, task: int, workstation: int) -> int:
+        first, last = self.option_start[task : task + 2].tolist()
+        return first + self.option_workstation[first:last].tolist().index(workstation)
+
     def one_lot_times(self) -> Ints:
         """Each option's working time with all pieces in one lot, without and with a cobot."""
         return self.setup + self.amount[self.option_task, None] * self.piece + self.teardown

@@ -9,7 +9,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from cobotshop.cli import check, generate, solve, study, terminal
+from cobotshop.cli import check, generate, pareto, solve, study, sweep, terminal
 from cobotshop.result import BrokenPlanError, NoPlanError
 from cobotshop.version import __version__
 from shopfloor.errors import InputError
@@ -24,6 +24,8 @@ app = typer.Typer(
 )
 app.command()(solve.solve)
 app.command()(check.check)
+app.command()(sweep.sweep)
+app.command()(pareto.pareto)
 app.command()(generate.generate)
 app.command()(study.study)
 

@@ -6,7 +6,8 @@ from typing import Annotated
 import typer
 
 from cobotshop import api
-from cobotshop.cli.shared import Format, read_shop
+from cobotshop.cli.flags import Format
+from cobotshop.cli.shared import read_shop
 from cobotshop.cli.terminal import note, say
 from cobotshop.wording import counted, duration, figure
 from shopfloor.errors import InputError

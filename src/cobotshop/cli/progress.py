@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import os
 import signal
+from collections.abc import Callable
 from typing import TYPE_CHECKING, NoReturn
 
+import typer
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
 
 from cobotshop.algorithms import Search
 from cobotshop.cli import terminal
-from cobotshop.wording import figure
-from shopfloor.objective import Objective
+from cobotshop.wording import counted, figure
 
 if TYPE_CHECKING:
+    from cobotshop.options import Options
     from memetic.outcome import Outcome, Status
 
 NO_PLAN = "Error: interrupted before a plan was found, so nothing was written. Let it run for longer."
@@ -47,10 +49,25 @@ def announce_compiling() -> None:
     terminal.note("Compiling the search for this machine. This happens once, and takes about a minute.")
 
 
-def search_with_bar(search: Search, objective: Objective, ctrl_c: CtrlC) -> Outcome:
-    """Run the search until it ends or Ctrl-C is pressed. The bar shows only on a terminal."""
+def runner(ctrl_c: CtrlC) -> Callable[[Search, Options], Outcome]:
+    """Runs each search until it ends or Ctrl-C is pressed."""
+
+    def run(search: Search, options: Options) -> Outcome:
+        outcome = _search_with_bar(search, options, ctrl_c)
+        if outcome.stopped_by == "interrupt":
+            if not outcome.elite and options.start is None:
+                terminal.note(NO_PLAN)
+                raise typer.Exit(1)
+            terminal.note("Interrupted. Writing the best plan so far.")
+        return outcome
+
+    return run
+
+
+def _search_with_bar(search: Search, options: Options, ctrl_c: CtrlC) -> Outcome:
+    """The bar shows only on a terminal."""
     bar = Progress(
-        TextColumn("Searching"),
+        TextColumn(f"Searching with {counted(options.cobots, 'cobot')}"),
         BarColumn(),
         TaskProgressColumn(),
         TextColumn("{task.description}", markup=False),
@@ -65,7 +82,7 @@ def search_with_bar(search: Search, objective: Objective, ctrl_c: CtrlC) -> Outc
     def watch(status: Status) -> None:
         if ctrl_c.pressed:
             raise KeyboardInterrupt
-        best = "no plan yet" if status.value is None else f"best {objective.name} {figure(status.value)}"
+        best = "no plan yet" if status.value is None else f"best {options.objective.name} {figure(status.value)}"
         bar.update(task, completed=status.done, description=f"{status.seconds:.0f} s, {best}", refresh=shown)
 
     ctrl_c.defer()

@@ -1,19 +1,16 @@
-"""What several commands take: a problem, from a file or the bundled example."""
+"""What several commands do: read a problem, vet the output folder, and print tables and file lists."""
 
+from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
 
-import typer
+from rich.cells import cell_len
 
 from cobotshop import api
+from cobotshop.cli import terminal
+from cobotshop.folders import RUNS, require_writable
+from cobotshop.result import REPORT_NAMES, require_destination
 from shopfloor.errors import InputError
-from shopfloor.formats import FORMATS
 from shopfloor.shop import Shop
-
-Format = Annotated[
-    str | None,
-    typer.Option("--format", metavar="NAME", help=f"One of {', '.join(FORMATS)}. Default: by the file's content."),
-]
 
 
 def read_shop(problem: Path | None, example: bool, format: str | None) -> Shop:
@@ -26,3 +23,29 @@ def read_shop(problem: Path | None, example: bool, format: str | None) -> Shop:
     if format is not None:
         raise InputError("it applies to a file, not to --example", "Leave it out.", place="--format")
     return api.example()
+
+
+def require_out(shop: Shop, out: Path | None, names: Sequence[str], *inputs: Path, report: bool) -> None:
+    """Refuse, before any search, a folder that cannot take the results."""
+    if out is None:
+        require_writable(RUNS, [], inputs=[])
+    else:
+        require_destination(shop, out, *inputs, names=[*names, *(REPORT_NAMES if report else ())])
+
+
+def print_table(rows: Sequence[Sequence[str]]) -> None:
+    """The first row is the header. The last column holds names, the others figures; empty columns are left out."""
+    columns = [column for column in zip(*rows, strict=True) if any(column[1:])]
+    widths = [max(map(cell_len, column)) for column in columns]
+    for number, row in enumerate(zip(*columns, strict=True)):
+        cells = [" " * (width - cell_len(cell)) + cell for cell, width in zip(row, widths, strict=True)]
+        if any(other[-1] for other in rows[1:]):
+            cells[-1] = rows[number][-1]
+        terminal.say(f"  {'  '.join(cells)}".rstrip())
+    terminal.say()
+
+
+def print_files(folder: Path, files: Sequence[Path]) -> None:
+    tops = (file.relative_to(folder).parts for file in files)
+    terminal.say(f"Written to {folder}", style="bold")
+    terminal.say(f"  {', '.join(dict.fromkeys(parts[0] + '/' * (len(parts) > 1) for parts in tops))}")

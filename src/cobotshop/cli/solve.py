@@ -7,58 +7,29 @@ import typer
 
 from cobotshop.algorithms import prepare_search
 from cobotshop.api import read_plan
-from cobotshop.cli import progress, terminal
-from cobotshop.cli.shared import Format, read_shop
+from cobotshop.cli import flags, progress
+from cobotshop.cli.shared import read_shop, require_out
 from cobotshop.cli.summary import print_summary
-from cobotshop.folders import RUNS, new_run_folder, require_writable
+from cobotshop.folders import new_run_folder
 from cobotshop.options import settle_options
-from cobotshop.result import require_destination, result_of
+from cobotshop.result import FILE_NAMES, result_of
 from shopfloor.errors import InputError
 
 
 def solve(
-    problem: Annotated[
-        Path | None, typer.Argument(metavar="PROBLEM", help="A shop: our JSON, or a benchmark text file.")
-    ] = None,
-    example: Annotated[bool, typer.Option("--example", help="Plan the bundled shop.")] = False,
-    format: Format = None,
-    cobots: Annotated[
-        str | None,
-        typer.Option(metavar="N|P%", help="Cobots to place, or a share of the workstations. Default: as in the file."),
-    ] = None,
-    time: Annotated[
-        float | None, typer.Option(metavar="S", help="Seconds of search. Default: 10, or no limit with --iterations.")
-    ] = None,
-    iterations: Annotated[
-        int | None, typer.Option(metavar="N", help="Stop after N iterations, for a run that can be repeated.")
-    ] = None,
-    seed: Annotated[int, typer.Option(metavar="K", help="Seed of the random choices.")] = 0,
-    threads: Annotated[int | None, typer.Option(metavar="T", help="Default: all usable cores.")] = None,
-    objective: Annotated[
-        str | None,
-        typer.Option(
-            metavar="X",
-            help="makespan, cost, balanced, or weights such as cost=1,makespan=5. "
-            "Default: balanced where the file gives cost factors, otherwise makespan.",
-        ),
-    ] = None,
-    makespan_range: Annotated[
-        str | None, typer.Option(metavar="LOW..HIGH", help="Your own makespan range for the balanced objective.")
-    ] = None,
-    cost_range: Annotated[
-        str | None, typer.Option(metavar="LOW..HIGH", help="Your own cost range for the balanced objective.")
-    ] = None,
-    guide: Annotated[
-        str | None,
-        typer.Option(
-            metavar="G",
-            help="mined steers the search by its own event logs, and none does not; bottlenecks and patterns are its "
-            "halves; greedy, pd and pdd are the thesis's operators. Default: mined for memetic, otherwise none.",
-        ),
-    ] = None,
-    algorithm: Annotated[
-        str, typer.Option(metavar="A", help="memetic, the thesis's ga or ga-vns, or the exact solver cp.")
-    ] = "memetic",
+    problem: flags.Problem = None,
+    example: flags.Example = False,
+    format: flags.Format = None,
+    cobots: flags.Cobots = None,
+    time: flags.Time = None,
+    iterations: flags.Iterations = None,
+    seed: flags.Seed = 0,
+    threads: flags.Threads = None,
+    objective: flags.Objective = None,
+    makespan_range: flags.MakespanRange = None,
+    cost_range: flags.CostRange = None,
+    guide: flags.Guide = None,
+    algorithm: flags.Algorithm = "memetic",
     encoding: Annotated[
         str | None, typer.Option(metavar="E", help="For ga and ga-vns: keys (default) or integers.")
     ] = None,
@@ -68,12 +39,12 @@ def solve(
     seeding: Annotated[
         str | None, typer.Option(metavar="S", help="For ga and ga-vns: random (default) or rules.")
     ] = None,
-    start: Annotated[Path | None, typer.Option(metavar="PLAN", help="For cp: a plan.json to start from.")] = None,
-    split: Annotated[bool, typer.Option("--split", hidden=True)] = False,
-    out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Folder for the results. Default: a new one under runs/.")
+    start: Annotated[
+        Path | None, typer.Option(metavar="PLAN", help="For memetic and cp: a plan.json to start from.")
     ] = None,
-    no_report: Annotated[bool, typer.Option("--no-report", help="Write data files only.")] = False,
+    split: Annotated[bool, typer.Option("--split", hidden=True)] = False,
+    out: flags.Out = None,
+    no_report: flags.NoReport = False,
 ) -> None:
     """Place the cobots and plan every task. Ctrl-C stops the search and writes the best plan so far."""
     if split:
@@ -89,8 +60,8 @@ def solve(
         seed=seed,
         threads=threads,
         objective=objective,
-        makespan_range=_parse_range("--makespan-range", makespan_range),
-        cost_range=_parse_range("--cost-range", cost_range),
+        makespan_range=flags.parse_range("--makespan-range", makespan_range),
+        cost_range=flags.parse_range("--cost-range", cost_range),
         guide=guide,
         algorithm=algorithm,
         encoding=encoding,
@@ -98,28 +69,8 @@ def solve(
         seeding=seeding,
         start=None if start is None else read_plan(start),
     )
-    if out is None:
-        require_writable(RUNS, [], inputs=[])
-    else:
-        require_destination(shop, out, *([start] if start else []))
+    require_out(shop, out, FILE_NAMES, *([start] if start else []), report=not no_report)
     search = prepare_search(shop, options, on_compile=progress.announce_compiling)
-
-    outcome = progress.search_with_bar(search, options.objective, ctrl_c)
-    if not outcome.elite and outcome.stopped_by == "interrupt":
-        terminal.note(progress.NO_PLAN)
-        raise typer.Exit(1)
-    if outcome.stopped_by == "interrupt":
-        terminal.note("Interrupted. Writing the best plan so far.")
-    result = result_of(shop, options, outcome)
-    files = result.write(out or new_run_folder(label))
+    result = result_of(shop, options, progress.runner(ctrl_c)(search, options))
+    files = result.write(out or new_run_folder(label), report=not no_report, title=shop.name or label)
     print_summary(result, shop.name or label, files)
-
-
-def _parse_range(option: str, text: str | None) -> tuple[float, float] | None:
-    if text is None:
-        return None
-    lower, _, upper = text.partition("..")
-    try:
-        return float(lower), float(upper)
-    except ValueError:
-        raise InputError(f"{text!r} is not a range", "Write it like 3000..4500.", place=option) from None

@@ -8,7 +8,16 @@ from rich.cells import cell_len
 from cobotshop.cli import terminal
 from cobotshop.result import Result
 from cobotshop.savings import time_saved
-from cobotshop.wording import counted, duration, duration_with_hours, figure
+from cobotshop.wording import (
+    bound_and_gap,
+    counted,
+    duration,
+    duration_with_hours,
+    figure,
+    objective_reached,
+    search_effort,
+    shop_size,
+)
 from shopfloor.plan import Plan
 from shopfloor.shop import Shop
 
@@ -17,23 +26,10 @@ SHOWN = 3
 
 Row = tuple[str, str]
 
-_ENDINGS = {
-    "time": "until the time was up",
-    "iterations": "as asked",
-    "bound": "until no better plan could exist",
-    "interrupt": "until Ctrl-C",
-}
-
 
 def print_summary(result: Result, title: str, files: Sequence[Path]) -> None:
     shop = result.shop
-    sizes = {
-        "order": len(shop.orders),
-        "task": sum(len(order.tasks) for order in shop.orders),
-        "workstation": len(shop.workstations),
-    }
-    heading = f"{title}: {', '.join(counted(count, noun) for noun, count in sizes.items())}"
-    _section(heading, list(_figures(shop, result.plan)))
+    _section(f"{title}: {shop_size(shop)}", list(_figures(shop, result.plan)))
     _section("Cobots", list(_cobots(result)) or [("none", "")])
     _section("Bottlenecks", list(_bottlenecks(result)))
     _section("Patterns in the best plans", list(_patterns(result)))
@@ -52,35 +48,11 @@ def _section(heading: str, rows: list[Row]) -> None:
 
 
 def _figures(shop: Shop, plan: Plan) -> Iterator[Row]:
-    run = plan.run
     yield "Makespan", duration_with_hours(shop, plan.makespan)
-    yield "Bound", _bound(shop, plan)
+    yield "Bound", bound_and_gap(shop, plan)
     yield "Cost", figure(plan.cost)
-    yield "Objective", _objective(plan)
-    effort = f"{counted(run['iterations'], 'iteration')} in {run['seconds']:.1f} s"
-    yield "Search", f"{effort} on {counted(run['threads'], 'thread')}, {_ENDINGS[run['stopped_by']]}"
-
-
-def _bound(shop: Shop, plan: Plan) -> str:
-    bound = plan.makespan_bound
-    if plan.makespan <= bound:
-        return f"{duration(shop, bound)}: the makespan is proven optimal"
-    gap = ""
-    if bound > 0:
-        share = plan.makespan / bound - 1
-        gap = f", a gap of {share:.1%}" if share >= 0.001 else ", a gap of under 0.1%"
-    return f"{duration(shop, bound)}{gap}; no plan with {counted(plan.run['cobots'], 'cobot')} to place ends sooner"
-
-
-def _objective(plan: Plan) -> str:
-    goal = plan.objective
-    if goal.name == "balanced":
-        text = f"balanced between cost and makespan: {figure(plan.value)}, higher is better"
-    elif goal.name == "weighted":
-        text = f"{goal.cost_weight:g} x cost + {goal.makespan_weight:g} x makespan = {figure(plan.value)}"
-    else:
-        return f"least {goal.name}" + (", proven" if plan.run["stopped_by"] == "bound" else "")
-    return text + (", proven optimal" if plan.run["stopped_by"] == "bound" else "")
+    yield "Objective", objective_reached(plan)
+    yield "Search", search_effort(plan)
 
 
 def _cobots(result: Result) -> Iterator[Row]:

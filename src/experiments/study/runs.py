@@ -16,6 +16,9 @@ from shopfloor.goals import choose_objective, count_cobots
 from shopfloor.shop import Shop
 from shopfloor.wording import show
 
+_KEY_VERSION = "0.1.0"
+"""Every stored key was made with this, so a later release still finds the runs."""
+
 
 @dataclass(frozen=True, kw_only=True)
 class Run:
@@ -27,8 +30,8 @@ class Run:
 
     @property
     def key(self) -> str:
-        """Equal for runs that do the same, whatever their labels."""
-        identity = json.dumps([self.digest, self.options], sort_keys=True, default=str)
+        """Equal for runs that do the same, whatever their labels and whichever release makes them."""
+        identity = json.dumps([self.digest, self.options | {"version": _KEY_VERSION}], sort_keys=True, default=str)
         return hashlib.sha256(identity.encode()).hexdigest()[:32]
 
     @property

@@ -34,6 +34,7 @@ class Store:
         try:
             document = json.loads(path.read_bytes())
             if document["format"] == FORMAT and document["status"] in get_args(Status):
+                _note_other_version(document["options"].get("version"), run.options.get("version"))
                 return _record(run.blank, document)
             later = document["format"] != FORMAT and re.fullmatch(r"cobotshop-run/[0-9]+", document["format"])
         except FileNotFoundError:
@@ -79,6 +80,12 @@ def _lock(file: BinaryIO) -> None:
         import fcntl
 
         fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+
+
+def _note_other_version(stored: str | None, present: str | None) -> None:
+    if stored != present:  # one text from one line, so it is shown once
+        cure = "Choose another output folder to make them anew."
+        warnings.warn(f"Runs made by cobotshop {stored} are kept as they are. {cure}", stacklevel=1)
 
 
 def _record(blank: RunRecord, document: dict[str, Any]) -> RunRecord:

@@ -14,6 +14,7 @@ from memetic.shop.advice import Advice, take_advice
 from memetic.shop.bench import Bench
 from memetic.shop.individual import Individual, distance
 from memetic.shop.model import Model
+from memetic.shop.resuming import draft_resumed, from_plan
 from memetic.shop.seeding import draft_seed
 from memetic.shop.tabu import tabu_search
 from memetic.shop.tuning import Tuning
@@ -26,8 +27,20 @@ POPULATION_RANGE = (2, 30)
 
 
 class ShopEngine:
-    def __init__(self, shop: Shop, objective: Objective, cobots: int, tuning: Tuning | None = None) -> None:
-        self.model = Model(shop, objective, cobots, tuning)
+    """`start` is a sound plan to begin with. A makespan below `deadline` is no better than one at it."""
+
+    def __init__(
+        self,
+        shop: Shop,
+        objective: Objective,
+        cobots: int,
+        tuning: Tuning | None = None,
+        *,
+        start: Plan | None = None,
+        deadline: int = 0,
+    ) -> None:
+        self.model = Model(shop, objective, cobots, tuning, deadline)
+        self._start = None if start is None else from_plan(self.model, start)
         self.least_loss = self.model.least_loss
         self._thread = threading.local()
         self._plans: WeakKeyDictionary[Individual, Plan] = WeakKeyDictionary()
@@ -46,6 +59,10 @@ class ShopEngine:
 
     def seed(self, number: int, job: Job) -> Individual:
         bench = self._bench(job)
+        if self._start is not None:
+            number, fresh = divmod(number, 2)  # fresh seeds keep the search from being trapped near the start
+            if not fresh:
+                return bench.improve(draft_resumed(bench, self._start, intact=number == 0, rng=job.rng), job)
         return bench.improve(draft_seed(bench, number, job.rng), job)
 
     def breed(self, mother: Individual, father: Individual, advice: object, job: Job) -> Individual:

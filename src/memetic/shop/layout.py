@@ -13,6 +13,9 @@ MOST_LOTS = 64
 LOT_BUDGET = 400_000
 """And into fewer where the plan could get more lots than this: its file must stay small enough to read."""
 
+EARLY_CREDIT = 1e-9
+"""What a unit of makespan below the deadline counts: enough to break ties."""
+
 TASK = np.dtype(
     [
         ("amount", "i8"),
@@ -54,9 +57,10 @@ class Layout(NamedTuple):
     most_lots: int
     makespan_weight: float
     cost_weight: float
+    deadline: float  # a makespan below it is hardly better than one at it
 
 
-def lay_out(table: ShopTable, objective: Objective) -> Layout:
+def lay_out(table: ShopTable, objective: Objective, deadline: int = 0) -> Layout:
     tasks = np.zeros(len(table.amount), TASK)
     tasks["amount"], tasks["release"] = table.amount, table.release
     for name, starts in (
@@ -89,6 +93,7 @@ def lay_out(table: ShopTable, objective: Objective) -> Layout:
         most_lots=int(np.maximum.reduceat(np.minimum(useful_lots, options["slots"]), table.option_start[:-1]).sum()),
         makespan_weight=float(objective.makespan_weight),
         cost_weight=float(objective.cost_weight),
+        deadline=float(deadline),
     )
 
 

@@ -9,7 +9,7 @@ from memetic.guide import Weights
 from memetic.shop.advice import take_advice
 from memetic.shop.export import to_plan
 from memetic.shop.individual import Individual
-from memetic.shop.layout import lay_out, reversed_in_time
+from memetic.shop.layout import EARLY_CREDIT, lay_out, reversed_in_time
 from memetic.shop.tuning import Tuning
 from shopfloor.bounds import cost_bound, makespan_bound
 from shopfloor.objective import Objective
@@ -19,7 +19,9 @@ from shopfloor.table import tabulate
 
 
 class Model:
-    def __init__(self, shop: Shop, objective: Objective, cobots: int, tuning: Tuning | None = None) -> None:
+    def __init__(
+        self, shop: Shop, objective: Objective, cobots: int, tuning: Tuning | None = None, deadline: int = 0
+    ) -> None:
         self.shop, self.objective, self.tuning = shop, objective, tuning or Tuning()
         self.table = table = tabulate(shop)
         self.places = np.flatnonzero(table.cobot_allowed)
@@ -32,7 +34,8 @@ class Model:
         self.flexible = np.flatnonzero(np.diff(table.option_start) > 1)
         self._sweeps = _precedence_layers(table.topological, table.pred_start, table.preds)
         self.shortest = table.least_by_task(self.option_time)
-        self.longest_order = min(self.bound, float((self.work_before(self.shortest) + self.shortest).max()))
+        longest_order = min(self.bound, float((self.work_before(self.shortest) + self.shortest).max()))
+        self.longest_order = max(longest_order, deadline)
         self.uniform = take_advice(table, Weights())
         choosing = np.flatnonzero(np.diff(table.option_start)[table.option_task] > 1)
         choosing = choosing[np.argsort(table.option_workstation[choosing], kind="stable")]
@@ -41,7 +44,7 @@ class Model:
         self.idle = self._idle_times()
 
         self._judge = self._with_tie_break(objective)
-        self.layout = lay_out(table, self._judge)
+        self.layout = lay_out(table, self._judge, deadline)
         self.backward_layout = reversed_in_time(self.layout)
         self.dearness = np.ones(len(table.slots))
         """Of each workstation's working time, as far as the objective minds, with a mean of 1."""
@@ -49,7 +52,7 @@ class Model:
             self.dearness = table.cost_factor / table.cost_factor.mean()
         self.cost_price = self._judge.cost_weight * table.cost_factor
         least_cost = cost_bound(shop, cobots) if objective.cost_weight else 0.0
-        self.least_loss = self._judge.loss(self.bound, least_cost * (1 + 1e-14))  # costs are sums of floats
+        self.least_loss = self._loss(self.bound, least_cost * (1 + 1e-14))  # costs are sums of floats
         if not objective.makespan_weight:
             self.least_loss = objective.loss(0, least_cost) * (1 + 1e-12) + self._judge.loss(self._horizon(), 0)
 
@@ -58,7 +61,7 @@ class Model:
         stations = self.table.option_workstation[genes["option"]]
         work = np.bincount(stations, genes["end"] - genes["start"], len(cobots))
         makespan, cost = int(genes["end"].max()), float(f"{math.fsum(work * self.table.cost_factor):.15g}")
-        loss, value = self._judge.loss(makespan, cost), self.objective.value(makespan, cost)
+        loss, value = self._loss(makespan, cost), self.objective.value(makespan, cost)
         return Individual(cobots, genes, makespan, cost, loss, value, moves, thrift)
 
     def plan(self, individual: Individual) -> Plan:
@@ -84,6 +87,10 @@ class Model:
         for earlier, later in reversed(self._sweeps):
             np.maximum.at(tails, earlier, tails[later] + times[later])
         return tails
+
+    def _loss(self, makespan: float, cost: float) -> float:
+        deadline = self.layout.deadline
+        return self._judge.loss(max(makespan, deadline - EARLY_CREDIT * (deadline - makespan)), cost)
 
     def _idle_times(self) -> np.ndarray:
         idle = np.zeros(len(self.table.slots))

@@ -13,13 +13,13 @@ def draw_sharpness(model: Model, rng: np.random.Generator) -> float:
 
 
 def place_greedily(
-    bench: Bench, option: np.ndarray, sharpness: float, noise: float, rng: np.random.Generator
+    bench: Bench, cobots: np.ndarray, option: np.ndarray, sharpness: float, noise: float, rng: np.random.Generator
 ) -> np.ndarray:
-    """Each cobot in turn goes where working time weighs most. Balances `option` as it goes."""
+    """Each cobot that `cobots` lacks goes where working time weighs most. Balances `option` as it goes."""
     model = bench.model
-    cobots = model.table.cobot_fixed.astype(np.uint8)
+    cobots = cobots.astype(np.uint8)
     loads, _ = bench.balance(cobots, option, rng.permutation(model.flexible), np.geomspace(2, sharpness, 6))
-    for _ in range(model.cobots):
+    for _ in range(model.cobots - np.count_nonzero(cobots[model.places])):
         worth = loads.price + model.layout.makespan_weight * loads.pressure / np.maximum(model.layout.capacity, 1)
         free = model.places[cobots[model.places] == 0]
         luck = np.exp(rng.normal(0, model.tuning.placement_noise * noise, len(free)))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from memetic.jit import inline, step
-from memetic.shop.layout import Layout
+from memetic.shop.layout import EARLY_CREDIT, Layout
 
 NO_LOT = 0
 """Lot 0 stands for none. Its times are all 0, so the loops need no test for it."""
@@ -160,4 +160,6 @@ def may_precede(layout: Layout, schedule: Schedule, task: int, lot: int) -> bool
 
 @inline
 def current_loss(layout: Layout, schedule: Schedule) -> float:
-    return layout.makespan_weight * schedule.totals[0].makespan + layout.cost_weight * schedule.totals[0].cost
+    makespan = schedule.totals[0].makespan
+    makespan = max(makespan, layout.deadline - EARLY_CREDIT * (layout.deadline - makespan))
+    return layout.makespan_weight * makespan + layout.cost_weight * schedule.totals[0].cost

@@ -15,7 +15,7 @@ def draft_seed(bench: Bench, number: int, rng: np.random.Generator) -> Draft:
     noise = 0.0 if number == 0 else rng.random()
     sharpness = draw_sharpness(model, rng) if number else 20.0
     option = model.table.option_start[:-1] + rng.integers(np.diff(model.table.option_start))
-    cobots = place_greedily(bench, option, sharpness, noise, rng)
+    cobots = place_greedily(bench, model.table.cobot_fixed, option, sharpness, noise, rng)
     if number and rng.random() < model.tuning.screening_rate:
         cobots = improve_placement(bench, cobots, option, sharpness, model.uniform, rng)
     bench.balance(cobots, option, rng.permutation(model.flexible), np.full(3, sharpness))

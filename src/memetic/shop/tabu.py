@@ -81,7 +81,7 @@ def choose_critical_move(layout: Layout, schedule: Schedule, memory: Memory) -> 
 @step
 def choose_saving(layout: Layout, schedule: Schedule, memory: Memory, first_rank: int, tries: int) -> bool:
     """Looks among a few lots for a move that saves more than it may add to the makespan."""
-    makespan, move = schedule.totals[0].makespan, memory.move[0]
+    makespan, move = max(schedule.totals[0].makespan, layout.deadline), memory.move[0]
     move.score, move.ties, move.lot = layout.makespan_weight * makespan * (1 - 1e-12), 0, NO_LOT
     terms = Terms(float(makespan), 0.0, memory.true_price)
     for rank in range(first_rank, min(first_rank + tries, schedule.totals[0].lots)):

@@ -2,20 +2,24 @@
 
 import csv
 import io
+from collections.abc import Iterable, Sequence
 
 from shopfloor.files import StrPath, write_text
-from shopfloor.plan import Plan
+from shopfloor.plan import Lot, Plan
 
 
 def write_plan_csv(plan: Plan, path: StrPath) -> None:
     """Write a row for each lot, in the plan's order, with whether a cobot helps."""
     cobots = set(plan.cobots)
+    rows = ([*lot, "yes" if lot.workstation in cobots else "no"] for lot in plan.lots)
+    write_csv([[*Lot._fields, "cobot"], *rows], path)
+
+
+def write_csv(rows: Iterable[Sequence[object]], path: StrPath) -> None:
+    """Write rows so that a spreadsheet shows each text as text."""
     table = io.StringIO()
     writer = csv.writer(table, lineterminator="\n")
-    writer.writerow(["order", "task", "workstation", "slot", "pieces", "start", "end", "cobot"])
-    for lot in plan.lots:
-        cells = [as_text(cell) if isinstance(cell, str) else cell for cell in lot]
-        writer.writerow([*cells, "yes" if lot.workstation in cobots else "no"])
+    writer.writerows([as_text(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
     text = table.getvalue()
     # Excel reads UTF-8 only behind a byte-order mark, which plain ASCII is better off without.
     write_text(path, text if text.isascii() else "\ufeff" + text)

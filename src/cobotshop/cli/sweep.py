@@ -1,0 +1,80 @@
+"""`cobotshop sweep`."""
+
+from typing import Annotated
+
+import typer
+
+from cobotshop.cli import flags, progress, terminal
+from cobotshop.cli.shared import print_files, print_table, read_shop, require_out
+from cobotshop.folders import new_run_folder
+from cobotshop.options import settle_options
+from cobotshop.sweeps import TABLE, Sweep, plan_file, run_sweep, settle_counts, settle_price
+from cobotshop.wording import counted, duration, figure
+
+
+def sweep(
+    problem: flags.Problem = None,
+    example: flags.Example = False,
+    format: flags.Format = None,
+    cobots: Annotated[
+        str | None, typer.Option(metavar="A..B", help="The counts: 0..5 (default), 0..20%, or a list such as 0,2,4.")
+    ] = None,
+    price: Annotated[
+        float | None,
+        typer.Option(
+            metavar="P",
+            help="Of one cobot for this book of orders: in cost units where the objective weighs cost, "
+            "otherwise in time units. Names the count that pays best.",
+        ),
+    ] = None,
+    time: Annotated[float | None, typer.Option(metavar="S", help="Seconds for each count. Default: 10.")] = None,
+    iterations: flags.Iterations = None,
+    seed: flags.Seed = 0,
+    threads: flags.Threads = None,
+    objective: flags.Objective = None,
+    makespan_range: flags.MakespanRange = None,
+    cost_range: flags.CostRange = None,
+    guide: flags.Guide = None,
+    algorithm: flags.Algorithm = "memetic",
+    out: flags.Out = None,
+    no_report: flags.NoReport = False,
+) -> None:
+    """Show what each further cobot buys. Ctrl-C stops, and writes the counts so far."""
+    label = problem.stem if problem else "example"
+    ctrl_c = progress.CtrlC()
+    shop = read_shop(problem, example, format)
+    counts, price = settle_counts(shop, cobots), settle_price(price)
+    options = settle_options(
+        shop,
+        cobots=counts[0],
+        time=time,
+        iterations=iterations,
+        seed=seed,
+        threads=threads,
+        objective=objective,
+        makespan_range=flags.parse_range("--makespan-range", makespan_range),
+        cost_range=flags.parse_range("--cost-range", cost_range),
+        guide=guide,
+        algorithm=algorithm,
+    )
+    require_out(shop, out, [TABLE, *map(plan_file, counts)], report=not no_report)
+    found = run_sweep(shop, options, counts, price, progress.runner(ctrl_c), progress.announce_compiling)
+    folder = out or new_run_folder(label)
+    files = found.write(folder, report=not no_report, title=shop.name or label)
+    _print(found, shop.name or label)
+    print_files(folder, files)
+
+
+def _print(found: Sweep, title: str) -> None:
+    name = found.results[0].plan.objective.name
+    terminal.say(f"{title}: what each further cobot buys, by the objective {name}", style="bold")
+    rows = [["cobots", "objective", "gain", "net gain", "makespan", "cost", "placement"]]
+    for step in found.steps:
+        gains = ("" if gain is None else figure(gain) for gain in (step.gain, step.net_gain))
+        figures = duration(found.shop, step.makespan), figure(step.cost)
+        rows.append([str(step.cobots), figure(step.objective), *gains, *figures, ", ".join(step.placement)])
+    print_table(rows)
+    if best := found.best:
+        terminal.say(f"At a price of {figure(found.price or 0)}, the best buy is {counted(best.cobots, 'cobot')}.")
+        terminal.say(found.price_note)
+        terminal.say()

@@ -1,0 +1,80 @@
+"""What a plan's cobots gain: together, and each one alone."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from cobotshop.result import Result
+from cobotshop.savings import placed_cobots, time_saved
+from cobotshop.wording import counted
+from memetic.budget import Budget
+from shopfloor.plan import Plan
+
+# The comparison must not hold the report up, so it gets less time than a long search had.
+LEAST_SECONDS, MOST_SECONDS, SECONDS_PER_TASK = 1.2, 8.0, 0.001
+MOST_REPAIRS = 12
+REPAIR_EFFORT = 2e7
+"""Moves times tasks, for all repairs together: about half a second."""
+
+
+class Figures(NamedTuple):
+    value: float
+    makespan: int
+    cost: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Gain:
+    plain: Plan
+    """The best plan found with no cobot to place. Fixed ones stay."""
+    method: str
+    without: dict[str, Figures]
+    """The plan after losing the cobot of one workstation; only for those that save most work."""
+    without_method: str
+
+
+def measure_gain(result: Result) -> Gain | None:
+    """None where the plan places no cobot."""
+    from memetic.loop import evolve
+    from memetic.shop.engine import ShopEngine, compile_kernels
+    from memetic.shop.repair import repair_without
+
+    shop, plan = result.shop, result.plan
+    saved = time_saved(shop, plan)
+    placed = sorted(placed_cobots(shop, plan), key=lambda station: -saved[station])
+    if not placed:
+        return None
+    compile_kernels()
+    tasks = sum(len(order.tasks) for order in shop.orders)
+    engine = ShopEngine(shop, plan.objective, 0, start=plan)
+    budget = Budget(seconds=min(MOST_SECONDS, max(LEAST_SECONDS, SECONDS_PER_TASK * tasks)))
+    if iterations := plan.run.get("options", {}).get("iterations"):
+        budget = replace(budget, iterations=iterations)
+    outcome = evolve(engine, budget, seed=plan.run.get("seed", 0), threads=plan.run.get("threads", 1), guide=None)
+
+    examined = placed[:MOST_REPAIRS]
+    moves = max(1, min(20 * tasks + 200, round(REPAIR_EFFORT / (2 * len(examined) * (tasks + 100)))))
+    repaired = repair_without(engine.model, plan, examined, moves)
+    return Gain(
+        plain=outcome.elite[0],
+        method=_method(
+            plan, outcome.seconds, proven=outcome.stopped_by == "bound", any_fixed=len(plan.cobots) > len(placed)
+        ),
+        without={station: Figures(*figures) for station, figures in zip(examined, repaired, strict=True)},
+        without_method=f"Each cobot in turn was taken away while the others stayed, and the plan was mended with "
+        f"{counted(moves, 'move')} of local search. A full search might win back more.",
+    )
+
+
+def _method(plan: Plan, seconds: float, *, proven: bool, any_fixed: bool) -> str:
+    text = (
+        f"The same orders were planned again with no cobots{' but the installed ones' if any_fixed else ''}, for the "
+        f"same objective, by a search of {seconds:.1f} s that started from this plan."
+    )
+    if proven:
+        return f"{text} It reached its bound, so no plan without the cobots is better."
+    if seconds < 0.9 * (own := plan.run.get("seconds", 0.0)):
+        return (
+            f"{text} This plan's own search had {own:.1f} s, so the gain may be a little overstated; "
+            "a sweep gives each count of cobots the same time."
+        )
+    return text

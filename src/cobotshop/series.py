@@ -1,0 +1,24 @@
+"""Writing a series of plans with their table, as `sweep` and `pareto` do."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+
+from cobotshop.folders import make_folder
+from cobotshop.result import require_destination, require_sound
+from shopfloor import formats
+from shopfloor.formats.plan_csv import write_csv
+from shopfloor.plan import Plan
+from shopfloor.shop import Shop
+
+
+def write_series(
+    shop: Shop, folder: Path, table: str, rows: Iterable[Sequence[object]], plans: Mapping[str, Plan]
+) -> list[Path]:
+    """`plans` are keyed by their paths within `folder`. A tuple of names goes into one cell."""
+    require_destination(shop, folder, names=[table, *plans])
+    require_sound(shop, plans.values())
+    for name, plan in plans.items():
+        make_folder((folder / name).parent)
+        formats.write_plan(plan, folder / name)
+    write_csv((["; ".join(cell) if isinstance(cell, tuple) else cell for cell in row] for row in rows), folder / table)
+    return [folder / name for name in (table, *plans)]

@@ -1,0 +1,28 @@
+"""What a plan would come to without one of its cobots."""
+
+import numpy as np
+
+from memetic.engine import Job
+from memetic.shop.bench import Bench, Draft
+from memetic.shop.model import Model
+from memetic.shop.resuming import from_plan
+from memetic.shop.variation import rebalanced
+from shopfloor.plan import Plan
+
+
+def repair_without(model: Model, plan: Plan, workstations: list[str], moves: int) -> list[tuple[float, int, float]]:
+    """For each workstation in turn, the value, makespan and cost once its cobot is gone and the others stay.
+
+    Each is the better of two tabu searches of `moves`: from the plan as it is, and with the loads spread anew.
+    """
+    bench, start, rng = Bench(model), from_plan(model, plan), np.random.default_rng(0)
+    job = Job(rng, moves, bench.halt)
+    figures = []
+    for station in map(model.table.workstation_ids.index, workstations):
+        cobots = start.cobots.copy()
+        cobots[station] = 0
+        drafts = start.genes, rebalanced(bench, start, cobots, model.flexible, rng)
+        repaired = [bench.improve(Draft(cobots, genes, start.thrift), job) for genes in drafts]
+        best = min(repaired, key=lambda individual: individual.loss)
+        figures.append((best.value, best.makespan, best.cost))
+    return figures

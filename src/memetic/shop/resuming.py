@@ -1,0 +1,51 @@
+"""Individuals that start from a given plan."""
+
+import numpy as np
+
+from memetic.shop.bench import Bench, Draft
+from memetic.shop.individual import Individual
+from memetic.shop.layout import GENE
+from memetic.shop.model import Model
+from memetic.shop.placement import draw_sharpness, place_greedily
+from memetic.shop.variation import rebalanced
+from shopfloor.plan import Plan
+
+
+def from_plan(model: Model, plan: Plan) -> Individual:
+    """A sound plan of the model's shop, with its times as they stand.
+
+    Where a task has more lots than the search allows, the last ones join the first, so the times are only a guide.
+    """
+    table, layout = model.table, model.layout
+    stations = {name: number for number, name in enumerate(table.workstation_ids)}
+    tasks = table.task_numbers()
+    rows: list[list[int]] = []
+    rows_of: dict[int, list[list[int]]] = {}
+    for lot in plan.lots:
+        task = tasks[lot.order, lot.task]
+        own = rows_of.setdefault(task, [])
+        if len(own) == layout.lots_per_task:
+            own[0][2] += lot.pieces
+            continue
+        station = stations[lot.workstation]
+        option = table.option_of(task, station)
+        slot = lot.slot if table.slots[station] else sum(row[4] == option for row in own)
+        own.append([lot.start, lot.end, lot.pieces, task, option, layout.options[option]["first_slot"] + slot])
+        rows.append(own[-1])
+    genes = np.array([tuple(row) for row in rows], GENE)
+    rank = np.argsort(table.topological)
+    genes = genes[np.lexsort((rank[genes["task"]], genes["end"], genes["start"]))]
+    cobots = np.isin(table.workstation_ids, plan.cobots).astype(np.uint8)
+    return model.appraise(cobots, genes, thrift=model.tuning.thrift)
+
+
+def draft_resumed(bench: Bench, start: Individual, *, intact: bool, rng: np.random.Generator) -> Draft:
+    """The start with as many cobots as this search places. Left intact, it loses nothing by a further cobot."""
+    model, cobots = bench.model, start.cobots.copy()
+    placed = model.places[cobots[model.places] == 1]
+    cobots[rng.permutation(placed)[model.cobots :]] = 0
+    noise = 0.0 if intact else rng.random()
+    cobots = place_greedily(bench, cobots, start.option.copy(), draw_sharpness(model, rng), noise, rng)
+    if intact:
+        return Draft(cobots, start.genes, start.thrift)
+    return Draft(cobots, rebalanced(bench, start, cobots, model.flexible, rng), start.thrift)
