@@ -76,5 +76,7 @@ def _print(found: Sweep, title: str) -> None:
     print_table(rows)
     if best := found.best:
         terminal.say(f"At a price of {figure(found.price or 0)}, the best buy is {counted(best.cobots, 'cobot')}.")
+        if best is found.steps[-1]:
+            terminal.say("That is the most tried, so more may pay as well.")
         terminal.say(found.price_note)
         terminal.say()
