@@ -52,6 +52,11 @@ class Chart(Figure):
         with _any_script():
             return super().get_tightbbox(*arguments, **options)
 
+    def savefig(self, *arguments: Any, **options: Any) -> None:
+        # Saving would otherwise leave the figure with the layout engine that the user's settings name.
+        with rc_context({"figure.autolayout": False, "figure.constrained_layout.use": False}):
+            super().savefig(*arguments, **options)
+
     def _repr_png_(self) -> tuple[bytes, dict[str, int]]:
         return render(self, "png", dpi=2 * _SCREEN_DPI), {"width": round(self.get_figwidth() * _SCREEN_DPI)}
 
@@ -67,7 +72,7 @@ def add_legend(owner: Axes | Figure, handles: Sequence[Artist], labels: Sequence
 def render(figure: Figure, suffix: str, *, dpi: int) -> bytes:
     """The same bytes for the same figure. In an SVG, text stays text."""
     file = BytesIO()
-    with rc_context(_FILE_SETTINGS):
+    with chart_style(_FILE_SETTINGS):
         figure.savefig(file, format=suffix, dpi=dpi, metadata={"Date": None})
     return file.getvalue()
 

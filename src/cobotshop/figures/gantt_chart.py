@@ -21,9 +21,10 @@ from shopfloor.shop import Shop
 from shopfloor.wording import show, suggest
 
 _MOST_ROWS = 60
-_MOST_LABELS = 300
+_MOST_LABELS = 150
 _LABEL_SIZE = 6.5
-_PALE, _DARK = "#a9cdea", "#a63d00"  # apart in lightness too, for print in grey
+_STRIPE = "#f5f6f8"
+_PALE, _DARK = "#9cc5e6", "#a63d00"  # apart in lightness too, for print in grey
 
 
 def gantt(shop: Shop, plan: Plan, *, order: str | None = None) -> Figure:
@@ -32,13 +33,12 @@ def gantt(shop: Shop, plan: Plan, *, order: str | None = None) -> Figure:
     log = plans_to_log(shop, [plan])
     marked, meaning = _marked_lots(log, order)
     work = (log[columns.PLAN_END] - log[columns.PLAN_START]).groupby(log[columns.WORKSTATION]).sum().to_dict()
-    followed = set(log[columns.WORKSTATION][marked]) if order is not None else set()
+    followed = set(log[columns.WORKSTATION][marked])
     place = {workstation.id: number for number, workstation in enumerate(shop.workstations)}
     ranked = sorted(place, key=lambda name: (name not in followed, -work.get(name, 0)))
 
     with styled():
-        ranking = "with most work" if order is None else "with this order's lots or most work"
-        rows = Rows(ranked, plan.cobots, most=_MOST_ROWS, ranking=ranking)
+        rows = Rows(ranked, plan.cobots, most=_MOST_ROWS, ranking="with dark lots or most work")
         rows.names.sort(key=place.__getitem__)
         height = len(rows.names) * float(np.clip(5.5 / len(rows.names), 0.15, 0.4))
         key = [(Patch(color=_DARK), meaning), (Patch(color=_PALE), "other lots"), *rows.key()]
@@ -46,6 +46,7 @@ def gantt(shop: Shop, plan: Plan, *, order: str | None = None) -> Figure:
         axes = page.panel(left=rows.left, height=height)
         rows.arrange(axes)
         axes.set_xlim(0, max(plan.makespan, 1))
+        add_bars(axes, *axes.get_xlim(), np.arange(0, len(rows.names), 2), 1, facecolor=_STRIPE, zorder=0)
         number_axis(axes.xaxis, f"time ({shop.time_unit})", whole=True)
         lots = log.assign(marked=marked, row=pd.Index(rows.names).get_indexer(log[columns.WORKSTATION]))
         _draw_lots(axes, lots[lots["row"] >= 0], columns.ORDER if order is None else columns.TASK)
@@ -81,6 +82,6 @@ def _draw_lots(axes: Axes, lots: pd.DataFrame, named_by: str) -> None:
     if roomy.sum() <= _MOST_LABELS:
         for index in np.flatnonzero(roomy):
             text = label(lots[named_by].iloc[index])
-            if 72 * widest([text], _LABEL_SIZE) < length[index]:
+            if 72 * widest([text], _LABEL_SIZE) + 2 < length[index]:
                 centre, colour = (start[index] + end[index]) / 2, "white" if marked[index] else INK
                 axes.text(centre, middle[index], text, ha="center", va="center", size=_LABEL_SIZE, color=colour)

@@ -1,5 +1,6 @@
 """Users' names and units as labels."""
 
+import re
 from collections.abc import Iterable
 from functools import cache
 
@@ -10,6 +11,7 @@ from shopfloor.objective import Objective
 
 COBOT_MARK = "◆"
 _LONGEST = 40
+_NOT_A_LETTER = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 # Matplotlib's own font has no Chinese, Japanese or Korean letters.
 _WIDER_FONTS = (
     "Noto Sans CJK JP",
@@ -33,7 +35,7 @@ def label(name: str, *, cobot: bool = False) -> str:
     """A long name loses its middle, since names often differ only at the end."""
     if len(name) > _LONGEST:
         name = f"{name[: _LONGEST // 2]}…{name[1 - _LONGEST // 2 :]}"
-    name = "".join(letter if letter.isprintable() else " " for letter in name)
+    name = _NOT_A_LETTER.sub(" ", name)
     return f"{name} {COBOT_MARK}" if cobot else name
 
 

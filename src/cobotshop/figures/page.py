@@ -1,5 +1,6 @@
 """The frame that all figures share. Margins are set in inches, as matplotlib's layout engines draw everything twice."""
 
+import math
 import textwrap
 from collections.abc import Sequence
 from contextlib import AbstractContextManager
@@ -9,7 +10,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import Formatter, MaxNLocator
 
 from cobotshop.figures.names import font_families
 from mining.charts import COLOURS, Chart, add_legend, chart_style
@@ -79,10 +80,18 @@ def notice(title: str, text: str) -> Figure:
 
 def number_axis(axis: Axis, label: str, *, ticks: int = 6, whole: bool = False) -> None:
     axis.set_major_locator(MaxNLocator(ticks, integer=whole, steps=[1, 2, 5, 10], min_n_ticks=1 if whole else 2))
-    axis.set_major_formatter(lambda value, _: _tick(value))
+    axis.set_major_formatter(_PlainNumbers())
     axis.set_label_text(label)
     axis.grid(True)
 
 
-def _tick(value: float) -> str:
-    return f"{value:.6g}" if abs(value) >= 1e10 else f"{round(value, 9) + 0.0:,.10g}"
+class _PlainNumbers(Formatter):
+    """Thousands separators, the same decimals on every tick, and no offset for the reader to add."""
+
+    def __call__(self, value: float, pos: int | None = None) -> str:
+        return f"{value:,.10g}"
+
+    def format_ticks(self, values: list[float]) -> list[str]:
+        step = abs(values[1] - values[0]) if len(values) > 1 else 1
+        decimals = max(0, -math.floor(math.log10(1.001 * step or 1)))
+        return [f"{value:.6g}" if abs(value) >= 1e10 else f"{value:z,.{decimals}f}" for value in values]

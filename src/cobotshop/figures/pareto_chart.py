@@ -1,17 +1,11 @@
 """Cost against makespan."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
 from matplotlib.figure import Figure
 
 from cobotshop.figures.arguments import require
 from cobotshop.figures.page import BLUE, GREY, Page, number_axis, styled
-
-if TYPE_CHECKING:
-    from cobotshop.fronts import Front
+from cobotshop.fronts import Front
 
 _HEIGHT = 3.4
 _LABEL_DISTANCE = 0.16  # inches
@@ -19,8 +13,6 @@ _LABEL_DISTANCE = 0.16  # inches
 
 def pareto(front: Front) -> Figure:
     """A point for each plan of the front, numbered from the shortest."""
-    from cobotshop.fronts import Front
-
     require(front, Front, "Pass what cobotshop.pareto returned.")
     points = np.array([(plan.makespan, plan.cost) for plan in front.plans])
     note = "No plan found is both shorter and cheaper than one of these. Plans are numbered from the shortest."

@@ -1,9 +1,6 @@
 """What each further cobot buys."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -12,10 +9,8 @@ from matplotlib.lines import Line2D
 from cobotshop.figures.arguments import require
 from cobotshop.figures.names import direction, value_label
 from cobotshop.figures.page import BLUE, GREEN, VERMILION, Page, number_axis, styled
+from cobotshop.sweeps import Sweep
 from cobotshop.wording import counted, figure
-
-if TYPE_CHECKING:
-    from cobotshop.sweeps import Sweep
 
 _LEFT, _TOP_HEIGHT, _BAR_HEIGHT, _GAP = 1.15, 2.1, 1.15, 0.45
 _MOST_LABELS = 9
@@ -23,15 +18,13 @@ _MOST_LABELS = 9
 
 def sweep(sweep: Sweep) -> Figure:
     """The objective for each cobot count, the gain of each step, and with a price what is left of the gain."""
-    from cobotshop.sweeps import Sweep
-
     require(sweep, Sweep, "Pass what cobotshop.sweep returned.")
     steps, objective = sweep.steps, sweep.results[0].plan.objective
     counts, values = [step.cobots for step in steps], [step.objective for step in steps]
     panels = [
         ("Gain over the count before", "gain", {step.cobots: step.gain for step in steps}),
         (
-            "Gain over the first count, less the cobots' price",
+            "Gain over the first count, less the price",
             "net gain",
             {step.cobots: step.net_gain for step in steps},
         ),

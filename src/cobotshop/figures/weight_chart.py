@@ -13,7 +13,7 @@ from mining.charts import add_legend, line_style
 _TITLE = "The guide's weights during the search"
 _KINDS = {
     "cobot_to": "Where a moved cobot is sent",
-    "cobot_from": "Which cobot is moved",
+    "cobot_from": "Where a moved cobot is taken from",
     "workstation": "Where a reassigned task is sent",
 }
 _MOST_LINES = 5
@@ -33,12 +33,10 @@ def weights(result: Result) -> Figure:
         even = np.full(len(names), 1 / len(names))
         rounds = [*result.weights, result.weights[-1]]  # the last advice holds until the end
         shares = {kind: 100 * np.array([advice.shares.get(kind, even) for advice in rounds]) for kind in kinds}
-        leaders = {kind: np.argsort(-shares[kind].mean(axis=0), kind="stable")[:_MOST_LINES] for kind in kinds}
+        leaders = {kind: _most_uneven(shares[kind]) for kind in kinds}
         note = "The thin line is an even share."
         if len(names) > _MOST_LINES:
-            note += (
-                f" Of {len(names):,} workstations, the {_MOST_LINES} with most weight are named; grey spans the rest."
-            )
+            note += f" The {_MOST_LINES} of {len(names):,} workstations furthest from it are named; grey is the rest."
         if result.plan.cobots:
             note += f" {COBOT_MARK} has a cobot in the best plan."
         page = Page(_TITLE, _STEP * (len(kinds) - 1) + _HEIGHT + 0.2, note=note)
@@ -52,6 +50,13 @@ def weights(result: Result) -> Figure:
             else:
                 axes.set_xticks([])
     return page.figure
+
+
+def _most_uneven(shares: np.ndarray) -> np.ndarray:
+    """The workstations that the guide favours or shuns most, in the order in which their lines end."""
+    distance = np.abs(shares - shares.mean()).mean(axis=0)
+    chosen = np.argsort(-distance, kind="stable")[:_MOST_LINES]
+    return chosen[np.argsort(-shares[-1, chosen], kind="stable")]
 
 
 def _draw_shares(axes: Axes, seconds: list[float], shares: np.ndarray, leaders: np.ndarray, names: list[str]) -> None:
@@ -68,5 +73,6 @@ def _draw_shares(axes: Axes, seconds: list[float], shares: np.ndarray, leaders: 
     labels = [names[number] for number in leaders]
     add_legend(axes, lines, labels, loc="center left", bbox_to_anchor=(1, 0.5), fontsize=8, handlelength=2.6)
     axes.set_xlim(0, 1.02 * seconds[-1] or 1)
-    axes.set_ylim(0, 1.08 * shares.max())
-    number_axis(axes.yaxis, "share (%)", ticks=3)
+    room = 0.1 * max(np.ptp(shares), 0.1 * shares.max())
+    axes.set_ylim(shares.min() - room, shares.max() + room)
+    number_axis(axes.yaxis, "share (%)", ticks=4)
