@@ -1,7 +1,8 @@
 """The look that all pictures share: boxes, colour scales, the heading with its legend, and DOT source."""
 
 import textwrap
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 
 from mining.pictures.picture import MARK, Picture
@@ -17,6 +18,7 @@ _DARK = frozenset(BLUES[3:] + ORANGES[3:])
 _BADGE = "#f0e442"
 _NAME_SIZE, _FIGURE_SIZE = 12, 10
 _NOTE_LETTERS = 110
+_PADDING = 3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,8 +30,8 @@ class Box:
     cobot: str = ""
     """The text of its badge; empty without a cobot."""
     fill: str = BLUES[0]
-    width: float = 80.0
-    """Points. Text that needs more gets more."""
+    stretch_to: float = 0.0
+    """A width in points. Text that needs more gets more."""
 
     @property
     def ink(self) -> str:
@@ -38,19 +40,24 @@ class Box:
     @property
     def text_width(self) -> float:
         names = [text_width(line, _NAME_SIZE) for line in name_lines(self.name)]
-        return 14 + max(names + [text_width(line, _FIGURE_SIZE) for line in (*self.lines, f"★ {self.cobot}")])
+        return 20 + max(names + [text_width(line, _FIGURE_SIZE) for line in (*self.lines, f"★ {self.cobot}")])
+
+    @property
+    def width(self) -> int:
+        """Points, border included."""
+        return round(max(self.stretch_to, self.text_width))
 
     @property
     def label(self) -> str:
         lines = [words(line, _NAME_SIZE, self.ink, bold=True) for line in name_lines(self.name)]
         lines += [words(line, _FIGURE_SIZE, self.ink) for line in self.lines]
-        rows = [f'<TR><TD WIDTH="{self.width:.0f}">{line}</TD></TR>' for line in lines]
+        border = 3 if self.cobot else 1
+        rows = [f'<TR><TD WIDTH="{self.width - 2 * (border + 2)}">{line}</TD></TR>' for line in lines]
         if self.cobot:
             rows.append(f"<TR>{_badge(self.cobot)}</TR>")
-        border = f'BORDER="3" COLOR="{INK}"' if self.cobot else f'BORDER="1" COLOR="{GREY}"'
         return (
-            f'<TABLE STYLE="rounded" {border} BGCOLOR="{self.fill}" CELLBORDER="0" CELLSPACING="2" CELLPADDING="0">'
-            f"{''.join(rows)}</TABLE>"
+            f'<TABLE STYLE="rounded" BORDER="{border}" COLOR="{INK if self.cobot else GREY}" BGCOLOR="{self.fill}" '
+            f'CELLBORDER="0" CELLSPACING="2" CELLPADDING="0">{"".join(rows)}</TABLE>'
         )
 
 
@@ -69,7 +76,7 @@ class Scale:
 
     @property
     def legend(self) -> str:
-        cells = [f"<TD>{words(self.meaning + ':')}</TD>"]
+        cells = [f"<TD ALIGN='LEFT'>{words(self.meaning + ':')}</TD>"]
         for step, colour in enumerate(self.colours if self.top > 0 else self.colours[:1], 1):
             limit = self.show(self.top * step / len(self.colours))
             ink = Box(name="", fill=colour).ink
@@ -106,14 +113,26 @@ class Canvas:
         self._has_cobot |= any(box.cobot for box in boxes)
         rows: list[list[Box]] = [[]]
         for box in boxes:
-            if rows[-1] and sum(each.width + 12 for each in rows[-1]) + box.width > width:
+            if rows[-1] and _row_width([*rows[-1], box]) > width:
                 rows.append([])
             rows[-1].append(box)
-        cells = ["".join(f"<TD>{box.label}</TD>" for box in row) for row in rows]
-        lines = [words(heading, 11, GREY), *(_row(row, spacing=3) for row in cells)]
+        # Graphviz would stretch the boxes of a short row, and falsify their widths, unless margins fill it.
+        full = max(text_width(heading, 11), *map(_row_width, rows))
+        lines = [words(heading, 11, GREY)]
+        for row in rows:
+            margin = f'<TD CELLPADDING="0" WIDTH="{(full - _row_width(row)) / 2 + 1:.0f}"></TD>'
+            lines.append(_row(margin + "".join(f"<TD>{box.label}</TD>" for box in row) + margin))
         body = "".join(f"<TR><TD>{line}</TD></TR>" for line in lines)
-        table = f'<TABLE STYLE="rounded,dashed" COLOR="{GREY}" CELLBORDER="0" CELLSPACING="3">{body}</TABLE>'
+        table = f'<TABLE STYLE="rounded,dashed" COLOR="{GREY}" CELLBORDER="0" CELLSPACING="0" CELLPADDING="3">{body}</TABLE>'
         return self.node(f"label=<{table}>")
+
+    @contextmanager
+    def panel(self) -> Iterator[None]:
+        """A light border around what is added meanwhile."""
+        first = len(self._statements)
+        yield
+        inside = ";\n    ".join(['graph [style=rounded, color="#d0d7de"]', *self._statements[first:]])
+        self._statements[first:] = [f"subgraph cluster{first} {{\n    {inside}\n  }}"]
 
     def text(self, heading: str, *lines: str) -> str:
         rows = [words(heading, 11, bold=True), *(words(line, colour=GREY) for line in lines)]
@@ -123,12 +142,11 @@ class Canvas:
         self, name: str, title: str, *, reading: str, key: Sequence[str], notes: Sequence[str], scale: Scale | None
     ) -> Picture:
         """`key` (how to read it, in brief) and `notes` (what was left out) stand in the picture itself."""
-        legend = [scale.legend] if scale else []
-        if self._has_cobot:
-            legend.append(f"{_badge('cobot')}<TD>{words('works here (thick border)')}</TD>")
         rows = [words(title, 16, bold=True)]
-        if legend:
-            rows.append(_row('<TD WIDTH="14"></TD>'.join(legend), spacing=0))
+        if scale:
+            rows.append(_row(scale.legend))
+        if self._has_cobot:
+            rows.append(words("★ and a thick border: a cobot works here."))
         for paragraph in (" ".join(key), " ".join(notes)):
             rows += [words(line, colour=GREY) for line in textwrap.wrap(paragraph, _NOTE_LETTERS)]
         statements = [*self._statements, f"label=<{_column([*rows, words('')], 'LEFT')}>"]
@@ -151,8 +169,12 @@ def _badge(text: str) -> str:
     return f'<TD STYLE="rounded" BGCOLOR="{_BADGE}" CELLPADDING="1">{words(f"★ {text}", bold=True)}</TD>'
 
 
-def _row(cells: str, *, spacing: int) -> str:
-    return f'<TABLE BORDER="0" CELLSPACING="{spacing}" CELLPADDING="2"><TR>{cells}</TR></TABLE>'
+def _row_width(boxes: Sequence[Box]) -> int:
+    return sum(box.width + 2 * _PADDING for box in boxes)
+
+
+def _row(cells: str) -> str:
+    return f'<TABLE BORDER="0" CELLSPACING="0" CELLPADDING="{_PADDING}"><TR>{cells}</TR></TABLE>'
 
 
 def _column(rows: Sequence[str], align: str) -> str:

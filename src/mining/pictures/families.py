@@ -7,7 +7,7 @@ import pandas as pd
 
 from eventlogs import columns
 from mining.events import pair_codes, run_starts
-from mining.pictures.canvas import Canvas
+from mining.pictures.canvas import Box, Canvas
 from mining.pictures.flow import Flow, extent, gateway_key
 from mining.pictures.picture import Picture
 from mining.pictures.process import TITLE
@@ -16,10 +16,12 @@ from mining.pictures.text import listed, percent, some
 from mining.pictures.trees import Tree, count_routes, discover, loosen, sample_routes
 
 _COLUMNS = 6
+_PAGE_WIDTH, _COLUMN_MARGIN = 1200, 60
+"""Points."""
 _MOST_FAMILIES_TRIED = 12
 _MOST_STAGES = 14
-_MOST_GATEWAYS = 3
-_FRAME_WIDTH = 400
+_MOST_GATEWAYS = 4
+_FRAME_WIDTH = 380
 
 
 @dataclass(frozen=True)
@@ -38,29 +40,27 @@ def main_families(survey: Survey) -> list[Family]:
     """As many as fit side by side: first those that show a further cobot, then those with the most work."""
     steps = survey.steps
     group, group_names = survey.groups()
-    if survey.events.slot is None:  # rework repeats tasks, so only the place in the route tells stages apart
-        task = np.arange(len(steps.case)) - np.flatnonzero(run_starts(steps.case))[steps.case]
-    else:
-        task = survey.events.task[steps.first_event]
-    stage = pair_codes(task, group[steps.workstation])
+    stage = _stages(survey, group[steps.workstation])
     opens = ~pd.Series(pair_codes(steps.case, stage)).duplicated().to_numpy()
     # A sum of hashes names a set of stages, whatever their order.
     signature = np.add.reduceat(pd.util.hash_array(stage + 1) * opens, np.flatnonzero(run_starts(steps.case)))
     family = pd.factorize(signature)[0][steps.case]
-    effort = np.bincount(family, survey.effort)
-    unseen, untried = survey.cobot.copy(), np.ones(len(effort), bool)
+    # In a factory's log the order with the most work is an oddity, so there the commonest routes are the main ones.
+    weight = np.bincount(family, run_starts(steps.case) if survey.events.slot is None else survey.effort)
+    unseen, untried = survey.cobot.copy(), np.ones(len(weight), bool)
     chosen: list[Family] = []
-    room = _COLUMNS
-    for _ in range(min(len(effort), _MOST_FAMILIES_TRIED)):
+    column = _COLUMN_MARGIN + max(Box(name=name).width for name in survey.names)
+    room = min(_COLUMNS, _PAGE_WIDTH // column)
+    for _ in range(min(len(weight), _MOST_FAMILIES_TRIED)):
         shows_cobot = np.bincount(family, unseen[steps.workstation]) > 0
-        best = np.lexsort((-effort, ~shows_cobot, ~untried))[0]
+        best = np.lexsort((-weight, ~shows_cobot, ~untried))[0]
         untried[best] = False
         found = _mine_family(survey, np.flatnonzero(family == best), stage, opens, [group_names[g] for g in group])
-        if (width := extent(found.tree)[1]) <= room + 2 * (room > 0) or not chosen:
+        if (width := extent(found.tree, per_row=2)[1]) <= room + 1 or not chosen:
             chosen.append(found)
             unseen[list(found.workstations)] = False
             room -= width
-        if room <= 0:
+        if room <= 0 and untried.sum() > 1:  # a last family may squeeze in
             break
     return sorted(chosen, key=lambda each: -each.effort)
 
@@ -86,6 +86,16 @@ def draw_families(survey: Survey, families: list[Family], name: str) -> Picture:
     notes = _left_out(survey, families) + survey.notes
     title = f"{TITLE}: the main routes"
     return canvas.picture(name, title, reading=" ".join(reading), key=key, notes=notes, scale=scale)
+
+
+def _stages(survey: Survey, group: np.ndarray) -> np.ndarray:
+    """For each step, given its group: a number that the same stage has in every order."""
+    steps = survey.steps
+    if survey.events.slot is not None:
+        return pair_codes(survey.events.task[steps.first_event], group)
+    # Rework makes nearly every real route unique. The order in which groups are first reached is shared by many.
+    visit = pair_codes(steps.case, group)
+    return pair_codes(visit - visit[run_starts(steps.case)][steps.case], group)
 
 
 def _mine_family(survey: Survey, own: np.ndarray, stage: np.ndarray, opens: np.ndarray, group: list[str]) -> Family:
@@ -124,6 +134,8 @@ def _left_out(survey: Survey, families: list[Family]) -> list[str]:
             f"Left out: {orders:,} of {survey.orders:,} orders, on other routes, with {share} of the "
             f"{survey.effort_name}."
         )
+    if survey.events.slot is None:
+        notes.append("An order's returns to a box are counted in it, but have no arrow.")
     if stages := sum(family.hidden_stages for family in families):
         notes.append(f"Left out of long routes: {some(stages, 'step')}.")
     shown = set().union(*(family.workstations for family in families))

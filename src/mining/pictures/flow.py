@@ -6,14 +6,18 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from mining.pictures.canvas import GREY, Box, Canvas
-from mining.pictures.trees import ANY_ORDER, CHOICE, INCLUSIVE, LOOP, PARALLEL, SEQUENCE, SILENT, Tree, join
+from mining.pictures.trees import ANY_ORDER, CHOICE, INCLUSIVE, LOOP, PARALLEL, SEQUENCE, SILENT, Tree
 
 START, END, TASK = "startEvent", "endEvent", "task"
 GATEWAYS = {CHOICE: "exclusiveGateway", PARALLEL: "parallelGateway", INCLUSIVE: "inclusiveGateway"}
 _SIGNS = {GATEWAYS[CHOICE]: "×", GATEWAYS[PARALLEL]: "+", GATEWAYS[INCLUSIVE]: "○"}
 _SIGN_KEYS = {"×": "× one branch is taken.", "+": "+ all branches, in any order.", "○": "○ one or more branches."}
-_FRAMES = {ANY_ORDER: "Any of these: the route differs from order to order", CHOICE: "One of these"}
-_MOST_BRANCHES = 4
+_FRAMES = {
+    ANY_ORDER: "Any of these: the route differs from order to order",
+    CHOICE: "One of these",
+    PARALLEL: "All of these, in varying order or side by side",
+}
+_MOST_BRANCHES = {CHOICE: 4, PARALLEL: 3}
 _FRAME_WIDTH = 800
 
 
@@ -32,7 +36,7 @@ class Arc(NamedTuple):
 
 @dataclass
 class Flow:
-    """Node 0 is the start and node 1 the end. With `framed`, a flower or a wide choice is one node."""
+    """Node 0 is the start and node 1 the end. With `framed`, which `ANY_ORDER` needs, a wide split is one node."""
 
     tree: Tree
     framed: bool
@@ -62,8 +66,6 @@ class Flow:
         if tree.activity is not None or (self.framed and _is_frame(tree)):
             node = self._add(tree.operator or TASK, *tree.activities)
             return node, node
-        if tree.operator == ANY_ORDER:
-            return self._build(Tree(LOOP, (join(CHOICE, [*tree.children, SILENT]), SILENT)))
         if tree.operator == SEQUENCE:
             parts = [self._build(child) for child in tree.children]
             self.arcs += [Arc(last, first) for (_, last), (first, _) in pairwise(parts)]
@@ -74,7 +76,7 @@ class Flow:
             self._connect(first, tree.children[0], last)
             self._connect(last, tree.children[1], first, back=True)
         else:
-            for child in _with_framed_choice(tree) if self.framed else tree.children:
+            for child in _framed_branches(tree) if self.framed else tree.children:
                 self._connect(first, child, last)
         return first, last
 
@@ -94,14 +96,14 @@ def gateway_key(*flows: Flow) -> list[str]:
     return [key for sign, key in _SIGN_KEYS.items() if sign in signs]
 
 
-def extent(tree: Tree) -> tuple[float, int]:
-    """About how many boxes high and wide the framed tree is, drawn from top to bottom."""
+def extent(tree: Tree, per_row: int = 5) -> tuple[float, int]:
+    """About how many boxes high and wide the framed tree is, drawn downwards with `per_row` boxes across a frame."""
     if not tree.children:
         return (0, 0) if tree == SILENT else (1, 1)
     if _is_frame(tree):
-        return 0.5 + 0.8 * -(-len(tree.children) // 5), min(len(tree.children), 5)
-    parts = tree.children if tree.operator == SEQUENCE else _with_framed_choice(tree)
-    heights, widths = zip(*map(extent, parts), strict=True)
+        return 0.5 + 0.8 * -(-len(tree.children) // per_row), min(len(tree.children), per_row)
+    parts = tree.children if tree.operator == SEQUENCE else _framed_branches(tree)
+    heights, widths = zip(*(extent(part, per_row) for part in parts), strict=True)
     return (sum(heights), max(widths)) if tree.operator == SEQUENCE else (max(heights) + 1.2, sum(widths))
 
 
@@ -110,12 +112,12 @@ def event_node(canvas: Canvas, kind: str) -> str:
 
 
 def _is_frame(tree: Tree) -> bool:
-    wide_choice = tree.operator == CHOICE and len(tree.children) > _MOST_BRANCHES
-    return tree.operator == ANY_ORDER or (wide_choice and all(child.activity is not None for child in tree.children))
+    wide = len(tree.children) > _MOST_BRANCHES.get(tree.operator, len(tree.children))
+    return tree.operator == ANY_ORDER or (wide and all(child.activity is not None for child in tree.children))
 
 
-def _with_framed_choice(tree: Tree) -> tuple[Tree, ...]:
-    """The branches, with the single workstations of a wide choice as one."""
+def _framed_branches(tree: Tree) -> tuple[Tree, ...]:
+    """The branches, with the single workstations of a wide split as one."""
     singles = Tree(tree.operator, tuple(child for child in tree.children if child.activity is not None))
     if not _is_frame(singles):
         return tree.children

@@ -19,12 +19,13 @@ def draw_local_models(knowledge: Knowledge, most: int) -> Picture:
     for rank, model in reversed(list(enumerate(models, 1))):  # Graphviz stacks from the bottom up
         flows.append(Flow(from_pm4py(model.process_tree, model.workstations.index), framed=True))
         boxes = [Box(name=name, cobot="cobot" if name in cobots else "") for name in model.workstations]
-        heading = canvas.text(
-            f"{rank}. Seen {some(model.frequency, 'time')}",
-            f"confidence {percent(model.confidence, 1)}",
-            f"coverage {percent(model.coverage, 1)}",
-        )
-        canvas.edge(heading, flows[-1].draw(canvas, dict(enumerate(boxes))), "style=invis, weight=4")
+        with canvas.panel():
+            heading = canvas.text(
+                f"{rank}. Seen {some(model.frequency, 'time')}",
+                f"confidence {percent(model.confidence, 1)}",
+                f"coverage {percent(model.coverage, 1)}",
+            )
+            canvas.edge(heading, flows[-1].draw(canvas, dict(enumerate(boxes))), "style=invis, weight=4")
     key = [
         "Confidence: how far the visits to these workstations follow the pattern.",
         "Coverage: their share of all visits.",

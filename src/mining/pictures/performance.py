@@ -14,6 +14,7 @@ NAME, TITLE = "waiting", "Where orders wait"
 _RELEASE = -1
 _MOST_WORKSTATIONS, _MOST_COBOTS, _FEWEST_WORKSTATIONS = 16, 10, 12
 _MOST_ARROWS = 16
+_MOST_SIDE_BY_SIDE = 5
 
 
 def draw_waiting(survey: Survey) -> Picture:
@@ -26,7 +27,8 @@ def draw_waiting(survey: Survey) -> Picture:
 
     show = time_format(max([mean[shown].max(), *(arrows["waited"] / arrows["moves"])]))
     scale = Scale("Waiting in all", ORANGES, total[shown].max(), time_format(total[shown].max()))
-    canvas, ids = Canvas(rank_gap=0.2), {}
+    fans_out = len(arrows) > 0 and arrows["source"].value_counts().max() > _MOST_SIDE_BY_SIDE
+    canvas, ids = Canvas("LR" if fans_out else "TB", rank_gap=0.2), {}
     if (arrows["source"] == _RELEASE).any():
         ids[_RELEASE] = canvas.node(f"shape=box, style=rounded, height=0.3, label=<{words('order released')}>")
     for each in shown:

@@ -1,10 +1,12 @@
 """A picture, and its rendering by the Graphviz that pygraphviz bundles."""
 
 import html
+import os
 import re
+import threading
 import zlib
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 
 from shopfloor.errors import InputError
@@ -12,8 +14,9 @@ from shopfloor.files import StrPath, atomic_write
 
 MARK = "Drawn by cobotshop"
 """Near the start of every SVG, PNG and DOT file, so that a later run can tell them from the user's own."""
-_PNG_DPI = 120
+_PNG_DPI = 96
 _PNG_HEADER_BYTES = 33
+_GRAPHVIZ = threading.Lock()  # it keeps its state in globals
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,6 +70,28 @@ class Picture:
 
 def render(dot: str, file_format: str, options: str = "") -> bytes:
     """Lay out DOT source within this process."""
+    with _GRAPHVIZ:
+        _load_fonts()
+        return _draw(dot, file_format, options)
+
+
+@cache
+def _load_fonts() -> None:
+    """The bundled fontconfig is older than most systems' settings, and remarks on them from C, once."""
+    try:
+        stderr = os.dup(2)
+    except OSError:  # a process without standard error
+        return
+    try:
+        with Path(os.devnull).open("wb") as nowhere:
+            os.dup2(nowhere.fileno(), 2)
+        _draw("digraph {a}", "svg", "")
+    finally:
+        os.dup2(stderr, 2)
+        os.close(stderr)
+
+
+def _draw(dot: str, file_format: str, options: str) -> bytes:
     import pygraphviz
 
     graph = pygraphviz.AGraph(string=dot)

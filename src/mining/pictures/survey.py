@@ -12,7 +12,7 @@ from mining.events import Events, Steps, encode, merge_lots, pair_codes
 from mining.pictures.canvas import BLUES, Box, Scale
 from mining.pictures.text import listed, number, percent, some, time_format
 
-_STRETCH = 90
+_STRETCH = 80
 """Points by which the box with the most production time is wider than one with none."""
 
 
@@ -101,12 +101,13 @@ class Survey:
         return notes
 
     def boxes(self, works: Sequence[Work]) -> tuple[list[Box], Scale]:
-        """Colour by cost (by visits if the log has none), and width by production time."""
+        """Colour by cost (by effort if the log has none), and width by production time."""
         priced = self.events.cost is not None
-        shades = [work.cost if priced else work.visits for work in works]
-        scale = Scale("Cost" if priced else "Visits (the log has no costs)", BLUES, max(shades), number)
         longest = max(work.seconds for work in works)
         show = time_format(longest)
+        shades = [work.cost if priced else work.seconds if self.timed else work.visits for work in works]
+        meaning = "Cost" if priced else f"{self.effort_name.capitalize()} (the log has no costs)"
+        scale = Scale(meaning, BLUES, max(shades), show if self.timed and not priced else number)
         boxes = []
         for work, shade in zip(works, shades, strict=True):
             figures = [show(work.seconds)] if self.timed else []
@@ -116,12 +117,12 @@ class Survey:
         # All start from the width of the longest text, or a long name would pass for much work.
         least = max(box.text_width for box in boxes)
         widths = [least + _STRETCH * work.seconds / (longest or 1) for work in works]
-        return [replace(box, width=width) for box, width in zip(boxes, widths, strict=True)], scale
+        return [replace(box, stretch_to=width) for box, width in zip(boxes, widths, strict=True)], scale
 
     @property
     def box_key(self) -> str:
         width = "Wider: more production time." if self.timed else "The log has no durations, so all boxes are as wide."
-        return f"Darker: more {'visits' if self.events.cost is None else 'cost'}. {width}"
+        return f"Darker: more {self.effort_name if self.events.cost is None else 'cost'}. {width}"
 
     def texts(self, column: str) -> pd.Series:
         """A column of the log, for each step."""

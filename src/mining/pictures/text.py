@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Callable, Sequence
 
 _UNPRINTABLE = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\ud800-\udfff\ufffe\uffff]")
+_UNITS = (("h", 3600), ("min", 60), ("s", 1))
 _LINE = 48
 _MOST_LINES = 4
 
@@ -16,9 +17,9 @@ def printable(name: str) -> str:
 
 
 def escaped(line: str) -> str:
-    """One line for a Graphviz HTML label, which reads entities twice and takes a backslash for an escape."""
+    """One line for a Graphviz HTML label, which takes a backslash for an escape."""
     line = re.sub(r"[\t\r\n]", " ", printable(line))
-    line = html.escape(line.replace("\\", "\\\\").replace("&", "&amp;"), quote=False).replace("]", "&#93;")
+    line = html.escape(line.replace("\\", "\\\\"), quote=False).replace("]", "&#93;")
     return line if line.strip() else "&#160;"
 
 
@@ -32,7 +33,8 @@ def name_lines(name: str) -> list[str]:
 def text_width(line: str, size: float) -> float:
     """In points, rather too much than too little."""
     wide = sum(unicodedata.east_asian_width(letter) in "WF" for letter in line)
-    return size * (0.55 * len(line) + 0.5 * wide + 0.17 * sum(map(str.isupper, line)))
+    narrow = sum(letter in " .,·il" for letter in line)
+    return size * (0.56 * len(line) + 0.5 * wide - 0.27 * narrow + 0.17 * sum(map(str.isupper, line)))
 
 
 def number(value: float) -> str:
@@ -43,9 +45,14 @@ def number(value: float) -> str:
 
 
 def time_format(longest: float) -> Callable[[float], str]:
-    """Writes seconds in one unit that suits the longest time, so that a picture's figures can be compared."""
-    unit, seconds = ("s", 1) if longest < 7200 else ("min", 60) if longest < 36_000 else ("h", 3600)
-    return lambda value: f"{number(value / seconds)} {unit}"
+    """Writes seconds in the unit that suits the longest time, so that figures compare; less than one in a smaller."""
+    units = _UNITS[2 if longest < 7200 else 1 if longest < 36_000 else 0 :]
+
+    def show(value: float) -> str:
+        unit, seconds = next((each for each in units if value >= each[1]), units[-1 if value else 0])
+        return f"{number(value / seconds)} {unit}"
+
+    return show
 
 
 def some(count: int, noun: str) -> str:

@@ -15,7 +15,8 @@ ANY_ORDER = "~"
 _MOST_STEPS = 6000
 _LONGEST_ROUTE = 500
 # The miner's fall-throughs try the log without each activity in turn, which only a small log can afford.
-_FALL_THROUGH_ACTIVITIES, _FALL_THROUGH_STEPS = 8, 600
+_FALL_THROUGH_EFFORT = 20_000
+"""Steps times the square of the activities."""
 
 Route = tuple[int, ...]
 
@@ -69,7 +70,7 @@ def discover(routes: Counter[Route]) -> Tree:
     from pm4py.algo.discovery.inductive.variants.im import IMUVCL
 
     activities = {activity for route in routes for activity in route}
-    small = len(activities) <= _FALL_THROUGH_ACTIVITIES and sum(map(len, routes)) <= _FALL_THROUGH_STEPS
+    small = sum(map(len, routes)) * max(len(activities), 5) ** 2 <= _FALL_THROUGH_EFFORT
     options = {"disable_fallthroughs": not small, "multiprocessing": False}
     # The miner iterates over sets. Sets of numbers, unlike sets of names, have the same order in every process.
     numbered = Counter({tuple(activity + 1 for activity in route): count for route, count in routes.items()})
