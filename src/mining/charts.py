@@ -1,5 +1,6 @@
 """What every matplotlib chart shares: colours, names that stay text, and files. Importing this is slow."""
 
+import logging
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -35,10 +36,18 @@ def chart_style(settings: dict[str, Any] | None = None) -> Iterator[None]:
 
 @contextmanager
 def _any_script() -> Iterator[None]:
+    def is_news(record: logging.LogRecord) -> bool:
+        return "font weight" not in record.getMessage()  # many fonts for other scripts have no bold
+
+    font_log = logging.getLogger("matplotlib.font_manager")
     with warnings.catch_warnings():
         # An SVG still holds the name as text, for the viewer's fonts to draw.
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        yield
+        font_log.addFilter(is_news)
+        try:
+            yield
+        finally:
+            font_log.removeFilter(is_news)
 
 
 class Chart(Figure):

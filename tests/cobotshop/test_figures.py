@@ -56,7 +56,7 @@ def test_names_appear_as_typed_without_warnings(result, name, caplog):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
         figure = getattr(figures, name)(*([result] if name == "weights" else [result.shop, result.plan]))
-        assert {*NAMES[:4], f"{NAMES[4]} ◆"} <= set(texts(figure))
+        assert {*NAMES[:4], f"{NAMES[4]} ★"} <= set(texts(figure))
         figure.savefig(BytesIO(), format="png", dpi=30, bbox_inches="tight")
     assert not [warning for warning in caught if warning.category is UserWarning]
     assert not caplog.records
@@ -83,7 +83,7 @@ def test_bottlenecks_compare_two_plans(result):
     plain = cobotshop.solve(result.shop, cobots=0, **QUICK).plan
     busy = figures.bottlenecks(result.shop, result.plan, before=plain).axes[0]
     before, after = busy.collections
-    row = [text.get_text() for text in busy.texts].index(f"{NAMES[4]} ◆")
+    row = [text.get_text() for text in busy.texts].index(f"{NAMES[4]} ★")
     assert spans(before)[row][1] == pytest.approx(100 * 100 / plain.makespan)
     assert spans(after)[row][1] == pytest.approx(100 * 70 / result.plan.makespan)
 
@@ -92,7 +92,7 @@ def test_a_large_shop_shows_the_busiest_and_its_cobots_and_says_so():
     shop = line_shop([f"W{number}" for number in range(54)])
     plan = replace(cobotshop.solve(shop, **QUICK).plan, cobots=("W0",))
     shown = texts(figures.loads(shop, plan))
-    assert [text for text in shown if re.match(r"W\d", text)] == [*(f"W{n}" for n in range(53, 33, -1)), "W0 ◆"]
+    assert [text for text in shown if re.match(r"W\d", text)] == [*(f"W{n}" for n in range(53, 33, -1)), "W0 ★"]
     assert "Of 54 workstations, the 20 busiest are shown, and 1 more with a cobot." in " ".join(shown)
 
 

@@ -1,5 +1,7 @@
 """How the best plan improved during the search."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
@@ -26,7 +28,7 @@ def convergence(plan: Plan, *, time_unit: str | None = None) -> Figure:
         line.set(marker="o", markersize=5, markevery=[len(values) - 1])
         key = [(line, f"from {figure(values[0])} to {figure(values[-1])}, found after {seconds[-1]:,.2f} s")]
         bounded = plan.objective.name == "makespan" and plan.makespan_bound > 0
-        bound = {"color": MUTED, "linestyle": "--", "linewidth": 1}
+        bound: dict[str, Any] = {"color": MUTED, "linestyle": "--", "linewidth": 1}
         if bounded:
             key.append((Line2D([], [], **bound), f"no plan can beat {plan.makespan_bound:,}"))
         page = Page(_TITLE, _HEIGHT, note=direction(plan.objective), key=key)

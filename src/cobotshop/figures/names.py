@@ -9,7 +9,7 @@ from matplotlib.textpath import text_to_path
 
 from shopfloor.objective import Objective
 
-COBOT_MARK = "◆"
+COBOT_MARK = "★"
 _LONGEST = 40
 _NOT_A_LETTER = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 # Matplotlib's own font has no Chinese, Japanese or Korean letters.

@@ -30,7 +30,7 @@ class Rows:
         self.left = EDGE + widest(map(self._label, self.names), _SIZE) + 0.1
 
     def key(self) -> list[tuple[Any, str]]:
-        mark = Line2D([], [], marker="D", markersize=4.5, color=INK, linestyle="")
+        mark = Line2D([], [], marker="*", markersize=7, color=INK, linestyle="")
         return [(mark, "has a cobot")] if self.cobots.intersection(self.names) else []
 
     def arrange(self, axes: Axes, *, named: bool = True) -> None:
@@ -39,7 +39,7 @@ class Rows:
         axes.set_yticks([])
         if named:
             beside = -0.07 * axes.figure.dpi / axes.bbox.width
-            place = {"ha": "right", "va": "center_baseline", "transform": axes.get_yaxis_transform()}
+            place: dict[str, Any] = {"ha": "right", "va": "center_baseline", "transform": axes.get_yaxis_transform()}
             for row, name in enumerate(self.names):
                 weight = "bold" if name in self.cobots else "normal"
                 axes.text(beside, row, self._label(name), size=_SIZE, weight=weight, **place)

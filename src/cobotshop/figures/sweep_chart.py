@@ -37,14 +37,14 @@ def sweep(sweep: Sweep) -> Figure:
     with styled():
         key, note = [], direction(objective)
         if best := sweep.best:
-            star = Line2D([best.cobots], [best.objective], marker="*", markersize=14, color=VERMILION, ls="", zorder=3)
-            key.append((star, f"pays best: {counted(best.cobots, 'cobot')}"))
+            mark = Line2D([best.cobots], [best.objective], marker="D", markersize=9, color=VERMILION, ls="", zorder=3)
+            key.append((mark, f"pays best: {counted(best.cobots, 'cobot')}"))
             note += f" {sweep.price_note}"
         page = Page("What each cobot buys", _TOP_HEIGHT + len(bars) * (_GAP + _BAR_HEIGHT), note=note, key=key)
         axes = page.panel(left=_LEFT, height=_TOP_HEIGHT)
         axes.plot(counts, values, marker="o", color=BLUE)
         if best:
-            axes.add_line(star)
+            axes.add_line(mark)
         _show_values(axes, counts, values)
         number_axis(axes.yaxis, value_label(objective, sweep.shop.time_unit), whole=objective.name == "makespan")
         for row, (title, name, gains) in enumerate(bars):
