@@ -1,0 +1,74 @@
+"""The report on one plan: the answer first, then the evidence for it."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from cobotshop import figures
+from cobotshop.report.answer import answer
+from cobotshop.report.charts import chart, picture
+from cobotshop.report.cobots import each_cobot
+from cobotshop.report.lots import LANES_IN_VIEW, timeline_of
+from cobotshop.report.page import Block, Link, Links, Page, Section, Text
+from cobotshop.report.repeat import how_to_repeat
+from cobotshop.wording import shop_size
+from eventlogs.plans import plans_to_log
+
+if TYPE_CHECKING:
+    from cobotshop.gain import Gain
+    from cobotshop.result import Result
+
+_SCHEDULE = (
+    "Each bar is one lot: a task of an order, on one workstation. "
+    "The lots on the critical path have no slack: delay one, and the whole plan ends later."
+)
+_RANKED = " Workstations with a cobot come first, then those on the critical path."
+_LOADS = "A workstation near 100% has no room for more work. One far below has time to spare."
+
+
+def write_plan_report(result: Result, folder: Path, *, title: str, gain: Gain | None) -> list[Path]:
+    """Write report.html, process.bpmn and pictures/ into `folder`. Returns their paths."""
+    from mining.pictures import draw_pictures, write_pictures
+
+    shop, plan = result.shop, result.plan
+    log = plans_to_log(shop, [plan])
+    pictures = draw_pictures(log, result.knowledge)
+    process: list[Block] = [*map(picture, pictures.all), Links("For a BPMN editor:", [Link("process.bpmn")])]
+    sections = [
+        Section("answer", "The answer", answer(shop, plan, gain)),
+        Section("cobots", "Each cobot", each_cobot(result, gain)),
+        Section(
+            "schedule",
+            "The schedule",
+            [
+                Text(_SCHEDULE + (_RANKED if len(shop.workstations) > LANES_IN_VIEW else "")),
+                timeline_of(shop, plan, log),
+            ],
+        ),
+        Section("loads", "Loads", [chart(figures.loads(shop, plan), _LOADS)]),
+        Section("bottlenecks", "Bottlenecks", _bottlenecks(result, gain)),
+        Section("process", "How the work flows", process),
+        Section("search", "The search", _search(result)),
+        Section("repeat", "Repeat this run", how_to_repeat(shop, plan)),
+    ]
+    page = Page(title=title, subtitle=f"A plan for {shop_size(shop)}", sections=sections)
+    return [page.write(folder), *write_pictures(pictures, folder)]
+
+
+def _bottlenecks(result: Result, gain: Gain | None) -> list[Block]:
+    caption = "A bottleneck is a workstation that holds the shop up: it is busy, and orders wait for it."
+    if gain:
+        caption += " Before is the best plan found with no cobot placed; after is this plan."
+    return [chart(figures.bottlenecks(result.shop, result.plan, before=gain.plain if gain else None), caption)]
+
+
+def _search(result: Result) -> list[Block]:
+    progress = chart(
+        figures.convergence(result.plan, time_unit=result.shop.time_unit),
+        "Each step is a better plan. If the steps go on to the right edge, a longer search is likely to find more.",
+    )
+    if not result.weights:
+        return [progress, Text("No mined weights steered this search, so there are none to show.", "aside")]
+    caption = "The search studies its own best plans as it goes, and tries more changes where a weight is high."
+    return [progress, chart(figures.weights(result), caption)]

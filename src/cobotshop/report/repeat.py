@@ -1,0 +1,41 @@
+"""How to repeat a run."""
+
+import shlex
+from typing import Any
+
+from cobotshop.algorithms import GUIDES
+from cobotshop.report.page import Block, Text
+from cobotshop.sources import source_of
+from cobotshop.wording import search_effort
+from shopfloor.plan import Plan
+from shopfloor.shop import Shop
+
+
+def how_to_repeat(shop: Shop, plan: Plan) -> list[Block]:
+    run, source = plan.run, source_of(shop)
+    options = run["options"]
+    problem = source.as_typed if source else "PROBLEM"
+    words = ["cobotshop", "solve", f"./{problem}" if problem.startswith("-") else problem]
+    own_guide = options["guide"] not in GUIDES
+    for name, value in options.items():
+        if value is not None and not (name == "guide" and own_guide):
+            words += [f"--{name.replace('_', '-')}", _as_typed(value)]
+    notes = []
+    if not source:
+        notes.append("PROBLEM stands for the shop's file, or for --example.")
+    if "start" in run:
+        words += ["--start", "PLAN"]
+        notes.append("PLAN stands for the plan that the search started from.")
+    if own_guide:
+        notes.append(f"The guide {options['guide']} is your own: pass it to cobotshop.solve in Python.")
+    if options["time"] is not None:
+        notes.append("A search that stops by the clock can end on another plan each time; use --iterations to fix it.")
+    return [
+        Text(f"Version {run['version']} searched for {search_effort(plan)}. This command runs the same search:"),
+        Text(shlex.join(words), "code"),
+        *([Text(" ".join(notes), "aside")] if notes else []),
+    ]
+
+
+def _as_typed(value: Any) -> str:
+    return "..".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
