@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element, SubElement, indent, tostring
 from mining.pictures.canvas import INK, Box
 from mining.pictures.flow import END, GATEWAYS, START, TASK, Flow, Node
 from mining.pictures.picture import render
-from mining.pictures.text import printable
+from mining.pictures.text import printable, text_width
 from mining.pictures.trees import Tree
 
 _NAMESPACES = {
@@ -56,8 +56,8 @@ def to_bpmn(tree: Tree, boxes: Mapping[int, Box], documentation: str) -> str:
         text = " · ".join([*(["★ cobot"] if box.cobot else []), *box.lines])
         SubElement(SubElement(process, "textAnnotation", id=note), "text").text = text
         SubElement(process, "association", id=link, sourceRef=f"node{number}", targetRef=note)
-        bottom = y + _TASK_HEIGHT / 2
-        _add_shape(plane, note, (x, bottom + 6 + _NOTE_HEIGHT / 2), (max(sizes[number][0], 190), _NOTE_HEIGHT))
+        bottom, width = y + _TASK_HEIGHT / 2, max(sizes[number][0], text_width(text, 12) + 16)
+        _add_shape(plane, note, (x, bottom + 6 + _NOTE_HEIGHT / 2), (width, _NOTE_HEIGHT))
         _add_edge(plane, link, [(x, bottom), (x, bottom + 6)])
     indent(root)
     return f'<?xml version="1.0" encoding="UTF-8"?>\n{tostring(root, encoding="unicode")}\n'
@@ -97,7 +97,9 @@ def _lay_out(flow: Flow, sizes: Sequence[Point]) -> tuple[list[Point], list[list
         lines.append(f"{number} [shape={shape}, width={size[0] / _POINTS_AN_INCH}, height={size[1] / _POINTS_AN_INCH}]")
     for number, (source, target, back) in enumerate(flow.arcs):
         tail, head = (target, source) if back else (source, target)
-        lines.append(f"{tail} -> {head} [id={number}, dir=none, weight={1 if back else 4}]")
+        # Flows meet a task at its sides, clear of the annotation.
+        leaves, enters = (side if flow.nodes[end].kind == TASK else "" for end, side in ((tail, ":e"), (head, ":w")))
+        lines.append(f"{tail}{leaves} -> {head}{enters} [id={number}, dir=none, weight={1 if back else 4}]")
     layout: dict[str, Any] = json.loads(render(f"digraph {{{'; '.join(lines)}}}", "json0"))
     top = float(layout["bb"].split(",")[3])
 

@@ -123,8 +123,8 @@ class Canvas:
             margin = f'<TD CELLPADDING="0" WIDTH="{(full - _row_width(row)) / 2 + 1:.0f}"></TD>'
             lines.append(_row(margin + "".join(f"<TD>{box.label}</TD>" for box in row) + margin))
         body = "".join(f"<TR><TD>{line}</TD></TR>" for line in lines)
-        table = f'<TABLE STYLE="rounded,dashed" COLOR="{GREY}" CELLBORDER="0" CELLSPACING="0" CELLPADDING="3">{body}</TABLE>'
-        return self.node(f"label=<{table}>")
+        look = f'STYLE="rounded,dashed" COLOR="{GREY}" CELLBORDER="0" CELLSPACING="0" CELLPADDING="3"'
+        return self.node(f"label=<<TABLE {look}>{body}</TABLE>>")
 
     @contextmanager
     def panel(self) -> Iterator[None]:
@@ -163,6 +163,11 @@ def empty_picture(name: str, title: str, reason: str) -> Picture:
 def words(line: str, size: int = _FIGURE_SIZE, colour: str = INK, *, bold: bool = False) -> str:
     content = f"<B>{escaped(line)}</B>" if bold else escaped(line)
     return f'<FONT POINT-SIZE="{size}" COLOR="{colour}">{content}</FONT>'
+
+
+def arrow_label(line: str) -> str:
+    """With room around it, since Graphviz does not allow for an arrow's thickness."""
+    return _row(f"<TD>{words(line)}</TD>")
 
 
 def _badge(text: str) -> str:

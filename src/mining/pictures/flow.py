@@ -128,7 +128,7 @@ def _draw_node(canvas: Canvas, node: Node, boxes: Mapping[int, Box], frame_width
     if node.kind == TASK:
         return canvas.box(boxes[node.activities[0]])
     if node.kind in _FRAMES:
-        inside = sorted((boxes[activity] for activity in node.activities), key=lambda box: -box.width)
+        inside = sorted((boxes[activity] for activity in node.activities), key=lambda box: -box.stretch_to)
         return canvas.frame(_FRAMES[node.kind], inside, frame_width)
     if node.kind in _SIGNS:
         look = f'shape=diamond, fixedsize=shape, width=0.34, height=0.34, margin=0, fontsize=14, color="{GREY}"'

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from mining.events import run_starts, running_max
-from mining.pictures.canvas import GREY, ORANGES, Box, Canvas, Scale, words
+from mining.pictures.canvas import ORANGES, Box, Canvas, Scale, arrow_label, words
 from mining.pictures.picture import Picture
 from mining.pictures.survey import Survey
 from mining.pictures.text import percent, some, time_format
@@ -13,6 +13,7 @@ from mining.waiting import waiting_times
 NAME, TITLE = "waiting", "Where orders wait"
 _RELEASE = -1
 _MOST_WORKSTATIONS, _MOST_COBOTS, _FEWEST_WORKSTATIONS = 16, 10, 12
+_ARROW_COLOUR = "#9aa4ae"
 _MOST_ARROWS = 16
 _MOST_SIDE_BY_SIDE = 5
 
@@ -37,8 +38,8 @@ def draw_waiting(survey: Survey) -> Picture:
         ids[each] = canvas.box(Box(name=work.name, lines=lines, cobot=work.cobot, fill=scale.colour(total[each])))
     for source, target, count, waited in arrows.itertuples(index=False):
         width = 0.8 + 3.7 * waited / (arrows["waited"].max() or 1)
-        label = words(f"  {show(waited / count)} ×{count:,}", colour=GREY)
-        canvas.edge(ids[source], ids[target], f"penwidth={width:.1f}, label=<{label}>")
+        label = arrow_label(f"{show(waited / count)} ×{count:,}")
+        canvas.edge(ids[source], ids[target], f'color="{_ARROW_COLOUR}", penwidth={width:.1f}, label=<{label}>')
 
     key = ["Arrow: orders go straight from one to the next (mean wait × moves). Thicker: more waiting in all."]
     if not survey.timed:

@@ -50,10 +50,8 @@ def mine_model(survey: Survey, most: int = _MOST_WORKSTATIONS[0]) -> Model:
     if notes:
         notes.append("An arrow may pass through them.")
     if sample != routes:
-        notes.append(
-            f"The arrows were mined from a sample, {len(sample):,} of {some(len(routes), 'route')} with the longest "
-            "cut short; the figures count all orders."
-        )
+        whole = f"{len(sample.keys() & routes.keys()):,} of {some(len(routes), 'route')}"
+        notes.append(f"The arrows come from a sample that holds {whole} in full; the figures count all orders.")
     boxes, scale = survey.boxes([survey.workstations[each] for each in shown])
     mined = discover(sample)
     return Model(mined, loosen(mined, _MOST_GATEWAYS), dict(zip(shown, boxes, strict=True)), scale, notes)

@@ -84,7 +84,10 @@ def from_pm4py(node: Any, activity_of: Callable[[Any], int]) -> Tree:
     operator = node.operator.value if node.operator.value in (SEQUENCE, CHOICE, LOOP, INCLUSIVE) else PARALLEL
     children = [from_pm4py(child, activity_of) for child in node.children]
     if operator == LOOP:
-        return Tree(LOOP, (children[0], join(CHOICE, children[1:])))
+        body, way_back = children[0], join(CHOICE, children[1:])
+        if body == SILENT:  # the same routes, with the work on the way forward
+            return join(CHOICE, [Tree(LOOP, (way_back, SILENT)), SILENT])
+        return Tree(LOOP, (body, way_back))
     return join(operator, children)
 
 
