@@ -52,8 +52,8 @@ def measure_gain(result: Result) -> Gain | None:
     outcome = evolve(engine, budget, seed=plan.run.get("seed", 0), threads=plan.run.get("threads", 1), guide=None)
 
     examined = placed[:MOST_REPAIRS]
-    moves = max(1, min(20 * tasks + 200, round(REPAIR_EFFORT / (2 * len(examined) * (tasks + 100)))))
-    repaired = repair_without(engine.model, plan, examined, moves)
+    moves = max(1, min(20 * tasks + 200, round(REPAIR_EFFORT / (3 * len(examined) * (tasks + 100)))))
+    repaired = repair_without(engine.model, plan, outcome.elite[0], examined, moves)
     return Gain(
         plain=outcome.elite[0],
         method=_method(

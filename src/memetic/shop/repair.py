@@ -10,18 +10,21 @@ from memetic.shop.variation import rebalanced
 from shopfloor.plan import Plan
 
 
-def repair_without(model: Model, plan: Plan, workstations: list[str], moves: int) -> list[tuple[float, int, float]]:
+def repair_without(
+    model: Model, plan: Plan, plain: Plan, workstations: list[str], moves: int
+) -> list[tuple[float, int, float]]:
     """For each workstation in turn, the value, makespan and cost once its cobot is gone and the others stay.
 
-    Each is the better of two tabu searches of `moves`: from the plan as it is, and with the loads spread anew.
+    Each is the best of three searches of `moves`: from the plan as it is, with its loads spread anew, and from
+    `plain`, a plan without cobots, so that losing one cobot never looks worse than having none.
     """
     bench, start, rng = Bench(model), from_plan(model, plan), np.random.default_rng(0)
     job = Job(rng, moves, bench.halt)
-    figures = []
+    plain_genes, figures = from_plan(model, plain).genes, []
     for station in map(model.table.workstation_ids.index, workstations):
         cobots = start.cobots.copy()
         cobots[station] = 0
-        drafts = start.genes, rebalanced(bench, start, cobots, model.flexible, rng)
+        drafts = start.genes, rebalanced(bench, start, cobots, model.flexible, rng), plain_genes
         repaired = [bench.improve(Draft(cobots, genes, start.thrift), job) for genes in drafts]
         best = min(repaired, key=lambda individual: individual.loss)
         figures.append((best.value, best.makespan, best.cost))
