@@ -6,6 +6,7 @@ from pathlib import Path
 from rich.cells import cell_len
 
 from cobotshop.cli import terminal
+from cobotshop.cli.shared import print_files
 from cobotshop.result import Result
 from cobotshop.savings import time_saved
 from cobotshop.wording import (
@@ -33,8 +34,7 @@ def print_summary(result: Result, title: str, files: Sequence[Path]) -> None:
     _section("Cobots", list(_cobots(result)) or [("none", "")])
     _section("Bottlenecks", list(_bottlenecks(result)))
     _section("Patterns in the best plans", list(_patterns(result)))
-    terminal.say(f"Written to {files[0].parent}", style="bold")
-    terminal.say(f"  {', '.join(file.name for file in files)}")
+    print_files(files[0].parent, files)
 
 
 def _section(heading: str, rows: list[Row]) -> None:

@@ -40,7 +40,7 @@ def each_cobot(result: Result, gain: Gain | None) -> list[Block]:
         Cards([_card(result, case) for case in cases]) if len(cases) <= _MOST_CARDS else _table(result, cases),
     ]
     if gain and gain.without:
-        caution = "So these losses do not add up to the whole gain, and one alone can exceed it."
+        caution = "So these losses do not add up to the whole gain."
         blocks.append(Text(f"How the loss of one cobot was measured: {gain.without_method} {caution}", "aside"))
     return blocks
 
