@@ -5,6 +5,11 @@ from decimal import Decimal
 FILE_BYTES = 128 * 2**20
 TEXT_BYTES = 32 * 2**20
 """For the benchmark formats, which pack a shop far more tightly than JSON."""
+UNPACKED_BYTES = 2**30
+"""For event logs, plain or once unpacked. A problem file has FILE_BYTES either way."""
+ARCHIVE_MEMBERS = 10_000
+CELLS = 50_000_000
+"""Rows times columns, in one table."""
 NESTING = 32
 NAME_LENGTH = 200
 

@@ -1,6 +1,6 @@
 """Problem and plan files, in and out."""
 
-from shopfloor.formats.job_lists import UnreadWarning
+from shopfloor.formats.notes import UnreadWarning
 from shopfloor.formats.plan_csv import write_plan_csv
 from shopfloor.formats.plan_json import read_plan, write_plan
 from shopfloor.formats.problems import FORMATS, read_problem

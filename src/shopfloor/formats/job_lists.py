@@ -8,10 +8,6 @@ from shopfloor.shop import Shop
 from shopfloor.size import refuse_count
 
 
-class UnreadWarning(UserWarning):
-    """A part of a file was left unread."""
-
-
 def parse_brandimarte(text: NumberText) -> Shop:
     """Header `jobs machines [average]`. A row counts its tasks; a task counts its pairs of machine and time."""
     if len(text.header.numbers) not in (2, 3):

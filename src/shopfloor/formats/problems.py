@@ -7,7 +7,8 @@ from shopfloor import limits
 from shopfloor.errors import InputError
 from shopfloor.files import StrPath
 from shopfloor.formats.decoding import naming, read_text
-from shopfloor.formats.job_lists import UnreadWarning, parse_brandimarte, parse_or_library
+from shopfloor.formats.job_lists import parse_brandimarte, parse_or_library
+from shopfloor.formats.notes import UnreadWarning
 from shopfloor.formats.precedence_graph import parse_precedence_graph
 from shopfloor.formats.rows import CutOffError, NumberText, content_lines, split_rows
 from shopfloor.formats.shop_json import parse_shop

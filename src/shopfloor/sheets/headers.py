@@ -1,0 +1,134 @@
+"""Finding a sheet's header, and which column plays which role."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+import pandas as pd
+
+from shopfloor.errors import InputError
+from shopfloor.formats.columns import fold, split_unit
+from shopfloor.sheets.sheet import Sheet
+from shopfloor.wording import show, show_some, suggest
+
+_TITLE_ROWS = 50
+
+
+class NoHeaderError(InputError):
+    """No row of the sheet names all the required columns. `found` counts the roles in the likeliest row."""
+
+    found = 0
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """The rows below a header. `body` has the file's own column names, and `roles` gives the name for each role."""
+
+    sheet: Sheet
+    header_row: int
+    body: pd.DataFrame
+    roles: dict[str, str]
+
+    def place(self, row: int, role: str | None = None) -> str:
+        return self.sheet.place(row) + (f", column {show(self.roles.get(role, role))}" if role else "")
+
+    @property
+    def unread(self) -> list[str]:
+        """The columns that have content but no role."""
+        return [name for name in self.body if name not in self.roles.values() and (self.body[name] != "").any()]
+
+
+def find_header(
+    sheet: Sheet,
+    synonyms: Mapping[str, Iterable[str]],
+    *,
+    required: Iterable[str],
+    columns: Mapping[str, str] | None = None,
+) -> Table:
+    """The table below the row that names the most roles.
+
+    `synonyms` lists each role's names, the best first. Letter case, punctuation and a unit do not count.
+    `columns` is the user's own choice of header for some roles.
+    """
+    names = {role: [fold(name) for name in (*given, role)] for role, given in synonyms.items()}
+    chosen, needed = _chosen(columns or {}, names), list(required)
+    top = {row: [str(cell) for cell in cells] for row, *cells in sheet.cells.head(_TITLE_ROWS).itertuples(name=None)}
+    if not top:
+        raise NoHeaderError("the table is empty", "Check the name, or export the file again.")
+    matches = {row: _match(cells, names, chosen) for row, cells in top.items()}
+    row = max(top, key=lambda row: (len(matches[row]), 0 if matches[row] else sum(map(bool, top[row]))))
+    header, found = top[row], matches[row]
+    if missing := [role for role in (*chosen, *needed) if role not in found]:
+        error = _missing(missing, header, chosen)
+        error.place, error.found = sheet.place(row), len(found)
+        raise error
+    for at in found.values():
+        if header.count(header[at]) > 1:
+            cause = f"the column {show(header[at])} appears twice"
+            raise InputError(cause, "Rename or remove one of them.", place=sheet.place(row))
+    labels = _labels(header)
+    body = sheet.cells.loc[row + 1 :].set_axis(labels, axis="columns")
+    table = Table(sheet, row, body, {role: labels[at] for role, at in found.items()})
+    _refuse_faults(table, found)
+    _refuse_overflow(table, header)
+    return table
+
+
+def _chosen(columns: Mapping[str, str], names: Mapping[str, object]) -> dict[str, str]:
+    roles = {fold(role): role for role in names}
+    for role in columns:
+        if fold(str(role)) not in roles:
+            raise InputError(f"unknown role {show(role)}", suggest(str(role), names), place="--column")
+    return {roles[fold(role)]: str(header).strip() for role, header in columns.items()}
+
+
+def _match(header: Sequence[str], names: Mapping[str, list[str]], chosen: Mapping[str, str]) -> dict[str, int]:
+    whole = [fold(cell) for cell in header]
+    bare = [fold(split_unit(cell)[0]) for cell in header]
+    found: dict[str, int] = {}
+    for role, name in chosen.items():
+        for spelling, key in ((header, name), (whole, fold(name)), (bare, fold(name))):
+            if key and key in spelling:
+                found.setdefault(role, spelling.index(key))
+    for spelling in (whole, bare):
+        for role, keys in names.items():
+            if role not in found and role not in chosen:
+                hits = (spelling.index(key) for key in keys if key and key in spelling)
+                if (at := next((at for at in hits if at not in found.values()), None)) is not None:
+                    found[role] = at
+    return found
+
+
+def _missing(roles: list[str], header: list[str], chosen: Mapping[str, str]) -> NoHeaderError:
+    present = [cell for cell in header if cell]
+    if roles[0] in chosen:
+        return NoHeaderError(f"there is no column {show(chosen[roles[0]])}", suggest(chosen[roles[0]], present))
+    cause = f"no column is recognised for {show_some(roles)} among {show_some(present, 20)}"
+    return NoHeaderError(cause, f'Add it to the header, or say which it is with --column "{roles[0]}=NAME".')
+
+
+def _labels(header: list[str]) -> list[str]:
+    labels: dict[str, None] = {}
+    for number, cell in enumerate(header, 1):
+        label = cell or f"column {number}"
+        while label in labels:
+            label += f" (column {number})"
+        labels[label] = None
+    return list(labels)
+
+
+def _refuse_faults(table: Table, found: Mapping[str, int]) -> None:
+    roles = {at: role for role, at in found.items()}
+    for (row, column), cause in table.sheet.faults.items():
+        if row > table.header_row and column in roles:
+            cure = "Open the workbook in a spreadsheet program, let it calculate and save it, or type the value."
+            raise InputError(cause, cure, place=table.place(row, roles[column]))
+
+
+def _refuse_overflow(table: Table, header: list[str]) -> None:
+    """A delimiter within an unquoted cell shifts every cell after it."""
+    if not table.sheet.delimiter:
+        return
+    width = table.sheet.widths[table.sheet.cells.index.get_loc(table.header_row)]
+    if width < len(header) and (beyond := (table.body.iloc[:, width:] != "").any(axis="columns")).any():
+        cure = f"Put quotes around a cell that holds {show(table.sheet.delimiter)}, or give each column a header."
+        raise InputError(f"the row has more cells than the header's {width}", cure, place=table.place(beyond.idxmax()))

@@ -1,0 +1,49 @@
+"""A grid of cells, before anything is known about its header."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from shopfloor import limits
+from shopfloor.errors import InputError
+from shopfloor.wording import show
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """A CSV file, whose `name` is empty, or one sheet of a workbook, whose `delimiter` is None.
+
+    `cells` holds objects: stripped text and, from a workbook, numbers, dates, times and durations; "" where empty.
+    Its index is the line or row number in the file, and its columns count from 0. Empty rows are dropped.
+    """
+
+    name: str
+    cells: pd.DataFrame
+    delimiter: str | None = None
+    notes: tuple[str, ...] = ()
+    """What was assumed in reading it."""
+    faults: Mapping[tuple[int, int], str] = field(default_factory=dict)
+    """By row and column, why a cell has no usable value. That matters only if the column is read."""
+    widths: Sequence[int] = ()
+    """How many cells each line of a CSV file had."""
+
+    def place(self, row: int) -> str:
+        return f"line {row}" if self.delimiter else f"sheet {show(self.name)}, row {row}"
+
+
+def grid(rows: Iterable[tuple[int, Sequence[object]]]) -> tuple[pd.DataFrame, list[int]]:
+    """Numbered rows as a Sheet's `cells` and `widths`."""
+    numbers, kept, widths = [], [], []
+    widest = 0
+    for number, row in rows:
+        if row.count("") < len(row):
+            numbers.append(number)
+            kept.append(row)
+            widths.append(len(row))
+            widest = max(widest, len(row))
+            if widest * len(kept) > limits.CELLS:
+                cause = f"the table has more than the limit of {limits.CELLS:,} cells"
+                raise InputError(cause, "Remove the columns that are not needed, or split the file.")
+    padded = [row if len(row) == widest else (*row, *[""] * (widest - len(row))) for row in kept]
+    return pd.DataFrame(padded, index=numbers, dtype=object), widths
