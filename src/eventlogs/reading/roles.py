@@ -1,0 +1,71 @@
+"""The roles that a log's columns play, and the names that each goes by, likeliest first."""
+
+from eventlogs import columns
+
+
+def _names(*lists: str) -> tuple[str, ...]:
+    return tuple(name for each in lists for name in each.split(", "))
+
+
+SYNONYMS = {
+    "case": _names(
+        "case:concept:name, case id, case, case key, case no, case number, case name, trace id, trace",
+        "process instance, work order, work order id, work order no, work order number, production order, order id",
+        "order, order no, order number, job id, job, job no, job number, batch, batch id, fall id, fall, fallnummer",
+        "fertigungsauftrag, auftrag, auftragsnummer, auftrags nr, auftrag nr, auftrags id, aufnr, charge",
+    ),
+    "activity": _names(
+        "concept:name, activity, activity name, activity en, activity de, task, task name, operation",
+        "operation name, step, process step, event name, event, aktivität, aktivitaet, tätigkeit, arbeitsgang",
+        "vorgang, arbeitsschritt, prozessschritt, schritt, vornr",
+    ),
+    "resource": _names(
+        "org:resource, workstation, machine, machine id, machine name, work center, work centre, resource",
+        "resource id, resource name, station, equipment, arbeitsplatz, maschine, ressource, anlage, arbpl",
+        "user, user name, performer, originator, bearbeiter, benutzer",
+    ),
+    "start": _names(
+        "start_timestamp, start time, start, start datetime, time:start, started, started at, actual start, begin",
+        "begin time, from, startzeit, startzeitpunkt, startzeitstempel, beginn, ist start, ist beginn, anfang, von",
+    ),
+    "end": _names(
+        "complete timestamp, end timestamp, end time, end, end datetime, time:complete, time:end, complete time",
+        "completion time, complete, completed, completed at, ended, ended at, finish, finish time, finished",
+        "finished at, actual end, actual finish, stop, stop time, eventtime end, to, endzeit, endzeitpunkt",
+        "endzeitstempel, ende, ist ende, bis",
+    ),
+    "timestamp": _names(
+        "time:timestamp, timestamp, event time, event timestamp, datetime, time, zeitstempel, zeitpunkt, uhrzeit, zeit"
+    ),
+    "start_date": _names("start date, begin date, startdatum, beginndatum, datum von"),
+    "end_date": _names("end date, complete date, completion date, finish date, enddatum, endedatum, datum bis"),
+    "date": _names("date, event date, datum, buchungsdatum"),
+    "duration": _names("duration, processing time, working time, run time, span, dauer, bearbeitungszeit, laufzeit"),
+    "transition": _names("lifecycle:transition, lifecycle, transition, event type, status, ereignistyp, meldeart"),
+    "instance": _names("concept:instance, activity instance, activity instance id"),
+    "pieces": _names("pieces, qty completed, quantity completed, good quantity, yield, gutmenge, stück, stückzahl"),
+    "quantity": _names("work order qty, order qty, order quantity, quantity, qty, auftragsmenge, losgröße, menge"),
+    "product": _names(
+        "product, case:product, part desc, part, part no, part number, item, article, material",
+        "produkt, artikel, artikelnummer, teil, materialnummer",
+    ),
+    "cost": _names("cost:total, cost, costs, kosten"),
+    "group": _names("org:group, resource group, machine group, maschinengruppe"),
+    "role": _names("org:role"),
+}
+
+TIME_ROLES = ("start", "end", "timestamp", "start_date", "end_date", "date")
+TEXT_COLUMNS = {"group": columns.GROUP, "role": columns.ROLE, "product": columns.PRODUCT}
+NUMBER_COLUMNS = {"cost": columns.COST, "pieces": columns.PIECES, "quantity": columns.QUANTITY}
+
+PLAN_NUMBERS = (
+    columns.PLAN,
+    columns.WAITING,
+    columns.SLOT,
+    columns.CAPACITY,
+    columns.PLAN_START,
+    columns.PLAN_END,
+    columns.TIME_SCALE,
+)
+"""What only a log of plans has. In another's log, a "slot" or a "capacity" may mean anything."""
+PLAN_COLUMNS = (columns.ORDER, *PLAN_NUMBERS)
