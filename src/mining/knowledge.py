@@ -1,6 +1,7 @@
 """What an event log tells, and the file knowledge.json."""
 
 import json
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from os import PathLike
 from pathlib import Path
@@ -12,11 +13,13 @@ from mining.bottlenecks import Bottleneck, find_bottlenecks
 from mining.critical import critical_lots
 from mining.events import encode, merge_lots
 from mining.patterns.model import LocalProcessModel
+from mining.patterns.pm4py_search import Search, search_with_pm4py
 from mining.patterns.search import find_models
 from mining.tasks import TaskEvidence, task_evidence
 from shopfloor.files import write_text
 
 FORMAT = "cobotshop-knowledge/1"
+_NEED_DURATIONS = ("utilisation", "waiting", "total_waiting", "active_period", "critical_share")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,30 +34,60 @@ class Knowledge:
     events_left_out: int = 0
     tasks: TaskEvidence | None = field(default=None, repr=False, compare=False)
     """For the guides; only a log of plans gives it."""
+    activity: str = field(default="workstation", repr=False)
+    """What the names in the bottlenecks and models stand for: "workstation", "task" or "group"."""
+    lpm_miner: str = field(default="ours", repr=False)
+    not_measured: tuple[str, ...] = field(default=(), repr=False)
+    """The figures of a bottleneck that a log without durations cannot give. Its waiting includes the work itself."""
+    notes: tuple[str, ...] = field(default=(), repr=False)
+    """Sentences on how the log was read."""
+    lpm_notes: tuple[str, ...] = field(default=(), repr=False)
+    """Sentences on how far pm4py's search came."""
+
+    @property
+    def timed(self) -> bool:
+        """Whether the log tells how long work takes."""
+        return not self.not_measured
 
 
-def mine(log: pd.DataFrame) -> Knowledge:
-    """Needs a case, a workstation and an end for each event, and uses the other `eventlogs.columns` where present."""
+def mine(log: pd.DataFrame, *, activity: str = "workstation", pm4py_seconds: float | None = None) -> Knowledge:
+    """Needs a case, a workstation and an end for each event, and uses the other `eventlogs.columns` where present.
+
+    `activity` says what the workstation column holds. With `pm4py_seconds`, pm4py's search finds the models.
+    """
     events = encode(log)
     if not len(events.row):
         return Knowledge(events_left_out=len(log))
     steps, critical = merge_lots(events), critical_lots(events)
+    if pm4py_seconds is None:
+        found = Search(find_models(steps, events.workstations), ())
+    else:
+        found = search_with_pm4py(steps, events.workstations, pm4py_seconds, activity)
     return Knowledge(
         bottlenecks=find_bottlenecks(events, steps, critical),
-        local_process_models=find_models(steps, events.workstations),
+        local_process_models=found.models,
         plans=events.plans,
         cases=int(events.case[-1]) + 1,
         events=len(events.row),
         events_left_out=len(log) - len(events.row),
         tasks=task_evidence(log, events, steps, critical),
+        activity=activity,
+        lpm_miner="ours" if pm4py_seconds is None else "pm4py",
+        not_measured=() if (events.end > events.start).any() else _NEED_DURATIONS,
+        lpm_notes=found.notes,
     )
 
 
-def write_knowledge(knowledge: Knowledge, path: str | PathLike[str]) -> None:
+def write_knowledge(
+    knowledge: Knowledge, path: str | PathLike[str], *, source: Mapping[str, Any] | None = None
+) -> None:
+    """`source` describes the file that the log was read from, if any."""
     document = {
         "format": FORMAT,
         "time_unit": "s",
         "log": {name: getattr(knowledge, name) for name in ("plans", "cases", "events", "events_left_out")},
+        **({"source": source} if source else {}),
+        **{name: getattr(knowledge, name) for name in ("activity", "not_measured", "notes", "lpm_miner", "lpm_notes")},
         "bottlenecks": [_tidy(asdict(bottleneck)) for bottleneck in knowledge.bottlenecks],
         "local_process_models": [
             _tidy({"tree": model.tree, **asdict(model)}) for model in knowledge.local_process_models

@@ -1,5 +1,9 @@
 """Which workstations hold the shop up, before and after the cobots."""
 
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
@@ -12,8 +16,17 @@ from cobotshop.wording import duration
 from shopfloor.plan import Plan
 from shopfloor.shop import Shop
 
+if TYPE_CHECKING:
+    from mining.bottlenecks import Bottleneck
+    from mining.knowledge import Knowledge
+
 _MOST_ROWS = 12
 _GAP = 0.35
+_COLOURS = (GREY, BLUE)
+_SHARES = ("utilisation", "critical_share")
+
+_Measure = tuple[str, float, str]
+"""A bottleneck's field, the factor that turns it into the unit shown, and the axis's label."""
 
 
 def bottlenecks(shop: Shop, plan: Plan, *, before: Plan | None = None) -> Figure:
@@ -27,13 +40,11 @@ def bottlenecks(shop: Shop, plan: Plan, *, before: Plan | None = None) -> Figure
         (workstation.id for workstation in shop.workstations),
         key=lambda name: -max((found[name].score for found in evidence if name in found), default=-1),
     )
-    measures = [
+    measures: list[_Measure] = [
         ("utilisation", 100, "busy (% of time)"),
         ("critical_share", 100, "critical (% of time)"),
         ("total_waiting", 1 / shop.seconds_per_unit, f"waiting ({shop.time_unit})"),
     ]
-    colours = [GREY, BLUE][-len(plans) :]
-    thickness = 0.72 / len(plans)
 
     with styled():
         rows = Rows(ranked, plan.cobots, most=_MOST_ROWS, ranking="worst")
@@ -41,21 +52,53 @@ def bottlenecks(shop: Shop, plan: Plan, *, before: Plan | None = None) -> Figure
         if before is not None:
             key[:0] = [
                 (Patch(color=colour), f"{when}: makespan {duration(shop, each.makespan)}")
-                for colour, when, each in zip(colours, ("before", "after"), plans, strict=True)
+                for colour, when, each in zip(_COLOURS, ("before", "after"), plans, strict=True)
             ]
         height = (0.14 + 0.08 * len(plans)) * max(len(rows.names), 3)
         note = "Critical: a lot runs here whose delay would delay the whole plan. Waiting: summed over all orders."
         page = Page("Bottlenecks, worst first", height, note=f"{note} {rows.note}", key=key)
-        width = (WIDTH - rows.left) / len(measures) - _GAP
-        for column, (measure, scale, axis_label) in enumerate(measures):
-            axes = page.panel(left=rows.left + column * (width + _GAP), width=width, height=height)
-            rows.arrange(axes, named=column == 0)
-            values = scale * np.array(
-                [[getattr(found[name], measure) if name in found else 0.0 for name in rows.names] for found in evidence]
-            )
-            for index, colour in enumerate(colours):
-                middle = np.arange(len(rows.names)) + thickness * (index - (len(plans) - 1) / 2)
-                add_bars(axes, 0, values[index], middle, thickness, facecolor=colour)
-            axes.set_xlim(0, 1.03 * values.max() or 1 if measure == "total_waiting" else 100)
-            number_axis(axes.xaxis, axis_label, ticks=2 if values.max() > 1e5 else 3)
+        _add_panels(page, rows, height, evidence, measures)
     return page.figure
+
+
+def log_bottlenecks(knowledge: Knowledge) -> Figure:
+    """The evidence in a factory's log, worst first. Only what the log can measure is drawn."""
+    evidence = {found.workstation: found for found in knowledge.bottlenecks}
+
+    def time(measure: str, name: str) -> _Measure:
+        longest = max(getattr(found, measure) for found in knowledge.bottlenecks[:_MOST_ROWS])
+        unit, seconds = ("h", 3600) if longest >= 7200 else ("min", 60) if longest >= 120 else ("s", 1)
+        return measure, 1 / seconds, f"{name} ({unit})"
+
+    if knowledge.timed:
+        title, busy = "Bottlenecks, worst first", ("utilisation", 100.0, "busy (% of time)")
+        measures = [busy, time("total_waiting", "waiting in all"), time("active_period", "unbroken work")]
+    else:
+        title = "Time since the event before, waiting and work together"
+        measures = [time("total_waiting", "in all"), time("waiting", "mean")]
+    with styled():
+        cobots = [name for name, found in evidence.items() if found.cobot]
+        rows = Rows(list(evidence), cobots, most=_MOST_ROWS, ranking="worst", noun=knowledge.activity)
+        height = 0.22 * max(len(rows.names), 3)
+        page = Page(title, height, note=rows.note, key=rows.key())
+        _add_panels(page, rows, height, [evidence], measures)
+    return page.figure
+
+
+def _add_panels(
+    page: Page, rows: Rows, height: float, evidence: list[dict[str, Bottleneck]], measures: list[_Measure]
+) -> None:
+    """A panel for each measure, and in it a bar for each row and each set of evidence."""
+    thickness = 0.72 / len(evidence)
+    width = (WIDTH - rows.left) / len(measures) - _GAP
+    for column, (measure, scale, axis_label) in enumerate(measures):
+        axes = page.panel(left=rows.left + column * (width + _GAP), width=width, height=height)
+        rows.arrange(axes, named=column == 0)
+        values = scale * np.array(
+            [[getattr(found[name], measure) if name in found else 0.0 for name in rows.names] for found in evidence]
+        )
+        for index, colour in enumerate(_COLOURS[-len(evidence) :]):
+            middle = np.arange(len(rows.names)) + thickness * (index - (len(evidence) - 1) / 2)
+            add_bars(axes, 0, values[index], middle, thickness, facecolor=colour)
+        axes.set_xlim(0, 100 if measure in _SHARES else 1.03 * values.max() or 1)
+        number_axis(axes.xaxis, axis_label, ticks=2 if values.max() > 1e5 else 3)

@@ -19,14 +19,16 @@ _SIZE = 8.5
 class Rows:
     """The first `most` of the `ranked` workstations, and up to half as many further ones that have a cobot."""
 
-    def __init__(self, ranked: Sequence[str], cobots: Collection[str], *, most: int, ranking: str) -> None:
+    def __init__(
+        self, ranked: Sequence[str], cobots: Collection[str], *, most: int, ranking: str, noun: str = "workstation"
+    ) -> None:
         self.cobots = set(cobots)
         further = [name for name in ranked[most:] if name in self.cobots][: most // 2]
         self.names = [*ranked[:most], *further]
         self.note = ""
         if len(self.names) < len(ranked):
             extra = f", and {len(further)} more with a cobot" if further else ""
-            self.note = f"Of {counted(len(ranked), 'workstation')}, the {most} {ranking} are shown{extra}."
+            self.note = f"Of {counted(len(ranked), noun)}, the {most} {ranking} are shown{extra}."
         self.left = EDGE + widest(map(self._label, self.names), _SIZE) + 0.1
 
     def key(self) -> list[tuple[Any, str]]:

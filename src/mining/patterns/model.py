@@ -4,10 +4,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from mining.patterns.shapes import CHOICE, LEAF, SEQUENCE, Tree, net_of
+from mining.patterns.shapes import CHOICE, LEAF, LOOP, PARALLEL, SEQUENCE, Tree, links_of
 
 # pm4py's parser ends a label at the first apostrophe, knows no escapes, and drops line breaks.
 _PARSEABLE = str.maketrans({"'": "’", "\n": " ", "\r": " "})
+_JOINTS = {SEQUENCE: " → ", CHOICE: " or ", PARALLEL: " alongside "}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,7 +40,7 @@ class LocalProcessModel:
     @property
     def links(self) -> tuple[tuple[str, str], ...]:
         """The pairs of workstations of which the second comes next after the first."""
-        return tuple((self.workstations[a], self.workstations[b]) for a, b in net_of(self.shape).links)
+        return tuple((self.workstations[a], self.workstations[b]) for a, b in links_of(self.shape))
 
     def __str__(self) -> str:
         """For people: `Saw → (Mill 1 or Mill 2) → Paint`."""
@@ -65,8 +66,10 @@ def _text(tree: Tree, labels: Iterator[str]) -> str:
 def _prose(tree: Tree, names: Iterator[str]) -> str:
     if tree == LEAF:
         return next(names)
-    joint = " → " if tree[0] == SEQUENCE else " or "
-    return f"({joint.join(_prose(child, names) for child in tree[1:])})"
+    parts = [_prose(child, names) for child in tree[1:]]
+    if tree[0] == LOOP:
+        return f"({parts[0]}, perhaps again after {parts[1]})"
+    return f"({_JOINTS[tree[0]].join(parts)})"
 
 
 def _process_tree(tree: Tree, names: Iterator[str], parent: Any) -> Any:
@@ -74,6 +77,6 @@ def _process_tree(tree: Tree, names: Iterator[str], parent: Any) -> Any:
 
     if tree == LEAF:
         return ProcessTree(parent=parent, label=next(names))
-    node = ProcessTree(operator=Operator.XOR if tree[0] == CHOICE else Operator.SEQUENCE, parent=parent)
+    node = ProcessTree(operator=Operator(tree[0]), parent=parent)
     node.children.extend(_process_tree(child, names, node) for child in tree[1:])
     return node

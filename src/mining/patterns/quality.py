@@ -1,12 +1,12 @@
 """The five quality measures of a local process model, and the score that ranks by them."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from mining.patterns.replay import BY_LEAF, EXPLAINED, INSTANCES, WORDS, replay
-from mining.patterns.shapes import Tree, net_of
+from mining.patterns.shapes import Tree, links_of, net_of
 
 
 class Candidate(NamedTuple):
@@ -17,7 +17,7 @@ class Candidate(NamedTuple):
 
     def links(self) -> frozenset[tuple[int, int]]:
         """The pairs of workstations that follow one another. Two candidates with the same links are the same model."""
-        return frozenset((self.leaves[a], self.leaves[b]) for a, b in net_of(self.tree).links)
+        return frozenset((self.leaves[a], self.leaves[b]) for a, b in links_of(self.tree))
 
 
 class Quality(NamedTuple):
@@ -30,6 +30,12 @@ class Quality(NamedTuple):
     language_fit: np.ndarray
     determinism: np.ndarray
     coverage: np.ndarray
+
+
+def score_of(explained: Any, steps: int, confidence: Any, language_fit: Any, determinism: Any, coverage: Any) -> Any:
+    """Of numbers or arrays. Support is nearly 1 for all but the rarest models, so the steps explained count instead."""
+    reach = np.log1p(explained) / np.log1p(steps)
+    return 0.45 * reach + 0.25 * confidence + 0.1 * (language_fit + determinism + coverage)
 
 
 class Scorer:
@@ -45,7 +51,7 @@ class Scorer:
         """The candidates must all have the same number of leaves."""
         trees: dict[Tree, int] = {}
         shape = np.array([trees.setdefault(candidate.tree, len(trees)) for candidate in candidates])
-        moves, enabled, _, words = zip(*map(net_of, trees), strict=True)
+        moves, enabled, words = zip(*map(net_of, trees), strict=True)
         leaves = np.array([candidate.leaves for candidate in candidates])
         found = np.empty((len(leaves), BY_LEAF + leaves.shape[1]), np.int64)
         replay(self._case, self._positions, self._position_start, leaves, np.array(moves)[shape], found)
@@ -58,7 +64,5 @@ class Scorer:
         choices = (by_leaf * np.array(enabled)[shape]).sum(axis=1)
         determinism = (explained + frequency) / np.maximum(choices + frequency, 1)
         coverage = occurrences.sum(axis=1) / len(self._case)
-        # Support is nearly 1 for all but the rarest models, so the score counts the events explained instead.
-        reach = np.log1p(explained) / np.log1p(len(self._case))
-        score = 0.45 * reach + 0.25 * confidence + 0.1 * (language_fit + determinism + coverage)
+        score = score_of(explained, len(self._case), confidence, language_fit, determinism, coverage)
         return Quality(score, frequency, frequency / (frequency + 1), confidence, language_fit, determinism, coverage)

@@ -10,7 +10,7 @@ import numpy as np
 from mining.events import Steps
 from mining.patterns.model import LocalProcessModel
 from mining.patterns.quality import Candidate, Scorer
-from mining.patterns.shapes import CHOICE, LEAF, MAX_LEAVES, SEQUENCE, net_of, split_leaf
+from mining.patterns.shapes import CHOICE, LEAF, MAX_LEAVES, SEQUENCE, links_of, split_leaf
 
 _SEEDS = 200
 """Two-leaf models tried: the commonest pairs of consecutive workstations."""
@@ -43,7 +43,12 @@ def find_models(steps: Steps, workstations: list[str]) -> tuple[LocalProcessMode
         beam = list(islice(_best_first(scorer, candidates, least_frequency), _BEAM))
         measured += beam
         candidates = list(dict.fromkeys(child for parent, _ in beam for child in _grow(parent, after, before)))
-    measured.sort(key=lambda entry: -entry[1]["score"])
+    return best_distinct(measured, workstations)
+
+
+def best_distinct(measured: list[_Measured], workstations: list[str]) -> tuple[LocalProcessModel, ...]:
+    """The best of the candidates as models, without those that mostly repeat the links of better ones."""
+    measured = sorted(measured, key=lambda entry: -entry[1]["score"])
     return tuple(
         LocalProcessModel(shape=tree, workstations=tuple(workstations[leaf] for leaf in leaves), **quality)
         for (tree, leaves), quality in islice(_without_repeats(measured), _MODELS)
@@ -75,7 +80,7 @@ def _grow(parent: Candidate, after: _Neighbours, before: _Neighbours) -> Iterato
     tree, leaves = parent
     if len(leaves) == MAX_LEAVES:
         return
-    links = net_of(tree).links
+    links = links_of(tree)
     for leaf, workstation in enumerate(leaves):
         beside = [after[leaves[a]] for a, b in links if b == leaf] + [before[leaves[b]] for a, b in links if a == leaf]
         votes = Counter(other for common in beside for other in common[: MAX_LEAVES + _NEIGHBOURS])

@@ -5,11 +5,13 @@ A tree is `LEAF` or `(operator, child, child, ...)`. Leaves are numbered from le
 
 from collections.abc import Iterator
 from functools import cache
-from itertools import count, pairwise
+from itertools import chain, count, pairwise, permutations, product
 from typing import Any, NamedTuple
 
 SEQUENCE = "->"
 CHOICE = "X"
+PARALLEL, LOOP = "+", "*"
+"""Only pm4py's search finds these two, and `net_of` does not take them."""
 LEAF = ()
 MAX_LEAVES = 4
 
@@ -23,8 +25,6 @@ class Net(NamedTuple):
     """For each leaf: the states before and after it."""
     enabled: tuple[int, ...]
     """For each leaf: how many leaves, itself included, could come in its stead."""
-    links: tuple[tuple[int, int], ...]
-    """The pairs of leaves of which the second can directly follow the first."""
     words: int
     """The number of ways through the tree."""
 
@@ -33,12 +33,36 @@ class Net(NamedTuple):
 def net_of(tree: Tree) -> Net:
     moves = tuple(_moves(tree, 0, 0, count(1)))
     sources = [source for source, _ in moves]
-    links = [(a, b) for a, (_, state) in enumerate(moves) for b, source in enumerate(sources) if state == source != 0]
 
     def words_from(state: int) -> int:
         return sum(words_from(target) if target else 1 for source, target in moves if source == state)
 
-    return Net(moves, tuple(map(sources.count, sources)), tuple(links), words_from(0))
+    return Net(moves, tuple(map(sources.count, sources)), words_from(0))
+
+
+@cache
+def links_of(tree: Tree) -> tuple[tuple[int, int], ...]:
+    """The pairs of leaves of which the second can directly follow the first."""
+    numbers = count()
+    links: set[tuple[int, int]] = set()
+
+    def visit(node: Tree) -> tuple[list[int], list[int], list[int]]:
+        """Gives the leaves that can come first, those that can come last, and all."""
+        if node == LEAF:
+            leaf = [next(numbers)]
+            return leaf, leaf, leaf
+        firsts, lasts, leaves = zip(*map(visit, node[1:]), strict=True)
+        every = list(chain(*leaves))
+        if node[0] in (SEQUENCE, LOOP):
+            for before, after in zip(lasts, firsts[1:] + (firsts[:1] if node[0] == LOOP else ()), strict=False):
+                links.update(product(before, after))
+            return firsts[0], lasts[0 if node[0] == LOOP else -1], every
+        if node[0] == PARALLEL:
+            links.update(link for pair in permutations(leaves, 2) for link in product(*pair))
+        return list(chain(*firsts)), list(chain(*lasts)), every
+
+    visit(tree)
+    return tuple(sorted(links))
 
 
 @cache

@@ -78,9 +78,10 @@ def draw_families(survey: Survey, families: list[Family], name: str) -> Picture:
         start = flow.draw(canvas, {stage: next(remaining) for stage in family.works}, frame_width=_FRAME_WIDTH)
         canvas.edge(heading, start, "style=invis, weight=4")
     key = ["The figures count only that column's orders.", survey.box_key, *gateway_key(*flows)]
+    box = "a step at a workstation, or at a group of them" if survey.noun == "workstation" else f"a {survey.noun}"
     reading = [
         "Orders take many routes, so each family of orders with the same tasks has a model of its own, found by the",
-        "inductive miner. Read each column downwards. A box is a step at a workstation, or at a group of them.",
+        f"inductive miner. Read each column downwards. A box is {box}.",
         *key,
     ]
     notes = _left_out(survey, families) + survey.notes

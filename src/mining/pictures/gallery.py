@@ -38,13 +38,14 @@ class Pictures:
 
 def draw_pictures(log: pd.DataFrame, knowledge: Knowledge) -> Pictures:
     """For a plan, give the log of that plan alone."""
-    survey = survey_log(log)
+    survey = survey_log(log, knowledge.activity)
     if survey is None:
         drawn, bpmn = [process_model(log), performance_graph(log)], to_bpmn(SILENT, {}, _NO_EVENTS)
     else:
         model = process.mine_model(survey)
         drawn = [*_process_models(survey, model), performance.draw_waiting(survey)]
-        about = ["Mined by the inductive miner; a task is a workstation.", survey.box_key, *model.notes, *survey.notes]
+        method = f"Mined by the inductive miner; a task is a {survey.noun}{' of the log' * (survey.noun == 'task')}."
+        about = [method, survey.box_key, *model.notes, *survey.notes]
         bpmn = to_bpmn(model.mined, model.boxes, " ".join(about))
     return Pictures(all=(*drawn, local_models(knowledge)), bpmn=bpmn)
 

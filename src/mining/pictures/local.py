@@ -13,7 +13,12 @@ NAME, TITLE = "local-models", "Recurring patterns (local process models)"
 def draw_local_models(knowledge: Knowledge, most: int) -> Picture:
     models = knowledge.local_process_models[:most]
     if not models:
-        return empty_picture(NAME, TITLE, "No pattern of workstations recurs in this log.")
+        why = (
+            knowledge.lpm_notes[0]
+            if knowledge.lpm_notes
+            else f"No pattern of {knowledge.activity}s recurs in this log."
+        )
+        return empty_picture(NAME, TITLE, why)
     cobots = {each.workstation for each in knowledge.bottlenecks if each.cobot}
     canvas, flows = Canvas("LR"), []
     for rank, model in reversed(list(enumerate(models, 1))):  # Graphviz stacks from the bottom up
@@ -27,7 +32,7 @@ def draw_local_models(knowledge: Knowledge, most: int) -> Picture:
             )
             canvas.edge(heading, flows[-1].draw(canvas, dict(enumerate(boxes))), "style=invis, weight=4")
     key = [
-        "Confidence: how far the visits to these workstations follow the pattern.",
+        f"Confidence: how far the visits to these {knowledge.activity}s follow the pattern.",
         "Coverage: their share of all visits.",
         *gateway_key(*flows),
     ]

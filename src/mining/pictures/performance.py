@@ -11,6 +11,7 @@ from mining.pictures.text import percent, some, time_format
 from mining.waiting import waiting_times
 
 NAME, TITLE = "waiting", "Where orders wait"
+_UNTIMED_TITLE = "Where time passes between steps"
 _RELEASE = -1
 _MOST_WORKSTATIONS, _MOST_COBOTS, _FEWEST_WORKSTATIONS = 16, 10, 12
 _ARROW_COLOUR = "#9aa4ae"
@@ -21,38 +22,42 @@ _MOST_SIDE_BY_SIDE = 5
 def draw_waiting(survey: Survey) -> Picture:
     mean, total = waiting_times(survey.events, survey.steps)
     total = total * survey.events.plans
-    weight, weight_name = (total, "waiting") if total.any() else (survey.load, survey.effort_name)
+    # Without durations, work cannot be told from waiting, so the time between two events is not called a wait.
+    wait, waiting = ("wait", "waiting") if survey.timed else ("gap", "elapsed time")
+    weight, weight_name = (total, waiting) if total.any() else (survey.load, survey.effort_name)
     shown = _choose_workstations(survey, weight)
     moves = _moves(survey)
     arrows = _choose_arrows(moves, shown)
 
     show = time_format(max([mean[shown].max(), *(arrows["waited"] / arrows["moves"])]))
-    scale = Scale("Waiting in all", ORANGES, total[shown].max(), time_format(total[shown].max()))
+    scale = Scale(f"{waiting.capitalize()} in all", ORANGES, total[shown].max(), time_format(total[shown].max()))
     fans_out = len(arrows) > 0 and arrows["source"].value_counts().max() > _MOST_SIDE_BY_SIDE
     canvas, ids = Canvas("LR" if fans_out else "TB", rank_gap=0.2), {}
     if (arrows["source"] == _RELEASE).any():
         ids[_RELEASE] = canvas.node(f"shape=box, style=rounded, height=0.3, label=<{words('order released')}>")
     for each in shown:
         work = survey.workstations[each]
-        lines = (f"mean wait {show(mean[each])}", f"{scale.show(total[each])} in all · {some(work.visits, 'visit')}")
+        lines = (f"mean {wait} {show(mean[each])}", f"{scale.show(total[each])} in all · {some(work.visits, 'visit')}")
         ids[each] = canvas.box(Box(name=work.name, lines=lines, cobot=work.cobot, fill=scale.colour(total[each])))
     for source, target, count, waited in arrows.itertuples(index=False):
         width = 0.8 + 3.7 * waited / (arrows["waited"].max() or 1)
         label = arrow_label(f"{show(waited / count)} ×{count:,}")
         canvas.edge(ids[source], ids[target], f'color="{_ARROW_COLOUR}", penwidth={width:.1f}, label=<{label}>')
 
-    key = ["Arrow: orders go straight from one to the next (mean wait × moves). Thicker: more waiting in all."]
+    key = [f"Arrow: orders go straight from one to the next (mean {wait} × moves). Thicker: more {waiting} in all."]
     if not survey.timed:
-        key.append("The log has no durations, so a wait includes the work that ends it.")
+        key.append("The log has no durations, so a gap holds both waiting and work, in unknown parts.")
     notes = survey.left_out(shown, weight, weight_name)
     if len(arrows) < len(moves):
         share = percent(moves["waited"].sum() - arrows["waited"].sum(), moves["waited"].sum())
         notes.append(
-            f"Left out: {len(moves) - len(arrows):,} of {len(moves):,} arrows, with {share} of the waiting. "
+            f"Left out: {len(moves) - len(arrows):,} of {len(moves):,} arrows, with {share} of the {waiting}. "
             "The boxes count every arrival."
         )
-    reading = f"A box is a workstation; the darker it is, the more orders wait in front of it. {' '.join(key)}"
-    return canvas.picture(NAME, TITLE, reading=reading, key=key, notes=notes + survey.notes, scale=scale)
+    darker = "orders wait in front of it" if survey.timed else "time passes before its events"
+    reading = f"A box is a {survey.noun}; the darker it is, the more {darker}. {' '.join(key)}"
+    title = TITLE if survey.timed else _UNTIMED_TITLE
+    return canvas.picture(NAME, title, reading=reading, key=key, notes=notes + survey.notes, scale=scale)
 
 
 def _moves(survey: Survey) -> pd.DataFrame:

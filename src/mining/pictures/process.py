@@ -70,12 +70,12 @@ def draw_model(survey: Survey, model: Model, name: str) -> Picture:
     flow.draw(canvas, model.boxes)
     key = [survey.box_key, *gateway_key(flow)]
     reading = [
-        f"The ways that {some(survey.orders, 'order')} take through the workstations, found by the inductive miner.",
-        "Read from the thin circle down to the thick one. A box is a workstation, with its totals for all orders.",
+        f"The ways that {some(survey.orders, 'order')} take through the {survey.noun}s, found by the inductive miner.",
+        f"Read from the thin circle down to the thick one. A box is a {survey.noun}, with its totals for all orders.",
         *key,
     ]
     if any(node.kind == ANY_ORDER for node in flow.nodes):
         reading.append("Orders share no simple route through the dashed frame, so it lists the busiest first.")
-    title = f"{TITLE}: all orders, by workstation"
+    title = f"{TITLE}: all orders, by {survey.noun}"
     notes = model.notes + survey.notes
     return canvas.picture(name, title, reading=" ".join(reading), key=key, notes=notes, scale=model.scale)

@@ -37,6 +37,8 @@ class Survey:
     steps: Steps
     seconds: np.ndarray
     cost: np.ndarray
+    noun: str
+    """What stands in the log's workstation column."""
 
     @property
     def names(self) -> list[str]:
@@ -86,7 +88,7 @@ class Survey:
         if not hidden:
             return []
         names, share = listed([self.names[each] for each in hidden], 4), percent(weight[hidden].sum(), weight.sum())
-        notes = [f"Left out: {len(hidden):,} of {len(self.names):,} workstations, with {share} of the {weight_name}"]
+        notes = [f"Left out: {len(hidden):,} of {len(self.names):,} {self.noun}s, with {share} of the {weight_name}"]
         cobots = int(self.cobot[hidden].sum())
         return [notes[0] + (f" and {some(cobots, 'cobot')}" if cobots else "") + f" ({names})."]
 
@@ -95,7 +97,7 @@ class Survey:
         """What holds for every picture of this log."""
         notes = []
         if unusable := len(self.log) - len(self.events.row):
-            notes.append(f"Left out: {some(unusable, 'event')} without an order, a workstation or an end.")
+            notes.append(f"Left out: {some(unusable, 'event')} without an order, a {self.noun} or an end.")
         if self.events.plans > 1:
             notes.append(f"The figures cover {self.events.plans:,} plans together.")
         return notes
@@ -139,7 +141,7 @@ class Survey:
         return codes, distinct.tolist()
 
 
-def survey_log(log: pd.DataFrame) -> Survey | None:
+def survey_log(log: pd.DataFrame, noun: str = "workstation") -> Survey | None:
     """None if the log has no usable event."""
     events = encode(log)
     if not len(events.row):
@@ -151,4 +153,4 @@ def survey_log(log: pd.DataFrame) -> Survey | None:
         step = pair_codes(pair_codes(events.case, events.task), events.workstation)
     seconds = np.bincount(step, (events.end - events.start) * events.seconds_per_tick)
     cost = np.zeros(len(seconds)) if events.cost is None else np.bincount(step, events.cost)
-    return Survey(log=log, events=events, steps=steps, seconds=seconds, cost=cost)
+    return Survey(log=log, events=events, steps=steps, seconds=seconds, cost=cost, noun=noun)

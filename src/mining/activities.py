@@ -1,0 +1,28 @@
+"""Mining by task or by group. The miners know workstations, so another activity takes the workstation's column."""
+
+import pandas as pd
+
+from eventlogs import columns
+from shopfloor.errors import InputError
+
+COLUMNS = {"workstation": columns.WORKSTATION, "task": columns.TASK, "group": columns.GROUP}
+
+
+def default_activity(log: pd.DataFrame) -> str:
+    return "task" if columns.TASK in log and not _has(log, columns.WORKSTATION) else "workstation"
+
+
+def by_activity(log: pd.DataFrame, activity: str) -> pd.DataFrame:
+    if not _has(log, COLUMNS[activity]):
+        others = " or ".join(name for name, column in COLUMNS.items() if _has(log, column))
+        cure = f"Choose {others}, or name the column with --column {activity}=NAME." if others else "Add its column."
+        raise InputError(f"the log names no {activity}", cure, place="--activity")
+    if activity == "workstation":
+        return log
+    # Slots, capacities and groups are a workstation's, and say nothing of a task or a group.
+    kept = log.drop(columns=[columns.SLOT, columns.CAPACITY, columns.GROUP], errors="ignore")
+    return kept.assign(**{columns.WORKSTATION: log[COLUMNS[activity]]})
+
+
+def _has(log: pd.DataFrame, column: str) -> bool:
+    return column in log and bool(log[column].notna().any())
