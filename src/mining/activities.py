@@ -15,7 +15,7 @@ def default_activity(log: pd.DataFrame) -> str:
 def by_activity(log: pd.DataFrame, activity: str) -> pd.DataFrame:
     if not _has(log, COLUMNS[activity]):
         others = " or ".join(name for name, column in COLUMNS.items() if _has(log, column))
-        cure = f"Choose {others}, or name the column with --column {activity}=NAME." if others else "Add its column."
+        cure = f"Choose {others}, or add a column {COLUMNS[activity]!r}." if others else "Add its column."
         raise InputError(f"the log names no {activity}", cure, place="--activity")
     if activity == "workstation":
         return log

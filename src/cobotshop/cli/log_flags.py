@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from cobotshop.cli import terminal
-from cobotshop.logs import left_out_sentence, reading_of
+from cobotshop.logs import how_it_was_read, reading_of
 
 if TYPE_CHECKING:
     from eventlogs.reading import Reading
@@ -27,6 +27,9 @@ DateOrder = Annotated[
 Timezone = Annotated[
     str | None, typer.Option(metavar="ZONE", help="The zone of times that name none, as Europe/Vienna. Default: UTC.")
 ]
+Encoding = Annotated[
+    str | None, typer.Option(metavar="NAME", help="The text encoding, as cp1250. Default: by the file's content.")
+]
 
 
 def read_log_file(
@@ -42,7 +45,7 @@ def read_log_file(
     named = parse_columns(columns) if columns else None
     reading = reading_of(path, columns=named, date_order=date_order, timezone=timezone, encoding=encoding)
     terminal.say(f"How {path.name} was read", style="bold")
-    for sentence in (*reading.notes, *(left_out_sentence(reading, each) for each in reading.left_out)):
+    for sentence in how_it_was_read(reading):
         terminal.say(f"  {sentence}")
     terminal.say()
     return reading

@@ -30,14 +30,14 @@ Row = tuple[str, str]
 
 def print_summary(result: Result, title: str, files: Sequence[Path]) -> None:
     shop = result.shop
-    _section(f"{title}: {shop_size(shop)}", list(_figures(shop, result.plan)))
-    _section("Cobots", list(_cobots(result)) or [("none", "")])
-    _section("Bottlenecks", list(_bottlenecks(result)))
-    _section("Patterns in the best plans", list(_patterns(result)))
+    print_section(f"{title}: {shop_size(shop)}", list(_figures(shop, result.plan)))
+    print_section("Cobots", list(_cobots(result)) or [("none", "")])
+    print_section("Bottlenecks", list(_bottlenecks(result)))
+    print_section("Patterns in the best plans", list(_patterns(result)))
     print_files(files[0].parent, files)
 
 
-def _section(heading: str, rows: list[Row]) -> None:
+def print_section(heading: str, rows: list[Row]) -> None:
     if not rows:
         return
     terminal.say(heading, style="bold")
@@ -82,6 +82,10 @@ def _bottlenecks(result: Result) -> Iterator[Row]:
 
 
 def _patterns(result: Result) -> Iterator[Row]:
-    arrow = "→" if terminal.results.encoding.startswith("utf") else "->"
     for model in result.knowledge.local_process_models[:SHOWN]:
-        yield f"{counted(round(model.frequency / len(result.elite)), 'time')} a plan", str(model).replace("→", arrow)
+        yield f"{counted(round(model.frequency / len(result.elite)), 'time')} a plan", pattern_text(model)
+
+
+def pattern_text(model: object) -> str:
+    """A local process model, with arrows that the terminal can show."""
+    return str(model).replace("→", "→" if terminal.results.encoding.startswith("utf") else "->")

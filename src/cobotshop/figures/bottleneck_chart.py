@@ -74,7 +74,7 @@ def log_bottlenecks(knowledge: Knowledge) -> Figure:
         title, busy = "Bottlenecks, worst first", ("utilisation", 100.0, "busy (% of time)")
         measures = [busy, time("total_waiting", "waiting in all"), time("active_period", "unbroken work")]
     else:
-        title = "Time since the event before, waiting and work together"
+        title = "Time since the previous event, waiting and work together"
         measures = [time("total_waiting", "in all"), time("waiting", "mean")]
     with styled():
         cobots = [name for name, found in evidence.items() if found.cobot]

@@ -74,7 +74,8 @@ def draw_families(survey: Survey, families: list[Family], name: str) -> Picture:
     canvas, remaining, flows = Canvas(), iter(boxes), [Flow(family.tree, framed=True) for family in families]
     for family, flow in zip(families, flows, strict=True):
         share = percent(family.effort, survey.effort.sum())
-        heading = canvas.text(listed(family.orders, 1), f"{some(len(family.orders), 'order')}, {share} of the work")
+        size = f"{some(len(family.orders), 'order')}, {share} of the {'work' if survey.timed else 'visits'}"
+        heading = canvas.text("Order " * family.orders[0].isdigit() + listed(family.orders, 1), size)
         start = flow.draw(canvas, {stage: next(remaining) for stage in family.works}, frame_width=_FRAME_WIDTH)
         canvas.edge(heading, start, "style=invis, weight=4")
     key = ["The figures count only that column's orders.", survey.box_key, *gateway_key(*flows)]

@@ -75,7 +75,9 @@ def draw_model(survey: Survey, model: Model, name: str) -> Picture:
         *key,
     ]
     if any(node.kind == ANY_ORDER for node in flow.nodes):
-        reading.append("Orders share no simple route through the dashed frame, so it lists the busiest first.")
+        reading.append("Orders share no simple route through the dashed frame, so it lists the widest first.")
+    if survey.timed and survey.events.slot is None:
+        reading.append("Production time adds up work done side by side, so the most is not always the busiest.")
     title = f"{TITLE}: all orders, by {survey.noun}"
     notes = model.notes + survey.notes
     return canvas.picture(name, title, reading=" ".join(reading), key=key, notes=notes, scale=model.scale)
