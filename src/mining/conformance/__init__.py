@@ -1,0 +1,1 @@
+"""Plan against actual: where a log departs from a plan in routing, workstation and duration."""
