@@ -1,0 +1,83 @@
+"""Second stage: partial reports merged into operations, each of which becomes a task."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from eventlogs.inference.findings import Findings
+from eventlogs.inference.reports import Reports
+
+
+@dataclass(frozen=True)
+class Operations:
+    """`table` has the reports' columns, `activities` and `work` (time covered), in the sequence of each order.
+
+    `spells` has operation, workstation, start and end: the stretches, none overlapping, that make up each `work`.
+    """
+
+    table: pd.DataFrame
+    spells: pd.DataFrame
+
+
+def merge_reports(reports: Reports, findings: Findings, *, by_activity: bool) -> Operations:
+    rows = _number_lots(reports.table) if reports.of_plan else _number_reports(reports.table, by_activity)
+    spells = _join_overlaps(rows)
+    merged = rows.groupby("operation")
+    table = merged.first().assign(end=merged["end"].max(), quantity=merged["quantity"].max())
+    table["work"] = (spells["end"] - spells["start"]).groupby(spells["operation"]).sum()
+    activities: list[dict[str, None]] = [{} for _ in range(len(table))]
+    for operation, activity in zip(rows["operation"].tolist(), rows["activity"].tolist(), strict=True):
+        activities[operation][activity] = None
+    table["activities"] = [tuple(names) for names in activities]
+    if reports.of_plan:
+        findings.assume(
+            f"The log is of a plan: its {len(rows):,} lots make {len(table):,} tasks, which keep their ids."
+        )
+    else:
+        _tell_of_merging(rows, table, findings, by_activity)
+    findings.assume("A task is one piece whose duration is the whole working time, setups and rework included.")
+    return Operations(table, spells)
+
+
+def _number_lots(lots: pd.DataFrame) -> pd.DataFrame:
+    # Tasks of no length can tie in time. We write them in the sequence of their order, so the row decides.
+    lots = lots.sort_values(["order", "start", "end", "row"])
+    return lots.assign(operation=lots.groupby(["order", "activity", "workstation"], sort=False).ngroup())
+
+
+def _number_reports(rows: pd.DataFrame, by_activity: bool) -> pd.DataFrame:
+    # Ties never go by the row, so that a file gives the same shop however it is sorted.
+    rows = rows.sort_values(
+        ["order", "start", "end", "activity", "workstation"], ascending=[True, True, False, True, True]
+    )
+    keys = rows[["order", "workstation", "activity"] if by_activity else ["order", "workstation"]]
+    return rows.assign(operation=(keys != keys.shift()).any(axis=1).cumsum() - 1)
+
+
+def _join_overlaps(rows: pd.DataFrame) -> pd.DataFrame:
+    rows = rows.sort_values(["operation", "start"])
+    reach = rows.groupby("operation")["end"].cummax().groupby(rows["operation"]).shift()
+    spell = (reach.isna() | (rows["start"] > reach)).cumsum()
+    return rows.groupby(spell).agg({"operation": "first", "workstation": "first", "start": "min", "end": "max"})
+
+
+def _tell_of_merging(rows: pd.DataFrame, table: pd.DataFrame, findings: Findings, by_activity: bool) -> None:
+    findings.assume(
+        f"Consecutive rows of a case on one workstation{' with one activity' * by_activity} are one operation: "
+        f"{len(rows):,} rows make {len(table):,} operations, and each becomes a task."
+    )
+    if mixed := sum(len(names) > 1 for names in table["activities"]):
+        findings.assume(
+            f"Operations that join several activities ({mixed:,}) are named after the first; "
+            "--by-activity keeps them apart."
+        )
+    booked, covered, spanned = (
+        times.sum() / 3600 for times in (rows["end"] - rows["start"], table["work"], table["end"] - table["start"])
+    )
+    findings.assume(
+        f"Working time is the time that an operation's rows cover: {covered:,.1f} h in all. Gaps between them "
+        f"({max(spanned - covered, 0):,.1f} h) do not count, nor does time booked twice "
+        f"({max(booked - covered, 0):,.1f} h). A break inside one row does count."
+    )
+    if empty := (table["work"] == 0).sum():
+        findings.assume(f"Operations that end as they start ({empty:,}) stay in their routings and take no time.")
