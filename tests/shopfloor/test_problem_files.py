@@ -90,7 +90,7 @@ def test_encodings_and_line_ends_change_nothing(read, encoding, line_end):
 @pytest.mark.parametrize(
     ("content", "words"),
     [
-        (SHOP.encode("cp1252"), "line 2: the byte 0xE4 is not UTF-8"),
+        (SHOP.replace("Fräse", "Фреза").replace("ä", "a").encode("cp1251"), "line 2: the byte 0xD4 is not UTF-8"),
         (SHOP.replace("/1", "/2"), "needs a newer cobotshop"),
         (SHOP.replace("cobotshop/", "cobotshop-plan/"), "a plan, not a problem"),
         (SHOP.replace('"shop"', '"line"'), '"line" is not supported yet'),
@@ -109,7 +109,7 @@ def test_encodings_and_line_ends_change_nothing(read, encoding, line_end):
         (SHOP.replace('"start"', '"remarks"'), 'unknown field "remarks". Use one of'),
         ("[1]", "not an object"),
         ('{"operationid": 1}', "bill of materials"),
-        ("order,task,workstation,duration\nA,T,W,1\n", "routing table"),
+        ("order,task,workstation\nA,T,W\n", 'no column is recognised for "duration"'),
         (b"PK\x03\x04", "workbook"),
         (FJSP.replace("3 7", "3 -7"), 'line 3: "-7" is negative'),
         (FJSP.replace("3 7", "4 7"), "line 3: there is no machine 4"),

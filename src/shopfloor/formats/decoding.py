@@ -2,7 +2,6 @@
 
 import codecs
 import re
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import NamedTuple
@@ -10,7 +9,7 @@ from typing import NamedTuple
 from shopfloor.errors import InputError
 from shopfloor.files import StrPath
 from shopfloor.formats.archives import ZIP_MARK, read_bytes
-from shopfloor.formats.notes import AssumptionWarning
+from shopfloor.formats.notes import Notes
 from shopfloor.formats.xml import declared_encoding
 from shopfloor.wording import show
 
@@ -51,8 +50,7 @@ def naming(path: StrPath) -> Iterator[None]:
 def read_text(path: StrPath, *, encoding: str | None = None) -> str:
     """The text of a plain or gzipped file, as `decode` gives it. An assumed encoding is warned of."""
     text, notes = decode(read_bytes(path), encoding=encoding)
-    for note in notes:
-        warnings.warn(f"{path}: {note}", AssumptionWarning, stacklevel=2)
+    Notes(assumed=list(notes)).warn(path)
     return text
 
 

@@ -1,14 +1,16 @@
 """Reading a problem: which format a file is in, judged by its content."""
 
 import re
-import warnings
+from collections.abc import Mapping
 
 from shopfloor import limits
 from shopfloor.errors import InputError
 from shopfloor.files import StrPath
-from shopfloor.formats.decoding import naming, read_text
+from shopfloor.formats.archives import ZIP_MARK, read_bytes
+from shopfloor.formats.decoding import decode, naming
 from shopfloor.formats.job_lists import parse_brandimarte, parse_or_library
-from shopfloor.formats.notes import UnreadWarning
+from shopfloor.formats.kinast_xml import parse_kinast
+from shopfloor.formats.notes import Notes
 from shopfloor.formats.precedence_graph import parse_precedence_graph
 from shopfloor.formats.rows import CutOffError, NumberText, content_lines, split_rows
 from shopfloor.formats.shop_json import parse_shop
@@ -16,28 +18,71 @@ from shopfloor.shop import Shop
 from shopfloor.wording import show, suggest
 
 _TEXT_PARSERS = {"fjsp": parse_brandimarte, "jsp": parse_or_library, "fajsp": parse_precedence_graph}
-FORMATS = ("json", *_TEXT_PARSERS)
+FORMATS = ("json", *_TEXT_PARSERS, "csv", "xlsx", "xml")
 
-_READABLE = "Give a shop in JSON, or a Brandimarte, OR-Library or precedence-graph text."
+_READABLE = "Give a shop as JSON, a routing table, a workbook, XML or a benchmark text."
+_NUMBERS_OR_COMMENT = re.compile(r"[\s0-9.,]*(#|$)")
 
 
-def read_problem(path: StrPath, format: str | None = None) -> Shop:
-    """Read a shop. `format` is one of FORMATS, or None to go by the content."""
+def read_problem(
+    path: StrPath, format: str | None = None, *, columns: Mapping[str, str] | None = None, encoding: str | None = None
+) -> Shop:
+    """Read a shop. `format` is one of FORMATS, or None to go by the content. `columns` maps roles to headers."""
     if format is not None and format not in FORMATS:
         raise InputError(f"unknown format {show(format)}", suggest(format, FORMATS))
+    notes = Notes()
     with naming(path):
-        text = read_text(path)
-        if format == "json" or (format is None and re.match(r"\s*[{\[/]", text)):
-            return parse_shop(text)
-        _refuse_other_kinds(text)
-        numbers = split_rows(text)
-        shop = _TEXT_PARSERS[format](numbers) if format else _parse_by_shape(numbers)
-    if numbers.arrival_line:
-        message = (
-            f"{path}: line {numbers.arrival_line}: the Arrivaltimes section is unread; every order is released at 0"
-        )
-        warnings.warn(message, UnreadWarning, stacklevel=2)
+        shop = _parse(read_bytes(path), format, columns or {}, encoding, notes)
+    notes.warn(path)
     return shop
+
+
+def _parse(data: bytes, format: str | None, columns: Mapping[str, str], encoding: str | None, notes: Notes) -> Shop:
+    if format in (None, "xlsx") and data.startswith(ZIP_MARK):
+        return _parse_tables(data, columns, encoding, notes)
+    text, assumed = decode(data, encoding=encoding)
+    notes.assumed += assumed
+    format = format or _format_by_look(text)
+    if format == "xlsx":
+        raise InputError("this is text, not a workbook", "Leave out --format.")
+    if format == "csv":
+        return _parse_tables(data, columns, encoding, notes)
+    if columns:
+        raise InputError("columns are named, but this is not a table", "Leave out --column, or add --format csv.")
+    if format == "json":
+        return parse_shop(text)
+    if format == "xml":
+        return parse_kinast(text, notes)
+    _refuse_other_kinds(text)
+    numbers = split_rows(text)
+    if numbers.arrival_line:
+        notes.unread.append(
+            f"line {numbers.arrival_line}: the Arrivaltimes section is unread; every order is released at 0"
+        )
+    return _TEXT_PARSERS[format](numbers) if format else _parse_by_shape(numbers)
+
+
+def _parse_tables(data: bytes, columns: Mapping[str, str], encoding: str | None, notes: Notes) -> Shop:
+    from shopfloor.sheets import parse_sheets, shop_reading  # pandas is slow to import
+
+    return shop_reading.parse_tables(parse_sheets(data, encoding=encoding, limit=limits.FILE_BYTES), columns, notes)
+
+
+def _format_by_look(text: str) -> str | None:
+    """None for a benchmark text, whose kind only its numbers tell."""
+    if re.match(r"\s*[{\[/]", text):
+        return "json"
+    if re.match(r"\s*<number of ", text):
+        raise InputError("this is a tagged assembly line, which is not supported yet", _READABLE)
+    if re.match(r"\s*<", text):
+        return "xml"
+    for line in text[: 2**16].split("\n")[:100]:
+        if line.lstrip().startswith(("{", "<")):
+            break
+        words = sum(any(map(str.isalpha, cell)) for cell in re.split(r"[,;\t|]", line))
+        if words >= 3 and not _NUMBERS_OR_COMMENT.match(line):
+            return "csv"
+    return None
 
 
 def _refuse_other_kinds(text: str) -> None:
@@ -45,12 +90,10 @@ def _refuse_other_kinds(text: str) -> None:
     if not first:
         raise InputError("the file holds only comments", _READABLE)
     if first.startswith("<"):
-        raise InputError("this is XML or tagged text, which is not supported yet", _READABLE)
+        raise InputError("this looks like XML", "Remove any comment above it, and leave out --format.")
     if first.startswith("{"):
         raise InputError("this looks like JSON", "Remove any comment above it, and leave out --format.")
     if not re.match(r"-?[0-9]", first):
-        if re.search("workstation", first, re.IGNORECASE) and re.search(r"[,;\t]", first):
-            raise InputError("this is a routing table, which is not supported yet", _READABLE)
         cause = f"no known format starts with {show(first)}"
         raise InputError(cause, f"{_READABLE} In a text, put # before a title.", place=f"line {line}")
     if len(text) > limits.TEXT_BYTES:

@@ -1,0 +1,113 @@
+"""A table's rows as values, each read as the kind of its column."""
+
+import re
+from collections.abc import Iterator, Sequence
+from datetime import date, datetime
+from functools import lru_cache, partial
+from typing import Any, NamedTuple
+
+from pydantic import TypeAdapter, ValidationError
+
+from shopfloor import limits
+from shopfloor.errors import InputError
+from shopfloor.formats.columns import TIME_UNITS
+from shopfloor.formats.durations import header_unit, is_clock, read_span
+from shopfloor.formats.notes import Notes
+from shopfloor.formats.numbers import decimal_mark, read_number
+from shopfloor.sheets.headers import Table
+from shopfloor.sheets.layout import Column
+from shopfloor.sheets.names import cell_to_name, cell_to_names
+from shopfloor.values import Moment, one_of, to_text, whole
+from shopfloor.wording import show, show_some
+
+_NUMERIC = ("time", "release", "amount", "factor")
+_MOMENT = TypeAdapter(Moment)
+
+
+class Row(NamedTuple):
+    """The values of a row's filled cells, by role."""
+
+    table: Table
+    number: int
+    values: dict[str, Any]
+
+    def need(self, role: str) -> Any:
+        if role not in self.values:
+            cure = "Fill it in on every row, without merged cells, and remove rows of totals or remarks."
+            raise self.error(role, f"the {role} is missing", cure)
+        return self.values[role]
+
+    def error(self, role: str | None, cause: str, cure: str) -> InputError:
+        return InputError(cause, cure, place=self.table.place(self.number, role if role in self.table.roles else None))
+
+
+def read_rows(table: Table, columns: Sequence[Column], notes: Notes) -> Iterator[Row]:
+    present = [column for column in columns if column.role in table.roles]
+    cells = {column.role: table.body[table.roles[column.role]].tolist() for column in present}
+    numeric = (cell for column in present if column.kind in _NUMERIC for cell in cells[column.role])
+    mark = decimal_mark(numeric, "." if table.sheet.delimiter == "," else None)
+    readers = {}
+    for column in present:
+        unit = _unit(table, column, cells[column.role], notes)
+        readers[column.role] = lru_cache(2**16, typed=True)(partial(read_cell, column, unit=unit, mark=mark))
+    if table.unread:
+        where = f" of the sheet {show(table.sheet.name)}" if table.sheet.name else ""
+        notes.unread.append(f"unread columns{where}: {show_some(table.unread, 40)}")
+    header = [table.roles[role] for role in cells]
+    for number, *own in zip(table.body.index, *cells.values(), strict=True):
+        if own == header:
+            continue  # repeated for a new page, or by joining files
+        row = Row(table, number, {})
+        for role, cell in zip(cells, own, strict=True):
+            try:
+                if cell != "":
+                    row.values[role] = readers[role](cell)
+            except InputError as error:
+                raise row.error(role, error.cause, error.cure) from None
+        if row.values:
+            yield row
+
+
+def read_cell(column: Column, cell: object, *, unit: str | None = None, mark: str | None = None) -> Any:
+    match column.kind:
+        case None:
+            cause = f"the field {show(column.role)} is not supported yet"
+            raise InputError(cause, "Remove or rename the column to plan without it.")
+        case "name":
+            return to_text(cell_to_name(cell))
+        case "names":
+            return cell_to_names(cell)
+        case "moment":
+            return _moment(cell)
+        case "release" if isinstance(cell, date) or re.match(r"[0-9]{1,4}([-./])[0-9]{1,2}\1[0-9]+\b", str(cell)):
+            return _moment(cell)
+        case "time" | "release":
+            return read_span(cell, unit, mark)
+        case "choice":
+            word = str(cell).casefold()
+            return one_of(*column.choices)(TIME_UNITS.get(word, word))
+        case "capacity" if str(cell).casefold() in ("unlimited", "unbegrenzt"):
+            return "unlimited"
+        case "amount":
+            return whole(1, limits.AMOUNT)(read_number(cell, mark))
+    return read_number(cell, mark)
+
+
+def _moment(cell: object) -> datetime:
+    try:
+        return _MOMENT.validate_python(cell)
+    except ValidationError as error:
+        raise error.errors()[0]["ctx"]["error"] from None
+
+
+def _unit(table: Table, column: Column, cells: list[object], notes: Notes) -> str | None:
+    if column.kind not in ("time", "release"):
+        return None
+    try:
+        unit = header_unit(table.roles[column.role])
+    except InputError as error:
+        error.place = table.place(table.header_row, column.role)
+        raise
+    if unit in ("s", "min") and any(map(is_clock, cells)):
+        notes.assumed.append(f"in the column {show(table.roles[column.role])}, a time like 1:30 is hours and minutes")
+    return unit

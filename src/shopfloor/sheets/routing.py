@@ -1,0 +1,114 @@
+"""Putting a shop together from the rows of its routing, workstations and orders."""
+
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+from typing import Any
+
+from shopfloor import limits
+from shopfloor.errors import InputError
+from shopfloor.formats.durations import settle_times, span_of
+from shopfloor.formats.notes import Notes
+from shopfloor.sheets import layout
+from shopfloor.sheets.records import Row
+from shopfloor.shop import Shop
+from shopfloor.size import refuse_count
+from shopfloor.wording import show, show_some, task_place
+
+Fields = dict[str, Any]
+
+
+class Draft:
+    """A shop's fields, with times still as they were written."""
+
+    def __init__(self, notes: Notes) -> None:
+        self._notes = notes
+        self._workstations: dict[str, Fields] = {}
+        self._orders: dict[str, Fields] = {}
+        self._tasks: dict[tuple[str, str], Fields] = {}
+        self._timed: list[Fields] = []
+        self._seen: dict[tuple[str, str, str | None], int] = {}
+
+    def add_workstation(self, row: Row) -> None:
+        name = row.need("workstation")
+        fields = self._workstations.setdefault(name, {"id": name})
+        _merge(fields, row, (layout.GROUP, *layout.WORKSTATION_FIELDS), f"the workstation {show(name)}")
+
+    def add_order(self, row: Row) -> None:
+        name = row.need("order")
+        if name not in self._orders:
+            raise row.error("order", f"the routing has no order {show(name)}", "Correct the name, or remove the row.")
+        _merge(self._orders[name], row, layout.ORDER_FIELDS, f"the order {show(name)}")
+
+    def add_routing(self, rows: Iterable[Row]) -> None:
+        listed = set(self._workstations)
+        for row in rows:
+            self._add_place(self._task(row), row)
+            self.add_order(row)
+        if listed and (unlisted := [name for name in self._workstations if name not in listed]):
+            self._notes.assumed.append(f"not on the sheet of workstations, so with the defaults: {show_some(unlisted)}")
+        for noun, names in (("workstations", self._workstations), ("orders", self._orders)):
+            if alike := _alike(names):
+                self._notes.assumed.append(f"these are taken as different {noun}: {show_some(alike)}")
+
+    def build(self, settings: Fields) -> Shop:
+        if not self._orders:
+            raise InputError("the routing has no rows below its header", "Add a row for each task.")
+        orders = list(self._orders.values())
+        self._count_dates_from_start(orders, settings)
+        settings["time_unit"] = settle_times([*self._timed, *orders], settings.get("time_unit"), self._notes.assumed)
+        fields: Fields = {"workstations": list(self._workstations.values()), "orders": orders}
+        return Shop(**settings, **fields)
+
+    def _task(self, row: Row) -> Fields:
+        order, name = row.need("order"), row.need("task")
+        if (order, name) not in self._tasks:
+            refuse_count(len(self._tasks) + 1, "tasks", limits.TASKS)
+            self._tasks[order, name] = {"id": name}
+            self._orders.setdefault(order, {"id": order, "tasks": []})["tasks"].append(self._tasks[order, name])
+        _merge(self._tasks[order, name], row, layout.TASK_FIELDS, "this task")
+        return self._tasks[order, name]
+
+    def _add_place(self, task: Fields, row: Row) -> None:
+        """A row names one of a task's options or, without a workstation, its group."""
+        order, station = row.values["order"], row.values.get("workstation")
+        row.need("duration")
+        if (first := self._seen.setdefault((order, task["id"], station), row.number)) != row.number:
+            cause = f"{task_place(order, task['id'])} is already in {row.table.sheet.place(first)}"
+            raise row.error(None, cause, "Remove one row or, if the task is done twice, give each its own name.")
+        times = {column.role: row.values[column.role] for column in layout.TIMES if column.role in row.values}
+        if station is None and "group" in row.values:
+            task.update(group=row.values["group"], **times)
+            self._timed.append(task)
+        else:
+            self.add_workstation(row)
+            self._timed.append({"workstation": station, **times})
+            task.setdefault("options", []).append(self._timed[-1])
+
+    def _count_dates_from_start(self, orders: list[Fields], settings: Fields) -> None:
+        dated = [order for order in orders if isinstance(order.get("release"), datetime)]
+        if dated and "start" not in settings:
+            settings["start"] = min((order["release"] for order in dated), key=lambda moment: moment.timestamp())
+            self._notes.assumed.append(f"time 0 is the earliest release, {settings['start'].isoformat()}")
+        for order in dated:
+            start, release = settings["start"], order["release"]
+            place = f"order {show(order['id'])}"
+            if release.tzinfo and not start.tzinfo:
+                raise InputError("its release has a time zone, but the start has none", "Give both one.", place=place)
+            release = release.replace(tzinfo=release.tzinfo or start.tzinfo)
+            order["release"] = span_of(max(release, start) - start)
+
+
+def _merge(fields: Fields, row: Row, columns: Sequence[layout.Column], subject: str) -> None:
+    for role in (column.role for column in columns if column.role in row.values):
+        if fields.setdefault(role, row.values[role]) != row.values[role]:
+            raise row.error(
+                role, f"another row gives {subject} a different {role}", "Make them agree, or give it once."
+            )
+
+
+def _alike(names: Iterable[str]) -> list[str]:
+    """Names that differ only in letter case or spaces, which is more often a slip than meant."""
+    spellings: dict[str, list[str]] = {}
+    for name in names:
+        spellings.setdefault("".join(name.casefold().split()), []).append(name)
+    return [name for same in spellings.values() if len(same) > 1 for name in same]
