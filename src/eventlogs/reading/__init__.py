@@ -44,9 +44,12 @@ def read_log(
 
 def _read_cells(path: StrPath, chosen: Mapping[str, str], encoding: str | None) -> Source:
     with open_unpacked(path) as stream:
-        opening = cast(io.BufferedReader, stream).peek(1).lstrip(_BEFORE_CONTENT)[:1]
+        head = cast(io.BufferedReader, stream).peek(1)
+        opening = head.lstrip(_BEFORE_CONTENT)[:1]
         if opening == b"<":
-            return read_xes(stream, chosen, encoding)
+            # An editor that saves as UTF-16 leaves the declaration as it was.
+            marked = head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+            return read_xes(stream, chosen, "utf-16" if marked else encoding)
         if opening == b"{":
             raise InputError("this is JSON, not an event log", "Give XES, CSV or xlsx. A plan's log is best.xes.")
         return read_table(parse_sheets(stream.read(), encoding=encoding), chosen)

@@ -1,5 +1,7 @@
 """From a file's cells to the event log that is mined."""
 
+import re
+import unicodedata
 from datetime import tzinfo
 
 import numpy as np
@@ -15,9 +17,14 @@ from shopfloor.errors import InputError
 from shopfloor.wording import show, show_some
 
 _ALWAYS_FLOAT = (columns.COST, columns.WAITING, columns.TIME_SCALE)
+_WHOLE_FLOAT = re.compile(r"\d+\.0")
 
 
 def assemble(source: Source, order: DateOrder | None, zone: tzinfo | None) -> Reading:
+    of_plans = source.has(columns.PLAN) and source.has(columns.PLAN_START) and source.has(columns.ORDER)
+    if not of_plans:
+        for role in filter(source.has, ("case", "activity", "resource", "group", "product")):
+            source.cells[role] = _tidy_names(source.texts(role))
     points = find_points(source)
     _reject_nameless(source)
     intervals = find_intervals(source, points, order, zone)
@@ -30,9 +37,8 @@ def assemble(source: Source, order: DateOrder | None, zone: tzinfo | None) -> Re
     for role, name in TEXT_COLUMNS.items():
         if source.has(role):
             texts = _either(source.texts(role), intervals)
-            log[name] = np.where(texts == "", None, texts)
+            log[name] = pd.Series(texts).mask(texts == "")
     numbers = dict(NUMBER_COLUMNS)
-    of_plans = source.has(columns.PLAN) and source.has(columns.PLAN_START) and source.has(columns.ORDER)
     if of_plans:
         numbers |= {name: name for name in PLAN_NUMBERS}
         log[columns.ORDER] = source.texts(columns.ORDER)[intervals.last]
@@ -52,6 +58,15 @@ def assemble(source: Source, order: DateOrder | None, zone: tzinfo | None) -> Re
         notes=(f"Columns taken: {taken}.", *source.notes),
         left_out=tuple(source.left_out),
     )
+
+
+def _tidy_names(texts: np.ndarray) -> np.ndarray:
+    """Names that look alike are one name. A column of nothing but ids like 1001.0 went through floats."""
+    codes, distinct = pd.factorize(texts)
+    names = [unicodedata.normalize("NFC", name).replace("\u00a0", " ").strip("\u200b\ufeff ") for name in distinct]
+    if all(_WHOLE_FLOAT.fullmatch(name) for name in names if name):
+        names = [name.removesuffix(".0") for name in names]
+    return np.array(names, object)[codes]
 
 
 def _reject_nameless(source: Source) -> None:

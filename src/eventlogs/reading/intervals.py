@@ -87,7 +87,8 @@ def _from_instants(source: Source, times: np.ndarray, kinds: np.ndarray) -> Inte
         source.taken.pop("transition", None)
     source.notes.append(
         "Each event has one timestamp, so working times, utilisation and overlaps cannot be known, "
-        "and the time between two events cannot be split into waiting and work."
+        "and the time between two events cannot be split into waiting and work. "
+        "If the file does hold starts and ends, name them with --column start=NAME and --column end=NAME."
     )
     if source.has("duration"):
         source.notes.append(

@@ -66,7 +66,8 @@ def _pair_within(groups: np.ndarray, times: np.ndarray, begins: np.ndarray, even
     """
     events = events[np.lexsort((begins[events], times[events], groups[events]))]
     paired = np.zeros(len(events), bool)
-    current, running = -1, []
+    current = -1
+    running: list[int] = []
     unopened: dict[int, list[int]] = {}
     for at, (group, time, begin) in enumerate(
         zip(*(each[events].tolist() for each in (groups, times, begins)), strict=True)

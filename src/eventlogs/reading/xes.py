@@ -57,6 +57,7 @@ class _Events:
         self.keys: dict[str, bool] = {}
         """Each key seen, and whether it is kept."""
         self._is_wanted = is_wanted
+        self._trim: Callable[[str], str] = str.strip
         self._depth = self._traces = self._stored = 0
         self._attribute_depth = -1
         self._event: dict[str, str] = {}
@@ -110,10 +111,12 @@ class _Events:
             self._trace, self._trace_start = {}, self.count
             self._traces += 1
         elif in_trace and self._trace is not None and "key" in attributes:
-            self._trace[columns.CASE_PREFIX + attributes["key"].strip()] = attributes.get("value", "").strip()
+            self._trace[columns.CASE_PREFIX + attributes["key"].strip()] = self._trim(attributes.get("value", ""))
         elif self._depth == 2 and attributes.get("key") == "format":
             version = attributes.get("value", "")
-            if version.startswith(_FORMAT_NAME) and version != FORMAT:
+            if version == FORMAT:
+                self._trim = str  # a shop's names come back as they were
+            elif version.startswith(_FORMAT_NAME):
                 raise InputError(f"the format {show(version)} is unknown to this version", "Upgrade cobotshop.")
 
     def _store_trace(self, trace: dict[str, str]) -> None:
@@ -132,7 +135,7 @@ class _Events:
         for key in sorted(set().union(*self._block)):
             if self._keeps(name := key.strip()):
                 codes, values = pd.factorize(np.array([event.get(key, "") for event in self._block], object))
-                shared = np.array([value.strip() for value in values], object)[codes]  # a repeated name is held once
+                shared = np.array(list(map(self._trim, values)), object)[codes]  # a repeated name is held once
                 self._blocks.setdefault(name, []).append((self._stored, shared))
         self._stored, self._block = self.count, []
         if self.count * max(1, len(self._blocks) + len(self._spans)) > limits.CELLS:
