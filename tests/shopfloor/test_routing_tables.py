@@ -90,6 +90,7 @@ SAVED = {
     "spaces": TABLE.replace(",", " , ").replace("M 1", '"M 1"'),
     "empty rows": "\n" + TABLE.replace("\n", "\n,,,,,\n\n"),
     "title": "2030 plan, week 3\n\n" + TABLE,
+    "look-alikes": TABLE.replace("Säge", "Sa\u0308ge", 1).replace("M 1", "M\u00a01").replace("M 2", '"M\n2"'),
     "hint": "sep=;\n" + TABLE.replace(",", ";"),
     "German": "Auftrag,Arbeitsgang,Maschine,Stückzeit [Sek.],Menge,Rüstzeit in s\n" + ROWS,
     "gzip": gzip.compress(TABLE.encode(), mtime=0),
@@ -106,6 +107,11 @@ def test_legacy_encodings(read):
     with pytest.warns(AssumptionWarning, match="Windows-1252"):
         assert read(TABLE.encode("cp1252")) == read(TABLE)
     assert read(TABLE.encode("cp850"), encoding="cp850") == read(TABLE)
+
+
+def test_names_that_differ_only_in_case_are_pointed_out(read):
+    with pytest.warns(AssumptionWarning, match='different tasks of the order "1001": "MILL", "Mill"'):
+        read(TABLE.replace("Mill", "MILL", 1))
 
 
 def test_other_columns_are_mapped_or_reported(read):
@@ -195,6 +201,7 @@ def test_any_shop_survives_a_workbook(tmp_path_factory, shop):
 
 def test_awkward_names_and_numbers_survive_a_workbook(tmp_path):
     names = ["=1+1", "001", "a,b", " x ", '" x "', '"q"', "none", "#N/A", "_x0041_", "[1]", "1.234", "TRUE", "<&>", "-"]
+    names += ["a  b", "c\u00a0d", "a\u0308"]
     builder = ShopBuilder("", start="2030-01-31T06:00:00+01:00", time_unit="h", cobots=2, cobot_factor=1.125)
     builder.add_order("order", release=10**15 - 1)
     for at, name in enumerate(names):

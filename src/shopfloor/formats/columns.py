@@ -30,7 +30,7 @@ def fold(name: str) -> str:
 
 def split_unit(header: str) -> tuple[str, str]:
     """ "Setup (min)" and "setup_min" as the name, and what follows it; that is "" where nothing does."""
-    text = " ".join(header[:200].split())
+    text = " ".join(unicodedata.normalize("NFKC", header[:200]).split())
     found = _BRACKETED.fullmatch(text) or _TRAILING.fullmatch(text)
     return (found[1], found[2].strip()) if found else (text, "")
 

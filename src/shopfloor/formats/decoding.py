@@ -28,7 +28,9 @@ _BINARY_KINDS = {
     b"%PDF": ("a PDF document", "Export the data itself."),
 }
 # Western words have few accented letters in a row, and next to none that pair up as UTF-8 would.
-_NOT_WESTERN = re.compile(rb"[\xc0-\xff]{4}|[\xc2-\xc5][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}")
+_NOT_WESTERN = re.compile(
+    rb"[\x80-\x9f\xa1-\xff]{4}|(?:[\x81-\x90][@-\xfc]){2}|[\xc2-\xc5][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}"
+)
 _OTHER_ENCODING = "Save the file with the encoding UTF-8, or name its encoding with --text-encoding."
 
 

@@ -9,6 +9,7 @@ from shopfloor.values import to_number
 from shopfloor.wording import show
 
 _PLAIN = re.compile(r"[+-]?(?=[.,]?[0-9])[0-9]{0,40}(?P<mark>[.,])?[0-9]{0,40}(?:[eE][+-]?[0-9]{1,2})?")
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９．，", "0123456789.,")
 _GROUPED = re.compile(
     r"[+-]?[1-9][0-9]{0,2}(?P<gap>[.,'’ \u00a0\u202f])[0-9]{3}(?:(?P=gap)[0-9]{3}){0,5}"
     r"(?:(?!(?P=gap))(?P<mark>[.,])[0-9]{1,40})?"
@@ -31,6 +32,7 @@ def read_number(cell: object, mark: str | None) -> Decimal:
         if not isinstance(cell, int | float):
             raise InputError(f"{show(str(cell))} is a date or a time, not a number", "Type it again, as a number.")
         return to_number(cell)
+    cell = cell.translate(_FULL_WIDTH)
     plain, grouped = _PLAIN.fullmatch(cell), _GROUPED.fullmatch(cell)
     if plain and grouped and plain["mark"] != mark:
         cure = f"Write {cell.replace(plain['mark'], '')} for thousands, or {cell}0 for decimals."

@@ -2,6 +2,7 @@
 
 import json
 import re
+import unicodedata
 from collections.abc import Sequence
 from contextlib import suppress
 
@@ -17,7 +18,7 @@ def name_to_cell(name: str) -> str:
 
 def cell_to_name(cell: object) -> str:
     text = str(cell)
-    return inner if (inner := _unquoted(text)) is not None and _is_fragile(inner) else text
+    return inner if (inner := _unquoted(text)) is not None and _is_fragile(inner) else _tidy(text)
 
 
 def names_to_cell(names: Sequence[str]) -> str:
@@ -33,11 +34,16 @@ def cell_to_names(cell: object) -> list[str]:
             return [to_name(name) for name in json.loads(text, parse_int=str)]
     if text.lower() in _NO_NAMES:
         return []
-    return [name for part in re.split("[,;\n]", text) if (name := part.strip())]
+    return [name for part in re.split("[,;\n]", text) if (name := _tidy(part))]
+
+
+def _tidy(text: str) -> str:
+    """Names that look the same are the same, whatever kind of space, line break or accent they were typed with."""
+    return " ".join(unicodedata.normalize("NFC", text).split())
 
 
 def _is_fragile(name: str) -> bool:
-    if not name or name != name.strip() or _XLSX_ESCAPE.search(name):
+    if not name or name != _tidy(name) or _XLSX_ESCAPE.search(name):
         return True
     return (inner := _unquoted(name)) is not None and _is_fragile(inner)
 

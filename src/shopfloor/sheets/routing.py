@@ -46,7 +46,10 @@ class Draft:
             self.add_order(row)
         if listed and (unlisted := [name for name in self._workstations if name not in listed]):
             self._notes.assumed.append(f"not on the sheet of workstations, so with the defaults: {show_some(unlisted)}")
-        for noun, names in (("workstations", self._workstations), ("orders", self._orders)):
+        named: dict[str, Iterable[str]] = {"workstations": self._workstations, "orders": self._orders}
+        for name, order in self._orders.items():
+            named[f"tasks of the order {show(name)}"] = [task["id"] for task in order["tasks"]]
+        for noun, names in named.items():
             if alike := _alike(names):
                 self._notes.assumed.append(f"these are taken as different {noun}: {show_some(alike)}")
 

@@ -1,0 +1,44 @@
+import json
+from pathlib import Path
+
+import openpyxl
+import pytest
+
+import cobotshop
+from tests.support import shared_data
+
+
+def test_the_example_is_a_template_that_reads_back(command):
+    assert command("convert", "--example", "--out", "new/shop.xlsx").status == 0
+    book = openpyxl.load_workbook("new/shop.xlsx")
+    assert book.sheetnames == ["Routing", "Workstations", "Orders", "Settings", "Help"]
+    assert book["Routing"].freeze_panes == "A2"
+    run = command("convert", "new/shop.xlsx", "--out", "shop.json")
+    assert (run.status, run.err) == (0, "")
+    assert cobotshop.read("shop.json").workstations == cobotshop.example().workstations
+
+
+def test_columns_and_encoding_are_options(command):
+    Path("a.csv").write_bytes("Ticket,task,machine,time\nŁoś,T,W,5\n".encode("cp1250"))
+    run = command("convert", "a.csv", "--out", "a.json", "--column", "order=Ticket", "--text-encoding", "cp1250")
+    assert run.status == 0
+    assert cobotshop.read("a.json").orders[0].id == "Łoś"
+
+
+@pytest.mark.parametrize(("out", "words"), [("shop.json", "is the input"), ("shop.csv", ".json or .xlsx")])
+def test_a_bad_destination_is_refused(command, shop_file, out, words):
+    before = shop_file.read_bytes()
+    run = command("convert", shop_file, "--out", out)
+    assert run.status == 2
+    assert words in run.err
+    assert shop_file.read_bytes() == before
+
+
+@pytest.mark.parametrize(("cobots", "makespan"), [(0, 14820), (1, 12885)])
+def test_the_routing_table_has_its_known_makespans(command, cobots, makespan):
+    table = shared_data() / "shops" / "routing.csv"
+    command("convert", table, "--out", "routing.xlsx")
+    for problem in (table, "routing.xlsx"):
+        options = f"--cobots {cobots} --iterations 100 --threads 1 --guide none --no-report --out run"
+        assert command("solve", problem, *options.split()).status == 0
+        assert json.loads(Path("run/plan.json").read_text())["makespan"] == makespan
