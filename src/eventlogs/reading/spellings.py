@@ -77,7 +77,8 @@ _FORMS = [
     for date, layout in _DATES.items()
 ] + [(re.compile(clock + _AFTER_CLOCK), Layout.TIME_ONLY) for clock in _CLOCKS]
 _COUNT = re.compile(r"(00000|0{10}|0{13})(?:[.,]0+)?")
-_TO_SHAPE = str.maketrans("123456789\u00a0\u202f\t\u2212", "000000000   -")
+_TO_SHAPE = bytes.maketrans(b"123456789", b"000000000")  # bytes translate far faster than text
+_TO_PLAIN = str.maketrans("\u00a0\u202f\t\u2212", "   -")
 _LONGEST = 70
 _SERIAL_OF_1970, _SERIAL_OF_2100 = 25_569, 73_051
 
@@ -85,14 +86,15 @@ _SERIAL_OF_1970, _SERIAL_OF_2100 = 25_569, 73_051
 def split_timestamps(texts: np.ndarray) -> np.ndarray:
     """The PARTS of each text."""
     parts = np.zeros(len(texts), PARTS)
-    seen: dict[str, int] = {}
-    codes = np.fromiter((seen.setdefault(text.translate(_TO_SHAPE), len(seen)) for text in texts), np.int64, len(texts))
+    seen: dict[bytes, int] = {}
+    shapes = (text.encode("utf-8", "replace").translate(_TO_SHAPE) for text in texts)
+    codes = np.fromiter((seen.setdefault(shape, len(seen)) for shape in shapes), np.int64, len(texts))
     by_shape = np.argsort(codes, kind="stable")
     bounds = np.searchsorted(codes[by_shape], np.arange(len(seen) + 1))
     for code, shape in enumerate(seen):
-        if "0" in shape and len(shape) <= _LONGEST:
+        if b"0" in shape and len(shape) <= _LONGEST:
             rows = by_shape[bounds[code] : bounds[code + 1]]
-            parts[rows] = _split_alike(texts[rows], shape.lower())
+            parts[rows] = _split_alike(texts[rows], shape.decode().translate(_TO_PLAIN).lower())
     return parts
 
 
