@@ -1,6 +1,7 @@
 """The XML of Kinast's shops: Workstation and Order elements, with their values as child elements."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterator
 from decimal import Decimal
 from typing import Any
@@ -78,7 +79,7 @@ class _Reader:
                     cause = f"{name} appears twice, or holds further elements"
                     raise InputError(cause, "Give it once, with its value as text.", place=entry.place)
                 else:
-                    entry.texts[name] = (child.text or "").strip()
+                    entry.texts[name] = unicodedata.normalize("NFC", child.text or "").strip()
             if label := entry.get("Id", "Name"):
                 entry.place = f"{within}{kind} {show(label)}"
             yield entry

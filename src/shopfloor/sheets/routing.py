@@ -1,5 +1,6 @@
 """Putting a shop together from the rows of its routing, workstations and orders."""
 
+import unicodedata
 from collections.abc import Iterable, Sequence
 from datetime import datetime
 from typing import Any
@@ -110,8 +111,10 @@ def _merge(fields: Fields, row: Row, columns: Sequence[layout.Column], subject: 
 
 
 def _alike(names: Iterable[str]) -> list[str]:
-    """Names that differ only in letter case or spaces, which is more often a slip than meant."""
+    """Names that differ only in letter case, spaces or a final point, which is more often a slip than meant."""
     spellings: dict[str, list[str]] = {}
     for name in names:
-        spellings.setdefault("".join(name.casefold().split()), []).append(name)
+        spellings.setdefault("".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip("."), []).append(
+            name
+        )
     return [name for same in spellings.values() if len(same) > 1 for name in same]
