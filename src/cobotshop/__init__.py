@@ -1,7 +1,11 @@
 """Plan job shops with cobots. The names in `__all__`, and those in `cobotshop.figures`, are the whole public API."""
 
-from cobotshop.api import check, example, generate, mine, pareto, read, read_plan, solve, sweep
+from cobotshop.api import check, example, generate, pareto, read_plan, solve, sweep
+from cobotshop.comparison import compare
 from cobotshop.fronts import Front
+from cobotshop.inference import from_log
+from cobotshop.logs import mine, read_log
+from cobotshop.problems import read, write
 from cobotshop.result import NoPlanError, Result
 from cobotshop.studies import study
 from cobotshop.sweeps import Sweep
@@ -28,13 +32,17 @@ __all__ = [
     "Weights",
     "__version__",
     "check",
+    "compare",
     "example",
+    "from_log",
     "generate",
     "mine",
     "pareto",
     "read",
+    "read_log",
     "read_plan",
     "solve",
     "study",
     "sweep",
+    "write",
 ]

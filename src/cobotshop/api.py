@@ -6,9 +6,7 @@ from collections.abc import Iterable
 from importlib import resources
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from cobotshop import sources
 from cobotshop.algorithms import prepare_search
 from cobotshop.fronts import DEFAULT_POINTS, Front, run_pareto, settle_pareto
 from cobotshop.options import settle_cobots, settle_options
@@ -20,18 +18,6 @@ from shopfloor import checker, formats
 from shopfloor.errors import InputError
 from shopfloor.plan import Plan
 from shopfloor.shop import Shop
-
-if TYPE_CHECKING:
-    import pandas as pd
-
-    from mining.knowledge import Knowledge
-
-
-def read(path: str | PathLike[str], *, format: str | None = None) -> Shop:
-    """Read a problem file. The reader goes by content; `format` settles a doubt."""
-    shop = formats.read_problem(Path(path), format)
-    sources.remember(shop, Path(path))
-    return shop
 
 
 def read_plan(path: str | PathLike[str]) -> Plan:
@@ -204,17 +190,6 @@ def check(shop: Shop, plan: Plan, *, cobots: int | str | None = None) -> list[ch
     if not isinstance(plan, Plan):
         raise InputError(f"expected a Plan, not {type(plan).__name__}", "Pass result.plan or read_plan(path).")
     return checker.check(shop, plan, cobots=None if cobots is None else settle_cobots(shop, cobots))
-
-
-def mine(log: pd.DataFrame) -> Knowledge:
-    """The bottlenecks and local process models of an event log with the columns of `Result.log`."""
-    import pandas as pd
-
-    from mining import knowledge
-
-    if not isinstance(log, pd.DataFrame):
-        raise InputError(f"expected a pandas DataFrame, not {type(log).__name__}", "Pass a table such as result.log.")
-    return knowledge.mine(log)
 
 
 def _require_shop(shop: object) -> None:

@@ -1,13 +1,15 @@
 """The folder that results go to."""
 
 import os
-from collections.abc import Iterator, Sequence
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import datetime
 from itertools import count
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from cobotshop.wording import listed
 from shopfloor.errors import InputError
 
 RUNS = Path("runs")
@@ -36,6 +38,12 @@ def make_folder(folder: Path) -> None:
     with _explained(folder):
         Path(os.path.realpath(folder)).mkdir(parents=True, exist_ok=True)  # `folder` may be a link to a new folder.
         folder.mkdir(parents=True, exist_ok=True)
+
+
+def note_stale(candidates: Iterable[Path], written: Sequence[Path]) -> None:
+    """An earlier run's files are the user's to remove, but must not pass for this run's."""
+    if stale := sorted(str(path) for path in candidates if path.exists() and path not in written):
+        warnings.warn(f"From an earlier run, and left as they are: {listed(stale, 4)}.", stacklevel=3)
 
 
 def new_run_folder(label: str) -> Path:

@@ -57,7 +57,7 @@ class Front:
     def write(self, folder: str | PathLike[str], *, report: bool = False, title: str | None = None) -> list[Path]:
         """Write pareto.csv and each plan, checked, and on request report.html and the plot. Returns their paths."""
         plans = dict(zip(self.files, self.plans, strict=True))
-        paths = write_series(self.shop, Path(folder), TABLE, [_COLUMNS, *self._rows()], plans)
+        paths = write_series(self.shop, Path(folder), TABLE, [_COLUMNS, *self._rows()], plans, report=report)
         if report:
             from cobotshop.report import write_pareto_report
 
@@ -101,7 +101,7 @@ def run_pareto(
     whole_run = {"command": "pareto", "options": record | {"points": points}, "progress": []}
     method = (
         f"{searches} search{'es' if searches > 1 else ''} took {seconds:.1f} s in all: "
-        "for the shortest plan, for the cheapest, and then "
+        "for the shortest plan, for the cheapest and, between those, "
         "for the cheapest within a deadline. Of the plans that they found, these are the ones that no other beats on "
         "both figures. A longer run may find better ones."
     )

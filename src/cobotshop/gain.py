@@ -68,7 +68,7 @@ def measure_gain(result: Result) -> Gain | None:
 def _method(plan: Plan, seconds: float, *, proven: bool, any_fixed: bool) -> str:
     text = (
         f"The same orders were planned again with no cobots{' but the installed ones' if any_fixed else ''}, for the "
-        f"same objective, by a search of {seconds:.1f} s that started from this plan."
+        f"same objective, by a search of {max(seconds, 0.1):.1f} s that started from this plan."
     )
     if proven:
         return f"{text} It reached its bound, so no plan without the cobots is better."

@@ -9,7 +9,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
-from cobotshop.options import _seconds
+from cobotshop.options import seconds_option
 from cobotshop.wording import listed
 from shopfloor.errors import InputError
 
@@ -89,7 +89,7 @@ def settle_mining(activity: str | None, lpm_miner: str, time: float | None) -> M
     if lpm_miner not in _MINERS:
         raise InputError(f"{lpm_miner!r} is not a miner", "Choose ours or pm4py.", place="--lpm-miner")
     if lpm_miner == "pm4py":
-        return MiningOptions(activity, PM4PY_SECONDS if time is None else _seconds(time))
+        return MiningOptions(activity, PM4PY_SECONDS if time is None else seconds_option(time))
     if time is not None:
         raise InputError("it limits pm4py's search only", "Leave it out, or add --lpm-miner pm4py.", place="--time")
     return MiningOptions(activity, None)

@@ -6,6 +6,7 @@ from typing import Any
 
 from cobotshop.algorithms import ALGORITHMS, GUIDES, LATER_ALGORITHMS, VARIANTS
 from cobotshop.cores import usable_cores
+from cobotshop.savings import placed_cobots
 from cobotshop.sources import source_of
 from memetic.guide import Guide
 from shopfloor.checker import check
@@ -99,7 +100,7 @@ def settle_options(
             if name in method.takes
         },
         start=None if start is None else _sound_start(shop, start, cobot_count),
-        time=None if time is None else _seconds(time),
+        time=None if time is None else seconds_option(time),
         iterations=None if iterations is None else whole_option("iterations", iterations, 1, MAX_ITERATIONS),
         seed=whole_option("seed", seed, 0, MAX_SEED),
         threads=min(usable_cores(), MAX_THREADS)
@@ -137,9 +138,12 @@ def _refuse_unused(algorithm: str, given: dict[str, object]) -> None:
 def _sound_start(shop: Shop, start: Plan, cobots: int) -> Plan:
     if not isinstance(start, Plan):
         raise InputError(f"expected a Plan, not {type(start).__name__}", "Pass read_plan(path).", place="start")
+    if (placed := len(placed_cobots(shop, start))) > cobots:
+        cure = f"Ask for {placed} cobots or more, or start from another plan."
+        raise InputError(f"the plan places more cobots ({placed}) than this run ({cobots})", cure, place="start")
     if violations := check(shop, start, cobots=cobots):
         cause = f"the plan breaks a rule: {violations[0].message.rstrip('.')}"
-        raise InputError(cause, "Start from a plan for this shop, with no more cobots than this run.", place="start")
+        raise InputError(cause, "Start from a plan for this shop.", place="start")
     return start
 
 
@@ -149,7 +153,7 @@ def _is_guide_object(guide: object) -> bool:
     return callable(getattr(guide, "advise", None))
 
 
-def _seconds(value: float) -> float:
+def seconds_option(value: float) -> float:
     if not (_is_number(value, Real) and 0 < value <= MAX_SECONDS):  # NaN fails every comparison
         cure = f"Give a number of seconds above 0 and up to {MAX_SECONDS:,} (30 days)."
         raise InputError(f"{value!r} is not a usable search time", cure, place="time")

@@ -9,7 +9,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from cobotshop.folders import make_folder, require_writable
+from cobotshop.folders import make_folder, note_stale, require_writable
 from cobotshop.sources import source_of
 from cobotshop.version import __version__
 from shopfloor import checker, formats
@@ -94,6 +94,7 @@ class Result:
             from cobotshop.report import write_plan_report
 
             paths += write_plan_report(self, folder, title=title or self.shop.name or "Shop", gain=measure_gain(self))
+        note_stale((folder / name for name in REPORT_NAMES), paths)
         return paths
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
-from cobotshop.folders import make_folder
+from cobotshop.folders import make_folder, note_stale
 from cobotshop.result import require_destination, require_sound
 from shopfloor import formats
 from shopfloor.formats.plan_csv import write_csv
@@ -12,13 +12,15 @@ from shopfloor.shop import Shop
 
 
 def write_series(
-    shop: Shop, folder: Path, table: str, rows: Iterable[Sequence[object]], plans: Mapping[str, Plan]
+    shop: Shop, folder: Path, table: str, rows: Iterable[Sequence[object]], plans: Mapping[str, Plan], *, report: bool
 ) -> list[Path]:
-    """`plans` are keyed by their paths within `folder`. A tuple of names goes into one cell."""
+    """`plans` are keyed by their paths within `folder`. A tuple of names goes into one cell. `report`: one follows."""
     require_destination(shop, folder, names=[table, *plans])
     require_sound(shop, plans.values())
     for name, plan in plans.items():
         make_folder((folder / name).parent)
         formats.write_plan(plan, folder / name)
     write_csv((["; ".join(cell) if isinstance(cell, tuple) else cell for cell in row] for row in rows), folder / table)
-    return [folder / name for name in (table, *plans)]
+    paths = [folder / name for name in (table, *plans)]
+    note_stale([*(folder / "plans").glob("*.json"), *([] if report else [folder / "report.html"])], paths)
+    return paths

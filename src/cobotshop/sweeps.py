@@ -85,8 +85,9 @@ class Sweep:
     @property
     def price_note(self) -> str:
         """What the price's unit is."""
-        if self.results[0].plan.objective.cost_weight:
-            return "A cobot's price is added to the cost of this book of orders; time counts as the objective says."
+        if (goal := self.results[0].plan.objective).cost_weight:
+            rate = f"1 {self.shop.time_unit} of makespan is worth {goal.makespan_weight / goal.cost_weight:.4g}"
+            return f"A cobot's price is added to the cost of this book of orders. By the objective, {rate}."
         return f"A cobot's price is the time, in {self.shop.time_unit}, that it must save to be worth having."
 
     @property
@@ -99,7 +100,7 @@ class Sweep:
     def write(self, folder: str | PathLike[str], *, report: bool = False, title: str | None = None) -> list[Path]:
         """Write sweep.csv and a checked plan for each count, and on request report.html. Returns their paths."""
         plans = {step.file: result.plan for step, result in zip(self.steps, self.results, strict=True)}
-        paths = write_series(self.shop, Path(folder), TABLE, [Step._fields, *self.steps], plans)
+        paths = write_series(self.shop, Path(folder), TABLE, [Step._fields, *self.steps], plans, report=report)
         if report:
             from cobotshop.report import write_sweep_report
 
@@ -124,7 +125,7 @@ def settle_counts(shop: Shop, wanted: Iterable[int] | str | int | None) -> list[
         wanted = [settle_cobots(shop, part) for part in wanted.split(",")]
     if isinstance(wanted, str) or not isinstance(wanted, Iterable):
         fewest, dots, most = str(wanted).rpartition("..")
-        if dots and not (fewest.strip() and most.strip()):
+        if "-" in most or (dots and not (fewest.strip() and most.strip())):
             raise InputError(f"{wanted!r} is not a range", _COUNTS, place="cobots")
         counts = list(range(settle_cobots(shop, fewest or 0), settle_cobots(shop, most) + 1))
     else:

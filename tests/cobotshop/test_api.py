@@ -11,6 +11,7 @@ from tests.support import shared_data
 
 def test_the_public_names_are_these_and_no_others():
     functions = {"read", "read_plan", "example", "solve", "check", "mine", "generate", "study", "sweep", "pareto"}
+    functions |= {"write", "read_log", "from_log", "compare"}
     types = {"ShopBuilder", "Shop", "Plan", "Lot", "Result", "InputError", "Violation", "Guide", "Weights"}
     assert set(cobotshop.__all__) == functions | types | {"NoPlanError", "Sweep", "Front", "__version__"}
     assert all(callable(getattr(cobotshop, name)) for name in functions | types)
@@ -109,7 +110,7 @@ def test_an_option_of_the_wrong_type(option, value):
 
 
 def test_a_path_in_place_of_an_object():
-    for call in (cobotshop.solve, cobotshop.mine, lambda path: cobotshop.check(cobotshop.example(), path)):
+    for call in (cobotshop.solve, lambda path: cobotshop.check(cobotshop.example(), path)):
         with pytest.raises(cobotshop.InputError, match="not str"):
             call("file.json")
 

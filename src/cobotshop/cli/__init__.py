@@ -9,7 +9,7 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from cobotshop.cli import check, generate, pareto, solve, study, sweep, terminal
+from cobotshop.cli import check, compare, convert, from_log, generate, mine, pareto, solve, study, sweep, terminal
 from cobotshop.result import BrokenPlanError, NoPlanError
 from cobotshop.version import __version__
 from shopfloor.errors import InputError
@@ -26,6 +26,10 @@ app.command()(solve.solve)
 app.command()(check.check)
 app.command()(sweep.sweep)
 app.command()(pareto.pareto)
+app.command()(mine.mine)
+app.command()(from_log.from_log)
+app.command()(compare.compare)
+app.command()(convert.convert)
 app.command()(generate.generate)
 app.command()(study.study)
 

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from cobotshop import api
-from cobotshop.cli.flags import Format
+from cobotshop.cli import flags
 from cobotshop.cli.shared import read_shop
 from cobotshop.cli.terminal import note, say
 from cobotshop.wording import counted, duration, figure
@@ -17,7 +17,9 @@ def check(
     problem: Annotated[Path | None, typer.Argument(metavar="PROBLEM", help="The shop's file.")] = None,
     plan_file: Annotated[Path | None, typer.Argument(metavar="PLAN", help="A plan.json for that shop.")] = None,
     example: Annotated[bool, typer.Option("--example", help="Take the bundled shop as the PROBLEM.")] = False,
-    format: Format = None,
+    format: flags.Format = None,
+    column: flags.Column = None,
+    text_encoding: flags.Encoding = None,
     cobots: Annotated[
         str | None,
         typer.Option(metavar="N|P%", help="The most cobots allowed. Default: as in the plan's run, else the shop."),
@@ -29,7 +31,7 @@ def check(
     if plan_file is None:
         cure = "Run 'cobotshop check PROBLEM PLAN' or 'cobotshop check --example PLAN'."
         raise InputError("no plan is given", cure)
-    shop = read_shop(problem, example, format)
+    shop = read_shop(problem, example, format, column, text_encoding)
     plan = api.read_plan(plan_file)
     violations = api.check(shop, plan, cobots=cobots)
     if violations:

@@ -30,7 +30,7 @@ def compare(
     columns: log_flags.Columns = None,
     date_order: log_flags.DateOrder = None,
     timezone: log_flags.Timezone = None,
-    encoding: Annotated[str | None, typer.Option(metavar="NAME", help="The log's. Default: by its content.")] = None,
+    encoding: flags.Encoding = None,
     out: flags.Out = None,
     no_report: flags.NoReport = False,
 ) -> None:

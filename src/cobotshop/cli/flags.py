@@ -8,11 +8,23 @@ import typer
 from shopfloor.errors import InputError
 from shopfloor.formats import FORMATS
 
-Problem = Annotated[Path | None, typer.Argument(metavar="PROBLEM", help="A shop: our JSON, or a benchmark text file.")]
+Problem = Annotated[
+    Path | None, typer.Argument(metavar="PROBLEM", help="JSON, a routing table, a workbook, XML or a benchmark text.")
+]
 Example = Annotated[bool, typer.Option("--example", help="Plan the bundled shop.")]
 Format = Annotated[
     str | None,
     typer.Option("--format", metavar="NAME", help=f"One of {', '.join(FORMATS)}. Default: by the file's content."),
+]
+Column = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--column", metavar="ROLE=NAME", help='Name a column that is not recognised, as order="Job no". Repeatable.'
+    ),
+]
+Encoding = Annotated[
+    str | None,
+    typer.Option("--text-encoding", metavar="NAME", help="Of a text file, as cp1250. Default: by its content."),
 ]
 Cobots = Annotated[
     str | None,

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from cobotshop import inference, problems
-from cobotshop.cli import log_flags, terminal
+from cobotshop.cli import flags, log_flags, terminal
 from cobotshop.folders import require_writable
 from cobotshop.logs import left_out_sentence
 from cobotshop.wording import shop_size
@@ -42,7 +42,7 @@ def from_log(
     columns: log_flags.Columns = None,
     date_order: log_flags.DateOrder = None,
     timezone: log_flags.Timezone = None,
-    encoding: log_flags.Encoding = None,
+    encoding: flags.Encoding = None,
 ) -> None:
     """Make a shop file from a production log, and print what was assumed."""
     from eventlogs.reading import LeftOut

@@ -27,9 +27,6 @@ DateOrder = Annotated[
 Timezone = Annotated[
     str | None, typer.Option(metavar="ZONE", help="The zone of times that name none, as Europe/Vienna. Default: UTC.")
 ]
-Encoding = Annotated[
-    str | None, typer.Option(metavar="NAME", help="The text encoding, as cp1250. Default: by the file's content.")
-]
 
 
 def read_log_file(

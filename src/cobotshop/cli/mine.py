@@ -30,7 +30,7 @@ def mine(
     column: log_flags.Columns = None,
     date_order: log_flags.DateOrder = None,
     timezone: log_flags.Timezone = None,
-    encoding: log_flags.Encoding = None,
+    encoding: flags.Encoding = None,
     activity: Annotated[
         str | None,
         typer.Option(metavar="A", help="Mine by workstation, task or group. Default: workstation, if the log has any."),
@@ -60,7 +60,7 @@ def mine(
     files = [folder / _KNOWLEDGE]
     write_knowledge(knowledge, files[0], source=_source(log, reading))
     given = [("--column", each) for each in column or ()]
-    given += [("--date-order", date_order or ""), ("--timezone", timezone or ""), ("--encoding", encoding or "")]
+    given += [("--date-order", date_order or ""), ("--timezone", timezone or ""), ("--text-encoding", encoding or "")]
     arguments = [f"./{log}" if str(log).startswith("-") else str(log), *(w for pair in given if pair[1] for w in pair)]
     if not no_report:
         from cobotshop.report.log import write_log_report

@@ -16,6 +16,8 @@ def pareto(
     problem: flags.Problem = None,
     example: flags.Example = False,
     format: flags.Format = None,
+    column: flags.Column = None,
+    text_encoding: flags.Encoding = None,
     cobots: flags.Cobots = None,
     points: Annotated[int, typer.Option(metavar="N", help="How many searches to make, at most.")] = DEFAULT_POINTS,
     time: Annotated[float | None, typer.Option(metavar="S", help="Seconds for all searches. Default: 30.")] = None,
@@ -29,7 +31,7 @@ def pareto(
     """Show the trade-off between cost and makespan. Ctrl-C stops, and writes the plans so far."""
     label = problem.stem if problem else "example"
     ctrl_c = progress.CtrlC()
-    shop = read_shop(problem, example, format)
+    shop = read_shop(problem, example, format, column, text_encoding)
     options = settle_pareto(
         shop, cobots=cobots, points=points, time=time, iterations=iterations, seed=seed, threads=threads, guide=guide
     )

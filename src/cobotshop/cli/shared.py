@@ -5,23 +5,33 @@ from pathlib import Path
 
 from rich.cells import cell_len
 
-from cobotshop import api
+from cobotshop import api, problems
 from cobotshop.cli import terminal
 from cobotshop.folders import RUNS, require_writable
 from cobotshop.result import REPORT_NAMES, require_destination
 from shopfloor.errors import InputError
+from shopfloor.formats.columns import parse_columns
 from shopfloor.shop import Shop
 
 
-def read_shop(problem: Path | None, example: bool, format: str | None) -> Shop:
+def read_shop(
+    problem: Path | None,
+    example: bool,
+    format: str | None,
+    columns: Sequence[str] | None = None,
+    encoding: str | None = None,
+) -> Shop:
     if not example:
         if problem is None:
             raise InputError("no problem is given", "Name a file, or take the bundled shop with --example.")
-        return api.read(problem, format=format)
+        return problems.read(
+            problem, format=format, columns=parse_columns(columns) if columns else None, encoding=encoding
+        )
     if problem is not None:
         raise InputError("both a file and --example are given", "Leave one out.", file=str(problem))
-    if format is not None:
-        raise InputError("it applies to a file, not to --example", "Leave it out.", place="--format")
+    for option, given in (("--format", format), ("--column", columns), ("--text-encoding", encoding)):
+        if given:
+            raise InputError("it applies to a file, not to --example", "Leave it out.", place=option)
     return api.example()
 
 

@@ -20,6 +20,8 @@ def solve(
     problem: flags.Problem = None,
     example: flags.Example = False,
     format: flags.Format = None,
+    column: flags.Column = None,
+    text_encoding: flags.Encoding = None,
     cobots: flags.Cobots = None,
     time: flags.Time = None,
     iterations: flags.Iterations = None,
@@ -51,7 +53,7 @@ def solve(
         raise InputError("spreading a task over workstations is not supported yet", "Leave it out.", place="--split")
     label = problem.stem if problem else "example"
     ctrl_c = progress.CtrlC()
-    shop = read_shop(problem, example, format)
+    shop = read_shop(problem, example, format, column, text_encoding)
     options = settle_options(
         shop,
         cobots=cobots,

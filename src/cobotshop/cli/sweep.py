@@ -16,6 +16,8 @@ def sweep(
     problem: flags.Problem = None,
     example: flags.Example = False,
     format: flags.Format = None,
+    column: flags.Column = None,
+    text_encoding: flags.Encoding = None,
     cobots: Annotated[
         str | None, typer.Option(metavar="A..B", help="The counts: 0..5 (default), 0..20%, or a list such as 0,2,4.")
     ] = None,
@@ -42,7 +44,7 @@ def sweep(
     """Show what each further cobot buys. Ctrl-C stops, and writes the counts so far."""
     label = problem.stem if problem else "example"
     ctrl_c = progress.CtrlC()
-    shop = read_shop(problem, example, format)
+    shop = read_shop(problem, example, format, column, text_encoding)
     counts, price = settle_counts(shop, cobots), settle_price(price)
     options = settle_options(
         shop,
@@ -76,7 +78,9 @@ def _print(found: Sweep, title: str) -> None:
     print_table(rows)
     if best := found.best:
         terminal.say(f"At a price of {figure(found.price or 0)}, the best buy is {counted(best.cobots, 'cobot')}.")
-        if best is found.steps[-1]:
+        if best is found.steps[0] and best.cobots:
+            terminal.say("That is the fewest tried, so fewer may pay better.")
+        elif best is found.steps[-1]:
             terminal.say("That is the most tried, so more may pay as well.")
         terminal.say(found.price_note)
         terminal.say()
