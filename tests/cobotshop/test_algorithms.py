@@ -38,6 +38,6 @@ def test_cp_starts_from_a_plan_file_and_never_replaces_it(tmp_path, capsys):
     command = ["solve", "--example", "--algorithm", "cp", "--time", "0.5", "--start", str(start), "--out"]
     assert run([*command, str(tmp_path / "first")]) == 2
     assert run([*command, str(tmp_path / "second"), "--cobots", "0"]) == 2
-    assert "breaks a rule" in capsys.readouterr().err
+    assert "places more cobots (3) than this run (0)" in capsys.readouterr().err
     assert run([*command, str(tmp_path / "second")]) == 0
     assert cobotshop.read_plan(tmp_path / "second" / "plan.json").value >= first.plan.value
