@@ -108,7 +108,7 @@ def test_encodings_and_line_ends_change_nothing(read, encoding, line_end):
         (f"```json\n{SHOP}```", "code fence"),
         (SHOP.replace('"start"', '"remarks"'), 'unknown field "remarks". Use one of'),
         ("[1]", "not an object"),
-        ('{"operationid": 1}', "bill of materials"),
+        ('{"operationid": 1}', '"quantity" is missing'),
         ("order,task,workstation\nA,T,W\n", 'no column is recognised for "duration"'),
         (b"PK\x03\x04", "workbook"),
         (FJSP.replace("3 7", "3 -7"), 'line 3: "-7" is negative'),

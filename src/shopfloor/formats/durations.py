@@ -7,11 +7,14 @@ from datetime import datetime, time, timedelta
 from fractions import Fraction
 from typing import Any
 
+from pydantic import TypeAdapter, ValidationError
+
 from shopfloor import limits
 from shopfloor.errors import InputError
 from shopfloor.formats.columns import TIME_UNITS, split_unit
 from shopfloor.formats.numbers import read_number
 from shopfloor.shop import SECONDS_PER_UNIT
+from shopfloor.values import Moment
 from shopfloor.wording import show
 
 _CLOCK = re.compile(r"([0-9]{1,12}):([0-5][0-9])(?::([0-5][0-9](?:[.,][0-9]{1,9})?))?")
@@ -20,6 +23,7 @@ _HEADER_UNIT = re.compile(r"(?:in )?(\w+)\.?(?: ?(?:/|per |pro |je ).*)?")
 _PER_PIECE = re.compile(r"(?:per|pro|je) (?:piece|pc|unit|stück|stk)\.?")
 _MINUTES_AND_SECONDS = "mm:ss"
 _FLOAT_NOISE = Fraction(1, 10**6)
+_MOMENT = TypeAdapter(Moment)
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,6 +64,13 @@ def read_span(cell: object, unit: str | None, mark: str | None) -> Span:
     if span.count > limits.TIME:
         raise InputError(f"{show(str(cell))} is above the limit of {limits.TIME:,}", "Use a smaller number.")
     return span
+
+
+def read_moment(value: object) -> datetime:
+    try:
+        return _MOMENT.validate_python(value)
+    except ValidationError as error:
+        raise error.errors()[0]["ctx"]["error"] from None
 
 
 def span_of(length: timedelta) -> Span:

@@ -19,7 +19,7 @@ _LONGEST_NUMBER = 100
 _BROKEN_OFF_VALUE = re.compile(r"[\w.+-]{0,8}\s*")
 
 
-def parse_object(text: str, fraction: Callable[[str], object]) -> dict[str, Any]:
+def parse_object(text: str, fraction: Callable[[str], object], *, nesting: int = limits.NESTING) -> dict[str, Any]:
     """The object that `text` holds. `fraction` is Decimal or float, for numbers that are not written as whole."""
     try:
         document = json.loads(
@@ -32,8 +32,8 @@ def parse_object(text: str, fraction: Callable[[str], object]) -> dict[str, Any]
     except json.JSONDecodeError as error:
         raise _explain(error) from None
     except RecursionError:
-        raise _too_deep() from None
-    _refuse_deep_nesting(document)
+        raise _too_deep(nesting) from None
+    _refuse_deep_nesting(document, nesting)
     if not isinstance(document, dict):
         raise InputError(f"the file holds {show(document)}, not an object", "Write its fields between { and }.")
     return document
@@ -100,17 +100,17 @@ def _without_doubles(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return fields
 
 
-def _refuse_deep_nesting(document: object) -> None:
+def _refuse_deep_nesting(document: object, nesting: int) -> None:
     level: list[Any] = [document] if isinstance(document, dict | list) else []
-    for _ in range(limits.NESTING):
+    for _ in range(nesting):
         children = (child for parent in level for child in (parent.values() if type(parent) is dict else parent))
         level = [child for child in children if type(child) in (dict, list)]
     if level:
-        raise _too_deep()
+        raise _too_deep(nesting)
 
 
-def _too_deep() -> InputError:
-    return InputError(f"lists and objects are nested more than {limits.NESTING} deep", "Remove the extra brackets.")
+def _too_deep(nesting: int) -> InputError:
+    return InputError(f"lists and objects are nested more than {nesting} deep", "Remove the extra brackets.")
 
 
 def _explain(error: json.JSONDecodeError) -> InputError:

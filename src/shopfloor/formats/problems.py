@@ -7,6 +7,7 @@ from shopfloor import limits
 from shopfloor.errors import InputError
 from shopfloor.files import StrPath
 from shopfloor.formats.archives import ZIP_MARK, read_bytes
+from shopfloor.formats.bill_of_materials import find_tree, parse_bill_of_materials, read_tree
 from shopfloor.formats.decoding import decode, naming
 from shopfloor.formats.job_lists import parse_brandimarte, parse_or_library
 from shopfloor.formats.kinast_xml import parse_kinast
@@ -18,9 +19,9 @@ from shopfloor.shop import Shop
 from shopfloor.wording import show, suggest
 
 _TEXT_PARSERS = {"fjsp": parse_brandimarte, "jsp": parse_or_library, "fajsp": parse_precedence_graph}
-FORMATS = ("json", *_TEXT_PARSERS, "csv", "xlsx", "xml")
+FORMATS = ("json", *_TEXT_PARSERS, "csv", "xlsx", "xml", "bom")
 
-_READABLE = "Give a shop as JSON, a routing table, a workbook, XML or a benchmark text."
+_READABLE = "Give a shop as JSON, a routing table, a workbook, XML, a bill of materials or a benchmark text."
 _NUMBERS_OR_COMMENT = re.compile(r"[\s0-9.,]*(#|$)")
 
 
@@ -50,7 +51,9 @@ def _parse(data: bytes, format: str | None, columns: Mapping[str, str], encoding
     if columns:
         raise InputError("columns are named, but this is not a table", "Leave out --column, or add --format csv.")
     if format == "json":
-        return parse_shop(text)
+        return read_tree(tree, notes) if (tree := find_tree(text)) else parse_shop(text)
+    if format == "bom":
+        return parse_bill_of_materials(text, notes)
     if format == "xml":
         return parse_kinast(text, notes)
     _refuse_other_kinds(text)
