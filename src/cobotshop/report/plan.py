@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -27,8 +28,13 @@ _RANKED = " Workstations with a cobot come first, then those on the critical pat
 _LOADS = "A workstation near 100% has no room for more work. One far below has time to spare."
 
 
-def write_plan_report(result: Result, folder: Path, *, title: str, gain: Gain | None) -> list[Path]:
-    """Write report.html, process.bpmn and pictures/ into `folder`. Returns their paths."""
+def write_plan_report(
+    result: Result, folder: Path, *, title: str, gain: Gain | None, first: Sequence[Section] = ()
+) -> list[Path]:
+    """Write report.html, process.bpmn and pictures/ into `folder`. Returns their paths.
+
+    The sections in `first` go on top.
+    """
     from mining.pictures import draw_pictures, write_pictures
 
     shop, plan = result.shop, result.plan
@@ -36,6 +42,7 @@ def write_plan_report(result: Result, folder: Path, *, title: str, gain: Gain | 
     pictures = draw_pictures(log, result.knowledge)
     process: list[Block] = [*map(picture, pictures.all), Links("For a BPMN editor:", [Link("process.bpmn")])]
     sections = [
+        *first,
         Section("answer", "The answer", answer(shop, plan, gain)),
         Section("cobots", "Each cobot", each_cobot(result, gain)),
         Section(
