@@ -39,16 +39,22 @@ class ShopBuilder:
         cost_factor: float | Decimal | None = None,
         capacity: int | str | None = None,
         cobot: str | None = None,
+        downtime: Sequence[Sequence[int]] | None = None,
+        shifts: Sequence[Mapping[str, Any]] | None = None,
+        changeovers: Mapping[str, Mapping[str, int]] | Sequence[Any] | None = None,
     ) -> Self:
         fields = _given(group=group, time_factor=time_factor, cost_factor=cost_factor, capacity=capacity, cobot=cobot)
+        fields |= _given(downtime=downtime, shifts=shifts, changeovers=changeovers)
         self._workstations.append(Workstation(id=id, **fields))
         return self
 
-    def add_order(self, id: str, *, release: int | None = None) -> Self:
+    def add_order(
+        self, id: str, *, release: int | None = None, due: int | None = None, weight: float | Decimal | None = None
+    ) -> Self:
         name = to_name(id)
         if name in self._orders:
             raise InputError(f"the order id {show(name)} appears twice", "Give each order its own id.")
-        self._orders[name] = _given(id=name, release=release, tasks=[])
+        self._orders[name] = _given(id=name, release=release, due=due, weight=weight, tasks=[])
         return self
 
     def add_task(
@@ -63,6 +69,10 @@ class ShopBuilder:
         setup: int | None = None,
         teardown: int | None = None,
         after: Sequence[str] | None = None,
+        split: bool | None = None,
+        min_lot: int | None = None,
+        pausable: bool | None = None,
+        family: str | None = None,
     ) -> Self:
         """Add a task to an order. `options` is a list as in the file, or maps each workstation to its duration."""
         name = to_name(order)
@@ -71,8 +81,9 @@ class ShopBuilder:
         if isinstance(options, Mapping):
             options = [_given(workstation=station, duration=time) for station, time in options.items()]
         times = _given(duration=duration, setup=setup, teardown=teardown)
+        rules = _given(split=split, min_lot=min_lot, pausable=pausable, family=family)
         try:
-            task = Task(id=id, **_given(group=group, options=options, amount=amount, after=after), **times)
+            task = Task(id=id, **_given(group=group, options=options, amount=amount, after=after), **times, **rules)
         except InputError as error:
             error.place = f"order {show(name)}, {error.place}"
             raise

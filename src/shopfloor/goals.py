@@ -17,7 +17,7 @@ Range = tuple[float, float]
 SMALLEST_WEIGHT, LARGEST_WEIGHT = 1e-12, 1e12
 NARROWEST_RANGE, LARGEST_RANGE_END = 1e-9, 1e30
 
-_OBJECTIVES = "Use makespan, cost, balanced, or weights such as cost=1,makespan=5"
+_OBJECTIVES = "Use makespan, cost, tardiness, balanced, or weights such as cost=1,makespan=5"
 _COUNT_OR_SHARE = re.compile(r"(?P<count>[0-9]{1,18})|(?P<percent>[0-9]{1,18}(\.[0-9]{1,18})?)\s*%")
 
 
@@ -36,6 +36,9 @@ def choose_objective(
     if name == "balanced":
         return _balanced(shop, makespan_range, cost_range)
     objective = _unranged(name)
+    if objective.tardiness_weight and not shop.has_due_dates:
+        cure = 'Give at least one order a "due" time, or choose another objective'
+        raise InputError("tardiness needs due dates, but no order has one", cure, place="objective")
     if makespan_range is not None or cost_range is not None:
         raise InputError(
             f"ranges apply only to balanced, but the objective is {name}",
@@ -77,6 +80,8 @@ def _unranged(name: str) -> Objective:
         return Objective(name="makespan", makespan_weight=1.0)
     if name == "cost":
         return Objective(name="cost", cost_weight=1.0)
+    if name == "tardiness":
+        return Objective(name="tardiness", tardiness_weight=1.0)
     if "=" not in name:
         raise _unknown(name)
     weights: dict[str, float] = {}
@@ -85,21 +90,23 @@ def _unranged(name: str) -> Objective:
         if not equals:
             cure = "Write weights as cost=0.5,makespan=5, with a point for decimals"
             raise InputError(f"{term!r} is not of the form name=weight", cure, place="objective")
-        if term not in ("makespan", "cost"):
+        if term not in ("makespan", "cost", "tardiness"):
             raise _unknown(term)
         if term in weights:
             raise InputError(f"{term} has two weights", "Give it one", place="objective")
         weights[term] = _weight(term, number)
     if not any(weights.values()):
-        raise InputError("every weight is 0", "Give makespan or cost a weight above 0", place="objective")
+        raise InputError("every weight is 0", "Give makespan, cost or tardiness a weight above 0", place="objective")
     return Objective(
-        name="weighted", makespan_weight=weights.get("makespan", 0.0), cost_weight=weights.get("cost", 0.0)
+        name="weighted",
+        makespan_weight=weights.get("makespan", 0.0),
+        cost_weight=weights.get("cost", 0.0),
+        tardiness_weight=weights.get("tardiness", 0.0),
     )
 
 
 def _unknown(name: str) -> InputError:
-    cause = "tardiness is not supported yet" if name == "tardiness" else f"{name!r} is not known here"
-    return InputError(cause, _OBJECTIVES, place="objective")
+    return InputError(f"{name!r} is not known here", _OBJECTIVES, place="objective")
 
 
 def _weight(term: str, text: str) -> float:

@@ -21,6 +21,12 @@ CAPACITY = 1_000
 SLOT_CHOICES = 10_000_000
 """The sum, over tasks and their eligible workstations, of the slots there."""
 UNLIMITED_COUNTS_AS = 64
+SHIFTS = 200
+"""Of one workstation."""
+DOWNTIMES = 1_000_000
+CHANGEOVERS = 2_000_000
+WINDOWS = 2_000_000
+"""The shifts worked before the last downtime, summed over different calendars: each is kept in memory."""
 
 TIME = 10**15
 AMOUNT = 10**9

@@ -6,14 +6,17 @@ from typing import Literal
 
 @dataclass(frozen=True, kw_only=True)
 class Objective:
-    """A named objective. Each is linear in makespan and cost, so every solver minimises one `loss`.
+    """A named objective. Each is linear in its figures, so every solver minimises one `loss`.
 
-    For `balanced` the weights are 1 / (upper - lower) of the two ranges, or 0 for an empty range.
+    For `balanced` the weights are 1 / (upper - lower) of the two ranges, or 0 for an empty range. `shift_weight`
+    prices the time by which orders pass their promised completions in a replan: it is in the loss, not in the value.
     """
 
-    name: Literal["makespan", "cost", "weighted", "balanced"]
+    name: Literal["makespan", "cost", "tardiness", "weighted", "balanced"]
     makespan_weight: float = 0.0
     cost_weight: float = 0.0
+    tardiness_weight: float = 0.0
+    shift_weight: float = 0.0
     makespan_range: tuple[float, float] | None = None
     cost_range: tuple[float, float] | None = None
 
@@ -21,14 +24,15 @@ class Objective:
     def maximised(self) -> bool:
         return self.name == "balanced"
 
-    def loss(self, makespan: float, cost: float) -> float:
+    def loss(self, makespan: float, cost: float, tardiness: float = 0, shift: float = 0) -> float:
         """Lower is better, whatever the objective."""
-        return self.makespan_weight * makespan + self.cost_weight * cost
+        lateness = self.tardiness_weight * tardiness + self.shift_weight * shift
+        return self.makespan_weight * makespan + self.cost_weight * cost + lateness
 
-    def value(self, makespan: float, cost: float) -> float:
+    def value(self, makespan: float, cost: float, tardiness: float = 0) -> float:
         """The figure that users see and plan.json holds."""
         if self.makespan_range is None or self.cost_range is None:
-            return makespan if self.name == "makespan" else self.loss(makespan, cost)
+            return makespan if self.name == "makespan" else self.loss(makespan, cost, tardiness)
         return _normalised(makespan, *self.makespan_range) + _normalised(cost, *self.cost_range)
 
 

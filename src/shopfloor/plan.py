@@ -21,7 +21,12 @@ class Lot(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Plan:
-    """A shop's plan with the figures claimed for it. `cobots` lists fixed ones too."""
+    """A shop's plan with the figures claimed for it. `cobots` lists fixed ones too.
+
+    `tardiness` is the sum of weight × time past due. `states_tardiness` is false for a file that leaves it out.
+    `shift` is the time by which orders pass what an earlier plan promised; it is not stored. Where a replan moved
+    cobots, `earlier_cobots` holds (until, cobots): a task whose first lot starts before `until` works with those.
+    """
 
     cobots: tuple[str, ...]
     lots: tuple[Lot, ...] = field(repr=False)
@@ -31,12 +36,20 @@ class Plan:
     cost: float
     makespan_bound: int = 0
     run: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    tardiness: float = 0
+    states_tardiness: bool = field(default=True, repr=False, compare=False)
+    shift: int = field(default=0, repr=False, compare=False)
+    earlier_cobots: tuple[tuple[int, tuple[str, ...]], ...] = field(default=(), repr=False)
 
     @property
     def loss(self) -> float:
         """Lower is better, whatever the objective."""
-        return self.objective.loss(self.makespan, self.cost)
+        return self.objective.loss(self.makespan, self.cost, self.tardiness, self.shift)
 
     def judged_by(self, objective: Objective) -> "Plan":
         """The same lots and cobots, with their value under another objective."""
-        return replace(self, objective=objective, value=objective.value(self.makespan, self.cost))
+        return replace(self, objective=objective, value=objective.value(self.makespan, self.cost, self.tardiness))
+
+    def cobots_at(self, time: int) -> tuple[str, ...]:
+        """The cobots that a task works with if its first lot starts at `time`."""
+        return min((stage for stage in self.earlier_cobots if time < stage[0]), default=(time, self.cobots))[1]

@@ -17,8 +17,6 @@ class Record(BaseModel):
     noun: ClassVar[str] = ""
     """What messages call a record of this kind; empty for a whole document."""
     named_by: ClassVar[str] = "id"
-    not_yet: ClassVar[tuple[str, ...]] = ()
-    """Fields of the file format that cannot be planned yet."""
 
     def __init__(self, /, **fields: Any) -> None:
         try:
@@ -60,8 +58,6 @@ class Record(BaseModel):
             return inner
         field = str(finding["loc"][0]) if finding["loc"] else ""
         match finding["type"]:
-            case "extra_forbidden" if field in cls.not_yet:
-                return InputError(f"the field {show(field)} is not supported yet", "Remove it to plan without it.")
             case "extra_forbidden":
                 return InputError(f"unknown field {show(field)}", suggest(field, cls.model_fields))
             case "missing" if len(finding["loc"]) == 1:

@@ -7,11 +7,27 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from shopfloor.changeovers import Changeovers
 from shopfloor.errors import InputError
 from shopfloor.record import Record
 from shopfloor.size import refuse_oversized
-from shopfloor.values import Amount, Capacity, CobotCount, CostFactor, Factor, Moment, Name, Text, Time, one_of
+from shopfloor.values import (
+    Amount,
+    Capacity,
+    CobotCount,
+    CostFactor,
+    Factor,
+    Flag,
+    MinLot,
+    Moment,
+    Name,
+    Text,
+    Time,
+    Weight,
+    one_of,
+)
 from shopfloor.wording import show, show_some, suggest, task_place
+from shopfloor.working_hours import Downtime, Shifts
 
 SECONDS_PER_UNIT = {"s": 1, "min": 60, "h": 3600, "d": 86400}
 
@@ -20,10 +36,12 @@ TimeUnit = Annotated[str, BeforeValidator(one_of(*SECONDS_PER_UNIT))]
 
 
 class Workstation(Record):
-    """A machine or bench with `capacity` slots. `cost_factor` is the cost of one unit of working time."""
+    """A machine or bench with `capacity` slots. `cost_factor` is the cost of one unit of working time.
+
+    `downtime` is kept sorted and merged. Without `shifts` it works round the clock.
+    """
 
     noun = "workstation"
-    not_yet = ("downtime", "shifts", "changeovers")
 
     id: Name
     group: Name | None = None
@@ -31,6 +49,9 @@ class Workstation(Record):
     cost_factor: CostFactor = Decimal(1)
     capacity: Capacity = 1
     cobot: CobotRule = "allowed"
+    downtime: Downtime = ()
+    shifts: Shifts = ()
+    changeovers: Changeovers = ()
 
 
 class Option(Record):
@@ -52,7 +73,6 @@ class Task(Record):
     """
 
     noun = "task"
-    not_yet = ("split", "min_lot", "pausable", "family")
 
     id: Name
     group: Name | None = None
@@ -62,6 +82,10 @@ class Task(Record):
     setup: Time = 0
     teardown: Time = 0
     after: Annotated[tuple[Name, ...], Field(fail_fast=True)] | None = None
+    split: Flag = False
+    min_lot: MinLot = 1
+    pausable: Flag = False
+    family: Name | None = None
 
     def times(self, option: Option | None = None) -> tuple[int, int, int]:
         """Setup, duration and teardown on `option` (None: in the task's group), before any factor."""
@@ -89,13 +113,14 @@ class Task(Record):
 
 
 class Order(Record):
-    """Tasks that belong together. None starts before `release`."""
+    """Tasks that belong together. None starts before `release`, and each unit of time past `due` costs `weight`."""
 
     noun = "order"
-    not_yet = ("due", "weight")
 
     id: Name
     release: Time = 0
+    due: Time | None = None
+    weight: Weight = Decimal(1)
     tasks: Annotated[tuple[Task, ...], Field(fail_fast=True)]
 
     def predecessors(self) -> dict[str, tuple[str, ...]]:
@@ -131,6 +156,20 @@ class Shop(Record):
     @property
     def seconds_per_unit(self) -> int:
         return SECONDS_PER_UNIT[self.time_unit]
+
+    @property
+    def has_due_dates(self) -> bool:
+        return any(order.due is not None for order in self.orders)
+
+    def with_split(self) -> Self:
+        """The same shop, in which every task may spread over several workstations."""
+        if all(task.split for order in self.orders for task in order.tasks):
+            return self
+        orders = tuple(
+            order.model_copy(update={"tasks": tuple(task.model_copy(update={"split": True}) for task in order.tasks)})
+            for order in self.orders
+        )
+        return self.model_copy(update={"orders": orders})
 
     @model_validator(mode="after")
     def _parts_fit_together(self) -> Self:

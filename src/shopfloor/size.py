@@ -4,11 +4,13 @@ from __future__ import annotations
 
 from collections import Counter
 from fractions import Fraction
+from math import ceil
 from typing import TYPE_CHECKING
 
 from shopfloor import limits
 from shopfloor.errors import InputError
-from shopfloor.wording import task_place
+from shopfloor.week import Week, week_of
+from shopfloor.wording import show, task_place
 
 if TYPE_CHECKING:
     from shopfloor.shop import Shop, Task, Workstation
@@ -22,7 +24,11 @@ def refuse_oversized(shop: Shop) -> None:
     refuse_count(sum(len(task.after or ()) for task in tasks), 'entries in "after"', limits.ARCS)
     refuse_count(sum(len(task.options or ()) for task in tasks), "listed options", limits.LISTED_OPTIONS)
     refuse_count(_slot_choices(shop, tasks), "pairs of a task and a slot that could take it", limits.SLOT_CHOICES)
-    _refuse_long_horizon(shop)
+    refuse_count(sum(len(station.downtime) for station in shop.workstations), "downtimes", limits.DOWNTIMES)
+    refuse_count(sum(len(station.changeovers) for station in shop.workstations), "changeovers", limits.CHANGEOVERS)
+    weeks = {station.id: week for station in shop.workstations if (week := week_of(shop, station))}
+    _refuse_long_calendars(shop, weeks)
+    _refuse_long_horizon(shop, set(weeks.values()))
 
 
 def refuse_count(count: int, things: str, most: int) -> None:
@@ -40,21 +46,42 @@ def _slot_choices(shop: Shop, tasks: list[Task]) -> int:
     )
 
 
-def _refuse_long_horizon(shop: Shop) -> None:
+def _refuse_long_calendars(shop: Shop, weeks: dict[str, Week]) -> None:
+    windows = 0
+    different = {(weeks[s.id], s.downtime): s.id for s in shop.workstations if s.id in weeks and s.downtime}
+    for (week, downtime), name in different.items():
+        free = downtime[-1][1] - sum(end - begin for begin, end in downtime)
+        windows += free * len(week.windows) // week.period
+        if windows > limits.WINDOWS:
+            raise InputError(
+                f"the shifts before the last downtime, at {downtime[-1][0]:,}, pass the limit of {limits.WINDOWS:,}",
+                'Remove downtime that lies far beyond the plan. Its times count from "start", in the time_unit.',
+                place=f'workstation {show(name)}, field "downtime"',
+            )
+
+
+def _refuse_long_horizon(shop: Shop, weeks: set[Week]) -> None:
     slowest = {station.id: _slowest_factor(shop, station) for station in shop.workstations}
     ratio_of = {name: factor.as_integer_ratio() for name, factor in slowest.items()}
     slowest_last = sorted(shop.workstations, key=lambda station: slowest[station.id])
     group_ratio = {station.group: ratio_of[station.id] for station in slowest_last}
     horizon = max(order.release for order in shop.orders)
+    horizon = max([horizon, *(station.downtime[-1][1] for station in shop.workstations if station.downtime)])
+    changeover = max((ceil(c.setup * slowest[s.id]) for s in shop.workstations for c in s.changeovers), default=0)
+    sparsest = min(weeks, key=lambda week: week.working, default=None)
     for order in shop.orders:
         for task in order.tasks:
             if task.options:
-                horizon += max(_one_lot(task.times(o), task.amount, *ratio_of[o.workstation]) for o in task.options)
+                work = max(_one_lot(task.times(o), task.amount, *ratio_of[o.workstation]) for o in task.options)
             else:
-                horizon += _one_lot(task.times(), task.amount, *group_ratio[task.group])
+                work = _one_lot(task.times(), task.amount, *group_ratio[task.group])
+            work += changeover if task.family else 0
+            # With shifts, a lot may wait a week for its window, and then rest through most of each week.
+            horizon += (work // sparsest.working + 2) * sparsest.period if sparsest else work
             if horizon >= limits.HORIZON:
                 raise InputError(
-                    f"the longest working times so far plus the latest release reach the limit of {limits.HORIZON:,}",
+                    f"the longest working times so far, with the latest release and all waiting for downtime and shifts, "
+                    f"reach the limit of {limits.HORIZON:,}",
                     "Use a coarser time_unit, or smaller amounts.",
                     place=task_place(order.id, task.id),
                 )

@@ -9,6 +9,8 @@ from itertools import chain
 import numpy as np
 from numpy.typing import NDArray
 
+from shopfloor.calendar import FOREVER, Calendar, calendars_of
+from shopfloor.remainder import openings_of, promises_of
 from shopfloor.shop import Shop, Task
 
 Ints = NDArray[np.int64]
@@ -23,6 +25,11 @@ class ShopTable:
     An option is one eligible workstation of one task. `setup`, `piece` and `teardown` hold an option's scaled times
     in the shop's unit, without a cobot in column 0 and with one in column 1. Each `*_start` array slices its list:
     task t's predecessors are `preds[pred_start[t]:pred_start[t + 1]]`. `slots` is 0 for unlimited capacity.
+
+    `family` indexes `families`, or is -1. `due`, `promised` and `weight` run over orders, with FOREVER for no date.
+    `changeover_keys` is sorted, each (workstation × F + previous) × F + next with F families, and
+    `changeover_times` has their scaled times in two columns. `openings` maps (workstation, slot) to the time from
+    which the slot is free and the family of its last lot.
     """
 
     workstation_ids: list[str]
@@ -46,6 +53,18 @@ class ShopTable:
     cost_factor: Floats
     cobot_allowed: Flags
     cobot_fixed: Flags
+    split: Flags
+    pausable: Flags
+    min_lot: Ints
+    family: Ints
+    families: list[str]
+    due: Ints
+    promised: Ints
+    weight: Floats
+    calendars: tuple[Calendar, ...]
+    changeover_keys: Ints
+    changeover_times: Ints
+    openings: dict[tuple[int, int], tuple[int, int]]
 
     def task_numbers(self) -> dict[tuple[str, str], int]:
         """Each task's number, by order id and task id."""
@@ -100,6 +119,11 @@ def _build(shop: Shop) -> ShopTable:
     options = _options(shop, tasks)
     option_task, option_workstation = options[:, 0].copy(), options[:, 1].copy()
     setup, piece, teardown = _scale(shop, option_workstation, options[:, 2:])
+    openings, promises = openings_of(shop), promises_of(shop)
+    families = list(dict.fromkeys(filter(None, [task.family for task in tasks] + [o.family for o in openings])))
+    family: dict[str | None, int] = {None: -1} | {name: number for number, name in enumerate(families)}
+    number = {station.id: index for index, station in enumerate(stations)}
+    changeover_keys, changeover_times = _changeovers(shop, families)
     return ShopTable(
         workstation_ids=[station.id for station in stations],
         order_ids=[order.id for order in shop.orders for _ in order.tasks],
@@ -122,7 +146,34 @@ def _build(shop: Shop) -> ShopTable:
         cost_factor=np.array([station.cost_factor for station in stations], dtype=np.float64),
         cobot_allowed=np.array([station.cobot == "allowed" for station in stations]),
         cobot_fixed=np.array([station.cobot == "fixed" for station in stations]),
+        split=np.array([task.split for task in tasks]),
+        pausable=np.array([task.pausable for task in tasks]),
+        min_lot=_ints([min(task.min_lot, task.amount) for task in tasks]),
+        family=_ints([family[task.family] for task in tasks]),
+        families=families,
+        due=_ints([FOREVER if order.due is None else order.due for order in shop.orders]),
+        promised=_ints([promises.get(order.id, FOREVER) for order in shop.orders]),
+        weight=np.array([order.weight for order in shop.orders], dtype=np.float64),
+        calendars=calendars_of(shop),
+        changeover_keys=changeover_keys,
+        changeover_times=changeover_times,
+        openings={(number[o.workstation], o.slot): (o.free, family[o.family]) for o in openings},
     )
+
+
+def _changeovers(shop: Shop, families: list[str]) -> tuple[Ints, Ints]:
+    """Keys and scaled times, of the changeovers that can occur."""
+    number, count = {name: index for index, name in enumerate(families)}, len(families)
+    rows = sorted(
+        ((index * count + number[previous]) * count + number[following], index, setup)
+        for index, station in enumerate(shop.workstations)
+        for previous, following, setup in station.changeovers
+        if previous != following and previous in number and following in number
+    )
+    if not rows:
+        return _ints([]), _ints([]).reshape(0, 2)
+    columns = _ints(rows)
+    return columns[:, 0].copy(), _scale(shop, columns[:, 1], columns[:, 2:])[0]
 
 
 def _ints(values: Sequence | NDArray) -> Ints:

@@ -118,10 +118,23 @@ def _to_moment(value: object) -> datetime:
     )
 
 
+def _to_flag(value: object) -> bool:
+    if value is not None and not isinstance(value, bool):
+        raise InputError(f"{show(value)} is neither true nor false", "Write true or false, without quotes.")
+    return bool(value)
+
+
+to_time = whole(0, limits.TIME, "Round it, or use a finer time_unit.")
+_to_amount = whole(1, limits.AMOUNT)
+
 Text = Annotated[str, BeforeValidator(to_text)]
 Name = Annotated[str, BeforeValidator(to_name)]
-Time = Annotated[int, BeforeValidator(whole(0, limits.TIME, "Round it, or use a finer time_unit."))]
-Amount = Annotated[int, BeforeValidator(whole(1, limits.AMOUNT))]
+Time = Annotated[int, BeforeValidator(to_time)]
+Amount = Annotated[int, BeforeValidator(_to_amount)]
+# Exports write null for a field that was left empty.
+Flag = Annotated[bool, BeforeValidator(_to_flag)]
+MinLot = Annotated[int, BeforeValidator(lambda value: 1 if value is None else _to_amount(value))]
+Weight = Annotated[Decimal, BeforeValidator(lambda value: Decimal(1) if value is None else _to_cost_factor(value))]
 CobotCount = Annotated[int, BeforeValidator(whole(0, limits.WORKSTATIONS))]
 Factor = Annotated[Decimal, BeforeValidator(to_factor)]
 CostFactor = Annotated[Decimal, BeforeValidator(_to_cost_factor)]

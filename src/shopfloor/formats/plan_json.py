@@ -22,11 +22,9 @@ def _to_range(value: object) -> tuple[float, float]:
 
 
 def _to_objective_name(value: object) -> str:
-    if value == "tardiness":
-        raise InputError('the objective "tardiness" is not supported yet', "Check a plan for another objective.")
     if isinstance(value, str) and "=" in value:  # other tools name a weighted objective as it was typed
         return "weighted"
-    return one_of("makespan", "cost", "weighted", "balanced")(value)
+    return one_of("makespan", "cost", "tardiness", "weighted", "balanced")(value)
 
 
 _Whole = Annotated[int, BeforeValidator(whole(-(2**63), 2**63))]
@@ -43,6 +41,7 @@ class _OpenRecord(Record):
 class _Weights(Record):
     makespan: _Figure = 0.0
     cost: _Figure = 0.0
+    tardiness: _Figure = 0.0
 
 
 class _Bounds(Record):
@@ -67,6 +66,11 @@ class _Lot(_OpenRecord):
     end: _Whole
 
 
+class _EarlierCobots(_OpenRecord):
+    until: _Whole
+    cobots: Annotated[tuple[Name, ...], Field(fail_fast=True)]
+
+
 class _Plan(_OpenRecord):
     lots: Annotated[tuple[_Lot, ...], Field(fail_fast=True)]
     cobots: Annotated[tuple[Name, ...], Field(fail_fast=True)]
@@ -74,6 +78,8 @@ class _Plan(_OpenRecord):
     makespan: _Whole
     makespan_bound: _Whole | None = None
     cost: _Figure
+    tardiness: _Figure | None = None
+    earlier_cobots: Annotated[tuple[_EarlierCobots, ...], Field(fail_fast=True)] | None = None
     run: dict[str, Any] | None = None
 
 
@@ -86,6 +92,7 @@ def read_plan(path: StrPath) -> Plan:
         document = parse_object(text, float)
         found = _Plan(**open_envelope(document, PLAN_FORMAT))
         objective = _objective(found.objective, document["objective"]["name"])
+    tardiness = found.objective.value if found.tardiness is None and objective.name == "tardiness" else found.tardiness
     return Plan(
         cobots=found.cobots,
         lots=tuple(Lot(**vars(lot)) for lot in found.lots),
@@ -95,18 +102,26 @@ def read_plan(path: StrPath) -> Plan:
         cost=found.cost,
         makespan_bound=found.makespan_bound or 0,
         run=found.run or {},
+        tardiness=tardiness or 0,
+        states_tardiness=tardiness is not None,
+        earlier_cobots=tuple((stage.until, stage.cobots) for stage in found.earlier_cobots or ()),
     )
 
 
-def write_plan(plan: Plan, path: StrPath) -> None:
+def write_plan(plan: Plan, path: StrPath, *, due_dates: bool = False) -> None:
+    """Write a plan. Its tardiness is written if there is any, the objective weighs it, or the shop has `due_dates`."""
+    tardiness_matters = plan.states_tardiness and (due_dates or plan.tardiness or plan.objective.tardiness_weight)
+    earlier = [{"until": until, "cobots": cobots} for until, cobots in plan.earlier_cobots]
     document = {
         "format": PLAN_FORMAT,
         "kind": "shop",
         "cobots": plan.cobots,
+        **({"earlier_cobots": earlier} if earlier else {}),
         "objective": _objective_fields(plan.objective, plan.value),
         "makespan": plan.makespan,
         "makespan_bound": plan.makespan_bound,
         "cost": plan.cost,
+        **({"tardiness": plan.tardiness} if tardiness_matters else {}),
         "lots": [lot._asdict() for lot in plan.lots],
         "run": dict(plan.run),
     }
@@ -119,6 +134,8 @@ def _objective_fields(objective: Objective, value: float) -> dict[str, Any]:
         fields["value"] = int(value)
     if objective.name == "weighted":
         fields["weights"] = {"makespan": objective.makespan_weight, "cost": objective.cost_weight}
+        if objective.tardiness_weight:
+            fields["weights"]["tardiness"] = objective.tardiness_weight
     if objective.makespan_range and objective.cost_range:
         fields["bounds"] = {"makespan": objective.makespan_range, "cost": objective.cost_range}
     return fields
@@ -129,9 +146,16 @@ def _objective(found: _Objective, spelling: str) -> Objective:
         return Objective(name="makespan", makespan_weight=1.0)
     if found.name == "cost":
         return Objective(name="cost", cost_weight=1.0)
+    if found.name == "tardiness":
+        return Objective(name="tardiness", tardiness_weight=1.0)
     if found.name == "weighted":
         weights = found.weights or (_typed_weights(spelling) if "=" in spelling else _Weights())
-        return Objective(name="weighted", makespan_weight=weights.makespan, cost_weight=weights.cost)
+        return Objective(
+            name="weighted",
+            makespan_weight=weights.makespan,
+            cost_weight=weights.cost,
+            tardiness_weight=weights.tardiness,
+        )
     if found.bounds is None:
         return Objective(name="balanced")
     ranges = found.bounds.makespan, found.bounds.cost

@@ -11,7 +11,7 @@ from shopfloor.shop import Shop
 def parse_shop(text: str) -> Shop:
     document = parse_object(text, Decimal)
     if "operationid" in document:
-        raise InputError("this is a bill of materials, which is not supported yet", "Write it as a shop in JSON.")
+        raise InputError("this is a bill of materials, not a shop in JSON", "Leave out --format.")
     if not document.keys() & {"format", "kind", "workstations", "orders"}:
         raise InputError("this JSON is not a shop", 'A shop has the fields "workstations" and "orders".')
     return Shop(**open_envelope(document, SHOP_FORMAT))
