@@ -50,6 +50,14 @@ class Plan:
         """The same lots and cobots, with their value under another objective."""
         return replace(self, objective=objective, value=objective.value(self.makespan, self.cost, self.tardiness))
 
+    def lots_with_cobot(self) -> list[bool]:
+        """Whether a cobot helps with each lot."""
+        if not self.earlier_cobots:
+            cobots = set(self.cobots)
+            return [lot.workstation in cobots for lot in self.lots]
+        begun = {(lot.order, lot.task): lot.start for lot in sorted(self.lots, key=lambda lot: -lot.start)}
+        return [lot.workstation in self.cobots_at(begun[lot.order, lot.task]) for lot in self.lots]
+
     def cobots_at(self, time: int) -> tuple[str, ...]:
         """The cobots that a task works with if its first lot starts at `time`."""
         return min((stage for stage in self.earlier_cobots if time < stage[0]), default=(time, self.cobots))[1]

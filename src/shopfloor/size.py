@@ -80,7 +80,7 @@ def _refuse_long_horizon(shop: Shop, weeks: set[Week]) -> None:
             horizon += (work // sparsest.working + 2) * sparsest.period if sparsest else work
             if horizon >= limits.HORIZON:
                 raise InputError(
-                    f"the longest working times so far, with the latest release and all waiting for downtime and shifts, "
+                    "the longest working times so far, plus the latest release and any waiting for shifts or downtime, "
                     f"reach the limit of {limits.HORIZON:,}",
                     "Use a coarser time_unit, or smaller amounts.",
                     place=task_place(order.id, task.id),

@@ -10,8 +10,7 @@ from shopfloor.plan import Lot, Plan
 
 def write_plan_csv(plan: Plan, path: StrPath) -> None:
     """Write a row for each lot, in the plan's order, with whether a cobot helps."""
-    cobots = set(plan.cobots)
-    rows = ([*lot, "yes" if lot.workstation in cobots else "no"] for lot in plan.lots)
+    rows = ([*lot, "yes" if cobot else "no"] for lot, cobot in zip(plan.lots, plan.lots_with_cobot(), strict=True))
     write_csv([[*Lot._fields, "cobot"], *rows], path)
 
 

@@ -1,0 +1,78 @@
+"""Hypothesis strategies that add calendars, families, split lots and due dates to plain shops. Each has a plan."""
+
+from hypothesis import strategies as st
+
+from shopfloor.shop import Shop
+from shopfloor.table import tabulate
+from tests.support.strategies import shops, tiny_shops
+
+FAMILIES = ("Red", "White", "Blue")
+SHIFTS = (
+    [{"days": "Mon-Fri", "from": "06:00", "to": "14:00"}],
+    [{"days": "Mon-Fri", "from": "06:00", "to": "14:00"}, {"days": "Mon-Sat", "from": "13:00", "to": "22:00"}],
+    [{"days": "Sun-Thu", "from": "22:00", "to": "06:00"}],
+    [{"days": "Mon-Fri", "from": "00:00", "to": "24:00"}],
+    [{"days": ["Tue", "Sun"], "from": "08:00", "to": "08:00"}, {"days": "Thu", "from": "09:00", "to": "12:00"}],
+)
+STARTS = ("2030-01-07T06:00", "2030-01-11T13:00+01:00", "2030-01-13T23:00")
+
+
+def rich_shops():
+    """Shops of up to 6 workstations and 20 tasks."""
+    return _enriched(shops(), time=120)
+
+
+def tiny_rich_shops():
+    """Shops of up to 3 workstations and 5 tasks, small enough to prove the optimum."""
+    return _enriched(tiny_shops(), time=20)
+
+
+@st.composite
+def _enriched(draw, plain, time):
+    fields = draw(plain).model_dump(exclude_unset=True)
+    fields |= {"start": draw(st.sampled_from(STARTS)), "time_unit": "h"}
+    for station in fields["workstations"]:
+        station |= draw(_station_rules(time))
+    for order in fields["orders"]:
+        order |= draw(_sometimes(due=st.integers(0, 4 * time), weight=st.sampled_from([2, 0.5, 0])))
+        for task in order["tasks"]:
+            task |= draw(_task_rules())
+    _let_every_task_fit(fields)
+    return Shop(**fields)
+
+
+@st.composite
+def _sometimes(draw, **fields):
+    return {name: draw(values) for name, values in fields.items() if draw(st.booleans())}
+
+
+def _station_rules(time):
+    span = st.tuples(st.integers(1, 4 * time), st.integers(1, time)).map(lambda pair: (pair[0], sum(pair)))
+    pairs = [(previous, following) for previous in FAMILIES for following in FAMILIES if previous != following]
+    changeovers = st.dictionaries(st.sampled_from(pairs), st.integers(0, time), min_size=1)
+    return _sometimes(
+        downtime=st.lists(span, min_size=1, max_size=3),
+        shifts=st.sampled_from([*SHIFTS, [], []]),
+        changeovers=changeovers.map(lambda setups: [(*pair, setup) for pair, setup in setups.items()]),
+    )
+
+
+def _task_rules():
+    families = st.sampled_from([*FAMILIES[:2], *FAMILIES, None])
+    flags = _sometimes(split=st.just(True), min_lot=st.integers(1, 4), pausable=st.just(True))
+    return st.builds(lambda family, rest: {"family": family, **rest}, families, flags)
+
+
+def _let_every_task_fit(fields):
+    """Make a task pausable unless one lot of it fits a weekly window of some option, whatever its setup and cobot."""
+    tasks = [task for order in fields["orders"] for task in order["tasks"]]
+    used = {task["family"] for task in tasks}
+    for station in fields["workstations"]:
+        if "changeovers" in station:
+            station["changeovers"] = [entry for entry in station["changeovers"] if used.issuperset(entry[:2])]
+    table = tabulate(Shop(**fields))
+    longest = table.one_lot_times().max(axis=1) + table.changeover_times.max(initial=0)
+    room = [table.calendars[station].longest_lasting_window for station in table.option_workstation]
+    for task, fits in zip(tasks, table.most_by_task(longest <= room), strict=True):
+        if not fits:
+            task["pausable"] = True
