@@ -20,7 +20,7 @@ def with_all_cobots(problem: Problem, schedule: Schedule) -> frozenset[int]:
     loads = schedule.loads(problem)
 
     def claim(station: int) -> tuple[bool, float]:
-        share = problem.makespan_weight / (problem.slots[station] or len(problem.amount))
+        share = problem.time_weight / (problem.slots[station] or len(problem.amount))
         return station in schedule.cobots, float(share + problem.load_weight[station]) * loads[station]
 
     return problem.fixed | frozenset(sorted(problem.places, key=claim, reverse=True)[: problem.cobots])

@@ -2,6 +2,7 @@
 
 import heapq
 from collections.abc import Callable, Iterator
+from typing import Protocol
 
 from experiments.exact.canonical import with_all_cobots
 from experiments.exact.problem import Problem, Way
@@ -13,45 +14,74 @@ RULES = ((0.3, 1.0), (0.0, 1.0), (0.3, 4.0), (0.1, 0.0), (1.0, 1.0), (0.1, 12.0)
 OPTIONS_TO_WEIGH = 60_000  # over all rules: a large shop tries fewer
 
 
-def greedy(problem: Problem, must_stop: Callable[[], bool]) -> Schedule:
-    """The best of a few list schedules, with cobots where a first one without them is busiest."""
-    best = _list_schedule(problem, problem.fixed, *RULES[0])
+class Floor(Protocol):
+    """The slots as a list schedule fills them."""
+
+    def offers(self, task: int, ready: int) -> Iterator[list[Booking]]:
+        """Some ways to add all of a task's lots."""
+
+    def book(self, lots: list[Booking]) -> None: ...
+
+
+class PlainFloor:
+    def __init__(self, problem: Problem, cobots: frozenset[int]) -> None:
+        self._problem, self._cobots = problem, cobots
+        self._free = [[0] * slots for slots in problem.slots]
+
+    def offers(self, task: int, ready: int) -> Iterator[list[Booking]]:
+        for station, way in self._problem.ways[task].items():
+            yield from _offers(way, self._problem.amount[task], ready, self._free[station], station in self._cobots)
+
+    def book(self, lots: list[Booking]) -> None:
+        for lot in lots:
+            if self._free[lot.station]:
+                self._free[lot.station][lot.slot] = lot.end
+
+
+def greedy(problem: Problem, must_stop: Callable[[], bool], floor: Callable[..., Floor] = PlainFloor) -> Schedule:
+    """The best of a few list schedules, with cobots where a first one without them is busiest.
+
+    It has no lots if each of them met a task that fitted nowhere.
+    """
+    best = _list_schedule(problem, problem.fixed, floor(problem, problem.fixed), *RULES[0])
     cobots = with_all_cobots(problem, best)
     for rule in RULES[: max(1, OPTIONS_TO_WEIGH // len(problem.table.option_task))]:
         if must_stop():
             break
-        best = min(best, _list_schedule(problem, cobots, *rule), key=lambda schedule: schedule.loss(problem))
+        other = _list_schedule(problem, cobots, floor(problem, cobots), *rule)
+        best = min(best, other, key=lambda schedule: (not schedule.lots, schedule.loss(problem)))
     return best
 
 
-def _list_schedule(problem: Problem, cobots: frozenset[int], urgency: float, thrift: float) -> Schedule:
-    free = [[0] * slots for slots in problem.slots]
-    ready = list(problem.release)
+def _deadlines(problem: Problem) -> list[int]:
+    """For each task, its order's earliest deadline that counts, or else the latest of all."""
+    counted = sorted((deadline.time, deadline.tasks[0]) for deadline in problem.deadlines if deadline.weight)
+    by_order = {int(problem.table.order_of[task]): time for time, task in reversed(counted)}
+    return [by_order.get(order, counted[-1][0] if counted else 0) for order in problem.table.order_of.tolist()]
+
+
+def _list_schedule(problem: Problem, cobots: frozenset[int], floor: Floor, urgency: float, thrift: float) -> Schedule:
+    ready, deadline = list(problem.release), _deadlines(problem)
     waiting = [len(before) for before in problem.preds]
-    by_end = float(problem.makespan_weight)
+    by_end = float(problem.time_weight)
     by_work = [thrift * by_end + (1 + thrift) * float(weight) for weight in problem.load_weight]
 
     def entry(task: int) -> tuple[float, int]:
-        return ready[task] - urgency * (problem.shortest[task] + problem.tails[task]), task
+        return ready[task] - urgency * (problem.shortest[task] + problem.tails[task] - deadline[task]), task
 
     def score(lots: list[Booking]) -> tuple[float, int]:
         end = max(lot.end for lot in lots)
-        return by_end * end + by_work[lots[0].station] * sum(lot.end - lot.start for lot in lots), end
+        return by_end * end + sum(by_work[lot.station] * lot.work for lot in lots), end
 
     queue = sorted(entry(task) for task, count in enumerate(waiting) if not count)
     booked = []
     while queue:
         _, task = heapq.heappop(queue)
-        offers = (
-            offer
-            for station, way in problem.ways[task].items()
-            for offer in _offers(way, problem.amount[task], ready[task], free[station], station in cobots)
-        )
-        lots = min(offers, key=score)
+        lots = min(floor.offers(task, ready[task]), key=score, default=None)
+        if lots is None:
+            return Schedule(cobots, [])
         booked += lots
-        for lot in lots:
-            if free[lot.station]:
-                free[lot.station][lot.slot] = lot.end
+        floor.book(lots)
         end = max(lot.end for lot in lots)
         for other in problem.succs[task]:
             ready[other] = max(ready[other], end)

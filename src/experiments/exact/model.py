@@ -9,12 +9,14 @@ from ortools.sat.python.cp_model import CpModel, CpSolver, IntVar, LinearExpr
 from experiments.exact import lots
 from experiments.exact.problem import Problem
 from experiments.exact.scaling import LARGEST_VARIABLE, scale, too_large
-from experiments.exact.schedule import ANY_SLOT, Booking, Schedule, even_lots, shift_left
-from experiments.exact.variables import Variables
+from experiments.exact.schedule import ANY_SLOT, Booking, Figures, Schedule, even_lots, shift_left
+from experiments.exact.variables import Term, Variables
+
+Rule = Callable[[int], None]
 
 
 class ShopModel:
-    """A model that holds `hint`, which must be canonical, and a best plan.
+    """A model of a plain shop that holds `hint`, which must be canonical, and a best plan.
 
     A new rule is a new method in one of the lists below; docs/exact.md says which shortcuts it must revisit.
     `checkpoint` is called often, and may raise to give up building.
@@ -22,19 +24,19 @@ class ShopModel:
 
     def __init__(self, problem: Problem, hint: Schedule, checkpoint: Callable[[], None] = lambda: None) -> None:
         self.problem, self.model, self.checkpoint = problem, CpModel(), checkpoint
-        self.variables = Variables(self.model, problem, hint, _horizon(problem, hint))
-        self.loads: list[IntVar] = []
-        self._hinted_loads = hint.loads(problem)
-        self._most_loads = [_most_load(problem, station) for station in range(len(problem.slots))]
-        if max(self._most_loads) > LARGEST_VARIABLE or max(problem.slots) * self.variables.horizon > LARGEST_VARIABLE:
+        self._hinted = hint.figures(problem)
+        self._most_loads = [sum(map(problem.most_work, ways)) for ways in problem.ways_at]
+        latest = horizon(problem, hint)
+        if max(self._most_loads) > LARGEST_VARIABLE or max(1, *problem.slots) * latest > LARGEST_VARIABLE:
             raise too_large()
-        tasks, hinted = range(len(problem.amount)), hint.by_task()
+        self.variables = Variables(self.model, problem, hint, latest)
+        self.loads: list[IntVar] = []
+        self.delays: list[Term] = []
+        tasks, stations, hinted = range(len(problem.amount)), range(len(problem.slots)), hint.by_task()
         for task in tasks:
             checkpoint()
-            self.variables.add_task(task, hinted[task])
-        task_rules = (self.one_workstation, self.modes_follow_cobots, self.span_covers_the_work, self.precedence)
-        station_rules = (self.pieces_make_lots, self.no_overlap, self.load_fits_makespan, self.slots_in_order)
-        for rules, numbers in ((task_rules, tasks), (station_rules, range(len(problem.slots)))):
+            self.add_task(task, hinted[task])
+        for rules, numbers in ((self.task_rules(), tasks), (self.station_rules(), stations)):
             for number in numbers:
                 checkpoint()
                 for rule in rules:
@@ -42,7 +44,19 @@ class ShopModel:
         self.cobot_count()
         self.cobots_on_first_twins()
         self.makespan_is_last_end()
+        self.delays_past_deadlines()
         self.minimise_loss()
+        if not hint.lots:
+            self.model.clear_hints()
+
+    def add_task(self, task: int, hinted: list[Booking]) -> None:
+        self.variables.add_task(task, hinted)
+
+    def task_rules(self) -> tuple[Rule, ...]:
+        return self.one_workstation, self.modes_follow_cobots, self.span_covers_the_work, self.precedence
+
+    def station_rules(self) -> tuple[Rule, ...]:
+        return self.pieces_make_lots, self.no_overlap, self.load_fits_makespan, self.slots_in_order
 
     def one_workstation(self, task: int) -> None:
         choices = self.variables.choices[task]
@@ -103,7 +117,7 @@ class ShopModel:
     def load_fits_makespan(self, station: int) -> None:
         """Redundant: a workstation's work lies between its earliest head and its shortest tail."""
         problem, choices = self.problem, self.variables.choices_at[station]
-        load = self.variables.number(0, self._most_loads[station], self._hinted_loads[station])
+        load = self.variables.number(0, self._most_loads[station], self._hinted.loads[station])
         self.model.add(load == LinearExpr.sum([choice.work for choice in choices]))
         self.loads.append(load)
         if choices and problem.slots[station]:
@@ -131,15 +145,31 @@ class ShopModel:
         ends = [times.end for times, after in zip(self.variables.tasks, self.problem.succs, strict=True) if not after]
         self.model.add_max_equality(self.variables.makespan, ends)
 
+    def delays_past_deadlines(self) -> None:
+        """Tardiness and shift alike: the time by which an order's last end passes a due date or a promise."""
+        for deadline, hint in zip(self.problem.deadlines, self._hinted.delays, strict=True):
+            self.delays.append(self.variables.number(0, max(0, self.variables.horizon - deadline.time), hint))
+            ends = [self.variables.tasks[task].end - deadline.time for task in deadline.tasks]
+            self.model.add_max_equality(self.delays[-1], [0, *ends])
+
     def minimise_loss(self) -> None:
-        weights = [self.problem.makespan_weight, *self.problem.load_weight]
-        self.scaling = scale(weights, [self.variables.horizon, *self._most_loads])
-        self.model.minimize(LinearExpr.weighted_sum([self.variables.makespan, *self.loads], self.scaling.coefficients))
+        problem, latest = self.problem, self.variables.horizon
+        weights = [problem.makespan_weight, *problem.load_weight, *(deadline.weight for deadline in problem.deadlines)]
+        self.scaling = scale(weights, [latest, *self._most_loads, *(latest - due.time for due in problem.deadlines)])
+        terms = [self.variables.makespan, *self.loads, *self.delays]
+        self.model.minimize(LinearExpr.weighted_sum(terms, self.scaling.coefficients))
+
+    def figures(self, value: Callable[[Term], int]) -> Figures:
+        """Those of a solution as it stands, before it is shifted left."""
+        return Figures(value(self.variables.makespan), list(map(value, self.loads)), list(map(value, self.delays)))
+
+    def placed_cobots(self, solver: CpSolver) -> frozenset[int]:
+        return self.problem.fixed | {station for station, cobot in self.variables.cobot.items() if solver.value(cobot)}
 
     def read(self, solver: CpSolver) -> Schedule:
         """The solver's best solution, shifted left."""
         value, booked = solver.value, []
-        cobots = self.problem.fixed | {station for station, cobot in self.variables.cobot.items() if value(cobot)}
+        cobots = self.placed_cobots(solver)
         for task, (times, choices) in enumerate(zip(self.variables.tasks, self.variables.choices, strict=True)):
             choice = next(choice for choice in choices if choice.chosen is True or value(choice.chosen))
             if choice.lots:
@@ -152,17 +182,9 @@ class ShopModel:
         return shift_left(self.problem, cobots, booked)
 
 
-def _horizon(problem: Problem, hint: Schedule) -> int:
+def horizon(problem: Problem, hint: Schedule) -> int:
     """Some best plan ends by this time, and so does the hint."""
-    # One task after another, each as one lot, is no dearer than any plan that ends later on the same workstations.
-    horizon = max(problem.release) + int(problem.table.most_by_task(problem.table.one_lot_times().max(axis=1)).sum())
-    if problem.makespan_weight:
-        horizon = min(horizon, math.floor((hint.loss(problem) - problem.least_cost_loss) / problem.makespan_weight))
-    return max(horizon, hint.makespan)
-
-
-def _most_load(problem: Problem, station: int) -> int:
-    return sum(
-        way.most_lots * max(way.overhead) + problem.amount[way.task] * max(way.piece)
-        for way in problem.ways_at[station]
-    )
+    latest = problem.latest_end()
+    if problem.makespan_weight and hint.lots:
+        latest = min(latest, math.floor((hint.loss(problem) - problem.least_cost_loss) / problem.makespan_weight))
+    return max(latest, hint.makespan, problem.makespan_bound)

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import count, filterfalse
 from typing import NamedTuple
 
 from experiments.exact.problem import Problem
@@ -22,6 +23,35 @@ class Booking(NamedTuple):
     pieces: int
     start: int
     end: int
+    rest: int = 0  # the downtime between start and end
+
+    @property
+    def work(self) -> int:
+        return self.end - self.start - self.rest
+
+
+class Figures(NamedTuple):
+    """What a plan is judged by, in the shop's time unit."""
+
+    makespan: int
+    loads: list[int]  # each workstation's working time
+    delays: list[int]  # the time past each of the problem's deadlines
+
+    def loss(self, problem: Problem) -> Fraction:
+        lateness = weigh([deadline.weight for deadline in problem.deadlines], self.delays)
+        return problem.makespan_weight * self.makespan + weigh(problem.load_weight, self.loads) + lateness
+
+    def cost(self, problem: Problem) -> float:
+        return float(weigh(problem.cost_factor, self.loads))
+
+    def tardiness(self, problem: Problem) -> float:
+        return float(weigh([deadline.tardiness for deadline in problem.deadlines], self.delays))
+
+    def shift(self, problem: Problem) -> int:
+        return sum(deadline.shift * delay for deadline, delay in zip(problem.deadlines, self.delays, strict=True))
+
+    def value(self, problem: Problem) -> float:
+        return problem.objective.value(self.makespan, self.cost(problem), self.tardiness(problem))
 
 
 @dataclass(frozen=True)
@@ -31,17 +61,29 @@ class Schedule:
 
     @property
     def makespan(self) -> int:
-        return max(lot.end for lot in self.lots)
+        return max((lot.end for lot in self.lots), default=0)
 
     def loads(self, problem: Problem) -> list[int]:
         """Each workstation's working time."""
         loads = [0] * len(problem.slots)
         for lot in self.lots:
-            loads[lot.station] += lot.end - lot.start
+            loads[lot.station] += lot.work
         return loads
 
+    def ends(self, problem: Problem) -> list[int]:
+        """Each task's last end."""
+        ends = [0] * len(problem.amount)
+        for lot in self.lots:
+            ends[lot.task] = max(ends[lot.task], lot.end)
+        return ends
+
+    def figures(self, problem: Problem) -> Figures:
+        ends = self.ends(problem) if problem.deadlines else []
+        delays = [max(0, *(ends[task] - deadline.time for task in deadline.tasks)) for deadline in problem.deadlines]
+        return Figures(self.makespan, self.loads(problem), delays)
+
     def loss(self, problem: Problem) -> Fraction:
-        return problem.makespan_weight * self.makespan + weigh(problem.load_weight, self.loads(problem))
+        return self.figures(problem).loss(problem)
 
     def by_task(self) -> dict[int, list[Booking]]:
         lots = defaultdict(list)
@@ -54,10 +96,10 @@ def weigh(weights: list[Fraction], loads: list[int]) -> Fraction:
     return sum((weight * load for weight, load in zip(weights, loads, strict=True) if weight), Fraction())
 
 
-def even_lots(amount: int, count: int) -> list[int]:
-    """The pieces of `count` lots that are as equal as can be, largest first."""
-    pieces, larger = divmod(amount, count)
-    return [pieces + 1] * larger + [pieces] * (count - larger)
+def even_lots(amount: int, lots: int) -> list[int]:
+    """The pieces of so many lots that are as equal as can be, largest first."""
+    pieces, larger = divmod(amount, lots)
+    return [pieces + 1] * larger + [pieces] * (lots - larger)
 
 
 def shift_left(problem: Problem, cobots: frozenset[int], lots: Iterable[Booking]) -> Schedule:
@@ -66,7 +108,7 @@ def shift_left(problem: Problem, cobots: frozenset[int], lots: Iterable[Booking]
     free = [[0] * slots for slots in problem.slots]
     ends = [0] * len(rank)
     shifted = []
-    for task, station, slot, pieces, _, _ in sorted(lots, key=lambda lot: (lot.start, lot.end, rank[lot.task])):
+    for task, station, slot, pieces, *_ in sorted(lots, key=lambda lot: (lot.start, lot.end, rank[lot.task])):
         start = max([problem.release[task], *(ends[other] for other in problem.preds[task])])
         time = problem.ways[task][station].time(pieces, station in cobots)
         if slots := free[station]:
@@ -88,29 +130,41 @@ def from_plan(problem: Problem, plan: Plan) -> Schedule:
 
 def to_plan(problem: Problem, schedule: Schedule, makespan_bound: int) -> Plan:
     table = problem.table
-    cost = float(weigh(problem.cost_factor, schedule.loads(problem)))
+    figures = schedule.figures(problem)
     return Plan(
         cobots=tuple(table.workstation_ids[station] for station in sorted(schedule.cobots)),
         lots=tuple(
-            Lot(table.order_ids[lot.task], table.task_ids[lot.task], table.workstation_ids[lot.station], *lot[2:])
+            Lot(table.order_ids[lot.task], table.task_ids[lot.task], table.workstation_ids[lot.station], *lot[2:6])
             for lot in _number_unlimited_slots(problem, schedule.lots)
         ),
         objective=problem.objective,
-        value=problem.objective.value(schedule.makespan, cost),
+        value=figures.value(problem),
         makespan=schedule.makespan,
-        cost=cost,
+        cost=figures.cost(problem),
+        tardiness=figures.tardiness(problem),
+        shift=figures.shift(problem),
         makespan_bound=makespan_bound,
     )
 
 
 def _number_unlimited_slots(problem: Problem, lots: list[Booking]) -> Iterable[Booking]:
-    """The lots by start. A task's lots at an unlimited workstation start together, so they get different slots."""
+    """The lots by start. Where an unlimited workstation's slots make no difference, each lot gets one that is free."""
     in_use: dict[int, list[tuple[int, int]]] = defaultdict(list)
-    for lot in sorted(lots, key=lambda lot: (lot.start, lot.end)):
-        if problem.slots[lot.station]:
+    for (station, slot), (free, _) in problem.table.openings.items():
+        heapq.heappush(in_use[station], (free, slot))
+    unused = {
+        station: filterfalse({slot for _, slot in in_use[station]}.__contains__, count())
+        for station, slots in enumerate(problem.slots)
+        if not slots and not problem.is_sequenced(station)
+    }
+    lots = sorted(lots, key=lambda lot: (lot.start, lot.end))
+    last_start = {(lot.task, lot.station): lot.start for lot in lots}
+    for lot in lots:
+        if lot.station not in unused:
             yield lot
             continue
         busy = in_use[lot.station]
-        slot = heapq.heappop(busy)[1] if busy and busy[0][0] <= lot.start else len(busy)
-        heapq.heappush(busy, (lot.end, slot))
+        slot = heapq.heappop(busy)[1] if busy and busy[0][0] <= lot.start else next(unused[lot.station])
+        # The slot stays taken until all of the task's lots have theirs.
+        heapq.heappush(busy, (max(lot.end, last_start[lot.task, lot.station] + 1), slot))
         yield lot._replace(slot=slot)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
+from dataclasses import replace
 
 from experiments.extras import require
 from memetic.budget import Budget
@@ -23,7 +24,8 @@ def prepare_cp(
     require("exact")
     from experiments.exact.run import Run
 
-    if start is not None and (broken := check(shop, start, cobots=cobots)):
+    # The start must be sound under this run's rules, whatever its own run allowed.
+    if start is not None and (broken := check(shop, replace(start, run={}, earlier_cobots=()), cobots=cobots)):
         cure = "Start from a plan for this shop with no more cobots than this run has; check names every broken rule"
         raise InputError(f"the plan breaks a rule ({broken[0]})", cure, place="start")
 

@@ -1,0 +1,1 @@
+"""The model for shops with split tasks, smallest lots, calendars, families or slots that are already in use."""
