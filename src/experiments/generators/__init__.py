@@ -4,14 +4,22 @@ from numbers import Integral
 
 import numpy as np
 
+from experiments.generators.assembly import Assembly, assembly_shop
 from experiments.generators.even import even_shop
 from experiments.generators.uneven import uneven_shop
 from shopfloor.errors import InputError
 from shopfloor.goals import count_cobots
 from shopfloor.shop import Shop
 
-KINDS = ("shop", "uneven")
-_LATER_KINDS = ("bom", "line", "cell")
+KINDS = ("shop", "uneven", "bom")
+_LATER_KINDS = ("line", "cell")
+_SHAPE_RANGES = {
+    "depth": (1, 1_000),
+    "branching": (1, 100),
+    "quantity": (1, 1_000_000),
+    "per_parent": (1, 1_000),
+    "maintenance": (0, 100),
+}
 
 
 def generate(
@@ -22,10 +30,12 @@ def generate(
     workstations: int | None = None,
     costs: bool | None = None,
     cobots: int | str | None = None,
+    **shape: int | None,
 ) -> Shop:
+    """`shape` holds the fields of an Assembly, for the kind bom; None leaves one at its default."""
     if kind not in KINDS:
         cause = "is not supported yet" if kind in _LATER_KINDS else "is no kind of problem"
-        raise InputError(f"{kind!r} {cause}", f"Use {' or '.join(KINDS)}.", place="kind")
+        raise InputError(f"{kind!r} {cause}", f"Use {', '.join(KINDS[:-1])} or {KINDS[-1]}.", place="kind")
     _require_whole("seed", seed, 0, 2**32 - 1)
     if tasks is not None:
         _require_whole("tasks", tasks, 1, 100_000)
@@ -33,10 +43,22 @@ def generate(
         _require_whole("workstations", workstations, 1, 1_000)
     if not (costs is None or isinstance(costs, bool)):
         raise InputError(f"{costs!r} is neither true nor false", "Give one of them.", place="costs")
-    make = even_shop if kind == "shop" else uneven_shop
-    document = make(np.random.RandomState(seed), tasks, workstations, costs)
+    rng, assembly = np.random.RandomState(seed), _assembly(kind, shape)
+    if kind == "bom":
+        document = assembly_shop(rng, tasks, workstations, costs, assembly)
+    else:
+        document = (even_shop if kind == "shop" else uneven_shop)(rng, tasks, workstations, costs)
     shop = Shop.model_validate({"name": f"{kind} {seed}", **document})
     return shop if cobots is None else shop.model_copy(update={"cobots": count_cobots(shop, cobots)})
+
+
+def _assembly(kind: str, shape: dict[str, int | None]) -> Assembly:
+    given = {name: value for name, value in shape.items() if value is not None}
+    for name, value in given.items():
+        if kind != "bom":
+            raise InputError(f"this applies only to the kind bom, not to {kind}", "Leave it out.", place=name)
+        _require_whole(name, value, *_SHAPE_RANGES[name])
+    return Assembly(**{name: int(value) for name, value in given.items()})
 
 
 def _require_whole(name: str, value: int, least: int, most: int) -> None:

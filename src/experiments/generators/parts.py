@@ -8,8 +8,8 @@ Fields = dict[str, Any]
 
 
 def workstation(rng: np.random.RandomState, number: int, group: int, *, capacity: int, costs: bool) -> Fields:
-    fields = {"id": f"W{number + 1}", "group": f"G{group + 1}", "time_factor": _factor(rng), "capacity": capacity}
-    return {**fields, "cost_factor": _factor(rng)} if costs else fields
+    fields = {"id": f"W{number + 1}", "group": f"G{group + 1}", "time_factor": factor(rng), "capacity": capacity}
+    return {**fields, "cost_factor": factor(rng)} if costs else fields
 
 
 def task(rng: np.random.RandomState, number: int, group: int, *, setups: bool) -> Fields:
@@ -24,5 +24,5 @@ def between(rng: np.random.RandomState, least: int, most: int) -> int:
     return int(rng.randint(least, most + 1))
 
 
-def _factor(rng: np.random.RandomState) -> float:
+def factor(rng: np.random.RandomState) -> float:
     return between(rng, 75, 125) / 100

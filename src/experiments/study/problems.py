@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from experiments.study.best_known import best_known_for, read_best_known
-from experiments.study.spec import ProblemSet, Spec
+from experiments.study.spec import SHAPE_KEYS, ProblemSet, Spec
 from shopfloor.errors import InputError
 from shopfloor.formats import read_problem
 from shopfloor.shop import Shop
@@ -74,5 +74,7 @@ def _generated(entry: ProblemSet, recipe: dict[str, Any]) -> Problem:
         raise InputError(error.cause, error.cure, place=entry.place) from None
     stations = recipe["workstations"]
     size = f"{recipe['tasks'] or ''}{f'x{stations}' if stations else ''}"
-    words = [entry.generate, size, {True: "costs", False: "no-costs"}.get(recipe["costs"], ""), f"s{recipe['seed']}"]
+    shape = [f"{key}{recipe[key]}" for key in SHAPE_KEYS if key in recipe]
+    costs = {True: "costs", False: "no-costs"}.get(recipe["costs"], "")
+    words = [entry.generate, size, *shape, costs, f"s{recipe['seed']}"]
     return Problem(label="-".join(filter(None, words)), shop=shop, entry=entry)

@@ -3,6 +3,7 @@
 import re
 import tomllib
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -16,12 +17,15 @@ FORMAT = "cobotshop-study/1"
 FILES_OWN = "file"
 """Among `cobots`: the number that the problem itself gives."""
 
+SHAPE_KEYS = ("depth", "branching", "quantity", "per_parent", "maintenance")
+"""The parameters that only a generated bill of materials has."""
+
 _STOP_RULES = ("time", "iterations")
 _TOP_KEYS = (
     *("format", "name", *_STOP_RULES, "threads", "objective", "cobots", "seeds"),
     *("algorithms", "guides", "methods", "baseline", "best_known", "problems"),
 )
-_GENERATOR_KEYS = ("generator_seeds", "tasks", "workstations", "costs")
+_GENERATOR_KEYS = ("generator_seeds", "tasks", "workstations", "costs", *SHAPE_KEYS)
 _PROBLEM_KEYS = ("files", "generate", *_GENERATOR_KEYS, "objective", "cobots")
 
 
@@ -117,6 +121,7 @@ def _cross_product(top: Table, solver: Solver) -> list[Table]:
 def _method(entry: Table, top: Table) -> Method:
     algorithm, guide = entry.one("algorithm", text) or "memetic", entry.one("guide", text)
     entry.one("guide_options", keywords)
+    entry.one("split", flag)
     own = {key: value for key, value in entry.values.items() if key not in ("label", "algorithm", "guide")}
     # A method's own stop rule replaces both of the study's, or the study's could cut it short unseen.
     inherited = ("threads",) if own.keys() & _STOP_RULES else ("threads", *_STOP_RULES)
@@ -146,10 +151,10 @@ def _problem_set(entry: Table, top: Table) -> ProblemSet:
 
 
 def _recipes(entry: Table) -> tuple[dict[str, Any], ...]:
+    crossed = ("tasks", "workstations", *(key for key in SHAPE_KEYS if key in entry))
     return tuple(
-        {"tasks": tasks, "workstations": workstations, "costs": entry.one("costs", flag), "seed": seed}
-        for tasks in entry.several("tasks", whole) or (None,)
-        for workstations in entry.several("workstations", whole) or (None,)
+        dict(zip(crossed, values, strict=True)) | {"costs": entry.one("costs", flag), "seed": seed}
+        for values in product(*(entry.several(key, whole) or (None,) for key in crossed))
         for seed in entry.seeds("generator_seeds")
     )
 
