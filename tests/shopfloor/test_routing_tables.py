@@ -71,7 +71,12 @@ def meaning(shop):
         for task in order.tasks
     ]
     priced = ["cost_factor" in station.model_fields_set for station in shop.workstations]
-    return shop.model_dump(exclude={"orders"}), tasks, priced
+    rules = [
+        (order.due, order.weight, task.split, task.min_lot, task.pausable, task.family)
+        for order in shop.orders
+        for task in order.tasks
+    ]
+    return shop.model_dump(exclude={"orders"}), tasks, priced, rules
 
 
 def test_rows_become_tasks_and_options(read):
@@ -170,12 +175,12 @@ REFUSED = {
     "have none": TABLE.replace("duration", "duration (min)"),
     "not a known unit": TABLE.replace("duration", "duration (min/100)"),
     "appears twice": TABLE.replace("amount", "setup"),
-    '"due" is not supported yet': TABLE.replace("setup", "Due date"),
+    "neither yes nor no": TABLE.replace("setup", "Split"),
     '--column "workstation=NAME"': TABLE.replace("workstation", "where"),
     "no rows": HEADER,
     'row 2, column "duration": the cell holds a formula without': one_task("=2+3"),
     "the error #N/A": one_task("#N/A"),
-    '"Downtime" is not supported yet': workbook(Routing=CELLS, Downtime=[["workstation"], ["M 1"]]),
+    'Name the columns "workstation", "from", "to"': workbook(Routing=CELLS, Downtime=[["workstation"], ["M 1"]]),
     "no order": workbook(Routing=CELLS, Orders=[["order", "release"], ["7", 5]]),
     "needs a newer": workbook(Routing=CELLS, Settings=[["setting", "value"], ["format", "cobotshop-workbook/2"]]),
     "entities": edited(one_task(5), b"<worksheet", b'<!DOCTYPE w [<!ENTITY a "b">]><worksheet'),

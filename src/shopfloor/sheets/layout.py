@@ -6,15 +6,29 @@ from shopfloor.shop import SECONDS_PER_UNIT
 
 WORKBOOK_FORMAT = "cobotshop-workbook/1"
 
-Kind = Literal["name", "names", "time", "release", "amount", "factor", "capacity", "choice", "number", "moment"]
+Kind = Literal[
+    "name",
+    "names",
+    "time",
+    "when",
+    "amount",
+    "factor",
+    "capacity",
+    "choice",
+    "number",
+    "moment",
+    "flag",
+    "clock",
+    "entries",
+]
+"""A `when` is a time from 0 or a date, and a `clock` a time of day. `entries` are rows of a sheet in one cell."""
 
 
 class Column(NamedTuple):
     """`role` is also the model's field. `synonyms` are parted by commas, the best first."""
 
     role: str
-    kind: Kind | None
-    """None for a field that cannot be planned yet."""
+    kind: Kind
     synonyms: str = ""
     help: str = ""
     choices: tuple[str, ...] = ()
@@ -72,6 +86,7 @@ TIMES = (
     Column("setup", "time", "setup time,setup duration,rüstzeit,rüsten,tr", "Before each lot. Empty: 0."),
     Column("teardown", "time", "teardown time,desetup time,abrüstzeit,abrüsten", "After each lot. Empty: 0."),
 )
+_FLAGS = ("yes", "no")
 TASK_FIELDS = (
     Column(
         "amount",
@@ -85,10 +100,10 @@ TASK_FIELDS = (
         "predecessors,predecessor,depends on,vorgänger",
         'The tasks that must end first, with commas between, or "none". Empty: the task listed before it.',
     ),
-    Column("split", None, "splittable,teilbar"),
-    Column("min_lot", None, "minimum lot,min lot size,mindestlos"),
-    Column("pausable", None, "unterbrechbar"),
-    Column("family", None, "setup family,familie,rüstfamilie"),
+    Column("split", "flag", "splittable,teilbar", "Whether lots may run on several workstations. Empty: no.", _FLAGS),
+    Column("min_lot", "amount", "minimum lot,min lot size,mindestlos", "The fewest pieces in a lot. Empty: 1."),
+    Column("pausable", "flag", "unterbrechbar", "Whether a lot may rest through downtime. Empty: no.", _FLAGS),
+    Column("family", "name", "setup family,familie,rüstfamilie", "A lot needs no setup after one of the same family."),
 )
 WORKSTATION_FIELDS = (
     Column("capacity", "capacity", "slots,kapazität", 'How many lots fit at once, or "unlimited". Empty: 1.'),
@@ -105,14 +120,24 @@ WORKSTATION_FIELDS = (
         help="Whether a cobot may stand here; fixed is one that already does. Empty: allowed.",
         choices=("allowed", "never", "fixed"),
     ),
-    Column("downtime", None, "stillstand,ausfallzeit"),
-    Column("shifts", None, "schichten"),
-    Column("changeovers", None, "changeover,changeover time,umrüstzeiten"),
+    Column("downtime", "entries", "stillstand,ausfallzeit"),
+    Column("shifts", "entries", "schichten"),
+    Column("changeovers", "entries", "changeover,changeover time,umrüstzeiten"),
 )
 ORDER_FIELDS = (
-    Column("release", "release", "release time,release date,earliest start,freigabe", "The earliest start. Empty: 0."),
-    Column("due", None, "due date,due time,deadline,termin,liefertermin,fällig"),
-    Column("weight", None),
+    Column(
+        "release",
+        "when",
+        "release time,release date,earliest start,freigabe",
+        "The earliest start, as a time or a date. Empty: 0.",
+    ),
+    Column(
+        "due",
+        "when",
+        "due date,due time,deadline,termin,liefertermin,fällig",
+        "When it should be complete, as a time or a date. Empty: never late.",
+    ),
+    Column("weight", "factor", help="Multiplies the time by which it is late. Empty: 1."),
 )
 
 ROUTING = Page(
@@ -145,8 +170,43 @@ SETTINGS = Page(
     ),
 )
 HELP = Page("Help", "hilfe")
-NOT_YET = (
-    Page("Downtime", "downtimes,maintenance,stillstand,stillstände,ausfallzeiten,wartung"),
-    Page("Shifts", "schichten"),
-    Page("Changeovers", "rüstmatrix"),
-)
+
+_WHERE = WORKSTATION._replace(help="A workstation, or a group for all of its workstations.")
+_FROM, _TO = "start,begin,start time,start date,von,beginn", "end,until,end time,end date,bis,ende"
+SCHEDULES = {
+    "downtime": Page(
+        "Downtime",
+        "downtimes,maintenance,stillstand,stillstände,ausfallzeiten,wartung",
+        (
+            _WHERE,
+            Column("from", "when", _FROM, "When it stops, as a time or a date."),
+            Column("to", "when", _TO, "When it can work again."),
+        ),
+    ),
+    "shifts": Page(
+        "Shifts",
+        "schichten",
+        (
+            _WHERE,
+            Column("days", "name", "day,weekdays,weekday,tage,wochentage", "Such as Mon-Fri, or Mon, Wed, Sat."),
+            Column("from", "clock", _FROM, "When the shift begins, such as 06:00. Shifts need the setting start."),
+            Column("to", "clock", _TO, "When it ends; an earlier time is on the next day."),
+        ),
+    ),
+    "changeovers": Page(
+        "Changeovers",
+        "rüstmatrix",
+        (
+            _WHERE,
+            Column("from", "name", "from family,previous,previous family,von", "The family of the lot before."),
+            Column("to", "name", "to family,next,next family,nach", "The family of the next lot."),
+            Column(
+                "setup",
+                "time",
+                f"{TIMES[1].synonyms},changeover,changeover time,time,duration,zeit",
+                "In place of the next task's own setup.",
+            ),
+        ),
+    ),
+}
+"""By the workstation's field, the sheet with a row for each of its entries."""

@@ -2,26 +2,26 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from datetime import date, datetime
+from datetime import date
 from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
-from pydantic import TypeAdapter, ValidationError
-
 from shopfloor import limits
 from shopfloor.errors import InputError
-from shopfloor.formats.columns import TIME_UNITS
-from shopfloor.formats.durations import header_unit, is_clock, read_span
+from shopfloor.formats.columns import TIME_UNITS, split_unit
+from shopfloor.formats.durations import header_unit, is_clock, read_moment, read_span
 from shopfloor.formats.notes import Notes
 from shopfloor.formats.numbers import decimal_mark, read_number
 from shopfloor.sheets.headers import Table
-from shopfloor.sheets.layout import Column
+from shopfloor.sheets.layout import SCHEDULES, Column
 from shopfloor.sheets.names import cell_to_name, cell_to_names
-from shopfloor.values import Moment, one_of, to_text, whole
+from shopfloor.sheets.schedules import read_time_of_day, split_entries
+from shopfloor.values import one_of, to_text, whole
 from shopfloor.wording import show, show_some
 
-_NUMERIC = ("time", "release", "amount", "factor")
-_MOMENT = TypeAdapter(Moment)
+_NUMERIC = ("time", "when", "amount", "factor")
+_FLAGS = dict.fromkeys(("yes", "y", "true", "1", "x", "ja", "j", "wahr"), True)
+_FLAGS |= dict.fromkeys(("no", "n", "false", "0", "-", "nein", "falsch"), False)
 
 
 class Row(NamedTuple):
@@ -70,18 +70,21 @@ def read_rows(table: Table, columns: Sequence[Column], notes: Notes) -> Iterator
 
 def read_cell(column: Column, cell: object, *, unit: str | None = None, mark: str | None = None) -> Any:
     match column.kind:
-        case None:
-            cause = f"the field {show(column.role)} is not supported yet"
-            raise InputError(cause, "Remove or rename the column to plan without it.")
+        case "entries":
+            return _entries(column.role, cell, unit, mark)
+        case "flag":
+            return _flag(cell)
+        case "clock":
+            return read_time_of_day(cell)
         case "name":
             return to_text(cell_to_name(cell))
         case "names":
             return cell_to_names(cell)
         case "moment":
-            return _moment(cell)
-        case "release" if isinstance(cell, date) or re.match(r"[0-9]{1,4}([-./])[0-9]{1,2}\1[0-9]+\b", str(cell)):
-            return _moment(cell)
-        case "time" | "release":
+            return read_moment(cell)
+        case "when" if isinstance(cell, date) or re.match(r"[0-9]{1,4}([-./])[0-9]{1,2}\1[0-9]+\b", str(cell)):
+            return read_moment(cell)
+        case "time" | "when":
             return read_span(cell, unit, mark)
         case "choice":
             word = str(cell).casefold()
@@ -93,15 +96,25 @@ def read_cell(column: Column, cell: object, *, unit: str | None = None, mark: st
     return read_number(cell, mark)
 
 
-def _moment(cell: object) -> datetime:
-    try:
-        return _MOMENT.validate_python(cell)
-    except ValidationError as error:
-        raise error.errors()[0]["ctx"]["error"] from None
+def _flag(cell: object) -> bool:
+    if (word := str(cell).casefold()) not in _FLAGS:
+        raise InputError(f"{show(str(cell))} is neither yes nor no", "Write one of them, or leave the cell empty.")
+    return _FLAGS[word]
+
+
+def _entries(role: str, cell: object, unit: str | None, mark: str | None) -> list[dict[str, Any]]:
+    columns = SCHEDULES[role].columns[1:]
+    return [
+        {each.role: read_cell(each, text, unit=unit, mark=mark) for each, text in zip(columns, texts, strict=True)}
+        for texts in split_entries(role, cell)
+    ]
 
 
 def _unit(table: Table, column: Column, cells: list[object], notes: Notes) -> str | None:
-    if column.kind not in ("time", "release"):
+    if column.role == "weight" and split_unit(table.roles[column.role])[1]:
+        cure = "Rename the column, or drop the unit: an order's weight multiplies the time by which it is late."
+        raise InputError("this weight has a unit", cure, place=table.place(table.header_row, column.role))
+    if column.kind not in ("time", "when") and column.role not in ("downtime", "changeovers"):
         return None
     try:
         unit = header_unit(table.roles[column.role])

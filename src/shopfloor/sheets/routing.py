@@ -2,20 +2,22 @@
 
 import unicodedata
 from collections.abc import Iterable, Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 from shopfloor import limits
 from shopfloor.errors import InputError
-from shopfloor.formats.durations import settle_times, span_of
+from shopfloor.formats.durations import Span, settle_times, span_of
 from shopfloor.formats.notes import Notes
 from shopfloor.sheets import layout
 from shopfloor.sheets.records import Row
-from shopfloor.shop import Shop
+from shopfloor.shop import Shop, Workstation
 from shopfloor.size import refuse_count
-from shopfloor.wording import show, show_some, task_place
+from shopfloor.wording import show, show_some, suggest, task_place
 
 Fields = dict[str, Any]
+
+_GIVE_A_START = "Give the setting start in a workbook, or write a release as a date."
 
 
 class Draft:
@@ -33,12 +35,24 @@ class Draft:
         name = row.need("workstation")
         fields = self._workstations.setdefault(name, {"id": name})
         _merge(fields, row, (layout.GROUP, *layout.WORKSTATION_FIELDS), f"the workstation {show(name)}")
+        for role in layout.SCHEDULES.keys() & row.values.keys():  # equal cells are read once, and share their values
+            fields[role] = [dict(entry) for entry in fields[role]]
 
     def add_order(self, row: Row) -> None:
         name = row.need("order")
         if name not in self._orders:
             raise row.error("order", f"the routing has no order {show(name)}", "Correct the name, or remove the row.")
         _merge(self._orders[name], row, layout.ORDER_FIELDS, f"the order {show(name)}")
+
+    def add_entry(self, role: str, row: Row) -> None:
+        """A row of one of the schedules, once all workstations are known."""
+        entry = {column.role: row.need(column.role) for column in layout.SCHEDULES[role].columns[1:]}
+        if role == "downtime" and _runs_backwards(entry["from"], entry["to"]):
+            raise row.error("to", "the downtime ends before it begins", "Correct it, or remove the row.")
+        for name in self._named(row):
+            if role == "shifts":
+                _try_shift(name, entry, row)
+            self._workstations[name].setdefault(role, []).append(dict(entry))
 
     def add_routing(self, rows: Iterable[Row]) -> None:
         listed = set(self._workstations)
@@ -59,7 +73,8 @@ class Draft:
             raise InputError("the routing has no rows below its header", "Add a row for each task.")
         orders = list(self._orders.values())
         self._count_dates_from_start(orders, settings)
-        settings["time_unit"] = settle_times([*self._timed, *orders], settings.get("time_unit"), self._notes.assumed)
+        timed = [*self._timed, *orders, *(entry for role in layout.SCHEDULES for _, entry in self._entries(role))]
+        settings["time_unit"] = settle_times(timed, settings.get("time_unit"), self._notes.assumed)
         fields: Fields = {"workstations": list(self._workstations.values()), "orders": orders}
         return Shop(**settings, **fields)
 
@@ -88,18 +103,61 @@ class Draft:
             self._timed.append({"workstation": station, **times})
             task.setdefault("options", []).append(self._timed[-1])
 
+    def _named(self, row: Row) -> list[str]:
+        name = row.need("workstation")
+        if name in self._workstations:
+            return [name]
+        if members := [own for own, fields in self._workstations.items() if fields.get("group") == name]:
+            return members
+        raise row.error("workstation", f"unknown workstation {show(name)}", suggest(name, self._workstations))
+
+    def _entries(self, role: str) -> list[tuple[str, Fields]]:
+        """The entries of every workstation's schedule, each with its place."""
+        stations = self._workstations.items()
+        return [(f"workstation {show(name)}", entry) for name, fields in stations for entry in fields.get(role, ())]
+
     def _count_dates_from_start(self, orders: list[Fields], settings: Fields) -> None:
-        dated = [order for order in orders if isinstance(order.get("release"), datetime)]
-        if dated and "start" not in settings:
-            settings["start"] = min((order["release"] for order in dated), key=lambda moment: moment.timestamp())
+        releases = [order["release"] for order in orders if isinstance(order.get("release"), datetime)]
+        if releases and "start" not in settings:
+            settings["start"] = min(releases, key=lambda moment: moment.timestamp())
             self._notes.assumed.append(f"time 0 is the earliest release, {settings['start'].isoformat()}")
-        for order in dated:
-            start, release = settings["start"], order["release"]
-            place = f"order {show(order['id'])}"
-            if release.tzinfo and not start.tzinfo:
-                raise InputError("its release has a time zone, but the start has none", "Give both one.", place=place)
-            release = release.replace(tzinfo=release.tzinfo or start.tzinfo)
-            order["release"] = span_of(max(release, start) - start)
+        start = settings.get("start")
+        if start is None and (shifts := self._entries("shifts")):
+            raise InputError("it has shifts, but time 0 has no date", _GIVE_A_START, place=shifts[0][0])
+        overdue = []
+        for place, fields in [*((f"order {show(order['id'])}", order) for order in orders), *self._entries("downtime")]:
+            for role, moment in fields.items():
+                if isinstance(moment, datetime):
+                    length = _since(start, moment, f"{place}, {role}")
+                    fields[role] = span_of(max(length, timedelta(0)))
+                    if role == "due" and length < timedelta(0):
+                        overdue.append(fields["id"])
+        if overdue:
+            self._notes.assumed.append(f"due before time 0, so counted as late from time 0: {show_some(overdue)}")
+
+
+def _since(start: datetime | None, moment: datetime, place: str) -> timedelta:
+    if start is None:
+        raise InputError("this is a date, but time 0 has none", _GIVE_A_START, place=place)
+    if moment.tzinfo and not start.tzinfo:
+        raise InputError("this date has a time zone, but the start has none", "Give both one.", place=place)
+    return moment.replace(tzinfo=moment.tzinfo or start.tzinfo) - start
+
+
+def _try_shift(workstation: str, shift: Fields, row: Row) -> None:
+    """Let the model find its faults now, while the row is known."""
+    fields: Fields = {"id": workstation, "shifts": [shift]}
+    try:
+        Workstation(**fields)
+    except InputError as error:
+        raise row.error(None, error.cause, error.cure) from None
+
+
+def _runs_backwards(begin: datetime | Span, end: datetime | Span) -> bool:
+    """As far as it shows before the start and the unit are known; the shop refuses the rest, without the row."""
+    if isinstance(begin, datetime) and isinstance(end, datetime):
+        return begin.tzinfo == end.tzinfo and end < begin
+    return isinstance(begin, Span) and isinstance(end, Span) and begin.unit == end.unit and end.count < begin.count
 
 
 def _merge(fields: Fields, row: Row, columns: Sequence[layout.Column], subject: str) -> None:

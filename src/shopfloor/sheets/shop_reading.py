@@ -30,9 +30,10 @@ def parse_tables(sheets: list[Sheet], columns: Mapping[str, str], notes: Notes) 
     draft.add_routing(read_rows(routing, _ROUTING_COLUMNS, notes))
     for row in _rows(_take(rest, layout.ORDERS), layout.ORDERS, columns, notes):
         draft.add_order(row)
-    for sheet in rest:
-        if any(_is(sheet, page) for page in layout.NOT_YET) and len(sheet.cells) > 1:
-            raise InputError(f"the sheet {show(sheet.name)} is not supported yet", "Remove it to plan without it.")
+    for role, page in layout.SCHEDULES.items():
+        while sheet := _take(rest, page):
+            for row in _rows(sheet, page, columns, notes, required=len(page.columns)) if len(sheet.cells) > 1 else ():
+                draft.add_entry(role, row)
     if rest:
         notes.unread.append(f"unread sheets: {show_some(sheet.name for sheet in rest)}")
     return draft.build(settings)
@@ -72,17 +73,22 @@ def _refuse_cut(table: Table) -> None:
         raise InputError(cause, cure, place=table.place(table.body.index[-1]))
 
 
-def _rows(sheet: Sheet | None, page: layout.Page, columns: Mapping[str, str], notes: Notes) -> Iterator[Row]:
+def _rows(
+    sheet: Sheet | None, page: layout.Page, columns: Mapping[str, str], notes: Notes, required: int = 1
+) -> Iterator[Row]:
+    """The page's first `required` columns must be there."""
     if sheet is None:
         return iter(())
     synonyms = {
         column.role: [columns[column.role], *column.names] if column.role in columns else column.names
         for column in page.columns
     }
+    needed = [column.role for column in page.columns[:required]]
     try:
-        return read_rows(find_header(sheet, synonyms, required=[page.columns[0].role]), page.columns, notes)
+        return read_rows(find_header(sheet, synonyms, required=needed), page.columns, notes)
     except NoHeaderError as error:
-        error.cure = f"Name a column {show(page.columns[0].role)}, or rename the sheet to leave it unread."
+        wanted = "the columns" if required > 1 else "a column"
+        error.cure = f"Name {wanted} {show_some(needed)}, or rename the sheet to leave it unread."
         raise
 
 

@@ -17,11 +17,13 @@ from shopfloor.record import Record
 from shopfloor.sheets import layout
 from shopfloor.sheets.names import name_to_cell, names_to_cell
 from shopfloor.shop import Shop
+from shopfloor.working_hours import Shift
 
 _ROWS, _CELL_LENGTH, _DIGITS = 2**20, 32_767, 15  # what a spreadsheet can hold
 _TEXT_FORMAT = "@"
 _INTRODUCTION = (
     "Replace the rows of Routing, Workstations and Orders with your own. Only Routing is needed.",
+    "Downtime, Shifts and Changeovers may stay empty. Dates and shifts need the setting start.",
     "An order's tasks are done in the order of their rows, unless the column after says otherwise.",
     "A time is in the unit of its header, and may have decimals. 1:30 is an hour and a half.",
     "Then run: cobotshop solve FILE.xlsx",
@@ -36,6 +38,7 @@ def write_workbook(shop: Shop, path: StrPath) -> None:
         layout.ROUTING: _routing(shop),
         layout.WORKSTATIONS: (_given(station) | {"workstation": station.id} for station in shop.workstations),
         layout.ORDERS: (_given(order) | {"order": order.id} for order in shop.orders),
+        **{page: _entries(shop, role) for role, page in layout.SCHEDULES.items()},
     }
     rows = {page: _rows(page, records) for page, records in tables.items()}
     with atomic_write(path) as file:
@@ -61,8 +64,20 @@ def _routing(shop: Shop) -> Iterator[Fields]:
                 yield fields
 
 
+def _entries(shop: Shop, role: str) -> Iterator[Fields]:
+    """The rows of one of the schedules."""
+    roles = [column.role for column in layout.SCHEDULES[role].columns]
+    for station in shop.workstations:
+        for entry in getattr(station, role):
+            if isinstance(entry, Shift):
+                fields = entry.fields()
+                yield fields | {"workstation": station.id, "days": ", ".join(fields["days"])}
+            else:
+                yield dict(zip(roles, (station.id, *entry), strict=True))
+
+
 def _written(page: layout.Page) -> list[layout.Column]:
-    return [column for column in page.columns if column.kind]
+    return [column for column in page.columns if column.kind != "entries"]
 
 
 def _rows(page: layout.Page, records: Iterable[Fields]) -> list[list[object]]:
@@ -74,6 +89,8 @@ def _rows(page: layout.Page, records: Iterable[Fields]) -> list[list[object]]:
 
 
 def _value(value: object) -> object:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
     if isinstance(value, str):
         return name_to_cell(value)
     if isinstance(value, tuple):
@@ -87,18 +104,18 @@ def _value(value: object) -> object:
 
 def _add_table(book: Any, page: layout.Page, rows: list[list[object]], unit: str) -> None:
     sheet, columns = book.create_sheet(page.title), _written(page)
-    header = [f"{column.label} ({unit})" if column.kind in ("time", "release") else column.label for column in columns]
+    header = [f"{column.label} ({unit})" if column.kind in ("time", "when") else column.label for column in columns]
     for number, column in enumerate(columns, 1):
         letter = get_column_letter(number)
-        if column.kind in ("name", "names"):
+        if column.kind in ("name", "names", "clock"):
             sheet.column_dimensions[letter].number_format = _TEXT_FORMAT  # so that a typed 001 or 1,2 stays as it is
         _guide(sheet, column, f"{letter}2:{letter}{_ROWS}", _source(page, column))
     _fill(sheet, header, rows, widest=40)
 
 
 def _source(page: layout.Page, column: layout.Column) -> str | None:
-    """Where a routing cell's drop-down list comes from."""
-    if page is not layout.ROUTING or column not in (layout.WORKSTATION, layout.GROUP):
+    """Where a cell's drop-down list comes from."""
+    if page is layout.WORKSTATIONS or column.role not in ("workstation", "group"):
         return None
     letter = get_column_letter([one.role for one in _written(layout.WORKSTATIONS)].index(column.role) + 1)
     return f"{layout.WORKSTATIONS.title}!${letter}$2:${letter}$10001"
