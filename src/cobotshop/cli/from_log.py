@@ -36,6 +36,9 @@ def from_log(
     estimate_times: Annotated[
         bool, typer.Option("--estimate-times", help="Accept single timestamps, and take durations from the gaps.")
     ] = False,
+    shifts: Annotated[
+        bool, typer.Option("--shifts", help="Infer each workstation's weekly shifts, and let tasks pause between them.")
+    ] = False,
     left_out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write every row left out, with its reason, as CSV.")
     ] = None,
@@ -53,11 +56,12 @@ def from_log(
         by_activity=by_activity,
         side_by_side=side_by_side,
         estimate_times=estimate_times,
+        shifts=shifts,
     )
     _require_targets(log, out, left_out)
     problems.require_problem_name(out)
     reading = log_flags.read_log_file(log, columns, date_order, timezone, encoding)
-    inferred = inference.infer_from_file(reading, log, rules)
+    inferred = inference.infer_from_file(reading, log, rules, timezone)
     unused = inference.all_left_out(reading, inferred)
     problems.write(inferred.shop, out)
     if left_out is not None:

@@ -13,18 +13,23 @@ class Operations:
     """`table` has the reports' columns, `activities` and `work` (time covered), in the sequence of each order.
 
     `spells` has operation, workstation, start and end: the stretches, none overlapping, that make up each `work`.
+    Those of a plan also have paused, the part that is no work.
     """
 
     table: pd.DataFrame
     spells: pd.DataFrame
 
 
-def merge_reports(reports: Reports, findings: Findings, *, by_activity: bool) -> Operations:
+def merge_reports(
+    reports: Reports, findings: Findings, *, by_activity: bool, pieces: pd.DataFrame | None = None
+) -> Operations:
+    """`pieces`, indexed like the reports, has the start and end of their work between pauses, where those are known."""
     rows = _number_lots(reports.table) if reports.of_plan else _number_reports(reports.table, by_activity)
-    spells = _join_overlaps(rows)
+    worked = rows if pieces is None else rows.drop(columns=["start", "end"]).join(pieces).reset_index(drop=True)
+    spells = _join_overlaps(worked)
     merged = rows.groupby("operation")
     table = merged.first().assign(end=merged["end"].max(), quantity=merged["quantity"].max())
-    table["work"] = (spells["end"] - spells["start"]).groupby(spells["operation"]).sum()
+    table["work"] = (spells["end"] - spells["start"] - spells.get("paused", 0)).groupby(spells["operation"]).sum()
     activities: list[dict[str, None]] = [{} for _ in range(len(table))]
     for operation, activity in zip(rows["operation"].tolist(), rows["activity"].tolist(), strict=True):
         activities[operation][activity] = None
@@ -33,8 +38,10 @@ def merge_reports(reports: Reports, findings: Findings, *, by_activity: bool) ->
         findings.assume(
             f"The log is of a plan: its {len(rows):,} lots make {len(table):,} tasks, which keep their ids."
         )
+        if paused := (rows["paused"] > 0).sum():
+            findings.assume(f"Lots that paused ({paused:,}) count with their working time alone.")
     else:
-        _tell_of_merging(rows, table, findings, by_activity)
+        _tell_of_merging(rows, worked, table, findings, by_activity)
     findings.assume("A task is one piece whose duration is the whole working time, setups and rework included.")
     return Operations(table, spells)
 
@@ -58,10 +65,16 @@ def _join_overlaps(rows: pd.DataFrame) -> pd.DataFrame:
     rows = rows.sort_values(["operation", "start"])
     reach = rows.groupby("operation")["end"].cummax().groupby(rows["operation"]).shift()
     spell = (reach.isna() | (rows["start"] > reach)).cumsum()
-    return rows.groupby(spell).agg({"operation": "first", "workstation": "first", "start": "min", "end": "max"})
+    # Lots that overlap on one workstation rest at the same times, so their pauses do not add up.
+    pauses = {"paused": "max"} if "paused" in rows else {}
+    return rows.groupby(spell).agg(
+        {"operation": "first", "workstation": "first", "start": "min", "end": "max"} | pauses
+    )
 
 
-def _tell_of_merging(rows: pd.DataFrame, table: pd.DataFrame, findings: Findings, by_activity: bool) -> None:
+def _tell_of_merging(
+    rows: pd.DataFrame, worked: pd.DataFrame, table: pd.DataFrame, findings: Findings, by_activity: bool
+) -> None:
     findings.assume(
         f"Consecutive rows of a case on one workstation{' with one activity' * by_activity} are one operation: "
         f"{len(rows):,} rows make {len(table):,} operations, and each becomes a task."
@@ -71,13 +84,14 @@ def _tell_of_merging(rows: pd.DataFrame, table: pd.DataFrame, findings: Findings
             f"Operations that join several activities ({mixed:,}) are named after the first; "
             "--by-activity keeps them apart."
         )
+    unless = "" if worked is rows else ", unless the shifts show it"
     booked, covered, spanned = (
-        times.sum() / 3600 for times in (rows["end"] - rows["start"], table["work"], table["end"] - table["start"])
+        times.sum() / 3600 for times in (worked["end"] - worked["start"], table["work"], table["end"] - table["start"])
     )
     findings.assume(
         f"Working time is the time that an operation's rows cover: {covered:,.1f} h in all. Gaps between them "
         f"({max(spanned - covered, 0):,.1f} h) do not count, nor does time booked twice "
-        f"({max(booked - covered, 0):,.1f} h). A break inside one row does count."
+        f"({max(booked - covered, 0):,.1f} h). A break inside one row does count{unless}."
     )
     if empty := (table["work"] == 0).sum():
         findings.assume(f"Operations that end as they start ({empty:,}) stay in their routings and take no time.")

@@ -18,7 +18,8 @@ _PLAN_FIGURES = (columns.PLAN_START, columns.PLAN_END, columns.WAITING, columns.
 class Reports:
     """`table` has row, order, activity, workstation, product, quantity, cobot, start and end.
 
-    Times count `unit`s from `origin`. The log of one of our plans also gives ready, capacity and group.
+    Times count `unit`s from `origin`. The log of one of our plans also gives ready, capacity, group and
+    paused (the time in which a lot rested). Any other gives summer: the seconds that clocks have gained since `origin`.
     """
 
     table: pd.DataFrame
@@ -54,7 +55,9 @@ def collect_reports(log: pd.DataFrame, findings: Findings, *, estimate_times: bo
     _require_rows(table, findings)
     origin = table["start"].min().floor("s", ambiguous=bool(table["start"].min().dst()))
     seconds = {name: (table[name] - origin).dt.total_seconds() for name in ("start", "end")}
-    return Reports(table.assign(**seconds), datetime.fromisoformat(origin.isoformat()))
+    on_the_clock = table["start"].dt.tz_localize(None) - origin.tz_localize(None)
+    summer = (on_the_clock.dt.total_seconds() - seconds["start"]).round()
+    return Reports(table.assign(**seconds, summer=summer), datetime.fromisoformat(origin.isoformat()))
 
 
 def _require_columns(log: pd.DataFrame) -> None:
@@ -115,6 +118,8 @@ def _as_plan(table: pd.DataFrame, log: pd.DataFrame) -> Reports | None:
             origin = first.to_pydatetime(warn=False) - pd.Timedelta(start.min() * seconds / scale, "s").to_pytimedelta()
             ready = (start - waiting / seconds).round().clip(0, start)
             known = {"ready": ready, "capacity": capacity, "group": _names(log, columns.GROUP)}
+            working = pd.to_numeric(log.get(columns.WORKING, np.nan), errors="coerce") / seconds
+            known["paused"] = (end - start - working).round().fillna(0).clip(0, end - start)
             return Reports(table.assign(start=start, end=end, **known), origin, unit, of_plan=True)
     return None
 

@@ -14,6 +14,7 @@ from eventlogs.inference.findings import Findings
 from eventlogs.inference.operations import merge_reports
 from eventlogs.inference.releases import infer_releases
 from eventlogs.inference.reports import Reports, collect_reports
+from eventlogs.inference.shifts import infer_shifts
 from shopfloor import limits
 from shopfloor.shop import SECONDS_PER_UNIT, Shop
 from shopfloor.size import refuse_count
@@ -33,27 +34,38 @@ class Rules:
     by_activity: bool = False
     side_by_side: bool = False
     estimate_times: bool = False
+    shifts: bool = False
 
 
 def infer_shop(log: pd.DataFrame, rules: Rules) -> tuple[Shop, Findings]:
     findings = Findings()
     reports = collect_reports(log, findings, estimate_times=rules.estimate_times)
-    operations = merge_reports(reports, findings, by_activity=rules.by_activity)
+    shifts = infer_shifts(reports, findings) if rules.shifts else None
+    pieces = shifts.pieces if shifts else None
+    operations = merge_reports(reports, findings, by_activity=rules.by_activity, pieces=pieces)
     table = operations.table
     refuse_count(len(table), "operations", limits.TASKS)
     link = routings.side_by_side if reports.of_plan or rules.side_by_side else routings.chain
     predecessors = link(table, findings)
     capacities = (stated_capacities if reports.of_plan else infer_capacities)(operations, findings)
     alternatives = _alternatives(reports, table, rules, findings)
-    releases = infer_releases(table, capacities, findings, rule=rules.releases)
-    unit = _choose_unit(reports, table, findings)
+    elapsed = table["work"] / (table["workstation"].map(shifts.open_share) if shifts else 1)
+    releases = infer_releases(table.assign(work=elapsed), capacities, findings, rule=rules.releases)
+    unit = _choose_unit(reports, table, rules, findings)
     step = SECONDS_PER_UNIT[unit] // SECONDS_PER_UNIT[reports.unit]
     tasks = _tasks(table, predecessors, alternatives, step)
+    workstations = _workstations(table, capacities, findings)
+    if shifts and shifts.weeks:
+        workstations = [fields | shifts.fields(fields["id"]) for fields in workstations]
+        tasks = {order: [task | {"pausable": True} for task in own] for order, own in tasks.items()}
+        hours = "keeps to these shifts, and every task may pause between them. It has no holidays, overtime"
+    else:
+        hours = "works round the clock, with no shifts"
     shop = Shop.model_validate(
         {
             "start": reports.origin,
             "time_unit": unit,
-            "workstations": _workstations(table, capacities, findings),
+            "workstations": workstations,
             "orders": [
                 {"id": order, "release": round(releases[order] / step), "tasks": tasks[order]}
                 for order in table.groupby("order")["start"].min().sort_values(kind="stable").index
@@ -61,7 +73,7 @@ def infer_shop(log: pd.DataFrame, rules: Rules) -> tuple[Shop, Findings]:
         }
     )
     findings.assume(
-        "A plan of this shop works round the clock, with no shifts, breakdowns or waits for material. Do not measure "
+        f"A plan of this shop {hours}, breakdowns or waits for material. Do not measure "
         "it against the history in the log: the gain from cobots is plan against plan, as `cobotshop sweep` gives it."
     )
     return shop, findings
@@ -75,9 +87,10 @@ def _alternatives(reports: Reports, table: pd.DataFrame, rules: Rules, findings:
     return [{}] * len(table)
 
 
-def _choose_unit(reports: Reports, table: pd.DataFrame, findings: Findings) -> str:
+def _choose_unit(reports: Reports, table: pd.DataFrame, rules: Rules, findings: Findings) -> str:
     unit, work = reports.unit, table["work"]
-    if not reports.of_plan and not (work % 60).any() and work.median() >= 60 * _LONG_MINUTES:
+    shifts_need_seconds = rules.shifts and reports.origin.second  # they must begin whole units after the start
+    if not (reports.of_plan or shifts_need_seconds or (work % 60).any()) and work.median() >= 60 * _LONG_MINUTES:
         unit = "min"
     findings.assume(f"Times are in whole {unit}, and time 0 is {reports.origin.isoformat()}.")
     return unit
