@@ -53,7 +53,7 @@ class Calendar:
             return start, start
         first = self._closed_by(earliest)
         if pausable:
-            return max(earliest, self._window(first)[0]), self.reach(self.worked_by(earliest) + work)
+            return max(earliest, self._window(first)[0]), self.finish(earliest, work)
         if work > self.longest_window:
             return None
         beyond = max(first, self.repeat_from) + self._repeating + 1 if self.period else len(self.opens)
@@ -62,6 +62,10 @@ class Calendar:
             if (start := max(earliest, opens)) + work <= closes:
                 return start, start + work
         return None
+
+    def finish(self, start: int, work: int) -> int:
+        """When `work` is done if it begins at `start` and rests through all downtime."""
+        return max(start, self.reach(self.worked_by(start) + work))
 
     def working(self, start: int, end: int) -> int:
         """The working time between two moments."""

@@ -38,8 +38,8 @@ def test_objectives(text, name, value):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("tardiness", "not supported yet"),
-        ("cost=1,tardiness=2", "not supported yet"),
+        ("tardiness", "no order has one"),
+        ("cost=1,tardiness=2", "no order has one"),
         ("speed", "'speed' is not known"),
         ("", "not known"),
         ("cost=0,5", "point for decimals"),

@@ -93,15 +93,6 @@ def test_a_bad_shop_is_refused(changes, words):
     assert words in refusal(**changes)
 
 
-@pytest.mark.parametrize(
-    ("where", "names"),
-    [("station", "downtime shifts changeovers"), ("order", "due weight"), ("task", "split min_lot pausable family")],
-)
-def test_fields_that_cannot_be_planned_are_refused_by_name(where, names):
-    for name in names.split():
-        assert f'"{name}" is not supported yet' in refusal(**{where: {name: 1}})
-
-
 def test_the_horizon_stays_below_two_to_the_53():
     task = {"duration": 10**15, "amount": 3}
     room = 2**53 - 9 * 10**15

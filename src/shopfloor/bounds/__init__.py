@@ -1,30 +1,38 @@
-"""Proven lower bounds on makespan and cost, wherever the cobots stand. docs/objectives.md gives the proofs."""
+"""Proven lower bounds on makespan, cost and tardiness, wherever the cobots stand. docs/objectives.md has the proofs."""
+
+import math
 
 import numpy as np
 
 from shopfloor.bounds import paths
 from shopfloor.bounds.loads import load_curve
+from shopfloor.bounds.lots import best_column, longest_lots
 from shopfloor.bounds.pools import pools
 from shopfloor.bounds.savings import least_total
+from shopfloor.bounds.setups import with_least_setups
 from shopfloor.bounds.sharing import share_cobots
+from shopfloor.bounds.supply import raised_by_calendars
+from shopfloor.bounds.waits import always_free, earliest_times
 from shopfloor.shop import Shop
 from shopfloor.table import Ints, ShopTable, tabulate
 
-__all__ = ["cost_bound", "makespan_bound"]
+__all__ = ["cost_bound", "makespan_bound", "tardiness_bound"]
 
 
 def makespan_bound(shop: Shop, cobots: int) -> int:
     """No plan with at most `cobots` movable cobots ends sooner, in the shop's time unit."""
-    table = tabulate(shop)
-    spans = paths.shortest_spans(table)
-    fastest = table.least_by_task(table.with_movable_cobots(spans) if cobots else table.without_movable_cobots(spans))
-    heads, tails = paths.heads(table, fastest, table.release), paths.tails(table, fastest)
-    bound = int((heads + fastest).max())
+    table = with_least_setups(tabulate(shop))
+    spans = longest_lots(table)
+    fastest = best_column(table, cobots)(spans)
+    (heads, ends), tails = earliest_times(table, fastest), paths.tails(table, table.least_by_task(fastest))
+    bound, waits = int(ends.max()), not always_free(table)
     if cobots:
         bound = max(bound, _longest_path_with_cobots(table, spans, cobots))
     curves = []
     for pool in pools(table, heads, tails):
         curve = load_curve(pool, cobots, known=bound)
+        if waits:
+            curve = raised_by_calendars(table, pool, curve, known=bound)
         bound = max(bound, curve[-1])
         curves.append((frozenset(pool.stations[pool.allowed].tolist()), curve))
     return share_cobots(curves, cobots, known=bound)
@@ -32,8 +40,19 @@ def makespan_bound(shop: Shop, cobots: int) -> int:
 
 def cost_bound(shop: Shop, cobots: int) -> float:
     """No plan with at most `cobots` movable cobots costs less, but for rounding in a float's last digits."""
-    table = tabulate(shop)
+    table = with_least_setups(tabulate(shop))
     return least_total(table, table.one_lot_costs(), np.ones(len(table.amount), dtype=bool), cobots)
+
+
+def tardiness_bound(shop: Shop, cobots: int) -> float:
+    """No plan with at most `cobots` movable cobots has less tardiness: each order as if it had the shop to itself."""
+    if not shop.has_due_dates:
+        return 0.0
+    table = with_least_setups(tabulate(shop))
+    _, ends = earliest_times(table, best_column(table, cobots)(longest_lots(table)))
+    completions = np.zeros_like(table.due)
+    np.maximum.at(completions, table.order_of, ends)
+    return math.fsum(table.weight * np.maximum(completions - table.due, 0))
 
 
 def _longest_path_with_cobots(table: ShopTable, spans: Ints, cobots: int) -> int:
@@ -41,4 +60,7 @@ def _longest_path_with_cobots(table: ShopTable, spans: Ints, cobots: int) -> int
     path = paths.longest_path(table, table.least_by_task(table.without_movable_cobots(spans)))
     on_path = np.zeros(len(table.amount), dtype=bool)
     on_path[path] = True
-    return int(table.release[path[0]]) + int(least_total(table, spans, on_path, cobots))
+    release, work = int(table.release[path[0]]), int(least_total(table, spans, on_path, cobots))
+    stations = np.unique(table.option_workstation[on_path[table.option_task]])
+    calendar, *others = {table.calendars[station] for station in stations}
+    return release + work if others else calendar.finish(release, work)

@@ -25,26 +25,31 @@ def load_curve(pool: Pool, cobots: int, *, known: int) -> list[int]:
     most = min(cobots, int(pool.allowed.sum()))
     if pool.slots.sum() == 1:
         return [_preemptive_makespan(pool.heads, pool.work[:, column], pool.tails) for column in range(most + 1)]
-    windows = _Windows(pool)
+    windows = Windows(pool)
     curve = np.zeros(most + 1, dtype=np.int64)
     for weights in weightings(pool):
         curve = np.maximum(curve, _weighted_curve(pool, windows, weights, most, known))
     return curve.tolist()
 
 
-class _Windows:
+class Windows:
     """Tasks with a head of at least h and a tail of at least q all run between h and the makespan less q."""
 
     def __init__(self, pool: Pool) -> None:
         heads, tails = _thresholds(pool.heads), _thresholds(pool.tails)
+        self.heads, self.tails = heads, tails
         self._idle = heads[:, None] + tails
         row, column = heads.searchsorted(pool.heads, "right") - 1, tails.searchsorted(pool.tails, "right") - 1
         self._cell = row * len(tails) + column
 
+    def inside(self, work: Floats) -> Floats:
+        """The tasks' work within each window, by head and tail."""
+        cells = np.bincount(self._cell, work, self._idle.size).reshape(self._idle.shape)
+        return cells[::-1, ::-1].cumsum(axis=0).cumsum(axis=1)[::-1, ::-1]
+
     def makespans(self, work: Floats, rates: Floats) -> Ints:
         """For each rate (work done per unit of time), the makespan that the fullest window needs."""
-        cells = np.bincount(self._cell, work, self._idle.size).reshape(self._idle.shape)
-        inside = cells[::-1, ::-1].cumsum(axis=0).cumsum(axis=1)[::-1, ::-1]
+        inside = self.inside(work)
         busy = np.ceil(inside[inside > 0] / rates[:, None] * (1 - ROUNDING_MARGIN)).astype(np.int64)
         return (busy + self._idle[inside > 0]).max(axis=1, initial=0)
 
@@ -58,7 +63,7 @@ def _thresholds(times: Ints) -> Ints:
     return distinct[ranks + (len(distinct) - THRESHOLDS) * ranks**3 // (THRESHOLDS - 1) ** 3]
 
 
-def _weighted_curve(pool: Pool, windows: _Windows, weights: Floats, most: int, known: int) -> Ints:
+def _weighted_curve(pool: Pool, windows: Windows, weights: Floats, most: int, known: int) -> Ints:
     """Weighted work over weighted slots. It holds for any `weights` (by workstation, without and with a cobot)."""
     work = pool.work * weights[pool.option_station]
     rate = pool.slots @ weights[:, 0]

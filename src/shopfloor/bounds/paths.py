@@ -6,13 +6,14 @@ from shopfloor.table import Ints, ShopTable
 
 
 def shortest_spans(table: ShopTable) -> Ints:
-    """Each option's least time from first start to last end, without and with a cobot.
+    """Each option's least time from first start to last end if the task stays there, without and with a cobot.
 
     However the pieces are divided over the slots, some lot holds at least an even share of them.
     """
     amount = table.amount[table.option_task]
     slots = table.slots[table.option_workstation]
-    largest_lot = np.where(slots == 0, 1, -(-amount // np.maximum(slots, 1)))
+    lots = np.minimum(np.where(slots == 0, amount, slots), amount // table.min_lot[table.option_task])
+    largest_lot = -(-amount // lots)
     return (table.setup + largest_lot[:, None] * table.piece + table.teardown).astype(np.int64)
 
 

@@ -5,19 +5,22 @@ in `makespan_bound`, not here.
 """
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
 from shopfloor.bounds.eligibility import tasks_by_eligible_set
-from shopfloor.bounds.paths import heads, shortest_spans
+from shopfloor.bounds.lots import longest_lots
+from shopfloor.bounds.paths import heads
+from shopfloor.bounds.setups import with_least_setups, with_most_setups
+from shopfloor.bounds.waits import always_free, earliest_times
 from shopfloor.table import ShopTable
 
 
 def cost_range(table: ShopTable) -> tuple[float, float]:
     """From every task on its cheapest option with cobots everywhere, to its dearest with no movable cobot."""
-    costs = table.one_lot_costs()
-    cheapest = table.least_by_task(table.with_movable_cobots(costs))
-    dearest = table.most_by_task(table.without_movable_cobots(costs))
+    cheapest = table.least_by_task(table.with_movable_cobots(with_least_setups(table).one_lot_costs()))
+    dearest = table.most_by_task(table.without_movable_cobots(with_most_setups(table).one_lot_costs()))
     lower, upper = math.fsum(cheapest), math.fsum(dearest)
     # Equal costs such as 0.3 and 3 × 0.1 differ as floats, and so narrow a range would outweigh all else.
     return lower, lower if math.isclose(lower, upper, rel_tol=1e-12) else upper
@@ -25,19 +28,20 @@ def cost_range(table: ShopTable) -> tuple[float, float]:
 
 def makespan_range(table: ShopTable) -> tuple[int, int]:
     """From a proven bound with cobots everywhere, to a generous estimate with no movable cobot."""
-    lower = _simple_makespan_bound(table)
-    return lower, max(lower, _generous_makespan(table))
+    lower = _simple_makespan_bound(with_least_setups(table))
+    return lower, max(lower, _generous_makespan(with_most_setups(table)))
 
 
 def _simple_makespan_bound(table: ShopTable) -> int:
     """The longest path, or the most work per slot among tasks with the same eligible workstations."""
-    spans = table.least_by_task(table.with_movable_cobots(shortest_spans(table)))
-    bound = int((heads(table, spans, table.release) + spans).max())
+    _, ends = earliest_times(table, table.with_movable_cobots(longest_lots(table)))
+    bound = int(ends.max())
     work = table.least_by_task(table.with_movable_cobots(table.one_lot_times()))
     slots = table.slots.tolist()
     for stations, tasks in tasks_by_eligible_set(table).items():
         if all(slots[station] for station in stations):
-            bound = max(bound, -(-int(work[tasks].sum()) // sum(slots[station] for station in stations)))
+            per_slot = -(-int(work[tasks].sum()) // sum(slots[station] for station in stations))
+            bound = max(bound, _soonest(table, stations, 0, per_slot))
     return bound
 
 
@@ -51,4 +55,13 @@ def _generous_makespan(table: ShopTable) -> int:
     slowest = table.most_by_task(times)
     longest_order = (heads(table, slowest, np.zeros_like(slowest)) + slowest).max()
     # Rounding first keeps a sum of thirds such as 10.000000000000002 from becoming 11.
-    return int(table.release.max()) + math.ceil(round(heaviest, 6)) + int(longest_order)
+    release, work = int(table.release.max()), math.ceil(round(heaviest, 6)) + int(longest_order)
+    if always_free(table):
+        return release + work
+    return max(_soonest(table, stations, release, work) for stations in tasks_by_eligible_set(table))
+
+
+def _soonest(table: ShopTable, stations: Iterable[int], start: int, work: int) -> int:
+    """When the first of the workstations has had `work` of working time since `start`."""
+    calendars = {table.calendars[station] for station in stations}
+    return min(calendar.finish(start, work) for calendar in calendars)
