@@ -11,6 +11,7 @@ from cobotshop.packages import require_bench, require_mining
 from cobotshop.weights import RecordingGuide
 from memetic.budget import Budget
 from memetic.guide import Guide
+from shopfloor.errors import InputError
 from shopfloor.shop import Shop
 
 if TYPE_CHECKING:
@@ -23,20 +24,24 @@ Search: TypeAlias = "Callable[[Watch | None], Outcome]"
 
 def _memetic(shop: Shop, options: Options, guide: Guide | None, on_compile: Callable[[], None]) -> Search:
     from memetic.loop import evolve
-    from memetic.shop.engine import ShopEngine, compile_kernels, kernels_cached
+    from memetic.shop.engine import ShopEngine
 
-    if not kernels_cached():
-        on_compile()
-    compile_kernels()
     budget = _budget(options)
     engine = ShopEngine(shop, options.objective, options.cobots, start=options.start, deadline=options.deadline)
+    engine.compile(on_compile)
     return lambda watch: evolve(engine, budget, seed=options.seed, threads=options.threads, guide=guide, watch=watch)
 
 
 def _genetic(shop: Shop, options: Options, guide: Guide | None, on_compile: Callable[[], None]) -> Search:
     require_bench()
     from experiments.thesis.search import prepare_ga
+    from memetic.shop.annealing.rules import is_plain
+    from shopfloor.table import tabulate
 
+    table = tabulate(shop)
+    if not is_plain(table, options.objective) or (table.min_lot > 1).any():
+        cause = f"{options.algorithm} knows no split, min_lot, downtime, shifts, families or tardiness"
+        raise InputError(cause, "Use memetic or cp for this shop.", place="algorithm")
     variant: dict[str, Any] = {"changes": VARIANTS["changes"][0], **options.variant}
     return prepare_ga(
         shop,
@@ -67,6 +72,16 @@ def _exact(shop: Shop, options: Options, guide: Guide | None, on_compile: Callab
     )
 
 
+def _assembly(shop: Shop, options: Options, guide: Guide | None, on_compile: Callable[[], None]) -> Search:
+    require_bench()
+    from experiments.assembly.search import prepare_assembly
+
+    settings: dict[str, Any] = {"algorithm": options.algorithm, "seed": options.seed, "threads": options.threads}
+    return prepare_assembly(
+        shop, options.objective, options.cobots, _budget(options), on_compile=on_compile, **settings
+    )
+
+
 def _budget(options: Options) -> Budget:
     return Budget(seconds=options.time, iterations=options.iterations)
 
@@ -94,8 +109,9 @@ ALGORITHMS = {
     "ga": Algorithm(_genetic, takes=("encoding", "seeding")),
     "ga-vns": Algorithm(_genetic, takes=("guide", "encoding", "seeding", "changes")),
     "cp": Algorithm(_exact, takes=("start",)),
+    **dict.fromkeys(("letsa", "bom-tabu", "bom-ga"), Algorithm(_assembly, takes=())),
 }
-LATER_ALGORITHMS = ("milp", "letsa")
+LATER_ALGORITHMS = ("milp",)
 GUIDES = ("mined", "none", "bottlenecks", "patterns", "greedy", "pd", "pdd")
 VARIANTS = {"encoding": ("keys", "integers"), "changes": ("basic", "intelligent"), "seeding": ("random", "rules")}
 """The choices within the thesis's algorithms, each with its default first."""
@@ -103,7 +119,10 @@ VARIANTS = {"encoding": ("keys", "integers"), "changes": ("basic", "intelligent"
 
 def prepare_search(shop: Shop, options: Options, on_compile: Callable[[], None] = lambda: None) -> Search:
     """Import and compile what the search needs, so that none of it counts against its time."""
+    # TMP from shopfloor.fit import explain_misfits
+
     require_mining()
+    # TMP explain_misfits(shop, options.cobots)
     guide = _guide(options)
     recorder = None if guide is None else RecordingGuide(guide)
     search = ALGORITHMS[options.algorithm].prepare(shop, options, recorder, on_compile)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from cobotshop.algorithms import prepare_search
 from cobotshop.fronts import DEFAULT_POINTS, Front, run_pareto, settle_pareto
-from cobotshop.options import settle_cobots, settle_options
+from cobotshop.options import settle_cobots, settle_options, with_split
 from cobotshop.packages import require_bench
 from cobotshop.result import Result, result_of
 from cobotshop.sweeps import Sweep, run_sweep, settle_counts, settle_price
@@ -39,12 +39,34 @@ def generate(
     workstations: int | None = None,
     costs: bool | None = None,
     cobots: int | str | None = None,
+    depth: int | None = None,
+    branching: int | None = None,
+    quantity: int | None = None,
+    per_parent: int | None = None,
+    maintenance: int | None = None,
 ) -> Shop:
-    """A seeded problem: "shop", after the thesis's artificial shops, or "uneven", with routings and bottlenecks."""
+    """A seeded problem: "shop", after the thesis's artificial shops, "uneven", with routings and bottlenecks, or "bom".
+
+    A "bom" makes `quantity` (10) pieces of a product with `depth` (3) levels of parts below it. An assembly has
+    `branching` (3) parts, or at most that many if `tasks` is given, and takes up to `per_parent` (3) pieces of each.
+    Every workstation stops `maintenance` (2) times.
+    """
     require_bench()
     from experiments import generators
 
-    return generators.generate(kind, seed=seed, tasks=tasks, workstations=workstations, costs=costs, cobots=cobots)
+    return generators.generate(
+        kind,
+        seed=seed,
+        tasks=tasks,
+        workstations=workstations,
+        costs=costs,
+        cobots=cobots,
+        depth=depth,
+        branching=branching,
+        quantity=quantity,
+        per_parent=per_parent,
+        maintenance=maintenance,
+    )
 
 
 def solve(
@@ -64,6 +86,7 @@ def solve(
     changes: str | None = None,
     seeding: str | None = None,
     start: Plan | None = None,
+    split: bool = False,
 ) -> Result:
     """Place the cobots and plan every task. Ctrl-C ends the search and returns the best plans so far.
 
@@ -74,17 +97,18 @@ def solve(
         iterations: Stop after this many. The same seed, threads and iterations give the same plan.
         seed: Of the search's random choices.
         threads: Default: all usable cores.
-        objective: "makespan", "cost", "balanced", or weights such as "cost=1,makespan=5".
+        objective: "makespan", "cost", "tardiness", "balanced", or weights such as "cost=1,makespan=5".
             Default: "balanced" where the shop gives cost factors, otherwise "makespan".
         makespan_range: The lower and upper makespan that scale "balanced", in the shop's time unit.
         cost_range: The same for cost. Both default to ranges that come from the shop alone.
         guide: "mined", "none", "bottlenecks", "patterns", "greedy", "pd", "pdd", or a `Guide` of your own.
             Default: "mined" for "memetic", otherwise "none".
-        algorithm: "memetic", the thesis's "ga" or "ga-vns", or "cp".
+        algorithm: "memetic", the thesis's "ga" or "ga-vns", "cp", or "letsa", "bom-tabu" or "bom-ga".
         encoding: For "ga" and "ga-vns": "keys" (default) or "integers".
         changes: For "ga-vns": "basic" (default) or "intelligent".
         seeding: For "ga" and "ga-vns": "random" (default) or "rules".
         start: For "memetic" and "cp": a plan to start from. The result is never worse.
+        split: Let every task spread over several workstations.
 
     Raises:
         InputError: An option is wrong, or does not fit the shop.
@@ -92,6 +116,7 @@ def solve(
         KeyboardInterrupt: Ctrl-C came before the first plan.
     """
     _require_shop(shop)
+    shop = with_split(shop, split)
     options = settle_options(
         shop,
         cobots=cobots,
@@ -108,6 +133,7 @@ def solve(
         changes=changes,
         seeding=seeding,
         start=start,
+        split=split,
     )
     search = prepare_search(shop, options)
     return result_of(shop, options, search(None))
@@ -127,6 +153,7 @@ def sweep(
     cost_range: tuple[float, float] | None = None,
     guide: str | Guide | None = None,
     algorithm: str = "memetic",
+    split: bool = False,
 ) -> Sweep:
     """Solve for each count of cobots, starting from the plan of the count before, so that more are never worse.
 
@@ -138,6 +165,7 @@ def sweep(
     The other options are those of `solve`, and hold for each search.
     """
     _require_shop(shop)
+    shop = with_split(shop, split)
     counts = settle_counts(shop, cobots)
     options = settle_options(
         shop,
@@ -151,6 +179,7 @@ def sweep(
         cost_range=cost_range,
         guide=guide,
         algorithm=algorithm,
+        split=split,
     )
     return run_sweep(shop, options, counts, settle_price(price))
 
@@ -165,6 +194,7 @@ def pareto(
     seed: int = 0,
     threads: int | None = None,
     guide: str | Guide | None = None,
+    split: bool = False,
 ) -> Front:
     """The plans that no other one found beats on both makespan and cost.
 
@@ -175,21 +205,31 @@ def pareto(
     The other options are those of `solve`, and hold for each search.
     """
     _require_shop(shop)
+    shop = with_split(shop, split)
     options = settle_pareto(
-        shop, cobots=cobots, points=points, time=time, iterations=iterations, seed=seed, threads=threads, guide=guide
+        shop,
+        cobots=cobots,
+        points=points,
+        time=time,
+        iterations=iterations,
+        seed=seed,
+        threads=threads,
+        guide=guide,
+        split=split,
     )
     return run_pareto(shop, options, points)
 
 
-def check(shop: Shop, plan: Plan, *, cobots: int | str | None = None) -> list[checker.Violation]:
+def check(shop: Shop, plan: Plan, *, cobots: int | str | None = None, split: bool = False) -> list[checker.Violation]:
     """Every rule that the plan breaks; an empty list means that it is sound.
 
     The plan may place up to `cobots` cobots. Default: the count that its run records, otherwise the shop's own.
+    Every task may spread over several workstations if `split` or the plan's run says so.
     """
     _require_shop(shop)
     if not isinstance(plan, Plan):
         raise InputError(f"expected a Plan, not {type(plan).__name__}", "Pass result.plan or read_plan(path).")
-    return checker.check(shop, plan, cobots=None if cobots is None else settle_cobots(shop, cobots))
+    return checker.check(shop, plan, cobots=None if cobots is None else settle_cobots(shop, cobots), split=split)
 
 
 def _require_shop(shop: object) -> None:

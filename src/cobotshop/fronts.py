@@ -31,6 +31,7 @@ if TYPE_CHECKING:
 DEFAULT_SECONDS = 30.0
 DEFAULT_POINTS, LEAST_POINTS, MOST_POINTS = 12, 2, 1000
 TABLE = "pareto.csv"
+_OPTIONS = ("cobots", "time", "iterations", "seed", "threads", "guide", "split")
 _COLUMNS = ("makespan", "cost", "placement", "file")
 
 
@@ -97,7 +98,7 @@ def run_pareto(
         seconds, searches = seconds + outcome.seconds, searches + 1
         if outcome.stopped_by == "interrupt":
             break
-    record = {name: options.record()[name] for name in ("cobots", "time", "iterations", "seed", "threads", "guide")}
+    record = {name: value for name, value in options.record().items() if name in _OPTIONS}
     whole_run = {"command": "pareto", "options": record | {"points": points}, "progress": []}
     method = (
         f"{searches} search{'es' if searches > 1 else ''} took {seconds:.1f} s in all: "

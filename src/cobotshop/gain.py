@@ -20,6 +20,7 @@ class Figures(NamedTuple):
     value: float
     makespan: int
     cost: float
+    tardiness: float = 0.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,9 +34,9 @@ class Gain:
 
 
 def measure_gain(result: Result) -> Gain | None:
-    """None where the plan places no cobot."""
+    """None where the plan places no cobot, or where no plan without one was found."""
     from memetic.loop import evolve
-    from memetic.shop.engine import ShopEngine, compile_kernels
+    from memetic.shop.engine import ShopEngine
     from memetic.shop.repair import repair_without
 
     shop, plan = result.shop, result.plan
@@ -43,13 +44,15 @@ def measure_gain(result: Result) -> Gain | None:
     placed = sorted(placed_cobots(shop, plan), key=lambda station: -saved[station])
     if not placed:
         return None
-    compile_kernels()
     tasks = sum(len(order.tasks) for order in shop.orders)
     engine = ShopEngine(shop, plan.objective, 0, start=plan)
+    engine.compile()
     budget = Budget(seconds=min(MOST_SECONDS, max(LEAST_SECONDS, SECONDS_PER_TASK * tasks)))
     if iterations := plan.run.get("options", {}).get("iterations"):
         budget = replace(budget, iterations=iterations)
     outcome = evolve(engine, budget, seed=plan.run.get("seed", 0), threads=plan.run.get("threads", 1), guide=None)
+    if not outcome.elite:
+        return None
 
     examined = placed[:MOST_REPAIRS]
     moves = max(1, min(20 * tasks + 200, round(REPAIR_EFFORT / (3 * len(examined) * (tasks + 100)))))
@@ -59,7 +62,7 @@ def measure_gain(result: Result) -> Gain | None:
         method=_method(
             plan, outcome.seconds, proven=outcome.stopped_by == "bound", any_fixed=len(plan.cobots) > len(placed)
         ),
-        without={station: Figures(*figures) for station, figures in zip(examined, repaired, strict=True)},
+        without={station: Figures(*figures) for station, figures in zip(examined, repaired, strict=True) if figures},
         without_method=f"Each cobot in turn was taken away while the others stayed, and the plan was mended with "
         f"{counted(moves, 'move')} of local search. A full search might win back more.",
     )

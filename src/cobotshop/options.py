@@ -7,7 +7,7 @@ from typing import Any
 from cobotshop.algorithms import ALGORITHMS, GUIDES, LATER_ALGORITHMS, VARIANTS
 from cobotshop.cores import usable_cores
 from cobotshop.savings import placed_cobots
-from cobotshop.sources import source_of
+from cobotshop.sources import inherit_source, source_of
 from memetic.guide import Guide
 from shopfloor.checker import check
 from shopfloor.errors import InputError
@@ -35,6 +35,8 @@ class Options:
     algorithm: str
     variant: dict[str, str]
     start: Plan | None
+    split: bool = False
+    """Whether the user let every task split. The shop that is planned already says so."""
     deadline: int = 0
     """For `pareto`: a makespan below it is no better than one at it."""
 
@@ -42,6 +44,7 @@ class Options:
         """The keywords with which `solve` repeats the run, but for `start`. A guide object is recorded by name."""
         goal = self.objective
         weights = f"cost={goal.cost_weight!r},makespan={goal.makespan_weight!r}"
+        weights += f",tardiness={goal.tardiness_weight!r}" if goal.tardiness_weight else ""
         return {
             "cobots": self.cobots,
             "time": self.time,
@@ -54,6 +57,7 @@ class Options:
             "guide": self.guide if isinstance(self.guide, str) else type(self.guide).__qualname__,
             "algorithm": self.algorithm,
             **self.variant,
+            **({"split": True} if self.split else {}),
         }
 
 
@@ -79,6 +83,7 @@ def settle_options(
     changes: str | None = None,
     seeding: str | None = None,
     start: Plan | None = None,
+    split: bool = False,
 ) -> Options:
     """Refuse a wrong option before anything slow starts. `cobotshop.solve` says what each one means."""
     if time is None and iterations is None:
@@ -94,6 +99,7 @@ def settle_options(
     return Options(
         algorithm=algorithm,
         guide=guide,
+        split=split,
         variant={
             name: VARIANTS[name][0] if choice is None else _known(name, choice, VARIANTS[name])
             for name, choice in variant.items()
@@ -109,6 +115,15 @@ def settle_options(
         cobots=cobot_count,
         objective=choose_objective(shop, objective, makespan_range=makespan_range, cost_range=cost_range),
     )
+
+
+def with_split(shop: Shop, split: bool) -> Shop:
+    """The shop to plan: on request, one in which every task may split."""
+    if not isinstance(split, bool):
+        raise InputError(f"{split!r} is neither True nor False", "Give one of them.", place="split")
+    if not split:
+        return shop
+    return inherit_source(shop.with_split(), shop)
 
 
 def settle_cobots(shop: Shop, wanted: int | str | None) -> int:

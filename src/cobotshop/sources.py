@@ -19,9 +19,19 @@ _sources: dict[int, Source] = {}
 
 
 def remember(shop: Shop, path: Path) -> None:
-    _sources[id(shop)] = Source(str(path), path.absolute())
+    _keep(shop, Source(str(path), path.absolute()))
+
+
+def _keep(shop: Shop, source: Source) -> None:
+    _sources[id(shop)] = source
     weakref.finalize(shop, _sources.pop, id(shop), None)
 
 
 def source_of(shop: Shop) -> Source | None:
     return _sources.get(id(shop))
+
+
+def inherit_source(copy: Shop, original: Shop) -> Shop:
+    if source := source_of(original):
+        _keep(copy, source)
+    return copy

@@ -42,6 +42,7 @@ class Step(NamedTuple):
     net_gain: float | None
     """The gain over the first count less the price of the further cobots, in the price's unit."""
     file: str
+    tardiness: float
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -61,7 +62,9 @@ class Sweep:
         for before, plan in zip([None, *plans], plans, strict=False):
             count, net_gain = plan.run["cobots"], None
             if self.price is not None:
-                saved = (first.loss - plan.loss) / (goal.cost_weight or goal.makespan_weight or 1.0)
+                saved = (first.loss - plan.loss) / (
+                    goal.cost_weight or goal.tardiness_weight or goal.makespan_weight or 1.0
+                )
                 net_gain = _rounded(saved - self.price * (count - first.run["cobots"]))
             steps.append(
                 Step(
@@ -73,6 +76,7 @@ class Sweep:
                     gain=None if before is None else _rounded(abs(plan.value - before.value)),
                     net_gain=net_gain,
                     file=plan_file(count),
+                    tardiness=plan.tardiness,
                 )
             )
         return tuple(steps)
@@ -88,7 +92,8 @@ class Sweep:
         if (goal := self.results[0].plan.objective).cost_weight:
             rate = f"1 {self.shop.time_unit} of makespan is worth {goal.makespan_weight / goal.cost_weight:.4g}"
             return f"A cobot's price is added to the cost of this book of orders. By the objective, {rate}."
-        return f"A cobot's price is the time, in {self.shop.time_unit}, that it must save to be worth having."
+        time = "tardiness" if goal.tardiness_weight else "time"
+        return f"A cobot's price is the {time}, in {self.shop.time_unit}, that it must save to be worth having."
 
     @property
     def table(self) -> pd.DataFrame:

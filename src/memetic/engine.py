@@ -20,6 +20,10 @@ class Scored(Protocol):
         """The objective as users see it."""
 
     @property
+    def sound(self) -> bool:
+        """Whether it keeps every rule. Others may breed, but are never a result."""
+
+    @property
     def moves(self) -> int:
         """How many moves the local search made for it."""
 

@@ -93,7 +93,7 @@ class _Run(Generic[I]):
     def admit(self, child: I, clock: float) -> None:
         self.iterations += 1
         self.moves += child.moves
-        if not self.population.elite or child.loss < self.population.elite[0].loss:
+        if child.sound and (not self.population.elite or child.loss < self.population.elite[0].loss):
             seconds = max(clock - self.began, self.progress[-1][0] if self.progress else 0.0)
             self.progress.append((seconds, child.value))
         self.population.offer(child, self.budget.stage(self.seconds, self.iterations))

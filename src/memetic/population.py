@@ -21,7 +21,7 @@ class Population(Generic[I]):
         self.size = size
         self.members: list[I] = []
         self.elite: list[I] = []
-        """The best distinct individuals ever offered, best first."""
+        """The best distinct sound individuals ever offered, best first."""
         self._distance = distance
         self._apart = np.full((size + 1, size + 1), np.inf)
         self._first_spacing: float | None = None
@@ -41,7 +41,7 @@ class Population(Generic[I]):
         return (one, other) if one.loss <= other.loss else (other, one)
 
     def _honour(self, child: I) -> None:
-        if len(self.elite) == ELITE_SIZE and child.loss >= self.elite[-1].loss:
+        if not child.sound or (len(self.elite) == ELITE_SIZE and child.loss >= self.elite[-1].loss):
             return
         if not any(known.loss == child.loss and self._distance(child, known) == 0 for known in self.elite):
             self.elite = sorted([*self.elite, child], key=lambda individual: individual.loss)[:ELITE_SIZE]

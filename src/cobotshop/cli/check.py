@@ -24,6 +24,7 @@ def check(
         str | None,
         typer.Option(metavar="N|P%", help="The most cobots allowed. Default: as in the plan's run, else the shop."),
     ] = None,
+    split: flags.Split = False,
 ) -> None:
     """Recompute a plan from the rules, and name each one that it breaks."""
     if example and plan_file is None:
@@ -33,7 +34,7 @@ def check(
         raise InputError("no plan is given", cure)
     shop = read_shop(problem, example, format, column, text_encoding)
     plan = api.read_plan(plan_file)
-    violations = api.check(shop, plan, cobots=cobots)
+    violations = api.check(shop, plan, cobots=cobots, split=split)
     if violations:
         say(f"{plan_file} is not a valid plan: {counted(len(violations), 'violation')}.", style="bold")
         for violation in violations:

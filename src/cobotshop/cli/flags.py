@@ -42,7 +42,7 @@ Objective = Annotated[
     str | None,
     typer.Option(
         metavar="X",
-        help="makespan, cost, balanced, or weights such as cost=1,makespan=5. "
+        help="makespan, cost, tardiness, balanced, or weights such as cost=1,makespan=5. "
         "Default: balanced where the file gives cost factors, otherwise makespan.",
     ),
 ]
@@ -61,11 +61,13 @@ Guide = Annotated[
     ),
 ]
 Algorithm = Annotated[
-    str, typer.Option(metavar="A", help="memetic, the thesis's ga or ga-vns, or the exact solver cp.")
+    str,
+    typer.Option(metavar="A", help="memetic, the exact solver cp, or a baseline: ga, ga-vns, letsa, bom-tabu, bom-ga."),
 ]
 Out = Annotated[
     Path | None, typer.Option(metavar="DIR", help="Folder for the results. Default: a new one under runs/.")
 ]
+Split = Annotated[bool, typer.Option("--split", help="Let every task spread over several workstations.")]
 NoReport = Annotated[bool, typer.Option("--no-report", help="Skip the report and the pictures.")]
 
 

@@ -8,6 +8,7 @@ from cobotshop.cli import flags, progress, terminal
 from cobotshop.cli.shared import print_files, print_table, read_shop, require_out
 from cobotshop.folders import new_run_folder
 from cobotshop.fronts import DEFAULT_POINTS, TABLE, run_pareto, settle_pareto
+from cobotshop.options import with_split
 from cobotshop.savings import placed_cobots
 from cobotshop.wording import counted, duration, figure
 
@@ -25,15 +26,24 @@ def pareto(
     seed: flags.Seed = 0,
     threads: flags.Threads = None,
     guide: flags.Guide = None,
+    split: flags.Split = False,
     out: flags.Out = None,
     no_report: flags.NoReport = False,
 ) -> None:
     """Show the trade-off between cost and makespan. Ctrl-C stops, and writes the plans so far."""
     label = problem.stem if problem else "example"
     ctrl_c = progress.CtrlC()
-    shop = read_shop(problem, example, format, column, text_encoding)
+    shop = with_split(read_shop(problem, example, format, column, text_encoding), split)
     options = settle_pareto(
-        shop, cobots=cobots, points=points, time=time, iterations=iterations, seed=seed, threads=threads, guide=guide
+        shop,
+        cobots=cobots,
+        points=points,
+        time=time,
+        iterations=iterations,
+        seed=seed,
+        threads=threads,
+        guide=guide,
+        split=split,
     )
     require_out(shop, out, [TABLE], report=not no_report)
     front = run_pareto(shop, options, points, progress.runner(ctrl_c), progress.announce_compiling)

@@ -11,9 +11,8 @@ from cobotshop.cli import flags, progress
 from cobotshop.cli.shared import read_shop, require_out
 from cobotshop.cli.summary import print_summary
 from cobotshop.folders import new_run_folder
-from cobotshop.options import settle_options
+from cobotshop.options import settle_options, with_split
 from cobotshop.result import FILE_NAMES, result_of
-from shopfloor.errors import InputError
 
 
 def solve(
@@ -44,16 +43,14 @@ def solve(
     start: Annotated[
         Path | None, typer.Option(metavar="PLAN", help="For memetic and cp: a plan.json to start from.")
     ] = None,
-    split: Annotated[bool, typer.Option("--split", hidden=True)] = False,
+    split: flags.Split = False,
     out: flags.Out = None,
     no_report: flags.NoReport = False,
 ) -> None:
     """Place the cobots and plan every task. Ctrl-C stops the search and writes the best plan so far."""
-    if split:
-        raise InputError("spreading a task over workstations is not supported yet", "Leave it out.", place="--split")
     label = problem.stem if problem else "example"
     ctrl_c = progress.CtrlC()
-    shop = read_shop(problem, example, format, column, text_encoding)
+    shop = with_split(read_shop(problem, example, format, column, text_encoding), split)
     options = settle_options(
         shop,
         cobots=cobots,
@@ -70,6 +67,7 @@ def solve(
         changes=changes,
         seeding=seeding,
         start=None if start is None else read_plan(start),
+        split=split,
     )
     require_out(shop, out, FILE_NAMES, *([start] if start else []), report=not no_report)
     search = prepare_search(shop, options, on_compile=progress.announce_compiling)

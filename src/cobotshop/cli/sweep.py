@@ -7,7 +7,7 @@ import typer
 from cobotshop.cli import flags, progress, terminal
 from cobotshop.cli.shared import print_files, print_table, read_shop, require_out
 from cobotshop.folders import new_run_folder
-from cobotshop.options import settle_options
+from cobotshop.options import settle_options, with_split
 from cobotshop.sweeps import TABLE, Sweep, plan_file, run_sweep, settle_counts, settle_price
 from cobotshop.wording import counted, duration, figure
 
@@ -38,13 +38,14 @@ def sweep(
     cost_range: flags.CostRange = None,
     guide: flags.Guide = None,
     algorithm: flags.Algorithm = "memetic",
+    split: flags.Split = False,
     out: flags.Out = None,
     no_report: flags.NoReport = False,
 ) -> None:
     """Show what each further cobot buys. Ctrl-C stops, and writes the counts so far."""
     label = problem.stem if problem else "example"
     ctrl_c = progress.CtrlC()
-    shop = read_shop(problem, example, format, column, text_encoding)
+    shop = with_split(read_shop(problem, example, format, column, text_encoding), split)
     counts, price = settle_counts(shop, cobots), settle_price(price)
     options = settle_options(
         shop,
@@ -58,6 +59,7 @@ def sweep(
         cost_range=flags.parse_range("--cost-range", cost_range),
         guide=guide,
         algorithm=algorithm,
+        split=split,
     )
     require_out(shop, out, [TABLE, *map(plan_file, counts)], report=not no_report)
     found = run_sweep(shop, options, counts, price, progress.runner(ctrl_c), progress.announce_compiling)

@@ -6,6 +6,7 @@ import numpy as np
 
 from memetic.dice import new_dice
 from memetic.engine import Job
+from memetic.shop.annealing.furnace import Furnace
 from memetic.shop.balancing import Loads, balance
 from memetic.shop.dispatch import Choices, dispatch, new_dispatcher
 from memetic.shop.individual import Individual
@@ -18,7 +19,7 @@ from memetic.shop.tabu import tabu_search
 
 @dataclass(frozen=True)
 class Draft:
-    """An individual before its tabu search. Only the order of the genes counts, not their times."""
+    """An individual before its local search. Only the order of the genes counts, not their times."""
 
     cobots: np.ndarray
     genes: np.ndarray
@@ -32,6 +33,7 @@ class Bench:
         self._memory = new_memory(self.layout)
         self._dispatcher = new_dispatcher(self.layout)
         self._best = np.zeros(self.layout.most_lots, GENE)
+        self._furnace = None if model.rules is None else Furnace(model, model.rules)
         self.halt = np.zeros(1, np.bool_)
         """The present job's: once it is set, drafting takes short cuts."""
         for name in ("tenure", "tenure_spread", "transfer_tenure", "transfer_rate", "transfer_tries", "credit"):
@@ -68,13 +70,26 @@ class Bench:
         return loads, balance(self.layout, cobots, option, loads, movable, sharpness)
 
     def improve(self, draft: Draft, job: Job) -> Individual:
+        model, furnace, tuning = self.model, self._furnace, self.model.tuning
+        if furnace is None:
+            genes, moves = self._search_tabu(draft, job, job.moves, model.least_loss)
+            return model.appraise(draft.cobots, genes, moves=moves, thrift=draft.thrift)
+        genes, moves = draft.genes, job.moves
+        dated = model.objective.tardiness_weight or model.objective.shift_weight
+        if job.rng.random() < (tuning.dated_tabu_rate if dated else tuning.tabu_rate):
+            moves -= (relaxed_moves := round(tuning.tabu_share * moves))
+            relaxed, _ = self._search_tabu(draft, job, relaxed_moves, 0.0)
+            genes = min(genes, relaxed, key=lambda genes: furnace.loss(draft.cobots, genes, job))
+        return furnace.improve(draft.cobots, genes, draft.thrift, round(tuning.annealing_depth * moves), job)
+
+    def _search_tabu(self, draft: Draft, job: Job, moves: int, target: float) -> tuple[np.ndarray, int]:
+        """The best genes in order of start, and the number of moves made."""
         model, memory = self.model, self._memory
         self._schedule.cobots[:] = draft.cobots
         memory.tabu_until[:] = 0
         memory.dice[:] = new_dice(job.rng)
         memory.price[:] = model.cost_price + self.layout.makespan_weight * draft.thrift * model.dearness
         state = memory.state
-        state["most_moves"], state["target"] = job.moves, model.least_loss
+        state["most_moves"], state["target"] = moves, target
         genes = self._best[: tabu_search(self.layout, self._schedule, memory, draft.genes, self._best, job.halt)]
-        genes = genes[np.argsort(genes["start"], kind="stable")]
-        return model.appraise(draft.cobots, genes, moves=int(state["moves"][0]), thrift=draft.thrift)
+        return genes[np.argsort(genes["start"], kind="stable")], int(state["moves"][0])

@@ -120,6 +120,11 @@ def dispatch(layout: Layout, choices: Choices, work: Dispatcher) -> int:
                     break
                 task = pop(work.queues, line.queue, line.waiting)
                 line.waiting -= 1
-                lots = min(free, choices.lots[task], layout.tasks[task].amount, layout.lots_per_task)
+                lots = min(
+                    free,
+                    choices.lots[task],
+                    layout.tasks[task].amount // layout.tasks[task].min_lot,
+                    layout.lots_per_task,
+                )
                 genes, events = _start_task(layout, choices, work, task, now, lots, (genes, events))
     return genes

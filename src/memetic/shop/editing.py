@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from memetic.jit import inline, step
+from memetic.jit import inline, signed, step
 from memetic.shop.layout import Layout, working_time
 from memetic.shop.schedule import NO_LOT, SEVERAL, Schedule, update_heads, update_tails
 
@@ -160,9 +160,9 @@ def drop_lot(layout: Layout, schedule: Schedule, lot: int) -> None:
         schedule.first_lot[record.task] = record.sibling
         task = layout.tasks[record.task]
         for link in range(task.preds_from, task.preds_to):
-            link_task(layout, schedule, np.int64(layout.links[link]))  # type: ignore[arg-type]
+            link_task(layout, schedule, signed(layout.links[link]))
         for link in range(task.succs_from, task.succs_to):
-            link_task(layout, schedule, np.int64(layout.links[link]))  # type: ignore[arg-type]
+            link_task(layout, schedule, signed(layout.links[link]))
     else:
         while lots[elder].sibling != lot:
             elder = lots[elder].sibling
@@ -196,7 +196,7 @@ def load_genes(layout: Layout, schedule: Schedule, genes: np.ndarray) -> None:
         enter_slot(schedule, lot, gene.slot, schedule.sequence[slot.first + slot.size - 1])
     for task in range(len(layout.tasks)):
         link_task(layout, schedule, task)
-    update_heads(layout, schedule, np.int64(0))  # type: ignore[arg-type]
+    update_heads(layout, schedule, signed(0))
     update_tails(layout, schedule, len(genes) - 1)
 
 

@@ -2,6 +2,7 @@
 
 import math
 import threading
+from collections.abc import Callable
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -9,8 +10,9 @@ import numpy as np
 from memetic.budget import Budget
 from memetic.engine import Job, Pace
 from memetic.guide import Guide
-from memetic.jit import CACHE_FOLDER
+from memetic.jit import is_cached
 from memetic.shop.advice import Advice, take_advice
+from memetic.shop.annealing.search import anneal
 from memetic.shop.bench import Bench
 from memetic.shop.individual import Individual, distance
 from memetic.shop.model import Model
@@ -45,6 +47,9 @@ class ShopEngine:
         self._thread = threading.local()
         self._plans: WeakKeyDictionary[Individual, Plan] = WeakKeyDictionary()
 
+    def compile(self, on_compile: Callable[[], None] = lambda: None) -> None:
+        compile_kernels(annealing=self.model.rules is not None, on_compile=on_compile)
+
     def pace(self, budget: Budget, threads: int) -> Pace:
         """More moves for each task buy both a larger population and longer searches."""
         tasks, tuning = len(self.model.table.amount), self.model.tuning
@@ -53,6 +58,8 @@ class ShopEngine:
             return Pace(population, moves=_within(20 * tasks, 200, 5000))
         # A model of the machine, not a measurement, so that the same options always give the same pace.
         moves = budget.seconds * threads * 5e7 / (tasks + 100)
+        if self.model.rules is not None:
+            moves /= tuning.annealing_depth / 2
         population = _within(tuning.population_factor * math.sqrt(moves / tasks), *POPULATION_RANGE)
         depth = max(moves / (population * tuning.generations), min(tuning.least_depth * tasks, moves / 16))
         return Pace(population, moves=_within(depth, 100, 1000 * tasks))
@@ -92,14 +99,13 @@ def _within(number: float, least: int, most: int) -> int:
     return max(least, min(most, round(number)))
 
 
-def kernels_cached() -> bool:
-    """Whether `compile_kernels` will be quick."""
-    return bool(tabu_search.signatures) or any(CACHE_FOLDER.rglob("tabu.*.nbi"))  # type: ignore[attr-defined]
-
-
-def compile_kernels() -> None:
-    """Loads or compiles every kernel, by planning one task, so that no search's clock counts it."""
-    task = {"id": "T", "group": "G", "duration": 1}
+def compile_kernels(*, annealing: bool = False, on_compile: Callable[[], None] = lambda: None) -> None:
+    """Loads or compiles the kernels, by planning one task, so that no search's clock counts it."""
+    if not is_cached(tabu_search) or (annealing and not is_cached(anneal)):
+        on_compile()
+    if annealing:
+        compile_kernels()
+    task = {"id": "T", "group": "G", "duration": 1, "family": "F" if annealing else None}
     shop = Shop.model_validate({"workstations": [{"id": "W", "group": "G"}], "orders": [{"id": "O", "tasks": [task]}]})
     engine = ShopEngine(shop, Objective(name="makespan", makespan_weight=1.0), 0)
     engine.seed(0, Job(np.random.default_rng(0), moves=1, halt=np.zeros(1, np.bool_)))

@@ -16,7 +16,7 @@ def to_plan(table: ShopTable, layout: Layout, objective: Objective, bound: int, 
     options = layout.options[genes["option"]]
     stations = options["workstation"]
     slots = genes["slot"] - options["first_slot"]
-    for station in np.flatnonzero(layout.capacity == 0):
+    for station in np.flatnonzero(layout.shared_slots == 0):
         slots[stations == station] = _share_slots(genes[stations == station])
     tasks = genes["task"].tolist()
     columns = (
@@ -33,6 +33,8 @@ def to_plan(table: ShopTable, layout: Layout, objective: Objective, bound: int, 
         value=individual.value,
         makespan=individual.makespan,
         cost=individual.cost,
+        tardiness=individual.tardiness,
+        shift=individual.shift,
         makespan_bound=bound,
     )
 

@@ -17,6 +17,10 @@ class Individual:
     moves: int
     thrift: float
     """How much its tabu search minded added work. Children inherit it, so it adapts to the shop."""
+    tardiness: float = 0.0
+    shift: int = 0
+    sound: bool = True
+    """False where a lot is longer than any gap between downtimes."""
 
     @cached_property
     def first_gene(self) -> np.ndarray:

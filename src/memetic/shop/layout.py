@@ -13,6 +13,8 @@ MOST_LOTS = 64
 LOT_BUDGET = 400_000
 """And into fewer where the plan could get more lots than this: its file must stay small enough to read."""
 
+MOST_SHARED_SLOTS = 256
+"""For an unlimited workstation whose slots must be told apart."""
 EARLY_CREDIT = 1e-9
 """What a unit of makespan below the deadline counts: enough to break ties."""
 
@@ -20,6 +22,7 @@ TASK = np.dtype(
     [
         ("amount", "i8"),
         ("release", "i8"),
+        ("min_lot", "i8"),
         *[(name, "i4") for name in ("preds_from", "preds_to", "succs_from", "succs_to", "options_from", "options_to")],
     ],
     align=True,
@@ -43,7 +46,8 @@ GENE = np.dtype(
 class Layout(NamedTuple):
     """Slots are numbered through the whole shop.
 
-    On an unlimited workstation each task has slots of its own, so the kernels need no case for it.
+    On an unlimited workstation each task has slots of its own, so the kernels need no case for it; unless a lot there
+    can gain by the one before it.
     """
 
     tasks: np.ndarray
@@ -52,6 +56,7 @@ class Layout(NamedTuple):
     last_tasks: np.ndarray  # those without a successor
     cost_factor: np.ndarray
     capacity: np.ndarray  # 0 for unlimited
+    shared_slots: np.ndarray  # 0 where each task has its own
     slot_room: np.ndarray  # for each slot, how many tasks may use it
     lots_per_task: int
     most_lots: int
@@ -62,7 +67,7 @@ class Layout(NamedTuple):
 
 def lay_out(table: ShopTable, objective: Objective, deadline: int = 0) -> Layout:
     tasks = np.zeros(len(table.amount), TASK)
-    tasks["amount"], tasks["release"] = table.amount, table.release
+    tasks["amount"], tasks["release"], tasks["min_lot"] = table.amount, table.release, table.min_lot
     for name, starts in (
         ("preds", table.pred_start),
         ("succs", table.succ_start + len(table.preds)),
@@ -74,12 +79,15 @@ def lay_out(table: ShopTable, objective: Objective, deadline: int = 0) -> Layout
     options["overhead"], options["piece"] = table.setup + table.teardown, table.piece
     options["workstation"] = station = table.option_workstation
     lots_per_task = max(1, min(MOST_LOTS, LOT_BUDGET // len(tasks)))
-    useful_lots = np.minimum(table.amount[table.option_task], lots_per_task)
-    shared = table.slots[station] > 0
+    useful_lots = np.minimum((table.amount // table.min_lot)[table.option_task], lots_per_task)
+    slots = _shared_slots(table, useful_lots)
+    shared = slots[station] > 0
     own_slots = np.where(shared, 0, useful_lots)
-    options["slots"] = np.where(shared, table.slots[station], useful_lots)
-    options["first_slot"] = np.where(shared, _starts(table.slots)[station], table.slots.sum() + _starts(own_slots))
+    options["slots"] = np.where(shared, slots[station], useful_lots)
+    options["first_slot"] = np.where(shared, _starts(slots)[station], slots.sum() + _starts(own_slots))
     eligible_tasks = np.bincount(station, minlength=len(table.slots))
+    room = np.minimum(useful_lots, options["slots"])
+    spread = np.minimum(np.add.reduceat(room, table.option_start[:-1]), useful_lots[table.option_start[:-1]])
 
     return Layout(
         tasks=tasks,
@@ -88,13 +96,25 @@ def lay_out(table: ShopTable, objective: Objective, deadline: int = 0) -> Layout
         last_tasks=np.flatnonzero(np.diff(table.succ_start) == 0).astype(np.uint32),
         cost_factor=table.cost_factor.astype(np.float64),
         capacity=table.slots.astype(np.int64),
-        slot_room=np.concatenate([np.repeat(eligible_tasks, table.slots), np.ones(own_slots.sum(), np.int64)]),
+        shared_slots=slots,
+        slot_room=np.concatenate([np.repeat(eligible_tasks, slots), np.ones(own_slots.sum(), np.int64)]),
         lots_per_task=lots_per_task,
-        most_lots=int(np.maximum.reduceat(np.minimum(useful_lots, options["slots"]), table.option_start[:-1]).sum()),
+        most_lots=int(np.where(table.split, spread, np.maximum.reduceat(room, table.option_start[:-1])).sum()),
         makespan_weight=float(objective.makespan_weight),
         cost_weight=float(objective.cost_weight),
         deadline=float(deadline),
     )
+
+
+def _shared_slots(table: ShopTable, useful_lots: np.ndarray) -> np.ndarray:
+    """An unlimited workstation with families, or with slots that are still busy, gets as many as it could use."""
+    station, count = table.option_workstation, len(table.slots)
+    taken = np.zeros(count, np.int64)
+    for opened, slot in table.openings:
+        taken[opened] = max(taken[opened], slot + 1)
+    matters = (taken > 0) | (np.bincount(station, table.family[table.option_task] >= 0, count) > 0)
+    wanted = taken + np.minimum(np.bincount(station, useful_lots, count), MOST_SHARED_SLOTS).astype(np.int64)
+    return np.where((table.slots == 0) & matters, wanted, table.slots).astype(np.int64)
 
 
 def reversed_in_time(layout: Layout) -> Layout:

@@ -7,11 +7,14 @@ import numpy as np
 
 from memetic.guide import Weights
 from memetic.shop.advice import take_advice
+from memetic.shop.annealing.relaxation import relaxed_objective, slowed_by_shifts, weeks_per_working_week
+from memetic.shop.annealing.rules import Prices, is_plain, write_rules
 from memetic.shop.export import to_plan
 from memetic.shop.individual import Individual
 from memetic.shop.layout import EARLY_CREDIT, lay_out, reversed_in_time
 from memetic.shop.tuning import Tuning
-from shopfloor.bounds import cost_bound, makespan_bound
+from shopfloor.bounds import cost_bound, makespan_bound, tardiness_bound
+from shopfloor.calendar import FOREVER
 from shopfloor.objective import Objective
 from shopfloor.plan import Plan
 from shopfloor.shop import Shop
@@ -42,27 +45,55 @@ class Model:
         cuts = np.searchsorted(table.option_workstation[choosing], np.arange(1, len(table.slots)))
         self._flexible_at = np.split(table.option_task[choosing], cuts)
         self.idle = self._idle_times()
+        self._dated = bool((np.minimum(table.due, table.promised) < FOREVER).any())
 
         self._judge = self._with_tie_break(objective)
-        self.layout = lay_out(table, self._judge, deadline)
+        relaxed = relaxed_objective(table, self._judge)
+        self.layout = slowed_by_shifts(table, lay_out(table, relaxed, deadline))
+        self.time_price = relaxed.makespan_weight
+        """About what a general delay of one unit adds to the loss."""
+        self.stretch = float(weeks_per_working_week(table)[table.option_workstation].min())
+        self.typical_time = max(1.0, self.stretch * float(self.shortest.mean()))
+        self.prices = self._prices(deadline)
+        self.rules = None if is_plain(table, objective) else write_rules(table, self.layout, self.prices)
+        """None where the tabu search knows them all."""
         self.backward_layout = reversed_in_time(self.layout)
         self.dearness = np.ones(len(table.slots))
         """Of each workstation's working time, as far as the objective minds, with a mean of 1."""
         if objective.cost_weight and table.cost_factor.any():
             self.dearness = table.cost_factor / table.cost_factor.mean()
-        self.cost_price = self._judge.cost_weight * table.cost_factor
+        self.cost_price = self._judge.cost_weight * self.layout.cost_factor
         least_cost = cost_bound(shop, cobots) if objective.cost_weight else 0.0
-        self.least_loss = self._loss(self.bound, least_cost * (1 + 1e-14))  # costs are sums of floats
+        least_late = tardiness_bound(shop, cobots) if objective.tardiness_weight else 0.0
+        self.least_loss = self._loss(self.bound, least_cost * (1 + 1e-14), least_late * (1 + 1e-14), 0)  # float sums
         if not objective.makespan_weight:
-            self.least_loss = objective.loss(0, least_cost) * (1 + 1e-12) + self._judge.loss(self._horizon(), 0)
+            least = objective.loss(0, least_cost, least_late)
+            self.least_loss = least * (1 + 1e-12) + self._judge.loss(self._horizon(), 0)
 
-    def appraise(self, cobots: np.ndarray, genes: np.ndarray, *, moves: int = 0, thrift: float = 0.0) -> Individual:
-        """The individual of genes that stand in order of start."""
-        stations = self.table.option_workstation[genes["option"]]
-        work = np.bincount(stations, genes["end"] - genes["start"], len(cobots))
-        makespan, cost = int(genes["end"].max()), float(f"{math.fsum(work * self.table.cost_factor):.15g}")
-        loss, value = self._loss(makespan, cost), self.objective.value(makespan, cost)
-        return Individual(cobots, genes, makespan, cost, loss, value, moves, thrift)
+    def appraise(
+        self,
+        cobots: np.ndarray,
+        genes: np.ndarray,
+        *,
+        moves: int = 0,
+        thrift: float = 0.0,
+        work: np.ndarray | None = None,
+        misfit: float = 0.0,
+    ) -> Individual:
+        """The individual of genes that stand in order of start. `work` is each one's working time, if some pause."""
+        table = self.table
+        work = genes["end"] - genes["start"] if work is None else work
+        loads = np.bincount(table.option_workstation[genes["option"]], work, len(cobots))
+        makespan, cost = int(genes["end"].max()), _tidy_sum(loads * table.cost_factor)
+        tardiness, shift = 0.0, 0
+        if self._dated:
+            ends = np.zeros(len(table.due), np.int64)
+            np.maximum.at(ends, table.order_of[genes["task"]], genes["end"])
+            tardiness = _tidy_sum(table.weight * np.maximum(ends - table.due, 0))
+            shift = int(np.maximum(ends - table.promised, 0).sum())
+        loss = self._loss(makespan, cost, tardiness, shift) + self.prices.misfit * misfit
+        value = self.objective.value(makespan, cost, tardiness)
+        return Individual(cobots, genes, makespan, cost, loss, value, moves, thrift, tardiness, shift, not misfit)
 
     def plan(self, individual: Individual) -> Plan:
         return to_plan(self.table, self.layout, self.objective, self.bound, individual)
@@ -88,9 +119,16 @@ class Model:
             np.maximum.at(tails, earlier, tails[later] + times[later])
         return tails
 
-    def _loss(self, makespan: float, cost: float) -> float:
-        deadline = self.layout.deadline
-        return self._judge.loss(max(makespan, deadline - EARLY_CREDIT * (deadline - makespan)), cost)
+    def _loss(self, makespan: float, cost: float, tardiness: float, shift: int) -> float:
+        deadline = self.prices.deadline
+        return self._judge.loss(max(makespan, deadline - EARLY_CREDIT * (deadline - makespan)), cost, tardiness, shift)
+
+    def _prices(self, deadline: int) -> Prices:
+        """A lot that fits no gap weighs more than any plan's loss."""
+        goal, horizon = self._judge, self._horizon()
+        misfit = 100 * horizon * (self.time_price + goal.cost_weight * float(self.table.cost_factor.max()))
+        weights = goal.makespan_weight, goal.cost_weight, goal.tardiness_weight, goal.shift_weight
+        return Prices(*map(float, (*weights, misfit, deadline)))
 
     def _idle_times(self) -> np.ndarray:
         idle = np.zeros(len(self.table.slots))
@@ -101,15 +139,24 @@ class Model:
         return np.where(np.bincount(self.table.option_workstation, minlength=len(idle)) > 0, idle, 0.0)
 
     def _horizon(self) -> float:
-        """No plan without needless waiting is longer."""
-        longest = self.table.most_by_task(self.option_time)
-        return float(self.table.release.max() + longest.sum() + 1)
+        """No plan without needless waiting is longer, unless changeovers or gaps that no lot fits make it so."""
+        table = self.table
+        closed = max(calendar.opens[-1] for calendar in table.calendars)
+        opened = max((free for free, _ in table.openings.values()), default=0)
+        longest = table.most_by_task(self.option_time * weeks_per_working_week(table)[table.option_workstation])
+        return float(max(table.release.max(), closed, opened) + longest.sum() + 1)
 
     def _with_tie_break(self, objective: Objective) -> Objective:
-        """Where only cost counts, the makespan still decides between plans of the same cost."""
+        """Where the makespan does not count, it still decides between plans that are otherwise equal."""
         if objective.makespan_weight:
             return objective
-        return replace(objective, makespan_weight=1e-6 * (objective.cost_weight or 1.0) / self._horizon())
+        lightest = objective.tardiness_weight * self.table.weight[self.table.weight > 0].min(initial=1.0)
+        least = min(filter(None, (objective.cost_weight, lightest, objective.shift_weight)), default=1.0)
+        return replace(objective, makespan_weight=1e-6 * float(least) / self._horizon())
+
+
+def _tidy_sum(terms: np.ndarray) -> float:
+    return float(f"{math.fsum(terms):.15g}")
 
 
 def _precedence_layers(

@@ -12,11 +12,11 @@ from shopfloor.plan import Plan
 
 def repair_without(
     model: Model, plan: Plan, plain: Plan, workstations: list[str], moves: int
-) -> list[tuple[float, int, float]]:
-    """For each workstation in turn, the value, makespan and cost once its cobot is gone and the others stay.
+) -> list[tuple[float, int, float, float] | None]:
+    """For each workstation in turn, the value, makespan, cost and tardiness once its cobot alone is gone.
 
     Each is the best of three searches of `moves`: from the plan as it is, with its loads spread anew, and from
-    `plain`, a plan without cobots, so that losing one cobot never looks worse than having none.
+    `plain`, a plan without cobots, so that losing one cobot never looks worse than having none. None if no plan was found.
     """
     bench, start, rng = Bench(model), from_plan(model, plan), np.random.default_rng(0)
     job = Job(rng, moves, bench.halt)
@@ -27,5 +27,5 @@ def repair_without(
         drafts = start.genes, rebalanced(bench, start, cobots, model.flexible, rng), plain_genes
         repaired = [bench.improve(Draft(cobots, genes, start.thrift), job) for genes in drafts]
         best = min(repaired, key=lambda individual: individual.loss)
-        figures.append((best.value, best.makespan, best.cost))
+        figures.append((best.value, best.makespan, best.cost, best.tardiness) if best.sound else None)
     return figures

@@ -24,13 +24,15 @@ def from_plan(model: Model, plan: Plan) -> Individual:
     for lot in plan.lots:
         task = tasks[lot.order, lot.task]
         own = rows_of.setdefault(task, [])
-        if len(own) == layout.lots_per_task:
-            own[0][2] += lot.pieces
-            continue
         station = stations[lot.workstation]
         option = table.option_of(task, station)
-        slot = lot.slot if table.slots[station] else sum(row[4] == option for row in own)
-        own.append([lot.start, lot.end, lot.pieces, task, option, layout.options[option]["first_slot"] + slot])
+        shared = layout.shared_slots[station]
+        slot = lot.slot % shared if shared else sum(row[4] == option for row in own)
+        slot += layout.options[option]["first_slot"]
+        if len(own) == layout.lots_per_task or any(row[5] == slot for row in own):
+            own[0][2] += lot.pieces
+            continue
+        own.append([lot.start, lot.end, lot.pieces, task, option, slot])
         rows.append(own[-1])
     genes = np.array([tuple(row) for row in rows], GENE)
     rank = np.argsort(table.topological)

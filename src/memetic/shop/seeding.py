@@ -26,7 +26,14 @@ def draft_seed(bench: Bench, number: int, rng: np.random.Generator) -> Draft:
 
 
 def _priority(model: Model, times: np.ndarray, number: int, noise: float, rng: np.random.Generator) -> np.ndarray:
-    """In turn: short orders first and last, most work after the task, most tasks remaining, and none."""
+    """In turn: short orders first and last, most work after the task, most tasks remaining, and none.
+
+    Where dates count, the least slack and the least work for an order's weight take the place of the first three.
+    """
+    if number % 2 == 0 and (model.objective.tardiness_weight or model.objective.shift_weight):
+        return _latest_starts(model, times, noise, rng)
+    if model.objective.tardiness_weight and number % 4 == 1:
+        return (np.bincount(model.table.order_of, times) / (model.table.weight + 1e-9))[model.table.order_of]
     match number % 4:
         case 0:
             return _short_orders_outside(model, times, rng)
@@ -37,6 +44,13 @@ def _priority(model: Model, times: np.ndarray, number: int, noise: float, rng: n
         case _:
             urgency = rng.random(len(times))
     return -urgency * np.exp(rng.normal(0, 0.2 * noise, len(times)))
+
+
+def _latest_starts(model: Model, times: np.ndarray, noise: float, rng: np.random.Generator) -> np.ndarray:
+    table = model.table
+    dates = np.minimum(table.due if model.objective.tardiness_weight else table.promised, table.promised)
+    allowance = model.stretch * np.exp(rng.normal(0, noise)) * (model.work_after(times) + times)
+    return dates[table.order_of] - allowance
 
 
 def _short_orders_outside(model: Model, times: np.ndarray, rng: np.random.Generator) -> np.ndarray:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from memetic.dice import chance, roll
-from memetic.jit import inline, kernel, step
+from memetic.jit import inline, kernel, signed, step
 from memetic.shop.editing import (
     add_sibling,
     drop_lot,
@@ -74,7 +74,7 @@ def choose_critical_move(layout: Layout, schedule: Schedule, memory: Memory) -> 
             terms = Terms(
                 float(schedule.totals[0].makespan - max(1, lots[path[index]].time)), state.credit, memory.price
             )
-            weigh_transfers(layout, schedule, memory, np.int64(path[index]), terms)  # type: ignore[arg-type]
+            weigh_transfers(layout, schedule, memory, signed(path[index]), terms)
     return memory.move[0].lot != NO_LOT
 
 
@@ -85,7 +85,7 @@ def choose_saving(layout: Layout, schedule: Schedule, memory: Memory, first_rank
     move.score, move.ties, move.lot = layout.makespan_weight * makespan * (1 - 1e-12), 0, NO_LOT
     terms = Terms(float(makespan), 0.0, memory.true_price)
     for rank in range(first_rank, min(first_rank + tries, schedule.totals[0].lots)):
-        weigh_transfers(layout, schedule, memory, np.int64(schedule.order[rank]), terms)  # type: ignore[arg-type]
+        weigh_transfers(layout, schedule, memory, signed(schedule.order[rank]), terms)
     return move.lot != NO_LOT
 
 
@@ -127,8 +127,8 @@ def make_move(layout: Layout, schedule: Schedule, memory: Memory) -> None:
         enter_slot(schedule, moved, move.slot, move.behind)
         first, last = restore_order(layout, schedule, moved)
         first, last = min(first, giver.rank), max(last, giver.rank)
-    update_heads(layout, schedule, np.int64(first))  # type: ignore[arg-type]
-    update_tails(layout, schedule, np.int64(last))  # type: ignore[arg-type]
+    update_heads(layout, schedule, signed(first))
+    update_tails(layout, schedule, signed(last))
 
 
 @step
@@ -139,7 +139,7 @@ def make_all_savings(layout: Layout, schedule: Schedule, memory: Memory, halt: n
     rank = unchanged = 0
     while unchanged < schedule.totals[0].lots and not halt[0]:
         rank, unchanged = (rank + 1) % schedule.totals[0].lots, unchanged + 1
-        if choose_saving(layout, schedule, memory, rank, np.int64(1)):  # type: ignore[arg-type]
+        if choose_saving(layout, schedule, memory, rank, signed(1)):
             make_move(layout, schedule, memory)
             unchanged = 0
 

@@ -127,7 +127,8 @@ def weigh_resizing(layout: Layout, schedule: Schedule, memory: Memory, lot: int,
     # Even a lot without setup has a small price: a task in several lots is slower to search and cannot be reassigned.
     weight, overhead_price = layout.makespan_weight, (overhead + 0.01) * terms.price[option.workstation]
     path = record.end + record.rest - record.time
-    divisible = record.pieces > 1 and piece > 0 and path > terms.level
+    least = layout.tasks[record.task].min_lot
+    divisible = record.pieces > least and piece > 0 and path > terms.level
 
     count = 0
     sibling = schedule.first_lot[record.task]
@@ -140,13 +141,13 @@ def weigh_resizing(layout: Layout, schedule: Schedule, memory: Memory, lot: int,
             if _offer(memory, weight * merged - overhead_price, record.task, other.slot):
                 _note(memory, lot, record.pieces, sibling, record.option, other.slot, other.prev)
             if divisible:
-                pieces = _even_share(path, other_path, piece, record.pieces - 1)
+                pieces = _even_share(path, other_path, piece, record.pieces - least)
                 estimate = _believed(terms, max(path - pieces * piece, other_path + pieces * piece))
                 if _offer(memory, weight * estimate, record.task, other.slot):
                     _note(memory, lot, pieces, sibling, record.option, other.slot, other.prev)
         sibling = other.sibling
 
-    if not divisible or count >= layout.lots_per_task:
+    if not divisible or record.pieces < 2 * least or count >= layout.lots_per_task:
         return
     for slot in range(option.first_slot, option.first_slot + option.slots):
         if _holds_task(schedule, slot, record.task):
@@ -154,7 +155,7 @@ def weigh_resizing(layout: Layout, schedule: Schedule, memory: Memory, lot: int,
         limit = (memory.move[0].score - overhead_price) / weight - overhead - piece + 0.01
         around, behind = _tightest_gap(layout, schedule, lot, slot, limit)
         if around >= 0:
-            pieces = _even_share(path, around + overhead, piece, record.pieces - 1)
+            pieces = max(least, _even_share(path, around + overhead, piece, record.pieces - least))
             estimate = _believed(terms, max(path - pieces * piece, around + overhead + pieces * piece))
             if _offer(memory, weight * estimate + overhead_price, record.task, slot):
                 _note(memory, lot, pieces, NO_LOT, record.option, slot, behind)

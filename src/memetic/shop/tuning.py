@@ -39,6 +39,18 @@ class Tuning:
     justification_rounds: int = 4
     whole_lot_rate: float = 0.7
 
+    # Annealing, in shops with further rules
+    tabu_rate: float = 0.6  # that a tabu search on the relaxed shop comes first
+    dated_tabu_rate: float = 0.15  # the same where dates count, which it does not see
+    tabu_share: float = 0.3  # of a search's moves
+    annealing_depth: float = 4.0  # moves in place of one of the tabu search, with fewer individuals in return
+    least_heat: float = 0.002  # times a task's typical time
+    most_heat: float = 0.1
+    cooling: float = 0.05  # the last temperature over the first
+    work_slope: float = 1.0
+    end_slope: float = 0.1
+    focus: float = 0.5
+
     # Breeding
     cobot_move_rate: float = 0.3
     rebuild_rate: float = 0.05

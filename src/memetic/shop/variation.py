@@ -57,6 +57,7 @@ def reassign_some(model: Model, genes: np.ndarray, advice: Advice, rng: np.rando
     table = model.table
     option = np.empty(len(table.amount), np.int64)
     option[genes["task"]] = genes["option"]
+    before = option.copy()
     for _ in range(rng.integers(1, 6) if len(model.flexible) else 0):
         task = draw(model.flexible, advice.task, rng)
         others = np.arange(table.option_start[task], table.option_start[task + 1])
@@ -66,7 +67,7 @@ def reassign_some(model: Model, genes: np.ndarray, advice: Advice, rng: np.rando
             before = table.option_workstation[option[table.preds[table.pred_start[task]]]]
             appeal = appeal * advice.follows[before, table.option_workstation[others]]
         option[task] = others[draw(np.arange(len(others)), appeal, rng)]
-    return reassigned(model, genes, option, rng)
+    return reassigned(model, genes, before, option, rng)
 
 
 def shift_order(model: Model, genes: np.ndarray, advice: Advice, rng: np.random.Generator) -> np.ndarray:
@@ -82,9 +83,11 @@ def shift_order(model: Model, genes: np.ndarray, advice: Advice, rng: np.random.
     return genes if forward else genes[::-1].copy()
 
 
-def reassigned(model: Model, genes: np.ndarray, option: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """The genes with each task on the given option. A task that moves becomes one lot, in any slot."""
-    moved = np.flatnonzero(genes["option"] != option[genes["task"]])
+def reassigned(
+    model: Model, genes: np.ndarray, before: np.ndarray, option: np.ndarray, rng: np.random.Generator
+) -> np.ndarray:
+    """A task whose option is not the one `before` becomes one lot there, in any slot."""
+    moved = np.flatnonzero((option != before)[genes["task"]])
     tasks, firsts = np.unique(genes["task"][moved], return_index=True)
     genes, kept = genes.copy(), moved[firsts]
     chosen = model.layout.options[option[tasks]]
@@ -100,6 +103,6 @@ def rebalanced(
     model, option = bench.model, parent.option.copy()
     bench.balance(cobots, option, rng.permutation(movable), np.full(2, draw_sharpness(model, rng)))
     if rng.random() >= model.tuning.redispatch_rate:
-        return reassigned(model, parent.genes, option, rng)
+        return reassigned(model, parent.genes, parent.option, option, rng)
     choices = Choices(cobots, option, parent.first_gene.astype(np.float64), parent.lots)
     return bench.dispatch_to_and_fro(choices, model.tuning.justification_rounds // 2)
