@@ -24,14 +24,28 @@ SEEDED = {"derandomize": True, "deadline": None, "database": None, "suppress_hea
 
 
 def solve(shop, cobots=0, objective="makespan", *, budget=None, threads=2, start=None, watch=None):
-    goal = choose_objective(shop, objective)
+    goal = choose_objective(shop, objective) if isinstance(objective, str) else objective
     outcome = prepare_cp(shop, goal, cobots, budget or Budget(seconds=120), seed=1, threads=threads, start=start)(watch)
     (plan,) = outcome.elite
     assert check(shop, plan, cobots=cobots) == []
     values = [value for _, value in outcome.progress]
-    assert values == sorted(values, reverse=not goal.maximised)
+    # A shift is in the loss but not in the value, so a better plan can then have a worse value.
+    assert goal.shift_weight or values == sorted(values, reverse=not goal.maximised)
     assert values[-1] == pytest.approx(plan.value)
     return plan, outcome
+
+
+def assert_holds_its_hint(shop, model):
+    from experiments.exact.schedule import to_plan
+
+    proto = model.model.proto
+    free = {index for index, variable in enumerate(proto.variables) if len(set(variable.domain)) > 1}
+    assert free <= set(proto.solution_hint.vars)
+    solver = cp_model.CpSolver()
+    solver.parameters.fix_variables_to_their_hinted_value = True
+    solver.parameters.num_workers = 1
+    assert solver.solve(model.model) == cp_model.OPTIMAL
+    assert check(shop, to_plan(model.problem, model.read(solver), 0)) == []
 
 
 def benchmark(name):
@@ -107,15 +121,7 @@ def test_any_sound_plan_gives_a_complete_and_feasible_hint(shop, made_for, objec
     problem = Problem(shop, choose_objective(shop, objective), shop.cobots, start)
     hint = canonical(problem, from_plan(problem, start))
     assert hint.loss(problem) <= from_plan(problem, start).loss(problem)
-    model = ShopModel(problem, hint)
-    proto = model.model.proto
-    free = {index for index, variable in enumerate(proto.variables) if len(set(variable.domain)) > 1}
-    assert free <= set(proto.solution_hint.vars)
-    solver = cp_model.CpSolver()
-    solver.parameters.fix_variables_to_their_hinted_value = True
-    solver.parameters.num_workers = 1
-    assert solver.solve(model.model) == cp_model.OPTIMAL
-    assert check(shop, to_plan(problem, model.read(solver), 0)) == []
+    assert_holds_its_hint(shop, ShopModel(problem, hint))
 
 
 def test_cobots_move_among_identical_workstations_of_a_start_plan():
