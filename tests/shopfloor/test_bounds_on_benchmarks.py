@@ -30,3 +30,8 @@ def test_both_bounds_are_exact_on_two_stations():
     shop = read_problem(shared_data() / "shops/two-stations.json")
     assert [makespan_bound(shop, cobots) for cobots in range(3)] == [3000, 2100, 2100]
     assert [cost_bound(shop, cobots) for cobots in range(3)] == [7000, 5800, 4900]
+
+
+def test_the_bound_proves_both_optima_of_the_tubes():
+    shop = read_problem(shared_data() / "bom" / "bom_tubes.json")
+    assert (makespan_bound(shop, 0), makespan_bound(shop.with_split(), 0)) == (48140, 34540)
