@@ -119,10 +119,10 @@ VARIANTS = {"encoding": ("keys", "integers"), "changes": ("basic", "intelligent"
 
 def prepare_search(shop: Shop, options: Options, on_compile: Callable[[], None] = lambda: None) -> Search:
     """Import and compile what the search needs, so that none of it counts against its time."""
-    # TMP from shopfloor.fit import explain_misfits
+    from shopfloor.fit import explain_misfits
 
     require_mining()
-    # TMP explain_misfits(shop, options.cobots)
+    explain_misfits(shop, options.cobots)
     guide = _guide(options)
     recorder = None if guide is None else RecordingGuide(guide)
     search = ALGORITHMS[options.algorithm].prepare(shop, options, recorder, on_compile)

@@ -79,7 +79,7 @@ class Result:
         plan_json, plan_csv, elite_xes, best_xes, knowledge_json = paths
 
         # The plan goes first: whatever befalls the logs, the search was not in vain.
-        formats.write_plan(self.plan, plan_json)
+        formats.write_plan(self.plan, plan_json, due_dates=self.shop.has_due_dates)
         formats.write_plan_csv(self.plan, plan_csv)
 
         from eventlogs.plans import plans_to_log

@@ -19,7 +19,7 @@ def write_series(
     require_sound(shop, plans.values())
     for name, plan in plans.items():
         make_folder((folder / name).parent)
-        formats.write_plan(plan, folder / name)
+        formats.write_plan(plan, folder / name, due_dates=shop.has_due_dates)
     write_csv((["; ".join(cell) if isinstance(cell, tuple) else cell for cell in row] for row in rows), folder / table)
     paths = [folder / name for name in (table, *plans)]
     note_stale([*(folder / "plans").glob("*.json"), *([] if report else [folder / "report.html"])], paths)

@@ -16,7 +16,8 @@ def repair_without(
     """For each workstation in turn, the value, makespan, cost and tardiness once its cobot alone is gone.
 
     Each is the best of three searches of `moves`: from the plan as it is, with its loads spread anew, and from
-    `plain`, a plan without cobots, so that losing one cobot never looks worse than having none. None if no plan was found.
+    `plain`, a plan without cobots, so that losing one cobot never looks worse than having none.
+    None where no plan was found.
     """
     bench, start, rng = Bench(model), from_plan(model, plan), np.random.default_rng(0)
     job = Job(rng, moves, bench.halt)

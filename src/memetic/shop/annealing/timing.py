@@ -95,7 +95,7 @@ def _time_lot(layout: Layout, rules: Rules, clock: Clock, lots: np.ndarray, plac
     work = lot.work = setup + lot.pieces * times.piece[helped] + times.teardown[helped]
 
     start, lot.misfit = earliest, 0
-    if not station.always_open:
+    if not station.always_open and earliest + work > 0:
         start = NO_FIT if rule.pausable and work else start_unbroken(rules, lot.station, earliest, work)
     if start == NO_FIT:
         lot.start, lot.end = span_with_pauses(rules, lot.station, earliest, work)
