@@ -2,7 +2,7 @@
 
 from shopfloor.plan import Plan
 from shopfloor.shop import Shop
-from shopfloor.table import tabulate
+from shopfloor.work import lot_work
 
 
 def placed_cobots(shop: Shop, plan: Plan) -> tuple[str, ...]:
@@ -13,13 +13,8 @@ def placed_cobots(shop: Shop, plan: Plan) -> tuple[str, ...]:
 
 def time_saved(shop: Shop, plan: Plan) -> dict[str, int]:
     """For each workstation with a cobot: how much longer its lots would work without one, in the shop's unit."""
-    table = tabulate(shop)
-    numbers = table.task_numbers()
-    stations = {name: number for number, name in enumerate(table.workstation_ids)}
     saved = dict.fromkeys(plan.cobots, 0)
-    for lot in plan.lots:
+    for lot, time in zip(plan.lots, lot_work(shop, plan).saved.tolist(), strict=True):
         if lot.workstation in saved:
-            option = table.option_of(numbers[lot.order, lot.task], stations[lot.workstation])
-            alone, assisted = table.setup[option] + lot.pieces * table.piece[option] + table.teardown[option]
-            saved[lot.workstation] += int(alone - assisted)
+            saved[lot.workstation] += time
     return saved

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from shopfloor.objective import Objective
 from shopfloor.plan import Plan
 from shopfloor.shop import Shop
 
@@ -69,12 +70,18 @@ def bound_and_gap(shop: Shop, plan: Plan) -> str:
     return f"{duration(shop, bound)}{gap}; no plan with {counted(plan.run['cobots'], 'cobot')} to place ends sooner"
 
 
+def weighted_terms(goal: Objective, times: str) -> list[str]:
+    """Such as "2 x cost", with `times` for the sign."""
+    weights = {"cost": goal.cost_weight, "makespan": goal.makespan_weight, "tardiness": goal.tardiness_weight}
+    return [f"{weight:g} {times} {name}" for name, weight in weights.items() if weight]
+
+
 def objective_reached(plan: Plan) -> str:
     goal = plan.objective
     if goal.name == "balanced":
         text = f"balanced between cost and makespan: {figure(plan.value)}, higher is better"
     elif goal.name == "weighted":
-        text = f"{goal.cost_weight:g} x cost + {goal.makespan_weight:g} x makespan = {figure(plan.value)}"
+        text = f"{' + '.join(weighted_terms(goal, 'x'))} = {figure(plan.value)}"
     else:
         return f"least {goal.name}" + (", proven" if plan.run["stopped_by"] == "bound" else "")
     return text + (", proven optimal" if plan.run["stopped_by"] == "bound" else "")

@@ -8,21 +8,29 @@ import pandas as pd
 
 from eventlogs import columns
 from eventlogs.clock import fit_clock
+from eventlogs.precedence import may_branch, routing_of
+from shopfloor.calendar import FOREVER
 from shopfloor.errors import InputError
 from shopfloor.plan import Plan
 from shopfloor.shop import Shop
 from shopfloor.table import ShopTable, tabulate
+from shopfloor.work import lot_work
 
 
 def plans_to_log(shop: Shop, plans: Sequence[Plan]) -> pd.DataFrame:
     """One row for each lot and one trace for each order of each plan, sorted by plan, order and start."""
     table = tabulate(shop)
     lots = _number_lots(table, plans)
-    lots = lots[:, np.lexsort((lots[3], lots[1], lots[6], lots[5], table.order_of[lots[1]], lots[0]))]
-    plan, task, workstation, slot, pieces, start, end = lots
+    sequence = np.lexsort((lots[3], lots[1], lots[6], lots[5], table.order_of[lots[1]], lots[0]))
+    plan, task, workstation, slot, pieces, start, end = lots[:, sequence]
     order = table.order_of[task]
     clock = fit_clock(shop, int(end.max(initial=0)))
     has_cobot = _cobot_places(table, plans)[plan, workstation]
+    if any(each.earlier_cobots for each in plans):
+        has_cobot = np.concatenate([lot_work(shop, each).cobot for each in plans])[sequence].astype(np.int64)
+    working = end - start
+    for lot in np.flatnonzero(table.pausable[task]).tolist():
+        working[lot] = table.calendars[workstation[lot]].working(int(start[lot]), int(end[lot]))
     ready = _ready_times(table, len(plans), plan, task, end)[plan, task]
     order_ids = [each.id for each in shop.orders]
     log = {
@@ -36,7 +44,7 @@ def plans_to_log(shop: Shop, plans: Sequence[Plan]) -> pd.DataFrame:
         columns.START: clock.stamp(start),
         columns.END: clock.stamp(end),
         columns.TRANSITION: _pick(["complete"], np.zeros_like(task)),
-        columns.COST: (end - start) * table.cost_factor[workstation],
+        columns.COST: working * table.cost_factor[workstation],
         columns.PIECES: pieces,
         columns.WAITING: (start - ready) * float(shop.seconds_per_unit),
         columns.SLOT: slot,
@@ -46,7 +54,38 @@ def plans_to_log(shop: Shop, plans: Sequence[Plan]) -> pd.DataFrame:
     }
     if clock.scale > 1:
         log[columns.TIME_SCALE] = np.full(len(task), float(clock.scale))
+    seconds = float(shop.seconds_per_unit)
+    if not all(calendar.always_open for calendar in table.calendars):
+        log[columns.WORKING] = working * seconds
+        log[columns.AVAILABLE] = _available_times(table, len(plans), plan, start, end)[plan, workstation] * seconds
+    if _has_concurrency(table, plan * len(table.task_ids) + task, workstation):
+        routing = routing_of(table)
+        log[columns.TASK_NUMBER], log[columns.AFTER] = routing.numbers[task], _pick(routing.after, task)
+    if (table.due < FOREVER).any():
+        late = np.zeros((len(plans), len(order_ids)))
+        np.maximum.at(late, (plan, order), end - table.due[order])
+        log[columns.LATE] = late[plan, order] * seconds
     return pd.DataFrame(log)
+
+
+def _has_concurrency(table: ShopTable, task: np.ndarray, workstation: np.ndarray) -> bool:
+    """Whether an order branches, or a task runs on several workstations. `task` differs from plan to plan."""
+    if may_branch(table) and routing_of(table).branches:
+        return True
+    one_of_them = np.zeros(task.max(initial=0) + 1, np.int64)
+    one_of_them[task] = workstation
+    return bool((one_of_them[task] != workstation).any())
+
+
+def _available_times(table: ShopTable, plans: int, plan: np.ndarray, start: np.ndarray, end: np.ndarray) -> np.ndarray:
+    """[plan, workstation]: the time outside downtime, from the plan's first start to its last end."""
+    available = np.zeros((plans, len(table.calendars)))
+    distinct = {id(calendar): calendar for calendar in table.calendars}
+    for number in np.unique(plan).tolist():
+        span = int(start[plan == number].min()), int(end[plan == number].max())
+        times = {key: calendar.working(*span) for key, calendar in distinct.items()}
+        available[number] = [times[id(calendar)] for calendar in table.calendars]
+    return available
 
 
 def _number_lots(table: ShopTable, plans: Sequence[Plan]) -> np.ndarray:

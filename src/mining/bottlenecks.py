@@ -21,7 +21,7 @@ class Bottleneck:
     score: float
     """1 for a workstation that leads on every kind of evidence."""
     utilisation: float
-    """The share of the time that a slot works."""
+    """The share of the available time that a slot works."""
     waiting: float
     """How long an arriving order waits."""
     total_waiting: float

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mining.branches import Branches
 from mining.events import Events
 from mining.load import plan_ends
 
@@ -22,19 +23,25 @@ def critical_lots(events: Events) -> np.ndarray:
     """For each event: whether a chain of lots, each held up by the one before, leads from it to the plan's end.
 
     A lot is held up by whichever ended later, the work before it in its order or in its slot. In a plan with no
-    needless idling these are exactly the lots without slack; in a factory's log the chain also crosses nights.
+    needless idling these are exactly the lots without slack; the chain also crosses downtime, and a factory's nights.
     """
     start, end = np.unique(np.concatenate([events.start, events.end]), return_inverse=True)[1].reshape(2, -1)
-    in_order, in_slot = _latest_before(events.case, start, end), _latest_before(events.lane, start, end)
+    in_order = _latest_before(events.case, start, end) if events.branches is None else _latest_of(events.branches, end)
+    in_slot = _latest_before(events.lane, start, end)
     slot_free = np.where(events.unlimited, -1, in_slot.ended)
     cause = np.maximum(in_order.ended, slot_free)
     by_order, by_slot = (in_order.ended == cause) & (cause >= 0), (slot_free == cause) & (cause >= 0)
     if events.waiting is not None:
         waited = events.waiting > 0
         released = ~waited & (cause < start)
+        if events.available is not None:
+            # Downtime parts a lot from its cause, which may be a release after all else had ended.
+            cause_time = np.unique(np.concatenate([events.start, events.end]))[cause]
+            released = (events.start - cause_time) * events.seconds_per_tick > events.waiting + 0.5
         by_slot &= ~released
         # A lot that waited for its slot was ready earlier: what its order ended just then is a parallel branch.
-        by_order &= ~released & ~(waited & by_slot)
+        exact = events.branches is not None or events.available is not None
+        by_order &= ~released if exact else ~released & ~(waited & by_slot)
 
     critical = events.end == plan_ends(events)[events.plan]
     pending = np.flatnonzero(critical).tolist()
@@ -49,6 +56,23 @@ def critical_lots(events: Events) -> np.ndarray:
                         critical[earlier] = True
                         pending.append(earlier)
     return critical
+
+
+def _latest_of(branches: Branches, end: np.ndarray) -> _Arcs:
+    """The lots that ended last among those of each event's predecessors."""
+    node, nodes = branches.node, int(branches.node.max()) + 1
+    task_end, ready = np.full(nodes, -1), np.full(nodes, -1)
+    np.maximum.at(task_end, node, end)
+    np.maximum.at(ready, branches.target, task_end[branches.source])
+    last = np.flatnonzero(end == task_end[node])
+    last = last[np.argsort(node[last], kind="stable")]
+    bounds = np.searchsorted(node[last], np.arange(nodes + 1))
+    binding = task_end[branches.source] == ready[branches.target]
+    source, target = branches.source[binding], branches.target[binding]
+    sizes = np.diff(bounds)[source]
+    lots = last[np.repeat(bounds[source] - np.cumsum(sizes) + sizes, sizes) + np.arange(sizes.sum())]
+    starts = np.searchsorted(np.repeat(target, sizes), np.arange(nodes + 1))
+    return _Arcs(lots, starts[node], starts[node + 1], ready[node])
 
 
 def _latest_before(group: np.ndarray, start: np.ndarray, end: np.ndarray) -> _Arcs:

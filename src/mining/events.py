@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from eventlogs import columns
+from mining.branches import Branches, read_branches
 from shopfloor.errors import InputError
 
 
@@ -34,6 +35,18 @@ class Events:
     waiting: np.ndarray | None
     """Seconds."""
     cost: np.ndarray | None
+    working: np.ndarray | None
+    """Seconds."""
+    available: np.ndarray | None
+    """Seconds."""
+    late: np.ndarray | None
+    """Seconds."""
+    branches: Branches | None
+
+    @property
+    def work(self) -> np.ndarray:
+        """Each event's length without its pauses, in microseconds of timestamp."""
+        return self.end - self.start if self.working is None else self.working / self.seconds_per_tick
 
     @property
     def place(self) -> np.ndarray:
@@ -59,6 +72,10 @@ class Steps(NamedTuple):
     workstation: np.ndarray
     start: np.ndarray
     end: np.ndarray
+    node: np.ndarray | None = None
+    """Its task in `Events.branches`."""
+    arcs: np.ndarray | None = None
+    """Two rows: a step, and one that waits directly for it. None where each step follows the one before it."""
 
 
 def encode(log: pd.DataFrame) -> Events:
@@ -108,6 +125,10 @@ def encode(log: pd.DataFrame) -> Events:
         capacity=numbers(columns.CAPACITY),
         waiting=numbers(columns.WAITING),
         cost=numbers(columns.COST),
+        working=numbers(columns.WORKING),
+        available=numbers(columns.AVAILABLE),
+        late=numbers(columns.LATE),
+        branches=read_branches(log, row, case[row], numbers(columns.TASK_NUMBER)),
     )
 
 
@@ -123,7 +144,10 @@ def merge_lots(events: Events) -> Steps:
     first = np.flatnonzero(np.diff(np.maximum.accumulate(step), prepend=-1))
     end = events.end[first]
     np.maximum.at(end, step, events.end)
-    return Steps(first, events.case[first], events.workstation[first], events.start[first], end)
+    steps = Steps(first, events.case[first], events.workstation[first], events.start[first], end)
+    if events.branches is None:
+        return steps
+    return steps._replace(node=events.branches.node[first], arcs=events.branches.arcs(first))
 
 
 def pair_codes(left: np.ndarray, right: np.ndarray) -> np.ndarray:

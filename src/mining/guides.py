@@ -66,13 +66,15 @@ _GUIDES: dict[str, Callable[[], Guide]] = {
 
 
 def make_guide(name: str) -> Guide | None:
-    """The guide for `--guide`, with pm4py imported and the kernel compiled, so that neither costs search time."""
+    """The guide for `--guide`, with pm4py imported and the kernels compiled, so that neither costs search time."""
     if name == "none":
         return None
     if name not in _GUIDES:
         raise InputError(f"there is no guide {name!r}", f"Choose {', '.join(_GUIDES)} or none.", place="--guide")
     times = pd.to_datetime([0, 1], unit="s")
-    mine(pd.DataFrame({columns.CASE: "order", columns.WORKSTATION: ["first", "second"], columns.END: times}))
+    log = pd.DataFrame({columns.CASE: "order", columns.WORKSTATION: ["first", "second"], columns.END: times})
+    mine(log)
+    mine(log.assign(**{columns.TASK_NUMBER: [1, 2], columns.AFTER: ["", "1"]}))
     return _GUIDES[name]()
 
 

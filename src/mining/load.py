@@ -12,8 +12,13 @@ _REPORTING_GAP = 0.05
 def utilisation(events: Events) -> np.ndarray:
     """For each workstation: the share of the time that a slot works, as a mean over slots and plans.
 
+    Where the log tells of downtime, it is the share of the time available.
     Where slots are unknown, parallel work counts once. An unlimited workstation is never full, and gets 0.
     """
+    if events.available is not None and events.capacity is not None:
+        room = np.maximum(events.capacity, 1) * np.maximum(events.available / events.seconds_per_tick, 1)
+        shares = np.bincount(events.workstation, events.work / room * ~events.unlimited)
+        return np.minimum(shares / events.plans, 1.0)
     lane, place = events.lane, events.place
     first, length = _periods(lane, events.start, events.end)
     if events.capacity is not None and events.slot is None:
@@ -38,6 +43,8 @@ def active_period(events: Events) -> np.ndarray:
     first, length = _periods(events.lane, events.start, events.end, gap)
     workstation, count = events.workstation[first], len(events.workstations)
     total = np.bincount(workstation, length * ~events.unlimited[first], count)
+    if events.working is not None and events.slot is not None:
+        total -= np.bincount(events.workstation, (events.end - events.start - events.work) * ~events.unlimited, count)
     return total / np.bincount(workstation, minlength=count) * events.seconds_per_tick
 
 

@@ -23,6 +23,8 @@ class TaskEvidence(NamedTuple):
     """How well it could fill the time that a busy workstation idles early on. Only ratios matter."""
     fills_end: np.ndarray
     """The same for idle time towards the end."""
+    late: np.ndarray
+    """Seconds by which its order ends past its due date."""
 
 
 def task_evidence(log: pd.DataFrame, events: Events, steps: Steps, critical: np.ndarray) -> TaskEvidence | None:
@@ -45,6 +47,7 @@ def task_evidence(log: pd.DataFrame, events: Events, steps: Steps, critical: np.
         waiting=greatest(events.waiting),
         fills_start=greatest(fills_start, steps.first_event),
         fills_end=greatest(fills_end, steps.first_event),
+        late=np.zeros(len(first)) if events.late is None else greatest(events.late),
     )
 
 

@@ -11,6 +11,11 @@ _RELEASE = -1
 
 def waiting_times(events: Events, steps: Steps) -> tuple[np.ndarray, np.ndarray]:
     """For each workstation: the mean seconds that an arriving order waits, and the seconds in all for one plan."""
+    if steps.arcs is not None and events.waiting is not None:
+        # A directly-follows graph would join independent branches, and miss one's wait while another runs.
+        waited = np.bincount(steps.workstation, events.waiting[steps.first_event])
+        return waited / np.bincount(steps.workstation), waited / events.plans
+
     from pm4py.algo.discovery.dfg.adapters.pandas.df_statistics import get_dfg_graph
 
     # With branches side by side, an order lies idle only once all its earlier steps have ended.

@@ -19,6 +19,8 @@ LOAD_POWER = 6
 """Utilisation counts to this power, as only a nearly full workstation makes work queue."""
 WAITING_WEIGHT = 0.3
 """What the longest wait counts for when a task is picked, against 1 for being critical in every plan."""
+LEAST_LATE_PART = 0.5
+"""The least share of the orders brought forward that are late ones, where the objective weighs tardiness."""
 PATTERN_WORKSTATION_BOOST = 0.5
 PATTERN_COBOT_BOOST = 1.0
 PATTERN_LINK_BOOST = 2.0
@@ -54,7 +56,18 @@ def from_bottlenecks(knowledge: Knowledge, table: ShopTable, best: Plan) -> Evid
         urgency = (tasks.critical + WAITING_WEIGHT * relative(tasks.waiting))[place]
         evidence["task"] = (1 - cost) * urgency + cost * urgency.mean()
         evidence["earlier"], evidence["later"] = tasks.fills_start[place], tasks.fills_end[place]
+        if best.objective.tardiness_weight and (late := tasks.late[place] * table.weight[table.order_of]).any():
+            part = max(LEAST_LATE_PART, best.objective.tardiness_weight * best.tardiness / (best.loss or 1.0))
+            # The root leaves a chance to orders that are only just late, which are the easiest to save.
+            evidence["earlier"] = _blend(evidence["earlier"], np.sqrt(late), part)
+            evidence["later"] = _blend(evidence["later"], late == 0, part)
+            evidence["task"] = _blend(evidence["task"], late > 0, part / 2)
     return evidence
+
+
+def _blend(usual: np.ndarray, special: np.ndarray, part: float) -> np.ndarray:
+    """Evidence of which the share `part` comes from `special`."""
+    return (1 - part) * usual / (usual.sum() or 1.0) + part * special / (special.sum() or 1.0)
 
 
 def from_patterns(knowledge: Knowledge, table: ShopTable) -> Evidence:
@@ -69,7 +82,9 @@ def from_patterns(knowledge: Knowledge, table: ShopTable) -> Evidence:
     if len(number) <= MOST_WORKSTATIONS_FOR_LINKS:
         linked = np.zeros((len(number), len(number)))
         for model, strength in zip(models, strengths, strict=True):
-            for first, second in model.links:
+            links = model.links
+            # Parallel leaves are linked both ways, though no work passes between them.
+            for first, second in (link for link in links if link[::-1] not in links):
                 linked[number[first], number[second]] = max(linked[number[first], number[second]], strength)
         evidence["follows"] = 1 + PATTERN_LINK_BOOST * linked
     return evidence
@@ -77,5 +92,5 @@ def from_patterns(knowledge: Knowledge, table: ShopTable) -> Evidence:
 
 def _cost_part(plan: Plan) -> float:
     """The share of the plan's loss that is cost."""
-    loss = plan.objective.loss(plan.makespan, plan.cost)
+    loss = plan.loss
     return plan.objective.cost_weight * plan.cost / loss if loss > 0 else 0.0

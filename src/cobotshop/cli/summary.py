@@ -7,6 +7,7 @@ from rich.cells import cell_len
 
 from cobotshop.cli import terminal
 from cobotshop.cli.shared import print_files
+from cobotshop.lateness import late_count, late_orders, orders_due, tardiness_text
 from cobotshop.result import Result
 from cobotshop.savings import time_saved
 from cobotshop.wording import (
@@ -24,6 +25,7 @@ from shopfloor.shop import Shop
 
 SHOWN = 3
 """Bottlenecks, and patterns; knowledge.json has them all."""
+LATE_SHOWN = 5
 
 Row = tuple[str, str]
 
@@ -31,6 +33,7 @@ Row = tuple[str, str]
 def print_summary(result: Result, title: str, files: Sequence[Path]) -> None:
     shop = result.shop
     print_section(f"{title}: {shop_size(shop)}", list(_figures(shop, result.plan)))
+    print_section("Late orders", list(_late(shop, result.plan)))
     print_section("Cobots", list(_cobots(result)) or [("none", "")])
     print_section("Bottlenecks", list(_bottlenecks(result)))
     print_section("Patterns in the best plans", list(_patterns(result)))
@@ -51,8 +54,21 @@ def _figures(shop: Shop, plan: Plan) -> Iterator[Row]:
     yield "Makespan", duration_with_hours(shop, plan.makespan)
     yield "Bound", bound_and_gap(shop, plan)
     yield "Cost", figure(plan.cost)
+    if orders_due(shop):
+        late = late_count(shop, len(late_orders(shop, plan)))
+        yield "Late", f"{late}, tardiness {tardiness_text(shop, plan.tardiness)}"
     yield "Objective", objective_reached(plan)
     yield "Search", search_effort(plan)
+
+
+def _late(shop: Shop, plan: Plan) -> Iterator[Row]:
+    late = late_orders(shop, plan)
+    for each in late[:LATE_SHOWN]:
+        weight = "" if each.weight == 1 else f", weight {figure(each.weight)}"
+        times = f"due at {each.due:,}, done at {each.done:,}"
+        yield each.order, f"{duration_with_hours(shop, each.late_by)} late: {times}{weight}"
+    if len(late) > LATE_SHOWN:
+        yield "", f"and {len(late) - LATE_SHOWN:,} more"
 
 
 def _cobots(result: Result) -> Iterator[Row]:

@@ -1,5 +1,7 @@
 """What runs where and when."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -7,6 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from cobotshop.figures.arguments import require, require_plan_of
+from cobotshop.figures.downtime import Span, downtime_of, pauses
 from cobotshop.figures.names import label, widest
 from cobotshop.figures.page import INK, Page, number_axis, styled
 from cobotshop.figures.rows import Rows, add_bars
@@ -24,6 +27,7 @@ _MOST_ROWS = 60
 _MOST_LABELS = 150
 _LABEL_SIZE = 6.5
 _STRIPE = "#f5f6f8"
+_DOWN, _LATE = "#d3d7dc", "#b0008e"
 _PALE, _DARK = "#9cc5e6", "#a63d00"  # apart in lightness too, for print in grey
 
 
@@ -42,14 +46,23 @@ def gantt(shop: Shop, plan: Plan, *, order: str | None = None) -> Figure:
         rows.names.sort(key=place.__getitem__)
         height = len(rows.names) * float(np.clip(5.5 / len(rows.names), 0.15, 0.4))
         key = [(Patch(color=_DARK), meaning), (Patch(color=_PALE), "other lots"), *rows.key()]
+        downtime = downtime_of(shop, plan.makespan)
+        down = [downtime[place[name]] for name in rows.names]
+        if any(down):
+            key.append((Patch(color=_DOWN), "downtime"))
+        if columns.LATE in log and log[columns.LATE].any():
+            key.append((Patch(color=_LATE), "stripe: late order"))
         page = Page(f"The plan: makespan {duration_with_hours(shop, plan.makespan)}", height, note=rows.note, key=key)
         axes = page.panel(left=rows.left, height=height)
         rows.arrange(axes)
         axes.set_xlim(0, max(plan.makespan, 1))
         add_bars(axes, *axes.get_xlim(), np.arange(0, len(rows.names), 2), 1, facecolor=_STRIPE, zorder=0)
+        if shaded := [(*span, row) for row, spans in enumerate(down) for span in spans]:
+            since, to, row = np.transpose(shaded)
+            add_bars(axes, since, to, row, 1, facecolor=_DOWN, zorder=0.6)
         number_axis(axes.xaxis, f"time ({shop.time_unit})", whole=True)
         lots = log.assign(marked=marked, row=pd.Index(rows.names).get_indexer(log[columns.WORKSTATION]))
-        _draw_lots(axes, lots[lots["row"] >= 0], columns.ORDER if order is None else columns.TASK)
+        _draw_lots(axes, lots[lots["row"] >= 0], columns.ORDER if order is None else columns.TASK, down)
     return page.figure
 
 
@@ -64,8 +77,8 @@ def _marked_lots(log: pd.DataFrame, order: str | None) -> tuple[np.ndarray, str]
     return marked, f"order {label(order)}"
 
 
-def _draw_lots(axes: Axes, lots: pd.DataFrame, named_by: str) -> None:
-    """The slots that a workstation uses share its row."""
+def _draw_lots(axes: Axes, lots: pd.DataFrame, named_by: str, downtime: Sequence[Sequence[Span]]) -> None:
+    """The slots that a workstation uses share its row. `downtime` is by row."""
     start, end, marked = (lots[name].to_numpy() for name in (columns.PLAN_START, columns.PLAN_END, "marked"))
     lane = lots.groupby("row")[columns.SLOT].rank(method="dense")
     thickness = 0.8 / lane.groupby(lots["row"]).transform("max").to_numpy()
@@ -77,8 +90,19 @@ def _draw_lots(axes: Axes, lots: pd.DataFrame, named_by: str) -> None:
         rim = np.clip(np.minimum(length, thickness * down)[chosen] / 8, 0, 0.6).round(1)
         bars = start[chosen], end[chosen], middle[chosen], thickness[chosen]
         add_bars(axes, *bars, facecolor=colour, edgecolor="white", linewidth=rim)
+    if columns.LATE in lots and (late := lots[columns.LATE].to_numpy() > 0).any():
+        add_bars(axes, start[late], end[late], (middle + 0.4 * thickness)[late], thickness[late] / 5, facecolor=_LATE)
+    spans = enumerate(zip(lots["row"].tolist(), start.tolist(), end.tolist(), strict=True))
+    rests = [(*pause, lot) for lot, (row, *span) in spans for pause in pauses(downtime[row], *span)]
+    unbroken = np.ones(len(lots), bool)
+    if rests:
+        # A paused lot thins to a thread.
+        since, to, lot = np.transpose(rests)
+        add_bars(axes, since, to, middle[lot], thickness[lot], facecolor=_DOWN)
+        add_bars(axes, since, to, middle[lot], thickness[lot] / 6, facecolor=np.where(marked[lot], _DARK, _PALE))
+        unbroken[lot] = False
 
-    roomy = (length > 10) & (thickness * down > _LABEL_SIZE + 1) & (marked | (named_by == columns.ORDER))
+    roomy = unbroken & (length > 10) & (thickness * down > _LABEL_SIZE + 1) & (marked | (named_by == columns.ORDER))
     if roomy.sum() <= _MOST_LABELS:
         for index in np.flatnonzero(roomy):
             text = label(lots[named_by].iloc[index])

@@ -12,6 +12,8 @@ from cobotshop.figures.rows import Rows, add_bars
 from cobotshop.wording import duration
 from shopfloor.plan import Plan
 from shopfloor.shop import Shop
+from shopfloor.table import tabulate
+from shopfloor.work import lot_work
 
 _MOST_ROWS = 20
 _ROW_HEIGHT = 0.22
@@ -24,8 +26,9 @@ def loads(shop: Shop, plan: Plan) -> Figure:
     busy |= {name: 100 * found.utilisation for name, found in evidence_of(shop, plan).items()}
     unlimited = {workstation.id for workstation in shop.workstations if workstation.capacity == "unlimited"}
     work: Counter[str] = Counter()
-    for lot in plan.lots:
-        work[lot.workstation] += lot.end - lot.start
+    for lot, time in zip(plan.lots, lot_work(shop, plan).working.tolist(), strict=True):
+        work[lot.workstation] += time
+    available = "" if all(calendar.always_open for calendar in tabulate(shop).calendars) else "available "
 
     with styled():
         rows = Rows(sorted(busy, key=lambda name: -busy[name]), plan.cobots, most=_MOST_ROWS, ranking="busiest")
@@ -42,6 +45,6 @@ def loads(shop: Shop, plan: Plan) -> Figure:
             axes.text(busy[name] + 1, row, text, va="center_baseline", size=8, color=MUTED)
         axes.set_xlim(0, 100)
         axes.set_xticks(range(0, 101, 25))
-        axes.set_xlabel("share of the time that a slot works (%)")
+        axes.set_xlabel(f"share of the {available}time that a slot works (%)")
         axes.xaxis.grid(True)
     return page.figure

@@ -50,7 +50,8 @@ def value_label(objective: Objective, time_unit: str) -> str:
     return {
         "makespan": f"makespan ({time_unit})",
         "cost": "cost",
-        "weighted": "weighted cost and makespan",
+        "tardiness": f"tardiness ({time_unit})",
+        "weighted": "weighted sum" if objective.tardiness_weight else "weighted cost and makespan",
         "balanced": "balanced score",
     }[objective.name]
 

@@ -54,7 +54,7 @@ def sweep(sweep: Sweep) -> Figure:
             heights = list(gains.values())
             axes.bar(list(gains), heights, width=0.55, color=[GREEN if gain >= 0 else VERMILION for gain in heights])
             _show_values(axes, list(gains), heights)
-            unit = f" ({sweep.shop.time_unit})" if objective.name == "makespan" else ""
+            unit = f" ({sweep.shop.time_unit})" if objective.name in ("makespan", "tardiness") else ""
             number_axis(axes.yaxis, name + unit, ticks=3)
         for panel in page.figure.axes:
             panel.set_xlim(counts[0] - 0.6, counts[-1] + 0.6)

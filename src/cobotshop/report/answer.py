@@ -6,9 +6,10 @@ from collections.abc import Iterator
 from math import isclose
 from typing import TYPE_CHECKING
 
+from cobotshop.lateness import late_count, late_orders, orders_due, tardiness_text
 from cobotshop.report.lots import date_at
 from cobotshop.report.page import Block, KeyFigure, KeyFigures, Text
-from cobotshop.report.phrases import TERMS, aim, costing, ending
+from cobotshop.report.phrases import aim, effect, terms
 from cobotshop.savings import placed_cobots
 from cobotshop.wording import counted, duration, duration_with_hours, figure, listed, percent
 from shopfloor.plan import Plan
@@ -22,14 +23,15 @@ def answer(shop: Shop, plan: Plan, gain: Gain | None) -> list[Block]:
     plain = gain.plain if gain else None
     blocks: list[Block] = [
         Text(" ".join(_verdict(shop, plan, plain)), "lead"),
+        *([Text(_punctuality(shop, plan), "lead")] if orders_due(shop) else []),
         KeyFigures(list(_key_figures(shop, plan, plain))),
     ]
-    if plain:
-        blocks.append(Text(" ".join(_certainty(shop, plan, plain))))
+    if plain and (certainty := " ".join(_certainty(shop, plan, plain))):
+        blocks.append(Text(certainty))
     blocks.append(Text(" ".join(_nearness(shop, plan))))
     if gain:
         blocks.append(Text(f"How the gain was measured: {gain.method}", "aside"))
-    return [*blocks, Text(TERMS, "aside")]
+    return [*blocks, Text(terms(shop), "aside")]
 
 
 def _verdict(shop: Shop, plan: Plan, plain: Plan | None) -> Iterator[str]:
@@ -38,26 +40,34 @@ def _verdict(shop: Shop, plan: Plan, plain: Plan | None) -> Iterator[str]:
         yield f"This plan places no {_new(shop)}cobot. All work is done after {duration(shop, plan.makespan)}."
         return
     cobots, them = ("the cobot", "it") if len(placed) == 1 else (f"the {len(placed):,} cobots", "them")
-    judgement = _compare(plan, plain) if plain else 1
+    judgement = _compare(plan, plain) if plain else 0
     yield f"{'Put' if judgement > 0 else 'This plan puts'} {cobots} at {listed(placed)}."
     if len(placed) < allowed:
         yield f"It leaves {counted(allowed - len(placed), 'cobot')} unused."
     if plain is None:
-        yield f"The gain over a plan without {them} was not measured."
+        yield f"All work is done after {duration(shop, plan.makespan)}."
         return
-    effect = f"{ending(shop, plan.makespan, plain.makespan)} and {costing(plan.cost, plain.cost)}"
+    change = effect(shop, plan, plain)
     if judgement > 0:
-        yield f"Compared with the best plan found without {them}, the work {effect}."
+        yield f"Compared with the best plan found without {them}, the work {change}."
     elif judgement == 0:
-        yield f"No gain was found: a plan without {them} meets the aim just as well. With {them}, the work {effect}."
+        yield f"No gain was found: a plan without {them} meets the aim just as well. With {them}, the work {change}."
     else:
-        yield f"No gain was found: a plan without {them} is better. With {them}, the work {effect}."
+        yield f"No gain was found: a plan without {them} is better. With {them}, the work {change}."
         yield "Search for longer before you decide."
+
+
+def _punctuality(shop: Shop, plan: Plan) -> str:
+    late = late_orders(shop, plan)
+    if not late:
+        return "Every due date is met."
+    worst = [f"{each.order} by {duration_with_hours(shop, each.late_by)}" for each in late]
+    return f"{late_count(shop, len(late))} {'is' if len(late) == 1 else 'are'} late: {listed(worst, 4)}."
 
 
 def _compare(plan: Plan, plain: Plan) -> int:
     """1 if `plan` meets its objective better than `plain`, -1 if worse, 0 if as well."""
-    ours, theirs = (plan.objective.loss(each.makespan, each.cost) for each in (plan, plain))
+    ours, theirs = (plan.objective.loss(each.makespan, each.cost, each.tardiness) for each in (plan, plain))
     return 0 if isclose(ours, theirs, rel_tol=1e-12) else 1 if ours < theirs else -1
 
 
@@ -73,6 +83,10 @@ def _key_figures(shop: Shop, plan: Plan, plain: Plan | None) -> Iterator[KeyFigu
     note = f"{duration(shop, plain.makespan)} {without}" if plain else ""
     yield KeyFigure("Makespan", duration_with_hours(shop, plan.makespan).replace(" h)", "\N{NO-BREAK SPACE}h)"), note)
     yield KeyFigure("Cost", figure(plan.cost), f"{figure(plain.cost)} {without}" if plain else "")
+    if orders_due(shop):
+        note = f"tardiness {tardiness_text(shop, plan.tardiness)}"
+        note += f"; {figure(plain.tardiness)} {without}" if plain else ""
+        yield KeyFigure("Late orders", f"{len(late_orders(shop, plan)):,} of {orders_due(shop):,}", note)
     if shop.start and (end := date_at(shop, plan.makespan)):
         note = f"at {end:%H:%M}, from a start on {shop.start.day} {shop.start:%b at %H:%M}"
         yield KeyFigure("Last order done", f"{end:%a} {end.day} {end:%b %Y}", note)
@@ -81,6 +95,10 @@ def _key_figures(shop: Shop, plan: Plan, plain: Plan | None) -> Iterator[KeyFigu
 def _certainty(shop: Shop, plan: Plan, plain: Plan) -> Iterator[str]:
     """A search without cobots may have missed a better plan. Only its bound makes a gain certain."""
     bound, cobots = plain.makespan_bound, f"{_new(shop)}cobots"
+    if plan.objective.tardiness_weight and plan.tardiness < plain.tardiness:
+        yield "The gain in tardiness is measured, not proven."
+    if plan.objective.name == "tardiness":
+        return
     if plan.makespan >= plain.makespan:
         yield f"No gain in time is shown: a plan without {cobots} ends after {duration(shop, plain.makespan)}."
     elif bound >= plain.makespan:
@@ -109,6 +127,8 @@ def _nearness(shop: Shop, plan: Plan) -> Iterator[str]:
         if plan.run["stopped_by"] == "bound":
             yield "No plan meets the aim better; that is proven."
         else:
-            yield "That bound ignores cost, so a plan that meets the aim better may exist."
+            weights = {"cost": plan.objective.cost_weight, "due dates": plan.objective.tardiness_weight}
+            ignored = listed([name for name, weight in weights.items() if weight]) or "cost"
+            yield f"That bound ignores {ignored}, so a plan that meets the aim better may exist."
     if plan.run["stopped_by"] == "interrupt":
         yield "The search was interrupted, and a full one may do better."

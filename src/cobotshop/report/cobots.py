@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from cobotshop.figures.evidence import evidence_of
 from cobotshop.report.page import Block, Card, Cards, Table, Text
-from cobotshop.report.phrases import costing, ending
+from cobotshop.report.phrases import costing, delaying, effect, ending
 from cobotshop.savings import time_saved
 from cobotshop.wording import duration
 from mining.bottlenecks import Bottleneck
@@ -81,16 +81,23 @@ def _sentences(result: Result, case: _Case) -> Iterator[str]:
         yield "The cobot saves no time here."
     if case.after and case.station.capacity != "unlimited":
         before = f"; before the cobots, {case.before.utilisation:.0%}" if case.before else ""
-        yield f"The workstation is busy {case.after.utilisation:.0%} of the time{before}."
+        yield f"The workstation is busy {case.after.utilisation:.0%} of the {_available(case.station)}time{before}."
     if case.before and case.before.critical_share >= 0.05:
         yield f"Before the cobots, it held up the whole plan for {case.before.critical_share:.0%} of the time."
     if lost := case.without:
-        effect = (
-            f"{ending(result.shop, lost.makespan, result.plan.makespan)} and {costing(lost.cost, result.plan.cost)}"
-        )
-        yield f"Take this cobot away, and the work {effect}."
+        yield f"Take this cobot away, and the work {effect(result.shop, lost, result.plan)}."
     if len(result.elite) > 1 and case.station.cobot != "fixed":
         yield f"Chosen in {case.agreeing} of the {len(result.elite)} best plans."
+
+
+def _available(station: Workstation) -> str:
+    return "available " if station.downtime or station.shifts else ""
+
+
+def _main_loss(result: Result, without: Figures) -> str:
+    if result.plan.objective.tardiness_weight:
+        return delaying(result.shop, without.tardiness, result.plan.tardiness)
+    return ending(result.shop, without.makespan, result.plan.makespan)
 
 
 def _table(result: Result, cases: list[_Case]) -> Table:
@@ -103,7 +110,7 @@ def _table(result: Result, cases: list[_Case]) -> Table:
                 for load in (case.before, case.after)
             ),
             "already installed" if case.station.cobot == "fixed" else f"{case.agreeing} of {len(result.elite)}",
-            ending(result.shop, case.without.makespan, result.plan.makespan) if case.without else "not measured",
+            _main_loss(result, case.without) if case.without else "not measured",
             costing(case.without.cost, result.plan.cost) if case.without else "",
         ]
         for case in cases

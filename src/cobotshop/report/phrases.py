@@ -1,6 +1,9 @@
 """Phrases that the reports on a shop share."""
 
-from cobotshop.wording import duration, figure, percent
+from typing import Protocol
+
+from cobotshop.lateness import orders_due, tardiness_text
+from cobotshop.wording import duration, figure, listed, percent, weighted_terms
 from shopfloor.objective import Objective
 from shopfloor.shop import Shop
 
@@ -10,12 +13,45 @@ TERMS = (
 )
 
 
+class Outcome(Protocol):
+    """A plan, or only its figures."""
+
+    @property
+    def makespan(self) -> int: ...
+    @property
+    def cost(self) -> float: ...
+    @property
+    def tardiness(self) -> float: ...
+
+
+def terms(shop: Shop) -> str:
+    tardiness = " Tardiness adds up the time by which each order misses its due date, multiplied by its weight."
+    return TERMS + tardiness * bool(orders_due(shop))
+
+
+def effect(shop: Shop, ours: Outcome, other: Outcome) -> str:
+    """What "the work" does, against `other`."""
+    parts = [ending(shop, ours.makespan, other.makespan), costing(ours.cost, other.cost)]
+    return listed(
+        [delaying(shop, ours.tardiness, other.tardiness), *parts] if ours.tardiness or other.tardiness else parts
+    )
+
+
+def delaying(shop: Shop, tardiness: float, other: float) -> str:
+    """Such as "has 40 min (8.0%) less tardiness", against the tardiness `other`."""
+    if figure(abs(tardiness - other)) == "0":
+        return "has the same tardiness"
+    difference = tardiness_text(shop, abs(tardiness - other)) + _share(tardiness, other)
+    return f"has {difference} {'less' if tardiness < other else 'more'} tardiness"
+
+
 def aim(objective: Objective) -> str:
     return {
         "makespan": "the shortest makespan",
         "cost": "the lowest cost",
         "balanced": "the best balance of cost and makespan (a score where higher is better)",
-        "weighted": f"the lowest sum of {objective.cost_weight:g} × cost and {objective.makespan_weight:g} × makespan",
+        "weighted": f"the lowest sum of {listed(weighted_terms(objective, '×'))}",
+        "tardiness": "the least tardiness",
     }[objective.name]
 
 

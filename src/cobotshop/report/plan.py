@@ -10,20 +10,21 @@ from cobotshop import figures
 from cobotshop.report.answer import answer
 from cobotshop.report.charts import chart, picture
 from cobotshop.report.cobots import each_cobot
+from cobotshop.report.late import late_table
 from cobotshop.report.lots import LANES_IN_VIEW, timeline_of
 from cobotshop.report.page import Block, Link, Links, Page, Section, Text
 from cobotshop.report.repeat import how_to_repeat
 from cobotshop.wording import shop_size
+from eventlogs import columns
 from eventlogs.plans import plans_to_log
 
 if TYPE_CHECKING:
     from cobotshop.gain import Gain
     from cobotshop.result import Result
 
-_SCHEDULE = (
-    "Each bar is one lot: a task of an order, on one workstation. "
-    "The lots on the critical path have no slack: delay one, and the whole plan ends later."
-)
+_SCHEDULE = "Each bar is one lot: a task of an order, or a part of it, on one workstation. "
+_CRITICAL = "The lots on the critical path have no slack: delay one, and the whole plan ends later."
+_CRITICAL_WITH_DOWNTIME = "On the critical path each lot waits for the one before it, or then for downtime to end."
 _RANKED = " Workstations with a cobot come first, then those on the critical path."
 _LOADS = "A workstation near 100% has no room for more work. One far below has time to spare."
 
@@ -41,15 +42,17 @@ def write_plan_report(
     log = plans_to_log(shop, [plan])
     pictures = draw_pictures(log, result.knowledge)
     process: list[Block] = [*map(picture, pictures.all), Links("For a BPMN editor:", [Link("process.bpmn")])]
+    critical = _CRITICAL_WITH_DOWNTIME if columns.AVAILABLE in log else _CRITICAL
     sections = [
         *first,
         Section("answer", "The answer", answer(shop, plan, gain)),
+        Section("late", "Late orders", late_table(shop, plan)),
         Section("cobots", "Each cobot", each_cobot(result, gain)),
         Section(
             "schedule",
             "The schedule",
             [
-                Text(_SCHEDULE + (_RANKED if len(shop.workstations) > LANES_IN_VIEW else "")),
+                Text(_SCHEDULE + critical + (_RANKED if len(shop.workstations) > LANES_IN_VIEW else "")),
                 timeline_of(shop, plan, log),
             ],
         ),

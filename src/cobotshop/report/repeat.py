@@ -18,8 +18,11 @@ def how_to_repeat(shop: Shop, plan: Plan) -> list[Block]:
     words = ["cobotshop", "solve", f"./{problem}" if problem.startswith("-") else problem]
     own_guide = options["guide"] not in GUIDES
     for name, value in options.items():
-        if value is not None and not (name == "guide" and own_guide):
-            words += [f"--{name.replace('_', '-')}", _as_typed(value)]
+        flag = f"--{name.replace('_', '-')}"
+        if isinstance(value, bool):
+            words += [flag] * value
+        elif value is not None and not (name == "guide" and own_guide):
+            words += [flag, _as_typed(value)]
     notes = []
     if not source:
         notes.append("PROBLEM stands for the shop's file, or for --example.")

@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING
 
 from cobotshop import figures
 from cobotshop.figures.export import save
+from cobotshop.lateness import late_orders, orders_due, tardiness_text
 from cobotshop.report.charts import PICTURES, chart
 from cobotshop.report.page import Block, Link, Links, Page, Section, Table, Text
-from cobotshop.report.phrases import TERMS, aim, costing, ending
+from cobotshop.report.phrases import aim, effect, terms
 from cobotshop.wording import counted, duration, figure, listed, search_effort, shop_size
 
 if TYPE_CHECKING:
@@ -26,7 +27,7 @@ def write_sweep_report(sweep: Sweep, folder: Path, *, title: str) -> list[Path]:
         Text(" ".join(_returns(sweep))),
         *([Text(sweep.price_note)] if sweep.best else []),
         chart(plot, "Where the line flattens, another cobot buys little."),
-        Text(TERMS, "aside"),
+        Text(terms(sweep.shop), "aside"),
     ]
     sections = [
         Section("answer", "The answer", advice),
@@ -51,8 +52,7 @@ def _advice(sweep: Sweep) -> Iterator[str]:
     else:
         if sweep.best:
             yield f"At a price of {figure(sweep.price or 0)} each, the count that pays best is {cobots}."
-        effect = f"{ending(sweep.shop, chosen.makespan, first.makespan)} and {costing(chosen.cost, first.cost)}"
-        yield f"With {cobots} in place of {first.cobots or 'none'}, the work {effect}."
+        yield f"With {cobots} in place of {first.cobots or 'none'}, the work {effect(sweep.shop, chosen, first)}."
         if chosen.placement:
             yield f"Place {'it' if len(chosen.placement) == 1 else 'them'} at {listed(chosen.placement)}."
 
@@ -74,10 +74,13 @@ def _returns(sweep: Sweep) -> Iterator[str]:
 def _table(sweep: Sweep) -> Table:
     shop, steps, plans = sweep.shop, sweep.steps, [result.plan for result in sweep.results]
     goal = plans[0].objective.name
-    unit = f" {shop.time_unit}" if goal == "makespan" else ""
+    unit = f" {shop.time_unit}" if goal in ("makespan", "tardiness") else ""
     columns: dict[str, list[str | Link]] = {"Cobots": [f"{step.cobots:,}" for step in steps]}
-    if goal not in ("makespan", "cost"):
+    if goal not in ("makespan", "cost", "tardiness"):
         columns["Score" if goal == "balanced" else "Weighted sum"] = [figure(step.objective) for step in steps]
+    if orders_due(shop):
+        columns["Tardiness"] = [tardiness_text(shop, step.tardiness) for step in steps]
+        columns["Late orders"] = [f"{len(late_orders(shop, plan)):,}" for plan in plans]
     columns["Makespan"] = [duration(shop, step.makespan) for step in steps]
     columns["No plan ends before"] = [duration(shop, plan.makespan_bound) for plan in plans]
     columns["Cost"] = [figure(step.cost) for step in steps]

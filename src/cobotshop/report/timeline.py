@@ -14,6 +14,8 @@ class Style(NamedTuple):
     colour: str
     ink: str = "#14212b"
     """For text on that colour."""
+    thread: bool = False
+    """Drawn as a thin line, which lets the lane show through."""
 
 
 class Lane(NamedTuple):

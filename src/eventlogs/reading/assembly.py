@@ -16,7 +16,7 @@ from eventlogs.reading.source import Reading, Source
 from shopfloor.errors import InputError
 from shopfloor.wording import show, show_some
 
-_ALWAYS_FLOAT = (columns.COST, columns.WAITING, columns.TIME_SCALE)
+_ALWAYS_FLOAT = (columns.COST, columns.WAITING, columns.TIME_SCALE, columns.WORKING, columns.AVAILABLE, columns.LATE)
 _WHOLE_FLOAT = re.compile(r"\d+\.0")
 
 
@@ -42,6 +42,10 @@ def assemble(source: Source, order: DateOrder | None, zone: tzinfo | None) -> Re
     if of_plans:
         numbers |= {name: name for name in PLAN_NUMBERS}
         log[columns.ORDER] = source.texts(columns.ORDER)[intervals.last]
+        if source.has(columns.TASK_NUMBER):
+            # Where no task has a predecessor, the column is empty throughout.
+            known = source.has(columns.AFTER)
+            log[columns.AFTER] = source.texts(columns.AFTER)[intervals.last] if known else ""
         log[columns.TRANSITION] = np.full(len(intervals.last), "complete", object)
     for role, name in numbers.items():
         if source.has(role) and (values := _numbers(source, role, intervals)) is not None:

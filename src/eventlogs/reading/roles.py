@@ -66,6 +66,10 @@ PLAN_NUMBERS = (
     columns.PLAN_START,
     columns.PLAN_END,
     columns.TIME_SCALE,
+    columns.WORKING,
+    columns.AVAILABLE,
+    columns.TASK_NUMBER,
+    columns.LATE,
 )
 """What only a log of plans has. In another's log, a "slot" or a "capacity" may mean anything."""
-PLAN_COLUMNS = (columns.ORDER, *PLAN_NUMBERS)
+PLAN_COLUMNS = (columns.ORDER, columns.AFTER, *PLAN_NUMBERS)

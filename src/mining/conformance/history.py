@@ -9,6 +9,7 @@ import pandas as pd
 from mining.conformance.alignment import Aligner
 from mining.conformance.findings import NOT_IN_LOG, NOT_IN_PLAN, Finding
 from mining.conformance.orders import OrderComparison, Yardstick
+from mining.conformance.pauses import Downtime
 from mining.conformance.reports import Report, reports_by_order
 from shopfloor.errors import InputError
 from shopfloor.plan import Lot, Plan
@@ -35,7 +36,7 @@ def compare_history(shop: Shop, plan: Plan, log: pd.DataFrame, tolerance: float)
     lots: defaultdict[str, defaultdict[str, list[Lot]]] = defaultdict(lambda: defaultdict(list))
     for lot in plan.lots:
         lots[lot.order][lot.task].append(lot)
-    yardstick, notes = _yardstick(shop, reports, tolerance)
+    yardstick, notes = _yardstick(shop, reports, tolerance, Downtime(shop, log))
 
     found: list[Finding] = []
     orders = tasks = rough = 0
@@ -60,7 +61,9 @@ def compare_history(shop: Shop, plan: Plan, log: pd.DataFrame, tolerance: float)
     return History(tuple(found), orders, tasks, tuple(aspect for aspect in known if known[aspect]), tuple(notes))
 
 
-def _yardstick(shop: Shop, reports: Mapping[str, list[Report]], tolerance: float) -> tuple[Yardstick, list[str]]:
+def _yardstick(
+    shop: Shop, reports: Mapping[str, list[Report]], tolerance: float, downtime: Downtime
+) -> tuple[Yardstick, list[str]]:
     rows = [report for trace in reports.values() for report in trace]
     stations = {report.workstation for report in rows} - {""}
     by_workstation = any(station.id in stations for station in shop.workstations)
@@ -71,7 +74,10 @@ def _yardstick(shop: Shop, reports: Mapping[str, list[Report]], tolerance: float
         notes.append(f"Workstations are not compared: the log names {named}.")
     if not timed:
         notes.append("Durations are not compared: the log does not say how long anything took.")
+    elif not downtime.located:
+        notes.append("The shop has no start, so pauses for downtime cannot be taken out of the reported times.")
     yardstick = Yardstick(
+        downtime=downtime,
         seconds_per_unit=shop.seconds_per_unit,
         tolerance=tolerance if timed else None,
         by_workstation=by_workstation,

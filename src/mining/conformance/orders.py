@@ -7,6 +7,7 @@ from mining.conformance import findings
 from mining.conformance.alignment import Aligner, Alignment
 from mining.conformance.findings import Finding
 from mining.conformance.matching import Step, activity_of, join_as_inferred, trace_of
+from mining.conformance.pauses import Downtime
 from mining.conformance.precedence import Precedence, lowest, members
 from mining.conformance.reports import Report, busy_time, span
 from shopfloor.plan import Lot
@@ -23,6 +24,7 @@ class Yardstick:
     by_workstation: bool
     activities: Set[str]
     aligner: Aligner
+    downtime: Downtime
 
 
 class OrderComparison:
@@ -32,6 +34,7 @@ class OrderComparison:
         self._order, self._lots, self._yardstick = order.id, lots, yardstick
         self._graph = graph = Precedence(order)
         self._amounts = {task.id: task.amount for task in order.tasks}
+        self._pausable = {task.id for task in order.tasks if task.pausable}
         names = [activity_of(task, yardstick.activities) for task in graph.tasks]
         reports = join_as_inferred(order, reports, yardstick.activities, yardstick.seconds_per_unit)
         planned = set(names)
@@ -80,7 +83,14 @@ class OrderComparison:
         for activity, reports in by_activity.items():
             detail = "reported, but not in the order's routing"
             yield Finding(
-                self._order, activity, findings.UNPLANNED, detail, (), _stations(reports), None, self._time(reports)
+                self._order,
+                activity,
+                findings.UNPLANNED,
+                detail,
+                (),
+                _stations(reports),
+                None,
+                self._time(activity, reports),
             )
 
     def _misfits(self) -> Iterator[Finding]:
@@ -112,29 +122,33 @@ class OrderComparison:
 
     def _duration(self, task: int, may_go_on: bool) -> Iterator[Finding]:
         reports, tolerance = self.reported[task], self._yardstick.tolerance
-        planned, actual = self._planned_time(task), self._time(reports)
+        planned, actual = self._planned_time(task), self._time(self._graph.tasks[task], reports)
         if tolerance is None or actual is None:
             return
         # A plan knows only whole units, so less than one is no difference.
         if abs(actual - planned) < 1 or abs(actual - planned) <= tolerance * planned * (1 + 1e-12):
+            return
+        with_pauses = busy_time(map(span, self._lots[self._graph.tasks[task]]))
+        if not self._yardstick.downtime.located and planned < actual <= with_pauses + tolerance * planned:
             return
         if actual > planned or not may_go_on:
             detail = f"{actual / planned - 1:+,.0%} against the plan" if planned else "planned to take no time"
             yield self._finding(task, findings.LONGER if actual > planned else findings.SHORTER, detail, reports)
 
     def _planned_time(self, task: int) -> float:
-        return round(busy_time(map(span, self._lots[self._graph.tasks[task]])))
+        return round(busy_time(map(span, self._lots[self._graph.tasks[task]]), self._yardstick.downtime.planned))
 
-    def _time(self, reports: Sequence[Report]) -> float | None:
+    def _time(self, name: str, reports: Sequence[Report]) -> float | None:
         if self._yardstick.tolerance is None or not reports:
             return None
-        units = round(busy_time(map(span, reports)) / self._yardstick.seconds_per_unit, 3)
+        paused = self._yardstick.downtime.reported if name in self._pausable else None
+        units = round(busy_time(map(span, reports), paused) / self._yardstick.seconds_per_unit, 3)
         return int(units) if units.is_integer() else units
 
     def _finding(self, task: int, kind: str, detail: str, reports: Sequence[Report]) -> Finding:
         name = self._graph.tasks[task]
         stations = _stations(self._lots[name]), _stations(reports)
-        return Finding(self._order, name, kind, detail, *stations, self._planned_time(task), self._time(reports))
+        return Finding(self._order, name, kind, detail, *stations, self._planned_time(task), self._time(name, reports))
 
 
 def _stations(work: Iterable[Lot | Report]) -> tuple[str, ...]:

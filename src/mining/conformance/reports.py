@@ -1,6 +1,6 @@
 """A log's rows, order by order."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +10,9 @@ from eventlogs import columns
 from mining.events import encode, run_starts
 from shopfloor.errors import InputError
 from shopfloor.plan import Lot
+
+Pauses = Callable[[str, float, float], float]
+"""The time for which a workstation is down between a start and an end."""
 
 
 class Report(NamedTuple):
@@ -58,13 +61,13 @@ def span(work: Lot | Report) -> tuple[str, float, float]:
     return work.workstation, work.start, work.end
 
 
-def busy_time(spans: Iterable[tuple[str, float, float]]) -> float:
-    """The sum over workstations of the time that (workstation, start, end) cover: overlaps count once."""
+def busy_time(spans: Iterable[tuple[str, float, float]], paused: Pauses | None = None) -> float:
+    """The sum over workstations of the time that (workstation, start, end) cover: overlaps count once, pauses not."""
     total, reached = 0.0, dict[str, float]()
     for workstation, start, end in sorted(spans):
         start = max(start, reached.get(workstation, start))
         reached[workstation] = max(start, end)
-        total += reached[workstation] - start
+        total += reached[workstation] - start - (paused(workstation, start, reached[workstation]) if paused else 0)
     return total
 
 

@@ -1,1 +1,1 @@
-"""Local process models after Tax, Sidorova, Haakma and van der Aalst (2016), with sequence and choice."""
+"""Local process models after Tax, Sidorova, Haakma and van der Aalst (2016), with sequence, choice and parallel."""

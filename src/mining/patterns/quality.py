@@ -32,6 +32,15 @@ class Quality(NamedTuple):
     coverage: np.ndarray
 
 
+class Counts(NamedTuple):
+    """One row for each candidate."""
+
+    found: np.ndarray
+    """The fields that `replay` fills."""
+    enabled: np.ndarray
+    words: np.ndarray
+
+
 def score_of(explained: Any, steps: int, confidence: Any, language_fit: Any, determinism: Any, coverage: Any) -> Any:
     """Of numbers or arrays. Support is nearly 1 for all but the rarest models, so the steps explained count instead."""
     reach = np.log1p(explained) / np.log1p(steps)
@@ -47,21 +56,24 @@ class Scorer:
         self._occurrences = np.bincount(workstation)
         self._position_start = np.concatenate([[0], np.cumsum(self._occurrences)])
 
-    def measure(self, candidates: Sequence[Candidate]) -> Quality:
-        """The candidates must all have the same number of leaves."""
+    def _count(self, candidates: Sequence[Candidate], leaves: np.ndarray) -> Counts:
         trees: dict[Tree, int] = {}
         shape = np.array([trees.setdefault(candidate.tree, len(trees)) for candidate in candidates])
         moves, enabled, words = zip(*map(net_of, trees), strict=True)
-        leaves = np.array([candidate.leaves for candidate in candidates])
         found = np.empty((len(leaves), BY_LEAF + leaves.shape[1]), np.int64)
         replay(self._case, self._positions, self._position_start, leaves, np.array(moves)[shape], found)
+        return Counts(found, np.array(enabled)[shape], np.array(words)[shape])
 
+    def measure(self, candidates: Sequence[Candidate]) -> Quality:
+        """The candidates must all have the same number of leaves."""
+        leaves = np.array([candidate.leaves for candidate in candidates])
+        found, enabled, words = self._count(candidates, leaves)
         frequency, explained, by_leaf = found[:, INSTANCES], found[:, EXPLAINED], found[:, BY_LEAF:]
         occurrences = self._occurrences[leaves]
         confidence = by_leaf.all(axis=1) / (np.maximum(occurrences, 1) / np.maximum(by_leaf, 1)).mean(axis=1)
-        language_fit = np.bitwise_count(found[:, WORDS]) / np.array(words)[shape]
+        language_fit = np.bitwise_count(found[:, WORDS]) / words
         # Going back to the start after an instance is one more move, and the only one possible then.
-        choices = (by_leaf * np.array(enabled)[shape]).sum(axis=1)
+        choices = (by_leaf * enabled).sum(axis=1)
         determinism = (explained + frequency) / np.maximum(choices + frequency, 1)
         coverage = occurrences.sum(axis=1) / len(self._case)
         score = score_of(explained, len(self._case), confidence, language_fit, determinism, coverage)

@@ -8,9 +8,19 @@ from typing import Any
 import numpy as np
 
 from mining.events import Steps
+from mining.patterns.embedding import GraphScorer
 from mining.patterns.model import LocalProcessModel
 from mining.patterns.quality import Candidate, Scorer
-from mining.patterns.shapes import CHOICE, LEAF, MAX_LEAVES, SEQUENCE, links_of, split_leaf
+from mining.patterns.shapes import (
+    CHOICE,
+    LEAF,
+    MAX_LEAVES,
+    PARALLEL,
+    SEQUENCE,
+    has_flat_parallels,
+    links_of,
+    split_leaf,
+)
 
 _SEEDS = 200
 """Two-leaf models tried: the commonest pairs of consecutive workstations."""
@@ -35,14 +45,17 @@ def find_models(steps: Steps, workstations: list[str]) -> tuple[LocalProcessMode
         after[first].append(second)
         before[second].append(first)
 
-    scorer = Scorer(steps.case, steps.workstation)
+    branching = steps.arcs is not None
+    traces = steps.case, steps.workstation
+    scorer = Scorer(*traces) if steps.arcs is None else GraphScorer(*traces, steps.arcs)
     candidates = [Candidate((SEQUENCE, LEAF, LEAF), pair) for pair in islice(pairs, _SEEDS)]
     least_frequency = min(2, max(pairs.values()))
     measured: list[_Measured] = []
     while candidates:
         beam = list(islice(_best_first(scorer, candidates, least_frequency), _BEAM))
         measured += beam
-        candidates = list(dict.fromkeys(child for parent, _ in beam for child in _grow(parent, after, before)))
+        children = (child for parent, _ in beam for child in _grow(parent, after, before, branching))
+        candidates = list(dict.fromkeys(children))
     return best_distinct(measured, workstations)
 
 
@@ -57,8 +70,9 @@ def best_distinct(measured: list[_Measured], workstations: list[str]) -> tuple[L
 
 def _direct_successions(steps: Steps, count: int) -> dict[tuple[int, int], int]:
     """How often an order goes straight from one workstation to another, commonest first."""
-    first, second = steps.workstation[:-1], steps.workstation[1:]
-    moved = (steps.case[:-1] == steps.case[1:]) & (first != second)
+    source, target = (slice(-1), slice(1, None)) if steps.arcs is None else steps.arcs
+    first, second = steps.workstation[source], steps.workstation[target]
+    moved = (steps.case[source] == steps.case[target]) & (first != second)
     pairs, times = np.unique(first[moved] * count + second[moved], return_counts=True)
     order = np.argsort(-times, kind="stable")
     return {divmod(pair, count): n for pair, n in zip(pairs[order].tolist(), times[order].tolist(), strict=True)}
@@ -75,8 +89,8 @@ def _best_first(scorer: Scorer, candidates: list[Candidate], least_frequency: in
             yield candidates[number], {name: values[number].item() for name, values in quality._asdict().items()}
 
 
-def _grow(parent: Candidate, after: _Neighbours, before: _Neighbours) -> Iterator[Candidate]:
-    """Gives each leaf in turn a step after it, a step before it, or an alternative."""
+def _grow(parent: Candidate, after: _Neighbours, before: _Neighbours, branching: bool) -> Iterator[Candidate]:
+    """Gives each leaf in turn a step after it, a step before it, an alternative or, if orders branch, one beside it."""
     tree, leaves = parent
     if len(leaves) == MAX_LEAVES:
         return
@@ -84,12 +98,15 @@ def _grow(parent: Candidate, after: _Neighbours, before: _Neighbours) -> Iterato
     for leaf, workstation in enumerate(leaves):
         beside = [after[leaves[a]] for a, b in links if b == leaf] + [before[leaves[b]] for a, b in links if a == leaf]
         votes = Counter(other for common in beside for other in common[: MAX_LEAVES + _NEIGHBOURS])
+        peers = [other for other, _ in votes.most_common()]
         for operator, place, others in (
             (SEQUENCE, leaf + 1, after[workstation]),
             (SEQUENCE, leaf, before[workstation]),
-            (CHOICE, leaf + 1, [other for other, _ in votes.most_common()]),
+            (CHOICE, leaf + 1, peers),
+            (PARALLEL, leaf + 1, peers if branching else []),
         ):
-            grown = split_leaf(tree, leaf, operator)
+            if not others or not has_flat_parallels(grown := split_leaf(tree, leaf, operator)):
+                continue
             for other in islice((other for other in others if other not in leaves), _NEIGHBOURS):
                 yield Candidate(grown, (*leaves[:place], other, *leaves[place:]))
 

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 SEQUENCE = "->"
 CHOICE = "X"
 PARALLEL, LOOP = "+", "*"
-"""Only pm4py's search finds these two, and `net_of` does not take them."""
+"""`net_of` takes neither of these two. Only pm4py's search finds loops."""
 LEAF = ()
 MAX_LEAVES = 4
 
@@ -79,6 +79,12 @@ def split_leaf(tree: Tree, leaf: int, operator: str) -> Tree:
         return (node[0], *children)
 
     return rebuild(tree)
+
+
+@cache
+def has_flat_parallels(tree: Tree) -> bool:
+    """Whether every parallel part holds only leaves."""
+    return all(child == LEAF if tree[0] == PARALLEL else has_flat_parallels(child) for child in tree[1:])
 
 
 def _moves(tree: Tree, source: int, target: int, new_states: Iterator[int]) -> Iterator[tuple[int, int]]:

@@ -1,6 +1,7 @@
 """A process model for each of the main product families, for shops whose orders share no route."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import reduce
 
 import numpy as np
 import pandas as pd
@@ -8,12 +9,13 @@ import pandas as pd
 from eventlogs import columns
 from mining.events import pair_codes, run_starts
 from mining.pictures.canvas import Box, Canvas
+from mining.pictures.concurrency import tree_of_order
 from mining.pictures.flow import Flow, extent, gateway_key
 from mining.pictures.picture import Picture
-from mining.pictures.process import TITLE
+from mining.pictures.process import TITLE, Model
 from mining.pictures.survey import Survey, Work
-from mining.pictures.text import listed, percent, some
-from mining.pictures.trees import Tree, count_routes, discover, loosen, sample_routes
+from mining.pictures.text import listed, name_lines, percent, some
+from mining.pictures.trees import CHOICE, Tree, count_routes, discover, join, loosen, sample_routes
 
 _COLUMNS = 6
 _PAGE_WIDTH, _COLUMN_MARGIN = 1200, 60
@@ -21,6 +23,7 @@ _PAGE_WIDTH, _COLUMN_MARGIN = 1200, 60
 _MOST_FAMILIES_TRIED = 12
 _MOST_STAGES = 14
 _MOST_GATEWAYS = 4
+_MOST_BPMN_TASKS = 150
 _FRAME_WIDTH = 380
 
 
@@ -34,17 +37,14 @@ class Family:
     works: dict[int, Work]
     workstations: set[int]
     hidden_stages: int
+    exact: bool = True
+    """False where branches cross, so that the tree lacks some of the precedence."""
 
 
 def main_families(survey: Survey) -> list[Family]:
     """As many as fit side by side: first those that show a further cobot, then those with the most work."""
     steps = survey.steps
-    group, group_names = survey.groups()
-    stage = _stages(survey, group[steps.workstation])
-    opens = ~pd.Series(pair_codes(steps.case, stage)).duplicated().to_numpy()
-    # A sum of hashes names a set of stages, whatever their order.
-    signature = np.add.reduceat(pd.util.hash_array(stage + 1) * opens, np.flatnonzero(run_starts(steps.case)))
-    family = pd.factorize(signature)[0][steps.case]
+    family, stage, opens, group = _sort_into_families(survey)
     # In a factory's log the order with the most work is an oddity, so there the commonest routes are the main ones.
     weight = np.bincount(family, run_starts(steps.case) if survey.events.slot is None else survey.effort)
     unseen, untried = survey.cobot.copy(), np.ones(len(weight), bool)
@@ -55,7 +55,7 @@ def main_families(survey: Survey) -> list[Family]:
         shows_cobot = np.bincount(family, unseen[steps.workstation]) > 0
         best = np.lexsort((-weight, ~shows_cobot, ~untried))[0]
         untried[best] = False
-        found = _mine_family(survey, np.flatnonzero(family == best), stage, opens, [group_names[g] for g in group])
+        found = _mine_family(survey, np.flatnonzero(family == best), stage, opens, group, _MOST_STAGES)
         if (width := extent(found.tree, per_row=2)[1]) <= room + 1 or not chosen:
             chosen.append(found)
             unseen[list(found.workstations)] = False
@@ -63,6 +63,39 @@ def main_families(survey: Survey) -> list[Family]:
         if room <= 0 and untried.sum() > 1:  # a last family may squeeze in
             break
     return sorted(chosen, key=lambda each: -each.effort)
+
+
+def model_of_families(survey: Survey) -> Model:
+    """For a branching log: a choice between the families with the most work, each with its own branches."""
+    family, stage, opens, group = _sort_into_families(survey)
+    families: list[Family] = []
+    room = _MOST_BPMN_TASKS
+    for each in np.argsort(-np.bincount(family, survey.effort), kind="stable"):
+        found = _mine_family(survey, np.flatnonzero(family == each), stage, opens, group, _MOST_BPMN_TASKS)
+        if (room := room - len(found.works)) < 0:
+            break
+        families.append(found)
+    keys = [(number, stage) for number, each in enumerate(families) for stage in each.works]
+    place = {key: number for number, key in enumerate(keys)}
+
+    def renumbered(tree: Tree, number: int) -> Tree:
+        activity = None if tree.activity is None else place[number, tree.activity]
+        return Tree(tree.operator, tuple(renumbered(child, number) for child in tree.children), activity)
+
+    tree = join(CHOICE, [renumbered(each.tree, number) for number, each in enumerate(families)])
+    boxes, scale = survey.boxes([work for each in families for work in each.works.values()])
+    return Model(tree, tree, dict(enumerate(boxes)), scale, _left_out(survey, families))
+
+
+def _sort_into_families(survey: Survey) -> tuple[np.ndarray, np.ndarray, np.ndarray, list[str]]:
+    """For each step its family, its stage and whether it opens that; and for each workstation its group."""
+    steps = survey.steps
+    group, group_names = survey.groups()
+    stage = _stages(survey, group[steps.workstation])
+    opens = ~pd.Series(pair_codes(steps.case, stage)).duplicated().to_numpy()
+    # A sum of hashes names a set of stages, whatever their order.
+    signature = np.add.reduceat(pd.util.hash_array(stage + 1) * opens, np.flatnonzero(run_starts(steps.case)))
+    return pd.factorize(signature)[0][steps.case], stage, opens, [group_names[each] for each in group]
 
 
 def share_of_work(survey: Survey, families: list[Family]) -> float:
@@ -80,9 +113,14 @@ def draw_families(survey: Survey, families: list[Family], name: str) -> Picture:
         canvas.edge(heading, start, "style=invis, weight=4")
     key = ["The figures count only that column's orders.", survey.box_key, *gateway_key(*flows)]
     box = "a step at a workstation, or at a group of them" if survey.noun == "workstation" else f"a {survey.noun}"
+    method = (
+        "Each family of orders with the same tasks has a model of its own, which shows what can run side by side."
+        if survey.branching
+        else "Orders take many routes, so each family of orders with the same tasks has a model of its own, found by "
+        "the inductive miner."
+    )
     reading = [
-        "Orders take many routes, so each family of orders with the same tasks has a model of its own, found by the",
-        f"inductive miner. Read each column downwards. A box is {box}.",
+        f"{method} Read each column downwards. A box is {box}.",
         *key,
     ]
     notes = _left_out(survey, families) + survey.notes
@@ -93,6 +131,13 @@ def draw_families(survey: Survey, families: list[Family], name: str) -> Picture:
 def _stages(survey: Survey, group: np.ndarray) -> np.ndarray:
     """For each step, given its group: a number that the same stage has in every order."""
     steps = survey.steps
+    if steps.node is not None:
+        # Each lot of a split task is a stage, and orders share a stage only if it waits for the same tasks.
+        lot = pd.Series(steps.workstation).groupby(pair_codes(steps.node, group)).rank(method="first")
+        links = (
+            pd.factorize(survey.texts(name), use_na_sentinel=False)[0] for name in (columns.TASK_NUMBER, columns.AFTER)
+        )
+        return reduce(pair_codes, [survey.events.task[steps.first_event], group, lot.to_numpy(dtype=np.int64), *links])
     if survey.events.slot is not None:
         return pair_codes(survey.events.task[steps.first_event], group)
     # Rework makes nearly every real route unique. The order in which groups are first reached is shared by many.
@@ -100,19 +145,27 @@ def _stages(survey: Survey, group: np.ndarray) -> np.ndarray:
     return pair_codes(visit - visit[run_starts(steps.case)][steps.case], group)
 
 
-def _mine_family(survey: Survey, own: np.ndarray, stage: np.ndarray, opens: np.ndarray, group: list[str]) -> Family:
+def _mine_family(
+    survey: Survey, own: np.ndarray, stage: np.ndarray, opens: np.ndarray, group: list[str], most: int
+) -> Family:
     """`own` are the family's steps, `opens` marks an order's first step in a stage, `group` is by workstation."""
     steps, local = survey.steps, pd.factorize(stage[own])[0]
     has_cobot = np.bincount(local, survey.cobot[steps.workstation[own]]) > 0
     ranking = np.lexsort((-np.bincount(local, survey.effort[own]), ~has_cobot))
-    shown = np.sort(ranking[:_MOST_STAGES])
+    shown = np.sort(ranking[:most])
     kept = np.isin(local, shown)
-    routes = count_routes(steps.case[own[kept & opens[own]]], local[kept & opens[own]])
+    if survey.branching:
+        sample = kept & (steps.case[own] == steps.case[own[0]])
+        tree, exact = tree_of_order(steps, dict(zip(own[sample].tolist(), local[sample].tolist(), strict=True)))
+    else:
+        routes = count_routes(steps.case[own[kept & opens[own]]], local[kept & opens[own]])
+        tree, exact = loosen(discover(sample_routes(routes)), _MOST_GATEWAYS), True
     first_steps = own[run_starts(steps.case[own])]
     return Family(
         orders=list(map(str, survey.texts(columns.CASE).take(first_steps))),
         effort=float(survey.effort[own].sum()),
-        tree=loosen(discover(sample_routes(routes)), _MOST_GATEWAYS),
+        tree=tree,
+        exact=exact,
         works={each: _work(survey, own[local == each], group) for each in shown.tolist()},
         workstations=set(steps.workstation[own[kept]].tolist()),
         hidden_stages=len(ranking) - len(shown),
@@ -124,8 +177,13 @@ def _work(survey: Survey, own: np.ndarray, group: list[str]) -> Work:
     cobots = [survey.names[each] for each in used if survey.cobot[each]]
     figures = float(survey.seconds[own].sum()), float(survey.cost[own].sum()), len(own)
     if len(used) == 1:
-        return Work(survey.names[used[0]], *figures, "cobot" if cobots else "")
-    return Work(group[used[0]], *figures, listed(cobots, 2), (some(len(used), "workstation"),))
+        work = Work(survey.names[used[0]], *figures, "cobot" if cobots else "")
+    else:
+        work = Work(group[used[0]], *figures, listed(cobots, 2), (some(len(used), "workstation"),))
+    if survey.branching and survey.noun == "workstation" and columns.TASK in survey.log:
+        task = survey.log[columns.TASK].iloc[survey.events.row[survey.steps.first_event[own[0]]]]
+        return replace(work, detail=(name_lines(str(task))[0], *work.detail))
+    return work
 
 
 def _left_out(survey: Survey, families: list[Family]) -> list[str]:
@@ -140,6 +198,8 @@ def _left_out(survey: Survey, families: list[Family]) -> list[str]:
         notes.append("An order's returns to a box are counted in it, but have no arrow.")
     if stages := sum(family.hidden_stages for family in families):
         notes.append(f"Left out of long routes: {some(stages, 'step')}.")
+    if not all(family.exact for family in families):
+        notes.append("Some branches cross, so a few steps drawn side by side do wait for one another.")
     shown = set().union(*(family.workstations for family in families))
     if cobots := [survey.names[each] for each in np.flatnonzero(survey.cobot).tolist() if each not in shown]:
         notes.append(f"Cobots not shown here: {listed(cobots, 6)}.")

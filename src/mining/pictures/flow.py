@@ -11,7 +11,11 @@ from mining.pictures.trees import ANY_ORDER, CHOICE, INCLUSIVE, LOOP, PARALLEL, 
 START, END, TASK = "startEvent", "endEvent", "task"
 GATEWAYS = {CHOICE: "exclusiveGateway", PARALLEL: "parallelGateway", INCLUSIVE: "inclusiveGateway"}
 _SIGNS = {GATEWAYS[CHOICE]: "×", GATEWAYS[PARALLEL]: "+", GATEWAYS[INCLUSIVE]: "○"}
-_SIGN_KEYS = {"×": "× one branch is taken.", "+": "+ all branches, in any order.", "○": "○ one or more branches."}
+_SIGN_KEYS = {
+    "×": "× one branch is taken.",
+    "+": "+ all branches, side by side or in any order.",
+    "○": "○ one or more branches.",
+}
 _FRAMES = {
     ANY_ORDER: "Any of these: the route differs from order to order",
     CHOICE: "One of these",

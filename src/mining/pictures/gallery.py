@@ -10,10 +10,10 @@ from mining.knowledge import Knowledge
 from mining.pictures import local, performance, process
 from mining.pictures.bpmn import to_bpmn
 from mining.pictures.canvas import empty_picture
-from mining.pictures.families import draw_families, main_families, share_of_work
+from mining.pictures.families import draw_families, main_families, model_of_families, share_of_work
 from mining.pictures.picture import MARK, Picture
 from mining.pictures.survey import Survey, survey_log
-from mining.pictures.trees import SILENT
+from mining.pictures.trees import LOOP, PARALLEL, SILENT
 from shopfloor.files import StrPath, write_text
 
 _MAIN, _ROUTES, _WORKSTATIONS = "process", "process-routes", "process-workstations"
@@ -45,6 +45,9 @@ def draw_pictures(log: pd.DataFrame, knowledge: Knowledge) -> Pictures:
         model = process.mine_model(survey)
         drawn = [*_process_models(survey, model), performance.draw_waiting(survey)]
         method = f"Mined by the inductive miner; a task is a {survey.noun}{' of the log' * (survey.noun == 'task')}."
+        if survey.branching and not _shows_branches(model):
+            model = model_of_families(survey)
+            method = "One branch for each family of orders, with the work that can run side by side."
         about = [method, survey.box_key, *model.notes, *survey.notes]
         bpmn = to_bpmn(model.mined, model.boxes, " ".join(about))
     return Pictures(all=(*drawn, local_models(knowledge)), bpmn=bpmn)
@@ -86,13 +89,20 @@ def write_pictures(pictures: Pictures, folder: StrPath) -> list[Path]:
     return [folder / _BPMN, *written]
 
 
+def _shows_branches(model: process.Model) -> bool:
+    """Where branches share workstations, a model with one box for each turns them into loops."""
+    operators = {node.operator for node in model.mined.walk()}
+    return PARALLEL in operators and LOOP not in operators
+
+
 def _process_models(survey: Survey, whole: process.Model) -> list[Picture]:
     """Where one model says little, the main routes are drawn too. They come first if they tell most of the story."""
     model = process.fit_page(survey, whole)
-    if not model.loose and model is whole:
+    if not model.loose and model is whole and (not survey.branching or _shows_branches(model)):
         return [process.draw_model(survey, model, _MAIN)]
     families = main_families(survey)
     shown = set().union(*(family.workstations for family in families))
-    if share_of_work(survey, families) >= 0.5 and survey.cobot[list(shown)].sum() == survey.cobot.sum():
+    all_cobots = survey.cobot[list(shown)].sum() == survey.cobot.sum()
+    if share_of_work(survey, families) >= 0.5 and (all_cobots or survey.branching):
         return [draw_families(survey, families, _MAIN), process.draw_model(survey, model, _WORKSTATIONS)]
     return [process.draw_model(survey, model, _MAIN), draw_families(survey, families, _ROUTES)]

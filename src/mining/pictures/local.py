@@ -41,5 +41,5 @@ def draw_local_models(knowledge: Knowledge, most: int) -> Picture:
         notes.append(f"Left out: {some(hidden, 'pattern')} with a lower score.")
     if knowledge.plans > 1:
         notes.append(f"Counted over {knowledge.plans:,} plans together; the cobots are those of the best.")
-    reading = "Short ways through the shop that many orders share, the best first. Other steps may come in between."
+    reading = "Short ways through the shop that the work often takes, the best first. Other steps may come in between."
     return canvas.picture(NAME, TITLE, reading=" ".join([reading, *key]), key=key, notes=notes, scale=None)

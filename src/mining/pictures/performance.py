@@ -45,6 +45,8 @@ def draw_waiting(survey: Survey) -> Picture:
         canvas.edge(ids[source], ids[target], f'color="{_ARROW_COLOUR}", penwidth={width:.1f}, label=<{label}>')
 
     key = [f"Arrow: orders go straight from one to the next (mean {wait} × moves). Thicker: more {waiting} in all."]
+    if survey.branching:
+        key.append("Where branches join, an arrow includes the wait for the other branches; a box does not.")
     if not survey.timed:
         key.append("The log has no durations, so a gap holds both waiting and work, in unknown parts.")
     notes = survey.left_out(shown, weight, weight_name)
@@ -63,13 +65,21 @@ def draw_waiting(survey: Survey) -> Picture:
 def _moves(survey: Survey) -> pd.DataFrame:
     """For each pair of source and target: the moves and the seconds waited in all, the longest first."""
     events, steps = survey.events, survey.steps
-    first = run_starts(steps.case)
-    idle = np.maximum(steps.start - np.roll(running_max(steps.case, steps.end), 1), 0) * events.seconds_per_tick
+    if steps.arcs is None:
+        first, target = run_starts(steps.case), np.arange(len(steps.case))
+        source, ended = target - 1, np.roll(running_max(steps.case, steps.end), 1)
+    else:
+        roots = np.setdiff1d(np.arange(len(steps.case)), steps.arcs[1])
+        source, target = np.concatenate([steps.arcs, [roots, roots]], axis=1)
+        first, ended = source == target, steps.end[source]
+    idle = np.maximum(steps.start[target] - ended, 0) * events.seconds_per_tick
     moves = pd.DataFrame(
         {
-            "source": np.where(first, _RELEASE, np.roll(steps.workstation, 1)),
-            "target": steps.workstation,
-            "waited": idle if events.waiting is None else np.where(first, events.waiting[steps.first_event], idle),
+            "source": np.where(first, _RELEASE, steps.workstation[source]),
+            "target": steps.workstation[target],
+            "waited": idle
+            if events.waiting is None
+            else np.where(first, events.waiting[steps.first_event[target]], idle),
         }
     )
     pairs = (moves[~first] if events.waiting is None else moves).groupby(["source", "target"], as_index=False)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mining.pictures.canvas import Box, Canvas, Scale
+from mining.pictures.concurrency import possible_routes
 from mining.pictures.flow import Flow, extent, gateway_key
 from mining.pictures.picture import Picture
 from mining.pictures.survey import Survey
@@ -44,12 +45,17 @@ def mine_model(survey: Survey, most: int = _MOST_WORKSTATIONS[0]) -> Model:
     """Over the workstations with a cobot and then the busiest, `most` in all."""
     shown = survey.ranking(survey.load)[:most]
     kept = np.isin(survey.steps.workstation, shown)
-    routes = count_routes(survey.steps.case[kept], survey.steps.workstation[kept])
+    steps = survey.steps
+    routes = (
+        possible_routes(survey, kept) if survey.branching else count_routes(steps.case[kept], steps.workstation[kept])
+    )
     sample = sample_routes(routes)
     notes = survey.left_out(shown, survey.load, survey.effort_name)
     if notes:
         notes.append("An arrow may pass through them.")
-    if sample != routes:
+    if sample != routes and survey.branching:
+        notes.append("The arrows come from a sample of the routes; the figures count all orders.")
+    elif sample != routes:
         whole = f"{len(sample.keys() & routes.keys()):,} of {some(len(routes), 'route')}"
         notes.append(f"The arrows come from a sample that holds {whole} in full; the figures count all orders.")
     boxes, scale = survey.boxes([survey.workstations[each] for each in shown])
@@ -70,7 +76,7 @@ def draw_model(survey: Survey, model: Model, name: str) -> Picture:
     flow.draw(canvas, model.boxes)
     key = [survey.box_key, *gateway_key(flow)]
     reading = [
-        f"The ways that {some(survey.orders, 'order')} take through the {survey.noun}s, found by the inductive miner.",
+        f"The ways of {some(survey.orders, 'order')} through the {survey.noun}s, found by the inductive miner.",
         f"Read from the thin circle down to the thick one. A box is a {survey.noun}, with its totals for all orders.",
         *key,
     ]

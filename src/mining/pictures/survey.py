@@ -48,6 +48,11 @@ class Survey:
     def orders(self) -> int:
         return int(self.steps.case[-1]) + 1
 
+    @property
+    def branching(self) -> bool:
+        """Whether the log says which steps may run side by side."""
+        return self.steps.arcs is not None
+
     @cached_property
     def timed(self) -> bool:
         return bool(self.seconds.any())
@@ -151,6 +156,6 @@ def survey_log(log: pd.DataFrame, noun: str = "workstation") -> Survey | None:
         step = np.searchsorted(steps.first_event, np.arange(len(events.row)), side="right") - 1
     else:
         step = pair_codes(pair_codes(events.case, events.task), events.workstation)
-    seconds = np.bincount(step, (events.end - events.start) * events.seconds_per_tick)
+    seconds = np.bincount(step, events.work * events.seconds_per_tick)
     cost = np.zeros(len(seconds)) if events.cost is None else np.bincount(step, events.cost)
     return Survey(log=log, events=events, steps=steps, seconds=seconds, cost=cost, noun=noun)

@@ -58,10 +58,10 @@ def test_the_answer_claims_only_what_is_shown(two_orders, gain, makespan, bound,
     assert ("in time is proven" in text) == (bound > 150)
 
 
-def test_the_answer_states_the_gap_and_an_unmeasured_gain(two_orders):
+def test_the_answer_states_the_gap_and_no_unmeasured_gain(two_orders):
     text = words(answer(two_orders.shop, replace(two_orders.plan, makespan_bound=120), None))
     assert "at most 30 min (25.0%) longer" in text
-    assert "was not measured" in text
+    assert "gain" not in text
     assert "proven optimal" not in text
     assert "proven optimal" in words(answer(two_orders.shop, replace(two_orders.plan, makespan_bound=150), None))
 

@@ -174,7 +174,7 @@ class Gantt {
       bar.lane.tag ? `${bar.lane.name} (${bar.lane.tag})` : bar.lane.name,
       `From ${view.clock.moment(bar.start)}`,
       `To ${view.clock.moment(bar.end)}`,
-      ...bar.segments.map(([style, length]) => `${view.data.styles[style].label}: ${view.clock.amount(length)}`),
+      ...[...this.lengthsByStyle(bar)].map(([style, length]) => `${view.data.styles[style].label}: ${view.clock.amount(length)}`),
       ...bar.facts.map((value, number) => value && `${view.data.factNames[number]}: ${value}`),
       this.flagsOf(bar),
     ];
@@ -182,6 +182,10 @@ class Gantt {
     const below = event.clientY + 16 + tip.offsetHeight < innerHeight;
     tip.style.left = `${Math.max(0, Math.min(event.clientX + 14, innerWidth - tip.offsetWidth - 20))}px`;
     tip.style.top = `${below ? event.clientY + 16 : Math.max(0, event.clientY - tip.offsetHeight - 10)}px`;
+  }
+
+  lengthsByStyle(bar) {
+    return bar.segments.reduce((sums, [style, length]) => sums.set(style, (sums.get(style) ?? 0) + length), new Map());
   }
 
   flagsOf(bar) {
