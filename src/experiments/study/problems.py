@@ -3,12 +3,13 @@
 import hashlib
 import os
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from experiments.study.best_known import best_known_for, read_best_known
 from experiments.study.spec import SHAPE_KEYS, ProblemSet, Spec
+from experiments.study.variants import STANDARD, apply_variant
 from shopfloor.errors import InputError
 from shopfloor.formats import read_problem
 from shopfloor.shop import Shop
@@ -40,9 +41,18 @@ def load_problems(spec: Spec, data: Path | None) -> list[Problem]:
         for path in found:
             label = path.stem if stems[path.stem] == 1 else Path(os.path.relpath(path, root)).as_posix()
             known = best_known_for(path, best_known)
-            problems.append(Problem(label=label, shop=read_problem(path), entry=entry, best_known=known))
-        problems += [_generated(entry, recipe) for recipe in entry.recipes]
+            problems += _variants(Problem(label=label, shop=read_problem(path), entry=entry, best_known=known), path)
+        for recipe in entry.recipes:
+            problems += _variants(_generated(entry, recipe), None)
     return problems
+
+
+def _variants(problem: Problem, path: Path | None) -> list[Problem]:
+    def changed(name: str) -> Problem:
+        shop = apply_variant(problem.shop, name, path)
+        return replace(problem, label=f"{problem.label} {name}", shop=shop, best_known=None)
+
+    return [problem if name == STANDARD else changed(name) for name in problem.entry.variants]
 
 
 def _paths(entry: ProblemSet, root: Path) -> list[Path]:

@@ -9,6 +9,7 @@ from typing import Any
 
 from experiments.study.solver import Solver
 from experiments.study.tables import Table, flag, keywords, text, whole
+from experiments.study.variants import STANDARD, variant
 from shopfloor.errors import InputError
 from shopfloor.formats.decoding import naming, read_text
 from shopfloor.wording import show, suggest
@@ -26,7 +27,7 @@ _TOP_KEYS = (
     *("algorithms", "guides", "methods", "baseline", "best_known", "problems"),
 )
 _GENERATOR_KEYS = ("generator_seeds", "tasks", "workstations", "costs", *SHAPE_KEYS)
-_PROBLEM_KEYS = ("files", "generate", *_GENERATOR_KEYS, "objective", "cobots")
+_PROBLEM_KEYS = ("files", "generate", *_GENERATOR_KEYS, "variants", "objective", "cobots")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,6 +44,7 @@ class ProblemSet:
     files: tuple[str, ...]
     generate: str | None
     recipes: tuple[dict[str, Any], ...]
+    variants: tuple[str, ...]
     objectives: tuple[str | None, ...]
     cobots: tuple[str, ...]
 
@@ -145,6 +147,7 @@ def _problem_set(entry: Table, top: Table) -> ProblemSet:
         files=entry.several("files", text),
         generate=entry.one("generate", text),
         recipes=_recipes(entry) if "generate" in entry else (),
+        variants=entry.several("variants", variant) or (STANDARD,),
         objectives=entry.several("objective", text) or top.several("objective", text) or (None,),
         cobots=entry.several("cobots", _cobots) or top.several("cobots", _cobots) or (FILES_OWN,),
     )
