@@ -60,7 +60,7 @@ def mine(log: pd.DataFrame, *, activity: str = "workstation", pm4py_seconds: flo
         return Knowledge(events_left_out=len(log))
     steps, critical = merge_lots(events), critical_lots(events)
     if pm4py_seconds is None:
-        found = Search(find_models(steps, events.workstations), ())
+        found = Search(find_models(steps, events.workstations, events.plans), ())
     else:
         found = search_with_pm4py(steps, events.workstations, pm4py_seconds, activity)
     return Knowledge(

@@ -18,6 +18,7 @@ from mining.patterns.shapes import (
     PARALLEL,
     SEQUENCE,
     has_flat_parallels,
+    has_parallel,
     links_of,
     split_leaf,
 )
@@ -29,12 +30,14 @@ _BEAM = 24
 _NEIGHBOURS = 2
 """Workstations tried for each leaf and each way of growing it."""
 _MODELS = 12
+_PARALLEL_BEAM, _PARALLEL_MODELS = 8, 3
+"""Places kept for models with a parallel part, which score low on determinism and would be crowded out."""
 
 _Measured = tuple[Candidate, dict[str, Any]]
 _Neighbours = dict[int, list[int]]
 
 
-def find_models(steps: Steps, workstations: list[str]) -> tuple[LocalProcessModel, ...]:
+def find_models(steps: Steps, workstations: list[str], plans: int = 1) -> tuple[LocalProcessModel, ...]:
     """The best models, best first. Each has a sequence at its root and mostly links that no better one has."""
     pairs = _direct_successions(steps, len(workstations))
     if not pairs:
@@ -46,17 +49,25 @@ def find_models(steps: Steps, workstations: list[str]) -> tuple[LocalProcessMode
         before[second].append(first)
 
     branching = steps.arcs is not None
+    # All branches of a lone order are taken, so a choice between them would be false.
+    lone = branching and steps.case[-1] < plans
+    operators = {SEQUENCE, *[PARALLEL] * branching, *([] if lone else [CHOICE])}
     traces = steps.case, steps.workstation
     scorer = Scorer(*traces) if steps.arcs is None else GraphScorer(*traces, steps.arcs)
     candidates = [Candidate((SEQUENCE, LEAF, LEAF), pair) for pair in islice(pairs, _SEEDS)]
     least_frequency = min(2, max(pairs.values()))
     measured: list[_Measured] = []
     while candidates:
-        beam = list(islice(_best_first(scorer, candidates, least_frequency), _BEAM))
+        ranked = _best_first(scorer, candidates, least_frequency)
+        beam = list(islice(ranked, _BEAM))
+        if branching:
+            beam += islice((entry for entry in ranked if has_parallel(entry[0].tree)), _PARALLEL_BEAM)
         measured += beam
-        children = (child for parent, _ in beam for child in _grow(parent, after, before, branching))
+        children = (child for parent, _ in beam for child in _grow(parent, after, before, operators))
         candidates = list(dict.fromkeys(children))
-    return best_distinct(measured, workstations)
+    parallel = best_distinct([each for each in measured if has_parallel(each[0].tree)], workstations)[:_PARALLEL_MODELS]
+    models = list(dict.fromkeys([*parallel, *best_distinct(measured, workstations)]))[:_MODELS]
+    return tuple(sorted(models, key=lambda model: -model.score))
 
 
 def best_distinct(measured: list[_Measured], workstations: list[str]) -> tuple[LocalProcessModel, ...]:
@@ -89,7 +100,7 @@ def _best_first(scorer: Scorer, candidates: list[Candidate], least_frequency: in
             yield candidates[number], {name: values[number].item() for name, values in quality._asdict().items()}
 
 
-def _grow(parent: Candidate, after: _Neighbours, before: _Neighbours, branching: bool) -> Iterator[Candidate]:
+def _grow(parent: Candidate, after: _Neighbours, before: _Neighbours, operators: set[str]) -> Iterator[Candidate]:
     """Gives each leaf in turn a step after it, a step before it, an alternative or, if orders branch, one beside it."""
     tree, leaves = parent
     if len(leaves) == MAX_LEAVES:
@@ -103,9 +114,9 @@ def _grow(parent: Candidate, after: _Neighbours, before: _Neighbours, branching:
             (SEQUENCE, leaf + 1, after[workstation]),
             (SEQUENCE, leaf, before[workstation]),
             (CHOICE, leaf + 1, peers),
-            (PARALLEL, leaf + 1, peers if branching else []),
+            (PARALLEL, leaf + 1, peers),
         ):
-            if not others or not has_flat_parallels(grown := split_leaf(tree, leaf, operator)):
+            if operator not in operators or not has_flat_parallels(grown := split_leaf(tree, leaf, operator)):
                 continue
             for other in islice((other for other in others if other not in leaves), _NEIGHBOURS):
                 yield Candidate(grown, (*leaves[:place], other, *leaves[place:]))

@@ -82,6 +82,11 @@ def split_leaf(tree: Tree, leaf: int, operator: str) -> Tree:
 
 
 @cache
+def has_parallel(tree: Tree) -> bool:
+    return tree[:1] == (PARALLEL,) or any(map(has_parallel, tree[1:]))
+
+
+@cache
 def has_flat_parallels(tree: Tree) -> bool:
     """Whether every parallel part holds only leaves."""
     return all(child == LEAF if tree[0] == PARALLEL else has_flat_parallels(child) for child in tree[1:])

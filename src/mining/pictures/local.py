@@ -1,6 +1,7 @@
 """The best local process models, one below the other."""
 
 from mining.knowledge import Knowledge
+from mining.patterns.shapes import has_parallel
 from mining.pictures.canvas import Box, Canvas, empty_picture
 from mining.pictures.flow import Flow, gateway_key
 from mining.pictures.picture import Picture
@@ -11,7 +12,11 @@ NAME, TITLE = "local-models", "Recurring patterns (local process models)"
 
 
 def draw_local_models(knowledge: Knowledge, most: int) -> Picture:
-    models = knowledge.local_process_models[:most]
+    ranks = list(range(len(knowledge.local_process_models)))
+    parallel = [rank for rank in ranks if has_parallel(knowledge.local_process_models[rank].shape)][: most // 2]
+    models = {
+        rank + 1: knowledge.local_process_models[rank] for rank in sorted([*dict.fromkeys(parallel + ranks)][:most])
+    }
     if not models:
         why = (
             knowledge.lpm_notes[0]
@@ -21,7 +26,7 @@ def draw_local_models(knowledge: Knowledge, most: int) -> Picture:
         return empty_picture(NAME, TITLE, why)
     cobots = {each.workstation for each in knowledge.bottlenecks if each.cobot}
     canvas, flows = Canvas("LR"), []
-    for rank, model in reversed(list(enumerate(models, 1))):  # Graphviz stacks from the bottom up
+    for rank, model in reversed(models.items()):  # Graphviz stacks from the bottom up
         flows.append(Flow(from_pm4py(model.process_tree, model.workstations.index), framed=True))
         boxes = [Box(name=name, cobot="cobot" if name in cobots else "") for name in model.workstations]
         with canvas.panel():
@@ -38,7 +43,7 @@ def draw_local_models(knowledge: Knowledge, most: int) -> Picture:
     ]
     notes = []
     if hidden := len(knowledge.local_process_models) - len(models):
-        notes.append(f"Left out: {some(hidden, 'pattern')} with a lower score.")
+        notes.append(f"Left out: {some(hidden, 'pattern')}{'' if parallel else ' with a lower score'}.")
     if knowledge.plans > 1:
         notes.append(f"Counted over {knowledge.plans:,} plans together; the cobots are those of the best.")
     reading = "Short ways through the shop that the work often takes, the best first. Other steps may come in between."
