@@ -13,7 +13,7 @@ demo: $(VENV)/installed
 # Numba checks no index unless told to, so the kernels' tests run a second time with the checks on.
 test: $(VENV)/installed-dev
 	$(BIN)/pytest --numprocesses 2 --dist worksteal
-	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest --numprocesses 2 --dist loadfile tests/memetic tests/experiments/thesis
+	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest --numprocesses 2 --dist loadfile tests/memetic tests/experiments/thesis tests/experiments/assembly
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

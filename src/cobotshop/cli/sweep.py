@@ -72,10 +72,14 @@ def sweep(
 def _print(found: Sweep, title: str) -> None:
     name = found.results[0].plan.objective.name
     terminal.say(f"{title}: what each further cobot buys, by the objective {name}", style="bold")
-    rows = [["cobots", "objective", "gain", "net gain", "makespan", "cost", "placement"]]
+    rows = [["cobots", "objective", "gain", "net gain", "makespan", "cost", "tardiness", "placement"]]
     for step in found.steps:
         gains = ("" if gain is None else figure(gain) for gain in (step.gain, step.net_gain))
-        figures = duration(found.shop, step.makespan), figure(step.cost)
+        figures = (
+            duration(found.shop, step.makespan),
+            figure(step.cost),
+            figure(step.tardiness) if found.shop.has_due_dates else "",
+        )
         rows.append([str(step.cobots), figure(step.objective), *gains, *figures, ", ".join(step.placement)])
     print_table(rows)
     if best := found.best:

@@ -15,6 +15,7 @@ from memetic.shop.memory import new_memory
 from memetic.shop.model import Model
 from memetic.shop.schedule import new_schedule
 from memetic.shop.tabu import tabu_search
+from memetic.shop.tuning import draw_on_log_scale
 
 
 @dataclass(frozen=True)
@@ -77,10 +78,14 @@ class Bench:
         genes, moves = draft.genes, job.moves
         dated = model.objective.tardiness_weight or model.objective.shift_weight
         if job.rng.random() < (tuning.dated_tabu_rate if dated else tuning.tabu_rate):
-            moves -= (relaxed_moves := round(tuning.tabu_share * moves))
+            moves -= (
+                relaxed_moves := round(
+                    draw_on_log_scale(job.rng, tuning.least_tabu_share, tuning.most_tabu_share) * moves
+                )
+            )
             relaxed, _ = self._search_tabu(draft, job, relaxed_moves, 0.0)
             genes = min(genes, relaxed, key=lambda genes: furnace.loss(draft.cobots, genes, job))
-        return furnace.improve(draft.cobots, genes, draft.thrift, round(tuning.annealing_depth * moves), job)
+        return furnace.improve(draft.cobots, genes, draft.thrift, moves, job)
 
     def _search_tabu(self, draft: Draft, job: Job, moves: int, target: float) -> tuple[np.ndarray, int]:
         """The best genes in order of start, and the number of moves made."""

@@ -53,16 +53,18 @@ class ShopEngine:
     def pace(self, budget: Budget, threads: int) -> Pace:
         """More moves for each task buy both a larger population and longer searches."""
         tasks, tuning = len(self.model.table.amount), self.model.tuning
+        annealed = self.model.rules is not None
         if budget.iterations is not None or budget.seconds is None:
             population = _within(math.sqrt(budget.iterations or 0) / 2, *POPULATION_RANGE)
-            return Pace(population, moves=_within(20 * tasks, 200, 5000))
+            return Pace(
+                population, moves=_within(20 * tasks, 200, 5000) * (tuning.counted_annealing_depth if annealed else 1)
+            )
         # A model of the machine, not a measurement, so that the same options always give the same pace.
-        moves = budget.seconds * threads * 5e7 / (tasks + 100)
-        if self.model.rules is not None:
-            moves /= tuning.annealing_depth / 2
+        longer = tuning.annealing_depth if annealed else 1
+        moves = budget.seconds * threads * 5e7 / (tasks + 100) / longer
         population = _within(tuning.population_factor * math.sqrt(moves / tasks), *POPULATION_RANGE)
         depth = max(moves / (population * tuning.generations), min(tuning.least_depth * tasks, moves / 16))
-        return Pace(population, moves=_within(depth, 100, 1000 * tasks))
+        return Pace(population, moves=longer * _within(depth, 100, 1000 * tasks))
 
     def seed(self, number: int, job: Job) -> Individual:
         bench = self._bench(job)

@@ -5,11 +5,12 @@ import numpy as np
 from memetic.shop.advice import Advice, draw
 from memetic.shop.bench import Bench
 from memetic.shop.model import Model
+from memetic.shop.tuning import draw_on_log_scale
 
 
 def draw_sharpness(model: Model, rng: np.random.Generator) -> float:
     """For balancing loads: a low one minds total work more, a high one the heaviest workstation."""
-    return float(np.exp(rng.uniform(np.log(model.tuning.least_sharpness), np.log(model.tuning.most_sharpness))))
+    return draw_on_log_scale(rng, model.tuning.least_sharpness, model.tuning.most_sharpness)
 
 
 def place_greedily(

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 
 @dataclass(frozen=True)
 class Tuning:
@@ -40,16 +42,18 @@ class Tuning:
     whole_lot_rate: float = 0.7
 
     # Annealing, in shops with further rules
-    tabu_rate: float = 0.6  # that a tabu search on the relaxed shop comes first
-    dated_tabu_rate: float = 0.15  # the same where dates count, which it does not see
-    tabu_share: float = 0.3  # of a search's moves
-    annealing_depth: float = 4.0  # moves in place of one of the tabu search, with fewer individuals in return
-    least_heat: float = 0.002  # times a task's typical time
-    most_heat: float = 0.1
+    tabu_rate: float = 0.8  # that a tabu search on the relaxed shop comes first
+    dated_tabu_rate: float = 0.4  # the same where dates count, which it does not see
+    least_tabu_share: float = 0.03  # of a search's moves
+    most_tabu_share: float = 0.5
+    annealing_depth: int = 15  # so many times longer are the searches of a timed run, and so many times fewer
+    counted_annealing_depth: int = 4  # where iterations are counted
+    least_heat: float = 0.0005  # times a task's typical time
+    most_heat: float = 0.05
     cooling: float = 0.05  # the last temperature over the first
-    work_slope: float = 1.0
+    work_slope: float = 0.5
     end_slope: float = 0.1
-    focus: float = 0.5
+    focus: float = 0.7
 
     # Breeding
     cobot_move_rate: float = 0.3
@@ -61,3 +65,7 @@ class Tuning:
     least_blend: float = 0.3  # the father's share
     most_blend: float = 0.5
     blend_spread: float = 0.3  # between orders
+
+
+def draw_on_log_scale(rng: np.random.Generator, least: float, most: float) -> float:
+    return float(np.exp(rng.uniform(np.log(least), np.log(most))))

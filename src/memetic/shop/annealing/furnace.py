@@ -13,6 +13,7 @@ from memetic.shop.annealing.trial import new_trial
 from memetic.shop.individual import Individual
 from memetic.shop.layout import GENE
 from memetic.shop.model import Model
+from memetic.shop.tuning import draw_on_log_scale
 
 
 class Furnace:
@@ -29,7 +30,7 @@ class Furnace:
 
     def improve(self, cobots: np.ndarray, genes: np.ndarray, thrift: float, moves: int, job: Job) -> Individual:
         tuning = self._model.tuning
-        heat = math.exp(job.rng.uniform(math.log(tuning.least_heat), math.log(tuning.most_heat)))
+        heat = draw_on_log_scale(job.rng, tuning.least_heat, tuning.most_heat)
         moves, count = self._run(cobots, genes, self._course(moves, heat, thrift), job)
         lots = self._best[:count]
         lots = lots[np.argsort(lots["start"], kind="stable")]
