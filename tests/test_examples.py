@@ -63,6 +63,11 @@ def test_own_guide(run):
     assert Path("weights.png").is_file()
 
 
+def test_replan_after_a_breakdown(run):
+    assert {"order added", "lot redone"} <= {change.kind for change in run["result"].changes}
+    assert "Rush" in text_of("replanned/changes.csv")
+
+
 def test_scenario_1_choice(capsys, run):
     plain, best, at_drill = run["plain"], run["best"], run["at_drill"]
     assert (plain.value, best.value, best.cobots) == (10_000, 8_200, ("Milling1",))

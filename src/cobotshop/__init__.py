@@ -6,6 +6,7 @@ from cobotshop.fronts import Front
 from cobotshop.inference import from_log
 from cobotshop.logs import mine, read_log
 from cobotshop.problems import read, write
+from cobotshop.replanning.api import replan
 from cobotshop.result import NoPlanError, Result
 from cobotshop.studies import study
 from cobotshop.sweeps import Sweep
@@ -41,6 +42,7 @@ __all__ = [
     "read",
     "read_log",
     "read_plan",
+    "replan",
     "solve",
     "study",
     "sweep",

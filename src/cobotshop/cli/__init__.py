@@ -9,7 +9,20 @@ from typing import Annotated, NoReturn
 
 import typer
 
-from cobotshop.cli import check, compare, convert, from_log, generate, mine, pareto, solve, study, sweep, terminal
+from cobotshop.cli import (
+    check,
+    compare,
+    convert,
+    from_log,
+    generate,
+    mine,
+    pareto,
+    replan,
+    solve,
+    study,
+    sweep,
+    terminal,
+)
 from cobotshop.result import BrokenPlanError, NoPlanError
 from cobotshop.version import __version__
 from shopfloor.errors import InputError
@@ -24,6 +37,7 @@ app = typer.Typer(
 )
 app.command()(solve.solve)
 app.command()(check.check)
+app.command()(replan.replan)
 app.command()(sweep.sweep)
 app.command()(pareto.pareto)
 app.command()(mine.mine)
