@@ -1,6 +1,7 @@
 """The work that is left as a shop of its own, which any algorithm can plan."""
 
 from collections.abc import Iterator, Mapping
+from decimal import Decimal
 
 from cobotshop.replanning.floor import Floor
 from cobotshop.replanning.past import Past
@@ -54,7 +55,7 @@ class Remainder:
     def _workstations(self, whole: Shop, staying: tuple[str, ...]) -> Iterator[Workstation]:
         for station in whole.workstations:
             yield station.model_copy(update={"cobot": "fixed"}) if station.id in staying else station
-        yield Workstation(id=self._stand_in, capacity="unlimited", cost_factor=0, cobot="never")
+        yield Workstation(id=self._stand_in, capacity="unlimited", cost_factor=Decimal(0), cobot="never")
 
     def _orders(self, whole: Shop) -> Iterator[Order]:
         at = self._past.at
