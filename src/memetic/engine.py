@@ -7,7 +7,6 @@ import numpy as np
 
 from memetic.budget import Budget
 from memetic.guide import Guide
-from shopfloor.plan import Plan
 
 
 class Scored(Protocol):
@@ -29,6 +28,7 @@ class Scored(Protocol):
 
 
 I = TypeVar("I", bound=Scored)  # noqa: E741
+P_co = TypeVar("P_co", covariant=True)
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,7 @@ class Job:
     halt: np.ndarray  # halt[0] becomes true when the run ends
 
 
-class Engine(Protocol[I]):
+class Engine(Protocol[I, P_co]):
     """`seed` and `breed` run on worker threads, the rest on the loop's."""
 
     least_loss: float
@@ -65,4 +65,4 @@ class Engine(Protocol[I]):
     def distance(self, one: I, other: I) -> float:
         """0 for the same plan."""
 
-    def plan(self, individual: I) -> Plan: ...
+    def plan(self, individual: I) -> P_co: ...

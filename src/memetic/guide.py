@@ -2,12 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol
 
 from numpy.typing import ArrayLike
-
-from shopfloor.plan import Plan
-from shopfloor.shop import Shop
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -15,6 +12,7 @@ class Weights:
     """Relative chances for the search's random choices. Each is finite and not negative; None means uniform.
 
     Workstations are in the order of `shop.workstations`; tasks are listed order by order, as in the shop.
+    A line uses `cobot_to` and `cobot_from`, with an entry for each station.
     """
 
     cobot_to: ArrayLike | None = None
@@ -36,6 +34,6 @@ class Weights:
 class Guide(Protocol):
     """Anything that turns the best plans so far into weights. One guide serves one run, from one thread."""
 
-    def advise(self, shop: Shop, elite: Sequence[Plan]) -> Weights:
-        """`elite` holds distinct plans, best first."""
+    def advise(self, shop: Any, elite: Sequence[Any]) -> Weights:
+        """`shop` is the problem, of whichever kind. `elite` holds distinct plans for it, best first."""
         ...

@@ -10,7 +10,7 @@ import numpy as np
 from memetic.budget import Budget
 from memetic.engine import Engine, I, Job
 from memetic.guide import Guide
-from memetic.outcome import Outcome, Status, StopReason
+from memetic.outcome import Outcome, P, Status, StopReason
 from memetic.population import Population
 from memetic.workshop import Workshop
 
@@ -20,14 +20,14 @@ WATCH_SECONDS = 0.1
 
 
 def evolve(
-    engine: Engine[I],
+    engine: Engine[I, P],
     budget: Budget,
     *,
     seed: int,
     threads: int,
     guide: Guide | None,
     watch: Callable[[Status], None] | None = None,
-) -> Outcome:
+) -> Outcome[P]:
     """Searches until the budget is spent, the bound is reached, or the user interrupts."""
     run = _Run(engine, budget, seed, threads)
     try:
@@ -46,8 +46,8 @@ def evolve(
     return run.finish(reason)
 
 
-class _Run(Generic[I]):
-    def __init__(self, engine: Engine[I], budget: Budget, seed: int, threads: int) -> None:
+class _Run(Generic[I, P]):
+    def __init__(self, engine: Engine[I, P], budget: Budget, seed: int, threads: int) -> None:
         self.began = time.perf_counter()
         self.engine, self.budget = engine, budget
         self.rng = np.random.default_rng(seed)
@@ -122,7 +122,7 @@ class _Run(Generic[I]):
             best = self.progress[-1][1] if self.progress else None
             watch(Status(seconds, self.budget.spent(seconds, self.iterations), best))
 
-    def finish(self, reason: StopReason) -> Outcome:
+    def finish(self, reason: StopReason) -> Outcome[P]:
         unfinished = self.workshop.close(need_one=not self.population.elite)
         if reason in ("time", "interrupt"):  # otherwise they would make the result depend on timing
             for done in unfinished:

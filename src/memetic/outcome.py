@@ -1,12 +1,12 @@
 """What a search reports, while it runs and when it ends."""
 
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import Generic, Literal, NamedTuple, TypeVar
 
 import numpy as np
 
-from shopfloor.plan import Plan
-
+P = TypeVar("P")
+"""The plan of some kind of problem."""
 StopReason = Literal["time", "iterations", "bound", "interrupt"]
 
 
@@ -25,8 +25,8 @@ class WeightRound(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Outcome:
-    elite: list[Plan]  # distinct, best first; empty if the search was interrupted before its first plan
+class Outcome(Generic[P]):
+    elite: list[P]  # distinct, best first; empty if the search was interrupted before its first plan
     progress: list[tuple[float, float]]  # seconds and objective value of each new best plan
     seconds: float
     mining_seconds: float

@@ -1,14 +1,13 @@
 """The shop: workstations, and orders made of tasks. A Shop that exists is valid and within the limits."""
 
-from collections.abc import Iterable
 from decimal import Decimal
-from graphlib import CycleError, TopologicalSorter
 from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
 from shopfloor.changeovers import Changeovers
 from shopfloor.errors import InputError
+from shopfloor.precedence import refuse_bad_precedence, refuse_doubles
 from shopfloor.record import Record
 from shopfloor.size import refuse_oversized
 from shopfloor.values import (
@@ -26,7 +25,7 @@ from shopfloor.values import (
     Weight,
     one_of,
 )
-from shopfloor.wording import show, show_some, suggest, task_place
+from shopfloor.wording import show, suggest, task_place
 from shopfloor.working_hours import Downtime, Shifts
 
 SECONDS_PER_UNIT = {"s": 1, "min": 60, "h": 3600, "d": 86400}
@@ -106,9 +105,9 @@ class Task(Record):
         if self.duration is None and (not self.options or any(option.duration is None for option in self.options)):
             raise InputError('the field "duration" is missing', "Give it on the task, or on each of its options.")
         if self.options:
-            _refuse_doubles("option", (option.workstation for option in self.options), "List each workstation once.")
+            refuse_doubles("option", (option.workstation for option in self.options), "List each workstation once.")
         if self.after:
-            _refuse_doubles("predecessor", self.after, 'List it once in "after".')
+            refuse_doubles("predecessor", self.after, 'List it once in "after".')
         return self
 
 
@@ -136,9 +135,10 @@ class Order(Record):
     def _tasks_fit_together(self) -> Self:
         if not self.tasks:
             raise InputError("it has no tasks", "Add a task, or remove the order.")
-        _refuse_doubles("task id", (task.id for task in self.tasks), "Give each task of an order its own id.")
+        refuse_doubles("task id", (task.id for task in self.tasks), "Give each task of an order its own id.")
         if any(task.after for task in self.tasks):
-            _refuse_bad_precedence(self.predecessors())
+            cure = 'Remove one of these links. A task without "after" follows the task before it; [] frees it.'
+            refuse_bad_precedence(self.predecessors(), "order", cure)
         return self
 
 
@@ -176,7 +176,7 @@ class Shop(Record):
         for noun, parts in (("workstation", self.workstations), ("order", self.orders)):
             if not parts:
                 raise InputError(f"the shop has no {noun}s", "Add at least one.")
-            _refuse_doubles(f"{noun} id", (part.id for part in parts), f"Give each {noun} its own id.")
+            refuse_doubles(f"{noun} id", (part.id for part in parts), f"Give each {noun} its own id.")
         self._refuse_unknown_workstations()
         places = sum(workstation.cobot == "allowed" for workstation in self.workstations)
         if self.cobots > places:
@@ -200,26 +200,3 @@ class Shop(Record):
                     if option.workstation not in ids:
                         cause = f"unknown workstation {show(option.workstation)}"
                         raise InputError(cause, suggest(option.workstation, ids), place=task_place(order.id, task.id))
-
-
-def _refuse_doubles(noun: str, names: Iterable[str], cure: str) -> None:
-    seen = set()
-    for name in names:
-        if name in seen:
-            raise InputError(f"the {noun} {show(name)} appears twice", cure)
-        seen.add(name)
-
-
-def _refuse_bad_precedence(predecessors: dict[str, tuple[str, ...]]) -> None:
-    for task, earlier in predecessors.items():
-        for other in earlier:
-            if other not in predecessors:
-                cause = f'"after" names {show(other)}, which is no task of this order'
-                raise InputError(cause, suggest(other, predecessors), place=f"task {show(task)}")
-    try:
-        TopologicalSorter(predecessors).prepare()
-    except CycleError as error:
-        raise InputError(
-            f"the tasks wait for each other in a cycle: {show_some(error.args[1], separator=' -> ')}",
-            'Remove one of these links. A task without "after" follows the task before it; [] frees it.',
-        ) from None

@@ -115,7 +115,7 @@ def _build(shop: Shop) -> ShopTable:
     tasks = [task for order in shop.orders for task in order.tasks]
     order_of = np.repeat(np.arange(len(shop.orders), dtype=np.int64), [len(order.tasks) for order in shop.orders])
     preds = list(_predecessors(shop))
-    succs = _successors(preds)
+    succs = successors(preds)
     options = _options(shop, tasks)
     option_task, option_workstation = options[:, 0].copy(), options[:, 1].copy()
     setup, piece, teardown = _scale(shop, option_workstation, options[:, 2:])
@@ -131,10 +131,10 @@ def _build(shop: Shop) -> ShopTable:
         order_of=order_of,
         amount=_ints([task.amount for task in tasks]),
         release=_ints([order.release for order in shop.orders])[order_of],
-        topological=_ints(_topological(preds, succs)),
-        pred_start=_starts(preds),
+        topological=_ints(topological_order(preds, succs)),
+        pred_start=list_starts(preds),
         preds=_ints(list(chain.from_iterable(preds))),
-        succ_start=_starts(succs),
+        succ_start=list_starts(succs),
         succs=_ints(list(chain.from_iterable(succs))),
         option_start=_ints(np.searchsorted(option_task, np.arange(len(tasks) + 1))),
         option_task=option_task,
@@ -180,7 +180,7 @@ def _ints(values: Sequence | NDArray) -> Ints:
     return np.array(values, dtype=np.int64)
 
 
-def _starts(lists: list[list[int]]) -> Ints:
+def list_starts(lists: list[list[int]]) -> Ints:
     return np.cumsum([0, *map(len, lists)], dtype=np.int64)
 
 
@@ -194,7 +194,7 @@ def _predecessors(shop: Shop) -> Iterator[list[int]]:
         first += len(order.tasks)
 
 
-def _successors(preds: list[list[int]]) -> list[list[int]]:
+def successors(preds: list[list[int]]) -> list[list[int]]:
     succs: list[list[int]] = [[] for _ in preds]
     for task, before in enumerate(preds):
         for other in before:
@@ -202,7 +202,7 @@ def _successors(preds: list[list[int]]) -> list[list[int]]:
     return succs
 
 
-def _topological(preds: list[list[int]], succs: list[list[int]]) -> list[int]:
+def topological_order(preds: list[list[int]], succs: list[list[int]]) -> list[int]:
     waiting_for = [len(before) for before in preds]
     ready = [task for task, count in enumerate(waiting_for) if count == 0]
     for task in ready:  # grows while it is walked
