@@ -34,16 +34,16 @@ def plans_to_log(shop: Shop, plans: Sequence[Plan]) -> pd.DataFrame:
     ready = _ready_times(table, len(plans), plan, task, end)[plan, task]
     order_ids = [each.id for each in shop.orders]
     log = {
-        columns.CASE: _pick(_case_names(order_ids, len(plans)), plan * len(order_ids) + order),
+        columns.CASE: pick(case_names(order_ids, len(plans)), plan * len(order_ids) + order),
         columns.PLAN: plan + 1,
-        columns.ORDER: _pick(order_ids, order),
-        columns.TASK: _pick(table.task_ids, task),
-        columns.WORKSTATION: _pick(table.workstation_ids, workstation),
-        columns.GROUP: _pick([each.group or each.id for each in shop.workstations], workstation),
-        columns.ROLE: _pick([columns.HUMAN, columns.HUMAN_AND_COBOT], has_cobot),
+        columns.ORDER: pick(order_ids, order),
+        columns.TASK: pick(table.task_ids, task),
+        columns.WORKSTATION: pick(table.workstation_ids, workstation),
+        columns.GROUP: pick([each.group or each.id for each in shop.workstations], workstation),
+        columns.ROLE: pick([columns.HUMAN, columns.HUMAN_AND_COBOT], has_cobot),
         columns.START: clock.stamp(start),
         columns.END: clock.stamp(end),
-        columns.TRANSITION: _pick(["complete"], np.zeros_like(task)),
+        columns.TRANSITION: pick(["complete"], np.zeros_like(task)),
         columns.COST: working * table.cost_factor[workstation],
         columns.PIECES: pieces,
         columns.WAITING: (start - ready) * float(shop.seconds_per_unit),
@@ -60,7 +60,7 @@ def plans_to_log(shop: Shop, plans: Sequence[Plan]) -> pd.DataFrame:
         log[columns.AVAILABLE] = _available_times(table, len(plans), plan, start, end)[plan, workstation] * seconds
     if _has_concurrency(table, plan * len(table.task_ids) + task, workstation):
         routing = routing_of(table)
-        log[columns.TASK_NUMBER], log[columns.AFTER] = routing.numbers[task], _pick(routing.after, task)
+        log[columns.TASK_NUMBER], log[columns.AFTER] = routing.numbers[task], pick(routing.after, task)
     if (table.due < FOREVER).any():
         late = np.zeros((len(plans), len(order_ids)))
         np.maximum.at(late, (plan, order), end - table.due[order])
@@ -125,11 +125,11 @@ def _ready_times(table: ShopTable, plans: int, plan: np.ndarray, task: np.ndarra
     return ready
 
 
-def _case_names(order_ids: list[str], plans: int) -> list[str]:
+def case_names(order_ids: list[str], plans: int) -> list[str]:
     if plans == 1:
         return order_ids
     return [f"{order} (plan {plan + 1})" for plan in range(plans) for order in order_ids]
 
 
-def _pick(names: Sequence[str], numbers: np.ndarray) -> pd.Index:
+def pick(names: Sequence[str], numbers: np.ndarray) -> pd.Index:
     return pd.Index(names).take(numbers)

@@ -42,6 +42,8 @@ class Events:
     late: np.ndarray | None
     """Seconds."""
     branches: Branches | None
+    paced: bool
+    """Whether it is a line's log."""
 
     @property
     def work(self) -> np.ndarray:
@@ -109,6 +111,8 @@ def encode(log: pd.DataFrame) -> Events:
     plan_numbers, scale = numbers(columns.PLAN), numbers(columns.TIME_SCALE)
     plan = np.zeros_like(row) if plan_numbers is None else np.unique(plan_numbers, return_inverse=True)[1]
     role = log[columns.ROLE] if columns.ROLE in log else pd.Series("", index=log.index)
+    paced = is_paced(log)
+    with_cobot = [columns.HUMAN_AND_COBOT, columns.COBOT] if paced else [columns.HUMAN_AND_COBOT]
     return Events(
         workstations=workstations[used].tolist(),
         plans=int(plan.max(initial=-1)) + 1,
@@ -120,7 +124,7 @@ def encode(log: pd.DataFrame) -> Events:
         workstation=workstation[row],
         start=start[row].view(np.int64),
         end=end[row].view(np.int64),
-        cobot=role.isin([columns.HUMAN_AND_COBOT]).to_numpy()[row],
+        cobot=role.isin(with_cobot).to_numpy()[row],
         slot=None if numbers(columns.SLOT) is None else codes(columns.SLOT),
         capacity=numbers(columns.CAPACITY),
         waiting=numbers(columns.WAITING),
@@ -129,6 +133,25 @@ def encode(log: pd.DataFrame) -> Events:
         available=numbers(columns.AVAILABLE),
         late=numbers(columns.LATE),
         branches=read_branches(log, row, case[row], numbers(columns.TASK_NUMBER)),
+        paced=paced,
+    )
+
+
+def is_paced(log: pd.DataFrame) -> bool:
+    """Whether the log has all that `eventlogs.lines` writes about the cycle."""
+    figures = (
+        columns.CYCLE_TIME,
+        columns.STATION,
+        columns.COBOT_SAVING,
+        columns.PLAN,
+        columns.PLAN_START,
+        columns.PLAN_END,
+    )
+    if not all(name in log for name in (*figures, columns.MODE, columns.WORKSTATION)):
+        return False
+    return all(
+        log[name].dtype.kind in "iuf" and np.isfinite(log[name].to_numpy(float, na_value=np.nan)).all()
+        for name in figures
     )
 
 
@@ -136,8 +159,11 @@ def merge_lots(events: Events) -> Steps:
     """In a plan's log, all lots of a task on a workstation are one step.
 
     In a log without slots a task may come round again as rework, so only consecutive events are merged.
+    On a line, a step is all that a station does to the product.
     """
-    if events.slot is None:
+    if events.paced:
+        step = pair_codes(events.case, events.workstation)
+    elif events.slot is None:
         step = np.cumsum(run_starts(events.case, events.task, events.workstation)) - 1
     else:
         step = pair_codes(pair_codes(events.case, events.task), events.workstation)

@@ -3,16 +3,18 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 
-import numpy as np
 import pandas as pd
 
 from eventlogs import columns
 from eventlogs.plans import plans_to_log
 from memetic.guide import Guide, Weights
 from mining.knowledge import mine
+from mining.line_guide import LineGuide
 from mining.thesis_guides import DictionaryGuide, DiscoveryGuide, GreedyGuide
-from mining.weighting import Evidence, from_bottlenecks, from_patterns
+from mining.weighting import Evidence, from_bottlenecks, from_patterns, smoothed
 from shopfloor.errors import InputError
+from shopfloor.line.line import Line, LineTask
+from shopfloor.line.plan import Assignment, LinePlan
 from shopfloor.plan import Plan
 from shopfloor.shop import Shop
 from shopfloor.table import tabulate
@@ -20,10 +22,6 @@ from shopfloor.table import tabulate
 MOST_PLANS = 3
 MOST_LOTS = 12_000
 """A round mines fewer plans where they would hold more lots than this, but always the best."""
-MEMORY = 0.5
-"""The share of a weight that comes from earlier rounds."""
-FLOOR = 0.1
-"""The share of every choice that stays uniform, so that nothing is ever ruled out."""
 
 
 class MinedGuide:
@@ -36,13 +34,11 @@ class MinedGuide:
         self._weights: Evidence = {}
 
     def advise(self, shop: Shop, elite: Sequence[Plan]) -> Weights:
-        """Each array has a mean of 1 and no entry below `FLOOR`."""
+        """Each array has a mean of 1 and no entry below `weighting.FLOOR`."""
         if shop is not self._shop:
             self._shop, self._weights = shop, {}
         if elite and (self._bottlenecks or self._patterns):
-            for name, evidence in self._evidence(shop, elite).items():
-                fresh = FLOOR + (1 - FLOOR) * _with_mean_one(evidence)
-                self._weights[name] = MEMORY * self._weights.get(name, fresh) + (1 - MEMORY) * fresh
+            self._weights = smoothed(self._weights, self._evidence(shop, elite))
         return Weights(**{name: weights.copy() for name, weights in self._weights.items()})
 
     def _evidence(self, shop: Shop, elite: Sequence[Plan]) -> Evidence:
@@ -78,6 +74,12 @@ def make_guide(name: str) -> Guide | None:
     return _GUIDES[name]()
 
 
-def _with_mean_one(values: np.ndarray) -> np.ndarray:
-    mean = values.mean()
-    return values / mean if mean > 0 else np.ones_like(values)
+def make_line_guide(name: str) -> Guide | None:
+    """The guide for `--guide` on a line, after a first round, so that what pandas loads late costs no search time."""
+    if name == "none":
+        return None
+    if name != "mined":
+        raise InputError(f"there is no guide {name!r} for a line", "Choose mined or none.", place="--guide")
+    line = Line(stations=1, tasks=(LineTask(id="task", human=1),))
+    LineGuide().advise(line, [LinePlan(cobots=(), tasks=(Assignment("task", 1, "human", 0, 1),), cycle_time=1)])
+    return LineGuide()

@@ -15,6 +15,7 @@ from mining.events import encode, merge_lots
 from mining.patterns.model import LocalProcessModel
 from mining.patterns.pm4py_search import Search, search_with_pm4py
 from mining.patterns.search import find_models
+from mining.stations import rank_stations
 from mining.tasks import TaskEvidence, task_evidence
 from shopfloor.files import write_text
 
@@ -63,14 +64,16 @@ def mine(log: pd.DataFrame, *, activity: str = "workstation", pm4py_seconds: flo
         found = Search(find_models(steps, events.workstations, events.plans), ())
     else:
         found = search_with_pm4py(steps, events.workstations, pm4py_seconds, activity)
+    bottlenecks = find_bottlenecks(events, steps, critical)
+    by_station = events.paced and activity == "workstation"
     return Knowledge(
-        bottlenecks=find_bottlenecks(events, steps, critical),
+        bottlenecks=rank_stations(log, bottlenecks) if by_station else bottlenecks,
         local_process_models=found.models,
         plans=events.plans,
         cases=int(events.case[-1]) + 1,
         events=len(events.row),
         events_left_out=len(log) - len(events.row),
-        tasks=task_evidence(log, events, steps, critical),
+        tasks=None if events.paced else task_evidence(log, events, steps, critical),
         activity=activity,
         lpm_miner="ours" if pm4py_seconds is None else "pm4py",
         not_measured=() if (events.end > events.start).any() else _NEED_DURATIONS,

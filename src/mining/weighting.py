@@ -13,6 +13,10 @@ from shopfloor.table import ShopTable
 
 Evidence = dict[str, np.ndarray]
 
+MEMORY = 0.5
+"""The share of a weight that comes from earlier rounds."""
+FLOOR = 0.1
+"""The share of every choice that stays uniform, so that nothing is ever ruled out."""
 SHARPNESS = 2.0
 """The power that makes clear bottlenecks stand out from merely busy workstations."""
 LOAD_POWER = 6
@@ -26,6 +30,20 @@ PATTERN_COBOT_BOOST = 1.0
 PATTERN_LINK_BOOST = 2.0
 MOST_WORKSTATIONS_FOR_LINKS = 1000
 """`follows` is a square table, too dear to rebuild every round beyond this size."""
+
+
+def smoothed(earlier: Evidence, evidence: Evidence) -> Evidence:
+    """The weights after a round, given those before it."""
+    weights = dict(earlier)
+    for name, values in evidence.items():
+        fresh = FLOOR + (1 - FLOOR) * _with_mean_one(values)
+        weights[name] = MEMORY * earlier.get(name, fresh) + (1 - MEMORY) * fresh
+    return weights
+
+
+def _with_mean_one(values: np.ndarray) -> np.ndarray:
+    mean = values.mean()
+    return values / mean if mean > 0 else np.ones_like(values)
 
 
 def from_bottlenecks(knowledge: Knowledge, table: ShopTable, best: Plan) -> Evidence:
