@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
-from mining.guides import FLOOR, MinedGuide, make_guide
+from mining.guides import MinedGuide, make_guide
+from mining.weighting import FLOOR
 from shopfloor.errors import InputError
 from shopfloor.objective import Objective
 from tests.eventlogs.scheduling import list_schedule, shop_of
