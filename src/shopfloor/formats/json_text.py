@@ -3,15 +3,15 @@
 import json
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from decimal import Decimal
 from typing import Any
 
 from shopfloor import limits
 from shopfloor.errors import InputError
-from shopfloor.wording import show
+from shopfloor.wording import show, suggest
 
-SHOP_FORMAT = "cobotshop/1"
+PROBLEM_FORMAT = "cobotshop/1"
 PLAN_FORMAT = "cobotshop-plan/1"
 
 _CONTENTS = {"cobotshop": "problem", "cobotshop-plan": "plan"}
@@ -39,10 +39,14 @@ def parse_object(text: str, fraction: Callable[[str], object], *, nesting: int =
     return document
 
 
-def open_envelope(document: dict[str, Any], expected: str) -> dict[str, Any]:
-    """The document's own fields, once its `format` and `kind` are found readable."""
+def open_envelope(document: dict[str, Any], expected: str, kinds: Mapping[str, set[str]]) -> tuple[str, dict[str, Any]]:
+    """The document's kind and its own fields, once its `format` and `kind` are found readable.
+
+    `kinds` has the fields that give each kind away, for a document that does not name its own.
+    """
     fields = dict(document)
-    found, kind = fields.pop("format", expected), fields.pop("kind", "shop")
+    likely = next((kind for kind, marks in kinds.items() if marks & fields.keys()), "shop")
+    found, kind = fields.pop("format", expected), fields.pop("kind", likely)
     if found != expected:
         family, wanted = str(found).partition("/")[0], expected.partition("/")[0]
         if family == wanted:
@@ -52,10 +56,10 @@ def open_envelope(document: dict[str, Any], expected: str) -> dict[str, Any]:
             cause = f"this is a {_CONTENTS[family]}, not a {_CONTENTS[wanted]}"
             raise InputError(cause, "Check the names of the files, and their order.")
         raise InputError(f"the format {show(found)} is not known", f'Write "format": {show(expected)}.')
-    if kind != "shop":
-        problem = "is not supported yet" if kind in ("line", "cell") else "is not known"
-        raise InputError(f"the kind {show(kind)} {problem}", 'Only "shop" can be planned.', place='field "kind"')
-    return fields
+    if not isinstance(kind, str) or kind not in kinds:
+        problem = "is not supported yet" if kind == "cell" else "is not known"
+        raise InputError(f"the kind {show(kind)} {problem}", suggest(str(kind), kinds), place='field "kind"')
+    return kind, fields
 
 
 def dump_object(document: dict[str, Any]) -> str:

@@ -1,15 +1,20 @@
-"""plan.csv: a plan's lots, for a spreadsheet."""
+"""plan.csv: a plan's lots or tasks, for a spreadsheet."""
 
 import csv
 import io
 from collections.abc import Iterable, Sequence
 
 from shopfloor.files import StrPath, write_text
+from shopfloor.line.plan import Assignment, LinePlan
 from shopfloor.plan import Lot, Plan
 
 
-def write_plan_csv(plan: Plan, path: StrPath) -> None:
-    """Write a row for each lot, in the plan's order, with whether a cobot helps."""
+def write_plan_csv(plan: Plan | LinePlan, path: StrPath) -> None:
+    """Write a row for each lot of a shop or task of a line, in the plan's order, with whether a cobot stands there."""
+    if isinstance(plan, LinePlan):
+        tasks = ([*task, "yes" if task.station in plan.cobots else "no"] for task in plan.tasks)
+        write_csv([[*Assignment._fields, "cobot"], *tasks], path)
+        return
     rows = ([*lot, "yes" if cobot else "no"] for lot, cobot in zip(plan.lots, plan.lots_with_cobot(), strict=True))
     write_csv([[*Lot._fields, "cobot"], *rows], path)
 

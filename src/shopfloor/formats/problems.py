@@ -11,47 +11,73 @@ from shopfloor.formats.bill_of_materials import find_tree, parse_bill_of_materia
 from shopfloor.formats.decoding import decode, naming
 from shopfloor.formats.job_lists import parse_brandimarte, parse_or_library
 from shopfloor.formats.kinast_xml import parse_kinast
+from shopfloor.formats.line_parts import LineDraft, finish_line
 from shopfloor.formats.notes import Notes
 from shopfloor.formats.precedence_graph import parse_precedence_graph
+from shopfloor.formats.problem_json import parse_problem
 from shopfloor.formats.rows import CutOffError, NumberText, content_lines, split_rows
-from shopfloor.formats.shop_json import parse_shop
+from shopfloor.formats.tagged_line import looks_tagged, parse_tagged_line
+from shopfloor.line.line import MODES, Line
 from shopfloor.shop import Shop
 from shopfloor.wording import show, suggest
 
 _TEXT_PARSERS = {"fjsp": parse_brandimarte, "jsp": parse_or_library, "fajsp": parse_precedence_graph}
-FORMATS = ("json", *_TEXT_PARSERS, "csv", "xlsx", "xml", "bom")
+FORMATS = ("json", *_TEXT_PARSERS, "csv", "xlsx", "xml", "bom", "line", "alb")
 
-_READABLE = "Give a shop as JSON, a routing table, a workbook, XML, a bill of materials or a benchmark text."
+_READABLE = (
+    "Give a shop as JSON, a routing table, a workbook, XML, a bill of materials or a benchmark text, "
+    "or a line as JSON, a table or a tagged text."
+)
 _NUMBERS_OR_COMMENT = re.compile(r"[\s0-9.,]*(#|$)")
 
 
 def read_problem(
-    path: StrPath, format: str | None = None, *, columns: Mapping[str, str] | None = None, encoding: str | None = None
-) -> Shop:
-    """Read a shop. `format` is one of FORMATS, or None to go by the content. `columns` maps roles to headers."""
+    path: StrPath,
+    format: str | None = None,
+    *,
+    columns: Mapping[str, str] | None = None,
+    encoding: str | None = None,
+    stations: int | None = None,
+) -> Shop | Line:
+    """Read a problem. `format` is one of FORMATS, or None to go by the content. `columns` maps roles to headers.
+
+    `stations` is a line's number of stations, in place of any that the file gives.
+    """
     if format is not None and format not in FORMATS:
         raise InputError(f"unknown format {show(format)}", suggest(format, FORMATS))
     notes = Notes()
     with naming(path):
-        shop = _parse(read_bytes(path), format, columns or {}, encoding, notes)
+        problem = _finish(_parse(read_bytes(path), format, columns or {}, encoding, notes), stations, notes)
     notes.warn(path)
-    return shop
+    return problem
 
 
-def _parse(data: bytes, format: str | None, columns: Mapping[str, str], encoding: str | None, notes: Notes) -> Shop:
-    if format in (None, "xlsx") and data.startswith(ZIP_MARK):
-        return _parse_tables(data, columns, encoding, notes)
+def _finish(found: Shop | LineDraft, stations: int | None, notes: Notes) -> Shop | Line:
+    if isinstance(found, LineDraft):
+        return finish_line(found, stations, notes)
+    if stations is not None:
+        raise InputError("a number of stations is given, but this is not an assembly line", "Leave out --stations.")
+    return found
+
+
+def _parse(
+    data: bytes, format: str | None, columns: Mapping[str, str], encoding: str | None, notes: Notes
+) -> Shop | LineDraft:
+    if format in (None, "xlsx", "line") and data.startswith(ZIP_MARK):
+        return _parse_tables(data, format, columns, encoding, notes)
     text, assumed = decode(data, encoding=encoding)
     notes.assumed += assumed
     format = format or _format_by_look(text)
     if format == "xlsx":
         raise InputError("this is text, not a workbook", "Leave out --format.")
-    if format == "csv":
-        return _parse_tables(data, columns, encoding, notes)
+    if format in ("csv", "line"):
+        return _parse_tables(data, format, columns, encoding, notes)
     if columns:
         raise InputError("columns are named, but this is not a table", "Leave out --column, or add --format csv.")
     if format == "json":
-        return read_tree(tree, notes) if (tree := find_tree(text)) else parse_shop(text)
+        return read_tree(tree, notes) if (tree := find_tree(text)) else parse_problem(text)
+    if format == "alb":
+        return parse_tagged_line(text, notes)
     if format == "bom":
         return parse_bill_of_materials(text, notes)
     if format == "xml":
@@ -65,18 +91,29 @@ def _parse(data: bytes, format: str | None, columns: Mapping[str, str], encoding
     return _TEXT_PARSERS[format](numbers) if format else _parse_by_shape(numbers)
 
 
-def _parse_tables(data: bytes, columns: Mapping[str, str], encoding: str | None, notes: Notes) -> Shop:
-    from shopfloor.sheets import parse_sheets, shop_reading  # pandas is slow to import
+def _parse_tables(
+    data: bytes, format: str | None, columns: Mapping[str, str], encoding: str | None, notes: Notes
+) -> Shop | LineDraft:
+    # pandas is slow to import
+    from shopfloor.formats.line_table import looks_like_line, parse_line_table
+    from shopfloor.sheets import NoHeaderError, parse_sheets, shop_reading
 
-    return shop_reading.parse_tables(parse_sheets(data, encoding=encoding, limit=limits.FILE_BYTES), columns, notes)
+    sheets = parse_sheets(data, encoding=encoding, limit=limits.FILE_BYTES)
+    if format != "line" and not columns.keys() & set(MODES):
+        try:
+            return shop_reading.parse_tables(sheets, columns, notes)
+        except NoHeaderError:  # a routing table stays a shop, whatever further columns it has
+            if not looks_like_line(sheets):
+                raise
+    return parse_line_table(sheets, columns, notes)
 
 
 def _format_by_look(text: str) -> str | None:
     """None for a benchmark text, whose kind only its numbers tell."""
     if re.match(r"\s*[{\[/]", text):
         return "json"
-    if re.match(r"\s*<number of ", text):
-        raise InputError("this is a tagged assembly line, which is not supported yet", _READABLE)
+    if looks_tagged(text):
+        return "alb"
     if re.match(r"\s*<", text):
         return "xml"
     for line in text[: 2**16].split("\n")[:100]:

@@ -63,14 +63,14 @@ def split_rows(text: str) -> NumberText:
     header_line, content = next(lines)
     words = content.split()
     has_average = len(words) == 3 and bool(_DECIMAL.fullmatch(words[2]))
-    header = _row(header_line, " ".join(words[:2]) if has_average else content)
+    header = number_row(header_line, " ".join(words[:2]) if has_average else content)
     rows: list[Row] = []
     arrival_line = None
     for line, content in lines:
         if content[:20].lower().replace(" ", "").startswith("arrivaltimes"):
             arrival_line = line
             break
-        rows.append(_row(line, content))
+        rows.append(number_row(line, content))
         refuse_count(len(rows), "rows", limits.TASKS + limits.ARCS)
     return NumberText(header, has_average, rows, text.rstrip(" \t").endswith("\n"), arrival_line)
 
@@ -82,7 +82,7 @@ def content_lines(text: str) -> Iterator[tuple[int, str]]:
             yield line, content
 
 
-def _row(line: int, content: str) -> Row:
+def number_row(line: int, content: str) -> Row:
     if _PLAIN_ROW.fullmatch(content):
         return Row(line, list(map(int, content.split())))
     row = Row(line, [])
