@@ -6,13 +6,16 @@ import numpy as np
 
 from experiments.generators.assembly import Assembly, assembly_shop
 from experiments.generators.even import even_shop
+from experiments.generators.line import assembly_line
 from experiments.generators.uneven import uneven_shop
 from shopfloor.errors import InputError
 from shopfloor.goals import count_cobots
+from shopfloor.line.goals import count_line_cobots
+from shopfloor.line.line import Line
 from shopfloor.shop import Shop
 
-KINDS = ("shop", "uneven", "bom")
-_LATER_KINDS = ("line", "cell")
+KINDS = ("shop", "uneven", "bom", "line")
+_LATER_KINDS = ("cell",)
 _SHAPE_RANGES = {
     "depth": (1, 1_000),
     "branching": (1, 100),
@@ -31,8 +34,8 @@ def generate(
     costs: bool | None = None,
     cobots: int | str | None = None,
     **shape: int | None,
-) -> Shop:
-    """`shape` holds the fields of an Assembly, for the kind bom; None leaves one at its default."""
+) -> Shop | Line:
+    """`workstations` are a line's stations. `shape` holds the fields of a bom's Assembly; None leaves a default."""
     if kind not in KINDS:
         cause = "is not supported yet" if kind in _LATER_KINDS else "is no kind of problem"
         raise InputError(f"{kind!r} {cause}", f"Use {', '.join(KINDS[:-1])} or {KINDS[-1]}.", place="kind")
@@ -44,6 +47,11 @@ def generate(
     if not (costs is None or isinstance(costs, bool)):
         raise InputError(f"{costs!r} is neither true nor false", "Give one of them.", place="costs")
     rng, assembly = np.random.RandomState(seed), _assembly(kind, shape)
+    if kind == "line":
+        if costs:
+            raise InputError("a line has no costs", "Leave it out.", place="costs")
+        line = Line(name=f"line {seed}", **assembly_line(rng, tasks, workstations))
+        return line if cobots is None else line.model_copy(update={"cobots": count_line_cobots(line, cobots)})
     if kind == "bom":
         document = assembly_shop(rng, tasks, workstations, costs, assembly)
     else:
