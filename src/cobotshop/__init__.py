@@ -1,4 +1,4 @@
-"""Plan job shops with cobots. The names in `__all__`, and those in `cobotshop.figures`, are the whole public API."""
+"""Plan shops and lines with cobots. The names in `__all__` and in `cobotshop.figures` are the whole public API."""
 
 from cobotshop.api import check, example, generate, pareto, read_plan, solve, sweep
 from cobotshop.comparison import compare
@@ -15,6 +15,8 @@ from memetic.guide import Guide, Weights
 from shopfloor.builder import ShopBuilder
 from shopfloor.checker import Violation
 from shopfloor.errors import InputError
+from shopfloor.line.line import Line
+from shopfloor.line.plan import LinePlan
 from shopfloor.plan import Lot, Plan
 from shopfloor.shop import Shop
 
@@ -22,6 +24,8 @@ __all__ = [
     "Front",
     "Guide",
     "InputError",
+    "Line",
+    "LinePlan",
     "Lot",
     "NoPlanError",
     "Plan",

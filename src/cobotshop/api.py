@@ -7,20 +7,19 @@ from importlib import resources
 from os import PathLike
 from pathlib import Path
 
-from cobotshop.algorithms import prepare_search
 from cobotshop.fronts import DEFAULT_POINTS, Front, run_pareto, settle_pareto
+from cobotshop.kinds import AnyPlan, Problem, kind_of, plan_for, require_shop
 from cobotshop.options import settle_cobots, settle_options, with_split
 from cobotshop.packages import require_bench
 from cobotshop.result import Result, result_of
+from cobotshop.searches import prepare_search
 from cobotshop.sweeps import Sweep, run_sweep, settle_counts, settle_price
 from memetic.guide import Guide
 from shopfloor import checker, formats
-from shopfloor.errors import InputError
-from shopfloor.plan import Plan
 from shopfloor.shop import Shop
 
 
-def read_plan(path: str | PathLike[str]) -> Plan:
+def read_plan(path: str | PathLike[str]) -> AnyPlan:
     """Read a plan.json."""
     return formats.read_plan(Path(path))
 
@@ -28,7 +27,7 @@ def read_plan(path: str | PathLike[str]) -> Plan:
 def example() -> Shop:
     """The bundled shop: a week's orders at a maker of pumps and gearboxes."""
     with resources.as_file(resources.files("cobotshop") / "data" / "example.json") as path:
-        return formats.read_problem(path)
+        return require_shop(formats.read_problem(path), "example")
 
 
 def generate(
@@ -44,9 +43,10 @@ def generate(
     quantity: int | None = None,
     per_parent: int | None = None,
     maintenance: int | None = None,
-) -> Shop:
-    """A seeded problem: "shop", after the thesis's artificial shops, "uneven", with routings and bottlenecks, or "bom".
+) -> Problem:
+    """A seeded problem: "shop", after the thesis's artificial shops, "uneven", with bottlenecks, "bom", or "line".
 
+    For a "line", `workstations` is the number of stations.
     A "bom" makes `quantity` (10) pieces of a product with `depth` (3) levels of parts below it. An assembly has
     `branching` (3) parts, or at most that many if `tasks` is given, and takes up to `per_parent` (3) pieces of each.
     Every workstation stops `maintenance` (2) times.
@@ -70,7 +70,7 @@ def generate(
 
 
 def solve(
-    shop: Shop,
+    shop: Problem,
     *,
     cobots: int | str | None = None,
     time: float | None = None,
@@ -85,13 +85,13 @@ def solve(
     encoding: str | None = None,
     changes: str | None = None,
     seeding: str | None = None,
-    start: Plan | None = None,
+    start: AnyPlan | None = None,
     split: bool = False,
 ) -> Result:
     """Place the cobots and plan every task. Ctrl-C ends the search and returns the best plans so far.
 
     Args:
-        shop: From `read`, `example` or a `ShopBuilder`.
+        shop: A shop or a line: from `read`, `example`, a `ShopBuilder` or `Line(...)`.
         cobots: A count, or a share of the workstations such as "20%". Default: the shop's own.
         time: Seconds of search, with mining and without compiling. Default: 10, or no limit if `iterations` is given.
         iterations: Stop after this many. The same seed, threads and iterations give the same plan.
@@ -110,12 +110,14 @@ def solve(
         start: For "memetic" and "cp": a plan to start from. The result is never worse.
         split: Let every task spread over several workstations.
 
+    A line has the objective "cycle_time", the guides "mined" and "none", and the algorithms "memetic", "ga", "ga-vns"
+    and "cp". It takes no ranges, `encoding`, `changes`, `seeding` or `split`.
+
     Raises:
-        InputError: An option is wrong, or does not fit the shop.
+        InputError: An option is wrong, or does not fit the problem.
         NoPlanError: The search ended without a plan.
         KeyboardInterrupt: Ctrl-C came before the first plan.
     """
-    _require_shop(shop)
     shop = with_split(shop, split)
     options = settle_options(
         shop,
@@ -140,7 +142,7 @@ def solve(
 
 
 def sweep(
-    shop: Shop,
+    shop: Problem,
     cobots: Iterable[int] | str | int | None = None,
     *,
     price: float | None = None,
@@ -164,7 +166,6 @@ def sweep(
 
     The other options are those of `solve`, and hold for each search.
     """
-    _require_shop(shop)
     shop = with_split(shop, split)
     counts = settle_counts(shop, cobots)
     options = settle_options(
@@ -204,8 +205,7 @@ def pareto(
 
     The other options are those of `solve`, and hold for each search.
     """
-    _require_shop(shop)
-    shop = with_split(shop, split)
+    shop = with_split(require_shop(shop, "pareto"), split)
     options = settle_pareto(
         shop,
         cobots=cobots,
@@ -220,18 +220,13 @@ def pareto(
     return run_pareto(shop, options, points)
 
 
-def check(shop: Shop, plan: Plan, *, cobots: int | str | None = None, split: bool = False) -> list[checker.Violation]:
+def check(
+    shop: Problem, plan: AnyPlan, *, cobots: int | str | None = None, split: bool = False
+) -> list[checker.Violation]:
     """Every rule that the plan breaks; an empty list means that it is sound.
 
     The plan may place up to `cobots` cobots. Default: the count that its run records, otherwise the shop's own.
     Every task may spread over several workstations if `split` or the plan's run says so.
     """
-    _require_shop(shop)
-    if not isinstance(plan, Plan):
-        raise InputError(f"expected a Plan, not {type(plan).__name__}", "Pass result.plan or read_plan(path).")
-    return checker.check(shop, plan, cobots=None if cobots is None else settle_cobots(shop, cobots), split=split)
-
-
-def _require_shop(shop: object) -> None:
-    if not isinstance(shop, Shop):
-        raise InputError(f"expected a Shop, not {type(shop).__name__}", "Pass read(path) or ShopBuilder's build().")
+    plan = plan_for(shop, plan)
+    return kind_of(shop).check(shop, plan, cobots=None if cobots is None else settle_cobots(shop, cobots), split=split)

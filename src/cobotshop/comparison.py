@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cobotshop.folders import make_folder
+from cobotshop.kinds import require_shop
 from cobotshop.logs import left_out_sentence, reading_of
 from cobotshop.result import require_destination
 from cobotshop.wording import counted
@@ -108,7 +109,7 @@ def compare(
     import pandas as pd
 
     share = settle_tolerance(tolerance)
-    require_plan_of(shop, plan)
+    require_plan_of(require_shop(shop, "compare"), plan)
     if isinstance(log, pd.DataFrame):
         return comparison_of(shop, plan, log, share)
     reading = reading_of(log)

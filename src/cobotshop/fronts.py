@@ -14,10 +14,11 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from cobotshop.algorithms import Search, prepare_search
+from cobotshop.algorithms import Search
 from cobotshop.options import Options, settle_options, whole_option
 from cobotshop.result import result_of
 from cobotshop.savings import placed_cobots
+from cobotshop.searches import prepare_search
 from cobotshop.series import write_series
 from shopfloor.objective import Objective
 from shopfloor.plan import Plan

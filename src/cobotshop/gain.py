@@ -7,6 +7,10 @@ from cobotshop.result import Result
 from cobotshop.savings import placed_cobots, time_saved
 from cobotshop.wording import counted
 from memetic.budget import Budget
+from memetic.engine import Engine
+from memetic.outcome import Outcome
+from shopfloor.line.line import Line
+from shopfloor.line.plan import LinePlan
 from shopfloor.plan import Plan
 
 # The comparison must not hold the report up, so it gets less time than a long search had.
@@ -35,7 +39,6 @@ class Gain:
 
 def measure_gain(result: Result) -> Gain | None:
     """None where the plan places no cobot, or where no plan without one was found."""
-    from memetic.loop import evolve
     from memetic.shop.engine import ShopEngine
     from memetic.shop.repair import repair_without
 
@@ -47,10 +50,7 @@ def measure_gain(result: Result) -> Gain | None:
     tasks = sum(len(order.tasks) for order in shop.orders)
     engine = ShopEngine(shop, plan.objective, 0, start=plan)
     engine.compile()
-    budget = Budget(seconds=min(MOST_SECONDS, max(LEAST_SECONDS, SECONDS_PER_TASK * tasks)))
-    if iterations := plan.run.get("options", {}).get("iterations"):
-        budget = replace(budget, iterations=iterations)
-    outcome = evolve(engine, budget, seed=plan.run.get("seed", 0), threads=plan.run.get("threads", 1), guide=None)
+    outcome = _short_search(engine, plan, tasks)
     if not outcome.elite:
         return None
 
@@ -68,11 +68,40 @@ def measure_gain(result: Result) -> Gain | None:
     )
 
 
+def balance_without_cobots(result: Result[Line, LinePlan]) -> tuple[LinePlan | None, str]:
+    """The best plan found for the workers alone, and how. None where the plan has no cobot, or a task needs one."""
+    from memetic.line.engine import LineEngine
+
+    line, plan = result.shop, result.plan
+    if not plan.cobots or any(task.human is None for task in line.tasks):
+        return None, ""
+    engine = LineEngine(line, 0)
+    engine.compile(lambda: None)
+    outcome = _short_search(engine, plan, len(line.tasks))
+    if not outcome.elite:
+        return None, ""
+    text = f"The line was balanced again with no cobots, by a search of {max(outcome.seconds, 0.1):.1f} s."
+    return outcome.elite[0], _with_caveat(text, plan, outcome.seconds, proven=outcome.stopped_by == "bound")
+
+
+def _short_search(engine: Engine, plan: Plan | LinePlan, tasks: int) -> Outcome:
+    from memetic.loop import evolve
+
+    budget = Budget(seconds=min(MOST_SECONDS, max(LEAST_SECONDS, SECONDS_PER_TASK * tasks)))
+    if iterations := plan.run.get("options", {}).get("iterations"):
+        budget = replace(budget, iterations=iterations)
+    return evolve(engine, budget, seed=plan.run.get("seed", 0), threads=plan.run.get("threads", 1), guide=None)
+
+
 def _method(plan: Plan, seconds: float, *, proven: bool, any_fixed: bool) -> str:
     text = (
         f"The same orders were planned again with no cobots{' but the installed ones' if any_fixed else ''}, for the "
         f"same objective, by a search of {max(seconds, 0.1):.1f} s that started from this plan."
     )
+    return _with_caveat(text, plan, seconds, proven=proven)
+
+
+def _with_caveat(text: str, plan: Plan | LinePlan, seconds: float, *, proven: bool) -> str:
     if proven:
         return f"{text} It reached its bound, so no plan without the cobots is better."
     if seconds < 0.9 * (own := plan.run.get("seconds", 0.0)):

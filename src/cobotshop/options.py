@@ -2,19 +2,17 @@
 
 from dataclasses import dataclass
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, Generic, TypeVar
 
-from cobotshop.algorithms import ALGORITHMS, GUIDES, LATER_ALGORITHMS, VARIANTS
+from cobotshop.algorithms import GUIDES, LATER_ALGORITHMS, VARIANTS, Algorithm
 from cobotshop.cores import usable_cores
-from cobotshop.savings import placed_cobots
+from cobotshop.kinds import KINDS, Problem, kind_of, plan_for
 from cobotshop.sources import inherit_source, source_of
+from memetic.budget import Budget
 from memetic.guide import Guide
-from shopfloor.checker import check
+from memetic.outcome import P
 from shopfloor.errors import InputError
-from shopfloor.goals import choose_objective, count_cobots
 from shopfloor.objective import Objective
-from shopfloor.plan import Plan
-from shopfloor.shop import Shop
 
 DEFAULT_SECONDS = 10.0
 MAX_SECONDS = 30 * 24 * 3600
@@ -22,9 +20,11 @@ MAX_ITERATIONS = 10**12
 MAX_THREADS = 256
 MAX_SEED = 2**63 - 1
 
+S = TypeVar("S", bound=Problem)
+
 
 @dataclass(frozen=True, kw_only=True)
-class Options:
+class Options(Generic[P]):
     cobots: int
     time: float | None
     iterations: int | None
@@ -34,14 +34,20 @@ class Options:
     guide: str | Guide
     algorithm: str
     variant: dict[str, str]
-    start: Plan | None
+    start: P | None
     split: bool = False
     """Whether the user let every task split. The shop that is planned already says so."""
     deadline: int = 0
     """For `pareto`: a makespan below it is no better than one at it."""
+    stations: int | None = None
+    """Those that a line was read with, in place of its file's."""
+
+    @property
+    def budget(self) -> Budget:
+        return Budget(seconds=self.time, iterations=self.iterations)
 
     def record(self) -> dict[str, Any]:
-        """The keywords with which `solve` repeats the run, but for `start`. A guide object is recorded by name."""
+        """The keywords with which `read` and `solve` repeat the run, but for `start`. A guide object goes by name."""
         goal = self.objective
         weights = f"cost={goal.cost_weight!r},makespan={goal.makespan_weight!r}"
         weights += f",tardiness={goal.tardiness_weight!r}" if goal.tardiness_weight else ""
@@ -58,6 +64,7 @@ class Options:
             "algorithm": self.algorithm,
             **self.variant,
             **({"split": True} if self.split else {}),
+            **({"stations": self.stations} if self.stations else {}),
         }
 
 
@@ -67,7 +74,7 @@ def _as_option(ends: tuple[float, float] | None) -> list[float] | None:
 
 
 def settle_options(
-    shop: Shop,
+    shop: Problem,
     *,
     cobots: int | str | None,
     time: float | None,
@@ -82,19 +89,24 @@ def settle_options(
     encoding: str | None = None,
     changes: str | None = None,
     seeding: str | None = None,
-    start: Plan | None = None,
+    start: P | None = None,
     split: bool = False,
-) -> Options:
+) -> Options[P]:
     """Refuse a wrong option before anything slow starts. `cobotshop.solve` says what each one means."""
     if time is None and iterations is None:
         time = DEFAULT_SECONDS
-    method = ALGORITHMS[_known("algorithm", algorithm, tuple(ALGORITHMS), LATER_ALGORITHMS)]
+    kind, source = kind_of(shop), source_of(shop)
+    unfit = f"is not for a {kind.NOUN}"
+    others = {name: unfit for each in KINDS for name in each.ALGORITHMS}
+    others |= dict.fromkeys(LATER_ALGORITHMS, "is not supported yet")
+    method = kind.ALGORITHMS[_known("algorithm", algorithm, tuple(kind.ALGORITHMS), others)]
     if guide is None:
         guide = method.default_guide
     elif not _is_guide_object(guide):
-        _known("guide", guide, GUIDES)
+        _known("guide", guide, kind.GUIDES, dict.fromkeys(GUIDES, unfit))
     variant = {"encoding": encoding, "changes": changes, "seeding": seeding}
-    _refuse_unused(algorithm, {**variant, "start": start, "guide": None if guide == "none" else guide})
+    given = {**variant, "start": start, "guide": None if guide == "none" else guide}
+    _refuse_unused(kind.ALGORITHMS, algorithm, given)
     cobot_count = settle_cobots(shop, cobots)
     return Options(
         algorithm=algorithm,
@@ -113,52 +125,54 @@ def settle_options(
         if threads is None
         else whole_option("threads", threads, 1, MAX_THREADS),
         cobots=cobot_count,
-        objective=choose_objective(shop, objective, makespan_range=makespan_range, cost_range=cost_range),
+        objective=kind.choose_objective(shop, objective, makespan_range=makespan_range, cost_range=cost_range),
+        stations=source.stations if source else None,
     )
 
 
-def with_split(shop: Shop, split: bool) -> Shop:
+def with_split(shop: S, split: bool) -> S:
     """The shop to plan: on request, one in which every task may split."""
     if not isinstance(split, bool):
         raise InputError(f"{split!r} is neither True nor False", "Give one of them.", place="split")
     if not split:
         return shop
-    return inherit_source(shop.with_split(), shop)
+    return inherit_source(kind_of(shop).with_split(shop), shop)
 
 
-def settle_cobots(shop: Shop, wanted: int | str | None) -> int:
+def settle_cobots(shop: Problem, wanted: int | str | None) -> int:
     """The count that `wanted` means for this shop. An error names the shop's file."""
     try:
-        return count_cobots(shop, wanted)
+        return kind_of(shop).count_cobots(shop, wanted)
     except InputError as error:
         if source := source_of(shop):
             error.file = source.as_typed
         raise
 
 
-def _known(option: str, name: object, built: tuple[str, ...], later: tuple[str, ...] = ()) -> str:
+def _known(option: str, name: object, built: tuple[str, ...], refused: dict[str, str] | None = None) -> str:
+    """`refused` says what is wrong with the names that exist elsewhere."""
     if isinstance(name, str) and name in built:
         return name
-    cause = "is not supported yet" if isinstance(name, str) and name in later else "is unknown"
+    cause = (refused or {}).get(str(name), "is unknown")
     raise InputError(f"{name!r} {cause}", f"Use {' or '.join(built)}.", place=option)
 
 
-def _refuse_unused(algorithm: str, given: dict[str, object]) -> None:
+def _refuse_unused(offered: dict[str, Algorithm], algorithm: str, given: dict[str, object]) -> None:
     for name, value in given.items():
-        if value is not None and name not in ALGORITHMS[algorithm].takes:
-            takers = " or ".join(other for other, method in ALGORITHMS.items() if name in method.takes)
-            raise InputError(f"the algorithm {algorithm} takes none", f"Leave it out, or use {takers}.", place=name)
+        if value is not None and name not in offered[algorithm].takes:
+            takers = " or ".join(other for other, method in offered.items() if name in method.takes)
+            cure = f"Leave it out, or use {takers}." if takers else "Leave it out: it is for shops."
+            raise InputError(f"the algorithm {algorithm} takes none", cure, place=name)
 
 
-def _sound_start(shop: Shop, start: Plan, cobots: int) -> Plan:
-    if not isinstance(start, Plan):
-        raise InputError(f"expected a Plan, not {type(start).__name__}", "Pass read_plan(path).", place="start")
-    if (placed := len(placed_cobots(shop, start))) > cobots:
+def _sound_start(shop: Problem, start: P, cobots: int) -> P:
+    kind = kind_of(shop)
+    if (placed := len(kind.placed_cobots(shop, plan_for(shop, start, place="start")))) > cobots:
         cure = f"Ask for {placed} cobots or more, or start from another plan."
         raise InputError(f"the plan places more cobots ({placed}) than this run ({cobots})", cure, place="start")
-    if violations := check(shop, start, cobots=cobots):
+    if violations := kind.check(shop, start, cobots=cobots):
         cause = f"the plan breaks a rule: {violations[0].message.rstrip('.')}"
-        raise InputError(cause, "Start from a plan for this shop.", place="start")
+        raise InputError(cause, f"Start from a plan for this {kind.NOUN}.", place="start")
     return start
 
 

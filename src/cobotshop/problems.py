@@ -5,6 +5,7 @@ from os import PathLike
 from pathlib import Path
 
 from cobotshop import sources
+from cobotshop.kinds import Problem, kind_of
 from shopfloor import formats
 from shopfloor.errors import InputError
 from shopfloor.formats.decoding import naming
@@ -17,27 +18,33 @@ def read(
     format: str | None = None,
     columns: Mapping[str, str] | None = None,
     encoding: str | None = None,
-) -> Shop:
-    """Read a problem file. The reader goes by content; `format` settles a doubt.
+    stations: int | None = None,
+) -> Problem:
+    """Read a shop or a line. The reader goes by content; `format` settles a doubt.
 
     `columns` gives a table's header for a role, as in {"order": "Job no."}. `encoding` is for text that is not UTF-8.
+    `stations` is a line's number of stations, where its file gives none or another.
     """
-    shop = formats.read_problem(Path(path), format, columns=columns, encoding=encoding)
-    sources.remember(shop, Path(path))
+    shop = formats.read_problem(Path(path), format, columns=columns, encoding=encoding, stations=stations)
+    sources.remember(shop, Path(path), None if stations is None else int(stations))
     return shop
 
 
-def write(shop: Shop, path: str | PathLike[str]) -> None:
-    """Write a shop as JSON or as a workbook, by the name's ending. The file that it was read from is never replaced."""
+def write(shop: Problem, path: str | PathLike[str]) -> None:
+    """Write a problem as JSON, or a shop as a workbook, by the name's ending. Its own file is never replaced."""
     target = Path(path)
-    if not isinstance(shop, Shop):
-        raise InputError(f"a value of type {type(shop).__name__} is not a shop", "Pass what read or build returns.")
+    if not isinstance(shop, Problem):
+        raise InputError(
+            f"a value of type {type(shop).__name__} is not a shop or a line", "Pass what read or build returns."
+        )
     with naming(target):
         require_problem_name(target)
         source = sources.source_of(shop)
         if source and _same_file(target, source.absolute):
             raise InputError("this is the input, and it would be replaced", "Choose another name.")
         if target.suffix.lower() == ".xlsx":
+            if not isinstance(shop, Shop):
+                raise InputError(f"a {kind_of(shop).NOUN} has no workbook form", "End the name with .json.")
             from shopfloor.sheets.shop_writing import write_workbook  # openpyxl and pandas are slow to import
 
             write_workbook(shop, target)

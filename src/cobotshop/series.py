@@ -4,22 +4,26 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from cobotshop.folders import make_folder, note_stale
-from cobotshop.result import require_destination, require_sound
-from shopfloor import formats
+from cobotshop.kinds import AnyPlan, Problem
+from cobotshop.result import require_destination, require_sound, write_plan_of
 from shopfloor.formats.plan_csv import write_csv
-from shopfloor.plan import Plan
-from shopfloor.shop import Shop
 
 
 def write_series(
-    shop: Shop, folder: Path, table: str, rows: Iterable[Sequence[object]], plans: Mapping[str, Plan], *, report: bool
+    shop: Problem,
+    folder: Path,
+    table: str,
+    rows: Iterable[Sequence[object]],
+    plans: Mapping[str, AnyPlan],
+    *,
+    report: bool,
 ) -> list[Path]:
     """`plans` are keyed by their paths within `folder`. A tuple of names goes into one cell. `report`: one follows."""
     require_destination(shop, folder, names=[table, *plans])
     require_sound(shop, plans.values())
     for name, plan in plans.items():
         make_folder((folder / name).parent)
-        formats.write_plan(plan, folder / name, due_dates=shop.has_due_dates)
+        write_plan_of(shop, plan, folder / name)
     write_csv((["; ".join(cell) if isinstance(cell, tuple) else cell for cell in row] for row in rows), folder / table)
     paths = [folder / name for name in (table, *plans)]
     note_stale([*(folder / "plans").glob("*.json"), *([] if report else [folder / "report.html"])], paths)

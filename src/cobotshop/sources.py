@@ -1,37 +1,39 @@
-"""Which file a shop was read from, so that errors can name it and results never replace it.
+"""Which file a problem was read from, so that errors can name it and results never replace it.
 
-This is kept beside the shop, not in it: shops with the same content are equal wherever they came from.
+This is kept beside the problem, not in it: problems with the same content are equal wherever they came from.
 """
 
 import weakref
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
-from shopfloor.shop import Shop
+T = TypeVar("T")
 
 
 class Source(NamedTuple):
     as_typed: str
     absolute: Path
+    stations: int | None = None
+    """The number that the user gave in place of the file's."""
 
 
 _sources: dict[int, Source] = {}
 
 
-def remember(shop: Shop, path: Path) -> None:
-    _keep(shop, Source(str(path), path.absolute()))
+def remember(problem: object, path: Path, stations: int | None = None) -> None:
+    _keep(problem, Source(str(path), path.absolute(), stations))
 
 
-def _keep(shop: Shop, source: Source) -> None:
-    _sources[id(shop)] = source
-    weakref.finalize(shop, _sources.pop, id(shop), None)
+def _keep(problem: object, source: Source) -> None:
+    _sources[id(problem)] = source
+    weakref.finalize(problem, _sources.pop, id(problem), None)
 
 
-def source_of(shop: Shop) -> Source | None:
-    return _sources.get(id(shop))
+def source_of(problem: object) -> Source | None:
+    return _sources.get(id(problem))
 
 
-def inherit_source(copy: Shop, original: Shop) -> Shop:
+def inherit_source(copy: T, original: T) -> T:
     if source := source_of(original):
         _keep(copy, source)
     return copy

@@ -16,16 +16,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from cobotshop import api
-from cobotshop.algorithms import ALGORITHMS, prepare_search
 from cobotshop.cores import usable_cores
+from cobotshop.kinds import KINDS, AnyPlan, Problem, kind_of
 from cobotshop.options import settle_options
 from cobotshop.packages import require_bench
 from cobotshop.result import BrokenPlanError, NoPlanError
+from cobotshop.searches import prepare_search
 from cobotshop.version import __version__
 from memetic.guide import Guide
 from shopfloor.errors import InputError
-from shopfloor.plan import Plan
-from shopfloor.shop import Shop
+from shopfloor.objective import Objective
 from shopfloor.wording import show
 
 if TYPE_CHECKING:
@@ -84,9 +84,17 @@ class StudySolver:
         return (*(name for name in _SOLVE_DEFAULTS if name not in _NOT_FOR_METHODS), "guide_options")
 
     def takes_guide(self, algorithm: str) -> bool:
-        return algorithm in ALGORITHMS and "guide" in ALGORITHMS[algorithm].takes
+        return any("guide" in kind.ALGORITHMS[algorithm].takes for kind in KINDS if algorithm in kind.ALGORITHMS)
 
-    def settle(self, shop: Shop, options: Mapping[str, Any]) -> dict[str, Any]:
+    def aim(self, shop: Problem, cobots: str | None, objective: str | None) -> tuple[int, Objective]:
+        kind = kind_of(shop)
+        count = kind.count_cobots(shop, cobots)
+        return count, kind.choose_objective(shop, objective, makespan_range=None, cost_range=None)
+
+    def count_tasks(self, shop: Problem) -> int:
+        return kind_of(shop).sizes(shop)["task"]
+
+    def settle(self, shop: Problem, options: Mapping[str, Any]) -> dict[str, Any]:
         from experiments.extras import require
 
         settled = settle_options(shop, **self._keywords(options)).record() | {"version": __version__}
@@ -97,10 +105,10 @@ class StudySolver:
             settled["guide_source"] = self._source_digest(options["guide"])
         return settled
 
-    def prepare(self, shop: Shop, options: Mapping[str, Any]) -> None:
+    def prepare(self, shop: Problem, options: Mapping[str, Any]) -> None:
         prepare_search(shop, settle_options(shop, **self._warm_keywords(options)))
 
-    def solve(self, shop: Shop, options: Mapping[str, Any]) -> Plan | None:
+    def solve(self, shop: Problem, options: Mapping[str, Any]) -> AnyPlan | None:
         keywords = self._warm_keywords(options)
         self._require_same_code(options)
         try:

@@ -9,15 +9,15 @@ from functools import cached_property
 from numbers import Real
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Generic, NamedTuple
 
-from cobotshop.algorithms import Search, prepare_search
+from cobotshop.algorithms import Search
+from cobotshop.kinds import Problem, kind_of
 from cobotshop.options import Options, settle_cobots
-from cobotshop.result import Result, result_of
-from cobotshop.savings import placed_cobots
+from cobotshop.result import P, Result, S, result_of, title_of
+from cobotshop.searches import prepare_search
 from cobotshop.series import write_series
 from shopfloor.errors import InputError
-from shopfloor.shop import Shop
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -30,12 +30,12 @@ _COUNTS = "Write a range such as 0..5 or 0..20%, or a list such as 0,2,4."
 
 
 class Step(NamedTuple):
-    """One count of cobots. `placement` leaves out the fixed ones."""
+    """One count of cobots. `placement` leaves out the fixed ones. A line's `makespan` is its cycle time."""
 
     cobots: int
     objective: float
     makespan: int
-    cost: float
+    cost: float | None
     placement: tuple[str, ...]
     gain: float | None
     """How much better the objective is than at the count before."""
@@ -46,11 +46,11 @@ class Step(NamedTuple):
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Sweep:
+class Sweep(Generic[S, P]):
     """What `sweep` found: a result for each count of cobots, fewest first."""
 
-    shop: Shop = field(repr=False)
-    results: tuple[Result, ...]
+    shop: S = field(repr=False)
+    results: tuple[Result[S, P], ...]
     price: float | None = None
 
     @cached_property
@@ -58,7 +58,7 @@ class Sweep:
         """The figures of each count."""
         plans = [result.plan for result in self.results]
         first, goal = plans[0], plans[0].objective
-        steps = []
+        kind, steps = kind_of(self.shop), []
         for before, plan in zip([None, *plans], plans, strict=False):
             count, net_gain = plan.run["cobots"], None
             if self.price is not None:
@@ -66,17 +66,18 @@ class Sweep:
                     goal.cost_weight or goal.tardiness_weight or goal.makespan_weight or 1.0
                 )
                 net_gain = _rounded(saved - self.price * (count - first.run["cobots"]))
+            span, cost, tardiness = kind.measures(self.shop, plan)
             steps.append(
                 Step(
                     cobots=count,
                     objective=plan.value,
-                    makespan=plan.makespan,
-                    cost=plan.cost,
-                    placement=placed_cobots(self.shop, plan),
+                    makespan=span,
+                    cost=cost,
+                    placement=kind.placed_cobots(self.shop, plan),
                     gain=None if before is None else _rounded(abs(plan.value - before.value)),
                     net_gain=net_gain,
                     file=plan_file(count),
-                    tardiness=plan.tardiness,
+                    tardiness=0 if tardiness is None else tardiness,
                 )
             )
         return tuple(steps)
@@ -92,7 +93,7 @@ class Sweep:
         if (goal := self.results[0].plan.objective).cost_weight:
             rate = f"1 {self.shop.time_unit} of makespan is worth {goal.makespan_weight / goal.cost_weight:.4g}"
             return f"A cobot's price is added to the cost of this book of orders. By the objective, {rate}."
-        time = "tardiness" if goal.tardiness_weight else "time"
+        time = "tardiness" if goal.tardiness_weight else "cycle time" if goal.name == "cycle_time" else "time"
         return f"A cobot's price is the {time}, in {self.shop.time_unit}, that it must save to be worth having."
 
     @property
@@ -109,7 +110,7 @@ class Sweep:
         if report:
             from cobotshop.report import write_sweep_report
 
-            paths += write_sweep_report(self, Path(folder), title=title or self.shop.name or "Shop")
+            paths += write_sweep_report(self, Path(folder), title=title or title_of(self.shop))
         return paths
 
 
@@ -121,18 +122,18 @@ def _rounded(difference: float) -> float:
     return difference if isinstance(difference, int) else float(f"{difference:.12g}")
 
 
-def settle_counts(shop: Shop, wanted: Iterable[int] | str | int | None) -> list[int]:
-    """The counts, ascending. A single one means every count from 0 up to it."""
+def settle_counts(shop: Problem, wanted: Iterable[int] | str | int | None) -> list[int]:
+    """The counts, ascending. A single one means every count that has a plan, up to it."""
+    possible = kind_of(shop).cobot_counts(shop)
     if wanted is None:
-        places = sum(station.cobot == "allowed" for station in shop.workstations)
-        return list(range(min(places, max(DEFAULT_MOST, shop.cobots)) + 1))
+        return [count for count in possible if count <= max(DEFAULT_MOST, shop.cobots)]
     if isinstance(wanted, str) and "," in wanted:
         wanted = [settle_cobots(shop, part) for part in wanted.split(",")]
     if isinstance(wanted, str) or not isinstance(wanted, Iterable):
         fewest, dots, most = str(wanted).rpartition("..")
         if "-" in most or (dots and not (fewest.strip() and most.strip())):
             raise InputError(f"{wanted!r} is not a range", _COUNTS, place="cobots")
-        counts = list(range(settle_cobots(shop, fewest or 0), settle_cobots(shop, most) + 1))
+        counts = list(range(settle_cobots(shop, fewest or possible[0]), settle_cobots(shop, most) + 1))
     else:
         counts = sorted({settle_cobots(shop, count) for count in wanted})
     if not counts:
@@ -149,7 +150,7 @@ def settle_price(price: float | None) -> float | None:
 
 
 def run_sweep(
-    shop: Shop,
+    shop: Problem,
     options: Options,
     counts: Sequence[int],
     price: float | None,

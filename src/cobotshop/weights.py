@@ -2,16 +2,13 @@
 
 import time
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from cobotshop.kinds import Problem, kind_of
 from memetic.guide import Guide, Weights
 from memetic.outcome import WeightRound
-from shopfloor.plan import Plan
-from shopfloor.shop import Shop
-
-_BY_WORKSTATION = ("cobot_to", "cobot_from", "workstation")
 
 
 class _Advice(NamedTuple):
@@ -26,13 +23,10 @@ class RecordingGuide:
         self._guide = guide
         self._given: list[_Advice] = []
 
-    def advise(self, shop: Shop, elite: Sequence[Plan]) -> Weights:
-        from memetic.shop.advice import take_advice
-        from shopfloor.table import tabulate
-
+    def advise(self, shop: Problem, elite: Sequence[Any]) -> Weights:
         weights = self._guide.advise(shop, elite)
-        advice = take_advice(tabulate(shop), weights)
-        given = {name: getattr(advice, name) for name in _BY_WORKSTATION if getattr(weights, name) is not None}
+        checked = kind_of(shop).station_weights(shop, weights)
+        given = {name: values for name, values in checked.items() if getattr(weights, name) is not None}
         shares = {name: values / values.sum() for name, values in given.items() if values.any()}
         if shares:
             self._given.append(_Advice(time.perf_counter(), shares))

@@ -1,7 +1,9 @@
 """Figures as people read them: the phrases that the terminal and the report share."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
+from shopfloor.line.line import Line
+from shopfloor.line.plan import LinePlan
 from shopfloor.objective import Objective
 from shopfloor.plan import Plan
 from shopfloor.shop import Shop
@@ -23,7 +25,7 @@ def figure(value: float) -> str:
     return f"{value:,.{4 if abs(value) < 10 else 2}f}".rstrip("0").rstrip(".")
 
 
-def duration(shop: Shop, units: float) -> str:
+def duration(shop: Shop | Line, units: float) -> str:
     """A time in the shop's unit."""
     return f"{units:,.0f} {shop.time_unit}"
 
@@ -47,27 +49,41 @@ def listed(names: Sequence[str], most: int = 12) -> str:
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
 
 
-def shop_size(shop: Shop) -> str:
-    sizes = {
+def shop_sizes(shop: Shop) -> dict[str, int]:
+    return {
         "order": len(shop.orders),
         "task": sum(len(order.tasks) for order in shop.orders),
         "workstation": len(shop.workstations),
     }
+
+
+def all_counted(sizes: Mapping[str, int]) -> str:
     return ", ".join(counted(count, noun) for noun, count in sizes.items())
 
 
-def search_effort(plan: Plan) -> str:
+def shop_size(shop: Shop) -> str:
+    return all_counted(shop_sizes(shop))
+
+
+def search_effort(plan: Plan | LinePlan) -> str:
     run = plan.run
     effort = f"{counted(run['iterations'], 'iteration')} in {run['seconds']:.1f} s"
     return f"{effort} on {counted(run['threads'], 'thread')}, {_ENDINGS[run['stopped_by']]}"
 
 
 def bound_and_gap(shop: Shop, plan: Plan) -> str:
-    bound = plan.makespan_bound
-    if plan.makespan <= bound:
-        return f"{duration(shop, bound)}: the makespan is proven optimal"
-    gap = f", a gap of {percent(plan.makespan / bound - 1)}" if bound > 0 else ""
-    return f"{duration(shop, bound)}{gap}; no plan with {counted(plan.run['cobots'], 'cobot')} to place ends sooner"
+    return _gap(shop, plan, "makespan", plan.makespan, plan.makespan_bound, "ends sooner")
+
+
+def cycle_bound_and_gap(line: Line, plan: LinePlan) -> str:
+    return _gap(line, plan, "cycle time", plan.cycle_time, plan.cycle_time_bound, "has a shorter cycle")
+
+
+def _gap(problem: Shop | Line, plan: Plan | LinePlan, name: str, reached: int, bound: int, better: str) -> str:
+    if reached <= bound:
+        return f"{duration(problem, bound)}: the {name} is proven optimal"
+    gap = f", a gap of {percent(reached / bound - 1)}" if bound > 0 else ""
+    return f"{duration(problem, bound)}{gap}; no plan with {counted(plan.run['cobots'], 'cobot')} to place {better}"
 
 
 def weighted_terms(goal: Objective, times: str) -> list[str]:

@@ -1,5 +1,8 @@
 """`cobotshop check`."""
 
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -7,19 +10,21 @@ import typer
 
 from cobotshop import api
 from cobotshop.cli import flags
-from cobotshop.cli.shared import read_shop
+from cobotshop.cli.shared import read_problem
 from cobotshop.cli.terminal import note, say
+from cobotshop.kinds import Problem, kind_of, plan_for
 from cobotshop.wording import counted, duration, figure
 from shopfloor.errors import InputError
 
 
 def check(
-    problem: Annotated[Path | None, typer.Argument(metavar="PROBLEM", help="The shop's file.")] = None,
-    plan_file: Annotated[Path | None, typer.Argument(metavar="PLAN", help="A plan.json for that shop.")] = None,
+    problem: Annotated[Path | None, typer.Argument(metavar="PROBLEM", help="The problem's file.")] = None,
+    plan_file: Annotated[Path | None, typer.Argument(metavar="PLAN", help="A plan.json for that problem.")] = None,
     example: Annotated[bool, typer.Option("--example", help="Take the bundled shop as the PROBLEM.")] = False,
     format: flags.Format = None,
     column: flags.Column = None,
     text_encoding: flags.Encoding = None,
+    stations: flags.Stations = None,
     cobots: Annotated[
         str | None,
         typer.Option(metavar="N|P%", help="The most cobots allowed. Default: as in the plan's run, else the shop."),
@@ -32,17 +37,35 @@ def check(
     if plan_file is None:
         cure = "Run 'cobotshop check PROBLEM PLAN' or 'cobotshop check --example PLAN'."
         raise InputError("no plan is given", cure)
-    shop = read_shop(problem, example, format, column, text_encoding)
-    plan = api.read_plan(plan_file)
+    read = partial(read_problem, problem, example, format, column, text_encoding)
+    shop = _as_planned(read, plan_file) if stations is None else read(stations)
+    plan = plan_for(shop, api.read_plan(plan_file), file=plan_file)
     violations = api.check(shop, plan, cobots=cobots, split=split)
     if violations:
         say(f"{plan_file} is not a valid plan: {counted(len(violations), 'violation')}.", style="bold")
         for violation in violations:
             say(f"  {violation.rule}: {violation.message}")
         raise typer.Exit(1)
-    figures = f"makespan {duration(shop, plan.makespan)}, cost {figure(plan.cost)}"
-    fixed = sum(station.cobot == "fixed" for station in shop.workstations)
-    placed = counted(len(plan.cobots) - fixed, "cobot") + (f" placed and {fixed} fixed" if fixed else "")
-    if cobots is None and len(plan.cobots) - fixed > shop.cobots:
-        note(f"Note: the shop's file allows {counted(shop.cobots, 'cobot')}, but the plan's run more. See --cobots.")
-    say(f"{plan_file} keeps every rule: {figures}, {placed}.")
+    kind = kind_of(shop)
+    span, cost, _ = kind.measures(shop, plan)
+    figures = f"{kind.SPAN.replace('_', ' ')} {duration(shop, span)}" + (
+        "" if cost is None else f", cost {figure(cost)}"
+    )
+    placed = len(kind.placed_cobots(shop, plan))
+    fixed = len(plan.cobots) - placed
+    if cobots is None and placed > shop.cobots:
+        allowed = counted(shop.cobots, "cobot")
+        note(f"Note: the {kind.NOUN}'s file allows {allowed}, but the plan's run more. See --cobots.")
+    standing = counted(placed, "cobot") + (f" placed and {fixed} fixed" if fixed else "")
+    say(f"{plan_file} keeps every rule: {figures}, {standing}.")
+
+
+def _as_planned(read: Callable[[int | None], Problem], plan_file: Path) -> Problem:
+    """The problem with the stations that the plan's run records. Any fault shows when the files are read plainly."""
+    with suppress(InputError):
+        options = api.read_plan(plan_file).run.get("options")
+        if isinstance(options, dict) and (stations := options.get("stations")):
+            line = read(stations)
+            note(f"Note: checked with {counted(stations, 'station')}, as in the plan's run. See --stations.")
+            return line
+    return read(None)

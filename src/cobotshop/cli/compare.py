@@ -8,9 +8,10 @@ import typer
 
 from cobotshop import api
 from cobotshop.cli import flags, log_flags, terminal
-from cobotshop.cli.shared import print_files, read_shop, require_out
+from cobotshop.cli.shared import print_files, read_problem, require_out
 from cobotshop.comparison import DEFAULT_TOLERANCE, TABLE, Comparison, comparison_of, require_plan_of, settle_tolerance
 from cobotshop.folders import new_run_folder
+from cobotshop.kinds import plan_for, require_shop
 from cobotshop.logs import left_out_sentence
 from mining.conformance.findings import KINDS, ORDER
 from shopfloor.errors import InputError
@@ -41,8 +42,8 @@ def compare(
         cure = "Run 'cobotshop compare PROBLEM PLAN LOG' or 'cobotshop compare --example PLAN LOG'."
         raise InputError("a file is missing", cure)
     share = settle_tolerance(tolerance)
-    shop = read_shop(problem, example, format)
-    plan = api.read_plan(plan_file)
+    shop = require_shop(read_problem(problem, example, format), "compare")
+    plan = plan_for(shop, api.read_plan(plan_file), file=plan_file)
     require_plan_of(shop, plan, plan_file)
     require_out(shop, out, [TABLE], plan_file, log, report=not no_report)
     if out and not no_report and (out / "report.html").exists() and not (out / TABLE).exists():

@@ -7,8 +7,9 @@ import typer
 
 from cobotshop import problems
 from cobotshop.cli import flags, terminal
-from cobotshop.cli.shared import read_shop
-from cobotshop.wording import counted
+from cobotshop.cli.shared import read_problem
+from cobotshop.kinds import kind_of
+from cobotshop.wording import all_counted
 
 
 def convert(
@@ -18,15 +19,10 @@ def convert(
     format: flags.Format = None,
     column: flags.Column = None,
     text_encoding: flags.Encoding = None,
+    stations: flags.Stations = None,
 ) -> None:
-    """Write any readable problem as JSON, or as a workbook to fill in."""
+    """Write any readable problem as JSON, or a shop as a workbook to fill in."""
     problems.require_problem_name(out)
-    shop = read_shop(problem, example, format, column, text_encoding)
+    shop = read_problem(problem, example, format, column, text_encoding, stations)
     problems.write(shop, out)
-    sizes = {
-        "order": len(shop.orders),
-        "task": sum(len(order.tasks) for order in shop.orders),
-        "workstation": len(shop.workstations),
-    }
-    counts = ", ".join(counted(count, name) for name, count in sizes.items())
-    terminal.say(f"Written to {out}: {counts}, with times in {shop.time_unit}")
+    terminal.say(f"Written to {out}: {all_counted(kind_of(shop).sizes(shop))}, with times in {shop.time_unit}")

@@ -9,7 +9,7 @@ from shopfloor.errors import InputError
 from shopfloor.formats import FORMATS
 
 Problem = Annotated[
-    Path | None, typer.Argument(metavar="PROBLEM", help="JSON, a routing table, a workbook, XML or a benchmark text.")
+    Path | None, typer.Argument(metavar="PROBLEM", help="A shop or a line: JSON, a table, XML or a benchmark text.")
 ]
 Example = Annotated[bool, typer.Option("--example", help="Plan the bundled shop.")]
 Format = Annotated[
@@ -25,6 +25,9 @@ Column = Annotated[
 Encoding = Annotated[
     str | None,
     typer.Option("--text-encoding", metavar="NAME", help="Of a text file, as cp1250. Default: by its content."),
+]
+Stations = Annotated[
+    int | None, typer.Option(metavar="N", help="For a line: its number of stations. Default: as in the file.")
 ]
 Cobots = Annotated[
     str | None,
@@ -43,7 +46,7 @@ Objective = Annotated[
     typer.Option(
         metavar="X",
         help="makespan, cost, tardiness, balanced, or weights such as cost=1,makespan=5. "
-        "Default: balanced where the file gives cost factors, otherwise makespan.",
+        "Default: balanced where the file gives cost factors, otherwise makespan. A line has only cycle_time.",
     ),
 ]
 MakespanRange = Annotated[

@@ -8,7 +8,8 @@ import typer
 from cobotshop import api
 from cobotshop.cli import terminal
 from cobotshop.folders import make_folder
-from cobotshop.wording import counted
+from cobotshop.kinds import kind_of
+from cobotshop.wording import all_counted
 from shopfloor.formats import write_problem
 
 
@@ -20,7 +21,9 @@ def generate(
     kind: Annotated[
         str,
         typer.Argument(
-            metavar="KIND", help="shop: the thesis's artificial shops. uneven: with real bottlenecks. bom: an assembly."
+            metavar="KIND",
+            help="shop: the thesis's artificial shops. uneven: with real bottlenecks. bom: an assembly. "
+            "line: an assembly line.",
         ),
     ],
     out: Annotated[Path, typer.Option(metavar="FILE", help="The JSON file to write.")],
@@ -29,7 +32,13 @@ def generate(
         int | None, typer.Option(metavar="N", help="Default: 300 for shop, 1200 for uneven, the full tree for bom.")
     ] = None,
     workstations: Annotated[
-        int | None, typer.Option(metavar="N", help="Default: 30 for shop, one for 24 tasks for uneven, 10 for bom.")
+        int | None,
+        typer.Option(
+            "--workstations",
+            "--stations",
+            metavar="N",
+            help="Default: 30 for shop, one for 24 tasks for uneven, 10 for bom.",
+        ),
     ] = None,
     costs: Annotated[
         bool | None,
@@ -61,10 +70,5 @@ def generate(
     )
     make_folder(out.parent)
     write_problem(shop, out)
-    sizes = {
-        "order": len(shop.orders),
-        "task": sum(len(order.tasks) for order in shop.orders),
-        "workstation": len(shop.workstations),
-        "cobot": shop.cobots,
-    }
-    terminal.say(f"Written to {out}: {', '.join(counted(count, name) for name, count in sizes.items())}")
+    sizes = kind_of(shop).sizes(shop) | {"cobot": shop.cobots}
+    terminal.say(f"Written to {out}: {all_counted(sizes)}")

@@ -5,9 +5,10 @@ from typing import Annotated
 import typer
 
 from cobotshop.cli import flags, progress, terminal
-from cobotshop.cli.shared import print_files, print_table, read_shop, require_out
+from cobotshop.cli.shared import print_files, print_table, read_problem, require_out
 from cobotshop.folders import new_run_folder
 from cobotshop.fronts import DEFAULT_POINTS, TABLE, run_pareto, settle_pareto
+from cobotshop.kinds import require_shop
 from cobotshop.options import with_split
 from cobotshop.savings import placed_cobots
 from cobotshop.wording import counted, duration, figure
@@ -33,7 +34,7 @@ def pareto(
     """Show the trade-off between cost and makespan. Ctrl-C stops, and writes the plans so far."""
     label = problem.stem if problem else "example"
     ctrl_c = progress.CtrlC()
-    shop = with_split(read_shop(problem, example, format, column, text_encoding), split)
+    shop = with_split(require_shop(read_problem(problem, example, format, column, text_encoding), "pareto"), split)
     options = settle_pareto(
         shop,
         cobots=cobots,

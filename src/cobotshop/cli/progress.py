@@ -77,12 +77,13 @@ def _search_with_bar(search: Search, options: Options, ctrl_c: CtrlC) -> Outcome
         redirect_stdout=False,
     )
     task = bar.add_task("", total=1.0)
+    goal = options.objective.name.replace("_", " ")
     shown = terminal.messages.is_interactive and terminal.messages.file.isatty()
 
     def watch(status: Status) -> None:
         if ctrl_c.pressed:
             raise KeyboardInterrupt
-        best = "no plan yet" if status.value is None else f"best {options.objective.name} {figure(status.value)}"
+        best = "no plan yet" if status.value is None else f"best {goal} {figure(status.value)}"
         bar.update(task, completed=status.done, description=f"{status.seconds:.0f} s, {best}", refresh=shown)
 
     ctrl_c.defer()

@@ -9,9 +9,10 @@ import typer
 
 from cobotshop.api import read_plan
 from cobotshop.cli import flags, progress
-from cobotshop.cli.shared import read_shop, require_out
+from cobotshop.cli.shared import read_problem, require_out
 from cobotshop.cli.summary import print_section, print_summary
 from cobotshop.folders import new_run_folder
+from cobotshop.kinds import plan_for, require_shop
 from cobotshop.replanning.terms import DEFAULT_SHIFT_WEIGHT
 from shopfloor.errors import InputError
 
@@ -69,10 +70,10 @@ def replan(
     from cobotshop.replanning.request import settle_request
     from cobotshop.replanning.result import REPLAN_NAMES
 
-    shop = read_shop(problem, example, format, column, text_encoding)
+    shop = require_shop(read_problem(problem, example, format, column, text_encoding), "replan")
     request = settle_request(
         shop,
-        read_plan(plan_file),
+        plan_for(shop, read_plan(plan_file), file=plan_file),
         at=at,
         move_cobots=move_cobots,
         shift_weight=shift_weight,

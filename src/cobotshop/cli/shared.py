@@ -8,34 +8,41 @@ from rich.cells import cell_len
 from cobotshop import api, problems
 from cobotshop.cli import terminal
 from cobotshop.folders import RUNS, require_writable
+from cobotshop.kinds import Problem
 from cobotshop.result import REPORT_NAMES, require_destination
 from shopfloor.errors import InputError
 from shopfloor.formats.columns import parse_columns
-from shopfloor.shop import Shop
 
 
-def read_shop(
+def read_problem(
     problem: Path | None,
     example: bool,
     format: str | None,
     columns: Sequence[str] | None = None,
     encoding: str | None = None,
-) -> Shop:
+    stations: int | None = None,
+) -> Problem:
     if not example:
         if problem is None:
             raise InputError("no problem is given", "Name a file, or take the bundled shop with --example.")
         return problems.read(
-            problem, format=format, columns=parse_columns(columns) if columns else None, encoding=encoding
+            problem,
+            format=format,
+            columns=parse_columns(columns) if columns else None,
+            encoding=encoding,
+            stations=stations,
         )
     if problem is not None:
         raise InputError("both a file and --example are given", "Leave one out.", file=str(problem))
     for option, given in (("--format", format), ("--column", columns), ("--text-encoding", encoding)):
         if given:
             raise InputError("it applies to a file, not to --example", "Leave it out.", place=option)
+    if stations is not None:
+        raise InputError("it applies to a line, and the example is a shop", "Leave it out.", place="--stations")
     return api.example()
 
 
-def require_out(shop: Shop, out: Path | None, names: Sequence[str], *inputs: Path, report: bool) -> None:
+def require_out(shop: Problem, out: Path | None, names: Sequence[str], *inputs: Path, report: bool) -> None:
     """Refuse, before any search, a folder that cannot take the results."""
     if out is None:
         require_writable(RUNS, [], inputs=[])

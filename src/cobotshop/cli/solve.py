@@ -5,14 +5,15 @@ from typing import Annotated
 
 import typer
 
-from cobotshop.algorithms import prepare_search
 from cobotshop.api import read_plan
 from cobotshop.cli import flags, progress
-from cobotshop.cli.shared import read_shop, require_out
+from cobotshop.cli.shared import read_problem, require_out
 from cobotshop.cli.summary import print_summary
 from cobotshop.folders import new_run_folder
+from cobotshop.kinds import plan_for
 from cobotshop.options import settle_options, with_split
 from cobotshop.result import FILE_NAMES, result_of
+from cobotshop.searches import prepare_search
 
 
 def solve(
@@ -21,6 +22,7 @@ def solve(
     format: flags.Format = None,
     column: flags.Column = None,
     text_encoding: flags.Encoding = None,
+    stations: flags.Stations = None,
     cobots: flags.Cobots = None,
     time: flags.Time = None,
     iterations: flags.Iterations = None,
@@ -50,7 +52,7 @@ def solve(
     """Place the cobots and plan every task. Ctrl-C stops the search and writes the best plan so far."""
     label = problem.stem if problem else "example"
     ctrl_c = progress.CtrlC()
-    shop = with_split(read_shop(problem, example, format, column, text_encoding), split)
+    shop = with_split(read_problem(problem, example, format, column, text_encoding, stations), split)
     options = settle_options(
         shop,
         cobots=cobots,
@@ -66,7 +68,7 @@ def solve(
         encoding=encoding,
         changes=changes,
         seeding=seeding,
-        start=None if start is None else read_plan(start),
+        start=None if start is None else plan_for(shop, read_plan(start), file=start),
         split=split,
     )
     require_out(shop, out, FILE_NAMES, *([start] if start else []), report=not no_report)

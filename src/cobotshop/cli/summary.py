@@ -7,10 +7,13 @@ from rich.cells import cell_len
 
 from cobotshop.cli import terminal
 from cobotshop.cli.shared import print_files
+from cobotshop.kinds import kind_of
+from cobotshop.kinds.protocol import Row, Section
 from cobotshop.lateness import late_count, late_orders, orders_due, tardiness_text
 from cobotshop.result import Result
 from cobotshop.savings import time_saved
 from cobotshop.wording import (
+    all_counted,
     bound_and_gap,
     counted,
     duration,
@@ -18,7 +21,6 @@ from cobotshop.wording import (
     figure,
     objective_reached,
     search_effort,
-    shop_size,
 )
 from shopfloor.plan import Plan
 from shopfloor.shop import Shop
@@ -27,17 +29,23 @@ SHOWN = 3
 """Bottlenecks, and patterns; knowledge.json has them all."""
 LATE_SHOWN = 5
 
-Row = tuple[str, str]
-
 
 def print_summary(result: Result, title: str, files: Sequence[Path]) -> None:
-    shop = result.shop
-    print_section(f"{title}: {shop_size(shop)}", list(_figures(shop, result.plan)))
-    print_section("Late orders", list(_late(shop, result.plan)))
-    print_section("Cobots", list(_cobots(result)) or [("none", "")])
-    print_section("Bottlenecks", list(_bottlenecks(result)))
-    print_section("Patterns in the best plans", list(_patterns(result)))
+    kind = kind_of(result.shop)
+    answer, evidence = kind.summary(result)
+    print_section(f"{title}: {all_counted(kind.sizes(result.shop))}", answer)
+    for section in evidence:
+        print_section(*section)
     print_files(files[0].parent, files)
+
+
+def shop_summary(result: Result[Shop, Plan]) -> tuple[list[Row], list[Section]]:
+    return list(_figures(result.shop, result.plan)), [
+        ("Late orders", list(_late(result.shop, result.plan))),
+        ("Cobots", list(_cobots(result)) or [("none", "")]),
+        ("Bottlenecks", list(_bottlenecks(result))),
+        ("Patterns in the best plans", list(_patterns(result))),
+    ]
 
 
 def print_section(heading: str, rows: list[Row]) -> None:

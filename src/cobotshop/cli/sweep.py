@@ -5,8 +5,9 @@ from typing import Annotated
 import typer
 
 from cobotshop.cli import flags, progress, terminal
-from cobotshop.cli.shared import print_files, print_table, read_shop, require_out
+from cobotshop.cli.shared import print_files, print_table, read_problem, require_out
 from cobotshop.folders import new_run_folder
+from cobotshop.kinds import kind_of
 from cobotshop.options import settle_options, with_split
 from cobotshop.sweeps import TABLE, Sweep, plan_file, run_sweep, settle_counts, settle_price
 from cobotshop.wording import counted, duration, figure
@@ -18,6 +19,7 @@ def sweep(
     format: flags.Format = None,
     column: flags.Column = None,
     text_encoding: flags.Encoding = None,
+    stations: flags.Stations = None,
     cobots: Annotated[
         str | None, typer.Option(metavar="A..B", help="The counts: 0..5 (default), 0..20%, or a list such as 0,2,4.")
     ] = None,
@@ -45,7 +47,7 @@ def sweep(
     """Show what each further cobot buys. Ctrl-C stops, and writes the counts so far."""
     label = problem.stem if problem else "example"
     ctrl_c = progress.CtrlC()
-    shop = with_split(read_shop(problem, example, format, column, text_encoding), split)
+    shop = with_split(read_problem(problem, example, format, column, text_encoding, stations), split)
     counts, price = settle_counts(shop, cobots), settle_price(price)
     options = settle_options(
         shop,
@@ -69,17 +71,17 @@ def sweep(
     print_files(folder, files)
 
 
+def _cell(value: float | None) -> str:
+    return "" if value is None else figure(value)
+
+
 def _print(found: Sweep, title: str) -> None:
-    name = found.results[0].plan.objective.name
+    kind, name = kind_of(found.shop), found.results[0].plan.objective.name
     terminal.say(f"{title}: what each further cobot buys, by the objective {name}", style="bold")
-    rows = [["cobots", "objective", "gain", "net gain", "makespan", "cost", "tardiness", "placement"]]
-    for step in found.steps:
-        gains = ("" if gain is None else figure(gain) for gain in (step.gain, step.net_gain))
-        figures = (
-            duration(found.shop, step.makespan),
-            figure(step.cost),
-            figure(step.tardiness) if found.shop.has_due_dates else "",
-        )
+    rows = [["cobots", "objective", "gain", "net gain", kind.SPAN.replace("_", " "), "cost", "tardiness", "placement"]]
+    for step, result in zip(found.steps, found.results, strict=True):
+        span, *others = kind.measures(found.shop, result.plan)
+        gains, figures = map(_cell, (step.gain, step.net_gain)), (duration(found.shop, span), *map(_cell, others))
         rows.append([str(step.cobots), figure(step.objective), *gains, *figures, ", ".join(step.placement)])
     print_table(rows)
     if best := found.best:

@@ -5,8 +5,8 @@ from __future__ import annotations
 from datetime import datetime
 from typing import TYPE_CHECKING
 
+from cobotshop.kinds import plan_for, require_shop
 from memetic.guide import Guide
-from shopfloor.errors import InputError
 from shopfloor.plan import Plan
 from shopfloor.shop import Shop
 
@@ -52,9 +52,8 @@ def replan(
         InputError: An option is wrong, or the shop contradicts what has happened.
         NoPlanError: The old plan could not be mended, and the search found no other.
     """
-    for given, kind, cure in ((shop, Shop, "read(path)"), (plan, Plan, "result.plan or read_plan(path)")):
-        if not isinstance(given, kind):
-            raise InputError(f"expected a {kind.__name__}, not {type(given).__name__}", f"Pass {cure}.")
+    shop = require_shop(shop, "replan")
+    plan = plan_for(shop, plan)
     from cobotshop.replanning.job import run_replan
     from cobotshop.replanning.request import settle_request
 

@@ -8,7 +8,8 @@ from dataclasses import replace
 from math import isclose
 from typing import Any
 
-from cobotshop.algorithms import ALGORITHMS, Search, prepare_search
+from cobotshop.algorithms import Search
+from cobotshop.kinds import kind_of
 from cobotshop.options import Options
 from cobotshop.replanning.changes import changes_between
 from cobotshop.replanning.figures import completions_of, plan_of
@@ -17,6 +18,7 @@ from cobotshop.replanning.repair import repaired
 from cobotshop.replanning.request import Request
 from cobotshop.replanning.result import Replan
 from cobotshop.result import result_of
+from cobotshop.searches import prepare_search
 from memetic.outcome import Outcome
 from shopfloor.bounds import makespan_bound
 from shopfloor.checker import check
@@ -51,7 +53,7 @@ class _Job:
     def options_for(self, left: Shop) -> Options:
         staying = 0 if self.request.move_cobots else len(set(self.past.standing) - self.fixed)
         options = replace(self.options, cobots=self.options.cobots - staying)
-        if "start" not in ALGORITHMS[options.algorithm].takes:
+        if "start" not in kind_of(left).ALGORITHMS[options.algorithm].takes:
             return options
         lots = repaired(left, self._not_begun(), self.cobots, at=self.past.at)
         if lots is None:

@@ -8,13 +8,15 @@ from pathlib import Path
 from cobotshop.replanning.changes import Change
 from cobotshop.result import FILE_NAMES, REPORT_NAMES, Result, require_destination
 from shopfloor.formats.plan_csv import write_csv
+from shopfloor.plan import Plan
+from shopfloor.shop import Shop
 
 TABLE = "changes.csv"
 REPLAN_NAMES = (*FILE_NAMES, TABLE)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Replan(Result):
+class Replan(Result[Shop, Plan]):
     """A `Result` for the whole shop, with the `changes` from the old plan to the best new one."""
 
     changes: tuple[Change, ...] = field(repr=False)

@@ -12,10 +12,8 @@ from tempfile import TemporaryDirectory
 from typing import Any, NotRequired, TypedDict
 
 from experiments.study.records import Status
-from experiments.study.solver import Options, Solver
+from experiments.study.solver import AnyPlan, AnyProblem, Options, Solver
 from shopfloor.formats import write_plan
-from shopfloor.plan import Plan
-from shopfloor.shop import Shop
 
 
 class Attempt(TypedDict):
@@ -26,7 +24,7 @@ class Attempt(TypedDict):
     plan: NotRequired[dict[str, Any]]
 
 
-def attempt_run(solver: Solver, shop: Shop, options: Options, cpus: Collection[int]) -> Attempt:
+def attempt_run(solver: Solver, shop: AnyProblem, options: Options, cpus: Collection[int]) -> Attempt:
     """Make the run on `cpus` (anywhere, if empty). Whatever goes wrong is in the answer."""
     _pin(cpus)
     measured = _reset_peak_memory()
@@ -40,12 +38,12 @@ def attempt_run(solver: Solver, shop: Shop, options: Options, cpus: Collection[i
         return Attempt(status="failed", error=f"{type(error).__name__}: {error}", traceback=traceback.format_exc())
 
 
-def prepare_run(solver: Solver, shop: Shop, options: Options) -> None:
+def prepare_run(solver: Solver, shop: AnyProblem, options: Options) -> None:
     with suppress(Exception):  # The run itself meets the same error, and records it.
         solver.prepare(shop, options)
 
 
-def _as_in_its_file(plan: Plan) -> dict[str, Any]:
+def _as_in_its_file(plan: AnyPlan) -> dict[str, Any]:
     with TemporaryDirectory() as folder:
         path = Path(folder, "plan.json")
         write_plan(plan, path)

@@ -17,10 +17,9 @@ from typing import TYPE_CHECKING
 from experiments.extras import require
 from experiments.study.attempt import Attempt
 from experiments.study.runs import Run
-from experiments.study.solver import Options, Solver
+from experiments.study.solver import AnyProblem, Options, Solver
 from experiments.study.worker import Worker
 from shopfloor.errors import InputError
-from shopfloor.shop import Shop
 from shopfloor.wording import show
 
 if TYPE_CHECKING:
@@ -135,7 +134,7 @@ def _collect(future: Future) -> Attempt | None:
 class _Call:
     """A run as one object, because Dask would search plain arguments for tasks of its own."""
 
-    def __init__(self, study: str, solver: Solver, shop: Shop, options: Options) -> None:
+    def __init__(self, study: str, solver: Solver, shop: AnyProblem, options: Options) -> None:
         self._study, self._arguments = study, (solver, shop, options)
 
     def __call__(self) -> Attempt:

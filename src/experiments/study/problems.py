@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from experiments.study.best_known import best_known_for, read_best_known
+from experiments.study.solver import AnyProblem
 from experiments.study.spec import SHAPE_KEYS, ProblemSet, Spec
 from experiments.study.variants import STANDARD, apply_variant
 from shopfloor.errors import InputError
@@ -19,7 +20,7 @@ from shopfloor.wording import show
 @dataclass(frozen=True, kw_only=True)
 class Problem:
     label: str
-    shop: Shop
+    shop: AnyProblem
     entry: ProblemSet
     best_known: float | None = None
 
@@ -41,7 +42,12 @@ def load_problems(spec: Spec, data: Path | None) -> list[Problem]:
         for path in found:
             label = path.stem if stems[path.stem] == 1 else Path(os.path.relpath(path, root)).as_posix()
             known = best_known_for(path, best_known)
-            problems += _variants(Problem(label=label, shop=read_problem(path), entry=entry, best_known=known), path)
+            for stations in entry.stations:
+                shop = read_problem(path, stations=stations)
+                problem = Problem(label=label, shop=shop, entry=entry, best_known=known)
+                if stations is not None:
+                    problem = replace(problem, label=f"{label} x{stations}", best_known=None)
+                problems += _variants(problem, path)
         for recipe in entry.recipes:
             problems += _variants(_generated(entry, recipe), None)
     return problems
@@ -49,6 +55,9 @@ def load_problems(spec: Spec, data: Path | None) -> list[Problem]:
 
 def _variants(problem: Problem, path: Path | None) -> list[Problem]:
     def changed(name: str) -> Problem:
+        if not isinstance(problem.shop, Shop):
+            cause = f"the variant {show(name)} is for shops, and {show(problem.label)} is none"
+            raise InputError(cause, "Leave variants out.", place=problem.entry.place)
         shop = apply_variant(problem.shop, name, path)
         return replace(problem, label=f"{problem.label} {name}", shop=shop, best_known=None)
 

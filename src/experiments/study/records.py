@@ -29,10 +29,11 @@ class RunRecord:
     error: str = ""
     value: float | None = None
     makespan: int | None = None
+    """A line's cycle time stands here, and its bound in `makespan_bound`."""
     cost: float | None = None
     makespan_bound: int | None = None
     best_known: float | None = None
-    """Only for the objective makespan, without cobots."""
+    """Only for the objective makespan without cobots, or for a line with its file's own."""
     seconds: float = 0.0
     mining_seconds: float = 0.0
     iterations: int = 0

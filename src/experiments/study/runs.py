@@ -9,11 +9,9 @@ from typing import Any
 
 from experiments.study.problems import Problem
 from experiments.study.records import RunRecord
-from experiments.study.solver import Solver
+from experiments.study.solver import AnyProblem, Solver
 from experiments.study.spec import FILES_OWN, Method, Spec
 from shopfloor.errors import InputError
-from shopfloor.goals import choose_objective, count_cobots
-from shopfloor.shop import Shop
 from shopfloor.wording import show
 
 _KEY_VERSION = "0.1.0"
@@ -22,7 +20,7 @@ _KEY_VERSION = "0.1.0"
 
 @dataclass(frozen=True, kw_only=True)
 class Run:
-    shop: Shop
+    shop: AnyProblem
     digest: str
     options: dict[str, Any]
     blank: RunRecord
@@ -65,14 +63,16 @@ def _run(problem: Problem, digest: str, objective: str | None, cobots: str, meth
     shop = problem.shop
     place = f"{problem.entry.place}, problem {show(problem.label)}"
     try:
-        count, goal = count_cobots(shop, None if cobots == FILES_OWN else cobots), choose_objective(shop, objective)
+        count, goal = solver.aim(shop, None if cobots == FILES_OWN else cobots, objective)
         place = f"method {show(method.label)}"
         options = solver.settle(shop, method.options | {"cobots": count, "objective": objective})
     except InputError as error:
         raise InputError(error.cause, error.cure, place=", ".join(filter(None, [place, error.place]))) from None
+    # A shop's best-known makespan is for no cobots, and a line's cycle time for those of its file.
+    as_published = count == {"makespan": 0, "cycle_time": shop.cobots}.get(goal.name)
     blank = RunRecord(
         problem=problem.label,
-        tasks=sum(len(order.tasks) for order in shop.orders),
+        tasks=solver.count_tasks(shop),
         cobots=cobots,
         cobot_count=count,
         objective=str(objective) if goal.name == "weighted" else goal.name,
@@ -84,6 +84,6 @@ def _run(problem: Problem, digest: str, objective: str | None, cobots: str, meth
         threads=options["threads"],
         seed=0,
         status="failed",
-        best_known=problem.best_known if count == 0 and goal.name == "makespan" else None,
+        best_known=problem.best_known if as_published else None,
     )
     return Run(shop=shop, digest=digest, options=options, blank=blank)

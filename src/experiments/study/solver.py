@@ -1,11 +1,16 @@
-"""What a study needs from whoever plans a shop."""
+"""What a study needs from whoever plans a problem."""
 
 from collections.abc import Collection, Mapping
 from typing import Any, Protocol
 
+from shopfloor.line.line import Line
+from shopfloor.line.plan import LinePlan
+from shopfloor.objective import Objective
 from shopfloor.plan import Plan
 from shopfloor.shop import Shop
 
+AnyProblem = Shop | Line
+AnyPlan = Plan | LinePlan
 Options = Mapping[str, Any]
 """Keywords for one run, as plain data."""
 
@@ -20,14 +25,20 @@ class Solver(Protocol):
 
     def takes_guide(self, algorithm: str) -> bool: ...
 
-    def settle(self, shop: Shop, options: Options) -> dict[str, Any]:
+    def aim(self, shop: AnyProblem, cobots: str | None, objective: str | None) -> tuple[int, Objective]:
+        """The count of cobots and the objective that a spec's words mean for this problem. Raises InputError."""
+        ...
+
+    def count_tasks(self, shop: AnyProblem) -> int: ...
+
+    def settle(self, shop: AnyProblem, options: Options) -> dict[str, Any]:
         """The options with every default filled in, so that equal runs have equal options. Raises InputError."""
         ...
 
-    def prepare(self, shop: Shop, options: Options) -> None:
+    def prepare(self, shop: AnyProblem, options: Options) -> None:
         """Import and compile what a run with these settled options needs."""
         ...
 
-    def solve(self, shop: Shop, options: Options) -> Plan | None:
+    def solve(self, shop: AnyProblem, options: Options) -> AnyPlan | None:
         """The checked best plan of a complete run, or None if it found none."""
         ...

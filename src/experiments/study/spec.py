@@ -27,7 +27,7 @@ _TOP_KEYS = (
     *("algorithms", "guides", "methods", "baseline", "best_known", "problems"),
 )
 _GENERATOR_KEYS = ("generator_seeds", "tasks", "workstations", "costs", *SHAPE_KEYS)
-_PROBLEM_KEYS = ("files", "generate", *_GENERATOR_KEYS, "variants", "objective", "cobots")
+_PROBLEM_KEYS = ("files", "stations", "generate", *_GENERATOR_KEYS, "variants", "objective", "cobots")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,6 +42,8 @@ class ProblemSet:
 
     place: str
     files: tuple[str, ...]
+    stations: tuple[int | None, ...]
+    """Each file is read with each of them; None stands for its own."""
     generate: str | None
     recipes: tuple[dict[str, Any], ...]
     variants: tuple[str, ...]
@@ -142,9 +144,12 @@ def _problem_set(entry: Table, top: Table) -> ProblemSet:
     for key in _GENERATOR_KEYS:
         if key in entry and "files" in entry:
             raise entry.error(key, "this applies only to generated problems", "Remove it.")
+    if "stations" in entry and "generate" in entry:
+        raise entry.error("stations", "this applies only to the files of lines", "Write workstations.")
     return ProblemSet(
         place=entry.place,
         files=entry.several("files", text),
+        stations=entry.several("stations", whole) or (None,),
         generate=entry.one("generate", text),
         recipes=_recipes(entry) if "generate" in entry else (),
         variants=entry.several("variants", variant) or (STANDARD,),

@@ -93,10 +93,13 @@ def _record(blank: RunRecord, document: dict[str, Any]) -> RunRecord:
     if record.status != "done":
         return record
     plan = document["plan"]
+    span = "cycle_time" if "cycle_time" in plan else "makespan"
     return replace(
         record,
         value=plan["objective"]["value"],
         progress=tuple((seconds, value) for seconds, value in plan["run"]["progress"]),
-        **{name: plan[name] for name in ("makespan", "cost", "makespan_bound")},
+        makespan=plan[span],
+        makespan_bound=plan.get(f"{span}_bound"),
+        cost=plan.get("cost"),
         **{name: plan["run"][name] for name in ("seconds", "mining_seconds", "iterations", "moves", "stopped_by")},
     )

@@ -14,8 +14,7 @@ from queue import SimpleQueue
 from typing import IO, Any, NoReturn, cast
 
 from experiments.study.attempt import Attempt, attempt_run, prepare_run
-from experiments.study.solver import Options, Solver
-from shopfloor.shop import Shop
+from experiments.study.solver import AnyProblem, Options, Solver
 
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS", "NUMEXPR_NUM_THREADS"), "1"
@@ -41,10 +40,10 @@ class Worker:
     def alive(self) -> bool:
         return self._process.poll() is None
 
-    def prepare(self, solver: Solver, shop: Shop, options: Options) -> None:
+    def prepare(self, solver: Solver, shop: AnyProblem, options: Options) -> None:
         self._call(prepare_run, solver, shop, options)
 
-    def attempt(self, solver: Solver, shop: Shop, options: Options, cpus: Collection[int] = ()) -> Attempt:
+    def attempt(self, solver: Solver, shop: AnyProblem, options: Options, cpus: Collection[int] = ()) -> Attempt:
         if answer := self._call(attempt_run, solver, shop, options, cpus):
             return answer
         status = self._process.wait()

@@ -1,0 +1,117 @@
+"""Assembly lines, as a `Kind`."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from cobotshop.kinds import line_searches
+from cobotshop.kinds.protocol import Measures, Range, Row, Section
+from memetic.guide import Guide, Weights
+from shopfloor.checker import Violation
+from shopfloor.errors import InputError
+from shopfloor.line.line import Line
+from shopfloor.line.plan import CYCLE_TIME, LinePlan
+from shopfloor.objective import Objective
+
+if TYPE_CHECKING:
+    import numpy as np
+    import pandas as pd
+
+    from cobotshop.result import Result
+
+NOUN, SPAN = "line", "cycle_time"
+PROBLEM, PLAN = Line, LinePlan
+ALGORITHMS = line_searches.ALGORITHMS
+GUIDES: tuple[str, ...] = ("mined", "none")
+
+
+def count_cobots(line: Line, wanted: int | str | None) -> int:
+    from shopfloor.line.goals import count_line_cobots
+
+    return count_line_cobots(line, wanted)
+
+
+def cobot_counts(line: Line) -> range:
+    return range(int(any(task.human is None for task in line.tasks)), line.stations + 1)
+
+
+def choose_objective(
+    line: Line, text: str | None, *, makespan_range: Range | None, cost_range: Range | None
+) -> Objective:
+    if text is not None and str(text).strip().lower() not in ("cycle_time", "cycle-time", "cycle time"):
+        raise InputError(f"{text!r} is not for a line", "Use cycle_time, or leave it out.", place="objective")
+    for name, given in (("makespan range", makespan_range), ("cost range", cost_range)):
+        if given is not None:
+            raise InputError("a line is judged by its cycle time alone", "Leave the range out.", place=name)
+    return CYCLE_TIME
+
+
+def with_split(line: Line) -> Line:
+    raise InputError("a line's task is done whole, at one station", "Leave it out.", place="split")
+
+
+def refuse_hopeless(line: Line, cobots: int) -> None:
+    """Any count that `count_cobots` accepts has a plan: all tasks in a row at one station."""
+
+
+def make_guide(name: str) -> Guide | None:
+    from mining.guides import make_line_guide
+
+    return make_line_guide(name)
+
+
+def station_weights(line: Line, weights: Weights) -> dict[str, np.ndarray]:
+    from memetic.drawing import checked_weights
+
+    return {name: checked_weights(weights, name, line.stations) for name in ("cobot_to", "cobot_from")}
+
+
+def judged(plan: LinePlan, objective: Objective) -> LinePlan:
+    return plan
+
+
+def with_bound(line: Line, plan: LinePlan, cobots: int) -> LinePlan:
+    from shopfloor.line.bounds import cycle_time_bound
+
+    return replace(plan, cycle_time_bound=cycle_time_bound(line, cobots))
+
+
+def check(line: Line, plan: LinePlan, *, cobots: int | None = None, split: bool = False) -> list[Violation]:
+    from shopfloor.line.checker import check_line
+
+    return check_line(with_split(line) if split else line, plan, cobots=cobots)
+
+
+def placed_cobots(line: Line, plan: LinePlan) -> tuple[str, ...]:
+    return tuple(map(str, plan.cobots))
+
+
+def measures(line: Line, plan: LinePlan) -> Measures:
+    return Measures(plan.cycle_time)
+
+
+def log(line: Line, plans: Sequence[LinePlan]) -> pd.DataFrame:
+    from eventlogs.lines import line_log
+
+    return line_log(line, plans)
+
+
+def sizes(line: Line) -> dict[str, int]:
+    return {"task": len(line.tasks), "station": line.stations}
+
+
+def summary(result: Result[Line, LinePlan]) -> tuple[list[Row], list[Section]]:
+    from cobotshop.cli.line_summary import line_summary
+
+    return line_summary(result)
+
+
+def write_report(result: Result[Line, LinePlan], folder: Path, title: str) -> list[Path]:
+    from cobotshop.gain import balance_without_cobots
+    from cobotshop.report.line import write_line_report
+
+    plain, method = balance_without_cobots(result)
+    return write_line_report(result, folder, title=title, plain=plain, method=method)

@@ -1,0 +1,93 @@
+"""What differs between the kinds of problem."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple, Protocol, TypeVar
+
+from cobotshop.algorithms import Algorithm
+from memetic.guide import Guide, Weights
+from memetic.outcome import P
+from shopfloor.checker import Violation
+from shopfloor.objective import Objective
+
+if TYPE_CHECKING:
+    import numpy as np
+    import pandas as pd
+
+    from cobotshop.result import Result
+
+S = TypeVar("S")
+"""A problem of some kind."""
+Range = tuple[float, float]
+Row = tuple[str, str]
+Section = tuple[str, list[Row]]
+
+
+class Measures(NamedTuple):
+    """A plan's figures. `span` is the makespan, or what stands for it; None marks a figure that the problem lacks."""
+
+    span: int
+    cost: float | None = None
+    tardiness: float | None = None
+
+
+class Kind(Protocol[S, P]):
+    """Its functions raise InputError for what the kind does not offer, and import slow libraries when called."""
+
+    NOUN: str
+    SPAN: str
+    """What plan.json calls `Measures.span`."""
+    PROBLEM: type[S]
+    PLAN: type[P]
+    ALGORITHMS: dict[str, Algorithm]
+    GUIDES: tuple[str, ...]
+
+    # What the user may ask for
+
+    def count_cobots(self, problem: S, wanted: int | str | None, /) -> int: ...
+
+    def cobot_counts(self, problem: S, /) -> range:
+        """The counts that a sweep may try."""
+
+    def choose_objective(
+        self, problem: S, text: str | None, /, *, makespan_range: Range | None, cost_range: Range | None
+    ) -> Objective: ...
+
+    def with_split(self, problem: S, /) -> S: ...
+
+    # Searching
+
+    def refuse_hopeless(self, problem: S, cobots: int, /) -> None:
+        """Say why no plan can exist, where that is plain before a search."""
+
+    def make_guide(self, name: str, /) -> Guide | None: ...
+
+    def station_weights(self, problem: S, weights: Weights, /) -> dict[str, np.ndarray]:
+        """Those of a guide's weights that have an entry for each workstation, checked, by their names in `Weights`."""
+
+    def judged(self, plan: P, objective: Objective, /) -> P:
+        """An earlier plan, valued by this run's objective."""
+
+    def with_bound(self, problem: S, plan: P, cobots: int, /) -> P: ...
+
+    # Plans
+
+    def check(self, problem: S, plan: P, /, *, cobots: int | None = None, split: bool = False) -> list[Violation]: ...
+
+    def placed_cobots(self, problem: S, plan: P, /) -> tuple[str, ...]: ...
+
+    def measures(self, problem: S, plan: P, /) -> Measures: ...
+
+    def log(self, problem: S, plans: Sequence[P], /) -> pd.DataFrame: ...
+
+    # Telling the user
+
+    def sizes(self, problem: S, /) -> dict[str, int]:
+        """How many there are of each part, by its noun."""
+
+    def summary(self, result: Result[S, P], /) -> tuple[list[Row], list[Section]]:
+        """For the terminal: the answer, and the evidence for it."""
+
+    def write_report(self, result: Result[S, P], folder: Path, title: str, /) -> list[Path]: ...

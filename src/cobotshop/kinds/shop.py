@@ -1,0 +1,88 @@
+"""Job shops, as a `Kind`."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from cobotshop import algorithms, savings, wording
+from cobotshop.kinds import shop_searches
+from cobotshop.kinds.protocol import Measures, Row, Section
+from memetic.guide import Guide, Weights
+from shopfloor import checker, goals
+from shopfloor.plan import Plan
+from shopfloor.shop import Shop
+
+if TYPE_CHECKING:
+    import numpy as np
+    import pandas as pd
+
+    from cobotshop.result import Result
+
+NOUN, SPAN = "shop", "makespan"
+PROBLEM, PLAN = Shop, Plan
+ALGORITHMS = shop_searches.ALGORITHMS
+GUIDES: tuple[str, ...] = algorithms.GUIDES
+
+count_cobots = goals.count_cobots
+choose_objective = goals.choose_objective
+with_split = Shop.with_split
+judged = Plan.judged_by
+check = checker.check
+placed_cobots = savings.placed_cobots
+sizes = wording.shop_sizes
+
+
+def cobot_counts(shop: Shop) -> range:
+    return range(sum(station.cobot == "allowed" for station in shop.workstations) + 1)
+
+
+def refuse_hopeless(shop: Shop, cobots: int) -> None:
+    from shopfloor.fit import explain_misfits
+
+    explain_misfits(shop, cobots)
+
+
+def make_guide(name: str) -> Guide | None:
+    from mining import guides
+
+    return guides.make_guide(name)
+
+
+def station_weights(shop: Shop, weights: Weights) -> dict[str, np.ndarray]:
+    from memetic.shop.advice import take_advice
+    from shopfloor.table import tabulate
+
+    advice = take_advice(tabulate(shop), weights)
+    return {name: getattr(advice, name) for name in ("cobot_to", "cobot_from", "workstation")}
+
+
+def with_bound(shop: Shop, plan: Plan, cobots: int) -> Plan:
+    from shopfloor.bounds import makespan_bound
+
+    return replace(plan, makespan_bound=makespan_bound(shop, cobots))
+
+
+def measures(shop: Shop, plan: Plan) -> Measures:
+    return Measures(plan.makespan, plan.cost, plan.tardiness if shop.has_due_dates else None)
+
+
+def log(shop: Shop, plans: Sequence[Plan]) -> pd.DataFrame:
+    from eventlogs.plans import plans_to_log
+
+    return plans_to_log(shop, plans)
+
+
+def summary(result: Result[Shop, Plan]) -> tuple[list[Row], list[Section]]:
+    from cobotshop.cli.summary import shop_summary
+
+    return shop_summary(result)
+
+
+def write_report(result: Result[Shop, Plan], folder: Path, title: str) -> list[Path]:
+    from cobotshop.gain import measure_gain
+    from cobotshop.report import write_plan_report
+
+    return write_plan_report(result, folder, title=title, gain=measure_gain(result))
