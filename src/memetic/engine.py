@@ -1,5 +1,6 @@
 """What the memetic loop needs from a kind of problem."""
 
+import math
 from dataclasses import dataclass
 from typing import Protocol, TypeVar
 
@@ -7,6 +8,8 @@ import numpy as np
 
 from memetic.budget import Budget
 from memetic.guide import Guide
+
+POPULATION_RANGE = (2, 30)
 
 
 class Scored(Protocol):
@@ -37,6 +40,15 @@ class Pace:
 
     population: int
     moves: int  # of local search for each individual
+
+
+def within(number: float, least: int, most: int) -> int:
+    return max(least, min(most, round(number)))
+
+
+def counted_population(budget: Budget) -> int:
+    """For a run of so many iterations."""
+    return within(math.sqrt(budget.iterations or 0) / 2, *POPULATION_RANGE)
 
 
 @dataclass(frozen=True)

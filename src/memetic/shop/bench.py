@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from memetic.dice import new_dice
+from memetic.drawing import draw_on_log_scale
 from memetic.engine import Job
 from memetic.shop.annealing.furnace import Furnace
 from memetic.shop.balancing import Loads, balance
@@ -15,7 +16,6 @@ from memetic.shop.memory import new_memory
 from memetic.shop.model import Model
 from memetic.shop.schedule import new_schedule
 from memetic.shop.tabu import tabu_search
-from memetic.shop.tuning import draw_on_log_scale
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from memetic.budget import Budget
-from memetic.engine import Job, Pace
+from memetic.engine import POPULATION_RANGE, Job, Pace, counted_population, within
 from memetic.guide import Guide
 from memetic.jit import is_cached
 from memetic.shop.advice import Advice, take_advice
@@ -24,8 +24,6 @@ from memetic.shop.variation import draft_child
 from shopfloor.objective import Objective
 from shopfloor.plan import Plan
 from shopfloor.shop import Shop
-
-POPULATION_RANGE = (2, 30)
 
 
 class ShopEngine:
@@ -55,16 +53,16 @@ class ShopEngine:
         tasks, tuning = len(self.model.table.amount), self.model.tuning
         annealed = self.model.rules is not None
         if budget.iterations is not None or budget.seconds is None:
-            population = _within(math.sqrt(budget.iterations or 0) / 2, *POPULATION_RANGE)
+            population = counted_population(budget)
             return Pace(
-                population, moves=_within(20 * tasks, 200, 5000) * (tuning.counted_annealing_depth if annealed else 1)
+                population, moves=within(20 * tasks, 200, 5000) * (tuning.counted_annealing_depth if annealed else 1)
             )
         # A model of the machine, not a measurement, so that the same options always give the same pace.
         longer = tuning.annealing_depth if annealed else 1
         moves = budget.seconds * threads * 5e7 / (tasks + 100) / longer
-        population = _within(tuning.population_factor * math.sqrt(moves / tasks), *POPULATION_RANGE)
+        population = within(tuning.population_factor * math.sqrt(moves / tasks), *POPULATION_RANGE)
         depth = max(moves / (population * tuning.generations), min(tuning.least_depth * tasks, moves / 16))
-        return Pace(population, moves=longer * _within(depth, 100, 1000 * tasks))
+        return Pace(population, moves=longer * within(depth, 100, 1000 * tasks))
 
     def seed(self, number: int, job: Job) -> Individual:
         bench = self._bench(job)
@@ -95,10 +93,6 @@ class ShopEngine:
             self._thread.bench = Bench(self.model)
         self._thread.bench.halt = job.halt
         return self._thread.bench
-
-
-def _within(number: float, least: int, most: int) -> int:
-    return max(least, min(most, round(number)))
 
 
 def compile_kernels(*, annealing: bool = False, on_compile: Callable[[], None] = lambda: None) -> None:

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from memetic.shop.advice import Advice, draw
+from memetic.drawing import draw, draw_on_log_scale
+from memetic.shop.advice import Advice
 from memetic.shop.bench import Bench
 from memetic.shop.model import Model
-from memetic.shop.tuning import draw_on_log_scale
 
 
 def draw_sharpness(model: Model, rng: np.random.Generator) -> float:

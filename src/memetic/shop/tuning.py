@@ -2,8 +2,6 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 
 @dataclass(frozen=True)
 class Tuning:
@@ -65,7 +63,3 @@ class Tuning:
     least_blend: float = 0.3  # the father's share
     most_blend: float = 0.5
     blend_spread: float = 0.3  # between orders
-
-
-def draw_on_log_scale(rng: np.random.Generator, least: float, most: float) -> float:
-    return float(np.exp(rng.uniform(np.log(least), np.log(most))))

@@ -4,7 +4,8 @@ import math
 
 import numpy as np
 
-from memetic.shop.advice import Advice, draw
+from memetic.drawing import draw
+from memetic.shop.advice import Advice
 from memetic.shop.bench import Bench, Draft
 from memetic.shop.dispatch import Choices
 from memetic.shop.individual import Individual

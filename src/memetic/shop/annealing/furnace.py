@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from memetic.dice import new_dice
+from memetic.drawing import draw_on_log_scale
 from memetic.engine import Job
 from memetic.shop.annealing import search
 from memetic.shop.annealing.rules import NO_FAMILY, Rules
@@ -13,7 +14,6 @@ from memetic.shop.annealing.trial import new_trial
 from memetic.shop.individual import Individual
 from memetic.shop.layout import GENE
 from memetic.shop.model import Model
-from memetic.shop.tuning import draw_on_log_scale
 
 
 class Furnace:

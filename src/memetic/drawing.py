@@ -1,0 +1,37 @@
+"""Random choices outside the kernels, and the weights that a guide gives them."""
+
+import numpy as np
+
+from memetic.guide import Weights
+from shopfloor.errors import InputError
+
+
+def draw_on_log_scale(rng: np.random.Generator, least: float, most: float) -> float:
+    return float(np.exp(rng.uniform(np.log(least), np.log(most))))
+
+
+def draw(candidates: np.ndarray, weights: np.ndarray, rng: np.random.Generator) -> int:
+    """One of the candidates, by their entries in `weights`; any of them if those are all 0."""
+    reach = np.cumsum(weights[candidates])
+    if not reach[-1] > 0:
+        return int(candidates[int(rng.random() * len(candidates))])
+    return int(candidates[np.searchsorted(reach[:-1], rng.random() * reach[-1], side="right")])
+
+
+def checked_weights(weights: Weights, name: str, *shape: int) -> np.ndarray:
+    """One array of a guide's answer, scaled to at most 1; uniform if it gave none."""
+    if not isinstance(weights, Weights):
+        raise InputError(f"the guide gave {type(weights).__name__}", "Let `advise` return cobotshop.Weights.")
+    given = getattr(weights, name)
+    if given is None:
+        return np.ones(shape)
+    cure = f"Give {' x '.join(map(str, shape))} finite numbers, none negative."
+    try:
+        array = np.array(given, dtype=np.float64)
+    except (TypeError, ValueError):
+        raise InputError(f"the guide's `{name}` weights are not numbers", cure) from None
+    if array.shape != shape:
+        raise InputError(f"the guide's `{name}` weights have the shape {array.shape}", cure)
+    if not (np.isfinite(array).all() and (array >= 0).all()):
+        raise InputError(f"the guide's `{name}` weights hold a negative or endless number, or NaN", cure)
+    return array / (array.max() or 1.0)

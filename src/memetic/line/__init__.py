@@ -1,0 +1,1 @@
+"""The kernels and the engine for assembly lines."""

@@ -1,0 +1,209 @@
+"""Simulated annealing towards a cycle one unit shorter than the best: it drives the stations' overloads to nothing."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from memetic.dice import chance, roll
+from memetic.jit import inline, kernel, signed, step
+from memetic.line.balance import Balance, book, clear, cycle_time, least_time, station_time
+from memetic.line.layout import Layout
+
+NONE = -1
+
+
+class Course(NamedTuple):
+    moves: int
+    bound: int
+    heat: float  # the first temperature, in units of time
+    cooling: float  # its factor for each move
+    curve: float  # an overload counts itself plus this times its square, so that several small ones beat one large
+
+
+class Walk(NamedTuple):
+    """Working arrays."""
+
+    members: np.ndarray  # [station, :size]: its tasks
+    place: np.ndarray  # each task's place among them
+    moved: np.ndarray  # the tasks of the present move
+    best_station_of: np.ndarray
+    best_cobots: np.ndarray
+    dice: np.ndarray
+
+
+def new_walk(layout: Layout) -> Walk:
+    tasks = len(layout.tasks)
+    return Walk(
+        members=np.zeros((layout.stations, tasks), np.int32),
+        place=np.zeros(tasks, np.int32),
+        moved=np.zeros(4, np.int64),
+        best_station_of=np.zeros(tasks, np.int64),
+        best_cobots=np.zeros(layout.stations, np.uint8),
+        dice=np.ones(1, np.uint64),
+    )
+
+
+@inline
+def _strain(time: int, goal: int, course: Course) -> float:
+    overload = float(max(0, time - goal))
+    return overload * (1 + course.curve * overload)
+
+
+@inline
+def _station_strain(layout: Layout, balance: Balance, station: int, goal: int, course: Course) -> float:
+    if not balance.cobots[station] or balance.stations[station].human <= goal:
+        return _strain(balance.stations[station].human, goal, course)
+    return _strain(station_time(layout, balance, station), goal, course)
+
+
+@inline
+def _window(layout: Layout, balance: Balance, task: int) -> tuple[int, int]:
+    """The first and last station that its predecessors and successors leave it."""
+    record, first, last = layout.tasks[task], 0, layout.stations - 1
+    for link in range(record.preds_from, record.preds_to):
+        first = max(first, balance.station_of[layout.links[link]])
+    for link in range(record.succs_from, record.succs_to):
+        last = min(last, balance.station_of[layout.links[link]])
+    return first, last
+
+
+@inline
+def _enrol(balance: Balance, walk: Walk, task: int, station: int) -> None:
+    walk.place[task] = balance.stations[station].size
+    walk.members[station, walk.place[task]] = task
+    balance.stations[station].size += 1
+
+
+@inline
+def _strike_off(balance: Balance, walk: Walk, task: int, station: int) -> None:
+    balance.stations[station].size -= 1
+    last = walk.members[station, balance.stations[station].size]
+    walk.members[station, walk.place[task]], walk.place[last] = last, walk.place[task]
+
+
+@inline
+def _cross(layout: Layout, balance: Balance, walk: Walk, count: int, one: int, other: int) -> None:
+    """Takes each moved task to the other of two stations. A second call undoes it."""
+    for index in range(count):
+        task = walk.moved[index]
+        book(layout, balance, task, balance.station_of[task], -1)
+        balance.station_of[task] = one + other - balance.station_of[task]
+        book(layout, balance, task, balance.station_of[task], 1)
+
+
+@inline
+def _draw_company(balance: Balance, walk: Walk, one: int, other: int) -> int:
+    """Adds up to three tasks of the two stations to the move. Gives its size."""
+    count, wanted = 1, (1, 2, 2, 2, 2, 3, 3, 4)[roll(walk.dice, 8)]
+    for turn in range(1, wanted):
+        station = other if turn == 1 or roll(walk.dice, 2) else one
+        if balance.stations[station].size:
+            task, fresh = walk.members[station, roll(walk.dice, balance.stations[station].size)], True
+            for index in range(count):
+                fresh &= walk.moved[index] != task
+            if fresh:
+                walk.moved[count] = task
+                count += 1
+    return count
+
+
+@inline
+def _accept(layout: Layout, balance: Balance, one: int, other: int, goal: int, slack: float, course: Course) -> bool:
+    """Whether two changed stations strain no more than before plus `slack`; if so, that is noted."""
+    allowed = balance.stations[one].strain + balance.stations[other].strain + slack
+    least_other = _strain(least_time(balance, other), goal, course)
+    if _strain(least_time(balance, one), goal, course) + least_other > allowed:
+        return False
+    first = _station_strain(layout, balance, one, goal, course)
+    if first + least_other > allowed:
+        return False
+    second = _station_strain(layout, balance, other, goal, course)
+    if first + second > allowed:
+        return False
+    balance.stations[one].strain, balance.stations[other].strain = first, second
+    return True
+
+
+@inline
+def _exchange_tasks(layout: Layout, balance: Balance, walk: Walk, goal: int, heat: float, course: Course) -> bool:
+    task = walk.moved[0] = roll(walk.dice, len(layout.tasks))
+    one = balance.station_of[task]
+    first, last = _window(layout, balance, task)
+    if first == last:  # it may still go next door, with the task that ties it
+        first, last = max(0, one - 1), min(layout.stations - 1, one + 1)
+    other = first + roll(walk.dice, last - first)
+    other += other >= one
+    count = _draw_company(balance, walk, one, other)
+    _cross(layout, balance, walk, count, one, other)
+    sound = True
+    for index in range(count):
+        first, last = _window(layout, balance, walk.moved[index])
+        if not first <= balance.station_of[walk.moved[index]] <= last:
+            sound = False
+            break
+    if not (sound and _accept(layout, balance, one, other, goal, -heat * math.log(1 - chance(walk.dice)), course)):
+        _cross(layout, balance, walk, count, one, other)
+        return False
+    for index in range(count):
+        task = walk.moved[index]
+        _strike_off(balance, walk, task, one + other - balance.station_of[task])
+        _enrol(balance, walk, task, balance.station_of[task])
+    return True
+
+
+@step
+def _move_cobot(layout: Layout, balance: Balance, walk: Walk, goal: int, heat: float, course: Course) -> bool:
+    one, other = roll(walk.dice, layout.stations), roll(walk.dice, layout.stations)
+    cobots = balance.cobots
+    if cobots[one] == cobots[other]:
+        return False
+    cobots[one], cobots[other] = cobots[other], cobots[one]
+    if _accept(layout, balance, one, other, goal, -heat * math.log(1 - chance(walk.dice)), course):
+        return True
+    cobots[one], cobots[other] = cobots[other], cobots[one]
+    return False
+
+
+@step
+def _keep_as_best(layout: Layout, balance: Balance, walk: Walk, course: Course) -> int:
+    """Gives the cycle time, and measures each station's strain against one unit less."""
+    best = cycle_time(layout, balance)
+    for task in range(len(layout.tasks)):
+        walk.best_station_of[task] = balance.station_of[task]
+    for station in range(layout.stations):
+        walk.best_cobots[station] = balance.cobots[station]
+        balance.stations[station].strain = _station_strain(layout, balance, station, best - 1, course)
+    return best
+
+
+@inline
+def _find_strained(balance: Balance, suspect: int) -> int:
+    """A station that is overloaded, or NONE. The last one found mostly still is."""
+    if balance.stations[suspect].strain > 0:
+        return suspect
+    for station in range(len(balance.stations)):
+        if balance.stations[station].strain > 0:
+            return station
+    return NONE
+
+
+@kernel
+def anneal(layout: Layout, balance: Balance, walk: Walk, course: Course, halt: np.ndarray) -> tuple[int, int]:
+    """Searches from the balance, and leaves the best one in `walk`. Gives the moves made and its cycle time."""
+    clear(balance)
+    for task in range(len(layout.tasks)):
+        book(layout, balance, task, balance.station_of[task], 1)
+        _enrol(balance, walk, task, balance.station_of[task])
+    best, heat, moves, strained = _keep_as_best(layout, balance, walk, course), course.heat, 0, signed(0)
+    while moves < course.moves and best > course.bound and layout.stations > 1 and not halt[0]:
+        moves, heat = moves + 1, heat * course.cooling
+        if moves & 15:
+            changed = _exchange_tasks(layout, balance, walk, best - 1, heat, course)
+        else:
+            changed = _move_cobot(layout, balance, walk, best - 1, heat, course)
+        if changed:
+            strained = _find_strained(balance, strained)
+            if strained == NONE:
+                best, strained = _keep_as_best(layout, balance, walk, course), 0
+    return moves, best

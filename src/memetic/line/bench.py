@@ -1,0 +1,63 @@
+"""One thread's working arrays, and the kernels called on them."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from memetic.dice import new_dice
+from memetic.engine import Job
+from memetic.line.annealing import Course, anneal, new_walk
+from memetic.line.balance import new_balance, spell_out
+from memetic.line.filling import fill, respect_precedence
+from memetic.line.layout import NEVER, Layout
+from memetic.line.tuning import Tuning
+
+
+@dataclass(frozen=True, eq=False)
+class Individual:
+    """A balance. Before its local search, `loss` may be above its cycle time."""
+
+    station_of: np.ndarray = field(repr=False)
+    cobots: np.ndarray
+    loss: int
+    heat: float = 0.0
+    moves: int = 0
+    sound: bool = True
+
+    @property
+    def value(self) -> int:
+        return self.loss
+
+
+class Bench:
+    def __init__(self, layout: Layout, bound: int, tuning: Tuning) -> None:
+        self._layout, self._bound, self._tuning = layout, bound, tuning
+        self._balance, self._walk = new_balance(layout), new_walk(layout)
+        self._quickest = layout.tasks["time"].min(axis=1)
+
+    def fill(self, keys: np.ndarray, cobots: np.ndarray, guess: int) -> Individual:
+        """Fills the stations with the tasks in order of their keys, or as near to it as their predecessors allow."""
+        keys = keys.astype(np.float64)
+        respect_precedence(self._layout, keys)
+        self._balance.cobots[:] = cobots
+        enough = self._quickest.sum() if cobots.any() else self._layout.tasks["time"][:, 0].sum()
+        listed = np.argsort(keys, kind="stable")
+        cycle = fill(self._layout, self._balance, listed, self._bound - 1, int(enough), guess)
+        return Individual(self._balance.station_of.copy(), cobots, cycle)
+
+    def improve(self, draft: Individual, heat: float, job: Job) -> Individual:
+        tuning, walk, mean = self._tuning, self._walk, max(1.0, float(self._quickest.mean()))
+        self._load(draft)
+        walk.dice[:] = new_dice(job.rng)
+        course = Course(job.moves, self._bound, heat * mean, tuning.cooling ** (1 / job.moves), tuning.curve / mean)
+        moves, cycle = anneal(self._layout, self._balance, walk, course, job.halt)
+        return Individual(walk.best_station_of.copy(), walk.best_cobots.copy(), cycle, heat, moves, cycle < NEVER)
+
+    def modes_and_starts(self, individual: Individual) -> tuple[np.ndarray, np.ndarray]:
+        self._load(individual)
+        modes, starts = np.zeros((2, len(individual.station_of)), np.int64)
+        spell_out(self._layout, self._balance, modes, starts)
+        return modes, starts
+
+    def _load(self, individual: Individual) -> None:
+        self._balance.station_of[:], self._balance.cobots[:] = individual.station_of, individual.cobots
