@@ -4,7 +4,6 @@ from itertools import combinations
 
 import pandas as pd
 import pytest
-from shopfloor.formats.problem_json import write_problem
 
 import cobotshop
 from cobotshop.comparison import compare
@@ -15,7 +14,7 @@ from eventlogs.plans import plans_to_log
 from mining.conformance.alignment import Aligner
 from mining.conformance.precedence import Precedence, members
 from shopfloor.errors import InputError
-from shopfloor.formats import write_plan
+from shopfloor.formats import write_plan, write_problem
 from shopfloor.objective import Objective
 from shopfloor.plan import Lot, Plan
 from tests.support import shared_data

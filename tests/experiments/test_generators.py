@@ -50,7 +50,10 @@ def test_the_command_writes_the_same_shop_for_the_same_seed(kind, tmp_path):
 @pytest.mark.parametrize(
     ("kind", "options", "words"),
     [
-        ("line", {}, "not supported yet"),
+        ("cell", {}, "not supported yet"),
+        ("line", {"tasks": 5001}, "too many"),
+        ("line", {"costs": True}, "no costs"),
+        ("line", {"workstations": 2, "cobots": 3}, "more cobots than places"),
         ("shop", {"tasks": 301}, "size classes"),
         ("uneven", {"tasks": 0}, "tasks"),
         ("uneven", {"seed": -1}, "seed"),

@@ -93,7 +93,7 @@ def test_encodings_and_line_ends_change_nothing(read, encoding, line_end):
         (SHOP.replace("Fräse", "Фреза").replace("ä", "a").encode("cp1251"), "line 2: the byte 0xD4 is not UTF-8"),
         (SHOP.replace("/1", "/2"), "needs a newer cobotshop"),
         (SHOP.replace("cobotshop/", "cobotshop-plan/"), "a plan, not a problem"),
-        (SHOP.replace('"shop"', '"line"'), '"line" is not supported yet'),
+        (SHOP.replace('"shop"', '"lime"'), '"lime" is not known. Did you mean "line"'),
         (SHOP.replace('"shop"', '"cell"'), '"cell" is not supported yet'),
         (SHOP.replace(": 9,", ': 9, "duration": 1,'), 'id "T": the field "duration" appears twice'),
         (SHOP.replace(": 9,", ": NaN,"), 'task "T", field "duration": NaN is not a finite'),

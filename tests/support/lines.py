@@ -13,7 +13,7 @@ _HANDS = {"human": (0,), "robot": (1,), "together": (0, 1)}
 
 @st.composite
 def lines(draw, most_tasks=14, most_stations=5):
-    """Lines that can be planned with their own number of cobots. Tasks are listed in any order, and some take no time."""
+    """Lines that can be planned with their own number of cobots. Tasks come in any order; some take no time."""
     stations = draw(st.integers(1, most_stations))
     cobots = draw(st.integers(0, stations))
     tasks = []

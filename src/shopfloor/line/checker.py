@@ -1,59 +1,41 @@
 """Recomputes a line's plan from the rules. It shares no code with the solvers, so it can catch their mistakes."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from numbers import Integral
 
 from shopfloor.checker.violation import Violation
-from shopfloor.errors import InputError
 from shopfloor.line.goals import cobots_meant
-from shopfloor.line.line import MOST_STATIONS, Line, LineTask
+from shopfloor.line.line import Line, LineTask
 from shopfloor.line.plan import Assignment, LinePlan
-from shopfloor.values import whole
 from shopfloor.wording import show, show_some
 
 _HANDS = {"human": ("worker",), "robot": ("cobot",), "together": ("worker", "cobot")}
 
 
-def check_line(
-    line: Line, plan: LinePlan, *, cobots: int | str | None = None, stations: int | None = None
-) -> list[Violation]:
+def check_line(line: Line, plan: LinePlan, *, cobots: int | str | None = None) -> list[Violation]:
     """Every rule that `plan` breaks; none for a sound plan.
 
-    The limits are `cobots` and `stations`, else those that the plan's run records, else the line's.
+    The cobot limit is `cobots`, else the one that the plan's run records, else the line's.
     """
-    if stations is None:
-        stations = recorded_stations(plan) or line.stations
-    violations = list(_cobot_rules(plan, stations, _cobot_limit(line, plan, cobots, stations)))
+    violations = list(_cobot_rules(plan, line.stations, _cobot_limit(line, plan, cobots)))
     if fractional := [done for done in plan.tasks if not _is_whole(done)]:
         detail = "its station, start and end must be whole numbers"
         return violations + [_broken("whole numbers", done, detail) for done in fractional]
     violations += _each_task_once(line, plan)
     tasks, with_cobot = {task.id: task for task in line.tasks}, set(plan.cobots)
     for done in plan.tasks:
-        violations += _place_rules(done, stations, with_cobot)
+        violations += _place_rules(done, line.stations, with_cobot)
         if done.task in tasks:
             violations += _time_rules(done, tasks[done.task])
     return [*violations, *_precedence(line, plan), *_overlaps(plan), *_claims(plan)]
 
 
-def recorded_stations(plan: LinePlan) -> int | None:
-    """The number of stations that the plan's run was given, if it records one."""
-    options = plan.run.get("options")
-    if not isinstance(options, Mapping) or options.get("stations") is None:
-        return None
-    try:
-        return whole(1, MOST_STATIONS)(options["stations"])
-    except InputError as error:
-        error.place = 'the plan\'s field "run", option "stations"'
-        raise
-
-
-def _cobot_limit(line: Line, plan: LinePlan, cobots: int | str | None, stations: int) -> int:
+def _cobot_limit(line: Line, plan: LinePlan, cobots: int | str | None) -> int:
     if cobots is not None:
-        return cobots_meant(cobots, stations, "cobots")
+        return cobots_meant(cobots, line.stations, "cobots")
     if (recorded := plan.run.get("cobots")) is not None:
-        return cobots_meant(recorded, stations, 'the plan\'s field "run", field "cobots"')
+        return cobots_meant(recorded, line.stations, 'the plan\'s field "run", field "cobots"')
     return line.cobots
 
 
