@@ -1,20 +1,17 @@
 """The entry point of `--algorithm cp`. Importing it does not need OR-Tools."""
 
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import replace
 
+from experiments.exact.watching import Watch, watched
 from experiments.extras import require
 from memetic.budget import Budget
-from memetic.outcome import Outcome, Status
+from memetic.outcome import Outcome
 from shopfloor.checker import check
 from shopfloor.errors import InputError
 from shopfloor.objective import Objective
 from shopfloor.plan import Plan
 from shopfloor.shop import Shop
-
-Watch = Callable[[Status], None]
-WATCH_SECONDS = 0.1
 
 
 def prepare_cp(
@@ -31,20 +28,6 @@ def prepare_cp(
 
     def search(watch: Watch | None = None) -> Outcome:
         run = Run(budget, seed, threads)
-        # The solver blocks its thread, and only this one may call `watch` or gets Ctrl-C.
-        with ThreadPoolExecutor(1, thread_name_prefix="cp") as pool:
-            outcome = pool.submit(run.search, shop, objective, cobots, start)
-            try:
-                while not outcome.done():
-                    if watch:
-                        watch(run.status())
-                    wait([outcome], WATCH_SECONDS)
-            except KeyboardInterrupt:
-                pass
-            finally:
-                while not outcome.done():  # repeated, as a solver that is only just starting misses the request
-                    run.stop()
-                    wait([outcome], WATCH_SECONDS)
-            return outcome.result()
+        return watched(run, lambda: run.search(shop, objective, cobots, start), watch)
 
     return search

@@ -1,16 +1,26 @@
 """Selection, crossover and mutation."""
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from experiments.thesis.encoding import Code
 from memetic.dice import chance
 from memetic.jit import inline, kernel
 
 POPULATION = 100
 _LAST_KEY = math.nextafter(1.0, 0.0)
+
+
+class Genes(Protocol):
+    """What breeding must know of an encoding, which is a NamedTuple."""
+
+    @property
+    def integers(self) -> bool: ...
+
+    @property
+    def values(self) -> np.ndarray:
+        """For each gene, how many things it chooses from."""
 
 
 class Variation(NamedTuple):
@@ -35,7 +45,7 @@ def select(losses: np.ndarray, couples: int, rng: np.random.Generator) -> np.nda
 
 @kernel
 def breed(
-    code: Code, parents: np.ndarray, couples: np.ndarray, children: np.ndarray, dice: np.ndarray, variation: Variation
+    code: Genes, parents: np.ndarray, couples: np.ndarray, children: np.ndarray, dice: np.ndarray, variation: Variation
 ) -> None:
     """Each child has a row of `dice` to itself, so it does not matter which thread makes it."""
     for number in range(len(children)):
@@ -47,7 +57,7 @@ def breed(
 
 @inline
 def _cross(
-    code: Code, mother: np.ndarray, father: np.ndarray, child: np.ndarray, dice: np.ndarray, variation: Variation
+    code: Genes, mother: np.ndarray, father: np.ndarray, child: np.ndarray, dice: np.ndarray, variation: Variation
 ) -> None:
     """Uniform some-positions arithmetic crossover."""
     for gene in range(len(child)):
@@ -58,7 +68,7 @@ def _cross(
 
 
 @inline
-def _mutate(code: Code, genome: np.ndarray, dice: np.ndarray, strength: float) -> None:
+def _mutate(code: Genes, genome: np.ndarray, dice: np.ndarray, strength: float) -> None:
     """All-positions manipulator."""
     for gene in range(len(genome)):
         shift = strength * math.sqrt(-2 * math.log(1 - chance(dice))) * math.cos(2 * math.pi * chance(dice))

@@ -1,67 +1,75 @@
-"""One run of the genetic algorithm."""
+"""The generation loop of the genetic algorithm, for any encoding."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from concurrent.futures import Future
-from dataclasses import dataclass
+from typing import Any, Generic, Protocol
 
 import numpy as np
 
 from experiments.thesis.archive import Archive
-from experiments.thesis.breeding import POPULATION, VARIATION, breed, select
-from experiments.thesis.changes import Operator, new_operator
-from experiments.thesis.crew import Crew
-from experiments.thesis.encoding import SCORE, evaluate_all, new_code, random_genomes
-from experiments.thesis.lots import with_best_lots
-from experiments.thesis.neighbourhoods import Descent, descend, is_promising, new_descent
-from experiments.thesis.rules import rule_genomes
+from experiments.thesis.breeding import POPULATION, VARIATION, Genes, breed, select
+from experiments.thesis.crew import Threads
+from experiments.thesis.neighbourhoods import is_promising
 from memetic.budget import Budget
-from memetic.dice import new_dice
-from memetic.guide import Guide, Weights
-from memetic.outcome import Outcome, Status, StopReason
-from memetic.shop.advice import take_advice
-from memetic.shop.model import Model
-from mining.thesis_guides import GreedyGuide
-
-MINING_SHARE = 0.2
-"""Of a timed run: while the guide has had more, a new best plan waits to be mined."""
-LOT_SAMPLES = 3
+from memetic.outcome import Outcome, P, Status, StopReason
 
 
-@dataclass(frozen=True, kw_only=True)
-class Settings:
-    seed: int
-    threads: int
-    guide: Guide | None
-    neighbourhood_search: bool
-    integers: bool
-    intelligent: bool
-    rules: bool
+class Descent(Protocol):
+    """A neighbourhood search. `score` and `state` hold one record each, with its "loss" and its "evaluations"."""
+
+    @property
+    def genome(self) -> np.ndarray: ...
+
+    @property
+    def score(self) -> np.ndarray: ...
+
+    @property
+    def state(self) -> np.ndarray: ...
 
 
-class Run:
+Stint = Callable[[], bool]
+"""Takes a descent `crew.stint` evaluations further in the calling thread, and tells whether it is over."""
+
+
+class Generations(ABC, Generic[P]):
+    """One run. A subclass sets the attributes below; scores are records with a "loss", infinite until evaluated."""
+
+    crew: Threads[Any]
+    code: Genes
+    archive: Archive[P]
+    genomes: np.ndarray
+    scores: np.ndarray
+
     def __init__(
-        self, model: Model, budget: Budget, settings: Settings, watch: Callable[[Status], None] | None
+        self,
+        budget: Budget,
+        watch: Callable[[Status], None] | None,
+        *,
+        seed: int,
+        threads: int,
+        neighbourhood_search: bool,
     ) -> None:
-        self.model, self.budget, self.settings, self.watch = model, budget, settings, watch
-        self.crew = Crew(model, settings.threads, budget.seconds, self._report)
-        self.rng = np.random.default_rng(settings.seed)
-        code = new_code(model, integers=settings.integers)
-        self.genomes, self.scores = random_genomes(code, POPULATION, self.rng), _unscored()
-        self.code, self.moves = with_best_lots(model, code, self.genomes[:LOT_SAMPLES], self.crew.decoder)
-        self.archive = Archive(model, self.code)
-        self.operator = self._operator(Weights())
+        self.budget, self.watch, self.threads, self.neighbourhood_search = budget, watch, threads, neighbourhood_search
+        self.rng = np.random.default_rng(seed)
         self.descents: dict[Future[None], tuple[int, Descent]] = {}
-        self.generations = 0
-        self.mined_loss, self.mining_seconds, self.last_mining = np.inf, 0.0, 0.0
+        self.generations, self.moves, self.mining_seconds = 0, 0, 0.0
 
-    def evolve(self) -> Outcome:
+    @abstractmethod
+    def _evaluate(self, genomes: np.ndarray, scores: np.ndarray) -> None:
+        """Fills the scores. Any thread may call it."""
+
+    @abstractmethod
+    def _new_descent(self, genome: np.ndarray, score: np.void) -> tuple[Descent, Stint]: ...
+
+    def evolve(self) -> Outcome[P]:
         try:
             while (reason := self._reason_to_stop()) is None:
                 if self.generations:
                     self._next_generation()
                 else:
                     self._first_generation()
-                if self.settings.neighbourhood_search:
+                if self.neighbourhood_search:
                     self._search_neighbourhoods()
                 self.generations += 1
         except KeyboardInterrupt:
@@ -94,11 +102,6 @@ class Run:
         return "iterations" if done else None
 
     def _first_generation(self) -> None:
-        if self.settings.rules:
-            for number, genome in enumerate(rule_genomes(self.model, self.code)):
-                self.genomes[number] = genome
-                if self.crew.must_stop:
-                    break
         self._make_and_evaluate(0, lambda rows: None)
 
     def _next_generation(self) -> None:
@@ -106,7 +109,7 @@ class Run:
         couples = select(scores["loss"], POPULATION, self.rng)
         dice = self.rng.integers(1, 2**63, size=(POPULATION, 1), dtype=np.uint64)
         elite = scores["loss"].argmin()
-        self.scores, self.genomes = _unscored(), np.empty_like(parents)
+        self.scores, self.genomes = unscored(scores.dtype), np.empty_like(parents)
         self.genomes[0], self.scores[0] = parents[elite], scores[elite]
         self._make_and_evaluate(
             1, lambda rows: breed(self.code, parents, couples[rows], self.genomes[rows], dice[rows], VARIATION)
@@ -119,10 +122,10 @@ class Run:
                     return row - start
                 rows = slice(row, min(stop, row + self.crew.stint))
                 make(rows)
-                evaluate_all(self.model.layout, self.code, self.genomes[rows], self.scores[rows], self.crew.decoder)
+                self._evaluate(self.genomes[rows], self.scores[rows])
             return stop - start
 
-        share = -(-(POPULATION - first) // self.settings.threads)
+        share = -(-(POPULATION - first) // self.threads)
         jobs = [self.crew.submit(work, row, min(POPULATION, row + share)) for row in range(first, POPULATION, share)]
         for job in jobs:
             self.moves += self.crew.wait_for_any([job]).result()
@@ -137,7 +140,7 @@ class Run:
     def _search_neighbourhoods(self) -> None:
         """Searches around each promising newcomer, best first; the elite was searched when it was new."""
         # A run that must repeat takes its results in order, and so needs jobs in reserve to keep its threads busy.
-        in_order, threads = self.budget.iterations is not None, self.settings.threads
+        in_order, threads = self.budget.iterations is not None, self.threads
         room = 2 * threads - 1 if in_order else threads
         first = 1 if self.generations else 0
         newcomers = first + np.argsort(self.scores["loss"][first:], kind="stable")
@@ -148,15 +151,14 @@ class Run:
             if row is None or self.crew.must_stop or self.archive.reaches_bound():
                 return
             if is_promising(self.archive.value_of(self.scores[row]), self.archive.entries[0].value):
-                self._consult()
-                descent = new_descent(self.model, self.genomes[row], self.scores[row], new_dice(self.rng))
-                self.descents[self.crew.submit(self._descend, descent, self.operator)] = row, descent
+                descent, stint = self._new_descent(self.genomes[row], self.scores[row])
+                self.descents[self.crew.submit(self._descend, descent, stint)] = row, descent
 
-    def _descend(self, descent: Descent, operator: Operator) -> None:
+    def _descend(self, descent: Descent, stint: Stint) -> None:
         crew, over = self.crew, False
         while not (over or crew.must_stop):
             loss = descent.score["loss"][0]
-            over = descend(self.model.layout, self.code, operator, descent, crew.decoder, crew.stint)
+            over = stint()
             if descent.score["loss"][0] < loss:
                 self.archive.note(crew.seconds, descent.score[0])
 
@@ -168,31 +170,13 @@ class Run:
         self.moves += int(descent.state["evaluations"][0])
         del self.descents[job]
 
-    def _consult(self) -> None:
-        """Asks the guide if there is a new best plan. G needs no plan: it looks at the solution being changed."""
-        guide, began = self.settings.guide, self.crew.seconds
-        if guide is None or isinstance(guide, GreedyGuide) or self.archive.entries[0].loss >= self.mined_loss:
-            return
-        if self.settings.rules and not self.generations:
-            return
-        limit = self.budget.seconds if self.budget.iterations is None else None
-        if limit is not None and (self.mining_seconds > MINING_SHARE * began or began + self.last_mining > limit):
-            return
-        self.operator = self._operator(guide.advise(self.model.shop, self.archive.plans()))
-        self.mined_loss, self.last_mining = self.archive.entries[0].loss, self.crew.seconds - began
-        self.mining_seconds += self.last_mining
-
-    def _operator(self, weights: Weights) -> Operator:
-        advice = take_advice(self.model.table, weights)
-        return new_operator(self.model, advice, self.settings.guide, intelligent=self.settings.intelligent)
-
     def _report(self) -> None:
         if self.watch is not None:
             seconds = self.crew.seconds
             self.watch(Status(seconds, self.budget.spent(seconds, self.generations), self.archive.latest_value()))
 
 
-def _unscored() -> np.ndarray:
-    scores = np.zeros(POPULATION, SCORE)
+def unscored(score: np.dtype) -> np.ndarray:
+    scores = np.zeros(POPULATION, score)
     scores["loss"] = np.inf
     return scores

@@ -9,9 +9,9 @@ import numpy as np
 from experiments.thesis.breeding import VARIATION, breed
 from experiments.thesis.changes import new_operator
 from experiments.thesis.encoding import SCORE, evaluate, evaluate_all, new_code, new_decoder, random_genomes
-from experiments.thesis.generations import Run, Settings
 from experiments.thesis.neighbourhoods import descend, new_descent
 from experiments.thesis.rules import rule_genomes
+from experiments.thesis.run import Run, Settings
 from memetic.budget import Budget
 from memetic.dice import new_dice
 from memetic.guide import Guide, Weights
