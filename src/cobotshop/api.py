@@ -9,7 +9,7 @@ from pathlib import Path
 
 from cobotshop.fronts import DEFAULT_POINTS, Front, run_pareto, settle_pareto
 from cobotshop.kinds import AnyPlan, Problem, kind_of, plan_for, require_shop
-from cobotshop.options import settle_cobots, settle_options, with_split
+from cobotshop.options import settle_cobots, settle_options, with_split, with_stations
 from cobotshop.packages import require_bench
 from cobotshop.result import Result, result_of
 from cobotshop.searches import prepare_search
@@ -87,6 +87,7 @@ def solve(
     seeding: str | None = None,
     start: AnyPlan | None = None,
     split: bool = False,
+    stations: int | None = None,
 ) -> Result:
     """Place the cobots and plan every task. Ctrl-C ends the search and returns the best plans so far.
 
@@ -109,6 +110,7 @@ def solve(
         seeding: For "ga" and "ga-vns": "random" (default) or "rules".
         start: For "memetic" and "cp": a plan to start from. The result is never worse.
         split: Let every task spread over several workstations.
+        stations: For a line: this many in place of its own. The result's `shop` has them.
 
     A line has the objective "cycle_time", the guides "mined" and "none", and the algorithms "memetic", "ga", "ga-vns"
     and "cp". It takes no ranges, `encoding`, `changes`, `seeding` or `split`.
@@ -118,7 +120,7 @@ def solve(
         NoPlanError: The search ended without a plan.
         KeyboardInterrupt: Ctrl-C came before the first plan.
     """
-    shop = with_split(shop, split)
+    shop = with_split(with_stations(shop, stations), split)
     options = settle_options(
         shop,
         cobots=cobots,
@@ -136,6 +138,7 @@ def solve(
         seeding=seeding,
         start=start,
         split=split,
+        stations=stations,
     )
     search = prepare_search(shop, options)
     return result_of(shop, options, search(None))
@@ -227,6 +230,8 @@ def check(
 
     The plan may place up to `cobots` cobots. Default: the count that its run records, otherwise the shop's own.
     Every task may spread over several workstations if `split` or the plan's run says so.
+    A line has the stations that it was read with, otherwise those that the plan's run records, otherwise its own.
     """
-    plan = plan_for(shop, plan)
-    return kind_of(shop).check(shop, plan, cobots=None if cobots is None else settle_cobots(shop, cobots), split=split)
+    kind = kind_of(shop)
+    shop = kind.as_planned(shop, plan_for(shop, plan))
+    return kind.check(shop, plan, cobots=None if cobots is None else settle_cobots(shop, cobots), split=split)

@@ -2,15 +2,15 @@
 
 from dataclasses import dataclass
 from numbers import Integral, Real
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic
 
 from cobotshop.algorithms import GUIDES, LATER_ALGORITHMS, VARIANTS, Algorithm
 from cobotshop.cores import usable_cores
-from cobotshop.kinds import KINDS, Problem, kind_of, plan_for
+from cobotshop.kinds import KINDS, AnyPlan, Problem, kind_of, plan_for
+from cobotshop.kinds.protocol import P, S
 from cobotshop.sources import inherit_source, source_of
 from memetic.budget import Budget
 from memetic.guide import Guide
-from memetic.outcome import P
 from shopfloor.errors import InputError
 from shopfloor.objective import Objective
 
@@ -19,8 +19,6 @@ MAX_SECONDS = 30 * 24 * 3600
 MAX_ITERATIONS = 10**12
 MAX_THREADS = 256
 MAX_SEED = 2**63 - 1
-
-S = TypeVar("S", bound=Problem)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,14 +38,14 @@ class Options(Generic[P]):
     deadline: int = 0
     """For `pareto`: a makespan below it is no better than one at it."""
     stations: int | None = None
-    """Those that a line was read with, in place of its file's."""
+    """A line's, where the user gave them. The line that is planned already has them."""
 
     @property
     def budget(self) -> Budget:
         return Budget(seconds=self.time, iterations=self.iterations)
 
     def record(self) -> dict[str, Any]:
-        """The keywords with which `read` and `solve` repeat the run, but for `start`. A guide object goes by name."""
+        """The keywords with which `solve` repeats the run, but for `start`. A guide object is recorded by name."""
         goal = self.objective
         weights = f"cost={goal.cost_weight!r},makespan={goal.makespan_weight!r}"
         weights += f",tardiness={goal.tardiness_weight!r}" if goal.tardiness_weight else ""
@@ -89,9 +87,10 @@ def settle_options(
     encoding: str | None = None,
     changes: str | None = None,
     seeding: str | None = None,
-    start: P | None = None,
+    start: AnyPlan | None = None,
     split: bool = False,
-) -> Options[P]:
+    stations: int | None = None,
+) -> Options:
     """Refuse a wrong option before anything slow starts. `cobotshop.solve` says what each one means."""
     if time is None and iterations is None:
         time = DEFAULT_SECONDS
@@ -105,7 +104,7 @@ def settle_options(
     elif not _is_guide_object(guide):
         _known("guide", guide, kind.GUIDES, dict.fromkeys(GUIDES, unfit))
     variant = {"encoding": encoding, "changes": changes, "seeding": seeding}
-    given = {**variant, "start": start, "guide": None if guide == "none" else guide}
+    given: dict[str, object] = {**variant, "start": start, "guide": None if guide == "none" else guide}
     _refuse_unused(kind.ALGORITHMS, algorithm, given)
     cobot_count = settle_cobots(shop, cobots)
     return Options(
@@ -126,7 +125,7 @@ def settle_options(
         else whole_option("threads", threads, 1, MAX_THREADS),
         cobots=cobot_count,
         objective=kind.choose_objective(shop, objective, makespan_range=makespan_range, cost_range=cost_range),
-        stations=source.stations if source else None,
+        stations=int(stations) if stations else source.stations if source else None,
     )
 
 
@@ -137,6 +136,10 @@ def with_split(shop: S, split: bool) -> S:
     if not split:
         return shop
     return inherit_source(kind_of(shop).with_split(shop), shop)
+
+
+def with_stations(shop: S, stations: int | None) -> S:
+    return shop if stations is None else inherit_source(kind_of(shop).with_stations(shop, stations), shop)
 
 
 def settle_cobots(shop: Problem, wanted: int | str | None) -> int:

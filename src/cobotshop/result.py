@@ -7,10 +7,11 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Any, Generic
 
 from cobotshop.folders import make_folder, note_stale, require_writable
 from cobotshop.kinds import AnyPlan, Problem, kind_of
+from cobotshop.kinds.protocol import P, S
 from cobotshop.sources import source_of
 from cobotshop.version import __version__
 from shopfloor import formats
@@ -24,9 +25,6 @@ if TYPE_CHECKING:
 
 FILE_NAMES = ("plan.json", "plan.csv", "elite.xes", "best.xes", "knowledge.json")
 REPORT_NAMES = ("report.html", "process.bpmn")
-
-S = TypeVar("S", bound=Problem)
-P = TypeVar("P", bound=AnyPlan)
 
 
 class BrokenPlanError(RuntimeError):

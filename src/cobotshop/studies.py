@@ -32,7 +32,7 @@ if TYPE_CHECKING:
     from experiments.study.runner import StudyResult
 
 _SOLVE_DEFAULTS = dict(api.solve.__kwdefaults__ or {})
-_NOT_FOR_METHODS = ("cobots", "objective", "seed", "start")
+_NOT_FOR_METHODS = ("cobots", "objective", "seed", "start", "stations")
 
 
 def study(

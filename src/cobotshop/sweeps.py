@@ -13,8 +13,9 @@ from typing import TYPE_CHECKING, Generic, NamedTuple
 
 from cobotshop.algorithms import Search
 from cobotshop.kinds import Problem, kind_of
+from cobotshop.kinds.protocol import P, S
 from cobotshop.options import Options, settle_cobots
-from cobotshop.result import P, Result, S, result_of, title_of
+from cobotshop.result import Result, result_of, title_of
 from cobotshop.searches import prepare_search
 from cobotshop.series import write_series
 from shopfloor.errors import InputError

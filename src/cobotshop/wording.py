@@ -1,6 +1,8 @@
 """Figures as people read them: the phrases that the terminal and the report share."""
 
+import math
 from collections.abc import Mapping, Sequence
+from fractions import Fraction
 
 from shopfloor.line.line import Line
 from shopfloor.line.plan import LinePlan
@@ -41,6 +43,15 @@ def duration_with_hours(shop: Shop, units: int) -> str:
 def percent(share: float) -> str:
     """With one decimal. A share above 0 never reads as 0."""
     return "under 0.1%" if 0 < share < 0.001 else f"{share:.1%}"
+
+
+def growth_text(growth: Fraction | None) -> str:
+    """Rounded down, so that what is shown still holds."""
+    if growth is None:
+        return "any amount"
+    if 0 < growth < Fraction(1, 1000):
+        return percent(float(growth))
+    return f"{math.floor(1000 * growth) / 10:,.1f}%" if growth else "0%"
 
 
 def listed(names: Sequence[str], most: int = 12) -> str:

@@ -13,8 +13,10 @@ from cobotshop.cli import flags
 from cobotshop.cli.shared import read_problem
 from cobotshop.cli.terminal import note, say
 from cobotshop.kinds import Problem, kind_of, plan_for
+from cobotshop.kinds.line import recorded_stations
 from cobotshop.wording import counted, duration, figure
 from shopfloor.errors import InputError
+from shopfloor.line.plan import LinePlan
 
 
 def check(
@@ -63,8 +65,8 @@ def check(
 def _as_planned(read: Callable[[int | None], Problem], plan_file: Path) -> Problem:
     """The problem with the stations that the plan's run records. Any fault shows when the files are read plainly."""
     with suppress(InputError):
-        options = api.read_plan(plan_file).run.get("options")
-        if isinstance(options, dict) and (stations := options.get("stations")):
+        plan = api.read_plan(plan_file)
+        if isinstance(plan, LinePlan) and (stations := recorded_stations(plan)):
             line = read(stations)
             note(f"Note: checked with {counted(stations, 'station')}, as in the plan's run. See --stations.")
             return line

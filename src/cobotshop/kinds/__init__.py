@@ -1,10 +1,10 @@
-"""The kinds of problem. Each is a module that fulfils `Kind`, and nothing else at the front door tells them apart."""
+"""The kinds of problem. Each is a module that fulfils `Kind`, and is listed here."""
 
 from pathlib import Path
 from typing import Any
 
 from cobotshop.kinds import line, shop
-from cobotshop.kinds.protocol import Kind
+from cobotshop.kinds.protocol import AnyPlan, Kind, Problem
 from cobotshop.sources import source_of
 from shopfloor.errors import InputError
 from shopfloor.line.line import Line
@@ -12,8 +12,7 @@ from shopfloor.line.plan import LinePlan
 from shopfloor.plan import Plan
 from shopfloor.shop import Shop
 
-Problem = Shop | Line
-AnyPlan = Plan | LinePlan
+__all__ = ["KINDS", "AnyPlan", "Problem", "kind_of", "plan_for", "require_shop"]
 
 _SHOP: Kind[Shop, Plan] = shop
 _LINE: Kind[Line, LinePlan] = line

@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cobotshop.kinds import line_searches
 from cobotshop.kinds.protocol import Measures, Range, Row, Section
+from cobotshop.sources import inherit_source, source_of
 from memetic.guide import Guide, Weights
 from shopfloor.checker import Violation
 from shopfloor.errors import InputError
+from shopfloor.formats.line_parts import to_stations
+from shopfloor.line.checker import check_line
+from shopfloor.line.goals import count_line_cobots
 from shopfloor.line.line import Line
 from shopfloor.line.plan import CYCLE_TIME, LinePlan
 from shopfloor.objective import Objective
@@ -27,11 +31,7 @@ PROBLEM, PLAN = Line, LinePlan
 ALGORITHMS = line_searches.ALGORITHMS
 GUIDES: tuple[str, ...] = ("mined", "none")
 
-
-def count_cobots(line: Line, wanted: int | str | None) -> int:
-    from shopfloor.line.goals import count_line_cobots
-
-    return count_line_cobots(line, wanted)
+count_cobots = count_line_cobots
 
 
 def cobot_counts(line: Line) -> range:
@@ -51,6 +51,11 @@ def choose_objective(
 
 def with_split(line: Line) -> Line:
     raise InputError("a line's task is done whole, at one station", "Leave it out.", place="split")
+
+
+def with_stations(line: Line, stations: int) -> Line:
+    stations = to_stations(stations, "stations")
+    return line.model_copy(update={"stations": stations, "cobots": min(line.cobots, stations)})
 
 
 def refuse_hopeless(line: Line, cobots: int) -> None:
@@ -79,9 +84,20 @@ def with_bound(line: Line, plan: LinePlan, cobots: int) -> LinePlan:
     return replace(plan, cycle_time_bound=cycle_time_bound(line, cobots))
 
 
-def check(line: Line, plan: LinePlan, *, cobots: int | None = None, split: bool = False) -> list[Violation]:
-    from shopfloor.line.checker import check_line
+def recorded_stations(plan: LinePlan) -> int | None:
+    options = plan.run.get("options")
+    stations = options.get("stations") if isinstance(options, Mapping) else None
+    return None if stations is None else to_stations(stations, 'the plan\'s field "run", option "stations"')
 
+
+def as_planned(line: Line, plan: LinePlan) -> Line:
+    """Stations that the user gave when reading the line come before those of the run."""
+    source = source_of(line)
+    stations = None if source and source.stations else recorded_stations(plan)
+    return inherit_source(with_stations(line, stations), line) if stations else line
+
+
+def check(line: Line, plan: LinePlan, *, cobots: int | None = None, split: bool = False) -> list[Violation]:
     return check_line(with_split(line) if split else line, plan, cobots=cobots)
 
 

@@ -8,9 +8,12 @@ from typing import TYPE_CHECKING, NamedTuple, Protocol, TypeVar
 
 from cobotshop.algorithms import Algorithm
 from memetic.guide import Guide, Weights
-from memetic.outcome import P
 from shopfloor.checker import Violation
+from shopfloor.line.line import Line
+from shopfloor.line.plan import LinePlan
 from shopfloor.objective import Objective
+from shopfloor.plan import Plan
+from shopfloor.shop import Shop
 
 if TYPE_CHECKING:
     import numpy as np
@@ -18,8 +21,10 @@ if TYPE_CHECKING:
 
     from cobotshop.result import Result
 
-S = TypeVar("S")
-"""A problem of some kind."""
+Problem = Shop | Line
+AnyPlan = Plan | LinePlan
+S = TypeVar("S", bound=Problem)
+P = TypeVar("P", bound=AnyPlan)
 Range = tuple[float, float]
 Row = tuple[str, str]
 Section = tuple[str, list[Row]]
@@ -57,6 +62,8 @@ class Kind(Protocol[S, P]):
 
     def with_split(self, problem: S, /) -> S: ...
 
+    def with_stations(self, problem: S, stations: int, /) -> S: ...
+
     # Searching
 
     def refuse_hopeless(self, problem: S, cobots: int, /) -> None:
@@ -73,6 +80,9 @@ class Kind(Protocol[S, P]):
     def with_bound(self, problem: S, plan: P, cobots: int, /) -> P: ...
 
     # Plans
+
+    def as_planned(self, problem: S, plan: P, /) -> S:
+        """The problem with what the plan's run changed in it."""
 
     def check(self, problem: S, plan: P, /, *, cobots: int | None = None, split: bool = False) -> list[Violation]: ...
 

@@ -12,6 +12,7 @@ from cobotshop.kinds import shop_searches
 from cobotshop.kinds.protocol import Measures, Row, Section
 from memetic.guide import Guide, Weights
 from shopfloor import checker, goals
+from shopfloor.errors import InputError
 from shopfloor.plan import Plan
 from shopfloor.shop import Shop
 
@@ -39,6 +40,10 @@ def cobot_counts(shop: Shop) -> range:
     return range(sum(station.cobot == "allowed" for station in shop.workstations) + 1)
 
 
+def with_stations(shop: Shop, stations: int) -> Shop:
+    raise InputError("it applies to a line, and this is a shop", "Leave it out.", place="stations")
+
+
 def refuse_hopeless(shop: Shop, cobots: int) -> None:
     from shopfloor.fit import explain_misfits
 
@@ -63,6 +68,11 @@ def with_bound(shop: Shop, plan: Plan, cobots: int) -> Plan:
     from shopfloor.bounds import makespan_bound
 
     return replace(plan, makespan_bound=makespan_bound(shop, cobots))
+
+
+def as_planned(shop: Shop, plan: Plan) -> Shop:
+    """The checker itself reads `split` from the plan's run."""
+    return shop
 
 
 def measures(shop: Shop, plan: Plan) -> Measures:

@@ -25,7 +25,9 @@ from shopfloor.checker import check
 from shopfloor.plan import Lot, Plan
 from shopfloor.shop import Shop
 
-_NO_SEARCH = Outcome(elite=[], progress=[], seconds=0.0, mining_seconds=0.0, iterations=0, moves=0, stopped_by="bound")
+_NO_SEARCH: Outcome[Plan] = Outcome(
+    elite=[], progress=[], seconds=0.0, mining_seconds=0.0, iterations=0, moves=0, stopped_by="bound"
+)
 
 
 def run_replan(
