@@ -147,7 +147,7 @@ def is_paced(log: pd.DataFrame) -> bool:
         columns.PLAN_START,
         columns.PLAN_END,
     )
-    if not all(name in log for name in (*figures, columns.MODE, columns.WORKSTATION)):
+    if not all(name in log for name in (*figures, columns.MODE, columns.TASK, columns.WORKSTATION)):
         return False
     return all(
         log[name].dtype.kind in "iuf" and np.isfinite(log[name].to_numpy(float, na_value=np.nan)).all()

@@ -5,11 +5,14 @@ from collections import Counter
 import numpy as np
 from matplotlib.figure import Figure
 
-from cobotshop.figures.arguments import require_plan_of
+from cobotshop.figures.arguments import require_plan_of, require_plan_of_line
 from cobotshop.figures.evidence import evidence_of
 from cobotshop.figures.page import BLUE, MUTED, ORANGE, WIDTH, Page, styled
 from cobotshop.figures.rows import Rows, add_bars
+from cobotshop.figures.station_chart import station_chart
 from cobotshop.wording import duration
+from shopfloor.line.line import Line
+from shopfloor.line.plan import LinePlan
 from shopfloor.plan import Plan
 from shopfloor.shop import Shop
 from shopfloor.table import tabulate
@@ -19,9 +22,14 @@ _MOST_ROWS = 20
 _ROW_HEIGHT = 0.22
 
 
-def loads(shop: Shop, plan: Plan) -> Figure:
-    """The share of the time that each workstation works, busiest first, with its working time."""
-    require_plan_of(shop, plan)
+def loads(shop: Shop | Line, plan: Plan | LinePlan) -> Figure:
+    """The share of the time that each workstation works, busiest first, with its working time.
+
+    For a line: the share of the cycle for each station's worker and cobot.
+    """
+    if isinstance(shop, Line):
+        return station_chart(shop, require_plan_of_line(shop, plan))
+    plan = require_plan_of(shop, plan)
     busy = dict.fromkeys((workstation.id for workstation in shop.workstations), 0.0)
     busy |= {name: 100 * found.utilisation for name, found in evidence_of(shop, plan).items()}
     unlimited = {workstation.id for workstation in shop.workstations if workstation.capacity == "unlimited"}

@@ -10,6 +10,8 @@ from matplotlib.textpath import text_to_path
 from shopfloor.objective import Objective
 
 COBOT_MARK = "★"
+TIMES = ("makespan", "cycle_time", "tardiness")
+"""The objectives whose value is a time."""
 _LONGEST = 40
 _NOT_A_LETTER = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 # Matplotlib's own font has no Chinese, Japanese or Korean letters.
@@ -49,6 +51,7 @@ def widest(labels: Iterable[str], size: float) -> float:
 def value_label(objective: Objective, time_unit: str) -> str:
     return {
         "makespan": f"makespan ({time_unit})",
+        "cycle_time": f"cycle time ({time_unit})",
         "cost": "cost",
         "tardiness": f"tardiness ({time_unit})",
         "weighted": "weighted sum" if objective.tardiness_weight else "weighted cost and makespan",

@@ -4,9 +4,12 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from cobotshop.figures.arguments import require, require_plan_of
+from cobotshop.figures.arguments import require, require_plan_of, require_plan_of_line
 from cobotshop.result import Result
+from eventlogs.lines import line_log
 from eventlogs.plans import plans_to_log
+from shopfloor.line.line import Line
+from shopfloor.line.plan import LinePlan
 from shopfloor.plan import Plan
 from shopfloor.shop import Shop
 
@@ -14,12 +17,13 @@ if TYPE_CHECKING:
     from mining.pictures import Picture
 
 
-def process(shop: Shop, plan: Plan) -> Picture:
-    """The plan's process model, with colour by cost and width by production time."""
+def process(shop: Shop | Line, plan: Plan | LinePlan) -> Picture:
+    """The plan's process model, with colour by cost and width by production time. For a line, its stations."""
     from mining.pictures import process_model
 
-    require_plan_of(shop, plan)
-    return process_model(plans_to_log(shop, [plan]))
+    if isinstance(shop, Line):
+        return process_model(line_log(shop, [require_plan_of_line(shop, plan)]))
+    return process_model(plans_to_log(shop, [require_plan_of(shop, plan)]))
 
 
 def waiting(shop: Shop, plan: Plan) -> Picture:

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from cobotshop.figures.arguments import require
-from cobotshop.figures.names import direction, value_label
+from cobotshop.figures.names import TIMES, direction, value_label
 from cobotshop.figures.page import BLUE, GREEN, VERMILION, Page, number_axis, styled
 from cobotshop.sweeps import Sweep
 from cobotshop.wording import counted, figure
@@ -46,7 +46,9 @@ def sweep(sweep: Sweep) -> Figure:
         if best:
             axes.add_line(mark)
         _show_values(axes, counts, values)
-        number_axis(axes.yaxis, value_label(objective, sweep.shop.time_unit), whole=objective.name == "makespan")
+        number_axis(
+            axes.yaxis, value_label(objective, sweep.shop.time_unit), whole=objective.name in ("makespan", "cycle_time")
+        )
         for row, (title, name, gains) in enumerate(bars):
             down = _TOP_HEIGHT + _GAP + row * (_GAP + _BAR_HEIGHT)
             axes = page.panel(left=_LEFT, height=_BAR_HEIGHT, down=down)
@@ -54,7 +56,7 @@ def sweep(sweep: Sweep) -> Figure:
             heights = list(gains.values())
             axes.bar(list(gains), heights, width=0.55, color=[GREEN if gain >= 0 else VERMILION for gain in heights])
             _show_values(axes, list(gains), heights)
-            unit = f" ({sweep.shop.time_unit})" if objective.name in ("makespan", "tardiness") else ""
+            unit = f" ({sweep.shop.time_unit})" if objective.name in TIMES else ""
             number_axis(axes.yaxis, name + unit, ticks=3)
         for panel in page.figure.axes:
             panel.set_xlim(counts[0] - 0.6, counts[-1] + 0.6)

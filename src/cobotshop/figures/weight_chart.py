@@ -1,5 +1,7 @@
 """How the guide's weights moved during the search."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -8,7 +10,9 @@ from cobotshop.figures.arguments import require
 from cobotshop.figures.names import COBOT_MARK, label, widest
 from cobotshop.figures.page import FAINT, MUTED, WIDTH, Page, notice, number_axis, styled
 from cobotshop.result import Result
+from eventlogs.lines import station_name
 from mining.charts import add_legend, line_style
+from shopfloor.line.line import Line
 
 _TITLE = "The guide's weights during the search"
 _KINDS = {
@@ -20,14 +24,18 @@ _MOST_LINES = 5
 _LEFT, _HEIGHT, _STEP = 0.8, 1.15, 1.55
 
 
-def weights(result: Result) -> Figure:
+def weights(result: Result[Any, Any]) -> Figure:
     """Each workstation's share of the weights by which the search made its choices, each time the guide advised."""
     require(result, Result, "Pass what solve returned.")
     kinds = [kind for kind in _KINDS if any(kind in advice.shares for advice in result.weights)]
-    names = [label(each.id, cobot=each.id in result.plan.cobots) for each in result.shop.workstations]
+    if isinstance(result.shop, Line):
+        noun, places = "stations", {number: station_name(number) for number in range(1, result.shop.stations + 1)}
+    else:
+        noun, places = "workstations", {each.id: each.id for each in result.shop.workstations}
+    names = [label(name, cobot=place in result.plan.cobots) for place, name in places.items()]
     with styled():
         if not kinds:
-            return notice(_TITLE, "No guide weighted the workstations in this search.")
+            return notice(_TITLE, f"No guide weighted the {noun} in this search.")
         seconds = [advice.seconds for advice in result.weights]
         seconds.append(max(seconds[-1], result.plan.run.get("seconds", 0)))
         even = np.full(len(names), 1 / len(names))
@@ -36,7 +44,7 @@ def weights(result: Result) -> Figure:
         leaders = {kind: _most_uneven(shares[kind]) for kind in kinds}
         note = "The thin line is an even share."
         if len(names) > _MOST_LINES:
-            note += f" The {_MOST_LINES} of {len(names):,} workstations furthest from it are named; grey is the rest."
+            note += f" The {_MOST_LINES} of {len(names):,} {noun} furthest from it are named; grey is the rest."
         if result.plan.cobots:
             note += f" {COBOT_MARK} has a cobot in the best plan."
         page = Page(_TITLE, _STEP * (len(kinds) - 1) + _HEIGHT + 0.2, note=note)

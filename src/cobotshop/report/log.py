@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING
 from cobotshop import findings
 from cobotshop.figures.bottleneck_chart import log_bottlenecks
 from cobotshop.findings import share, span
-from cobotshop.report.charts import chart, picture
+from cobotshop.report.charts import BPMN_LINK, chart, picture
 from cobotshop.report.page import Block, Card, Cards, Link, Links, Page, Section, Table, Text
 from eventlogs import columns
+from mining.events import is_paced
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -36,7 +37,7 @@ def write_log_report(
         Section("answer", "What holds the factory up", _answer(log, knowledge)),
         Section("reading", "How the log was read", [Text(sentence) for sentence in reading]),
         Section("next", "What to do next", _next(knowledge, log_arguments)),
-        Section("process", "How the work flows", [*flows, Links("For a BPMN editor:", [Link("process.bpmn")])]),
+        Section("process", "How the work flows", [*flows, BPMN_LINK]),
         Section("patterns", "Patterns", [*map(Text, filter(None, [" ".join(knowledge.lpm_notes)])), patterns]),
         Section("ranking", "The whole ranking", _ranking(knowledge)),
     ]
@@ -55,7 +56,9 @@ def _answer(log: pd.DataFrame, knowledge: Knowledge) -> list[Block]:
     if not knowledge.timed:
         caption = "A long bar may be a queue, slow work or a weekend. This log cannot tell which."
         return [lead, Text(findings.NO_DURATIONS), Cards(cards), chart(log_bottlenecks(knowledge), caption)]
-    if columns.SLOT in log:
+    if is_paced(log) and knowledge.activity == "workstation":
+        basis = "This is a line: the stations that set the cycle time come first, then the busiest."
+    elif columns.SLOT in log:
         basis = "The ranking goes mostly by how busy each is, and by how long it holds up the whole plan."
     else:
         basis = "The ranking goes mostly by how busy each is, and then by how long orders wait for it."
@@ -94,7 +97,9 @@ def _limits(log: pd.DataFrame, knowledge: Knowledge) -> Iterator[str]:
         yield f"The log was mined by {knowledge.activity}, not by workstation."
     if not knowledge.timed:
         return
-    if columns.SLOT not in log and columns.CAPACITY not in log:
+    if is_paced(log) and knowledge.activity == "workstation":
+        yield "Busy is the share of the cycle in which a station's worker or cobot works."
+    elif columns.SLOT not in log and columns.CAPACITY not in log:
         yield (
             "Busy is the share of the time, from the log's first start to its last end, in which any work runs there. "
             "Work side by side counts once, and nights and weekends count as time."

@@ -1,15 +1,21 @@
 """Phrases that the reports on a shop share."""
 
+from collections.abc import Sequence
 from typing import Protocol
 
+from cobotshop.kinds import kind_of
 from cobotshop.lateness import orders_due, tardiness_text
-from cobotshop.wording import duration, figure, listed, percent, weighted_terms
+from cobotshop.wording import counted, duration, figure, listed, percent, weighted_terms
+from shopfloor.line.line import Line
 from shopfloor.objective import Objective
 from shopfloor.shop import Shop
 
 TERMS = (
     "The makespan is the time from the start until the last order is done. "
     "Cost is working time multiplied by each workstation's cost factor; it leaves out what a cobot costs to buy."
+)
+_LINE_TERMS = (
+    "The cycle time is the time that each station has for one product, so one product is finished in each cycle."
 )
 
 
@@ -24,7 +30,26 @@ class Outcome(Protocol):
     def tardiness(self) -> float: ...
 
 
-def terms(shop: Shop) -> str:
+def problem_size(problem: Shop | Line) -> str:
+    return ", ".join(counted(count, noun) for noun, count in kind_of(problem).sizes(problem).items())
+
+
+def stations_named(numbers: Sequence[int | str], *, most: int = 12) -> str:
+    """Such as "stations 2 and 5"."""
+    return f"{'station' if len(numbers) == 1 else 'stations'} {listed(list(map(str, numbers)), most)}"
+
+
+def cycle_change(line: Line, cycle_time: int, other: int) -> str:
+    """Such as "12 s (3.0%) shorter", against the cycle time `other`."""
+    if cycle_time == other:
+        return "as long"
+    direction = "shorter" if cycle_time < other else "longer"
+    return f"{duration(line, abs(cycle_time - other))}{_share(cycle_time, other)} {direction}"
+
+
+def terms(shop: Shop | Line) -> str:
+    if isinstance(shop, Line):
+        return _LINE_TERMS
     tardiness = " Tardiness adds up the time by which each order misses its due date, multiplied by its weight."
     return TERMS + tardiness * bool(orders_due(shop))
 
@@ -48,6 +73,7 @@ def delaying(shop: Shop, tardiness: float, other: float) -> str:
 def aim(objective: Objective) -> str:
     return {
         "makespan": "the shortest makespan",
+        "cycle_time": "the shortest cycle time",
         "cost": "the lowest cost",
         "balanced": "the best balance of cost and makespan (a score where higher is better)",
         "weighted": f"the lowest sum of {listed(weighted_terms(objective, '×'))}",

@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING
 
 from cobotshop import figures
 from cobotshop.report.answer import answer
-from cobotshop.report.charts import chart, picture
+from cobotshop.report.charts import BPMN_LINK, chart, picture, search_charts
 from cobotshop.report.cobots import each_cobot
 from cobotshop.report.late import late_table
 from cobotshop.report.lots import LANES_IN_VIEW, timeline_of
-from cobotshop.report.page import Block, Link, Links, Page, Section, Text
+from cobotshop.report.page import Block, Page, Section, Text
 from cobotshop.report.repeat import how_to_repeat
 from cobotshop.wording import shop_size
 from eventlogs import columns
@@ -41,7 +41,7 @@ def write_plan_report(
     shop, plan = result.shop, result.plan
     log = plans_to_log(shop, [plan])
     pictures = draw_pictures(log, result.knowledge)
-    process: list[Block] = [*map(picture, pictures.all), Links("For a BPMN editor:", [Link("process.bpmn")])]
+    process: list[Block] = [*map(picture, pictures.all), BPMN_LINK]
     critical = _CRITICAL_WITH_DOWNTIME if columns.AVAILABLE in log else _CRITICAL
     sections = [
         *first,
@@ -59,7 +59,7 @@ def write_plan_report(
         Section("loads", "Loads", [chart(figures.loads(shop, plan), _LOADS)]),
         Section("bottlenecks", "Bottlenecks", _bottlenecks(result, gain)),
         Section("process", "How the work flows", process),
-        Section("search", "The search", _search(result)),
+        Section("search", "The search", search_charts(result)),
         Section("repeat", "Repeat this run", how_to_repeat(shop, plan)),
     ]
     page = Page(title=title, subtitle=f"A plan for {shop_size(shop)}", sections=sections)
@@ -71,14 +71,3 @@ def _bottlenecks(result: Result, gain: Gain | None) -> list[Block]:
     if gain:
         caption += " Before is the best plan found with no cobot placed; after is this plan."
     return [chart(figures.bottlenecks(result.shop, result.plan, before=gain.plain if gain else None), caption)]
-
-
-def _search(result: Result) -> list[Block]:
-    progress = chart(
-        figures.convergence(result.plan, time_unit=result.shop.time_unit),
-        "Each step is a better plan. If the steps go on to the right edge, a longer search is likely to find more.",
-    )
-    if not result.weights:
-        return [progress, Text("No mined weights steered this search, so there are none to show.", "aside")]
-    caption = "The search studies its own best plans as it goes, and tries more changes where a weight is high."
-    return [progress, chart(figures.weights(result), caption)]

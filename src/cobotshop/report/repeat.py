@@ -4,18 +4,24 @@ import shlex
 from typing import Any
 
 from cobotshop.algorithms import GUIDES
+from cobotshop.replanning.terms import as_typed
 from cobotshop.report.page import Block, Text
 from cobotshop.sources import source_of
 from cobotshop.wording import search_effort
+from shopfloor.line.line import Line
+from shopfloor.line.plan import LinePlan
 from shopfloor.plan import Plan
 from shopfloor.shop import Shop
 
 
-def how_to_repeat(shop: Shop, plan: Plan) -> list[Block]:
+def how_to_repeat(shop: Shop | Line, plan: Plan | LinePlan) -> list[Block]:
     run, source = plan.run, source_of(shop)
     options = run["options"]
     problem = source.as_typed if source else "PROBLEM"
-    words = ["cobotshop", "solve", f"./{problem}" if problem.startswith("-") else problem]
+    replanned = "replan" in run
+    words = ["cobotshop", "replan" if replanned else "solve", f"./{problem}" if problem.startswith("-") else problem]
+    if replanned:
+        words += ["PLAN", *as_typed(run)]
     own_guide = options["guide"] not in GUIDES
     for name, value in options.items():
         flag = f"--{name.replace('_', '-')}"
@@ -25,8 +31,11 @@ def how_to_repeat(shop: Shop, plan: Plan) -> list[Block]:
             words += [flag, _as_typed(value)]
     notes = []
     if not source:
-        notes.append("PROBLEM stands for the shop's file, or for --example.")
-    if "start" in run:
+        stands_for = "the line's file" if isinstance(shop, Line) else "the shop's file, or for --example"
+        notes.append(f"PROBLEM stands for {stands_for}.")
+    if replanned:
+        notes.append("PLAN stands for the plan that was followed so far.")
+    elif "start" in run:
         words += ["--start", "PLAN"]
         notes.append("PLAN stands for the plan that the search started from.")
     if own_guide:

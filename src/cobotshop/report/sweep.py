@@ -5,21 +5,23 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import pairwise
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from cobotshop import figures
 from cobotshop.figures.export import save
+from cobotshop.figures.names import TIMES
 from cobotshop.lateness import late_orders, orders_due, tardiness_text
 from cobotshop.report.charts import PICTURES, chart
 from cobotshop.report.page import Block, Link, Links, Page, Section, Table, Text
-from cobotshop.report.phrases import aim, effect, terms
-from cobotshop.wording import counted, duration, figure, listed, search_effort, shop_size
+from cobotshop.report.phrases import aim, cycle_change, effect, problem_size, stations_named, terms
+from cobotshop.wording import counted, duration, figure, listed, search_effort
+from shopfloor.line.line import Line
 
 if TYPE_CHECKING:
-    from cobotshop.sweeps import Sweep
+    from cobotshop.sweeps import Step, Sweep
 
 
-def write_sweep_report(sweep: Sweep, folder: Path, *, title: str) -> list[Path]:
+def write_sweep_report(sweep: Sweep[Any, Any], folder: Path, *, title: str) -> list[Path]:
     """Write report.html and the chart under pictures/ into `folder`. Returns their paths."""
     plot = figures.sweep(sweep)
     advice: list[Block] = [
@@ -34,17 +36,20 @@ def write_sweep_report(sweep: Sweep, folder: Path, *, title: str) -> list[Path]:
         Section("counts", "Each count", [_table(sweep), Links("For a spreadsheet:", [Link("sweep.csv")])]),
         Section("method", "How it was measured", [Text(" ".join(_method(sweep)))]),
     ]
-    page = Page(title=title, subtitle=f"What each further cobot buys, for {shop_size(sweep.shop)}", sections=sections)
+    page = Page(
+        title=title, subtitle=f"What each further cobot buys, for {problem_size(sweep.shop)}", sections=sections
+    )
     return [page.write(folder), *save(plot, folder / PICTURES / "sweep")]
 
 
-def _advice(sweep: Sweep) -> Iterator[str]:
+def _advice(sweep: Sweep[Any, Any]) -> Iterator[str]:
     """About the count that pays best or, without a price, the last one that still gains."""
     first = sweep.steps[0]
     chosen = sweep.best or next((step for step in reversed(sweep.steps) if step.gain), first)
     cobots, fewest = counted(chosen.cobots, "cobot"), counted(first.cobots, "cobot")
     if len(sweep.steps) == 1:
-        yield f"With {cobots}, all work is done after {duration(sweep.shop, first.makespan)}."
+        reached = "the cycle time is" if isinstance(sweep.shop, Line) else "all work is done after"
+        yield f"With {cobots}, {reached} {duration(sweep.shop, first.makespan)}."
         yield "Sweep over several counts to compare them."
     elif chosen.cobots == first.cobots:
         more = "Going beyond " + fewest if first.cobots else "Adding cobots"
@@ -52,12 +57,19 @@ def _advice(sweep: Sweep) -> Iterator[str]:
     else:
         if sweep.best:
             yield f"At a price of {figure(sweep.price or 0)} each, the count that pays best is {cobots}."
-        yield f"With {cobots} in place of {first.cobots or 'none'}, the work {effect(sweep.shop, chosen, first)}."
+        yield f"With {cobots} in place of {first.cobots or 'none'}, {_effect(sweep, chosen, first)}."
         if chosen.placement:
-            yield f"Place {'it' if len(chosen.placement) == 1 else 'them'} at {listed(chosen.placement)}."
+            places = stations_named(chosen.placement) if isinstance(sweep.shop, Line) else listed(chosen.placement)
+            yield f"Place {'it' if len(chosen.placement) == 1 else 'them'} at {places}."
 
 
-def _returns(sweep: Sweep) -> Iterator[str]:
+def _effect(sweep: Sweep[Any, Any], step: Step, other: Step) -> str:
+    if isinstance(sweep.shop, Line):
+        return f"the cycle is {cycle_change(sweep.shop, step.makespan, other.makespan)}"
+    return f"the work {effect(sweep.shop, step, other)}"
+
+
+def _returns(sweep: Sweep[Any, Any]) -> Iterator[str]:
     yield f"Each search aimed for {aim(sweep.results[0].plan.objective)}."
     gaining = [(before, step) for before, step in pairwise(sweep.steps) if step.gain]
     if len(gaining) > 1:
@@ -71,19 +83,23 @@ def _returns(sweep: Sweep) -> Iterator[str]:
         yield "Give the price of a cobot with --price to learn which count pays best."
 
 
-def _table(sweep: Sweep) -> Table:
+def _table(sweep: Sweep[Any, Any]) -> Table:
     shop, steps, plans = sweep.shop, sweep.steps, [result.plan for result in sweep.results]
     goal = plans[0].objective.name
-    unit = f" {shop.time_unit}" if goal in ("makespan", "tardiness") else ""
+    unit = f" {shop.time_unit}" if goal in TIMES else ""
     columns: dict[str, list[str | Link]] = {"Cobots": [f"{step.cobots:,}" for step in steps]}
-    if goal not in ("makespan", "cost", "tardiness"):
-        columns["Score" if goal == "balanced" else "Weighted sum"] = [figure(step.objective) for step in steps]
-    if orders_due(shop):
-        columns["Tardiness"] = [tardiness_text(shop, step.tardiness) for step in steps]
-        columns["Late orders"] = [f"{len(late_orders(shop, plan)):,}" for plan in plans]
-    columns["Makespan"] = [duration(shop, step.makespan) for step in steps]
-    columns["No plan ends before"] = [duration(shop, plan.makespan_bound) for plan in plans]
-    columns["Cost"] = [figure(step.cost) for step in steps]
+    if isinstance(shop, Line):
+        columns["Cycle time"] = [duration(shop, step.makespan) for step in steps]
+        columns["No cycle is below"] = [duration(shop, plan.cycle_time_bound) for plan in plans]
+    else:
+        if goal not in ("makespan", "cost", "tardiness"):
+            columns["Score" if goal == "balanced" else "Weighted sum"] = [figure(step.objective) for step in steps]
+        if orders_due(shop):
+            columns["Tardiness"] = [tardiness_text(shop, step.tardiness) for step in steps]
+            columns["Late orders"] = [f"{len(late_orders(shop, plan)):,}" for plan in plans]
+        columns["Makespan"] = [duration(shop, step.makespan) for step in steps]
+        columns["No plan ends before"] = [duration(shop, plan.makespan_bound) for plan in plans]
+        columns["Cost"] = [figure(step.cost) for step in steps]
     columns["Gain over the row above"] = ["–" if step.gain is None else figure(step.gain) + unit for step in steps]
     if sweep.best:
         columns["Gain in all, less the price"] = [figure(step.net_gain or 0) for step in steps]
@@ -94,7 +110,7 @@ def _table(sweep: Sweep) -> Table:
     return Table(list(columns), rows, words=(len(columns) - 2, len(columns) - 1), marked=marked)
 
 
-def _method(sweep: Sweep) -> Iterator[str]:
+def _method(sweep: Sweep[Any, Any]) -> Iterator[str]:
     plans = [result.plan for result in sweep.results]
     yield "Each count had its own search, which started from the plan of the count before, so more cobots are never"
     yield f"worse. The last search, with seed {plans[-1].run['seed']}, ran {search_effort(plans[-1])}."

@@ -25,6 +25,13 @@ class Lane(NamedTuple):
     shaded: Sequence[tuple[float, float]] = ()
 
 
+class Mark(NamedTuple):
+    """A line across all lanes, named on the axis."""
+
+    time: float
+    label: str
+
+
 class Bar(NamedTuple):
     lane: int
     row: int | None
@@ -50,6 +57,7 @@ class Timeline:
     styles: Sequence[Style]
     flags: Sequence[Style] = ()
     """Each is drawn as a stripe under the bars that carry it, and can be shown alone."""
+    marks: Sequence[Mark] = ()
     fact_names: Sequence[str] = ()
     unit: str
     seconds_per_unit: float
@@ -70,6 +78,7 @@ class Timeline:
             "bars": [(bar.lane, row, *bar[2:]) for bar, row in zip(self.bars, self.rows(), strict=True)],
             "styles": [style._asdict() for style in self.styles],
             "flags": [flag._asdict() for flag in self.flags],
+            "marks": [mark._asdict() for mark in self.marks],
             "factNames": self.fact_names,
             "unit": self.unit,
             "secondsPerUnit": self.seconds_per_unit,

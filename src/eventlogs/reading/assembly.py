@@ -46,6 +46,8 @@ def assemble(source: Source, order: DateOrder | None, zone: tzinfo | None) -> Re
             # Where no task has a predecessor, the column is empty throughout.
             known = source.has(columns.AFTER)
             log[columns.AFTER] = source.texts(columns.AFTER)[intervals.last] if known else ""
+        if source.has(columns.MODE):
+            log[columns.MODE] = source.texts(columns.MODE)[intervals.last]
         log[columns.TRANSITION] = np.full(len(intervals.last), "complete", object)
     for role, name in numbers.items():
         if source.has(role) and (values := _numbers(source, role, intervals)) is not None:

@@ -70,6 +70,9 @@ PLAN_NUMBERS = (
     columns.AVAILABLE,
     columns.TASK_NUMBER,
     columns.LATE,
+    columns.CYCLE_TIME,
+    columns.STATION,
+    columns.COBOT_SAVING,
 )
 """What only a log of plans has. In another's log, a "slot" or a "capacity" may mean anything."""
-PLAN_COLUMNS = (columns.ORDER, columns.AFTER, *PLAN_NUMBERS)
+PLAN_COLUMNS = (columns.ORDER, columns.AFTER, columns.MODE, *PLAN_NUMBERS)

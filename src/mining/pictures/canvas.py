@@ -4,6 +4,7 @@ import textwrap
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from itertools import pairwise
 
 from mining.pictures.picture import MARK, Picture
 from mining.pictures.text import escaped, name_lines, text_width
@@ -103,6 +104,12 @@ class Canvas:
 
     def edge(self, source: str, target: str, attributes: str = "") -> None:
         self._statements.append(f"{source} -> {target} [{attributes}]")
+
+    def row(self, nodes: Sequence[str], *, leftwards: bool) -> None:
+        """Side by side, with an arrow from each to the next."""
+        self._statements.append(f"{{rank=same; {'; '.join(nodes)}}}")
+        for left, right in pairwise(nodes[::-1] if leftwards else nodes):
+            self.edge(left, right, "dir=back" if leftwards else "")
 
     def box(self, box: Box) -> str:
         self._has_cobot |= bool(box.cobot)

@@ -1,5 +1,6 @@
 const FONT = "12px system-ui, sans-serif";
 const COLOURS = { ink: "#14212b", soft: "#52606b", line: "#e3e8ec", tint: "#e9f2f9", tag: "#00629b", shade: "#0002" };
+const MARK = "#a63d00";
 const FADED = 0.16;
 const STRIPE = 0.2;
 
@@ -44,6 +45,13 @@ class Painter {
     if (view.hovered) this.outline(view.hovered, 2);
     pen.restore();
     this.axis(ticks);
+    for (const mark of view.data.marks) if (mark.time >= view.from && mark.time <= view.to) this.mark(mark);
+  }
+
+  mark({ time, label }) {
+    const x = Math.round(this.view.x(time));
+    this.fill(MARK, x, 0, 2, this.view.height);
+    this.write(label, MARK, x - 4 - this.widthOf(label), 11);
   }
 
   lane(lane) {

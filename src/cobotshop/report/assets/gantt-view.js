@@ -13,7 +13,7 @@ class View {
     this.bars = data.bars.map(([lane, row, order, label, start, end, segments, flags, facts, after]) => (
       { lane: this.lanes[lane], row, order, label, start, end, segments, flags, facts, after }
     ));
-    this.horizon = 1;
+    this.horizon = Math.max(1, ...data.marks.map((mark) => mark.time));
     for (const bar of this.bars) {
       bar.lane.bars.push(bar);
       bar.lane.rows = Math.max(bar.lane.rows, bar.row + 1);
