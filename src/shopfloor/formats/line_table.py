@@ -37,14 +37,20 @@ _SETTINGS = {
     for label in labels.split(",")
 }
 _COUNTS = {"stations": whole(1, MOST_STATIONS), "cobots": whole(0, MOST_STATIONS), "tasks": whole(0, MOST_TASKS)}
-_MARKS = {fold(name) for column in _COLUMNS if column.role in MODES for name in column.names} | {"numberofstations"}
+_ROLES = {fold(name): column.role for column in _COLUMNS for name in column.names}
+_TOTALS = ("total", "totals", "sum", "summe", "gesamt")
 _LACKING = re.compile(r"'?[-−–]\s?1(?:[.,]0*)?|\(1(?:[.,]0*)?\)|[-−–]")
 _WHOLE_WITH_DECIMALS = re.compile(r"([0-9]+)\.0+")
 
 
 def looks_like_line(sheets: list[Sheet]) -> bool:
-    cells = (cell for sheet in sheets for cell in sheet.cells.head(50).to_numpy().flat)
-    return any(fold(split_unit(str(cell))[0]) in _MARKS for cell in cells)
+    """One word is not enough to go by: a shop may have a workstation called Robot."""
+    for cells in (cells for sheet in sheets for cells in sheet.cells.head(50).to_numpy()):
+        names = {fold(split_unit(str(cell))[0]) for cell in cells}
+        roles = {_ROLES[name] for name in names & _ROLES.keys()}
+        if "numberofstations" in names or (len(roles) > 1 and roles & set(MODES)):
+            return True
+    return False
 
 
 def parse_line_table(sheets: list[Sheet], columns: Mapping[str, str], notes: Notes) -> LineDraft:
@@ -105,6 +111,9 @@ def _rows_by_task(table: Table, notes: Notes) -> dict[str, Row]:
         if (first := rows.setdefault(task := row.need("task"), row)) is not row:
             cause = f"the task {show(task)} is also in {table.place(first.number)}"
             raise row.error("task", cause, "Give each task one row and its own id.")
+    last = next(reversed(rows), "")
+    if fold(last) in _TOTALS and "after" not in rows[last].values:
+        raise rows[last].error(None, f"{show(last)} looks like a row of totals", "Remove it, or rename the task.")
     return rows
 
 
@@ -134,7 +143,9 @@ def _settings(table: Table) -> Iterator[tuple[str, Any, str]]:
         if list(labels) == [0] and cells[1] != "" and not any(cells[2:]):
             value_row, values = row, cells[1:]
         else:
-            value_row, *values = above[at + 1] if at + 1 < len(above) else (row, *[""] * len(cells))
+            below = above[at + 1 :]
+            with_digits = (each for each in below if re.search("[0-9]", "".join(map(str, each[1:]))))  # skips units
+            value_row, *values = next(with_digits, below[0] if below else (row, *[""] * len(cells)))
         for column, name in labels.items():
             place = f"{table.place(value_row)}, {show(str(cells[column]))}"
             try:
