@@ -1,5 +1,7 @@
 """The one place where the name of an algorithm becomes a search."""
 
+from __future__ import annotations
+
 import time
 from collections.abc import Callable
 from dataclasses import replace
