@@ -36,7 +36,7 @@ def balanced(line, random, choices, factor=1):
             choices.append((min(earliest + random.randrange(2), line.stations), random.choice(modes)))
         station, mode = choices[number]
         time = getattr(task, mode) * (1 if mode == "robot" else factor)
-        held = [(station, who) for who in ("human", "robot") if mode in (who, "together") and time]
+        held = [(station, who) for who in ("human", "robot") if mode in (who, "together")]
         waits = [placed[other].end for other in task.after if placed[other].station == station]
         start = max([0, *waits, *(free.get(who, 0) for who in held)])
         free |= dict.fromkeys(held, start + time)

@@ -33,8 +33,9 @@ def station_chart(line: Line, plan: LinePlan) -> Figure:
         paired = np.isin(rows.names, list(rows.cobots))
         add_bars(axes, 0, worker, row - 0.19 * paired, np.where(paired, 0.36, 0.72), facecolor=BLUE)
         add_bars(axes, 0, cobot, row + 0.19, 0.36, facecolor=ORANGE)
+        # Shares are rounded down, so that only a full cycle reads 100%.
         for number, load in enumerate(shown):
-            text = f"{worker[number]:.0f}%" + f", cobot {cobot[number]:.0f}%" * bool(paired[number])
+            text = f"{int(worker[number])}%" + f", cobot {int(cobot[number])}%" * bool(paired[number])
             axes.text(101, number, text if load.tasks else "not used", va="center_baseline", size=8, color=MUTED)
         axes.set_xlim(0, 100)
         axes.set_xticks(range(0, 101, 25))

@@ -88,7 +88,7 @@ def _steps(tasks: list[Assignment], after: dict[str, tuple[str, ...]]) -> list[_
     steps = []
     for number, done in enumerate(tasks):
         time = done.end - done.start
-        held = _HELD[done.mode] if time else ()  # a task of no length keeps nobody busy
+        held = _HELD[done.mode]
         before = [place[name] for name in after[done.task] if name in place] + [
             last[who] for who in held if who in last
         ]

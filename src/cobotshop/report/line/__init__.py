@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 
 _STATIONS = (
     "One cycle at each station, with a lane for its worker and one for its cobot, if it has one. "
-    "Each bar is a task; one that they do together fills both lanes."
+    "Each bar is a task; one that they do together fills both lanes. A bottleneck station ends with the cycle."
 )
 _LOADS = "A station can end with the cycle though neither is busy throughout: worker and cobot may wait for each other."
 

@@ -11,7 +11,7 @@ from shopfloor.line.plan import LinePlan
 
 _STYLES = (Style("Worker alone", "#9ccdee"), Style("Cobot alone", "#f0b040"), Style("Together", "#00629b", "#fff"))
 _WHO = {"human": "worker", "robot": "cobot", "together": "together"}
-_SETS_CYCLE = Style("Stations that set the cycle time", "#d55e00")
+_SETS_CYCLE = Style("Bottleneck stations", "#d55e00")
 
 
 def timeline_of(line: Line, plan: LinePlan) -> Timeline:
