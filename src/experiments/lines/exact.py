@@ -3,9 +3,6 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from shopfloor.line.checker import check_line
-from shopfloor.line.goals import count_line_cobots
-
 from experiments.exact.watching import Watch, watched
 from experiments.extras import require
 from experiments.lines.encoding import new_code
@@ -14,6 +11,8 @@ from memetic.budget import Budget
 from memetic.outcome import Outcome
 from shopfloor.errors import InputError
 from shopfloor.line.bounds import cycle_time_bound
+from shopfloor.line.checker import check_line
+from shopfloor.line.goals import count_line_cobots
 from shopfloor.line.line import Line
 from shopfloor.line.plan import LinePlan
 from shopfloor.line.table import tabulate_line

@@ -3,7 +3,6 @@
 from collections.abc import Callable
 
 import numpy as np
-from shopfloor.line.goals import count_line_cobots
 
 from experiments.lines.balance import to_plan
 from experiments.lines.encoding import SCORE, Code, decode, evaluate_all, new_code, new_decoder
@@ -17,6 +16,7 @@ from memetic.dice import new_dice
 from memetic.jit import is_cached
 from memetic.outcome import Outcome, Status
 from shopfloor.line.bounds import cycle_time_bound
+from shopfloor.line.goals import count_line_cobots
 from shopfloor.line.line import Line
 from shopfloor.line.plan import LinePlan
 from shopfloor.line.table import LineTable, tabulate_line
