@@ -66,7 +66,8 @@ def _advice(sweep: Sweep[Any, Any]) -> Iterator[str]:
 def _effect(sweep: Sweep[Any, Any], step: Step, other: Step) -> str:
     if isinstance(sweep.shop, Line):
         return f"the cycle is {cycle_change(sweep.shop, step.makespan, other.makespan)}"
-    return f"the work {effect(sweep.shop, step, other)}"
+    ours, theirs = (sweep.results[sweep.steps.index(each)].plan for each in (step, other))
+    return f"the work {effect(sweep.shop, ours, theirs)}"
 
 
 def _returns(sweep: Sweep[Any, Any]) -> Iterator[str]:
@@ -99,7 +100,7 @@ def _table(sweep: Sweep[Any, Any]) -> Table:
             columns["Late orders"] = [f"{len(late_orders(shop, plan)):,}" for plan in plans]
         columns["Makespan"] = [duration(shop, step.makespan) for step in steps]
         columns["No plan ends before"] = [duration(shop, plan.makespan_bound) for plan in plans]
-        columns["Cost"] = [figure(step.cost) for step in steps]
+        columns["Cost"] = [figure(plan.cost) for plan in plans]
     columns["Gain over the row above"] = ["–" if step.gain is None else figure(step.gain) + unit for step in steps]
     if sweep.best:
         columns["Gain in all, less the price"] = [figure(step.net_gain or 0) for step in steps]

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from cobotshop.report.line.growth import growth_text, verdict_on_growth
+from cobotshop.report.line.growth import verdict_on_growth
 from cobotshop.report.page import Block, KeyFigure, KeyFigures, Text
 from cobotshop.report.phrases import cycle_change, stations_named, terms
-from cobotshop.wording import counted, duration, percent
+from cobotshop.wording import counted, duration, growth_text, percent
 from shopfloor.line.line import Line
 from shopfloor.line.plan import LinePlan
 from shopfloor.line.robustness import Robustness

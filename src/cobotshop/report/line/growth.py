@@ -1,11 +1,10 @@
 """What becomes of the cycle time if the workers are slower than planned."""
 
 import math
-from fractions import Fraction
 
 from cobotshop.report.page import Block, Table, Text
 from cobotshop.report.phrases import stations_named
-from cobotshop.wording import duration, figure, percent
+from cobotshop.wording import duration, figure, growth_text
 from eventlogs.lines import station_name
 from shopfloor.line.line import Line
 from shopfloor.line.loads import station_loads
@@ -18,15 +17,6 @@ _DEFINITION = (
     "each task starts as early as these allow."
 )
 _MOST_ROWS = 50
-
-
-def growth_text(growth: Fraction | None) -> str:
-    """Rounded down, so that what is shown still holds."""
-    if growth is None:
-        return "any amount"
-    if 0 < growth < Fraction(1, 1000):
-        return percent(float(growth))
-    return f"{math.floor(1000 * growth) / 10:,.1f}%" if growth else "0%"
 
 
 def verdict_on_growth(line: Line, plan: LinePlan, margins: Robustness) -> str:

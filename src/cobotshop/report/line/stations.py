@@ -16,7 +16,8 @@ _SETS_CYCLE = Style("Bottleneck stations", "#d55e00")
 
 def timeline_of(line: Line, plan: LinePlan) -> Timeline:
     """A task is what the reader follows, so that both bars of one done together light up."""
-    lanes, worker_lane = [], {}
+    lanes: list[Lane] = []
+    worker_lane = {}
     for station in range(1, line.stations + 1):
         worker_lane[station] = len(lanes)
         lanes.append(Lane(f"{station_name(station)} worker"))
