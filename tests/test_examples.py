@@ -43,6 +43,11 @@ def test_build_a_shop(run):
     assert cobotshop.check(run["shop"], run["plan"]) == []
 
 
+def test_balance_a_line(run):
+    assert cobotshop.check(run["line"], run["plan"]) == []
+    assert run["plan"].cycle_time < run["workers_alone"].cycle_time
+
+
 def test_sweep_with_a_price(run):
     assert run["sweep"].best.net_gain == max(step.net_gain for step in run["sweep"].steps) > 0
     assert Path("sweep.png").is_file()
