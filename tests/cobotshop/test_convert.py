@@ -11,7 +11,8 @@ from tests.support import shared_data
 def test_the_example_is_a_template_that_reads_back(command):
     assert command("convert", "--example", "--out", "new/shop.xlsx").status == 0
     book = openpyxl.load_workbook("new/shop.xlsx")
-    assert book.sheetnames == ["Routing", "Workstations", "Orders", "Settings", "Help"]
+    schedules = ["Downtime", "Shifts", "Changeovers"]
+    assert book.sheetnames == ["Routing", "Workstations", "Orders", *schedules, "Settings", "Help"]
     assert book["Routing"].freeze_panes == "A2"
     run = command("convert", "new/shop.xlsx", "--out", "shop.json")
     assert (run.status, run.err) == (0, "")
