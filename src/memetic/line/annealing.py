@@ -19,6 +19,7 @@ class Course(NamedTuple):
     heat: float  # the first temperature, in units of time
     cooling: float  # its factor for each move
     curve: float  # an overload counts itself plus this times its square, so that several small ones beat one large
+    toll: float  # and this much on top, or one task that is just too long for a worker would be a trap
 
 
 class Walk(NamedTuple):
@@ -47,7 +48,7 @@ def new_walk(layout: Layout) -> Walk:
 @inline
 def _strain(time: int, goal: int, course: Course) -> float:
     overload = float(max(0, time - goal))
-    return overload * (1 + course.curve * overload)
+    return course.toll + overload * (1 + course.curve * overload) if overload else 0.0
 
 
 @inline

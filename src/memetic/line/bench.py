@@ -49,7 +49,9 @@ class Bench:
         tuning, walk, mean = self._tuning, self._walk, max(1.0, float(self._quickest.mean()))
         self._load(draft)
         walk.dice[:] = new_dice(job.rng)
-        course = Course(job.moves, self._bound, heat * mean, tuning.cooling ** (1 / job.moves), tuning.curve / mean)
+        toll = tuning.most_toll * mean * job.rng.random() ** 2
+        cooling = tuning.cooling ** (1 / job.moves)
+        course = Course(job.moves, self._bound, heat * mean, cooling, tuning.curve / mean, toll)
         moves, cycle = anneal(self._layout, self._balance, walk, course, job.halt)
         return Individual(walk.best_station_of.copy(), walk.best_cobots.copy(), cycle, heat, moves, cycle < NEVER)
 

@@ -72,6 +72,8 @@ class LineEngine:
 
     def breed(self, mother: Individual, father: Individual, advice: object, job: Job) -> Individual:
         bench, rng, tuning = self._bench(), job.rng, self._tuning
+        if rng.random() < tuning.newcomer_rate:
+            return self.seed(1, job)
         weights = advice if isinstance(advice, Advice) else self._uniform
         if self._cobots_can_move and rng.random() < tuning.cobot_move_rate:
             tries = round(draw_on_log_scale(rng, 1, tuning.most_placement_tries))

@@ -13,12 +13,14 @@ class Tuning:
     depth: int = 40  # moves of one annealing, over the square of the number of tasks
     generations: int = 20
 
-    least_heat: float = 0.01
-    most_heat: float = 0.15
+    least_heat: float = 0.03
+    most_heat: float = 0.2
     heat_drift: float = 0.3
-    cooling: float = 0.15  # the last temperature over the first
+    cooling: float = 0.2  # the last temperature over the first
     curve: float = 1.0  # over a task's mean time
+    most_toll: float = 1.0  # times it
 
+    newcomer_rate: float = 0.2  # that a child is a new seed: a small line's population soon agrees on one trap
     cobot_move_rate: float = 0.4
     most_placement_tries: int = 12
     splice_rate: float = 0.5

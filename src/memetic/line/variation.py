@@ -50,7 +50,7 @@ def splice(mother: Individual, father: Individual, advice: Advice, rng: np.rando
         kept, own, others = mother.station_of < cut, stations < cut, np.maximum(father.station_of, cut)
     else:
         kept, own, others = mother.station_of > cut, stations > cut, np.minimum(father.station_of, cut)
-    cobots = with_count(np.where(own, mother.cobots, father.cobots), np.count_nonzero(mother.cobots), advice, rng)
+    cobots = with_count(np.where(own, mother.cobots, father.cobots), int(mother.cobots.sum()), advice, rng)
     return Individual(np.where(kept, mother.station_of, others), cobots, mother.loss)
 
 
