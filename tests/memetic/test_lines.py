@@ -47,3 +47,8 @@ def test_a_station_of_many_tasks_gets_a_sound_schedule_that_uses_its_cobot():
     line = cobotshop.Line(stations=1, cobots=1, tasks=tasks)
     plan = search(line, 1)[0]
     assert check_line(line, plan) == [] and plan.cycle_time <= 1.02 * plan.cycle_time_bound
+
+
+def test_a_line_whose_tasks_take_no_time():
+    line = cobotshop.Line(stations=2, tasks=[{"id": "1", "human": 0}])
+    assert search(line, 2)[0].cycle_time == 0

@@ -56,7 +56,7 @@ def _all_fit(layout: Layout, balance: Balance, listed: np.ndarray, cycle: int) -
 def fill(layout: Layout, balance: Balance, listed: np.ndarray, too_short: int, enough: int, guess: int) -> int:
     """Finds the cycle time to within half a percent, from a guess. Any list must fit into `enough`."""
     stride = 1 + guess // 32
-    while enough - too_short > 1 + too_short // 200:
+    while enough - too_short > 1 + max(too_short, 0) // 200:
         guess = guess if too_short < guess < enough else (too_short + enough) // 2
         if _all_fit(layout, balance, listed, guess):
             enough, guess = guess, guess - stride
