@@ -7,6 +7,7 @@ from memetic.population import Population
 class Point:
     place: float
     loss: float
+    sound: bool = True
 
 
 def filled(stage):
