@@ -12,7 +12,7 @@ class Weights:
     """Relative chances for the search's random choices. Each is finite and not negative; None means uniform.
 
     Workstations are in the order of `shop.workstations`; tasks are listed order by order, as in the shop.
-    A line uses `cobot_to` and `cobot_from`, with an entry for each station.
+    A line uses `cobot_to` and `cobot_from`, with an entry for each station, and a cell uses `job`.
     """
 
     cobot_to: ArrayLike | None = None
@@ -29,6 +29,8 @@ class Weights:
     """For each task: that a mutation brings it forward, with what comes before it in its order."""
     later: ArrayLike | None = None
     """For each task: that a mutation puts it back, with what comes after it."""
+    job: ArrayLike | None = None
+    """For each job of a cell: that the search takes it out, to put it in anew."""
 
 
 class Guide(Protocol):

@@ -12,7 +12,7 @@ class Objective:
     prices the time by which orders pass their promised completions in a replan: it is in the loss, not in the value.
     """
 
-    name: Literal["makespan", "cost", "tardiness", "weighted", "balanced", "cycle_time"]
+    name: Literal["makespan", "cost", "tardiness", "weighted", "balanced", "cycle_time", "makespan+deviation"]
     makespan_weight: float = 0.0
     cost_weight: float = 0.0
     tardiness_weight: float = 0.0

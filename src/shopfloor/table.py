@@ -1,7 +1,7 @@
 """A shop as flat arrays, for bounds and solvers. The checker never uses it."""
 
 import weakref
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Sized
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import chain
@@ -180,7 +180,7 @@ def _ints(values: Sequence | NDArray) -> Ints:
     return np.array(values, dtype=np.int64)
 
 
-def list_starts(lists: list[list[int]]) -> Ints:
+def list_starts(lists: Sequence[Sized]) -> Ints:
     return np.cumsum([0, *map(len, lists)], dtype=np.int64)
 
 

@@ -1,0 +1,1 @@
+"""Multi-robot cells, after Fatemi-Anaraki et al. (2023)."""

@@ -1,0 +1,32 @@
+"""What a replan of a cell starts from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from shopfloor.cell.plan import Move
+
+GAMMA_DIGITS = 4
+"""Decimals, so that the exact models can scale the objective to whole numbers."""
+
+
+class Stand(NamedTuple):
+    """A robot is free at `place` from the time `ready` on."""
+
+    place: str
+    ready: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class CellState:
+    """The cell at time `at`. The default is an empty cell at time 0.
+
+    `kept` holds the moves that started before `at`, a beginning of each job's route; no other move starts before `at`.
+    A robot that `robots` does not list may begin anywhere. `promises` and `gamma` are as in `CellPlan`.
+    """
+
+    at: int = 0
+    kept: tuple[Move, ...] = ()
+    robots: Mapping[str, Stand] = field(default_factory=dict)
+    promises: Mapping[str, int] = field(default_factory=dict)
+    gamma: float = 0.0
