@@ -7,6 +7,7 @@ from fractions import Fraction
 import numpy as np
 import pandas as pd
 
+from shopfloor.cell.cell import Cell
 from shopfloor.line.line import Line
 from shopfloor.shop import Shop
 
@@ -35,9 +36,9 @@ class Clock:
         return pd.DatetimeIndex(microseconds.view("datetime64[us]"), tz="UTC")
 
 
-def fit_clock(shop: Shop | Line, last: int) -> Clock:
+def fit_clock(shop: Shop | Line | Cell, last: int) -> Clock:
     """True time if time `last` has a timestamp; otherwise time shrunk by the least power of ten that gives it one."""
-    origin = shop.start if isinstance(shop, Shop) and shop.start else EPOCH
+    origin = shop.start if not isinstance(shop, Line) and shop.start else EPOCH
     if origin.tzinfo is None:
         origin = origin.replace(tzinfo=UTC)
     if not _EARLIEST <= origin < _LATEST:

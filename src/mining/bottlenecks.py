@@ -5,12 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from mining import load
+from mining.cells import with_empty_moves
 from mining.events import Events, Steps
 from mining.waiting import waiting_times
 
 _PLAN_WEIGHTS = {"utilisation": 0.4, "critical_share": 0.35, "total_waiting": 0.15, "active_period": 0.1}
 # A factory's log has no slots and ends on an arbitrary day. Its one critical chain is a guess, and says little.
 _HISTORY_WEIGHTS = _PLAN_WEIGHTS | {"utilisation": 0.65, "critical_share": 0.1}
+# Nearly all of a cell's waiting is at the input, whichever resource causes it.
+_CELL_WEIGHTS = {"utilisation": 0.6, "critical_share": 0.4}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -44,17 +47,18 @@ def find_bottlenecks(events: Events, steps: Steps, critical: np.ndarray) -> tupl
     cost = np.zeros(count) if events.cost is None else np.bincount(events.workstation, events.cost, count)
     cobots = np.zeros((events.plans, count), bool)
     cobots[events.plan[events.cobot], events.workstation[events.cobot]] = True
+    busy = with_empty_moves(events)
     evidence = {
-        "utilisation": load.utilisation(events),
+        "utilisation": load.utilisation(busy),
         "waiting": waiting,
         "total_waiting": total_waiting,
-        "active_period": load.active_period(events),
-        "critical_share": load.time_covered(events, critical),
+        "active_period": load.active_period(busy),
+        "critical_share": load.time_covered(busy, critical),
         "cost_share": cost / (cost.sum() or 1.0),
         "cobot": cobots[0],
         "cobot_share": cobots.mean(axis=0),
     }
-    weights = _HISTORY_WEIGHTS if events.slot is None else _PLAN_WEIGHTS
+    weights = _CELL_WEIGHTS if events.handling else _HISTORY_WEIGHTS if events.slot is None else _PLAN_WEIGHTS
     evidence["score"] = np.sum([weight * relative(evidence[name]) for name, weight in weights.items()], axis=0)
     figures = {name: values.tolist() for name, values in evidence.items()}
     return tuple(

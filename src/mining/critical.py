@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mining.branches import Branches
+from mining.cells import critical_chain
 from mining.events import Events
 from mining.load import plan_ends
 
@@ -25,6 +26,8 @@ def critical_lots(events: Events) -> np.ndarray:
     A lot is held up by whichever ended later, the work before it in its order or in its slot. In a plan with no
     needless idling these are exactly the lots without slack; the chain also crosses downtime, and a factory's nights.
     """
+    if events.handling is not None:
+        return critical_chain(events, events.handling)
     start, end = np.unique(np.concatenate([events.start, events.end]), return_inverse=True)[1].reshape(2, -1)
     in_order = _latest_before(events.case, start, end) if events.branches is None else _latest_of(events.branches, end)
     in_slot = _latest_before(events.lane, start, end)

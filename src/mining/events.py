@@ -8,6 +8,7 @@ import pandas as pd
 
 from eventlogs import columns
 from mining.branches import Branches, read_branches
+from mining.log_kinds import Handling, is_paced, read_handling
 from shopfloor.errors import InputError
 
 
@@ -44,6 +45,7 @@ class Events:
     branches: Branches | None
     paced: bool
     """Whether it is a line's log."""
+    handling: Handling | None
 
     @property
     def work(self) -> np.ndarray:
@@ -113,10 +115,11 @@ def encode(log: pd.DataFrame) -> Events:
     role = log[columns.ROLE] if columns.ROLE in log else pd.Series("", index=log.index)
     paced = is_paced(log)
     with_cobot = [columns.HUMAN_AND_COBOT, columns.COBOT] if paced else [columns.HUMAN_AND_COBOT]
+    tick = 1e-6 * (1.0 if scale is None else float(scale.max(initial=1.0)))
     return Events(
         workstations=workstations[used].tolist(),
         plans=int(plan.max(initial=-1)) + 1,
-        seconds_per_tick=1e-6 * (1.0 if scale is None else float(scale.max(initial=1.0))),
+        seconds_per_tick=tick,
         row=row,
         plan=plan,
         case=np.cumsum(run_starts(case[row])) - 1,
@@ -134,24 +137,7 @@ def encode(log: pd.DataFrame) -> Events:
         late=numbers(columns.LATE),
         branches=read_branches(log, row, case[row], numbers(columns.TASK_NUMBER)),
         paced=paced,
-    )
-
-
-def is_paced(log: pd.DataFrame) -> bool:
-    """Whether the log has all that `eventlogs.lines` writes about the cycle."""
-    figures = (
-        columns.CYCLE_TIME,
-        columns.STATION,
-        columns.COBOT_SAVING,
-        columns.PLAN,
-        columns.PLAN_START,
-        columns.PLAN_END,
-    )
-    if not all(name in log for name in (*figures, columns.MODE, columns.TASK, columns.WORKSTATION)):
-        return False
-    return all(
-        log[name].dtype.kind in "iuf" and np.isfinite(log[name].to_numpy(float, na_value=np.nan)).all()
-        for name in figures
+        handling=read_handling(log, row, tick),
     )
 
 
@@ -159,9 +145,11 @@ def merge_lots(events: Events) -> Steps:
     """In a plan's log, all lots of a task on a workstation are one step.
 
     In a log without slots a task may come round again as rework, so only consecutive events are merged.
-    On a line, a step is all that a station does to the product.
+    On a line, a step is all that a station does to the product. In a cell, each event is one.
     """
-    if events.paced:
+    if events.handling is not None:
+        step = np.arange(len(events.row))
+    elif events.paced:
         step = pair_codes(events.case, events.workstation)
     elif events.slot is None:
         step = np.cumsum(run_starts(events.case, events.task, events.workstation)) - 1

@@ -8,10 +8,13 @@ import pandas as pd
 from eventlogs import columns
 from eventlogs.plans import plans_to_log
 from memetic.guide import Guide, Weights
+from mining.cell_guide import CellGuide
 from mining.knowledge import mine
 from mining.line_guide import LineGuide
 from mining.thesis_guides import DictionaryGuide, DiscoveryGuide, GreedyGuide
 from mining.weighting import Evidence, from_bottlenecks, from_patterns, smoothed
+from shopfloor.cell.cell import Cell, CellJob, CellTask, Robot
+from shopfloor.cell.table import tabulate_cell
 from shopfloor.errors import InputError
 from shopfloor.line.line import Line, LineTask
 from shopfloor.line.plan import Assignment, LinePlan
@@ -76,10 +79,24 @@ def make_guide(name: str) -> Guide | None:
 
 def make_line_guide(name: str) -> Guide | None:
     """The guide for `--guide` on a line, after a first round, so that what pandas loads late costs no search time."""
-    if name == "none":
+    if not _wants_mined(name, "line"):
         return None
-    if name != "mined":
-        raise InputError(f"there is no guide {name!r} for a line", "Choose mined or none.", place="--guide")
     line = Line(stations=1, tasks=(LineTask(id="task", human=1),))
     LineGuide().advise(line, [LinePlan(cobots=(), tasks=(Assignment("task", 1, "human", 0, 1),), cycle_time=1)])
     return LineGuide()
+
+
+def make_cell_guide(name: str) -> Guide | None:
+    """The guide for `--guide` on a cell, after a first round as for a line."""
+    if not _wants_mined(name, "cell"):
+        return None
+    job = CellJob(id="job", tasks=(CellTask(workstation="M1", duration=1),))
+    cell = Cell(robots=(Robot(id="R1", reaches=("M1",)),), jobs=(job,))
+    CellGuide().advise(cell, [tabulate_cell(cell).plan([0, 2])])
+    return CellGuide()
+
+
+def _wants_mined(name: str, kind: str) -> bool:
+    if name not in ("mined", "none"):
+        raise InputError(f"there is no guide {name!r} for a {kind}", "Choose mined or none.", place="--guide")
+    return name == "mined"

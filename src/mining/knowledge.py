@@ -10,6 +10,7 @@ from typing import Any
 import pandas as pd
 
 from mining.bottlenecks import Bottleneck, find_bottlenecks
+from mining.cells import stays_of
 from mining.critical import critical_lots
 from mining.events import encode, merge_lots
 from mining.patterns.model import LocalProcessModel
@@ -36,7 +37,7 @@ class Knowledge:
     tasks: TaskEvidence | None = field(default=None, repr=False, compare=False)
     """For the guides; only a log of plans gives it."""
     activity: str = field(default="workstation", repr=False)
-    """What the names in the bottlenecks and models stand for: "workstation", "task" or "group"."""
+    """What the names in the bottlenecks and models stand for: "workstation", "task", "group" or a cell's "resource"."""
     lpm_miner: str = field(default="ours", repr=False)
     not_measured: tuple[str, ...] = field(default=(), repr=False)
     """The figures of a bottleneck that a log without durations cannot give. Its waiting includes the work itself."""
@@ -60,10 +61,11 @@ def mine(log: pd.DataFrame, *, activity: str = "workstation", pm4py_seconds: flo
     if not len(events.row):
         return Knowledge(events_left_out=len(log))
     steps, critical = merge_lots(events), critical_lots(events)
+    visits = stays_of(events, steps)
     if pm4py_seconds is None:
-        found = Search(find_models(steps, events.workstations, events.plans), ())
+        found = Search(find_models(visits, events.workstations, events.plans), ())
     else:
-        found = search_with_pm4py(steps, events.workstations, pm4py_seconds, activity)
+        found = search_with_pm4py(visits, events.workstations, pm4py_seconds, activity)
     bottlenecks = find_bottlenecks(events, steps, critical)
     by_station = events.paced and activity == "workstation"
     return Knowledge(
@@ -73,8 +75,8 @@ def mine(log: pd.DataFrame, *, activity: str = "workstation", pm4py_seconds: flo
         cases=int(events.case[-1]) + 1,
         events=len(events.row),
         events_left_out=len(log) - len(events.row),
-        tasks=None if events.paced else task_evidence(log, events, steps, critical),
-        activity=activity,
+        tasks=None if events.paced or events.handling else task_evidence(log, events, steps, critical),
+        activity="resource" if events.handling else activity,
         lpm_miner="ours" if pm4py_seconds is None else "pm4py",
         not_measured=() if (events.end > events.start).any() else _NEED_DURATIONS,
         lpm_notes=found.notes,

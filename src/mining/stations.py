@@ -25,7 +25,7 @@ class StationEvidence(NamedTuple):
 
 
 def measure_stations(log: pd.DataFrame) -> StationEvidence:
-    """For a log of which `mining.events.is_paced` holds."""
+    """For a log of which `mining.log_kinds.is_paced` holds."""
     plans, plan = np.unique(log[columns.PLAN].to_numpy(), return_inverse=True)
     numbers, station = np.unique(log[columns.STATION].to_numpy(np.int64), return_inverse=True)
     start, end, cycle, saving = (

@@ -11,8 +11,9 @@ _RELEASE = -1
 
 def waiting_times(events: Events, steps: Steps) -> tuple[np.ndarray, np.ndarray]:
     """For each workstation: the mean seconds that an arriving order waits, and the seconds in all for one plan."""
-    if steps.arcs is not None and events.waiting is not None:
+    if (steps.arcs is not None or events.handling is not None) and events.waiting is not None:
         # A directly-follows graph would join independent branches, and miss one's wait while another runs.
+        # In a cell it would see no gap, as a part's wait on a buffer is an event.
         waited = np.bincount(steps.workstation, events.waiting[steps.first_event])
         return waited / np.bincount(steps.workstation), waited / events.plans
 

@@ -12,7 +12,7 @@ from cobotshop.findings import share, span
 from cobotshop.report.charts import BPMN_LINK, chart, picture
 from cobotshop.report.page import Block, Card, Cards, Link, Links, Page, Section, Table, Text
 from eventlogs import columns
-from mining.events import is_paced
+from mining.log_kinds import is_cell, is_paced
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -73,6 +73,7 @@ PLAN_NUMBERS = (
     columns.CYCLE_TIME,
     columns.STATION,
     columns.COBOT_SAVING,
+    columns.EMPTY,
 )
 """What only a log of plans has. In another's log, a "slot" or a "capacity" may mean anything."""
 PLAN_COLUMNS = (columns.ORDER, columns.AFTER, columns.MODE, *PLAN_NUMBERS)

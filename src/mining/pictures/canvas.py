@@ -134,11 +134,12 @@ class Canvas:
         return self.node(f"label=<<TABLE {look}>{body}</TABLE>>")
 
     @contextmanager
-    def panel(self) -> Iterator[None]:
+    def panel(self, heading: str = "") -> Iterator[None]:
         """A light border around what is added meanwhile."""
         first = len(self._statements)
         yield
-        inside = ";\n    ".join(['graph [style=rounded, color="#d0d7de"]', *self._statements[first:]])
+        named = f", labeljust=l, label=<{words(heading, 11, GREY)}>" if heading else ""
+        inside = ";\n    ".join([f'graph [style=rounded, color="#d0d7de"{named}]', *self._statements[first:]])
         self._statements[first:] = [f"subgraph cluster{first} {{\n    {inside}\n  }}"]
 
     def text(self, heading: str, *lines: str) -> str:

@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from mining.knowledge import Knowledge
-from mining.pictures import local, performance, process, stations
+from mining.pictures import cells, local, performance, process, stations
 from mining.pictures.bpmn import to_bpmn
 from mining.pictures.canvas import empty_picture
 from mining.pictures.families import draw_families, main_families, model_of_families, share_of_work
@@ -41,6 +41,8 @@ def draw_pictures(log: pd.DataFrame, knowledge: Knowledge) -> Pictures:
     survey = survey_log(log, knowledge.activity)
     if survey is None:
         drawn, bpmn = [process_model(log), performance_graph(log)], to_bpmn(SILENT, {}, _NO_EVENTS)
+    elif handling := survey.events.handling:
+        drawn, bpmn = [cells.draw_cell(survey, handling, _MAIN)], cells.cell_bpmn(survey, handling)
     elif survey.events.paced and knowledge.activity == "workstation":
         survey = stations.best_plan(survey)
         drawn, bpmn = [stations.draw_stations(survey, _MAIN)], stations.stations_bpmn(survey)
@@ -61,6 +63,8 @@ def process_model(log: pd.DataFrame) -> Picture:
     survey = survey_log(log)
     if survey is None:
         return empty_picture(_MAIN, process.TITLE, _NO_EVENTS)
+    if handling := survey.events.handling:
+        return cells.draw_cell(survey, handling, _MAIN)
     if survey.events.paced:
         return stations.draw_stations(stations.best_plan(survey), _MAIN)
     return _process_models(survey, process.mine_model(survey))[0]

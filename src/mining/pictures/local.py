@@ -45,6 +45,7 @@ def draw_local_models(knowledge: Knowledge, most: int) -> Picture:
     if hidden := len(knowledge.local_process_models) - len(models):
         notes.append(f"Left out: {some(hidden, 'pattern')}{'' if parallel else ' with a lower score'}.")
     if knowledge.plans > 1:
-        notes.append(f"Counted over {knowledge.plans:,} plans together; the cobots are those of the best.")
+        whose = "; the cobots are those of the best" if cobots else ""
+        notes.append(f"Counted over {knowledge.plans:,} plans together{whose}.")
     reading = "Short ways through the shop that the work often takes, the best first. Other steps may come in between."
     return canvas.picture(NAME, TITLE, reading=" ".join([reading, *key]), key=key, notes=notes, scale=None)

@@ -152,7 +152,7 @@ def survey_log(log: pd.DataFrame, noun: str = "workstation") -> Survey | None:
     if not len(events.row):
         return None
     steps = merge_lots(events)
-    if events.slot is None:
+    if events.slot is None or events.handling:
         step = np.searchsorted(steps.first_event, np.arange(len(events.row)), side="right") - 1
     else:
         step = pair_codes(pair_codes(events.case, events.task), events.workstation)

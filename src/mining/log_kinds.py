@@ -1,0 +1,57 @@
+"""Telling the log of a line or a cell from all others, by its columns."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from eventlogs import columns
+
+
+class Handling(NamedTuple):
+    """What only a cell's log tells of each event."""
+
+    is_move: np.ndarray
+    no_wait: np.ndarray
+    empty: np.ndarray
+    """Microseconds of timestamp."""
+    waiting: np.ndarray
+    """Seconds."""
+
+
+def is_paced(log: pd.DataFrame) -> bool:
+    """Whether the log has all that `eventlogs.lines` writes about the cycle."""
+    figures = (
+        columns.CYCLE_TIME,
+        columns.STATION,
+        columns.COBOT_SAVING,
+        columns.PLAN,
+        columns.PLAN_START,
+        columns.PLAN_END,
+    )
+    return _has_columns(log, figures, (columns.MODE, columns.TASK, columns.WORKSTATION))
+
+
+def is_cell(log: pd.DataFrame) -> bool:
+    """Whether the log has all that `eventlogs.cells` writes about robots and places."""
+    return _has_columns(log, (columns.EMPTY, columns.WAITING), (columns.MODE, columns.GROUP, columns.WORKSTATION))
+
+
+def read_handling(log: pd.DataFrame, row: np.ndarray, seconds_per_tick: float) -> Handling | None:
+    """For the events in `row`. None unless it is a cell's log."""
+    if not is_cell(log):
+        return None
+    return Handling(
+        is_move=log[columns.GROUP].isin([columns.ROBOT]).to_numpy()[row],
+        no_wait=log[columns.MODE].isin([columns.NO_WAIT]).to_numpy()[row],
+        empty=log[columns.EMPTY].to_numpy(float)[row] / seconds_per_tick,
+        waiting=log[columns.WAITING].to_numpy(float)[row],
+    )
+
+
+def _has_columns(log: pd.DataFrame, figures: Sequence[str], texts: Sequence[str]) -> bool:
+    return all(name in log for name in (*figures, *texts)) and all(
+        log[name].dtype.kind in "iuf" and np.isfinite(log[name].to_numpy(float, na_value=np.nan)).all()
+        for name in figures
+    )

@@ -1,0 +1,73 @@
+"""The process of a cell: its places, region by region, and the parts that its robots carry between them."""
+
+from collections import Counter, defaultdict
+
+import numpy as np
+
+from eventlogs import columns
+from mining.events import run_starts
+from mining.log_kinds import Handling
+from mining.pictures.bpmn import to_bpmn
+from mining.pictures.canvas import BLUES, Box, Canvas, Scale, arrow_label
+from mining.pictures.picture import Picture
+from mining.pictures.process import TITLE, mine_model
+from mining.pictures.survey import Survey, survey_log
+from mining.pictures.text import some, time_format
+from shopfloor.cell.places import INPUT, OUTPUT
+
+_MOST_ARROWS = 60
+_ARROW_COLOUR = "#9aa4ae"
+
+
+def draw_cell(survey: Survey, handling: Handling, name: str) -> Picture:
+    flows = _flows(survey, handling)
+    arrows = flows.most_common(_MOST_ARROWS)
+    works = {work.name: work for work in survey.workstations}
+    groups = dict(zip(survey.texts(columns.WORKSTATION).astype(str), survey.texts(columns.GROUP), strict=True))
+    regions: dict[str | None, dict[str, None]] = defaultdict(dict)
+    for (robot, *places), _ in sorted(arrows):
+        for place in places:
+            regions[robot if groups.get(place) == columns.MACHINE else None][place] = None
+
+    held = [works[place].seconds for places in regions.values() for place in places if place in works]
+    scale = Scale("Holds a part for", BLUES, max(held, default=0), time_format(max(held, default=0)))
+    canvas, ids = Canvas(rank_gap=0.3), {}
+
+    def add(place: str) -> None:
+        if work := works.get(place):
+            lines = (str(groups[place]), f"{scale.show(work.seconds)} · {some(work.visits, 'visit')}")
+            ids[place] = canvas.box(Box(name=place, lines=lines, fill=scale.colour(work.seconds)))
+        else:
+            ids[place] = canvas.box(Box(name=place, lines=("input" if place == INPUT else "output",), fill="#ffffff"))
+
+    for place in sorted(regions.pop(None, ()), key=lambda place: place != INPUT):
+        add(place)
+    for region, members in regions.items():
+        with canvas.panel(f"Robot {region}"):
+            for place in members:
+                add(place)
+    for (_, origin, destination), count in arrows:
+        look = f'color="{_ARROW_COLOUR}", penwidth={0.8 + 3.2 * count / arrows[0][1]:.1f}'
+        canvas.edge(ids[origin], ids[destination], f"{look}, label=<{arrow_label(f'{count:,}')}>")
+
+    key = ["Arrow: a robot carries so many parts from one place to the other. Frame: one robot's workstations."]
+    notes = [f"Left out: the {len(flows) - len(arrows):,} rarest of {len(flows):,} arrows."] * (flows != dict(arrows))
+    reading = f"The ways of {some(survey.orders, 'job')} from the input to the output. {key[0]}"
+    title = f"{TITLE}: all jobs, by place"
+    return canvas.picture(name, title, reading=reading, key=key, notes=notes + survey.notes, scale=scale)
+
+
+def cell_bpmn(survey: Survey, handling: Handling) -> str:
+    stays = survey_log(survey.log.take(survey.events.row[~handling.is_move]), "place")
+    model = mine_model(stays or survey)
+    about = ["Mined by the inductive miner; a task is a stay on a workstation or a buffer.", *model.notes]
+    return to_bpmn(model.mined, model.boxes, " ".join(about))
+
+
+def _flows(survey: Survey, handling: Handling) -> Counter[tuple[str, str, str]]:
+    """The moves, by robot, origin and destination. A job comes from the input and ends at the output."""
+    names = np.array(survey.names, dtype=object)[survey.events.workstation]
+    first = run_starts(survey.events.case)
+    origin = np.where(first, INPUT, np.roll(names, 1))
+    destination = np.where(np.roll(first, -1), OUTPUT, np.roll(names, -1))
+    return Counter(zip(*(each[handling.is_move] for each in (names, origin, destination)), strict=True))
