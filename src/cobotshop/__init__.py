@@ -1,4 +1,4 @@
-"""Plan shops and lines with cobots. The names in `__all__` and in `cobotshop.figures` are the whole public API."""
+"""Plan shops, lines and robotic cells. The names in `__all__` and in `cobotshop.figures` are the whole public API."""
 
 from cobotshop.api import check, example, generate, pareto, read_plan, solve, sweep
 from cobotshop.comparison import compare
@@ -13,6 +13,8 @@ from cobotshop.sweeps import Sweep
 from cobotshop.version import __version__
 from memetic.guide import Guide, Weights
 from shopfloor.builder import ShopBuilder
+from shopfloor.cell.cell import Cell
+from shopfloor.cell.plan import CellPlan
 from shopfloor.checker import Violation
 from shopfloor.errors import InputError
 from shopfloor.line.line import Line
@@ -21,6 +23,8 @@ from shopfloor.plan import Lot, Plan
 from shopfloor.shop import Shop
 
 __all__ = [
+    "Cell",
+    "CellPlan",
     "Front",
     "Guide",
     "InputError",

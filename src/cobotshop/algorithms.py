@@ -16,7 +16,6 @@ if TYPE_CHECKING:
 Watch: TypeAlias = "Callable[[Status], None]"
 Search: TypeAlias = "Callable[[Watch | None], Outcome]"
 
-LATER_ALGORITHMS = ("milp",)
 GUIDES = ("mined", "none", "bottlenecks", "patterns", "greedy", "pd", "pdd")
 VARIANTS = {"encoding": ("keys", "integers"), "changes": ("basic", "intelligent"), "seeding": ("random", "rules")}
 """The choices within the thesis's algorithms, each with its default first."""

@@ -7,6 +7,7 @@ from importlib import resources
 from os import PathLike
 from pathlib import Path
 
+from cobotshop.cell_options import with_overrides
 from cobotshop.fronts import DEFAULT_POINTS, Front, run_pareto, settle_pareto
 from cobotshop.kinds import AnyPlan, Problem, kind_of, plan_for, require_shop
 from cobotshop.options import settle_cobots, settle_options, with_split, with_stations
@@ -43,13 +44,17 @@ def generate(
     quantity: int | None = None,
     per_parent: int | None = None,
     maintenance: int | None = None,
+    jobs: int | None = None,
+    robots: int | None = None,
+    resolution: int | None = None,
 ) -> Problem:
-    """A seeded problem: "shop", after the thesis's artificial shops, "uneven", with bottlenecks, "bom", or "line".
+    """A seeded problem: "shop", after the thesis's artificial shops, "uneven", with bottlenecks, "bom", "line", "cell".
 
     For a "line", `workstations` is the number of stations.
     A "bom" makes `quantity` (10) pieces of a product with `depth` (3) levels of parts below it. An assembly has
     `branching` (3) parts, or at most that many if `tasks` is given, and takes up to `per_parent` (3) pieces of each.
     Every workstation stops `maintenance` (2) times.
+    A "cell" has `jobs` parts and `robots` regions. `resolution` multiplies its times, so that speeds round finely.
     """
     require_bench()
     from experiments import generators
@@ -66,6 +71,9 @@ def generate(
         quantity=quantity,
         per_parent=per_parent,
         maintenance=maintenance,
+        jobs=jobs,
+        robots=robots,
+        resolution=resolution,
     )
 
 
@@ -88,11 +96,16 @@ def solve(
     start: AnyPlan | None = None,
     split: bool = False,
     stations: int | None = None,
+    speedups: str | None = None,
+    relaxed_bound: float | None = None,
+    pickup: str | None = None,
+    minimum_stay: int | None = None,
+    robot_speed: float | None = None,
 ) -> Result:
     """Place the cobots and plan every task. Ctrl-C ends the search and returns the best plans so far.
 
     Args:
-        shop: A shop or a line: from `read`, `example`, a `ShopBuilder` or `Line(...)`.
+        shop: A shop, a line or a cell: from `read`, `example`, a `ShopBuilder`, `Line(...)` or `Cell(...)`.
         cobots: A count, or a share of the workstations such as "20%". Default: the shop's own.
         time: Seconds of search, with mining and without compiling. Default: 10, or no limit if `iterations` is given.
         iterations: Stop after this many. The same seed, threads and iterations give the same plan.
@@ -104,16 +117,22 @@ def solve(
         cost_range: The same for cost. Both default to ranges that come from the shop alone.
         guide: "mined", "none", "bottlenecks", "patterns", "greedy", "pd", "pdd", or a `Guide` of your own.
             Default: "mined" for "memetic", otherwise "none".
-        algorithm: "memetic", the thesis's "ga" or "ga-vns", "cp", or "letsa", "bom-tabu" or "bom-ga".
+        algorithm: "memetic", the thesis's "ga" or "ga-vns", "cp", "letsa", "bom-tabu", "bom-ga", or "milp".
         encoding: For "ga" and "ga-vns": "keys" (default) or "integers".
         changes: For "ga-vns": "basic" (default) or "intelligent".
         seeding: For "ga" and "ga-vns": "random" (default) or "rules".
-        start: For "memetic" and "cp": a plan to start from. The result is never worse.
+        start: For "memetic", "cp" and "milp": a plan to start from. The result is never worse.
         split: Let every task spread over several workstations.
         stations: For a line: this many in place of its own. The result's `shop` has them.
+        speedups: For "milp": its speed-up constraints, as "all" (default), "none", or like "1,3".
+        relaxed_bound: For a cell: seconds for the relaxed model that raises its bound, after the search.
+        pickup: For a cell: "free" or "no-wait", in place of its own. The result's `shop` has it.
+        minimum_stay: Likewise, a part's least time in a buffer.
+        robot_speed: Likewise, what the robots' times are divided by.
 
     A line has the objective "cycle_time", the guides "mined" and "none", and the algorithms "memetic", "ga", "ga-vns"
     and "cp". It takes no ranges, `encoding`, `changes`, `seeding` or `split`.
+    A cell has the objective "makespan", the same guides, no cobots, and the algorithms "memetic", "cp" and "milp".
 
     Raises:
         InputError: An option is wrong, or does not fit the problem.
@@ -139,7 +158,13 @@ def solve(
         start=start,
         split=split,
         stations=stations,
+        speedups=speedups,
+        relaxed_bound=relaxed_bound,
+        pickup=pickup,
+        minimum_stay=minimum_stay,
+        robot_speed=robot_speed,
     )
+    shop = with_overrides(shop, options.overrides)
     search = prepare_search(shop, options)
     return result_of(shop, options, search(None))
 
@@ -231,6 +256,7 @@ def check(
     The plan may place up to `cobots` cobots. Default: the count that its run records, otherwise the shop's own.
     Every task may spread over several workstations if `split` or the plan's run says so.
     A line has the stations that it was read with, otherwise those that the plan's run records, otherwise its own.
+    A cell has the `pickup`, `minimum_stay` and `robot_speed` that the plan's run records, otherwise its own.
     """
     kind = kind_of(shop)
     shop = kind.as_planned(shop, plan_for(shop, plan))

@@ -1,16 +1,19 @@
 """The options of a search: checked, and with their defaults filled in."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from numbers import Integral, Real
 from typing import Any, Generic
 
-from cobotshop.algorithms import GUIDES, LATER_ALGORITHMS, VARIANTS, Algorithm
+from cobotshop.algorithms import GUIDES, VARIANTS, Algorithm
+from cobotshop.cell_options import settle_overrides, settle_speedups, with_overrides
 from cobotshop.cores import usable_cores
 from cobotshop.kinds import KINDS, AnyPlan, Problem, kind_of, plan_for
 from cobotshop.kinds.protocol import P, S
 from cobotshop.sources import inherit_source, source_of
 from memetic.budget import Budget
 from memetic.guide import Guide
+from shopfloor.cell.cell import Cell
+from shopfloor.cell.state import CellState
 from shopfloor.errors import InputError
 from shopfloor.objective import Objective
 
@@ -39,6 +42,12 @@ class Options(Generic[P]):
     """For `pareto`: a makespan below it is no better than one at it."""
     stations: int | None = None
     """A line's, where the user gave them. The line that is planned already has them."""
+    overrides: dict[str, Any] = field(default_factory=dict)
+    """A cell's fields that the user replaced for this run."""
+    relaxed_bound: float | None = None
+    """Seconds for a cell's relaxed model, after the search."""
+    state: CellState | None = None
+    """What a replan of a cell continues."""
 
     @property
     def budget(self) -> Budget:
@@ -63,6 +72,8 @@ class Options(Generic[P]):
             **self.variant,
             **({"split": True} if self.split else {}),
             **({"stations": self.stations} if self.stations else {}),
+            **({"relaxed_bound": self.relaxed_bound} if self.relaxed_bound else {}),
+            **self.overrides,
         }
 
 
@@ -90,6 +101,11 @@ def settle_options(
     start: AnyPlan | None = None,
     split: bool = False,
     stations: int | None = None,
+    speedups: str | None = None,
+    relaxed_bound: float | None = None,
+    pickup: str | None = None,
+    minimum_stay: int | None = None,
+    robot_speed: float | None = None,
 ) -> Options:
     """Refuse a wrong option before anything slow starts. `cobotshop.solve` says what each one means."""
     if time is None and iterations is None:
@@ -97,26 +113,24 @@ def settle_options(
     kind, source = kind_of(shop), source_of(shop)
     unfit = f"is not for a {kind.NOUN}"
     others = {name: unfit for each in KINDS for name in each.ALGORITHMS}
-    others |= dict.fromkeys(LATER_ALGORITHMS, "is not supported yet")
     method = kind.ALGORITHMS[_known("algorithm", algorithm, tuple(kind.ALGORITHMS), others)]
     if guide is None:
         guide = method.default_guide
     elif not _is_guide_object(guide):
         _known("guide", guide, kind.GUIDES, dict.fromkeys(GUIDES, unfit))
-    variant = {"encoding": encoding, "changes": changes, "seeding": seeding}
+    variant = {"encoding": encoding, "changes": changes, "seeding": seeding, "speedups": speedups}
     given: dict[str, object] = {**variant, "start": start, "guide": None if guide == "none" else guide}
     _refuse_unused(kind.ALGORITHMS, algorithm, given)
+    rules = {"pickup": pickup, "minimum_stay": minimum_stay, "robot_speed": robot_speed}
+    _refuse_unless_cell(shop, {"relaxed_bound": relaxed_bound, **rules})
+    overrides = settle_overrides(rules)
     cobot_count = settle_cobots(shop, cobots)
     return Options(
         algorithm=algorithm,
         guide=guide,
         split=split,
-        variant={
-            name: VARIANTS[name][0] if choice is None else _known(name, choice, VARIANTS[name])
-            for name, choice in variant.items()
-            if name in method.takes
-        },
-        start=None if start is None else _sound_start(shop, start, cobot_count),
+        variant={name: _variant(name, choice) for name, choice in variant.items() if name in method.takes},
+        start=None if start is None else _sound_start(with_overrides(shop, overrides), start, cobot_count),
         time=None if time is None else seconds_option(time),
         iterations=None if iterations is None else whole_option("iterations", iterations, 1, MAX_ITERATIONS),
         seed=whole_option("seed", seed, 0, MAX_SEED),
@@ -126,6 +140,8 @@ def settle_options(
         cobots=cobot_count,
         objective=kind.choose_objective(shop, objective, makespan_range=makespan_range, cost_range=cost_range),
         stations=int(stations) if stations else source.stations if source else None,
+        overrides=overrides,
+        relaxed_bound=None if relaxed_bound is None else seconds_option(relaxed_bound, "relaxed_bound"),
     )
 
 
@@ -160,11 +176,25 @@ def _known(option: str, name: object, built: tuple[str, ...], refused: dict[str,
     raise InputError(f"{name!r} {cause}", f"Use {' or '.join(built)}.", place=option)
 
 
+def _variant(name: str, choice: str | None) -> str:
+    if name == "speedups":
+        return settle_speedups(choice)
+    return VARIANTS[name][0] if choice is None else _known(name, choice, VARIANTS[name])
+
+
+def _refuse_unless_cell(problem: Problem, given: dict[str, object]) -> None:
+    for name, value in given.items():
+        if value is not None and not isinstance(problem, Cell):
+            cause = f"it applies to a cell, and this is a {kind_of(problem).NOUN}"
+            raise InputError(cause, "Leave it out.", place=name)
+
+
 def _refuse_unused(offered: dict[str, Algorithm], algorithm: str, given: dict[str, object]) -> None:
     for name, value in given.items():
         if value is not None and name not in offered[algorithm].takes:
             takers = " or ".join(other for other, method in offered.items() if name in method.takes)
-            cure = f"Leave it out, or use {takers}." if takers else "Leave it out: it is for shops."
+            kinds = (each for each in KINDS if any(name in method.takes for method in each.ALGORITHMS.values()))
+            cure = f"Leave it out, or use {takers}." if takers else f"Leave it out: it is for {next(kinds).NOUN}s."
             raise InputError(f"the algorithm {algorithm} takes none", cure, place=name)
 
 
@@ -185,10 +215,10 @@ def _is_guide_object(guide: object) -> bool:
     return callable(getattr(guide, "advise", None))
 
 
-def seconds_option(value: float) -> float:
+def seconds_option(value: float, option: str = "time") -> float:
     if not (_is_number(value, Real) and 0 < value <= MAX_SECONDS):  # NaN fails every comparison
         cure = f"Give a number of seconds above 0 and up to {MAX_SECONDS:,} (30 days)."
-        raise InputError(f"{value!r} is not a usable search time", cure, place="time")
+        raise InputError(f"{value!r} is not a usable search time", cure, place=option)
     return float(value)
 
 

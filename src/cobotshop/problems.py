@@ -20,7 +20,7 @@ def read(
     encoding: str | None = None,
     stations: int | None = None,
 ) -> Problem:
-    """Read a shop or a line. The reader goes by content; `format` settles a doubt.
+    """Read a shop, a line or a cell. The reader goes by content; `format` settles a doubt.
 
     `columns` gives a table's header for a role, as in {"order": "Job no."}. `encoding` is for text that is not UTF-8.
     `stations` is a line's number of stations, where its file gives none or another.
@@ -35,7 +35,7 @@ def write(shop: Problem, path: str | PathLike[str]) -> None:
     target = Path(path)
     if not isinstance(shop, Problem):
         raise InputError(
-            f"a value of type {type(shop).__name__} is not a shop or a line", "Pass what read or build returns."
+            f"a value of type {type(shop).__name__} is no shop, line or cell", "Pass what read or build returns."
         )
     with naming(target):
         require_problem_name(target)

@@ -12,9 +12,11 @@ from typing import TYPE_CHECKING, Any, Generic
 from cobotshop.folders import make_folder, note_stale, require_writable
 from cobotshop.kinds import AnyPlan, Problem, kind_of
 from cobotshop.kinds.protocol import P, S
+from cobotshop.relaxed_bounds import with_relaxed_bound
 from cobotshop.sources import source_of
 from cobotshop.version import __version__
 from shopfloor import formats
+from shopfloor.cell.cell import Cell
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -136,7 +138,10 @@ def result_of(shop: Problem, options: Options, outcome: Outcome) -> Result:
         kind = kind_of(shop)
         span, cost, _ = kind.measures(shop, start)
         run["start"] = {kind.SPAN: span, **({} if cost is None else {"cost": cost}), "cobots": list(start.cobots)}
-    return Result(shop=shop, elite=tuple(replace(plan, run=run) for plan in elite), weights=outcome.weights)
+    elite = [replace(plan, run=run) for plan in elite]
+    if options.relaxed_bound and isinstance(shop, Cell) and outcome.stopped_by != "interrupt":
+        elite = with_relaxed_bound(shop, elite, options.relaxed_bound, options)
+    return Result(shop=shop, elite=tuple(elite), weights=outcome.weights)
 
 
 def _with_start(shop: Problem, options: Options, elite: list[Any]) -> list[Any]:
@@ -144,7 +149,7 @@ def _with_start(shop: Problem, options: Options, elite: list[Any]) -> list[Any]:
     if options.start is None:
         return elite
     kind = kind_of(shop)
-    start = kind.judged(options.start, options.objective)
+    start = kind.judged(options.start, options)
     if elite and elite[0].loss <= start.loss * (1 + 1e-12):
         return elite
-    return [kind.with_bound(shop, start, options.cobots), *elite]
+    return [kind.with_bound(shop, start, options), *elite]

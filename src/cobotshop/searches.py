@@ -10,6 +10,7 @@ from cobotshop.algorithms import Search, Watch
 from cobotshop.kinds import Problem, kind_of
 from cobotshop.options import Options
 from cobotshop.packages import require_mining
+from cobotshop.relaxed_bounds import require_relaxation
 from cobotshop.weights import RecordingGuide
 from memetic.guide import Guide
 from memetic.outcome import Outcome
@@ -19,6 +20,8 @@ def prepare_search(problem: Problem, options: Options, on_compile: Callable[[], 
     """Import and compile what the search needs, so that none of it counts against its time."""
     kind = kind_of(problem)
     require_mining()
+    if options.relaxed_bound:
+        require_relaxation()
     kind.refuse_hopeless(problem, options.cobots)
     guide = _guide(problem, options)
     recorder = None if guide is None else RecordingGuide(guide)

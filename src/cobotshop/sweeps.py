@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Generic, NamedTuple
 
 from cobotshop.algorithms import Search
-from cobotshop.kinds import Problem, kind_of
+from cobotshop.kinds import Problem, kind_of, own_cobots, require_command
 from cobotshop.kinds.protocol import P, S
 from cobotshop.options import Options, settle_cobots
 from cobotshop.result import Result, result_of, title_of
@@ -125,9 +125,10 @@ def _rounded(difference: float) -> float:
 
 def settle_counts(shop: Problem, wanted: Iterable[int] | str | int | None) -> list[int]:
     """The counts, ascending. A single one means every count that has a plan, up to it."""
+    require_command(shop, "sweep")
     possible = kind_of(shop).cobot_counts(shop)
     if wanted is None:
-        return [count for count in possible if count <= max(DEFAULT_MOST, shop.cobots)]
+        return [count for count in possible if count <= max(DEFAULT_MOST, own_cobots(shop))]
     if isinstance(wanted, str) and "," in wanted:
         wanted = [settle_cobots(shop, part) for part in wanted.split(",")]
     if isinstance(wanted, str) or not isinstance(wanted, Iterable):

@@ -4,6 +4,8 @@ import math
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
+from shopfloor.cell.cell import Cell
+from shopfloor.cell.plan import CellPlan
 from shopfloor.line.line import Line
 from shopfloor.line.plan import LinePlan
 from shopfloor.objective import Objective
@@ -27,12 +29,12 @@ def figure(value: float) -> str:
     return f"{value:,.{4 if abs(value) < 10 else 2}f}".rstrip("0").rstrip(".")
 
 
-def duration(shop: Shop | Line, units: float) -> str:
+def duration(shop: Shop | Line | Cell, units: float) -> str:
     """A time in the shop's unit."""
     return f"{units:,.0f} {shop.time_unit}"
 
 
-def duration_with_hours(shop: Shop, units: int) -> str:
+def duration_with_hours(shop: Shop | Cell, units: int) -> str:
     """A time in the shop's unit, followed by the hours where that is easier to grasp."""
     hours = units * shop.seconds_per_unit / 3600
     if hours < 2 or shop.seconds_per_unit >= 3600:
@@ -76,7 +78,7 @@ def shop_size(shop: Shop) -> str:
     return all_counted(shop_sizes(shop))
 
 
-def search_effort(plan: Plan | LinePlan) -> str:
+def search_effort(plan: Plan | LinePlan | CellPlan) -> str:
     run = plan.run
     effort = f"{counted(run['iterations'], 'iteration')} in {run['seconds']:.1f} s"
     return f"{effort} on {counted(run['threads'], 'thread')}, {_ENDINGS[run['stopped_by']]}"

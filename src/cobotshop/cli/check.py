@@ -9,12 +9,14 @@ from typing import Annotated
 import typer
 
 from cobotshop import api
+from cobotshop.cell_options import recorded_overrides
 from cobotshop.cli import flags
 from cobotshop.cli.shared import read_problem
 from cobotshop.cli.terminal import note, say
-from cobotshop.kinds import Problem, kind_of, plan_for
+from cobotshop.kinds import Problem, kind_of, own_cobots, plan_for
 from cobotshop.kinds.line import recorded_stations
-from cobotshop.wording import counted, duration, figure
+from cobotshop.wording import counted, duration, figure, listed
+from shopfloor.cell.plan import CellPlan
 from shopfloor.errors import InputError
 from shopfloor.line.plan import LinePlan
 
@@ -43,6 +45,9 @@ def check(
     shop = _as_planned(read, plan_file) if stations is None else read(stations)
     plan = plan_for(shop, api.read_plan(plan_file), file=plan_file)
     violations = api.check(shop, plan, cobots=cobots, split=split)
+    if isinstance(plan, CellPlan) and (overrides := recorded_overrides(plan)):
+        rules = listed([f"{name} {value}" for name, value in overrides.items()])
+        note(f"Note: checked with {rules}, as in the plan's run.")
     if violations:
         say(f"{plan_file} is not a valid plan: {counted(len(violations), 'violation')}.", style="bold")
         for violation in violations:
@@ -53,10 +58,14 @@ def check(
     figures = f"{kind.SPAN.replace('_', ' ')} {duration(shop, span)}" + (
         "" if cost is None else f", cost {figure(cost)}"
     )
+    if isinstance(plan, CellPlan):
+        deviation = f", deviation {duration(shop, plan.deviation)}" if plan.promises else ""
+        say(f"{plan_file} keeps every rule: {figures}{deviation}.")
+        return
     placed = len(kind.placed_cobots(shop, plan))
     fixed = len(plan.cobots) - placed
-    if cobots is None and placed > shop.cobots:
-        allowed = counted(shop.cobots, "cobot")
+    if cobots is None and placed > own_cobots(shop):
+        allowed = counted(own_cobots(shop), "cobot")
         note(f"Note: the {kind.NOUN}'s file allows {allowed}, but the plan's run more. See --cobots.")
     standing = counted(placed, "cobot") + (f" placed and {fixed} fixed" if fixed else "")
     say(f"{plan_file} keeps every rule: {figures}, {standing}.")

@@ -9,7 +9,7 @@ from shopfloor.errors import InputError
 from shopfloor.formats import FORMATS
 
 Problem = Annotated[
-    Path | None, typer.Argument(metavar="PROBLEM", help="A shop or a line: JSON, a table, XML or a benchmark text.")
+    Path | None, typer.Argument(metavar="PROBLEM", help="A shop, line or cell: JSON, a table, XML or benchmark text.")
 ]
 Example = Annotated[bool, typer.Option("--example", help="Plan the bundled shop.")]
 Format = Annotated[
@@ -46,7 +46,8 @@ Objective = Annotated[
     typer.Option(
         metavar="X",
         help="makespan, cost, tardiness, balanced, or weights such as cost=1,makespan=5. "
-        "Default: balanced where the file gives cost factors, otherwise makespan. A line has only cycle_time.",
+        "Default: balanced where the file gives cost factors, otherwise makespan. "
+        "A line has only cycle_time, a cell only makespan.",
     ),
 ]
 MakespanRange = Annotated[
@@ -65,13 +66,32 @@ Guide = Annotated[
 ]
 Algorithm = Annotated[
     str,
-    typer.Option(metavar="A", help="memetic, the exact solver cp, or a baseline: ga, ga-vns, letsa, bom-tabu, bom-ga."),
+    typer.Option(
+        metavar="A",
+        help="memetic, the exact solvers cp and (for cells) milp, or a baseline: ga, ga-vns, letsa, bom-tabu, bom-ga.",
+    ),
 ]
 Out = Annotated[
     Path | None, typer.Option(metavar="DIR", help="Folder for the results. Default: a new one under runs/.")
 ]
 Split = Annotated[bool, typer.Option("--split", help="Let every task spread over several workstations.")]
 NoReport = Annotated[bool, typer.Option("--no-report", help="Skip the report and the pictures.")]
+Speedups = Annotated[
+    str | None,
+    typer.Option(metavar="LIST", help="For milp: its speed-up constraints: all (default), none, or like 1,3."),
+]
+RelaxedBound = Annotated[
+    float | None, typer.Option(metavar="S", help="For a cell: seconds for a better lower bound, after the search.")
+]
+Pickup = Annotated[
+    str | None, typer.Option(metavar="RULE", help="For a cell's buffers: free or no-wait. Default: as in the file.")
+]
+MinimumStay = Annotated[
+    int | None, typer.Option(metavar="T", help="For a cell: a part's least time in a buffer. Default: as in the file.")
+]
+RobotSpeed = Annotated[
+    float | None, typer.Option(metavar="F", help="For a cell: 2 halves the robots' times. Default: as in the file.")
+]
 
 
 def parse_range(option: str, text: str | None) -> tuple[float, float] | None:

@@ -10,11 +10,16 @@ from cobotshop.cli import terminal
 from cobotshop.folders import make_folder
 from cobotshop.kinds import kind_of
 from cobotshop.wording import all_counted
+from shopfloor.cell.cell import Cell
 from shopfloor.formats import write_problem
 
 
 def _for_bom(meaning: str) -> Any:
     return typer.Option(metavar="N", help=meaning, rich_help_panel="For bom")
+
+
+def _for_cell(meaning: str) -> Any:
+    return typer.Option(metavar="N", help=meaning, rich_help_panel="For cell")
 
 
 def generate(
@@ -23,7 +28,7 @@ def generate(
         typer.Argument(
             metavar="KIND",
             help="shop: the thesis's artificial shops. uneven: with real bottlenecks. bom: an assembly. "
-            "line: an assembly line.",
+            "line: an assembly line. cell: a robotic cell.",
         ),
     ],
     out: Annotated[Path, typer.Option(metavar="FILE", help="The JSON file to write.")],
@@ -53,6 +58,11 @@ def generate(
     quantity: Annotated[int | None, _for_bom("Pieces of the product. Default: 10.")] = None,
     per_parent: Annotated[int | None, _for_bom("The most pieces of a part in one of its parent. Default: 3.")] = None,
     maintenance: Annotated[int | None, _for_bom("Stops of each workstation. Default: 2.")] = None,
+    jobs: Annotated[int | None, _for_cell("Parts to make. Default: 10.")] = None,
+    robots: Annotated[int | None, _for_cell("Each with its own region. Default: 3.")] = None,
+    resolution: Annotated[
+        int | None, _for_cell("Multiplies all times, so that speeds round finely. Default: 1.")
+    ] = None,
 ) -> None:
     """Write a seeded problem."""
     shop = api.generate(
@@ -67,8 +77,11 @@ def generate(
         quantity=quantity,
         per_parent=per_parent,
         maintenance=maintenance,
+        jobs=jobs,
+        robots=robots,
+        resolution=resolution,
     )
     make_folder(out.parent)
     write_problem(shop, out)
-    sizes = kind_of(shop).sizes(shop) | {"cobot": shop.cobots}
+    sizes = kind_of(shop).sizes(shop) | ({} if isinstance(shop, Cell) else {"cobot": shop.cobots})
     terminal.say(f"Written to {out}: {all_counted(sizes)}")

@@ -67,7 +67,7 @@ def runner(ctrl_c: CtrlC) -> Callable[[Search, Options], Outcome]:
 def _search_with_bar(search: Search, options: Options, ctrl_c: CtrlC) -> Outcome:
     """The bar shows only on a terminal."""
     bar = Progress(
-        TextColumn(f"Searching with {counted(options.cobots, 'cobot')}"),
+        TextColumn(f"Searching with {counted(options.cobots, 'cobot')}" if options.cobots else "Searching"),
         BarColumn(),
         TaskProgressColumn(),
         TextColumn("{task.description}", markup=False),

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 
 from cobotshop.api import read_plan
+from cobotshop.cell_options import with_overrides
 from cobotshop.cli import flags, progress
 from cobotshop.cli.shared import read_problem, require_out
 from cobotshop.cli.summary import print_summary
@@ -43,9 +44,14 @@ def solve(
         str | None, typer.Option(metavar="S", help="For ga and ga-vns: random (default) or rules.")
     ] = None,
     start: Annotated[
-        Path | None, typer.Option(metavar="PLAN", help="For memetic and cp: a plan.json to start from.")
+        Path | None, typer.Option(metavar="PLAN", help="For memetic, cp and milp: a plan.json to start from.")
     ] = None,
     split: flags.Split = False,
+    speedups: flags.Speedups = None,
+    relaxed_bound: flags.RelaxedBound = None,
+    pickup: flags.Pickup = None,
+    minimum_stay: flags.MinimumStay = None,
+    robot_speed: flags.RobotSpeed = None,
     out: flags.Out = None,
     no_report: flags.NoReport = False,
 ) -> None:
@@ -70,7 +76,13 @@ def solve(
         seeding=seeding,
         start=None if start is None else plan_for(shop, read_plan(start), file=start),
         split=split,
+        speedups=speedups,
+        relaxed_bound=relaxed_bound,
+        pickup=pickup,
+        minimum_stay=minimum_stay,
+        robot_speed=robot_speed,
     )
+    shop = with_overrides(shop, options.overrides)
     require_out(shop, out, FILE_NAMES, *([start] if start else []), report=not no_report)
     search = prepare_search(shop, options, on_compile=progress.announce_compiling)
     result = result_of(shop, options, progress.runner(ctrl_c)(search, options))

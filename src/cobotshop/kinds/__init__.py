@@ -3,20 +3,23 @@
 from pathlib import Path
 from typing import Any
 
-from cobotshop.kinds import line, shop
+from cobotshop.kinds import cell, line, shop
 from cobotshop.kinds.protocol import AnyPlan, Kind, Problem
 from cobotshop.sources import source_of
+from shopfloor.cell.cell import Cell
+from shopfloor.cell.plan import CellPlan
 from shopfloor.errors import InputError
 from shopfloor.line.line import Line
 from shopfloor.line.plan import LinePlan
 from shopfloor.plan import Plan
 from shopfloor.shop import Shop
 
-__all__ = ["KINDS", "AnyPlan", "Problem", "kind_of", "plan_for", "require_shop"]
+__all__ = ["KINDS", "AnyPlan", "Problem", "kind_of", "own_cobots", "plan_for", "require_command", "require_shop"]
 
 _SHOP: Kind[Shop, Plan] = shop
 _LINE: Kind[Line, LinePlan] = line
-KINDS: tuple[Kind[Any, Any], ...] = (_SHOP, _LINE)
+_CELL: Kind[Cell, CellPlan] = cell
+KINDS: tuple[Kind[Any, Any], ...] = (_SHOP, _LINE, _CELL)
 
 
 def kind_of(problem: object) -> Kind[Any, Any]:
@@ -27,13 +30,29 @@ def kind_of(problem: object) -> Kind[Any, Any]:
     raise InputError(f"expected {expected}, not {type(problem).__name__}", "Pass read(path) or ShopBuilder's build().")
 
 
+def own_cobots(problem: Problem) -> int:
+    """The count that the problem's file gives."""
+    return 0 if isinstance(problem, Cell) else problem.cobots
+
+
 def require_shop(problem: object, command: str) -> Shop:
     """For the commands that only shops have."""
     if isinstance(problem, Shop):
         return problem
-    cause = f"{command} works on shops, and this is a {kind_of(problem).NOUN}"
-    source = source_of(problem)
-    raise InputError(cause, "Use solve, check or sweep.", file=source.as_typed if source else "")
+    raise _refusal(problem, command)
+
+
+def require_command(problem: object, command: str) -> None:
+    if command not in kind_of(problem).COMMANDS:
+        raise _refusal(problem, command)
+
+
+def _refusal(problem: object, command: str) -> InputError:
+    kind, source = kind_of(problem), source_of(problem)
+    takers = " and ".join(f"{each.NOUN}s" for each in KINDS if command in each.COMMANDS)
+    cause = f"{command} works on {takers}, and this is a {kind.NOUN}"
+    cure = f"Use {', '.join(kind.COMMANDS[:-1])} or {kind.COMMANDS[-1]}."
+    return InputError(cause, cure, file=source.as_typed if source else "")
 
 
 def plan_for(problem: Problem, plan: object, *, file: Path | None = None, place: str = "") -> Any:

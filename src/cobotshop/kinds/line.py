@@ -24,12 +24,14 @@ if TYPE_CHECKING:
     import numpy as np
     import pandas as pd
 
+    from cobotshop.options import Options
     from cobotshop.result import Result
 
 NOUN, SPAN = "line", "cycle_time"
 PROBLEM, PLAN = Line, LinePlan
 ALGORITHMS = line_searches.ALGORITHMS
 GUIDES: tuple[str, ...] = ("mined", "none")
+COMMANDS: tuple[str, ...] = ("solve", "check", "sweep")
 
 count_cobots = count_line_cobots
 
@@ -74,14 +76,14 @@ def station_weights(line: Line, weights: Weights) -> dict[str, np.ndarray]:
     return {name: checked_weights(weights, name, line.stations) for name in ("cobot_to", "cobot_from")}
 
 
-def judged(plan: LinePlan, objective: Objective) -> LinePlan:
+def judged(plan: LinePlan, options: Options) -> LinePlan:
     return plan
 
 
-def with_bound(line: Line, plan: LinePlan, cobots: int) -> LinePlan:
+def with_bound(line: Line, plan: LinePlan, options: Options) -> LinePlan:
     from shopfloor.line.bounds import cycle_time_bound
 
-    return replace(plan, cycle_time_bound=cycle_time_bound(line, cobots))
+    return replace(plan, cycle_time_bound=cycle_time_bound(line, options.cobots))
 
 
 def recorded_stations(plan: LinePlan) -> int | None:

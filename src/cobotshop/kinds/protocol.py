@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, NamedTuple, Protocol, TypeVar
 
 from cobotshop.algorithms import Algorithm
 from memetic.guide import Guide, Weights
+from shopfloor.cell.cell import Cell
+from shopfloor.cell.plan import CellPlan
 from shopfloor.checker import Violation
 from shopfloor.line.line import Line
 from shopfloor.line.plan import LinePlan
@@ -19,10 +21,11 @@ if TYPE_CHECKING:
     import numpy as np
     import pandas as pd
 
+    from cobotshop.options import Options
     from cobotshop.result import Result
 
-Problem = Shop | Line
-AnyPlan = Plan | LinePlan
+Problem = Shop | Line | Cell
+AnyPlan = Plan | LinePlan | CellPlan
 S = TypeVar("S", bound=Problem)
 P = TypeVar("P", bound=AnyPlan)
 Range = tuple[float, float]
@@ -48,6 +51,8 @@ class Kind(Protocol[S, P]):
     PLAN: type[P]
     ALGORITHMS: dict[str, Algorithm]
     GUIDES: tuple[str, ...]
+    COMMANDS: tuple[str, ...]
+    """Those that plan or judge it."""
 
     # What the user may ask for
 
@@ -72,12 +77,12 @@ class Kind(Protocol[S, P]):
     def make_guide(self, name: str, /) -> Guide | None: ...
 
     def station_weights(self, problem: S, weights: Weights, /) -> dict[str, np.ndarray]:
-        """Those of a guide's weights that have an entry for each workstation, checked, by their names in `Weights`."""
+        """Those of a guide's weights that have an entry for each workstation (a cell's: job), checked, by name."""
 
-    def judged(self, plan: P, objective: Objective, /) -> P:
+    def judged(self, plan: P, options: Options, /) -> P:
         """An earlier plan, valued by this run's objective."""
 
-    def with_bound(self, problem: S, plan: P, cobots: int, /) -> P: ...
+    def with_bound(self, problem: S, plan: P, options: Options, /) -> P: ...
 
     # Plans
 

@@ -20,17 +20,18 @@ if TYPE_CHECKING:
     import numpy as np
     import pandas as pd
 
+    from cobotshop.options import Options
     from cobotshop.result import Result
 
 NOUN, SPAN = "shop", "makespan"
 PROBLEM, PLAN = Shop, Plan
 ALGORITHMS = shop_searches.ALGORITHMS
 GUIDES: tuple[str, ...] = algorithms.GUIDES
+COMMANDS: tuple[str, ...] = ("solve", "check", "sweep", "pareto", "replan", "compare")
 
 count_cobots = goals.count_cobots
 choose_objective = goals.choose_objective
 with_split = Shop.with_split
-judged = Plan.judged_by
 check = checker.check
 placed_cobots = savings.placed_cobots
 sizes = wording.shop_sizes
@@ -64,10 +65,14 @@ def station_weights(shop: Shop, weights: Weights) -> dict[str, np.ndarray]:
     return {name: getattr(advice, name) for name in ("cobot_to", "cobot_from", "workstation")}
 
 
-def with_bound(shop: Shop, plan: Plan, cobots: int) -> Plan:
+def judged(plan: Plan, options: Options) -> Plan:
+    return plan.judged_by(options.objective)
+
+
+def with_bound(shop: Shop, plan: Plan, options: Options) -> Plan:
     from shopfloor.bounds import makespan_bound
 
-    return replace(plan, makespan_bound=makespan_bound(shop, cobots))
+    return replace(plan, makespan_bound=makespan_bound(shop, options.cobots))
 
 
 def as_planned(shop: Shop, plan: Plan) -> Shop:
