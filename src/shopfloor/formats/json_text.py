@@ -57,8 +57,7 @@ def open_envelope(document: dict[str, Any], expected: str, kinds: Mapping[str, s
             raise InputError(cause, "Check the names of the files, and their order.")
         raise InputError(f"the format {show(found)} is not known", f'Write "format": {show(expected)}.')
     if not isinstance(kind, str) or kind not in kinds:
-        problem = "is not supported yet" if kind == "cell" else "is not known"
-        raise InputError(f"the kind {show(kind)} {problem}", suggest(str(kind), kinds), place='field "kind"')
+        raise InputError(f"the kind {show(kind)} is not known", suggest(str(kind), kinds), place='field "kind"')
     return kind, fields
 
 

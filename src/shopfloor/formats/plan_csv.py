@@ -1,16 +1,20 @@
-"""plan.csv: a plan's lots or tasks, for a spreadsheet."""
+"""plan.csv: a plan's lots, tasks or moves, for a spreadsheet."""
 
 import csv
 import io
 from collections.abc import Iterable, Sequence
 
+from shopfloor.cell.plan import CellPlan, Move
 from shopfloor.files import StrPath, write_text
 from shopfloor.line.plan import Assignment, LinePlan
 from shopfloor.plan import Lot, Plan
 
 
-def write_plan_csv(plan: Plan | LinePlan, path: StrPath) -> None:
-    """Write a row for each lot of a shop or task of a line, in the plan's order, with whether a cobot stands there."""
+def write_plan_csv(plan: Plan | LinePlan | CellPlan, path: StrPath) -> None:
+    """Write a row for each move of a cell; or for each lot or task, with whether a cobot stands there."""
+    if isinstance(plan, CellPlan):
+        write_csv([Move._fields, *plan.moves], path)
+        return
     if isinstance(plan, LinePlan):
         tasks = ([*task, "yes" if task.station in plan.cobots else "no"] for task in plan.tasks)
         write_csv([[*Assignment._fields, "cobot"], *tasks], path)

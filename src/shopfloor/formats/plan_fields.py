@@ -7,7 +7,9 @@ from pydantic import BeforeValidator, ConfigDict
 from shopfloor.record import Record
 from shopfloor.values import to_number, whole
 
-Whole = Annotated[int, BeforeValidator(whole(-(2**63), 2**63))]
+to_whole = whole(-(2**63), 2**63)
+
+Whole = Annotated[int, BeforeValidator(to_whole)]
 Figure = Annotated[float, BeforeValidator(to_number)]
 
 

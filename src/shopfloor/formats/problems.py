@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 
 from shopfloor import limits
+from shopfloor.cell.cell import Cell
 from shopfloor.errors import InputError
 from shopfloor.files import StrPath
 from shopfloor.formats.archives import ZIP_MARK, read_bytes
@@ -26,7 +27,7 @@ FORMATS = ("json", *_TEXT_PARSERS, "csv", "xlsx", "xml", "bom", "line", "alb")
 
 _READABLE = (
     "Give a shop as JSON, a routing table, a workbook, XML, a bill of materials or a benchmark text, "
-    "or a line as JSON, a table or a tagged text."
+    "a line as JSON, a table or a tagged text, or a cell as JSON."
 )
 _NUMBERS_OR_COMMENT = re.compile(r"[\s0-9.,]*(#|$)")
 
@@ -38,7 +39,7 @@ def read_problem(
     columns: Mapping[str, str] | None = None,
     encoding: str | None = None,
     stations: int | None = None,
-) -> Shop | Line:
+) -> Shop | Line | Cell:
     """Read a problem. `format` is one of FORMATS, or None to go by the content. `columns` maps roles to headers.
 
     `stations` is a line's number of stations, in place of any that the file gives.
@@ -52,7 +53,7 @@ def read_problem(
     return problem
 
 
-def _finish(found: Shop | LineDraft, stations: int | None, notes: Notes) -> Shop | Line:
+def _finish(found: Shop | LineDraft | Cell, stations: int | None, notes: Notes) -> Shop | Line | Cell:
     if isinstance(found, LineDraft):
         return finish_line(found, stations, notes)
     if stations is not None:
@@ -62,7 +63,7 @@ def _finish(found: Shop | LineDraft, stations: int | None, notes: Notes) -> Shop
 
 def _parse(
     data: bytes, format: str | None, columns: Mapping[str, str], encoding: str | None, notes: Notes
-) -> Shop | LineDraft:
+) -> Shop | LineDraft | Cell:
     if format in (None, "xlsx", "line") and data.startswith(ZIP_MARK):
         return _parse_tables(data, format, columns, encoding, notes)
     text, assumed = decode(data, encoding=encoding)
