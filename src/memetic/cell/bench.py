@@ -1,0 +1,59 @@
+"""One thread's working arrays, and the kernels called on them."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from memetic.cell.annealing import Course, anneal, new_walk
+from memetic.cell.insertion import Care
+from memetic.cell.layout import Layout
+from memetic.cell.retiming import best_starts
+from memetic.cell.schedule import new_schedule
+from memetic.cell.trial import new_trial
+from memetic.cell.tuning import Tuning
+from memetic.dice import new_dice
+from memetic.engine import Job
+
+
+class Draft(NamedTuple):
+    """The moves of some jobs in order, and the other jobs in the order in which they go in."""
+
+    order: np.ndarray
+    missing: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class Individual:
+    starts: np.ndarray = field(repr=False)
+    loss: float
+    moves: int = 0
+    sound: bool = True
+
+    @property
+    def value(self) -> float:
+        return self.loss
+
+
+def job_without_search() -> Job:
+    return Job(np.random.default_rng(0), moves=0, halt=np.zeros(1, np.bool_))
+
+
+class Bench:
+    def __init__(self, layout: Layout, tuning: Tuning) -> None:
+        self._layout, self._tuning = layout, tuning
+        self._schedule, self._trial, self._walk = new_schedule(layout), new_trial(layout), new_walk(layout)
+
+    def improve(
+        self, draft: Draft, job: Job, *, heat: float, blink: float, bound: float, chances: np.ndarray
+    ) -> tuple[np.ndarray, int] | None:
+        """The best starts found and the moves made; None if the draft cannot be completed."""
+        tuning, schedule, walk = self._tuning, self._schedule, self._walk._replace(halt=job.halt)
+        schedule.order[: len(draft.order)], schedule.sizes["moves"] = draft.order, len(draft.order)
+        walk.out[: len(draft.missing)] = draft.missing
+        walk.reach[:], walk.dice[:] = np.cumsum(chances), new_dice(job.rng)
+        heat *= float(self._layout.moves["gap"].mean())
+        cooling, care = tuning.cooling ** (1 / max(1, job.moves)), Care(tuning.effort, blink)
+        course = Course(job.moves, bound, heat, cooling, tuning.most_out, tuning.near, care)
+        moves = anneal(self._layout, schedule, self._trial, walk, len(draft.missing), course)
+        return None if moves < 0 else (best_starts(self._layout, schedule), moves)

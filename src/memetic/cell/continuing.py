@@ -1,0 +1,55 @@
+"""A first plan for a cell that is already at work."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import islice
+
+import numpy as np
+
+from memetic.cell.bench import Bench, Draft, job_without_search
+from memetic.cell.layout import Layout, lay_out
+from memetic.cell.tuning import Tuning
+from memetic.cell.variation import keeping
+from shopfloor.cell.cell import Cell
+from shopfloor.cell.checker import check_cell
+from shopfloor.cell.plan import CellPlan
+from shopfloor.cell.table import CellTable
+
+TRIES = 3_000
+
+
+def continue_plan(cell: Cell, table: CellTable, old: CellPlan) -> CellPlan | None:
+    """Keeps the old order where it fits. None if no way out is found for the parts in the cell: that is no proof."""
+    layout, job = lay_out(table), job_without_search()
+    bench, chances = Bench(layout, Tuning()), np.ones(len(layout.jobs))
+    for draft, blink in islice(_drafts(table, layout, old, job.rng), TRIES):
+        found = bench.improve(draft, job, heat=0.0, blink=blink, bound=0.0, chances=chances)
+        # The kernels trust an order to load only empty workstations, which an old plan that was edited may not do.
+        if found and not check_cell(cell, plan := table.plan(found[0])):
+            return plan
+    return None
+
+
+def _drafts(table: CellTable, layout: Layout, old: CellPlan, rng: np.random.Generator) -> Iterator[tuple[Draft, float]]:
+    """Each with its chance to overlook a position: the best one for one part may leave none for another."""
+    starts, unchanged = _old_starts(table, old)
+    in_cell, ranks = layout.jobs["in_cell"] > 0, np.arange(len(unchanged))
+    yield keeping(layout, starts, unchanged, ranks), 0.0
+    yield keeping(layout, starts, unchanged & in_cell, ranks), 0.0
+    while True:
+        kept = unchanged & in_cell & (rng.random(len(ranks)) < rng.random() ** 2)
+        yield keeping(layout, starts, kept, rng.random(len(ranks))), rng.uniform(0, 0.4)
+
+
+def _old_starts(table: CellTable, old: CellPlan) -> tuple[np.ndarray, np.ndarray]:
+    """Of the moves of those jobs that still take the same route; and which these are."""
+    to_come = defaultdict(list)
+    for move in sorted(old.moves, key=lambda move: move.start):
+        if move.start >= table.state.at:
+            to_come[move.job].append(move)
+    starts, unchanged = np.zeros(len(table.job), np.int64), np.zeros(len(table.job_ids), np.bool_)
+    for number, job in enumerate(table.job_ids):
+        moves = slice(*table.job_start[number : number + 2])
+        if [table.places[place] for place in table.destination[moves]] == [move.destination for move in to_come[job]]:
+            starts[moves], unchanged[number] = [move.start for move in to_come[job]], True
+    return starts, unchanged

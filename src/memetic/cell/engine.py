@@ -1,0 +1,105 @@
+"""The robotic cell's side of the memetic loop."""
+
+import threading
+from collections.abc import Callable
+
+import numpy as np
+
+from memetic.budget import Budget
+from memetic.cell import variation
+from memetic.cell.annealing import anneal
+from memetic.cell.bench import Bench, Draft, Individual, job_without_search
+from memetic.cell.continuing import continue_plan
+from memetic.cell.layout import lay_out
+from memetic.cell.tuning import Tuning
+from memetic.drawing import checked_weights, draw_on_log_scale
+from memetic.engine import POPULATION_RANGE, Job, Pace, counted_population, within
+from memetic.guide import Guide
+from memetic.jit import is_cached
+from shopfloor.cell.bounds import bounded, quick_bounds
+from shopfloor.cell.cell import Cell, CellJob, CellTask, Robot
+from shopfloor.cell.places import OUTPUT
+from shopfloor.cell.plan import CellPlan
+from shopfloor.cell.state import CellState
+from shopfloor.cell.table import tabulate_cell
+
+
+class CellEngine:
+    """`start` is a sound plan to begin with. A state with parts in the cell needs one: see `continuation`."""
+
+    def __init__(
+        self, cell: Cell, *, state: CellState | None = None, start: CellPlan | None = None, tuning: Tuning | None = None
+    ) -> None:
+        self._cell, self._table, self._tuning = cell, tabulate_cell(cell, state), tuning or Tuning()
+        self._layout, state = lay_out(self._table), self._table.state
+        self.least_loss = quick_bounds(self._table)[1]
+        done = {move.job: move.end for move in state.kept if move.destination == OUTPUT}
+        self._kept_loss = state.gamma * sum(abs(end - state.promises.get(job, end)) for job, end in done.items())
+        self._uniform = np.ones(len(self._layout.jobs))
+        self._start = None if start is None else self._table.starts(start)
+        self._thread = threading.local()
+
+    def compile(self, on_compile: Callable[[], None] = lambda: None) -> None:
+        """Loads or compiles the kernels, by scheduling one job, so that no search's clock counts it."""
+        if not is_cached(anneal):
+            on_compile()
+        job = CellJob(id="J1", tasks=(CellTask(workstation="M1", duration=1),))
+        CellEngine(Cell(robots=(Robot(id="R1", reaches=("M1",)),), jobs=(job,))).seed(0, job_without_search())
+        if self._layout.gamma:
+            import scipy.optimize  # noqa: F401
+
+    def pace(self, budget: Budget, threads: int) -> Pace:
+        tuning = self._tuning
+        depth = within(tuning.depth * len(self._uniform), 100, 3_000)
+        if budget.iterations is not None or budget.seconds is None:
+            return Pace(counted_population(budget), depth)
+        size = max(0.2, len(self._layout.moves) / tuning.usual_size)
+        searches = budget.seconds * threads * tuning.moves_a_second / size**1.5 / depth
+        return Pace(within(searches / tuning.generations, *POPULATION_RANGE), depth)
+
+    def seed(self, number: int, job: Job) -> Individual:
+        layout = self._layout
+        starts = np.zeros(len(layout.moves)) if self._start is None else self._start
+        if self._start is not None and (number % 3 == 0 or layout.gamma):
+            return self._improved(variation.keeping(layout, starts, self._uniform > 0, self._uniform), job)
+        return self._improved(variation.newcomer(layout, starts, job.rng), job)
+
+    def breed(self, mother: Individual, father: Individual, advice: object, job: Job) -> Individual:
+        if job.rng.random() < self._tuning.splice_rate:
+            draft = variation.splice(self._layout, mother.starts, father.starts, job.rng)
+        else:
+            draft = variation.keeping(self._layout, mother.starts, self._uniform > 0, self._uniform)
+        return self._improved(draft, job, advice if isinstance(advice, np.ndarray) else None)
+
+    def consult(self, guide: Guide, elite: list[Individual]) -> np.ndarray:
+        weights = guide.advise(self._cell, [self._table.plan(member.starts) for member in elite])
+        chances = checked_weights(weights, "job", len(self._cell.jobs))
+        chances = chances[np.isin([job.id for job in self._cell.jobs], self._table.job_ids)]
+        return chances if chances.any() else self._uniform
+
+    def distance(self, one: Individual, other: Individual) -> float:
+        return float(np.abs(one.starts - other.starts).mean())
+
+    def plan(self, individual: Individual) -> CellPlan:
+        return bounded(self._table, self._table.plan(individual.starts))
+
+    def _improved(self, draft: Draft, job: Job, chances: np.ndarray | None = None) -> Individual:
+        tuning = self._tuning
+        heat = draw_on_log_scale(job.rng, tuning.least_heat, tuning.most_heat)
+        bound, chances = self.least_loss - self._kept_loss, self._uniform if chances is None else chances
+        found = self._bench().improve(draft, job, heat=heat, blink=tuning.blink, bound=bound, chances=chances)
+        assert found is not None, "every draft holds the parts in the cell, in a sound order"
+        return Individual(found[0], self._table.plan(found[0]).value, found[1])
+
+    def _bench(self) -> Bench:
+        if not hasattr(self._thread, "bench"):
+            self._thread.bench = Bench(self._layout, self._tuning)
+        return self._thread.bench
+
+
+def continuation(
+    cell: Cell, state: CellState, old_plan: CellPlan, on_compile: Callable[[], None] = lambda: None
+) -> CellPlan | None:
+    """A sound plan that continues the state, close to the old one; None if no way out is found for its parts."""
+    CellEngine(cell, state=state).compile(on_compile)
+    return continue_plan(cell, tabulate_cell(cell, state), old_plan)

@@ -1,0 +1,222 @@
+"""From an order of moves to their times, by the longest paths between all blocks.
+
+The order settles who comes first at each robot, workstation and buffer. A deadlock, or a part that would have to wait
+where it cannot, shows as a cycle of positive length, so an order that `settle` accepts can be carried out.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from memetic.cell.layout import BUFFER, NONE, Layout
+from memetic.jit import inline, signed, step
+
+TAIL, DEADLINE, FIRST_NODE = range(3)
+"""The first two columns of `paths` lead to the end of the plan and back to time 0; the blocks are numbered on."""
+
+ARC = np.dtype([("source", "i8"), ("target", "i8"), ("lag", "f8")], align=True)
+PROMISE = np.dtype([("node", "i8"), ("start", "f8")], align=True)
+"""A job's last block, and the start with which the job ends as promised."""
+SIZES = np.dtype([(name, "i8") for name in ("moves", "nodes", "arcs", "promises")] + [("makespan", "f8")], align=True)
+
+
+class Schedule(NamedTuple):
+    """Some of the jobs, scheduled. `settle` derives everything from `order` and the number of moves in it."""
+
+    order: np.ndarray
+    sizes: np.ndarray
+    lanes: np.ndarray  # [robot, :lane_size]: its moves
+    lane_size: np.ndarray
+    position: np.ndarray  # of each move in its lane
+    node: np.ndarray  # of each move's block
+    parked: np.ndarray  # for each buffer: the move that takes away the part that is there at first
+    holder: np.ndarray  # the same, for the part last put there
+    arcs: np.ndarray
+    paths: np.ndarray
+    heads: np.ndarray  # each node's earliest start
+    punctual: np.ndarray  # and its latest that makes no promised job late, or later
+    promises: np.ndarray
+    neighbours: np.ndarray
+
+
+def new_schedule(layout: Layout) -> Schedule:
+    moves, nodes, places = len(layout.moves), FIRST_NODE + layout.moves["block"][-1] + 1, len(layout.kinds)
+    return Schedule(
+        order=np.zeros(moves, np.int64),
+        sizes=np.zeros(1, SIZES),
+        lanes=np.zeros((layout.robots, moves), np.int64),
+        lane_size=np.zeros(layout.robots, np.int64),
+        position=np.zeros(moves, np.int64),
+        node=np.zeros(moves, np.int64),
+        parked=np.zeros(places, np.int64),
+        holder=np.zeros(places, np.int64),
+        arcs=np.zeros(3 * moves, ARC),
+        paths=np.zeros((nodes, nodes)),
+        heads=np.zeros(nodes),
+        punctual=np.zeros(nodes),
+        promises=np.zeros(len(layout.jobs), PROMISE),
+        neighbours=np.zeros(nodes, np.int64),
+    )
+
+
+@inline
+def robot_lag(layout: Layout, before: int, after: int) -> float:
+    """Between the starts of two moves' blocks, if one robot makes them in this order."""
+    one, other = layout.moves[before], layout.moves[after]
+    return one.offset + one.duration + layout.empty[one.destination, other.origin] - other.offset
+
+
+@inline
+def buffer_lag(layout: Layout, pickup: int, delivery: int) -> float:
+    """The same, if one move clears the buffer that the other fills."""
+    return layout.moves[pickup].offset - layout.moves[delivery].offset - layout.moves[delivery].duration
+
+
+@inline
+def _number_blocks(layout: Layout, schedule: Schedule) -> None:
+    """In the order of the moves, which keeps linked blocks close and so the elimination cheap."""
+    sizes = schedule.sizes[0]
+    for place in range(len(layout.kinds)):
+        schedule.parked[place] = schedule.holder[place] = NONE
+    sizes.nodes = FIRST_NODE
+    for index in range(sizes.moves):
+        move = schedule.order[index]
+        record = layout.moves[move]
+        if record.offset:
+            continue
+        member = move
+        while member == move or (member < len(layout.moves) and layout.moves[member].offset):
+            schedule.node[member] = sizes.nodes
+            member += 1
+        sizes.nodes += 1
+        if move == layout.jobs[record.job].first and layout.kinds[record.origin] == BUFFER:
+            schedule.parked[record.origin] = schedule.holder[record.origin] = move
+
+
+@inline
+def _link(schedule: Schedule, before: int, after: int, lag: float) -> None:
+    arc = schedule.arcs[schedule.sizes[0].arcs]
+    arc.source, arc.target, arc.lag = schedule.node[before], schedule.node[after], lag
+    schedule.paths[arc.source, arc.target] = max(schedule.paths[arc.source, arc.target], lag)
+    schedule.sizes[0].arcs += 1
+
+
+@step
+def _draw_arcs(layout: Layout, schedule: Schedule) -> None:
+    sizes, paths = schedule.sizes[0], schedule.paths
+    for node in range(FIRST_NODE, sizes.nodes):
+        row = paths[node]
+        for column in range(sizes.nodes):
+            row[column] = -np.inf
+        row[node] = 0.0
+    for robot in range(layout.robots):
+        schedule.lane_size[robot] = 0
+    sizes.arcs = sizes.promises = 0
+    for index in range(sizes.moves):
+        move = schedule.order[index]
+        record, node = layout.moves[move], schedule.node[move]
+        job, position = layout.jobs[record.job], schedule.lane_size[record.robot]
+        schedule.lanes[record.robot, position], schedule.position[move] = move, position
+        schedule.lane_size[record.robot] += 1
+        if position:
+            before = schedule.lanes[record.robot, position - 1]
+            _link(schedule, before, move, robot_lag(layout, before, move))
+        if layout.kinds[record.destination] == BUFFER:
+            pickup, schedule.holder[record.destination] = schedule.holder[record.destination], move + 1
+            if pickup != NONE:
+                _link(schedule, pickup, move, buffer_lag(layout, pickup, move))
+        paths[node, DEADLINE] = max(paths[node, DEADLINE], record.offset - record.latest)
+        if move == job.last:
+            paths[node, TAIL] = record.offset + record.duration
+            if job.promise < np.inf:
+                promise = schedule.promises[sizes.promises]
+                promise.node, promise.start = node, job.promise - paths[node, TAIL]
+                sizes.promises += 1
+        elif not layout.moves[move + 1].offset:
+            _link(schedule, move, move + 1, record.offset + record.gap)
+
+
+@step
+def _extend(row: np.ndarray, lag: float, onward: np.ndarray, width: int) -> None:
+    for column in range(width):
+        longer = lag + onward[column]
+        row[column] = longer if longer > row[column] else row[column]
+
+
+@step
+def _close_paths(schedule: Schedule) -> bool:
+    """Gaussian elimination in the max-plus algebra (Carré 1971). False for a cycle of positive length."""
+    paths, nodes = schedule.paths, schedule.sizes[0].nodes
+    for node in range(FIRST_NODE, nodes):
+        row = paths[node]
+        for earlier in range(FIRST_NODE, node):
+            if row[earlier] > -np.inf:
+                _extend(row, row[earlier], paths[earlier], nodes)
+        if row[node] > 0:
+            return False
+    for node in range(nodes - 1, FIRST_NODE - 1, -1):
+        row, count = paths[node], 0
+        for later in range(node + 1, nodes):
+            if row[later] > -np.inf:
+                schedule.neighbours[count] = later
+                count += 1
+        for index in range(count):
+            _extend(row, row[schedule.neighbours[index]], paths[schedule.neighbours[index]], nodes)
+    return True
+
+
+@inline
+def _start(layout: Layout, schedule: Schedule, move: int) -> float:
+    return schedule.heads[schedule.node[move]] + layout.moves[move].offset
+
+
+@inline
+def _sort_by_start(layout: Layout, schedule: Schedule) -> None:
+    order = schedule.order
+    for index in range(1, schedule.sizes[0].moves):
+        move, place = order[index], signed(index)
+        while place and _start(layout, schedule, order[place - 1]) > _start(layout, schedule, move):
+            order[place], place = order[place - 1], place - 1
+        order[place] = move
+
+
+@step
+def settle(layout: Layout, schedule: Schedule) -> bool:
+    """Times the order, as early as possible. False if it cannot be carried out."""
+    sizes, paths, heads = schedule.sizes[0], schedule.paths, schedule.heads
+    _number_blocks(layout, schedule)
+    _draw_arcs(layout, schedule)
+    if not _close_paths(schedule):
+        return False
+    for node in range(sizes.nodes):
+        heads[node] = -np.inf
+    for index in range(sizes.moves):
+        move = schedule.order[index]
+        release = layout.moves[move].earliest - layout.moves[move].offset
+        if release > heads[schedule.node[move]]:
+            _extend(heads, release, paths[schedule.node[move]], sizes.nodes)
+    sizes.makespan = max(heads[TAIL], layout.kept_makespan)
+    for node in range(FIRST_NODE, sizes.nodes if layout.gamma else 0):
+        latest = -paths[node, DEADLINE]
+        for index in range(sizes.promises):
+            promise = schedule.promises[index]
+            latest = min(latest, max(promise.start, heads[promise.node]) - paths[node, promise.node])
+        schedule.punctual[node] = latest
+    _sort_by_start(layout, schedule)
+    return heads[DEADLINE] <= 0
+
+
+@step
+def judge(layout: Layout, schedule: Schedule) -> float:
+    """The objective of a settled schedule, once early jobs are held back as far as that makes no other late."""
+    sizes, least = schedule.sizes[0], np.inf
+    horizon = furthest = sizes.makespan
+    for _ in range(2):  # within the makespan, and then within the last promise
+        deviation = 0.0
+        for index in range(sizes.promises):
+            promise = schedule.promises[index]
+            tail = schedule.paths[promise.node, TAIL]
+            deviation += abs(promise.start - min(schedule.punctual[promise.node], horizon - tail))
+            furthest = max(furthest, min(promise.start, schedule.punctual[promise.node]) + tail)
+        least, horizon = min(least, horizon + layout.gamma * deviation), furthest
+    return least
