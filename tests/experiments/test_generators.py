@@ -50,7 +50,7 @@ def test_the_command_writes_the_same_shop_for_the_same_seed(kind, tmp_path):
 @pytest.mark.parametrize(
     ("kind", "options", "words"),
     [
-        ("cell", {}, "not supported yet"),
+        ("factory", {}, "no kind of problem"),
         ("line", {"tasks": 5001}, "too many"),
         ("line", {"costs": True}, "no costs"),
         ("line", {"workstations": 2, "cobots": 3}, "more cobots than places"),

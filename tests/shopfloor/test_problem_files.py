@@ -94,7 +94,7 @@ def test_encodings_and_line_ends_change_nothing(read, encoding, line_end):
         (SHOP.replace("/1", "/2"), "needs a newer cobotshop"),
         (SHOP.replace("cobotshop/", "cobotshop-plan/"), "a plan, not a problem"),
         (SHOP.replace('"shop"', '"lime"'), '"lime" is not known. Did you mean "line"'),
-        (SHOP.replace('"shop"', '"cell"'), '"cell" is not supported yet'),
+        (SHOP.replace('"shop"', '"factory"'), '"factory" is not known'),
         (SHOP.replace(": 9,", ': 9, "duration": 1,'), 'id "T": the field "duration" appears twice'),
         (SHOP.replace(": 9,", ": NaN,"), 'task "T", field "duration": NaN is not a finite'),
         (SHOP.replace(": 9,", ": 1e99999999999999999999999,"), "beyond the limits"),
