@@ -2,6 +2,7 @@
 
 from typing import TypeVar
 
+from shopfloor.cell.plan import CellPlan
 from shopfloor.errors import InputError
 from shopfloor.line.line import Line
 from shopfloor.line.plan import LinePlan
@@ -20,6 +21,10 @@ def require(value: object, kind: type[_T], cure: str) -> _T:
 
 def require_plan(plan: object) -> Plan:
     return require(plan, Plan, "Pass result.plan or read_plan(path).")
+
+
+def require_cell_plan(plan: object) -> CellPlan:
+    return require(plan, CellPlan, "Pass result.plan or read_plan(path).")
 
 
 def require_plan_of_line(line: Line, plan: object) -> LinePlan:

@@ -8,11 +8,14 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from cobotshop.figures.arguments import require_plan_of
-from cobotshop.figures.evidence import evidence_of
+from cobotshop.figures.arguments import require_cell_plan, require_plan_of
+from cobotshop.figures.evidence import evidence_in, evidence_of
 from cobotshop.figures.page import BLUE, GREY, WIDTH, Page, number_axis, styled
 from cobotshop.figures.rows import Rows, add_bars
 from cobotshop.wording import duration
+from eventlogs.cells import cell_log, resources
+from shopfloor.cell.cell import Cell
+from shopfloor.cell.plan import CellPlan
 from shopfloor.plan import Plan
 from shopfloor.shop import Shop
 
@@ -24,22 +27,24 @@ _MOST_ROWS = 12
 _GAP = 0.35
 _COLOURS = (GREY, BLUE)
 _SHARES = ("utilisation", "critical_share")
+_NOTE = "Critical: a lot runs here whose delay would delay the whole plan. Waiting: summed over all orders."
+_CELL_NOTE = "Critical: on the critical chain. Waiting: of all parts for this robot, at the input or on a buffer."
 
 _Measure = tuple[str, float, str]
 """A bottleneck's field, the factor that turns it into the unit shown, and the axis's label."""
 
 
-def bottlenecks(shop: Shop, plan: Plan, *, before: Plan | None = None) -> Figure:
+def bottlenecks(shop: Shop | Cell, plan: Plan | CellPlan, *, before: Plan | CellPlan | None = None) -> Figure:
     """The evidence against each workstation, worst first. `before` is a plan to compare with, such as one without
-    cobots; a workstation then ranks by the worse of its two scores."""
+    cobots; a workstation then ranks by the worse of its two scores. A cell's robots and buffers are ranked too."""
     plans = [plan] if before is None else [before, plan]
-    for each in plans:
-        require_plan_of(shop, each)
-    evidence = [evidence_of(shop, each) for each in plans]
-    ranked = sorted(
-        (workstation.id for workstation in shop.workstations),
-        key=lambda name: -max((found[name].score for found in evidence if name in found), default=-1),
-    )
+    if isinstance(shop, Cell):
+        evidence = [evidence_in(cell_log(shop, [require_cell_plan(each)])) for each in plans]
+        names, noun, note = list(resources(shop)), "resource", _CELL_NOTE
+    else:
+        evidence = [evidence_of(shop, require_plan_of(shop, each)) for each in plans]
+        names, noun, note = [workstation.id for workstation in shop.workstations], "workstation", _NOTE
+    ranked = sorted(names, key=lambda name: -max((each[name].score for each in evidence if name in each), default=-1))
     measures: list[_Measure] = [
         ("utilisation", 100, "busy (% of time)"),
         ("critical_share", 100, "critical (% of time)"),
@@ -47,7 +52,7 @@ def bottlenecks(shop: Shop, plan: Plan, *, before: Plan | None = None) -> Figure
     ]
 
     with styled():
-        rows = Rows(ranked, plan.cobots, most=_MOST_ROWS, ranking="worst")
+        rows = Rows(ranked, plan.cobots, most=_MOST_ROWS, ranking="worst", noun=noun)
         key = rows.key()
         if before is not None:
             key[:0] = [
@@ -55,7 +60,6 @@ def bottlenecks(shop: Shop, plan: Plan, *, before: Plan | None = None) -> Figure
                 for colour, when, each in zip(_COLOURS, ("before", "after"), plans, strict=True)
             ]
         height = (0.14 + 0.08 * len(plans)) * max(len(rows.names), 3)
-        note = "Critical: a lot runs here whose delay would delay the whole plan. Waiting: summed over all orders."
         page = Page("Bottlenecks, worst first", height, note=f"{note} {rows.note}", key=key)
         _add_panels(page, rows, height, evidence, measures)
     return page.figure

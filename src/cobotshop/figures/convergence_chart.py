@@ -10,6 +10,7 @@ from cobotshop.figures.arguments import require_plan
 from cobotshop.figures.names import direction, value_label
 from cobotshop.figures.page import BLUE, MUTED, Page, notice, number_axis, styled
 from cobotshop.wording import figure
+from shopfloor.cell.plan import CellPlan
 from shopfloor.errors import InputError
 from shopfloor.line.plan import LinePlan
 from shopfloor.plan import Plan
@@ -18,9 +19,9 @@ _TITLE = "The best plan during the search"
 _HEIGHT = 2.4
 
 
-def convergence(plan: Plan | LinePlan, *, time_unit: str | None = None) -> Figure:
+def convergence(plan: Plan | LinePlan | CellPlan, *, time_unit: str | None = None) -> Figure:
     """The objective's value over the search time. A plan does not know its shop's `time_unit`; give it for the axis."""
-    least = plan.cycle_time_bound if isinstance(plan, LinePlan) else require_plan(plan).makespan_bound
+    noun, least = _noun_and_bound(plan)
     is_span = plan.objective.name in ("makespan", "cycle_time")
     seconds, values, end = _progress(plan)
     with styled():
@@ -29,10 +30,10 @@ def convergence(plan: Plan | LinePlan, *, time_unit: str | None = None) -> Figur
         line = Line2D([*seconds, end], [*values, values[-1]], color=BLUE, drawstyle="steps-post")
         line.set(marker="o", markersize=5, markevery=[len(values) - 1])
         key = [(line, f"from {figure(values[0])} to {figure(values[-1])}, found after {seconds[-1]:,.2f} s")]
-        bounded = is_span and least > 0
+        bounded = least > 0
         bound: dict[str, Any] = {"color": MUTED, "linestyle": "--", "linewidth": 1}
         if bounded:
-            key.append((Line2D([], [], **bound), f"no plan can beat {least:,}"))
+            key.append((Line2D([], [], **bound), f"no plan can beat {figure(least)}"))
         page = Page(_TITLE, _HEIGHT, note=direction(plan.objective), key=key)
         axes = page.panel(left=1.15, height=_HEIGHT)
         axes.add_line(line)
@@ -41,14 +42,21 @@ def convergence(plan: Plan | LinePlan, *, time_unit: str | None = None) -> Figur
         axes.margins(y=0.08)
         axes.set_xlim(0, 1.02 * end or 1)
         number_axis(axes.xaxis, "search time (s)")
-        name = value_label(
-            plan.objective, time_unit or f"{'line' if isinstance(plan, LinePlan) else 'shop'}'s time unit"
-        )
+        name = value_label(plan.objective, time_unit or f"{noun}'s time unit")
         number_axis(axes.yaxis, name, whole=is_span)
     return page.figure
 
 
-def _progress(plan: Plan | LinePlan) -> tuple[np.ndarray, np.ndarray, float]:
+def _noun_and_bound(plan: Plan | LinePlan | CellPlan) -> tuple[str, float]:
+    """The kind of problem, and the bound on the objective's value, or 0 if there is none."""
+    if isinstance(plan, LinePlan):
+        return "line", plan.cycle_time_bound
+    if isinstance(plan, CellPlan):
+        return "cell", plan.objective_bound if plan.gamma else plan.makespan_bound
+    return "shop", require_plan(plan).makespan_bound * (plan.objective.name == "makespan")
+
+
+def _progress(plan: Plan | LinePlan | CellPlan) -> tuple[np.ndarray, np.ndarray, float]:
     """Seconds and values of each new best plan, and the second at which the search ended."""
     try:
         progress = plan.run.get("progress") or []

@@ -8,7 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from cobotshop.figures.arguments import require, require_plan_of
+from cobotshop.figures.arguments import require, require_cell_plan, require_plan_of
+from cobotshop.figures.cell_gantt import cell_gantt
 from cobotshop.figures.downtime import Span, downtime_of, pauses
 from cobotshop.figures.names import label, widest
 from cobotshop.figures.page import INK, Page, number_axis, styled
@@ -18,6 +19,8 @@ from eventlogs import columns
 from eventlogs.plans import plans_to_log
 from mining.critical import critical_lots
 from mining.events import encode
+from shopfloor.cell.cell import Cell
+from shopfloor.cell.plan import CellPlan
 from shopfloor.errors import InputError
 from shopfloor.plan import Plan
 from shopfloor.shop import Shop
@@ -31,9 +34,14 @@ _DOWN, _LATE = "#d3d7dc", "#b0008e"
 _PALE, _DARK = "#9cc5e6", "#a63d00"  # apart in lightness too, for print in grey
 
 
-def gantt(shop: Shop, plan: Plan, *, order: str | None = None) -> Figure:
-    """A bar for each lot. The critical path stands out, or the lots of `order` if one is given."""
-    require_plan_of(shop, plan)
+def gantt(shop: Shop | Cell, plan: Plan | CellPlan, *, order: str | None = None) -> Figure:
+    """A bar for each lot. The critical path stands out, or the lots of `order` if one is given.
+
+    For a cell: a bar for each move and each stay, and `order` names a job.
+    """
+    if isinstance(shop, Cell):
+        return cell_gantt(shop, require_cell_plan(plan), order)
+    plan = require_plan_of(shop, plan)
     log = plans_to_log(shop, [plan])
     marked, meaning = _marked_lots(log, order)
     work = (log[columns.PLAN_END] - log[columns.PLAN_START]).groupby(log[columns.WORKSTATION]).sum().to_dict()

@@ -51,6 +51,7 @@ def widest(labels: Iterable[str], size: float) -> float:
 def value_label(objective: Objective, time_unit: str) -> str:
     return {
         "makespan": f"makespan ({time_unit})",
+        "makespan+deviation": "makespan + gamma × deviation",
         "cycle_time": f"cycle time ({time_unit})",
         "cost": "cost",
         "tardiness": f"tardiness ({time_unit})",

@@ -12,6 +12,7 @@ from cobotshop.figures.page import FAINT, MUTED, WIDTH, Page, notice, number_axi
 from cobotshop.result import Result
 from eventlogs.lines import station_name
 from mining.charts import add_legend, line_style
+from shopfloor.cell.cell import Cell
 from shopfloor.line.line import Line
 
 _TITLE = "The guide's weights during the search"
@@ -19,6 +20,7 @@ _KINDS = {
     "cobot_to": "Where a moved cobot is sent",
     "cobot_from": "Where a moved cobot is taken from",
     "workstation": "Where a reassigned task is sent",
+    "job": "Which job is taken out and put in anew",
 }
 _MOST_LINES = 5
 _LEFT, _HEIGHT, _STEP = 0.8, 1.15, 1.55
@@ -30,6 +32,8 @@ def weights(result: Result[Any, Any]) -> Figure:
     kinds = [kind for kind in _KINDS if any(kind in advice.shares for advice in result.weights)]
     if isinstance(result.shop, Line):
         noun, places = "stations", {number: station_name(number) for number in range(1, result.shop.stations + 1)}
+    elif isinstance(result.shop, Cell):
+        noun, places = "jobs", {each.id: each.id for each in result.shop.jobs}
     else:
         noun, places = "workstations", {each.id: each.id for each in result.shop.workstations}
     names = [label(name, cobot=place in result.plan.cobots) for place, name in places.items()]

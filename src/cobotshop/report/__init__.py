@@ -3,9 +3,10 @@
 `page` and `timeline` know nothing of shops. The other modules fill them.
 """
 
+from cobotshop.report.cell import write_cell_report
 from cobotshop.report.line import write_line_report
 from cobotshop.report.pareto import write_pareto_report
 from cobotshop.report.plan import write_plan_report
 from cobotshop.report.sweep import write_sweep_report
 
-__all__ = ["write_line_report", "write_pareto_report", "write_plan_report", "write_sweep_report"]
+__all__ = ["write_cell_report", "write_line_report", "write_pareto_report", "write_plan_report", "write_sweep_report"]

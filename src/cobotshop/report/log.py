@@ -36,7 +36,7 @@ def write_log_report(
     sections = [
         Section("answer", "What holds the factory up", _answer(log, knowledge)),
         Section("reading", "How the log was read", [Text(sentence) for sentence in reading]),
-        Section("next", "What to do next", _next(knowledge, log_arguments)),
+        Section("next", "What to do next", [] if is_cell(log) else _next(knowledge, log_arguments)),
         Section("process", "How the work flows", [*flows, BPMN_LINK]),
         Section("patterns", "Patterns", [*map(Text, filter(None, [" ".join(knowledge.lpm_notes)])), patterns]),
         Section("ranking", "The whole ranking", _ranking(knowledge)),
@@ -58,6 +58,8 @@ def _answer(log: pd.DataFrame, knowledge: Knowledge) -> list[Block]:
         return [lead, Text(findings.NO_DURATIONS), Cards(cards), chart(log_bottlenecks(knowledge), caption)]
     if is_paced(log) and knowledge.activity == "workstation":
         basis = "This is a line: the stations that set the cycle time come first, then the busiest."
+    elif is_cell(log):
+        basis = "This is a robotic cell: the ranking goes by how busy each is, and by its part in the critical chain."
     elif columns.SLOT in log:
         basis = "The ranking goes mostly by how busy each is, and by how long it holds up the whole plan."
     else:
@@ -93,7 +95,10 @@ def _cautions(knowledge: Knowledge, worst: list[Bottleneck]) -> Iterator[str]:
 
 
 def _limits(log: pd.DataFrame, knowledge: Knowledge) -> Iterator[str]:
-    if knowledge.activity != "workstation":
+    if is_cell(log):
+        yield "A robot is busy while it moves, loaded or empty; a workstation or a buffer while it holds a part."
+        yield "A part waits for a robot at the input, and on a buffer beyond the minimum stay."
+    elif knowledge.activity != "workstation":
         yield f"The log was mined by {knowledge.activity}, not by workstation."
     if not knowledge.timed:
         return

@@ -13,6 +13,7 @@ from cobotshop.wording import duration, figure
 from eventlogs import columns
 from mining.critical import critical_lots
 from mining.events import encode
+from shopfloor.cell.cell import Cell
 from shopfloor.plan import Plan
 from shopfloor.shop import Shop
 from shopfloor.table import tabulate
@@ -59,7 +60,7 @@ def timeline_of(shop: Shop, plan: Plan, log: pd.DataFrame) -> Timeline:
     )
 
 
-def date_at(shop: Shop, time: int) -> datetime | None:
+def date_at(shop: Shop | Cell, time: int) -> datetime | None:
     """None if the shop has no start, or the calendar ends first."""
     try:
         return shop.start and shop.start + timedelta(seconds=time * shop.seconds_per_unit)

@@ -6,6 +6,7 @@ from typing import Protocol
 from cobotshop.kinds import kind_of
 from cobotshop.lateness import orders_due, tardiness_text
 from cobotshop.wording import counted, duration, figure, listed, percent, weighted_terms
+from shopfloor.cell.cell import Cell
 from shopfloor.line.line import Line
 from shopfloor.objective import Objective
 from shopfloor.shop import Shop
@@ -16,6 +17,10 @@ TERMS = (
 )
 _LINE_TERMS = (
     "The cycle time is the time that each station has for one product, so one product is finished in each cycle."
+)
+_CELL_TERMS = (
+    "The makespan is the time from the start until the last part is put down at the output. "
+    "A robot is busy while it moves, loaded or empty; a workstation or a buffer while it holds a part."
 )
 
 
@@ -30,7 +35,7 @@ class Outcome(Protocol):
     def tardiness(self) -> float: ...
 
 
-def problem_size(problem: Shop | Line) -> str:
+def problem_size(problem: Shop | Line | Cell) -> str:
     return ", ".join(counted(count, noun) for noun, count in kind_of(problem).sizes(problem).items())
 
 
@@ -47,7 +52,9 @@ def cycle_change(line: Line, cycle_time: int, other: int) -> str:
     return f"{duration(line, abs(cycle_time - other))}{_share(cycle_time, other)} {direction}"
 
 
-def terms(shop: Shop | Line) -> str:
+def terms(shop: Shop | Line | Cell) -> str:
+    if isinstance(shop, Cell):
+        return _CELL_TERMS
     if isinstance(shop, Line):
         return _LINE_TERMS
     tardiness = " Tardiness adds up the time by which each order misses its due date, multiplied by its weight."

@@ -4,19 +4,19 @@ import shlex
 from typing import Any
 
 from cobotshop.algorithms import GUIDES
+from cobotshop.kinds import AnyPlan, Problem, kind_of
 from cobotshop.replanning.terms import as_typed
 from cobotshop.report.page import Block, Text
 from cobotshop.sources import source_of
 from cobotshop.wording import search_effort
-from shopfloor.line.line import Line
-from shopfloor.line.plan import LinePlan
-from shopfloor.plan import Plan
+from shopfloor.cell.cell import Cell
 from shopfloor.shop import Shop
 
 
-def how_to_repeat(shop: Shop | Line, plan: Plan | LinePlan) -> list[Block]:
+def how_to_repeat(shop: Problem, plan: AnyPlan) -> list[Block]:
     run, source = plan.run, source_of(shop)
-    options = run["options"]
+    moot = ("cobots", "objective") if isinstance(shop, Cell) else ()
+    options = {name: value for name, value in run["options"].items() if name not in moot}
     problem = source.as_typed if source else "PROBLEM"
     replanned = "replan" in run
     words = ["cobotshop", "replan" if replanned else "solve", f"./{problem}" if problem.startswith("-") else problem]
@@ -31,7 +31,7 @@ def how_to_repeat(shop: Shop | Line, plan: Plan | LinePlan) -> list[Block]:
             words += [flag, _as_typed(value)]
     notes = []
     if not source:
-        stands_for = "the line's file" if isinstance(shop, Line) else "the shop's file, or for --example"
+        stands_for = f"the {kind_of(shop).NOUN}'s file" + ", or for --example" * isinstance(shop, Shop)
         notes.append(f"PROBLEM stands for {stands_for}.")
     if replanned:
         notes.append("PLAN stands for the plan that was followed so far.")
