@@ -48,6 +48,13 @@ def test_balance_a_line(run):
     assert run["plan"].cycle_time < run["workers_alone"].cycle_time
 
 
+def test_schedule_a_cell(run):
+    old, new = run["old"], run["new"]
+    assert cobotshop.check(run["today"], new) == []
+    assert {move for move in old.moves if move.start < run["now"]} < set(new.moves)
+    assert set(new.promises) == {job.id for job in run["cell"].jobs}
+
+
 def test_sweep_with_a_price(run):
     assert run["sweep"].best.net_gain == max(step.net_gain for step in run["sweep"].steps) > 0
     assert Path("sweep.png").is_file()

@@ -54,7 +54,7 @@ def generate(
     A "bom" makes `quantity` (10) pieces of a product with `depth` (3) levels of parts below it. An assembly has
     `branching` (3) parts, or at most that many if `tasks` is given, and takes up to `per_parent` (3) pieces of each.
     Every workstation stops `maintenance` (2) times.
-    A "cell" has `jobs` parts and `robots` regions. `resolution` multiplies its times, so that speeds round finely.
+    A "cell" has `jobs` (15) and `robots` (3). `resolution` (1) multiplies its times, so that speeds round finely.
     """
     require_bench()
     from experiments import generators

@@ -16,6 +16,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from cobotshop import api
+from cobotshop.arrivals import ARRIVAL_OPTIONS, replan_for_arrivals, settle_arrivals
+from cobotshop.cell_options import with_overrides
 from cobotshop.cores import usable_cores
 from cobotshop.kinds import KINDS, AnyPlan, Problem, kind_of
 from cobotshop.options import settle_options
@@ -24,6 +26,7 @@ from cobotshop.result import BrokenPlanError, NoPlanError
 from cobotshop.searches import prepare_search
 from cobotshop.version import __version__
 from memetic.guide import Guide
+from shopfloor.cell.cell import Cell
 from shopfloor.errors import InputError
 from shopfloor.objective import Objective
 from shopfloor.wording import show
@@ -81,7 +84,7 @@ class StudySolver:
 
     @property
     def method_options(self) -> tuple[str, ...]:
-        return (*(name for name in _SOLVE_DEFAULTS if name not in _NOT_FOR_METHODS), "guide_options")
+        return (*(name for name in _SOLVE_DEFAULTS if name not in _NOT_FOR_METHODS), "guide_options", *ARRIVAL_OPTIONS)
 
     def takes_guide(self, algorithm: str) -> bool:
         return any("guide" in kind.ALGORITHMS[algorithm].takes for kind in KINDS if algorithm in kind.ALGORITHMS)
@@ -98,7 +101,8 @@ class StudySolver:
         from experiments.extras import require
 
         settled = settle_options(shop, **self._keywords(options)).record() | {"version": __version__}
-        if settled["algorithm"] == "cp":
+        settled |= settle_arrivals(shop, options)
+        if settled["algorithm"] in ("cp", "milp") or "relaxed_bound" in settled:
             require("exact")
         if _is_own(guide := options.get("guide")):
             settled |= {"guide": guide, "guide_options": options.get("guide_options", {})}
@@ -106,13 +110,17 @@ class StudySolver:
         return settled
 
     def prepare(self, shop: Problem, options: Mapping[str, Any]) -> None:
-        prepare_search(shop, settle_options(shop, **self._warm_keywords(options)))
+        settled = settle_options(shop, **self._warm_keywords(options))
+        prepare_search(with_overrides(shop, settled.overrides), settled)
 
     def solve(self, shop: Problem, options: Mapping[str, Any]) -> AnyPlan | None:
         keywords = self._warm_keywords(options)
         self._require_same_code(options)
         try:
-            plan = api.solve(shop, **keywords).plan
+            if isinstance(shop, Cell) and "arrivals" in options:
+                plan = replan_for_arrivals(shop, options["arrivals"], options["gamma"], keywords)
+            else:
+                plan = api.solve(shop, **keywords).plan
         except NoPlanError:
             return None
         if plan.run["stopped_by"] == "interrupt":

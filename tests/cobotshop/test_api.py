@@ -13,7 +13,7 @@ def test_the_public_names_are_these_and_no_others():
     functions = {"read", "read_plan", "example", "solve", "check", "mine", "generate", "study", "sweep", "pareto"}
     functions |= {"write", "read_log", "from_log", "compare", "replan"}
     types = {"ShopBuilder", "Shop", "Plan", "Lot", "Result", "InputError", "Violation", "Guide", "Weights"}
-    types |= {"Line", "LinePlan"}
+    types |= {"Line", "LinePlan", "Cell", "CellPlan"}
     assert set(cobotshop.__all__) == functions | types | {"NoPlanError", "Sweep", "Front", "__version__"}
     assert all(callable(getattr(cobotshop, name)) for name in functions | types)
 

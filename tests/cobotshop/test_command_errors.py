@@ -31,7 +31,7 @@ def assert_refused(run, *words):
         *((f"--cobots {value}", ["shop.json", "cobot"]) for value in (3, -1, "many", "nan%", "150%")),
         *((f"--objective {value}", ["objective"]) for value in ("speed", "cost=nan", "cost=-1", "cost=0")),
         *((f"--objective balanced --cost-range {value}", ["range"]) for value in ("5", "9..1", "nan..4", "0..inf")),
-        ("--algorithm milp", ["milp", "not supported yet"]),
+        ("--algorithm milp", ["milp", "not for a shop"]),
         ("--algorithm cp --guide pdd", ["guide", "cp takes none", "memetic or ga-vns"]),
         ("--encoding integers", ["encoding", "memetic takes none"]),
         ("--algorithm ga --encoding bits", ["bits", "keys or integers"]),

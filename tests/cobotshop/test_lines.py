@@ -149,6 +149,7 @@ def test_what_does_not_fit_gets_a_plain_error(command, files):
         "sweep line.json --cost-range 1..2": "cost range: a line is judged by its cycle time alone",
         "solve line.json --guide pdd": "'pdd' is not for a line. Use mined or none",
         "solve line.json --algorithm letsa": "'letsa' is not for a line",
+        "solve line.json --algorithm milp": "'milp' is not for a line",
         "solve line.json --algorithm ga --encoding keys": "encoding: the algorithm ga takes none",
         "solve line.json --cobots 3": "line.json: cobots: more cobots than places",
         "solve line.json --start shop-plan.json": "shop-plan.json: this is a shop's plan, but the problem is a line",
@@ -175,7 +176,7 @@ def test_the_python_functions_for_shops_refuse_a_line(line):
         lambda: cobotshop.replan(line, plan, at=1),
         lambda: cobotshop.compare(line, plan, "log.xes"),
     ):
-        with pytest.raises(cobotshop.InputError, match="works on shops, and this is a line"):
+        with pytest.raises(cobotshop.InputError, match=r"works on shops( and cells)?, and this is a line"):
             call()
 
 

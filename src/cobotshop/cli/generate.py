@@ -42,7 +42,7 @@ def generate(
             "--workstations",
             "--stations",
             metavar="N",
-            help="Default: 30 for shop, one for 24 tasks for uneven, 10 for bom.",
+            help="Default: 30 for shop, one for 24 tasks for uneven, 10 for bom, two a robot for cell.",
         ),
     ] = None,
     costs: Annotated[
@@ -58,7 +58,7 @@ def generate(
     quantity: Annotated[int | None, _for_bom("Pieces of the product. Default: 10.")] = None,
     per_parent: Annotated[int | None, _for_bom("The most pieces of a part in one of its parent. Default: 3.")] = None,
     maintenance: Annotated[int | None, _for_bom("Stops of each workstation. Default: 2.")] = None,
-    jobs: Annotated[int | None, _for_cell("Parts to make. Default: 10.")] = None,
+    jobs: Annotated[int | None, _for_cell("Parts to make. Default: 15.")] = None,
     robots: Annotated[int | None, _for_cell("Each with its own region. Default: 3.")] = None,
     resolution: Annotated[
         int | None, _for_cell("Multiplies all times, so that speeds round finely. Default: 1.")

@@ -15,7 +15,7 @@ _RUN = ("problem", "cobots", "objective", "method", "seed")
 _DETAILS = (
     *("tasks", "cobot_count", "maximised", "algorithm", "guide", "time", "threads", "status", "value", "makespan"),
     *("cost", "makespan_bound", "best_known", "seconds", "mining_seconds", "iterations", "moves", "stopped_by"),
-    *("peak_mb", "error"),
+    *("peak_mb", "error", "deviation", "objective_bound"),
 )
 
 

@@ -32,6 +32,7 @@ def all_tables(records: Sequence[RunRecord], baseline: str) -> list[Table]:
         _new_records(records),
         _resources(records),
         _values(records, baseline),
+        _cells(records),
         _planless(records),
     ]
     return [table for table in tables if table.rows]
@@ -164,6 +165,27 @@ def _values(records: Sequence[RunRecord], baseline: str) -> Table:
         header=(*_CASE, "plans", "mean", "best", "gap", "W/T/L"),
         rows=rows,
         labels=4,
+    )
+
+
+def _cells(records: Sequence[RunRecord]) -> Table:
+    figures = ("value", "makespan", "deviation", "objective_bound")
+    plans = grouped((run for run in records if run.deviation is not None), lambda run: (run.problem, run.method))
+    return Table(
+        title="Cells by problem",
+        note="Means over the seeds that gave a plan. A replan's value is makespan + gamma x deviation. No plan has a "
+        "value below the bound, and a proven one is at it.",
+        header=("problem", "method", "value", "makespan", "deviation", "bound", "proven", "time"),
+        rows=[
+            [
+                *case,
+                *(_value(_of(fmean, (getattr(run, name) for run in runs))) for name in figures),
+                f"{sum(run.value == run.objective_bound for run in runs)}/{len(runs)}",
+                _seconds(fmean(run.seconds for run in runs)),
+            ]
+            for case, runs in plans.items()
+        ],
+        labels=2,
     )
 
 

@@ -32,6 +32,9 @@ class RunRecord:
     """A line's cycle time stands here, and its bound in `makespan_bound`."""
     cost: float | None = None
     makespan_bound: int | None = None
+    deviation: int | None = None
+    """Only for a cell, like `objective_bound`: how far a replan's completion times are from the old plan's."""
+    objective_bound: float | None = None
     best_known: float | None = None
     """Only for the objective makespan without cobots, or for a line with its file's own."""
     seconds: float = 0.0

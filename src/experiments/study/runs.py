@@ -12,10 +12,12 @@ from experiments.study.records import RunRecord
 from experiments.study.solver import AnyProblem, Solver
 from experiments.study.spec import FILES_OWN, Method, Spec
 from shopfloor.errors import InputError
+from shopfloor.line.line import Line
 from shopfloor.wording import show
 
 _KEY_VERSION = "0.1.0"
 """Every stored key was made with this, so a later release still finds the runs."""
+_CHANGE_A_CELL = {"pickup", "minimum_stay", "robot_speed", "arrivals"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,7 +71,8 @@ def _run(problem: Problem, digest: str, objective: str | None, cobots: str, meth
     except InputError as error:
         raise InputError(error.cause, error.cure, place=", ".join(filter(None, [place, error.place]))) from None
     # A shop's best-known makespan is for no cobots, and a line's cycle time for those of its file.
-    as_published = count == {"makespan": 0, "cycle_time": shop.cobots}.get(goal.name)
+    as_published = count == shop.cobots if isinstance(shop, Line) else goal.name == "makespan" and not count
+    as_published &= not options.keys() & _CHANGE_A_CELL
     blank = RunRecord(
         problem=problem.label,
         tasks=solver.count_tasks(shop),

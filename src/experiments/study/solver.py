@@ -3,14 +3,16 @@
 from collections.abc import Collection, Mapping
 from typing import Any, Protocol
 
+from shopfloor.cell.cell import Cell
+from shopfloor.cell.plan import CellPlan
 from shopfloor.line.line import Line
 from shopfloor.line.plan import LinePlan
 from shopfloor.objective import Objective
 from shopfloor.plan import Plan
 from shopfloor.shop import Shop
 
-AnyProblem = Shop | Line
-AnyPlan = Plan | LinePlan
+AnyProblem = Shop | Line | Cell
+AnyPlan = Plan | LinePlan | CellPlan
 Options = Mapping[str, Any]
 """Keywords for one run, as plain data."""
 

@@ -18,8 +18,8 @@ FORMAT = "cobotshop-study/1"
 FILES_OWN = "file"
 """Among `cobots`: the number that the problem itself gives."""
 
-SHAPE_KEYS = ("depth", "branching", "quantity", "per_parent", "maintenance")
-"""The parameters that only a generated bill of materials has."""
+SHAPE_KEYS = ("depth", "branching", "quantity", "per_parent", "maintenance", "jobs", "robots", "resolution")
+"""The parameters that only a generated bill of materials or cell has."""
 
 _STOP_RULES = ("time", "iterations")
 _TOP_KEYS = (

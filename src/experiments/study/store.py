@@ -101,5 +101,7 @@ def _record(blank: RunRecord, document: dict[str, Any]) -> RunRecord:
         makespan=plan[span],
         makespan_bound=plan.get(f"{span}_bound"),
         cost=plan.get("cost"),
+        deviation=plan.get("deviation", 0) if plan.get("kind") == "cell" else None,
+        objective_bound=plan.get("objective_bound"),
         **{name: plan["run"][name] for name in ("seconds", "mining_seconds", "iterations", "moves", "stopped_by")},
     )
