@@ -1,7 +1,7 @@
 """What differs between the old plan and the new one."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from cobotshop.replanning.figures import completions_of
@@ -14,6 +14,10 @@ KINDS = (
     "order removed",
     "order later",
     "order earlier",
+    "job added",
+    "job removed",
+    "job later",
+    "job earlier",
     "cobot moved",
     "cobot added",
     "cobot removed",
@@ -27,7 +31,10 @@ KINDS = (
 
 
 class Change(NamedTuple):
-    """A row of changes.csv. Times, in the shop's unit: an order's completion, a resumed lot's end, else a start."""
+    """A row of changes.csv. Times, in the shop's unit: an order's completion, a resumed lot's end, else a start.
+
+    A cell's job stands in `order`.
+    """
 
     kind: str
     order: str = ""
@@ -44,18 +51,21 @@ class Change(NamedTuple):
 
 
 def changes_between(shop: Shop, old: Plan, new: Plan, past: Past) -> tuple[Change, ...]:
+    orders = completion_changes("order", completions_of(old.lots), completions_of(new.lots))
+    return in_order([*orders, *_cobots(old, new, past), *_Lots(shop, old, new, past).changes()])
+
+
+def in_order(found: Iterable[Change]) -> tuple[Change, ...]:
     """By kind, and within a kind the largest shift first."""
-    found = [*_orders(old, new), *_cobots(old, new, past), *_Lots(shop, old, new, past).changes()]
     return tuple(sorted(found, key=lambda change: (KINDS.index(change.kind), -abs(change.shift or 0))))
 
 
-def _orders(old: Plan, new: Plan) -> Iterator[Change]:
-    before, after = completions_of(old.lots), completions_of(new.lots)
-    for order in before | after:
+def completion_changes(noun: str, before: Mapping[str, int], after: Mapping[str, int]) -> Iterator[Change]:
+    for order in {**before, **after}:
         was, now = before.get(order), after.get(order)
         if was != now:
             kind = "added" if was is None else "removed" if now is None else "later" if now > was else "earlier"
-            yield Change(f"order {kind}", order, old_time=was, new_time=now)
+            yield Change(f"{noun} {kind}", order, old_time=was, new_time=now)
 
 
 def _cobots(old: Plan, new: Plan, past: Past) -> Iterator[Change]:

@@ -8,7 +8,6 @@ from dataclasses import replace
 from math import isclose
 from typing import Any
 
-from cobotshop.algorithms import Search
 from cobotshop.kinds import kind_of
 from cobotshop.options import Options
 from cobotshop.replanning.changes import changes_between
@@ -16,7 +15,7 @@ from cobotshop.replanning.figures import completions_of, plan_of
 from cobotshop.replanning.remainder import Remainder
 from cobotshop.replanning.repair import repaired
 from cobotshop.replanning.request import Request
-from cobotshop.replanning.result import Replan
+from cobotshop.replanning.result import NO_SEARCH, Replan, Runner
 from cobotshop.result import result_of
 from cobotshop.searches import prepare_search
 from memetic.outcome import Outcome
@@ -25,18 +24,10 @@ from shopfloor.checker import check
 from shopfloor.plan import Lot, Plan
 from shopfloor.shop import Shop
 
-_NO_SEARCH: Outcome[Plan] = Outcome(
-    elite=[], progress=[], seconds=0.0, mining_seconds=0.0, iterations=0, moves=0, stopped_by="bound"
-)
 
-
-def run_replan(
-    request: Request,
-    run: Callable[[Search, Options], Outcome] = lambda search, _: search(None),
-    on_compile: Callable[[], None] = lambda: None,
-) -> Replan:
+def run_replan(request: Request, run: Runner, on_compile: Callable[[], None]) -> Replan[Shop, Plan]:
     job = _Job(request)
-    outcome = _NO_SEARCH
+    outcome = NO_SEARCH
     if (left := job.remainder.shop) is not None:
         options = job.options_for(left)
         outcome = run(prepare_search(left, options, on_compile), options)
@@ -63,7 +54,7 @@ class _Job:
         start = plan_of(left, lots, self.cobots, options.objective, self.promised)
         return replace(options, start=replace(start, run={"cobots": options.cobots}))
 
-    def result(self, outcome: Outcome) -> Replan:
+    def result(self, outcome: Outcome) -> Replan[Shop, Plan]:
         request = self.request
         unsearched = list(self._unsearched())
         found = [self._whole(self.remainder.joined(plan.lots), plan.cobots) for plan in outcome.elite]

@@ -2,15 +2,23 @@
 
 from collections.abc import Iterator
 
+from cobotshop.replanning.cell.phrases import cell_overview
 from cobotshop.replanning.changes import KINDS, Change
 from cobotshop.replanning.result import Replan
 from cobotshop.replanning.terms import price_of_time
 from cobotshop.wording import counted, duration, figure
+from shopfloor.cell.cell import Cell
+from shopfloor.plan import Plan
 from shopfloor.shop import Shop
 
 
 def overview(result: Replan) -> Iterator[tuple[str, str]]:
-    shop, plan = result.shop, result.plan
+    if isinstance(result.shop, Cell):
+        return cell_overview(result.shop, result.plan)
+    return _shop_overview(result.shop, result.plan)
+
+
+def _shop_overview(shop: Shop, plan: Plan) -> Iterator[tuple[str, str]]:
     record, unit = plan.run["replan"], shop.time_unit
     old, weight = record["old"], record["shift_weight"]
     yield "Kept", f"{counted(record['kept_lots'], 'lot')} that started before {duration(shop, record['at'])}"
@@ -35,7 +43,7 @@ def subject(change: Change) -> str:
     return " ".join(filter(None, [change.order, change.task])) or "Cobot"
 
 
-def detail(shop: Shop, change: Change) -> str:
+def detail(shop: Shop | Cell, change: Change) -> str:
     old, new = change.old_place, change.new_place
     facts = [f"from {old} to {new}" if old and new and old != new else f"at {old or new}"] if old or new else []
     ends = change.kind == "lot resumed" or not change.task

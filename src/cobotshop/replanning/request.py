@@ -6,8 +6,7 @@ from typing import Any
 
 from cobotshop.options import Options, settle_options, with_split
 from cobotshop.replanning.past import Past, past_of
-from cobotshop.replanning.terms import price_of_time, settle_moment, settle_shift_weight, weighs_anything
-from cobotshop.sources import source_of
+from cobotshop.replanning.terms import naming_file, price_of_time, settle_moment, settle_shift_weight, weighs_anything
 from shopfloor.errors import InputError
 from shopfloor.goals import Range
 from shopfloor.plan import Plan
@@ -45,12 +44,8 @@ def settle_request(
     weight = settle_shift_weight(shift_weight)
     split = split or _was_split(old)
     shop = with_split(shop, split)
-    try:
+    with naming_file(shop):
         past = past_of(shop, old, moment)
-    except InputError as error:
-        if source := source_of(shop):
-            error.file = source.as_typed
-        raise
     standing = sum(station.cobot == "allowed" and station.id in past.standing for station in shop.workstations)
     inherited = objective is None and makespan_range is None and cost_range is None
     if objective is None and not inherited and old.objective.name == "balanced":

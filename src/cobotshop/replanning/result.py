@@ -1,23 +1,32 @@
 """What a replan found, and how it is written."""
 
 import warnings
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import Path
 
+from cobotshop.algorithms import Search
+from cobotshop.kinds.protocol import P, S
+from cobotshop.options import Options
 from cobotshop.replanning.changes import Change
-from cobotshop.result import FILE_NAMES, REPORT_NAMES, Result, require_destination
+from cobotshop.result import FILE_NAMES, REPORT_NAMES, Result, require_destination, title_of
+from memetic.outcome import Outcome
+from shopfloor.cell.cell import Cell
 from shopfloor.formats.plan_csv import write_csv
-from shopfloor.plan import Plan
-from shopfloor.shop import Shop
 
 TABLE = "changes.csv"
 REPLAN_NAMES = (*FILE_NAMES, TABLE)
 
+Runner = Callable[[Search, Options], Outcome]
+NO_SEARCH: Outcome = Outcome(
+    elite=[], progress=[], seconds=0.0, mining_seconds=0.0, iterations=0, moves=0, stopped_by="bound"
+)
+
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
-class Replan(Result[Shop, Plan]):
-    """A `Result` for the whole shop, with the `changes` from the old plan to the best new one."""
+class Replan(Result[S, P]):
+    """A `Result` for the whole shop or cell, with the `changes` from the old plan to the best new one."""
 
     changes: tuple[Change, ...] = field(repr=False)
 
@@ -32,7 +41,17 @@ class Replan(Result[Shop, Plan]):
         write_csv([[*Change._fields, "shift"], *([*change, change.shift] for change in self.changes)], folder / TABLE)
         paths.append(folder / TABLE)
         if report:
-            from cobotshop.report.changes import write_replan_report
-
-            paths += write_replan_report(self, folder, title=title or self.shop.name or "Shop")
+            paths += _write_report(self, folder, title or title_of(self.shop))
         return paths
+
+
+def _write_report(result: Replan, folder: Path, title: str) -> list[Path]:
+    from cobotshop.report.changes import what_changed, write_replan_report
+    from cobotshop.report.page import Section
+
+    if isinstance(result.shop, Cell):
+        from cobotshop.report.cell import write_cell_report
+
+        changes = Section("changes", "What changed", what_changed(result))
+        return write_cell_report(result, folder, title=title, changes=changes)
+    return write_replan_report(result, folder, title=title)

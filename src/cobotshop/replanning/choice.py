@@ -1,0 +1,50 @@
+"""Which replan a problem gets, for the command and the API alike."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from cobotshop.kinds import Problem, kind_of, plan_for
+from cobotshop.replanning.result import Replan, Runner
+from cobotshop.replanning.terms import naming_file
+from shopfloor.cell.cell import Cell
+from shopfloor.errors import InputError
+from shopfloor.shop import Shop
+
+
+def prepare_replan(
+    problem: Problem,
+    plan: object,
+    *,
+    plan_file: Path | None = None,
+    move_cobots: bool,
+    shift_weight: float | None,
+    gamma: float | None,
+    **shared: Any,
+) -> Callable[[Runner, Callable[[], None]], Replan]:
+    """Check the request. What is returned does the slow work, and calls its second argument before it compiles."""
+    kind = kind_of(problem)
+    with naming_file(problem):
+        if not isinstance(problem, Shop | Cell):
+            raise InputError(
+                f"replan works on shops and cells, and this is a {kind.NOUN}", "Use solve, check or sweep."
+            )
+    old = plan_for(problem, plan, file=plan_file)
+    if isinstance(problem, Shop):
+        from cobotshop.replanning.job import run_replan
+        from cobotshop.replanning.request import settle_request
+
+        if gamma is not None:
+            raise InputError("it applies to a cell, and this is a shop", "Use the shift weight.", place="gamma")
+        request = settle_request(problem, old, move_cobots=move_cobots, shift_weight=shift_weight, **shared)
+        return partial(run_replan, request)
+
+    from cobotshop.replanning.cell.job import run_cell_replan
+    from cobotshop.replanning.cell.request import settle_cell_request
+
+    if move_cobots:
+        raise InputError("a cell has no cobots", "Leave it out.", place="move cobots")
+    if shift_weight is not None:
+        raise InputError("it applies to a shop, and this is a cell", "Use gamma.", place="shift weight")
+    return partial(run_cell_replan, settle_cell_request(problem, old, gamma=gamma, **shared))
