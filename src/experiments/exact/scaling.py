@@ -28,9 +28,9 @@ def scale(weights: list[Fraction], largest_values: list[int]) -> Scaling:
     return Scaling(factor, [math.floor(weight * factor) for weight in weights])
 
 
-def too_large() -> InputError:
+def too_large(kind: str = "shop") -> InputError:
     return InputError(
-        "the shop's times are too large for CP-SAT, in which all variables' ranges together must fit 64 bits",
+        f"the {kind}'s times are too large for CP-SAT, in which all variables' ranges together must fit 64 bits",
         "Use a coarser time_unit, or the algorithm memetic",
         place="algorithm",
     )

@@ -1,0 +1,1 @@
+"""Exact baselines for robotic cells, after Fatemi-Anaraki et al. (2023). See docs/cell-baselines.md."""

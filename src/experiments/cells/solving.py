@@ -1,0 +1,40 @@
+"""One CP-SAT run on a cell."""
+
+import warnings
+
+from ortools.sat.python import cp_model
+
+from experiments.cells.clashes import count_robot_pairs
+from experiments.cells.model import CellModel
+from experiments.cells.run import CellRun
+from experiments.exact.scaling import too_large
+from shopfloor.table import Ints
+
+MOST_PAIRS = 300_000
+
+
+class CpRun(CellRun):
+    def figures_found(self) -> tuple[float, int]:
+        self._offer(starts := self._model.read(self.value))
+        loss = self._problem.loss(starts)
+        return self._problem.value(loss), loss
+
+    def _solve(self, hint: Ints | None) -> int:
+        if (pairs := count_robot_pairs(self._problem.table)) > MOST_PAIRS:
+            reason = f"the cell is too large for CP-SAT ({pairs:,} pairs of moves), so its first plan is not improved"
+            warnings.warn(reason, stacklevel=1)
+            return 0
+        self._model = CellModel(self._problem, hint, self._least_makespan, self.checkpoint)
+        self._tune()
+        status = self.run_solver(self._model.model)
+        if status == cp_model.MODEL_INVALID:
+            raise too_large("cell")
+        if status == cp_model.INFEASIBLE:
+            raise self._no_plan()
+        if status == cp_model.UNKNOWN:
+            return 0
+        self._offer(self._model.read(self.solver.value))
+        return self.proven_bound()
+
+    def _tune(self) -> None:
+        pass
