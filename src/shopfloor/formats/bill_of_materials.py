@@ -69,7 +69,9 @@ def read_tree(tree: dict[str, Any], notes: Notes) -> Shop:
         for name in sorted(machines, key=lambda name: (len(name), name))
     ]
     fields: dict[str, Any] = {"workstations": workstations, "orders": [{"id": "J1", "tasks": tasks}]}
-    return Shop(**fields | ({"start": start} if start else {}))
+    if start:
+        fields["start"] = start
+    return Shop(**fields)
 
 
 class _Entry:
