@@ -23,8 +23,8 @@ def refuse_contradictions(cell: Cell, kept: Sequence[Move], at: int) -> None:
         if name not in jobs:
             cause = f"it began at {moves[0].start} in the old plan, but is no longer in the cell file"
             raise InputError(cause, f"Put it back, or replan at {max(0, moves[0].start)} or earlier.", place=place)
-        if cause := misfit(floor, jobs[name], moves):
-            raise InputError(cause, _CURE, place=place)
+        if difference := misfit(floor, jobs[name], moves):
+            raise InputError(difference, _CURE, place=place)
     for place, cause in clashes(floor, list(kept), dict.fromkeys(begun, at)):
         raise InputError(f"in the old plan, {cause}", _CURE, place=place)
 
