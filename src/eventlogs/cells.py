@@ -32,7 +32,7 @@ class _Event(NamedTuple):
 
 def resources(cell: Cell) -> dict[str, str]:
     """The group of each, region by region: a robot, its workstations, and the buffer places to the next region."""
-    groups = {}
+    groups: dict[str, str] = {}
     for region, robot in enumerate(cell.robots, 1):
         groups |= {robot.id: columns.ROBOT} | dict.fromkeys(robot.reaches, columns.MACHINE)
         if region < len(cell.robots):

@@ -30,6 +30,7 @@ def weights(result: Result[Any, Any]) -> Figure:
     """Each workstation's share of the weights by which the search made its choices, each time the guide advised."""
     require(result, Result, "Pass what solve returned.")
     kinds = [kind for kind in _KINDS if any(kind in advice.shares for advice in result.weights)]
+    places: dict[Any, str]
     if isinstance(result.shop, Line):
         noun, places = "stations", {number: station_name(number) for number in range(1, result.shop.stations + 1)}
     elif isinstance(result.shop, Cell):

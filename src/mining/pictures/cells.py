@@ -31,7 +31,7 @@ def draw_cell(survey: Survey, handling: Handling, name: str) -> Picture:
 
     held = [works[place].seconds for places in regions.values() for place in places if place in works]
     scale = Scale("Holds a part for", BLUES, max(held, default=0), time_format(max(held, default=0)))
-    canvas, ids = Canvas(rank_gap=0.3), {}
+    canvas, ids = Canvas("LR", rank_gap=0.2), {}
 
     def add(place: str) -> None:
         if work := works.get(place):
@@ -46,9 +46,13 @@ def draw_cell(survey: Survey, handling: Handling, name: str) -> Picture:
         with canvas.panel(f"Robot {region}"):
             for place in members:
                 add(place)
+    depth = _depths(flows)
     for (_, origin, destination), count in arrows:
         look = f'color="{_ARROW_COLOUR}", penwidth={0.8 + 3.2 * count / arrows[0][1]:.1f}'
-        canvas.edge(ids[origin], ids[destination], f"{look}, label=<{arrow_label(f'{count:,}')}>")
+        # Every edge points inwards for the layout, which then keeps the regions in their order.
+        outer, inner = sorted((origin, destination), key=depth.__getitem__)
+        look += ", dir=back" * (outer != origin) + ", constraint=false" * (depth[outer] == depth[inner])
+        canvas.edge(ids[outer], ids[inner], f"{look}, label=<{arrow_label(f'{count:,}')}>")
 
     key = ["Arrow: a robot carries so many parts from one place to the other. Frame: one robot's workstations."]
     notes = [f"Left out: the {len(flows) - len(arrows):,} rarest of {len(flows):,} arrows."] * (flows != dict(arrows))
@@ -62,6 +66,16 @@ def cell_bpmn(survey: Survey, handling: Handling) -> str:
     model = mine_model(stays or survey)
     about = ["Mined by the inductive miner; a task is a stay on a workstation or a buffer.", *model.notes]
     return to_bpmn(model.mined, model.boxes, " ".join(about))
+
+
+def _depths(flows: Counter[tuple[str, str, str]]) -> dict[str, float]:
+    """How far inside each place lies. Jobs meet the robots from the input inwards, and a buffer lies between two."""
+    regions: dict[str, int] = {}
+    served: dict[str, set[int]] = defaultdict(set)
+    for robot, *places in flows:
+        for place in places:
+            served[place].add(regions.setdefault(robot, len(regions) + 1))
+    return {place: sum(numbers) / len(numbers) for place, numbers in served.items()} | {INPUT: 0, OUTPUT: 0}
 
 
 def _flows(survey: Survey, handling: Handling) -> Counter[tuple[str, str, str]]:
