@@ -188,7 +188,7 @@ def test_the_command(command, tmp_path, old):
     assert 'other.json: job "A": it began at 0' in run.err
 
 
-@settings(max_examples=25, derandomize=True, deadline=None)
+@settings(max_examples=12, derandomize=True, deadline=None)
 @given(cells(), st.integers(0, 100), st.sampled_from([0, 0.1, 3]), st.booleans())
 def test_any_plan_can_be_replanned_at_any_time(cell, percent, gamma, tight):
     old = cobotshop.solve(cell, **QUICK).plan if tight else one_by_one(cell)

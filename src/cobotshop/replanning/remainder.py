@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
+from typing import Any
 
 from cobotshop.replanning.floor import Floor
 from cobotshop.replanning.past import Past
@@ -32,17 +33,15 @@ class Remainder:
         if len(past.begun) == len(floor.tasks):
             return
         orders = tuple(self._orders(whole))
-        own = {name: getattr(whole, name) for name in whole.model_fields_set}
-        self.shop = RemainingShop(
-            **own
-            | {
-                "cobots": 0,
-                "workstations": tuple(self._workstations(whole, () if move_cobots else past.standing)),
-                "orders": orders,
-                "openings": tuple(self._openings()),
-                "promised": {order.id: promised[order.id] for order in orders if order.id in promised},
-            }
-        )
+        own: dict[str, Any] = {name: getattr(whole, name) for name in whole.model_fields_set}
+        own |= {
+            "cobots": 0,
+            "workstations": tuple(self._workstations(whole, () if move_cobots else past.standing)),
+            "orders": orders,
+            "openings": tuple(self._openings()),
+            "promised": {order.id: promised[order.id] for order in orders if order.id in promised},
+        }
+        self.shop = RemainingShop(**own)
 
     def joined(self, lots: tuple[Lot, ...]) -> list[Lot]:
         """The whole shop's lots, given those of a plan for the remainder."""
