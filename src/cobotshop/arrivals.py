@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from cobotshop import api
-from cobotshop.kinds import Problem, kind_of
+from cobotshop.kinds import Problem, require_cell
 from cobotshop.options import whole_option
 from cobotshop.replanning.api import replan
 from shopfloor.cell.cell import Cell
@@ -25,19 +25,17 @@ def settle_arrivals(problem: Problem, options: Mapping[str, Any]) -> dict[str, A
     given = [name for name in ARRIVAL_OPTIONS if name in options]
     if not given:
         return {}
-    if not isinstance(problem, Cell):
-        cause = f"it applies to a cell, and this is a {kind_of(problem).NOUN}"
-        raise InputError(cause, "Leave it out.", place=given[0])
+    jobs = len(require_cell(problem, given[0]).jobs)
     if len(given) == 1:
         raise InputError("arrivals and gamma go together", "Give both, or neither.", place=given[0])
-    if len(problem.jobs) == 1:
+    if jobs == 1:
         raise InputError("the cell has one job, so none can arrive later", "Use a larger cell.", place="arrivals")
     for name in ("speedups", "relaxed_bound"):
         if name in options:
             raise InputError("a replan takes none", "Leave it out, or leave out arrivals and gamma.", place=name)
     from cobotshop.replanning.terms import settle_gamma
 
-    arrivals = whole_option("arrivals", options["arrivals"], 1, len(problem.jobs) - 1)
+    arrivals = whole_option("arrivals", options["arrivals"], 1, jobs - 1)
     return {"arrivals": arrivals, "gamma": settle_gamma(options["gamma"])}
 
 

@@ -7,12 +7,11 @@ from typing import Any, Generic
 from cobotshop.algorithms import GUIDES, VARIANTS, Algorithm
 from cobotshop.cell_options import settle_overrides, settle_speedups, with_overrides
 from cobotshop.cores import usable_cores
-from cobotshop.kinds import KINDS, AnyPlan, Problem, kind_of, plan_for
+from cobotshop.kinds import KINDS, AnyPlan, Problem, kind_of, plan_for, require_cell
 from cobotshop.kinds.protocol import P, S
 from cobotshop.sources import inherit_source, source_of
 from memetic.budget import Budget
 from memetic.guide import Guide
-from shopfloor.cell.cell import Cell
 from shopfloor.cell.state import CellState
 from shopfloor.errors import InputError
 from shopfloor.objective import Objective
@@ -122,7 +121,9 @@ def settle_options(
     given: dict[str, object] = {**variant, "start": start, "guide": None if guide == "none" else guide}
     _refuse_unused(kind.ALGORITHMS, algorithm, given)
     rules = {"pickup": pickup, "minimum_stay": minimum_stay, "robot_speed": robot_speed}
-    _refuse_unless_cell(shop, {"relaxed_bound": relaxed_bound, **rules})
+    for name, value in {"relaxed_bound": relaxed_bound, **rules}.items():
+        if value is not None:
+            require_cell(shop, name)
     overrides = settle_overrides(rules)
     cobot_count = settle_cobots(shop, cobots)
     return Options(
@@ -180,13 +181,6 @@ def _variant(name: str, choice: str | None) -> str:
     if name == "speedups":
         return settle_speedups(choice)
     return VARIANTS[name][0] if choice is None else _known(name, choice, VARIANTS[name])
-
-
-def _refuse_unless_cell(problem: Problem, given: dict[str, object]) -> None:
-    for name, value in given.items():
-        if value is not None and not isinstance(problem, Cell):
-            cause = f"it applies to a cell, and this is a {kind_of(problem).NOUN}"
-            raise InputError(cause, "Leave it out.", place=name)
 
 
 def _refuse_unused(offered: dict[str, Algorithm], algorithm: str, given: dict[str, object]) -> None:

@@ -14,7 +14,17 @@ from shopfloor.line.plan import LinePlan
 from shopfloor.plan import Plan
 from shopfloor.shop import Shop
 
-__all__ = ["KINDS", "AnyPlan", "Problem", "kind_of", "own_cobots", "plan_for", "require_command", "require_shop"]
+__all__ = [
+    "KINDS",
+    "AnyPlan",
+    "Problem",
+    "kind_of",
+    "own_cobots",
+    "plan_for",
+    "require_cell",
+    "require_command",
+    "require_shop",
+]
 
 _SHOP: Kind[Shop, Plan] = shop
 _LINE: Kind[Line, LinePlan] = line
@@ -40,6 +50,13 @@ def require_shop(problem: object, command: str) -> Shop:
     if isinstance(problem, Shop):
         return problem
     raise _refusal(problem, command)
+
+
+def require_cell(problem: object, option: str) -> Cell:
+    """For the options that only cells have."""
+    if isinstance(problem, Cell):
+        return problem
+    raise InputError(f"it applies to a cell, and this is a {kind_of(problem).NOUN}", "Leave it out.", place=option)
 
 
 def require_command(problem: object, command: str) -> None:
