@@ -8,6 +8,7 @@ from experiments.cells.clashes import count_robot_pairs
 from experiments.cells.model import CellModel
 from experiments.cells.run import CellRun
 from experiments.exact.scaling import too_large
+from experiments.exact.settings import configure_for_cells
 from shopfloor.table import Ints
 
 MOST_PAIRS = 300_000
@@ -25,7 +26,7 @@ class CpRun(CellRun):
             warnings.warn(reason, stacklevel=1)
             return 0
         self._model = CellModel(self._problem, hint, self._least_makespan, self.checkpoint)
-        self._tune()
+        configure_for_cells(self.solver, self._threads)
         status = self.run_solver(self._model.model)
         if status == cp_model.MODEL_INVALID:
             raise too_large("cell")
@@ -35,6 +36,3 @@ class CpRun(CellRun):
             return 0
         self._offer(self._model.read(self.solver.value))
         return self.proven_bound()
-
-    def _tune(self) -> None:
-        pass

@@ -22,6 +22,13 @@ def configure(solver: CpSolver, *, seed: int, threads: int, iterations: int | No
             _search_only_as_a_scheduler(solver)
 
 
+def configure_for_cells(solver: CpSolver, threads: int) -> None:
+    """Beside `configure`. docs/cell-baselines.md gives the comparisons."""
+    _skip_slow_reasoning(solver)
+    if threads <= FEW_THREADS:
+        _search_without_relaxation(solver)
+
+
 def _skip_slow_reasoning(solver: CpSolver) -> None:
     parameters = solver.parameters
     parameters.cp_model_probing_level = 0
@@ -35,8 +42,13 @@ def _skip_slow_reasoning(solver: CpSolver) -> None:
 
 def _search_only_as_a_scheduler(solver: CpSolver) -> None:
     """One full search with no linear relaxation. A second thread takes the scheduling neighbourhoods alone."""
+    _search_without_relaxation(solver)
+    solver.parameters.ignore_subsolvers.extend(["rnd_*", "graph_*"])
+
+
+def _search_without_relaxation(solver: CpSolver) -> None:
     parameters = solver.parameters
     parameters.linearization_level = 0
     parameters.subsolvers.append("no_lp")
     parameters.use_feasibility_jump = False  # it looks for a first plan, and the hint is one
-    parameters.ignore_subsolvers.extend(["ls", "rins/rens", "rnd_*", "graph_*"])
+    parameters.ignore_subsolvers.extend(["ls", "rins/rens"])
