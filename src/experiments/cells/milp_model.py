@@ -1,9 +1,9 @@
 """The cell as a mixed-integer linear programme: section 4 of the paper, whose numbers the methods carry."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 
 import numpy as np
-from ortools.math_opt.python import mathopt
+from ortools.linear_solver import pywraplp  # type: ignore[import-untyped]
 
 from experiments.cells.clashes import all_clashes
 from experiments.cells.problem import Problem
@@ -18,10 +18,15 @@ class MilpModel:
     """Time counts from the first possible start. The objective is the loss, less `loss_offset`."""
 
     def __init__(
-        self, problem: Problem, hint: Ints | None, speedups: frozenset[int], checkpoint: Callable[[], None]
+        self,
+        solver: pywraplp.Solver,
+        problem: Problem,
+        hint: Ints | None,
+        speedups: frozenset[int],
+        checkpoint: Callable[[], None],
     ) -> None:
-        self.model = mathopt.Model()
-        self.hint: dict[mathopt.Variable, float] = {}
+        self._solver = solver
+        self._hinted: list[float] = []
         self._problem, self._table, self._checkpoint = problem, problem.table, checkpoint
         self._clashes = all_clashes(problem.table)
         self._zero = zero = int(problem.earliest.min())
@@ -31,16 +36,18 @@ class MilpModel:
         self._earliest, self._latest = (problem.earliest - zero).tolist(), (problem.latest(horizon) - zero).tolist()
         windows = zip(self._earliest, self._latest, self._known, strict=True)  # (7), (8) and (17)
         self._starts = [self._variable(*window, whole=False) for window in windows]
-        self._orders: dict[tuple[int, int], mathopt.Variable] = {}
+        self._orders: dict[tuple[int, int], pywraplp.Variable] = {}
         self._minimise(horizon - zero)
         self._parts_follow_their_routes()
         self._robots_and_places_hold_one_part()
         self._parts_in_the_cell_leave_first()
         self._speed_up(speedups)
+        if hint is not None:
+            solver.SetHint(solver.variables(), self._hinted)
 
-    def read(self, values: Mapping[mathopt.Variable, float]) -> Ints | None:
-        """None if the values keep the rules only within the solver's tolerance."""
-        starts = np.floor([values[start] + ROUNDING for start in self._starts]).astype(np.int64) + self._zero
+    def read(self) -> Ints | None:
+        """The solver's schedule. None if it keeps the rules only within the solver's tolerance."""
+        starts = np.floor([start.solution_value() + ROUNDING for start in self._starts]).astype(np.int64) + self._zero
         problem = self._problem
         starts = np.maximum(starts, problem.earliest)
         for moves in problem.jobs:
@@ -54,15 +61,15 @@ class MilpModel:
         problem = self._problem
         makespan = self._variable(0, horizon, problem.makespan(np.array(self._known)))
         for move in problem.lasts:
-            self.model.add_linear_constraint(makespan - self._starts[move] >= int(self._table.duration[move]))
+            self._solver.Add(makespan - self._starts[move] >= int(self._table.duration[move]))
         deviations = []
         for move, target in problem.targets.items():
             due = target - self._zero
             late = self._variable(0, horizon + abs(due), max(0, self._known[move] - due))
             early = self._variable(0, abs(due), max(0, due - self._known[move]))
-            self.model.add_linear_constraint(self._starts[move] - late + early == due)
+            self._solver.Add(self._starts[move] - late + early == due)
             deviations += [late, early]
-        self.model.minimize(problem.scale * makespan + problem.price * mathopt.fast_sum(deviations))
+        self._solver.Minimize(problem.scale * makespan + problem.price * self._solver.Sum(deviations))
 
     def _parts_follow_their_routes(self) -> None:
         """(4) to (6). The arrival on a buffer, R, is its move's start plus its duration."""
@@ -70,7 +77,7 @@ class MilpModel:
         for moves in self._problem.jobs:
             for move in moves[:-1]:
                 gap, step = self._starts[move + 1] - self._starts[move], int(table.duration[move] + table.stay[move])
-                self.model.add_linear_constraint(gap == step if table.no_wait[move] else gap >= step)
+                self._solver.Add(gap == step if table.no_wait[move] else gap >= step)
 
     def _robots_and_places_hold_one_part(self) -> None:
         """(9) and (10) for workstations, (11) and (12) for buffers, (13) and (14) for robots."""
@@ -83,16 +90,16 @@ class MilpModel:
     def _parts_in_the_cell_leave_first(self) -> None:
         """(15), and what it leaves of (9) to (12)."""
         for leaves, enters, gap in np.column_stack(self._problem.evictions).tolist():
-            self.model.add_linear_constraint(self._goes_before(leaves, enters + 1) == 1)
-            self.model.add_linear_constraint(self._starts[enters] - self._starts[leaves] >= gap)
+            self._solver.Add(self._goes_before(leaves, enters + 1) == 1)
+            self._solver.Add(self._starts[enters] - self._starts[leaves] >= gap)
 
     def _speed_up(self, speedups: frozenset[int]) -> None:
         """(22) to (24)."""
         for cause, effect in implied_orders(self._table, speedups):
             self._checkpoint()
-            self.model.add_linear_constraint(self._goes_before(*cause) <= self._goes_before(*effect))
+            self._solver.Add(self._goes_before(*cause) <= self._goes_before(*effect))
 
-    def _goes_before(self, one: int, other: int) -> mathopt.LinearBase:
+    def _goes_before(self, one: int, other: int) -> pywraplp.LinearExpr:
         """Y, of (16)."""
         if one > other:
             return 1 - self._goes_before(other, one)
@@ -100,11 +107,10 @@ class MilpModel:
             self._orders[one, other] = self._variable(0, 1, self._known[one] < self._known[other])
         return self._orders[one, other]
 
-    def _keep_apart(self, before: int, after: int, gap: int, unless: mathopt.LinearBase) -> None:
+    def _keep_apart(self, before: int, after: int, gap: int, unless: pywraplp.LinearExpr) -> None:
         if (big_m := self._latest[before] + gap - self._earliest[after]) > 0:
-            self.model.add_linear_constraint(self._starts[after] - self._starts[before] + big_m * unless >= gap)
+            self._solver.Add(self._starts[after] - self._starts[before] + big_m * unless >= gap)
 
-    def _variable(self, least: int, most: int, hinted: int, *, whole: bool = True) -> mathopt.Variable:
-        variable = self.model.add_variable(lb=least, ub=most, is_integer=whole)
-        self.hint[variable] = float(hinted)
-        return variable
+    def _variable(self, least: int, most: int, hinted: int, *, whole: bool = True) -> pywraplp.Variable:
+        self._hinted.append(float(hinted))
+        return self._solver.Var(least, most, whole, "")

@@ -1,11 +1,13 @@
-"""One SCIP run on a cell."""
+"""One SCIP run on a cell.
+
+It goes through `pywraplp`, which reports no plan before the end. MathOpt would, but in OR-Tools 9.15 its callbacks
+and its interrupter make SCIP print errors.
+"""
 
 import math
 from dataclasses import replace
-from datetime import timedelta
 
-from ortools.math_opt.python import mathopt
-from ortools.util.python.solve_interrupter import SolveInterrupter
+from ortools.linear_solver import pywraplp  # type: ignore[import-untyped]
 
 from experiments.cells.milp_model import MilpModel
 from experiments.cells.problem import Problem
@@ -16,7 +18,9 @@ from shopfloor.cell.plan import CellPlan
 from shopfloor.table import Ints
 
 TOLERANCE = 1e-6
-LONGEST_SECONDS = 10**9
+LARGEST_LIMIT = 2**62
+ROOT_CUT_ROUNDS = 1
+"""Cuts do little for big-M rows, and left alone SCIP spends most of a small cell's time on them."""
 
 
 class MilpRun(CellRun):
@@ -25,7 +29,7 @@ class MilpRun(CellRun):
     def __init__(self, budget: Budget, seed: int, speedups: frozenset[int]) -> None:
         super().__init__(budget, seed, 1)
         self._speedups = speedups
-        self._interrupter = SolveInterrupter()
+        self._scip = pywraplp.Solver.CreateSolver("SCIP")
 
     def search(self, problem: Problem, start: Ints | None) -> Outcome[CellPlan]:
         outcome = super().search(problem, start)
@@ -33,45 +37,34 @@ class MilpRun(CellRun):
 
     def stop(self) -> None:
         super().stop()
-        self._interrupter.interrupt()
+        self._scip.InterruptSolve()
 
     def _solve(self, hint: Ints | None) -> int:
-        self._model = model = MilpModel(self._problem, hint, self._speedups, self.checkpoint)
-        hints = [] if hint is None else [mathopt.SolutionHint(variable_values=model.hint)]
-        self.checkpoint()
-        result = mathopt.solve(
-            model.model,
-            mathopt.SolverType.GSCIP,
-            params=self._parameters(),
-            model_params=mathopt.ModelSolveParameters(solution_hints=hints),
-            callback_reg=mathopt.CallbackRegistration(events={mathopt.Event.MIP_SOLUTION}),
-            cb=self._on_solution,
-            interrupter=self._interrupter,
-        )
-        self._iterations = result.solve_stats.node_count
-        if result.termination.reason == mathopt.TerminationReason.INFEASIBLE:
+        model = MilpModel(self._scip, self._problem, hint, self._speedups, self.checkpoint)
+        status = self._run_scip()
+        if status == pywraplp.Solver.INFEASIBLE:
             raise self._no_plan()
-        if result.has_primal_feasible_solution():
-            self._offer_if_sound(result.variable_values())
-        bound = max(0.0, result.termination.objective_bounds.dual_bound)
-        if not math.isfinite(bound):
+        if status not in (pywraplp.Solver.OPTIMAL, pywraplp.Solver.FEASIBLE):
             return 0
+        self._iterations = self._scip.nodes()
+        if (starts := model.read()) is not None:
+            self._offer(starts)
+        bound = max(0.0, self._scip.Objective().BestBound())
         return model.loss_offset + math.ceil(bound - min(0.5, TOLERANCE * (1 + bound)))
 
-    def _parameters(self) -> mathopt.SolveParameters:
-        parameters = mathopt.SolveParameters(
-            random_seed=self._seed % 2**31, node_limit=self._budget.iterations, relative_gap_tolerance=0
-        )
+    def _run_scip(self) -> int:
+        settings = {
+            "randomization/randomseedshift": self._seed % 2**31,
+            "misc/catchctrlc": "FALSE",  # Ctrl-C belongs to the calling thread
+            "separating/maxroundsroot": ROOT_CUT_ROUNDS,
+        }
+        if self._budget.iterations is not None:
+            settings["limits/totalnodes"] = min(self._budget.iterations, LARGEST_LIMIT)
+        self._scip.SetSolverSpecificParametersAsString("".join(f"{key} = {value}\n" for key, value in settings.items()))
+        self.checkpoint()
         if self._budget.seconds is not None:
-            left = max(0.0, self._budget.seconds - self._seconds())
-            parameters.time_limit = timedelta(seconds=min(left, LONGEST_SECONDS))
-        parameters.gscip.bool_params["misc/catchctrlc"] = False  # Ctrl-C belongs to the calling thread
-        return parameters
-
-    def _on_solution(self, found: mathopt.CallbackData) -> mathopt.CallbackResult:
-        self._offer_if_sound(found.solution)
-        return mathopt.CallbackResult()
-
-    def _offer_if_sound(self, values: dict[mathopt.Variable, float]) -> None:
-        if (starts := self._model.read(values)) is not None:
-            self._offer(starts)
+            milliseconds = min(1000 * (self._budget.seconds - self._seconds()), LARGEST_LIMIT)
+            self._scip.SetTimeLimit(max(1, math.ceil(milliseconds)))  # 0 would mean no limit
+        parameters = pywraplp.MPSolverParameters()
+        parameters.SetDoubleParam(parameters.RELATIVE_MIP_GAP, 0)
+        return self._scip.Solve(parameters)
