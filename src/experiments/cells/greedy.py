@@ -54,7 +54,7 @@ def _place_all(problem: Problem, order: list[int], must_stop: Callable[[], bool]
         _place(problem, starts, moves, np.flatnonzero(placed))
         placed[moves] = True
         too_late = placed[enters] & (starts[enters] < starts[leaves] + gaps)
-        if too_late.any() or (starts > problem.deadline).any():
+        if too_late.any() or (starts > problem.table.latest).any():
             return None
     return starts
 

@@ -53,7 +53,7 @@ class MilpModel:
         for moves in problem.jobs:
             problem.push(starts, moves)
         leaves, enters, gaps = problem.evictions
-        broken = (self._clashes.broken(starts), starts[enters] < starts[leaves] + gaps, starts > problem.deadline)
+        broken = (self._clashes.broken(starts), starts[enters] < starts[leaves] + gaps, starts > problem.table.latest)
         return None if any(rule.any() for rule in broken) else starts
 
     def _minimise(self, horizon: int) -> None:

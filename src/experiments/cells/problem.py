@@ -36,7 +36,6 @@ class Problem:
         self.earliest = table.earliest.copy()
         for moves in self.jobs:
             self.push(self.earliest, moves)
-        self.deadline = _deadlines(table)
 
         gamma = Fraction(round(state.gamma * 10**GAMMA_DIGITS), 10**GAMMA_DIGITS)
         self.price, self.scale = gamma.numerator, gamma.denominator
@@ -78,17 +77,6 @@ class Problem:
 
     def latest(self, horizon: int) -> Ints:
         """The last start of each move. It is below `earliest` where the state cannot be continued."""
-        latest = np.minimum(horizon - self.tail, self.deadline) - self.offset
+        latest = np.minimum(horizon - self.tail, self.table.latest) - self.offset
         np.minimum.at(latest, self.block, latest.copy())
         return latest[self.block] + self.offset
-
-
-def _deadlines(table: CellTable) -> Ints:
-    """`latest`, and for a part on a buffer, the moment when a kept move brings the next one."""
-    deadlines = table.latest.copy()
-    arrivals = {move.job: move for move in sorted(table.state.kept, key=lambda move: move.start)}
-    for job, first in zip(table.job_ids, table.job_start, strict=False):
-        if here := arrivals.get(job):
-            later = [m.end for m in arrivals.values() if m.destination == here.destination and m.end > here.end]
-            deadlines[first] = min([deadlines[first], *later])
-    return deadlines

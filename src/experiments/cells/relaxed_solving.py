@@ -15,7 +15,7 @@ from memetic.outcome import Outcome
 class RelaxedRun(SolverRun):
     def search(self, problem: Problem) -> Outcome[float]:
         """Its schedules are no plans, so the outcome holds the bound on the objective in their place."""
-        if (problem.earliest > problem.deadline).any():
+        if (problem.earliest > problem.table.latest).any():
             raise dead_end()
         bound, status = _busiest_or_longest(problem) * problem.scale, cp_model.UNKNOWN
         with suppress(OutOfTime):

@@ -19,7 +19,7 @@ class CellRun(SolverRun):
     def search(self, problem: Problem, start: Ints | None) -> Outcome[CellPlan]:
         self._problem = problem
         self._best: Ints | None = None
-        if (problem.earliest > problem.deadline).any():
+        if (problem.earliest > problem.table.latest).any():
             raise self._no_plan()
         self._least_makespan, least_value = quick_bounds(problem.table)
         bound = problem.loss_of(least_value)

@@ -50,7 +50,7 @@ class CellEngine:
 
     def pace(self, budget: Budget, threads: int) -> Pace:
         tuning = self._tuning
-        depth = within(tuning.depth * len(self._uniform), 100, 3_000)
+        depth = within(tuning.depth * len(self._uniform) * min(1, len(self._uniform) / 20), 100, 6_000)
         if budget.iterations is not None or budget.seconds is None:
             return Pace(counted_population(budget), depth)
         size = max(0.2, len(self._layout.moves) / tuning.usual_size)

@@ -104,7 +104,7 @@ def _least_deviation(table: CellTable, heads: Ints, tails: Ints, last_end: int) 
             extras.append(0)
             continue
         miss = int(heads[end - 1] + table.duration[end - 1]) - promise
-        if table.latest[first] != OPEN and table.no_wait[first : end - 1].all():
+        if table.latest[first] <= heads[first] and table.no_wait[first : end - 1].all():
             miss = abs(miss)  # it can wait nowhere, so it cannot help being early either
         total += (miss := max(miss, 0))
         extras.append(max(last_end - promise - miss, 0))

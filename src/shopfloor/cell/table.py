@@ -48,7 +48,7 @@ class CellTable:
     earliest: Ints
     """The start that the release, the state and the robot's stand allow, without regard to the job's other moves."""
     latest: Ints
-    """For a part that cannot wait where the state has it."""
+    """For a part that cannot wait where the state has it, or not beyond the arrival of the next."""
 
     def plan(self, starts: Sequence[int] | Ints) -> CellPlan:
         """With these starts for the listed moves, and without bounds."""
@@ -94,7 +94,9 @@ def tabulate_cell(cell: Cell, state: CellState | None = None) -> CellTable:
         left[job.id] = legs[made:]
         ready = max(move.end for move in kept[job.id]) + legs[made - 1].stay if made else job.release
         earliest += [max(ready, _robot_there(floor, state, leg)) for leg in legs[made:]]
-        latest += [ready if made and legs[made - 1].no_wait else OPEN, *[OPEN] * (len(legs) - made - 1)]
+        latest += [OPEN] * len(left[job.id])
+        if made:
+            latest[made - len(legs)] = min(ready if legs[made - 1].no_wait else OPEN, _ousted(kept, job.id))
 
     listed = [leg for legs in left.values() for leg in legs]
     robots = [robot.id for robot in cell.robots]
@@ -119,6 +121,14 @@ def tabulate_cell(cell: Cell, state: CellState | None = None) -> CellTable:
         earliest=np.array(earliest, np.int64),
         latest=np.array(latest, np.int64),
     )
+
+
+def _ousted(kept: dict[str, list[Move]], job: str) -> int:
+    """When a kept move brings the next part to the place where this job's is."""
+    arrivals = {name: max(moves, key=lambda move: move.end) for name, moves in kept.items() if moves}
+    here = arrivals[job]
+    following = (move.end for move in arrivals.values() if move.destination == here.destination and move.end > here.end)
+    return min(following, default=OPEN)
 
 
 def _robot_there(floor: Floor, state: CellState, leg: Leg) -> int:
