@@ -27,6 +27,7 @@ class Algorithm:
     takes: tuple[str, ...]
     """The options that it has beyond those of every algorithm."""
     default_guide: str = "none"
+    most_threads: int | None = None
 
 
 def evolution(engine: Engine, options: Options, guide: Guide | None) -> Search:

@@ -67,6 +67,11 @@ def unmined(knowledge: Knowledge) -> list[str]:
     return [f"Not mined: {counted(knowledge.events_left_out, 'event')} without a {knowledge.activity}."]
 
 
+def leads_to_a_shop(knowledge: Knowledge) -> bool:
+    """Not so a cell's log, whose activities are robots and buffers too."""
+    return knowledge.activity != "resource"
+
+
 def next_commands(log_arguments: Sequence[str]) -> list[str]:
     """`log_arguments` are the log's name and the options that it was read with."""
     return [

@@ -101,6 +101,9 @@ def _in_zone(log: pd.DataFrame, timezone: str) -> pd.DataFrame:
 
 def _infer(log: pd.DataFrame, rules: Rules) -> InferredShop:
     from eventlogs.inference import infer_shop
+    from mining.log_kinds import is_cell
 
+    if is_cell(log):
+        raise InputError("this is the log of a robotic cell, which makes no shop", "Use mine, or the cell's own file.")
     shop, findings = infer_shop(log, rules)
     return InferredShop(shop=shop, assumptions=tuple(findings.assumptions), left_out=findings.left_out)

@@ -135,9 +135,10 @@ def settle_options(
         time=None if time is None else seconds_option(time),
         iterations=None if iterations is None else whole_option("iterations", iterations, 1, MAX_ITERATIONS),
         seed=whole_option("seed", seed, 0, MAX_SEED),
-        threads=min(usable_cores(), MAX_THREADS)
-        if threads is None
-        else whole_option("threads", threads, 1, MAX_THREADS),
+        threads=min(
+            usable_cores() if threads is None else whole_option("threads", threads, 1, MAX_THREADS),
+            method.most_threads or MAX_THREADS,
+        ),
         cobots=cobot_count,
         objective=kind.choose_objective(shop, objective, makespan_range=makespan_range, cost_range=cost_range),
         stations=int(stations) if stations else source.stations if source else None,

@@ -187,3 +187,11 @@ def test_a_study_of_cells_with_arrivals(tmp_path):
 def test_a_bad_method_is_refused_before_any_run(tmp_path, method, problem, message):
     with pytest.raises(cobotshop.InputError, match=message):
         runs_of(f"methods = [{{ {method} }}]\nproblems = [{{ generate = {problem} }}]\n", tmp_path)
+
+
+def test_a_cells_log_is_mined_but_makes_no_shop(command):
+    cobotshop.solve(cobotshop.generate("cell", jobs=3), iterations=2, guide="none").write("run")
+    mined = command("mine", "run/best.xes", "--no-report")
+    assert mined.status == 0 and "R1" in mined.out and "from-log" not in mined.out
+    refused = command("from-log", "run/best.xes", "--out", "shop.json")
+    assert refused.status == 2 and "best.xes: this is the log of a robotic cell" in refused.err

@@ -9,11 +9,13 @@ import cobotshop
 from cobotshop.replanning.cell.state import state_at
 from experiments.cells.exact import prepare_cell_cp
 from memetic.budget import Budget
-from memetic.cell.engine import CellEngine, continuation
+from memetic.cell.continuing import continuation
+from memetic.cell.engine import CellEngine
 from memetic.engine import Job
 from memetic.guide import Weights
 from memetic.loop import evolve
 from shopfloor.cell.checker import check_cell
+from shopfloor.cell.table import tabulate_cell
 from shopfloor.errors import InputError
 from tests.support.cells import cells, one_by_one
 
@@ -43,7 +45,7 @@ def test_a_replan_reaches_the_optimum_that_cp_proves(cell, share, gamma, loose):
     cell = cell.model_copy(update={"jobs": cell.jobs[:4]})
     old = one_by_one(before) if loose else search(before, 2)[0]
     state = state_at(cell, old, int(share * old.moves[-1].start), gamma)
-    elite = search(cell, 8, state=state, start=continuation(cell, state, old))
+    elite = search(cell, 8, state=state, start=continuation(cell, tabulate_cell(cell, state), old))
     assert [check_cell(cell, plan) for plan in elite] == [[]] * len(elite)
     assert elite[0].value == optimum(cell, state)
 
@@ -52,7 +54,7 @@ def test_parts_whose_tasks_have_changed_find_a_new_way_out():
     cell = cobotshop.generate("cell", seed=3, jobs=6)
     old = search(cell, 2)[0]
     state = state_at(cell, old, old.makespan // 3, 0.1)
-    plan = continuation(cell, state, replace(old, moves=state.kept))
+    plan = continuation(cell, tabulate_cell(cell, state), replace(old, moves=state.kept))
     assert check_cell(cell, plan) == [] and set(state.kept) < set(plan.moves)
 
 

@@ -26,7 +26,9 @@ def trip(one, other, loaded=1, empty=1):
 
 def test_the_papers_process_plan_is_expanded_through_the_buffers():
     cell = Cell(robots=PAPER_ROBOTS, jobs=[job("M1", "M5", "M6", "M4", "M2")])
-    assert Floor(cell).route(cell.jobs[0]) == ["I", "M1", "B12", "B23", "M5", "M6", "B32", "M4", "B21", "M2", "O"]
+    legs = Floor(cell).legs(cell.jobs[0])
+    route = [legs[0].origin, *(leg.destination for leg in legs)]
+    assert route == ["I", "M1", "B12", "B23", "M5", "M6", "B32", "M4", "B21", "M2", "O"]
     plan = one_by_one(cell)
     assert "".join(move.robot[1] for move in plan.moves) == "1123332211"
     assert (plan.makespan, check_cell(cell, plan)) == (25, [])

@@ -85,7 +85,8 @@ def _print_findings(knowledge: Knowledge, title: str, log_arguments: list[str]) 
     print_section("Patterns", [(counted(model.frequency, "time"), pattern_text(model)) for model in models])
     if knowledge.lpm_notes:
         _print_lines("pm4py's search", list(knowledge.lpm_notes))
-    _print_lines("Next", findings.next_commands(log_arguments) if knowledge.timed else [findings.NO_SHOP])
+    if findings.leads_to_a_shop(knowledge):
+        _print_lines("Next", findings.next_commands(log_arguments) if knowledge.timed else [findings.NO_SHOP])
 
 
 def _evidence(found: Bottleneck, timed: bool) -> Row:

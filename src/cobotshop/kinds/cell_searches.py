@@ -50,5 +50,5 @@ def _milp(cell: Cell, options: Options, guide: Guide | None, on_compile: Callabl
 ALGORITHMS = {
     "memetic": Algorithm(_memetic, takes=("guide", "start"), default_guide="mined"),
     "cp": Algorithm(_exact, takes=("start",)),
-    "milp": Algorithm(_milp, takes=("start", "speedups")),
+    "milp": Algorithm(_milp, takes=("start", "speedups"), most_threads=1),
 }

@@ -5,10 +5,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from cobotshop.kinds import Problem, kind_of, plan_for
+from cobotshop.kinds import Problem, plan_for, require_cell, require_command
 from cobotshop.replanning.result import Replan, Runner
-from cobotshop.replanning.terms import naming_file
-from shopfloor.cell.cell import Cell
 from shopfloor.errors import InputError
 from shopfloor.shop import Shop
 
@@ -24,12 +22,7 @@ def prepare_replan(
     **shared: Any,
 ) -> Callable[[Runner, Callable[[], None]], Replan]:
     """Check the request. What is returned does the slow work, and calls its second argument before it compiles."""
-    kind = kind_of(problem)
-    with naming_file(problem):
-        if not isinstance(problem, Shop | Cell):
-            raise InputError(
-                f"replan works on shops and cells, and this is a {kind.NOUN}", "Use solve, check or sweep."
-            )
+    require_command(problem, "replan")
     old = plan_for(problem, plan, file=plan_file)
     if isinstance(problem, Shop):
         from cobotshop.replanning.job import run_replan
@@ -47,4 +40,4 @@ def prepare_replan(
         raise InputError("a cell has no cobots", "Leave it out.", place="move cobots")
     if shift_weight is not None:
         raise InputError("it applies to a shop, and this is a cell", "Use gamma.", place="shift weight")
-    return partial(run_cell_replan, settle_cell_request(problem, old, gamma=gamma, **shared))
+    return partial(run_cell_replan, settle_cell_request(require_cell(problem, "replan"), old, gamma=gamma, **shared))

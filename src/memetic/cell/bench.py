@@ -1,5 +1,6 @@
 """One thread's working arrays, and the kernels called on them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -14,6 +15,7 @@ from memetic.cell.trial import new_trial
 from memetic.cell.tuning import Tuning
 from memetic.dice import new_dice
 from memetic.engine import Job
+from memetic.jit import is_cached
 
 
 class Draft(NamedTuple):
@@ -35,6 +37,11 @@ class Individual:
         return self.loss
 
 
+def announce_compiling(on_compile: Callable[[], None]) -> None:
+    if not is_cached(anneal):
+        on_compile()
+
+
 def job_without_search() -> Job:
     return Job(np.random.default_rng(0), moves=0, halt=np.zeros(1, np.bool_))
 
@@ -53,7 +60,7 @@ class Bench:
         walk.out[: len(draft.missing)] = draft.missing
         walk.reach[:], walk.dice[:] = np.cumsum(chances), new_dice(job.rng)
         heat *= float(self._layout.moves["gap"].mean())
-        cooling, care = tuning.cooling ** (1 / max(1, job.moves)), Care(tuning.effort, blink)
+        cooling, care = tuning.cooling ** (1 / max(1, job.moves)), Care(tuning.effort, blink, tuning.hurry)
         course = Course(job.moves, bound, heat, cooling, tuning.most_out, tuning.near, care)
         moves = anneal(self._layout, schedule, self._trial, walk, len(draft.missing), course)
         return None if moves < 0 else (best_starts(self._layout, schedule), moves)

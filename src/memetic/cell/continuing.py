@@ -1,12 +1,12 @@
 """A first plan for a cell that is already at work."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from itertools import islice
 
 import numpy as np
 
-from memetic.cell.bench import Bench, Draft, job_without_search
+from memetic.cell.bench import Bench, Draft, announce_compiling, job_without_search
 from memetic.cell.layout import Layout, lay_out
 from memetic.cell.tuning import Tuning
 from memetic.cell.variation import keeping
@@ -18,8 +18,11 @@ from shopfloor.cell.table import CellTable
 TRIES = 3_000
 
 
-def continue_plan(cell: Cell, table: CellTable, old: CellPlan) -> CellPlan | None:
+def continuation(
+    cell: Cell, table: CellTable, old: CellPlan, on_compile: Callable[[], None] = lambda: None
+) -> CellPlan | None:
     """Keeps the old order where it fits. None if no way out is found for the parts in the cell: that is no proof."""
+    announce_compiling(on_compile)
     layout, job = lay_out(table), job_without_search()
     bench, chances = Bench(layout, Tuning()), np.ones(len(layout.jobs))
     for draft, blink in islice(_drafts(table, layout, old, job.rng), TRIES):

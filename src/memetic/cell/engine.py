@@ -7,15 +7,12 @@ import numpy as np
 
 from memetic.budget import Budget
 from memetic.cell import variation
-from memetic.cell.annealing import anneal
-from memetic.cell.bench import Bench, Draft, Individual, job_without_search
-from memetic.cell.continuing import continue_plan
+from memetic.cell.bench import Bench, Draft, Individual, announce_compiling, job_without_search
 from memetic.cell.layout import lay_out
 from memetic.cell.tuning import Tuning
 from memetic.drawing import checked_weights, draw_on_log_scale
 from memetic.engine import POPULATION_RANGE, Job, Pace, counted_population, within
 from memetic.guide import Guide
-from memetic.jit import is_cached
 from shopfloor.cell.bounds import bounded, quick_bounds
 from shopfloor.cell.cell import Cell, CellJob, CellTask, Robot
 from shopfloor.cell.places import OUTPUT
@@ -41,8 +38,7 @@ class CellEngine:
 
     def compile(self, on_compile: Callable[[], None] = lambda: None) -> None:
         """Loads or compiles the kernels, by scheduling one job, so that no search's clock counts it."""
-        if not is_cached(anneal):
-            on_compile()
+        announce_compiling(on_compile)
         job = CellJob(id="J1", tasks=(CellTask(workstation="M1", duration=1),))
         CellEngine(Cell(robots=(Robot(id="R1", reaches=("M1",)),), jobs=(job,))).seed(0, job_without_search())
         if self._layout.gamma:
@@ -50,7 +46,7 @@ class CellEngine:
 
     def pace(self, budget: Budget, threads: int) -> Pace:
         tuning = self._tuning
-        depth = within(tuning.depth * len(self._uniform) * min(1, len(self._uniform) / 20), 100, 6_000)
+        depth = within(tuning.depth * len(self._uniform) * min(1, len(self._uniform) / 20), 100, tuning.depth * 20)
         if budget.iterations is not None or budget.seconds is None:
             return Pace(counted_population(budget), depth)
         size = max(0.2, len(self._layout.moves) / tuning.usual_size)
@@ -95,11 +91,3 @@ class CellEngine:
         if not hasattr(self._thread, "bench"):
             self._thread.bench = Bench(self._layout, self._tuning)
         return self._thread.bench
-
-
-def continuation(
-    cell: Cell, state: CellState, old_plan: CellPlan, on_compile: Callable[[], None] = lambda: None
-) -> CellPlan | None:
-    """A sound plan that continues the state, close to the old one; None if no way out is found for its parts."""
-    CellEngine(cell, state=state).compile(on_compile)
-    return continue_plan(cell, tabulate_cell(cell, state), old_plan)

@@ -14,6 +14,7 @@ from memetic.jit import inline, signed, step
 class Care(NamedTuple):
     effort: int  # trials for one job
     blink: float  # the chance that a position is overlooked
+    hurry: float  # the price of the job's waiting in buffers, which would leave less room for the next jobs
 
 
 @inline
@@ -47,7 +48,7 @@ def _open_level(layout: Layout, schedule: Schedule, trial: Trial, depth: int, mo
     elif layout.kinds[record.origin] == BUFFER:
         feeder = layout.feeders[record.origin]
         pickup = _pickup_before(layout, schedule, feeder, position, record.origin)
-        if pickup != NONE:
+        if depth and pickup != NONE:  # of two parts that the state puts here, a deadline says which leaves first
             level.position = schedule.position[pickup] + 1
         delivery = _next_visit(layout, schedule, feeder, position, record.origin)
         if delivery < schedule.lane_size[feeder]:
@@ -80,6 +81,13 @@ def _tie_in(layout: Layout, schedule: Schedule, trial: Trial, depth: int, move: 
 
 
 @inline
+def _waiting(layout: Layout, trial: Trial, first: int, depth: int) -> float:
+    """Of the job, up to a level's move."""
+    record, starts = layout.moves[first + depth], trial.starts[depth]
+    return starts[trial.levels[depth].block] + record.offset + record.rest - starts[0] - layout.moves[first].rest
+
+
+@inline
 def _splice(layout: Layout, schedule: Schedule, trial: Trial, first: int, count: int) -> None:
     """Each move goes just before its robot's next one."""
     order, sizes = schedule.order, schedule.sizes[0]
@@ -105,7 +113,7 @@ def insert(
     for depth in range(count):
         levels[depth].block = layout.moves[first + depth].block - layout.moves[first].block
         trial.last_level[levels[depth].block] = depth
-    depth, best = signed(0), limit
+    depth, best, loss = signed(0), np.inf, limit
     _open_level(layout, schedule, trial, depth, first, depth)
     # The first move goes round from a random position, which settles ties and spreads a limited effort.
     turn = levels[0].position = roll(dice, levels[0].last_position + 1)
@@ -114,13 +122,16 @@ def insert(
         if level.position <= level.last_position:
             found = CLASH
             if _tie_in(layout, schedule, trial, depth, first + depth) and chance(dice) >= care.blink:
-                found = try_level(layout, schedule, trial, depth, first + depth, best)
+                found = try_level(layout, schedule, trial, depth, first + depth, min(best, limit))
+        score = level.loss + care.hurry * _waiting(layout, trial, first, depth)
+        if found == FITS and score >= best:
+            found = CLASH
         if found == FITS and depth + 1 < count:
             depth += 1
             _open_level(layout, schedule, trial, depth, first + depth, level.position)
         elif found != TOO_LATE:
             if found == FITS:
-                best = level.loss
+                best, loss = score, level.loss
                 for each in range(count):
                     levels[each].best_position = levels[each].position
             level.position += 1
@@ -131,6 +142,6 @@ def insert(
             level.position, level.last_position, turn = 0, turn - 1, 0
         else:
             break
-    if best < limit:
+    if loss < limit:
         _splice(layout, schedule, trial, first, count)
-    return best
+    return loss

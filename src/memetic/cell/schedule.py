@@ -15,6 +15,7 @@ TAIL, DEADLINE, FIRST_NODE = range(3)
 """The first two columns of `paths` lead to the end of the plan and back to time 0; the blocks are numbered on."""
 
 ARC = np.dtype([("source", "i8"), ("target", "i8"), ("lag", "f8")], align=True)
+BAND = np.dtype([("first", "i8"), ("last", "i8")], align=True)
 PROMISE = np.dtype([("node", "i8"), ("start", "f8")], align=True)
 """A job's last block, and the start with which the job ends as promised."""
 SIZES = np.dtype([(name, "i8") for name in ("moves", "nodes", "arcs", "promises")] + [("makespan", "f8")], align=True)
@@ -37,6 +38,7 @@ class Schedule(NamedTuple):
     punctual: np.ndarray  # and its latest that makes no promised job late, or later
     promises: np.ndarray
     neighbours: np.ndarray
+    band: np.ndarray  # for each node: the first and the last that the elimination has to look at
 
 
 def new_schedule(layout: Layout) -> Schedule:
@@ -56,6 +58,7 @@ def new_schedule(layout: Layout) -> Schedule:
         punctual=np.zeros(nodes),
         promises=np.zeros(len(layout.jobs), PROMISE),
         neighbours=np.zeros(nodes, np.int64),
+        band=np.zeros(nodes, BAND),
     )
 
 
@@ -98,6 +101,8 @@ def _link(schedule: Schedule, before: int, after: int, lag: float) -> None:
     arc = schedule.arcs[schedule.sizes[0].arcs]
     arc.source, arc.target, arc.lag = schedule.node[before], schedule.node[after], lag
     schedule.paths[arc.source, arc.target] = max(schedule.paths[arc.source, arc.target], lag)
+    band = schedule.band[arc.source]
+    band.first, band.last = min(band.first, arc.target), max(band.last, arc.target)
     schedule.sizes[0].arcs += 1
 
 
@@ -109,6 +114,7 @@ def _draw_arcs(layout: Layout, schedule: Schedule) -> None:
         for column in range(sizes.nodes):
             row[column] = -np.inf
         row[node] = 0.0
+        schedule.band[node].first = schedule.band[node].last = node
     for robot in range(layout.robots):
         schedule.lane_size[robot] = 0
     sizes.arcs = sizes.promises = 0
@@ -148,15 +154,16 @@ def _close_paths(schedule: Schedule) -> bool:
     """Gaussian elimination in the max-plus algebra (Carré 1971). False for a cycle of positive length."""
     paths, nodes = schedule.paths, schedule.sizes[0].nodes
     for node in range(FIRST_NODE, nodes):
-        row = paths[node]
-        for earlier in range(FIRST_NODE, node):
+        row, band = paths[node], schedule.band[node]
+        for earlier in range(band.first, node):
             if row[earlier] > -np.inf:
-                _extend(row, row[earlier], paths[earlier], nodes)
+                band.last = max(band.last, schedule.band[earlier].last)
+                _extend(row, row[earlier], paths[earlier], band.last + 1)
         if row[node] > 0:
             return False
     for node in range(nodes - 1, FIRST_NODE - 1, -1):
         row, count = paths[node], 0
-        for later in range(node + 1, nodes):
+        for later in range(node + 1, schedule.band[node].last + 1):
             if row[later] > -np.inf:
                 schedule.neighbours[count] = later
                 count += 1
@@ -181,13 +188,8 @@ def _sort_by_start(layout: Layout, schedule: Schedule) -> None:
 
 
 @step
-def settle(layout: Layout, schedule: Schedule) -> bool:
-    """Times the order, as early as possible. False if it cannot be carried out."""
+def _find_heads(layout: Layout, schedule: Schedule) -> None:
     sizes, paths, heads = schedule.sizes[0], schedule.paths, schedule.heads
-    _number_blocks(layout, schedule)
-    _draw_arcs(layout, schedule)
-    if not _close_paths(schedule):
-        return False
     for node in range(sizes.nodes):
         heads[node] = -np.inf
     for index in range(sizes.moves):
@@ -196,14 +198,31 @@ def settle(layout: Layout, schedule: Schedule) -> bool:
         if release > heads[schedule.node[move]]:
             _extend(heads, release, paths[schedule.node[move]], sizes.nodes)
     sizes.makespan = max(heads[TAIL], layout.kept_makespan)
-    for node in range(FIRST_NODE, sizes.nodes if layout.gamma else 0):
+
+
+@step
+def _find_punctual_starts(schedule: Schedule) -> None:
+    sizes, paths, heads = schedule.sizes[0], schedule.paths, schedule.heads
+    for node in range(FIRST_NODE, sizes.nodes):
         latest = -paths[node, DEADLINE]
         for index in range(sizes.promises):
             promise = schedule.promises[index]
             latest = min(latest, max(promise.start, heads[promise.node]) - paths[node, promise.node])
         schedule.punctual[node] = latest
+
+
+@step
+def settle(layout: Layout, schedule: Schedule) -> bool:
+    """Times the order, as early as possible. False if it cannot be carried out."""
+    _number_blocks(layout, schedule)
+    _draw_arcs(layout, schedule)
+    if not _close_paths(schedule):
+        return False
+    _find_heads(layout, schedule)
+    if layout.gamma:
+        _find_punctual_starts(schedule)
     _sort_by_start(layout, schedule)
-    return heads[DEADLINE] <= 0
+    return schedule.heads[DEADLINE] <= 0
 
 
 @step

@@ -20,4 +20,5 @@ class Tuning:
     near: int = 5
     effort: int = 20_000
     blink: float = 0.02
+    hurry: float = 0.0
     splice_rate: float = 0.5

@@ -43,11 +43,8 @@ class Floor:
         """Of use only for two places that one robot reaches."""
         return 0 if self._spot[origin] == self._spot[destination] else self._times(origin, destination)[1]
 
-    def route(self, job: CellJob) -> list[str]:
-        """Its process plan, expanded: from the input, through every buffer on the way, to the output."""
-        return [INPUT, *(leg.destination for leg in self.legs(job))]
-
     def legs(self, job: CellJob) -> list[Leg]:
+        """Its process plan, expanded: from the input, through every buffer on the way, to the output."""
         cell, region = self._cell, 1
         stops = [(INPUT, region, 0, False)]  # each with the region from which it is loaded
         goals = [(task.workstation, self._region[task.workstation], task.duration, True) for task in job.tasks]

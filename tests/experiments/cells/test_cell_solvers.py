@@ -6,6 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import cobotshop
 from experiments.cells.exact import prepare_cell_cp
 from experiments.cells.milp import SPEEDUPS, prepare_cell_milp
 from experiments.cells.problem import Problem
@@ -90,12 +91,15 @@ def test_all_models_prove_the_same_optimum(jobs, tasks, rule):
     cell = generate("cell", seed=2, jobs=jobs, tasks=tasks).model_copy(update=rule)
     best = optimum(CP, cell)
     assert {optimum(prepare, cell) for prepare in (MILP, *OTHER_MILPS)} == {best}
+    assert cobotshop.solve(cell, iterations=8, guide="none").plan.value == best
     assert relaxed_bound(cell, 0, threads=1) <= relaxed_bound(cell, 10, threads=1) <= best
 
 
-def test_cp_and_milp_agree_on_five_jobs():
+def test_cp_milp_and_the_default_agree_on_five_jobs():
     cell = generate("cell", seed=2, jobs=5)
-    assert optimum(CP, cell) == optimum(MILP, cell)
+    default = cobotshop.solve(cell, iterations=8).plan
+    assert check_cell(cell, default) == []
+    assert optimum(CP, cell) == optimum(MILP, cell) == optimum(OTHER_MILPS[0], cell) == default.value
 
 
 def test_all_models_agree_when_a_job_arrives():

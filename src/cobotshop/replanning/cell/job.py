@@ -44,9 +44,9 @@ def _start(request: CellRequest, table: CellTable, on_compile: Callable[[], None
     appended = undisturbed(request.cell, table, request.old)
     if appended and set(appended.moves) == set(request.old.moves):
         return appended
-    from memetic.cell.engine import continuation
+    from memetic.cell.continuing import continuation
 
-    plans = [appended, continuation(request.cell, request.state, request.old, on_compile=on_compile)]
+    plans = [appended, continuation(request.cell, table, request.old, on_compile)]
     with naming_file(request.cell):
         if not any(plans):
             raise no_way_out(request.state)
