@@ -22,6 +22,7 @@ class Course(NamedTuple):
     heat: float  # the first temperature, in units of time
     cooling: float  # its factor for each move
     most_out: int
+    reserve: float  # the part of their share of the room that is held back for the jobs still out
     near: int  # jobs go out together whose moves are within so many of each other
     care: Care
 
@@ -97,7 +98,7 @@ def _take_out(layout: Layout, schedule: Schedule, walk: Walk, course: Course) ->
 
 @step
 def _put_back(
-    layout: Layout, schedule: Schedule, trial: Trial, walk: Walk, count: int, limit: float, care: Care
+    layout: Layout, schedule: Schedule, trial: Trial, walk: Walk, count: int, limit: float, course: Course
 ) -> float:
     """Gives the loss; `limit` or more if the jobs do not fit below it. Without a limit, waiting jobs always fit."""
     loss = limit
@@ -105,7 +106,10 @@ def _put_back(
         job, loss = layout.jobs[walk.out[index]], limit
         may_queue = limit == np.inf and not job.in_cell
         if not (may_queue and walk.halt[0]) and settle(layout, schedule):
-            loss = insert(layout, schedule, trial, walk.out[index], limit, care, walk.dice)
+            room = limit - schedule.sizes[0].makespan if limit < np.inf else 0.0
+            most = limit - course.reserve * room * (1 - 1 / (count - index))
+            loss = insert(layout, schedule, trial, walk.out[index], most, course.care, walk.dice)
+            loss = limit if loss == most else loss
         if loss == limit:
             if not may_queue:
                 return limit
@@ -123,7 +127,7 @@ def anneal(layout: Layout, schedule: Schedule, trial: Trial, walk: Walk, missing
 
     Gives the moves made, or -1 if the parts in the cell found no way out.
     """
-    best = loss = _put_back(layout, schedule, trial, walk, missing, np.inf, course.care)
+    best = loss = _put_back(layout, schedule, trial, walk, missing, np.inf, course)
     if loss == np.inf:
         return -1
     _copy(schedule.order, walk.present)
@@ -132,7 +136,7 @@ def anneal(layout: Layout, schedule: Schedule, trial: Trial, walk: Walk, missing
     while moves < course.moves and best > course.bound + SLIGHT and not walk.halt[0]:
         moves, heat = moves + 1, heat * course.cooling
         limit = loss + SLIGHT - heat * math.log(1 - chance(walk.dice))
-        found = _put_back(layout, schedule, trial, walk, _take_out(layout, schedule, walk, course), limit, course.care)
+        found = _put_back(layout, schedule, trial, walk, _take_out(layout, schedule, walk, course), limit, course)
         if found < limit:
             loss = found
             _copy(schedule.order, walk.present)

@@ -61,6 +61,6 @@ class Bench:
         walk.reach[:], walk.dice[:] = np.cumsum(chances), new_dice(job.rng)
         heat *= float(self._layout.moves["gap"].mean())
         cooling, care = tuning.cooling ** (1 / max(1, job.moves)), Care(tuning.effort, blink, tuning.hurry)
-        course = Course(job.moves, bound, heat, cooling, tuning.most_out, tuning.near, care)
+        course = Course(job.moves, bound, heat, cooling, tuning.most_out, tuning.reserve, tuning.near, care)
         moves = anneal(self._layout, schedule, self._trial, walk, len(draft.missing), course)
         return None if moves < 0 else (best_starts(self._layout, schedule), moves)
