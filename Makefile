@@ -3,6 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+KERNEL_TESTS := tests/memetic tests/experiments/thesis tests/experiments/assembly tests/experiments/lines/test_genetic.py
 
 .PHONY: demo test lint
 .NOTPARALLEL:
@@ -11,9 +12,10 @@ demo: $(VENV)/installed
 	$(BIN)/cobotshop solve --example --time 20
 
 # Numba checks no index unless told to, so the kernels' tests run a second time with the checks on.
+# That pass spends most of its time compiling, so it optimises less.
 test: $(VENV)/installed-dev
 	$(BIN)/pytest --numprocesses 2 --dist worksteal
-	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest --numprocesses 2 --dist loadfile tests/memetic tests/experiments/thesis tests/experiments/assembly
+	NUMBA_BOUNDSCHECK=1 NUMBA_OPT=1 $(BIN)/pytest --numprocesses 2 --dist loadfile $(KERNEL_TESTS)
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
