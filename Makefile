@@ -12,10 +12,9 @@ demo: $(VENV)/installed
 	$(BIN)/cobotshop solve --example --time 20
 
 # Numba checks no index unless told to, so the kernels' tests run a second time with the checks on.
-# That pass spends most of its time compiling, so it optimises less.
 test: $(VENV)/installed-dev
 	$(BIN)/pytest --numprocesses 2 --dist worksteal
-	NUMBA_BOUNDSCHECK=1 NUMBA_OPT=1 $(BIN)/pytest --numprocesses 2 --dist loadfile $(KERNEL_TESTS)
+	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest --numprocesses 2 --dist loadfile $(KERNEL_TESTS)
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .

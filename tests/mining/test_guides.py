@@ -64,15 +64,16 @@ def test_every_choice_keeps_a_chance(shop):
     weights = MinedGuide().advise(shop, [list_schedule(shop, seed=seed) for seed in range(2)])
     stations, tasks = len(shop.workstations), sum(len(order.tasks) for order in shop.orders)
     shapes = [*[(stations,)] * 3, (stations, stations), *[(tasks,)] * 3]
-    assert [values.shape for values in vars(weights).values()] == shapes
-    assert all(np.isfinite(values).all() and values.min() >= FLOOR for values in vars(weights).values())
+    arrays = [values for name, values in vars(weights).items() if name != "job"]
+    assert [values.shape for values in arrays] == shapes and weights.job is None
+    assert all(np.isfinite(values).all() and values.min() >= FLOOR for values in arrays)
 
 
 @pytest.mark.parametrize("duration", [0, 10**15])
 def test_extreme_times(duration):
     shop = shop_of({o: [("Saw", duration), ("Mill", duration)] for o in "ABC"}, time_unit="d")
     weights = MinedGuide().advise(shop, [list_schedule(shop)])
-    assert all(values.mean() == pytest.approx(1) for values in vars(weights).values())
+    assert all(values.mean() == pytest.approx(1) for name, values in vars(weights).items() if name != "job")
 
 
 def test_guides_by_name():
@@ -88,7 +89,7 @@ from tests.eventlogs.scheduling import list_schedule, shop_of
 assert "pm4py" not in sys.modules
 shop = shop_of({f"O{n}": [(f"W{n * step % 7}", 1 + step % 2) for step in range(6)] for n in range(14)})
 weights = make_guide("mined").advise(shop, [list_schedule(shop)])
-print(hashlib.sha256(b"".join(values.tobytes() for values in vars(weights).values())).hexdigest())
+print(hashlib.sha256(b"".join(values.tobytes() for name, values in vars(weights).items() if name != "job")).hexdigest())
 """
 
 
