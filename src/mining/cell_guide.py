@@ -21,7 +21,7 @@ MOST_MOVES = 3_000
 """A round mines fewer plans where they would hold more moves than this, but always the best."""
 HOLDING_WEIGHT = 0.5
 """What the longest hold of the buffers counts for, against 1 for keeping the bottlenecks idle longest."""
-BASE = 0.25
+BASE = 1.0
 """What every job gets on that scale: making room for a misplaced job takes moving others too."""
 
 

@@ -51,7 +51,8 @@ class CellEngine:
             return Pace(counted_population(budget), depth)
         size = max(0.2, len(self._layout.moves) / tuning.usual_size)
         searches = budget.seconds * threads * tuning.moves_a_second / size**1.5 / depth
-        return Pace(within(searches / tuning.generations, *POPULATION_RANGE), depth)
+        population = within(searches / tuning.generations, *POPULATION_RANGE)
+        return Pace(population, within(depth * searches / 8, 20, depth))
 
     def seed(self, number: int, job: Job) -> Individual:
         layout = self._layout
