@@ -15,7 +15,7 @@ from shopfloor.week import Week, week_of
 from shopfloor.working_hours import Span
 
 if TYPE_CHECKING:
-    from shopfloor.shop import Shop, Workstation
+    from shopfloor.shop import Shop
 
 FOREVER = 2**61
 
@@ -134,10 +134,6 @@ class Calendar:
     @cached_property
     def _work_per_period(self) -> int:
         return self._worked[-1] - self._worked[self.repeat_from]
-
-
-def calendar_of(shop: Shop, workstation: Workstation) -> Calendar:
-    return _calendar(week_of(shop, workstation), workstation.downtime)
 
 
 def calendars_of(shop: Shop) -> tuple[Calendar, ...]:

@@ -195,3 +195,10 @@ def test_a_cells_log_is_mined_but_makes_no_shop(command):
     assert mined.status == 0 and "R1" in mined.out and "from-log" not in mined.out
     refused = command("from-log", "run/best.xes", "--out", "shop.json")
     assert refused.status == 2 and "best.xes: this is the log of a robotic cell" in refused.err
+
+
+def test_a_replan_after_the_end_says_so(command):
+    command("generate", "cell", "--jobs", 2, "--out", "cell.json")
+    command("solve", "cell.json", "--iterations", 2, "--no-report", "--out", "old")
+    run = command("replan", "cell.json", "old/plan.json", "--at", 9999, "--no-report")
+    assert run.status == 0 and "the old plan ends before" in run.err

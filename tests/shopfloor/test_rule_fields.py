@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from shopfloor.calendar import calendar_of
+from shopfloor.calendar import calendars_of
 from shopfloor.checker.hours import Hours
 from shopfloor.errors import InputError
 from shopfloor.fit import FitWarning, explain_misfits
@@ -92,7 +92,7 @@ def test_mistakes_are_explained(words):
 
 def test_a_downtime_without_an_end_in_sight_takes_no_memory():
     shop = shop_of({"shifts": [EARLY], "downtime": [[4, 168 * 10**12]]})
-    assert calendar_of(shop, shop.workstations[0]).place(0, 5, True) == (0, 168 * 10**12 + 1)
+    assert calendars_of(shop)[0].place(0, 5, True) == (0, 168 * 10**12 + 1)
 
 
 @settings(max_examples=20)
@@ -120,7 +120,7 @@ def test_calendar_and_checker_agree_with_counting_hours(weekly, stops, start, lo
     on = {(24 * d + a + h) % 168 for days, a, b in weekly for d in days for h in range((b - a) % 24 or 24)}
     down = {at + hour for at, length in stops for hour in range(length)}
     works = [(not weekly or (t + 24 * start[0] + start[1]) % 168 in on) and t not in down for t in range(3000)]
-    calendar, hours = calendar_of(shop, shop.workstations[0]), Hours(shop, shop.workstations[0])
+    calendar, hours = calendars_of(shop)[0], Hours(shop, shop.workstations[0])
     gaps = {t for begin, end in calendar.downtime(700) for t in range(begin, min(end, 700))}
     assert gaps == {t for t in range(700) if not works[t]}
     for at, work in lots:

@@ -12,7 +12,7 @@ from shopfloor.cell.plan import CellPlan
 
 
 def cell_summary(result: Result[Cell, CellPlan]) -> tuple[list[Row], list[Section]]:
-    return list(_figures(result.shop, result.plan)), [("Bottlenecks", list(_bottlenecks(result)))]
+    return list(_figures(result.shop, result.plan)), [("Bottlenecks in the best plans", list(_bottlenecks(result)))]
 
 
 def _figures(cell: Cell, plan: CellPlan) -> Iterator[Row]:

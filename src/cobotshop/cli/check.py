@@ -66,7 +66,7 @@ def check(
     fixed = len(plan.cobots) - placed
     if cobots is None and placed > own_cobots(shop):
         allowed = counted(own_cobots(shop), "cobot")
-        note(f"Note: the {kind.NOUN}'s file allows {allowed}, but the plan's run more. See --cobots.")
+        note(f"Note: the {kind.NOUN}'s file allows {allowed}, but the plan was made for more. See --cobots.")
     standing = counted(placed, "cobot") + (f" placed and {fixed} fixed" if fixed else "")
     say(f"{plan_file} keeps every rule: {figures}, {standing}.")
 

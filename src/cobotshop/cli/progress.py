@@ -46,7 +46,7 @@ class CtrlC:
 
 
 def announce_compiling() -> None:
-    terminal.note("Compiling the search for this machine. This happens once, and takes about a minute.")
+    terminal.note("Compiling the search for this machine. This takes up to a minute, once for each kind of problem.")
 
 
 def runner(ctrl_c: CtrlC) -> Callable[[Search, Options], Outcome]:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from cobotshop.api import read_plan
-from cobotshop.cli import flags, progress
+from cobotshop.cli import flags, progress, terminal
 from cobotshop.cli.shared import read_problem, require_out
 from cobotshop.cli.summary import print_section, print_summary
 from cobotshop.folders import new_run_folder
@@ -127,6 +127,9 @@ def _print_changes(result: Replan) -> None:
     from cobotshop.replanning.phrases import by_kind, detail, overview, subject
     from cobotshop.replanning.result import TABLE
 
+    record = result.plan.run["replan"]
+    if record["at"] > record["old"]["makespan"]:
+        terminal.note("Note: the old plan ends before the time given with --at, so all of it counts as done.")
     if isinstance(result.shop, Cell):
         print_section("State at the switch-over", list(state_rows(result.shop, result.plan)))
     print_section("What changed" if result.changes else "Nothing changed", list(overview(result)))

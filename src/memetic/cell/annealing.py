@@ -7,7 +7,8 @@ import numpy as np
 
 from memetic.cell.insertion import Care, insert
 from memetic.cell.layout import Layout
-from memetic.cell.schedule import Schedule, judge, settle
+from memetic.cell.schedule import Schedule
+from memetic.cell.timing import judge, settle
 from memetic.cell.trial import Trial
 from memetic.dice import chance, roll
 from memetic.jit import inline, kernel, step
@@ -106,6 +107,7 @@ def _put_back(
         job, loss = layout.jobs[walk.out[index]], limit
         may_queue = limit == np.inf and not job.in_cell
         if not (may_queue and walk.halt[0]) and settle(layout, schedule):
+            # A job that would use up the others' room too is hardly worth going on with.
             room = limit - schedule.sizes[0].makespan if limit < np.inf else 0.0
             most = limit - course.reserve * room * (1 - 1 / (count - index))
             loss = insert(layout, schedule, trial, walk.out[index], most, course.care, walk.dice)

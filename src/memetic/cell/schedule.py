@@ -1,15 +1,11 @@
-"""From an order of moves to their times, by the longest paths between all blocks.
-
-The order settles who comes first at each robot, workstation and buffer. A deadlock, or a part that would have to wait
-where it cannot, shows as a cycle of positive length, so an order that `settle` accepts can be carried out.
-"""
+"""A schedule of some of a cell's jobs: an order of their moves, and the lags between blocks that follow from it."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from memetic.cell.layout import BUFFER, NONE, Layout
-from memetic.jit import inline, signed, step
+from memetic.jit import inline, step
 
 TAIL, DEADLINE, FIRST_NODE = range(3)
 """The first two columns of `paths` lead to the end of the plan and back to time 0; the blocks are numbered on."""
@@ -76,7 +72,7 @@ def buffer_lag(layout: Layout, pickup: int, delivery: int) -> float:
 
 
 @inline
-def _number_blocks(layout: Layout, schedule: Schedule) -> None:
+def number_blocks(layout: Layout, schedule: Schedule) -> None:
     """In the order of the moves, which keeps linked blocks close and so the elimination cheap."""
     sizes = schedule.sizes[0]
     for place in range(len(layout.kinds)):
@@ -107,7 +103,7 @@ def _link(schedule: Schedule, before: int, after: int, lag: float) -> None:
 
 
 @step
-def _draw_arcs(layout: Layout, schedule: Schedule) -> None:
+def draw_arcs(layout: Layout, schedule: Schedule) -> None:
     sizes, paths = schedule.sizes[0], schedule.paths
     for node in range(FIRST_NODE, sizes.nodes):
         row = paths[node]
@@ -140,102 +136,3 @@ def _draw_arcs(layout: Layout, schedule: Schedule) -> None:
                 sizes.promises += 1
         elif not layout.moves[move + 1].offset:
             _link(schedule, move, move + 1, record.offset + record.gap)
-
-
-@step
-def _extend(row: np.ndarray, lag: float, onward: np.ndarray, width: int) -> None:
-    for column in range(width):
-        longer = lag + onward[column]
-        row[column] = longer if longer > row[column] else row[column]
-
-
-@step
-def _close_paths(schedule: Schedule) -> bool:
-    """Gaussian elimination in the max-plus algebra (Carré 1971). False for a cycle of positive length."""
-    paths, nodes = schedule.paths, schedule.sizes[0].nodes
-    for node in range(FIRST_NODE, nodes):
-        row, band = paths[node], schedule.band[node]
-        for earlier in range(band.first, node):
-            if row[earlier] > -np.inf:
-                band.last = max(band.last, schedule.band[earlier].last)
-                _extend(row, row[earlier], paths[earlier], band.last + 1)
-        if row[node] > 0:
-            return False
-    for node in range(nodes - 1, FIRST_NODE - 1, -1):
-        row, count = paths[node], 0
-        for later in range(node + 1, schedule.band[node].last + 1):
-            if row[later] > -np.inf:
-                schedule.neighbours[count] = later
-                count += 1
-        for index in range(count):
-            _extend(row, row[schedule.neighbours[index]], paths[schedule.neighbours[index]], nodes)
-    return True
-
-
-@inline
-def _start(layout: Layout, schedule: Schedule, move: int) -> float:
-    return schedule.heads[schedule.node[move]] + layout.moves[move].offset
-
-
-@inline
-def _sort_by_start(layout: Layout, schedule: Schedule) -> None:
-    order = schedule.order
-    for index in range(1, schedule.sizes[0].moves):
-        move, place = order[index], signed(index)
-        while place and _start(layout, schedule, order[place - 1]) > _start(layout, schedule, move):
-            order[place], place = order[place - 1], place - 1
-        order[place] = move
-
-
-@step
-def _find_heads(layout: Layout, schedule: Schedule) -> None:
-    sizes, paths, heads = schedule.sizes[0], schedule.paths, schedule.heads
-    for node in range(sizes.nodes):
-        heads[node] = -np.inf
-    for index in range(sizes.moves):
-        move = schedule.order[index]
-        release = layout.moves[move].earliest - layout.moves[move].offset
-        if release > heads[schedule.node[move]]:
-            _extend(heads, release, paths[schedule.node[move]], sizes.nodes)
-    sizes.makespan = max(heads[TAIL], layout.kept_makespan)
-
-
-@step
-def _find_punctual_starts(schedule: Schedule) -> None:
-    sizes, paths, heads = schedule.sizes[0], schedule.paths, schedule.heads
-    for node in range(FIRST_NODE, sizes.nodes):
-        latest = -paths[node, DEADLINE]
-        for index in range(sizes.promises):
-            promise = schedule.promises[index]
-            latest = min(latest, max(promise.start, heads[promise.node]) - paths[node, promise.node])
-        schedule.punctual[node] = latest
-
-
-@step
-def settle(layout: Layout, schedule: Schedule) -> bool:
-    """Times the order, as early as possible. False if it cannot be carried out."""
-    _number_blocks(layout, schedule)
-    _draw_arcs(layout, schedule)
-    if not _close_paths(schedule):
-        return False
-    _find_heads(layout, schedule)
-    if layout.gamma:
-        _find_punctual_starts(schedule)
-    _sort_by_start(layout, schedule)
-    return schedule.heads[DEADLINE] <= 0
-
-
-@step
-def judge(layout: Layout, schedule: Schedule) -> float:
-    """The objective of a settled schedule, once early jobs are held back as far as that makes no other late."""
-    sizes, least = schedule.sizes[0], np.inf
-    horizon = furthest = sizes.makespan
-    for _ in range(2):  # within the makespan, and then within the last promise
-        deviation = 0.0
-        for index in range(sizes.promises):
-            promise = schedule.promises[index]
-            tail = schedule.paths[promise.node, TAIL]
-            deviation += abs(promise.start - min(schedule.punctual[promise.node], horizon - tail))
-            furthest = max(furthest, min(promise.start, schedule.punctual[promise.node]) + tail)
-        least, horizon = min(least, horizon + layout.gamma * deviation), furthest
-    return least

@@ -38,8 +38,14 @@ class Trial(NamedTuple):
 
 def new_trial(layout: Layout) -> Trial:
     depth = int((layout.jobs["last"] - layout.jobs["first"]).max()) + 1
-    square = (np.zeros((depth, depth)) for _ in range(3))
-    return Trial(np.zeros(depth, LEVEL), *square, np.zeros(depth, np.int64), np.zeros((depth, len(layout.jobs))))  # type: ignore[call-arg]
+    return Trial(
+        levels=np.zeros(depth, LEVEL),
+        starts=np.zeros((depth, depth)),
+        lags_in=np.zeros((depth, depth)),
+        lags_back=np.zeros((depth, depth)),
+        last_level=np.zeros(depth, np.int64),
+        lateness=np.zeros((depth, len(layout.jobs))),
+    )
 
 
 @inline

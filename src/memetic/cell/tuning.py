@@ -17,9 +17,10 @@ class Tuning:
     most_heat: float = 0.65
     cooling: float = 0.4  # the last temperature over the first
     most_out: int = 5
-    reserve: float = 0.6
+    reserve: float = 0.6  # this and the next four: see `Course` and `Care`
     near: int = 5
     effort: int = 20_000
     blink: float = 0.02
     hurry: float = 0.02
-    splice_rate: float = 0.5
+
+    splice_rate: float = 0.5  # the chance that a child has two parents

@@ -8,7 +8,7 @@ import cobotshop
 from cobotshop.cli import run
 from eventlogs import columns
 from eventlogs.plans import plans_to_log
-from shopfloor.calendar import calendar_of
+from shopfloor.calendar import calendars_of
 from shopfloor.objective import Objective
 from shopfloor.plan import Lot, Plan
 from shopfloor.shop import Shop, Workstation
@@ -123,7 +123,7 @@ def test_a_plans_log_gives_back_its_shifts_and_working_times(name, pausable):
     ]
     stations = [{"id": "M", "group": "G", "shifts": WEEKS[name]}]
     shop = Shop(start="2030-03-06T05:00", time_unit="min", workstations=stations, orders=[{"id": "O", "tasks": tasks}])
-    calendar, lots, end = calendar_of(shop, shop.workstations[0]), [], 0
+    calendar, lots, end = calendars_of(shop)[0], [], 0
     for task in shop.orders[0].tasks:
         start, end = calendar.place(end, task.duration, pausable)
         lots.append(Lot("O", task.id, "M", 0, 1, start, end))
@@ -132,7 +132,7 @@ def test_a_plans_log_gives_back_its_shifts_and_working_times(name, pausable):
     for shifts in (False, True):
         again = cobotshop.from_log(log, shifts=shifts).shop
         assert [task.duration for task in again.orders[0].tasks] == durations
-    found = calendar_of(again, again.workstations[0])
+    found = calendars_of(again)[0]
     quarters = range(0, 7 * 24 * 60, 15)
     wrong = sum(abs(found.working(at, at + 15) - calendar.working(at, at + 15)) for at in quarters)
     assert wrong <= 0.05 * calendar.working(0, 7 * 24 * 60)
