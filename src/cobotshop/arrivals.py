@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from cobotshop import api
+from cobotshop.cell_options import settle_overrides
 from cobotshop.kinds import Problem, require_cell
 from cobotshop.options import whole_option
 from cobotshop.replanning.api import replan
@@ -41,7 +42,7 @@ def settle_arrivals(problem: Problem, options: Mapping[str, Any]) -> dict[str, A
 
 def replan_for_arrivals(cell: Cell, arrivals: int, gamma: float, keywords: Mapping[str, Any]) -> CellPlan:
     """`keywords` are those of `solve`. The replan takes the overrides from the old plan, and only it is timed."""
-    rules = {name: keywords[name] for name in ("pickup", "minimum_stay", "robot_speed")}
+    rules = settle_overrides(keywords)
     old = api.solve(cell.model_copy(update={"jobs": cell.jobs[:-arrivals]}), **_FIRST_SEARCH, **rules).plan
     search = {name: keywords[name] for name in _SEARCH_OPTIONS}
     return replan(cell, old, at=int(_SHARE_DONE * old.makespan), gamma=gamma, **search).plan

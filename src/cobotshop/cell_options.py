@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
 from cobotshop.sources import inherit_source
-from shopfloor.cell.cell import Cell, CellJob, CellTask, Robot
+from shopfloor.cell.cell import Cell, smallest_cell
 from shopfloor.cell.plan import CellPlan
 from shopfloor.errors import InputError
 
@@ -57,9 +57,8 @@ def with_overrides(problem: T, overrides: Mapping[str, Any]) -> T:
 
 def _as_field(name: str, value: object) -> Any:
     """The smallest of cells judges the value, so that options and files keep the same rules."""
-    job = CellJob(id="J1", tasks=(CellTask(workstation="M1", duration=0),))
     try:
-        cell = Cell(robots=(Robot(id="R1", reaches=("M1",)),), jobs=(job,)).model_copy(update={name: value})
+        cell = smallest_cell().model_copy(update={name: value})
     except InputError as error:
         raise InputError(error.cause, error.cure, place=name) from None
     return getattr(cell, name)

@@ -9,7 +9,7 @@ from cobotshop.cell_options import settle_overrides, settle_speedups, with_overr
 from cobotshop.cores import usable_cores
 from cobotshop.kinds import KINDS, AnyPlan, Problem, kind_of, plan_for, require_cell
 from cobotshop.kinds.protocol import P, S
-from cobotshop.sources import inherit_source, source_of
+from cobotshop.sources import inherit_source, naming_file, source_of
 from memetic.budget import Budget
 from memetic.guide import Guide
 from shopfloor.cell.state import CellState
@@ -162,12 +162,8 @@ def with_stations(shop: S, stations: int | None) -> S:
 
 def settle_cobots(shop: Problem, wanted: int | str | None) -> int:
     """The count that `wanted` means for this shop. An error names the shop's file."""
-    try:
+    with naming_file(shop):
         return kind_of(shop).count_cobots(shop, wanted)
-    except InputError as error:
-        if source := source_of(shop):
-            error.file = source.as_typed
-        raise
 
 
 def _known(option: str, name: object, built: tuple[str, ...], refused: dict[str, str] | None = None) -> str:

@@ -4,8 +4,12 @@ This is kept beside the problem, not in it: problems with the same content are e
 """
 
 import weakref
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple, TypeVar
+
+from shopfloor.errors import InputError
 
 T = TypeVar("T")
 
@@ -37,3 +41,14 @@ def inherit_source(copy: T, original: T) -> T:
     if source := source_of(original):
         _keep(copy, source)
     return copy
+
+
+@contextmanager
+def naming_file(problem: object) -> Iterator[None]:
+    """An InputError from within names the file that the problem was read from."""
+    try:
+        yield
+    except InputError as error:
+        if source := source_of(problem):
+            error.file = source.as_typed
+        raise

@@ -19,7 +19,7 @@ _HOME = Path(__file__).parent
 def cache_folder_of(package: Path) -> Path:
     """Where the kernels of a folder are kept, under a name that changes with any source they can call.
 
-    Numba checks only the file that defines a kernel, not bounds checks or optimisation. A kernel in `memetic` calls
+    Numba checks only the file that defines a kernel, and not whether bounds checks are on. A kernel in `memetic` calls
     into its own folder and those above it; one outside, into any.
     """
     if package.is_relative_to(_HOME):
@@ -27,7 +27,7 @@ def cache_folder_of(package: Path) -> Path:
         sources = [source for folder in folders for source in sorted(folder.glob("*.py"))]
     else:
         sources = [*sorted(package.rglob("*.py")), *sorted(_HOME.rglob("*.py"))]
-    digest = hashlib.sha256(f"{numba.__version__} {numba.config.BOUNDSCHECK} {numba.config.OPT}".encode())
+    digest = hashlib.sha256(f"{numba.__version__} {numba.config.BOUNDSCHECK}".encode())
     for text in map(Path.read_bytes, sources):
         if b"memetic.jit" in text or b"np.dtype(" in text or b"numba" in text:
             digest.update(text)

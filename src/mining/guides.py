@@ -13,7 +13,7 @@ from mining.knowledge import mine
 from mining.line_guide import LineGuide
 from mining.thesis_guides import DictionaryGuide, DiscoveryGuide, GreedyGuide
 from mining.weighting import Evidence, from_bottlenecks, from_patterns, smoothed
-from shopfloor.cell.cell import Cell, CellJob, CellTask, Robot
+from shopfloor.cell.cell import smallest_cell
 from shopfloor.cell.table import tabulate_cell
 from shopfloor.errors import InputError
 from shopfloor.line.line import Line, LineTask
@@ -90,8 +90,7 @@ def make_cell_guide(name: str) -> Guide | None:
     """The guide for `--guide` on a cell, after a first round as for a line."""
     if not _wants_mined(name, "cell"):
         return None
-    job = CellJob(id="job", tasks=(CellTask(workstation="M1", duration=1),))
-    cell = Cell(robots=(Robot(id="R1", reaches=("M1",)),), jobs=(job,))
+    cell = smallest_cell()
     CellGuide().advise(cell, [tabulate_cell(cell).plan([0, 2])])
     return CellGuide()
 

@@ -6,7 +6,8 @@ from typing import Any
 
 from cobotshop.options import Options, settle_options, with_split
 from cobotshop.replanning.past import Past, past_of
-from cobotshop.replanning.terms import naming_file, price_of_time, settle_moment, settle_shift_weight, weighs_anything
+from cobotshop.replanning.terms import price_of_time, settle_moment, settle_shift_weight, weighs_anything
+from cobotshop.sources import naming_file
 from shopfloor.errors import InputError
 from shopfloor.goals import Range
 from shopfloor.plan import Plan

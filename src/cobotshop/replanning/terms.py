@@ -1,15 +1,14 @@
 """What the user states for a replan: the moment, the objective, and the price of a broken promise."""
 
 import re
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from collections.abc import Mapping
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta
 from math import isclose
 from numbers import Real
 from statistics import fmean
 from typing import Any
 
-from cobotshop.sources import source_of
 from shopfloor import limits
 from shopfloor.cell.state import GAMMA_DIGITS
 from shopfloor.errors import InputError
@@ -22,17 +21,6 @@ from shopfloor.wording import show
 DEFAULT_SHIFT_WEIGHT = 0.1
 DEFAULT_GAMMA, LARGEST_GAMMA = 0.1, 1000
 _NUMBER = re.compile(r"[-+]?[0-9]{1,30}(\.[0-9]{0,30})?")
-
-
-@contextmanager
-def naming_file(problem: object) -> Iterator[None]:
-    """An InputError from within names the file that the problem was read from."""
-    try:
-        yield
-    except InputError as error:
-        if source := source_of(problem):
-            error.file = source.as_typed
-        raise
 
 
 def settle_moment(at: object, start: datetime | None, seconds_per_unit: int, noun: str = "shop") -> int:

@@ -36,7 +36,7 @@ def write_log_report(
     sections = [
         Section("answer", "What holds the factory up", _answer(log, knowledge)),
         Section("reading", "How the log was read", [Text(sentence) for sentence in reading]),
-        Section("next", "What to do next", [] if is_cell(log) else _next(knowledge, log_arguments)),
+        Section("next", "What to do next", _next(knowledge, log_arguments)),
         Section("process", "How the work flows", [*flows, BPMN_LINK]),
         Section("patterns", "Patterns", [*map(Text, filter(None, [" ".join(knowledge.lpm_notes)])), patterns]),
         Section("ranking", "The whole ranking", _ranking(knowledge)),
@@ -117,6 +117,8 @@ def _limits(log: pd.DataFrame, knowledge: Knowledge) -> Iterator[str]:
 
 
 def _next(knowledge: Knowledge, log_arguments: Sequence[str]) -> list[Block]:
+    if not findings.leads_to_a_shop(knowledge):
+        return []
     if not knowledge.timed:
         return [Text(f"{findings.NO_SHOP} Then from-log turns it into a shop, and sweep shows what each cobot buys.")]
     from_log, sweep = findings.next_commands(log_arguments)

@@ -6,7 +6,6 @@ from itertools import pairwise
 import numpy as np
 
 from experiments.cells.clashes import evictions
-from shopfloor.cell.places import OUTPUT
 from shopfloor.cell.state import GAMMA_DIGITS
 from shopfloor.cell.table import OPEN, CellTable
 from shopfloor.table import Ints
@@ -42,8 +41,7 @@ class Problem:
         promised = zip(self.lasts.tolist(), (table.promise - table.duration[self.lasts]).tolist(), strict=True)
         self.targets = {move: start for move, start in promised if gamma and table.promise[table.job[move]] != OPEN}
         """For the last move of each job with a promise, the start that keeps it."""
-        done = [move for move in state.kept if move.destination == OUTPUT and move.job in state.promises]
-        self._settled = self.price * sum(abs(move.end - state.promises[move.job]) for move in done)
+        self._settled = self.price * state.kept_deviation
 
     def push(self, starts: Ints, moves: Ints) -> None:
         """Delays one job's moves as little as its route needs."""

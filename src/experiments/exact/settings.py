@@ -23,7 +23,7 @@ def configure(solver: CpSolver, *, seed: int, threads: int, iterations: int | No
 
 
 def configure_for_cells(solver: CpSolver, threads: int) -> None:
-    """Beside `configure`. docs/cell-baselines.md gives the comparisons."""
+    """Beside `configure`. docs/cell-baselines.md says how these were chosen."""
     _skip_slow_reasoning(solver)
     if threads <= FEW_THREADS:
         _search_without_relaxation(solver)

@@ -1,6 +1,5 @@
 """A first plan for a cell that is already at work."""
 
-from collections import defaultdict
 from collections.abc import Callable, Iterator
 from itertools import islice
 
@@ -12,7 +11,7 @@ from memetic.cell.tuning import Tuning
 from memetic.cell.variation import keeping
 from shopfloor.cell.cell import Cell
 from shopfloor.cell.checker import check_cell
-from shopfloor.cell.plan import CellPlan
+from shopfloor.cell.plan import CellPlan, grouped
 from shopfloor.cell.table import CellTable
 
 TRIES = 3_000
@@ -46,10 +45,7 @@ def _drafts(table: CellTable, layout: Layout, old: CellPlan, rng: np.random.Gene
 
 def _old_starts(table: CellTable, old: CellPlan) -> tuple[np.ndarray, np.ndarray]:
     """Of the moves of those jobs that still take the same route; and which these are."""
-    to_come = defaultdict(list)
-    for move in sorted(old.moves, key=lambda move: move.start):
-        if move.start >= table.state.at:
-            to_come[move.job].append(move)
+    to_come = grouped((move for move in old.moves if move.start >= table.state.at), "job")
     starts, unchanged = np.zeros(len(table.job), np.int64), np.zeros(len(table.job_ids), np.bool_)
     for number, job in enumerate(table.job_ids):
         moves = slice(*table.job_start[number : number + 2])

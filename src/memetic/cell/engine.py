@@ -14,8 +14,7 @@ from memetic.drawing import checked_weights, draw_on_log_scale
 from memetic.engine import POPULATION_RANGE, Job, Pace, counted_population, within
 from memetic.guide import Guide
 from shopfloor.cell.bounds import bounded, quick_bounds
-from shopfloor.cell.cell import Cell, CellJob, CellTask, Robot
-from shopfloor.cell.places import OUTPUT
+from shopfloor.cell.cell import Cell, smallest_cell
 from shopfloor.cell.plan import CellPlan
 from shopfloor.cell.state import CellState
 from shopfloor.cell.table import tabulate_cell
@@ -30,8 +29,7 @@ class CellEngine:
         self._cell, self._table, self._tuning = cell, tabulate_cell(cell, state), tuning or Tuning()
         self._layout, state = lay_out(self._table), self._table.state
         self.least_loss = quick_bounds(self._table)[1]
-        done = {move.job: move.end for move in state.kept if move.destination == OUTPUT}
-        self._kept_loss = state.gamma * sum(abs(end - state.promises.get(job, end)) for job, end in done.items())
+        self._kept_loss = state.gamma * state.kept_deviation
         self._uniform = np.ones(len(self._layout.jobs))
         self._start = None if start is None else self._table.starts(start)
         self._thread = threading.local()
@@ -39,8 +37,7 @@ class CellEngine:
     def compile(self, on_compile: Callable[[], None] = lambda: None) -> None:
         """Loads or compiles the kernels, by scheduling one job, so that no search's clock counts it."""
         announce_compiling(on_compile)
-        job = CellJob(id="J1", tasks=(CellTask(workstation="M1", duration=1),))
-        CellEngine(Cell(robots=(Robot(id="R1", reaches=("M1",)),), jobs=(job,))).seed(0, job_without_search())
+        CellEngine(smallest_cell()).seed(0, job_without_search())
         if self._layout.gamma:
             import scipy.optimize  # noqa: F401
 
@@ -58,14 +55,14 @@ class CellEngine:
         layout = self._layout
         starts = np.zeros(len(layout.moves)) if self._start is None else self._start
         if self._start is not None and (number % 3 == 0 or layout.gamma):
-            return self._improved(variation.keeping(layout, starts, self._uniform > 0, self._uniform), job)
+            return self._improved(variation.copy_of(starts), job)
         return self._improved(variation.newcomer(layout, starts, job.rng), job)
 
     def breed(self, mother: Individual, father: Individual, advice: object, job: Job) -> Individual:
         if job.rng.random() < self._tuning.splice_rate:
             draft = variation.splice(self._layout, mother.starts, father.starts, job.rng)
         else:
-            draft = variation.keeping(self._layout, mother.starts, self._uniform > 0, self._uniform)
+            draft = variation.copy_of(mother.starts)
         return self._improved(draft, job, advice if isinstance(advice, np.ndarray) else None)
 
     def consult(self, guide: Guide, elite: list[Individual]) -> np.ndarray:

@@ -113,7 +113,7 @@ def insert(
     for depth in range(count):
         levels[depth].block = layout.moves[first + depth].block - layout.moves[first].block
         trial.last_level[levels[depth].block] = depth
-    depth, best, loss = signed(0), np.inf, limit
+    depth, best, score, loss = signed(0), np.inf, np.inf, limit
     _open_level(layout, schedule, trial, depth, first, depth)
     # The first move goes round from a random position, which settles ties and spreads a limited effort.
     turn = levels[0].position = roll(dice, levels[0].last_position + 1)
@@ -123,9 +123,9 @@ def insert(
             found = CLASH
             if _tie_in(layout, schedule, trial, depth, first + depth) and chance(dice) >= care.blink:
                 found = try_level(layout, schedule, trial, depth, first + depth, min(best, limit))
-        score = level.loss + care.hurry * _waiting(layout, trial, first, depth)
-        if found == FITS and score >= best:
-            found = CLASH
+        if found == FITS:
+            score = level.loss + care.hurry * _waiting(layout, trial, first, depth)
+            found = FITS if score < best else CLASH
         if found == FITS and depth + 1 < count:
             depth += 1
             _open_level(layout, schedule, trial, depth, first + depth, level.position)

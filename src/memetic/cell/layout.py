@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopfloor.cell.places import OUTPUT
+from shopfloor.cell.plan import completions_of
 from shopfloor.cell.table import OPEN, CellTable
 
 NONE = -1
@@ -46,7 +46,7 @@ def lay_out(table: CellTable) -> Layout:
     kinds = np.select([table.is_workstation, table.is_buffer], [WORKSTATION, BUFFER], DOOR)
     jobs["in_cell"] = kinds[table.origin[jobs["first"]]] != DOOR
     jobs["promise"] = np.where((table.promise == OPEN) | (table.state.gamma == 0), np.inf, table.promise)
-    kept = max((move.end for move in table.state.kept if move.destination == OUTPUT), default=0)
+    kept = max(completions_of(table.state.kept).values(), default=0)
     feeders = np.zeros(len(kinds), np.int64)
     feeders[table.destination] = table.robot
     empty, gamma = table.empty.astype(np.float64), float(table.state.gamma)

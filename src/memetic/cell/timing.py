@@ -20,7 +20,7 @@ def _extend(row: np.ndarray, lag: float, onward: np.ndarray, width: int) -> None
 
 @step
 def _close_paths(schedule: Schedule) -> bool:
-    """Gaussian elimination in the max-plus algebra (Carré 1971). False for a cycle of positive length."""
+    """Gaussian elimination in the max-plus algebra. False for a cycle of positive length."""
     paths, nodes = schedule.paths, schedule.sizes[0].nodes
     for node in range(FIRST_NODE, nodes):
         row, band = paths[node], schedule.band[node]

@@ -6,6 +6,10 @@ from memetic.cell.bench import Draft
 from memetic.cell.layout import Layout
 
 
+def copy_of(starts: np.ndarray) -> Draft:
+    return Draft(np.argsort(starts, kind="stable"), np.zeros(0, np.int64))
+
+
 def keeping(layout: Layout, starts: np.ndarray, kept: np.ndarray, ranks: np.ndarray) -> Draft:
     """The kept jobs' moves in order of their starts. The others go in by rank, parts in the cell first."""
     order, missing = np.argsort(starts, kind="stable"), np.lexsort((ranks, -layout.jobs["in_cell"]))

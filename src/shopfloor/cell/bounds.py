@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopfloor.cell.places import OUTPUT
 from shopfloor.cell.plan import CellPlan
 from shopfloor.cell.state import GAMMA_DIGITS
 from shopfloor.cell.table import OPEN, CellTable
@@ -37,8 +36,7 @@ def quick_bounds(table: CellTable) -> tuple[int, float]:
     """No plan that continues the table's state has a makespan, or a value, below these."""
     state = table.state
     makespan = max((move.end for move in state.kept), default=0)
-    done = {move.job: move.end for move in state.kept if move.destination == OUTPUT}
-    deviation = sum(abs(end - state.promises.get(job, end)) for job, end in done.items())
+    deviation = state.kept_deviation
     if table.job_ids:
         heads, tails = _heads_and_tails(table)
         loads = map(_one_at_a_time, [*_robots(table, heads, tails), *_workstations(table, heads, tails)])

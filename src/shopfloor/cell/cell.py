@@ -120,6 +120,12 @@ class Cell(Record):
         return self
 
 
+def smallest_cell() -> Cell:
+    """One job of one task, in which everything takes one time unit."""
+    job = CellJob(id="J1", tasks=(CellTask(workstation="M1", duration=1),))
+    return Cell(robots=(Robot(id="R1", reaches=("M1",)),), jobs=(job,))
+
+
 def _refuse_quicker_load(loaded: int, empty: int) -> None:
     if loaded < empty:
         cause = f"the loaded time ({loaded}) is shorter than the empty one ({empty})"

@@ -1,9 +1,11 @@
 """A cell's plan: every loaded move of every robot."""
 
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from shopfloor.cell.places import OUTPUT
 from shopfloor.objective import Objective
 
 
@@ -16,6 +18,18 @@ class Move(NamedTuple):
     destination: str
     start: int
     end: int
+
+
+def grouped(moves: Iterable[Move], field: str) -> dict[str, list[Move]]:
+    """By that field of a move, each group in order of time."""
+    groups = defaultdict(list)
+    for move in sorted(moves, key=lambda move: move.start):
+        groups[getattr(move, field)].append(move)
+    return groups
+
+
+def completions_of(moves: Iterable[Move]) -> dict[str, int]:
+    return {move.job: move.end for move in moves if move.destination == OUTPUT}
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from shopfloor.cell.plan import Move
+from shopfloor.cell.plan import Move, completions_of
 
 GAMMA_DIGITS = 4
 """Decimals, so that the exact models can scale the objective to whole numbers."""
@@ -30,3 +30,8 @@ class CellState:
     robots: Mapping[str, Stand] = field(default_factory=dict)
     promises: Mapping[str, int] = field(default_factory=dict)
     gamma: float = 0.0
+
+    @property
+    def kept_deviation(self) -> int:
+        """Of the jobs that the kept moves complete."""
+        return sum(abs(end - self.promises.get(job, end)) for job, end in completions_of(self.kept).items())

@@ -1,14 +1,12 @@
 """The moves that a cell still has to make, as flat arrays, for bounds and solvers. The checker never uses it."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from shopfloor.cell.cell import Cell
-from shopfloor.cell.places import OUTPUT
-from shopfloor.cell.plan import CellPlan, Move
+from shopfloor.cell.plan import CellPlan, Move, completions_of, grouped
 from shopfloor.cell.routes import Floor, Leg
 from shopfloor.cell.state import GAMMA_DIGITS, CellState
 from shopfloor.table import Flags, Ints, list_starts
@@ -54,7 +52,7 @@ class CellTable:
         """With these starts for the listed moves, and without bounds."""
         moves = [*self.state.kept, *(self._move(move, int(start)) for move, start in enumerate(starts))]
         moves.sort(key=lambda move: (move.start, move.robot))
-        done = {move.job: move.end for move in moves if move.destination == OUTPUT}
+        done = completions_of(moves)
         promises, gamma = self.state.promises, self.state.gamma
         makespan, deviation = max(done.values()), sum(abs(done[job] - time) for job, time in promises.items())
         return CellPlan(
@@ -68,11 +66,9 @@ class CellTable:
 
     def starts(self, plan: CellPlan) -> Ints:
         """Of the listed moves, in a sound plan that continues the state."""
-        times = defaultdict(list)
-        for move in sorted(plan.moves, key=lambda move: move.start):
-            times[move.job].append(move.start)
+        moves = grouped(plan.moves, "job")
         counts = zip(self.job_ids, np.diff(self.job_start).tolist(), strict=True)
-        return np.array([start for job, count in counts for start in times[job][-count:]], np.int64)
+        return np.array([move.start for job, count in counts for move in moves[job][-count:]], np.int64)
 
     def _move(self, move: int, start: int) -> Move:
         job, robot = self.job_ids[self.job[move]], self.robot_ids[self.robot[move]]
@@ -82,9 +78,7 @@ class CellTable:
 
 def tabulate_cell(cell: Cell, state: CellState | None = None) -> CellTable:
     state, floor = state or CellState(), Floor(cell)
-    kept: dict[str, list[Move]] = defaultdict(list)
-    for move in state.kept:
-        kept[move.job].append(move)
+    kept = grouped(state.kept, "job")
     left: dict[str, list[Leg]] = {}
     earliest, latest = [], []
     for job in cell.jobs:
@@ -92,8 +86,8 @@ def tabulate_cell(cell: Cell, state: CellState | None = None) -> CellTable:
         if made == len(legs):
             continue
         left[job.id] = legs[made:]
-        ready = max(move.end for move in kept[job.id]) + legs[made - 1].stay if made else job.release
-        earliest += [max(ready, _robot_there(floor, state, leg)) for leg in legs[made:]]
+        ready = kept[job.id][-1].end + legs[made - 1].stay if made else job.release
+        earliest += [max(ready, robot_there(floor, state, leg)) for leg in legs[made:]]
         latest += [OPEN] * len(left[job.id])
         if made:
             latest[made - len(legs)] = min(ready if legs[made - 1].no_wait else OPEN, _ousted(kept, job.id))
@@ -125,13 +119,14 @@ def tabulate_cell(cell: Cell, state: CellState | None = None) -> CellTable:
 
 def _ousted(kept: dict[str, list[Move]], job: str) -> int:
     """When a kept move brings the next part to the place where this job's is."""
-    arrivals = {name: max(moves, key=lambda move: move.end) for name, moves in kept.items() if moves}
+    arrivals = {name: moves[-1] for name, moves in kept.items() if moves}
     here = arrivals[job]
     following = (move.end for move in arrivals.values() if move.destination == here.destination and move.end > here.end)
     return min(following, default=OPEN)
 
 
-def _robot_there(floor: Floor, state: CellState, leg: Leg) -> int:
+def robot_there(floor: Floor, state: CellState, leg: Leg) -> int:
+    """The earliest time at which the state lets a leg's robot be at its origin."""
     if stand := state.robots.get(leg.robot):
         return max(state.at, stand.ready + floor.empty(stand.place, leg.origin))
     return state.at

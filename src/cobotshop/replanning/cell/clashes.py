@@ -1,12 +1,11 @@
 """Plain tests of moves whose times are settled. They need no whole plan, as the checker does."""
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from itertools import pairwise
 from typing import NamedTuple
 
 from shopfloor.cell.places import OUTPUT
-from shopfloor.cell.plan import Move
+from shopfloor.cell.plan import Move, grouped
 from shopfloor.cell.routes import Floor
 from shopfloor.wording import show
 
@@ -14,14 +13,6 @@ from shopfloor.wording import show
 class Clash(NamedTuple):
     place: str
     cause: str
-
-
-def grouped(moves: Iterable[Move], field: str) -> dict[str, list[Move]]:
-    """By that field of a move, each group in order of time."""
-    groups = defaultdict(list)
-    for move in sorted(moves, key=lambda move: move.start):
-        groups[getattr(move, field)].append(move)
-    return groups
 
 
 def clashes(floor: Floor, moves: list[Move], leaves: Mapping[str, int]) -> Iterator[Clash]:

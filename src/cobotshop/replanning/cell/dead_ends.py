@@ -3,13 +3,14 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
-from cobotshop.replanning.cell.clashes import clashes, grouped
+from cobotshop.replanning.cell.clashes import clashes
 from cobotshop.wording import listed
 from shopfloor.cell.cell import Cell
 from shopfloor.cell.places import OUTPUT
-from shopfloor.cell.plan import Move
+from shopfloor.cell.plan import Move, grouped
 from shopfloor.cell.routes import Floor, Leg
 from shopfloor.cell.state import CellState
+from shopfloor.cell.table import robot_there
 from shopfloor.errors import InputError
 from shopfloor.wording import show
 
@@ -52,7 +53,7 @@ class _Parts:
             for before, leg in pairwise(legs):
                 due = arrival + before.stay
                 if not before.no_wait:
-                    self.leaves[job] = max(due, self._robot_there(leg))
+                    self.leaves[job] = max(due, robot_there(self.floor, self.state, leg))
                     break
                 self._require_in_time(job, leg, due)
                 arrival = due + leg.duration
@@ -78,15 +79,11 @@ class _Parts:
         """How long after `clearing` starts `waiting` can. Two robots can exchange parts at a buffer: no deadlock."""
         return clearing.duration if waiting.robot == clearing.robot else -waiting.duration
 
-    def _robot_there(self, leg: Leg) -> int:
-        stand = self.state.robots.get(leg.robot)
-        return stand.ready + self.floor.empty(stand.place, leg.origin) if stand else self.state.at
-
     def _require_in_time(self, job: str, leg: Leg, due: int) -> None:
         place = f"job {show(job)}"
         if due < self.state.at:
             cause = f"it should have been picked up at {show(leg.origin)} at {due}, and the old plan leaves it there"
             raise InputError(cause, f"Undo the change to its stay there, or replan at {due} or earlier.", place=place)
-        if due < (there := self._robot_there(leg)):
+        if due < (there := robot_there(self.floor, self.state, leg)):
             cause = f"it must be picked up at {show(leg.origin)} at {due}, but {show(leg.robot)} cannot be there"
             raise InputError(f"{cause} before {there}", _CURE, place=place)

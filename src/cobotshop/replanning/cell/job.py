@@ -6,16 +6,16 @@ from typing import Any
 
 from cobotshop.replanning.cell.dead_ends import no_way_out, parts_inside
 from cobotshop.replanning.cell.request import CellRequest
-from cobotshop.replanning.cell.state import completions_of, switch_over
+from cobotshop.replanning.cell.state import switch_over
 from cobotshop.replanning.cell.undisturbed import undisturbed
 from cobotshop.replanning.changes import completion_changes, in_order
 from cobotshop.replanning.result import NO_SEARCH, Replan, Runner
-from cobotshop.replanning.terms import naming_file
 from cobotshop.result import result_of
 from cobotshop.searches import prepare_search
+from cobotshop.sources import naming_file
 from memetic.outcome import Outcome
 from shopfloor.cell.cell import Cell
-from shopfloor.cell.plan import CellPlan
+from shopfloor.cell.plan import CellPlan, completions_of
 from shopfloor.cell.table import CellTable, tabulate_cell
 
 

@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from cobotshop.replanning.cell.clashes import clashes, grouped
+from cobotshop.replanning.cell.clashes import clashes
 from shopfloor.cell.cell import Cell, CellJob
-from shopfloor.cell.plan import Move
+from shopfloor.cell.plan import Move, grouped
 from shopfloor.cell.routes import Floor
 from shopfloor.errors import InputError
 from shopfloor.wording import show

@@ -8,7 +8,8 @@ from cobotshop.cell_options import recorded_overrides, with_overrides
 from cobotshop.options import Options, settle_options, with_split
 from cobotshop.replanning.cell.dead_ends import refuse_dead_ends
 from cobotshop.replanning.cell.state import state_at
-from cobotshop.replanning.terms import naming_file, settle_gamma, settle_moment
+from cobotshop.replanning.terms import settle_gamma, settle_moment
+from cobotshop.sources import naming_file
 from shopfloor.cell.cell import Cell
 from shopfloor.cell.plan import CellPlan
 from shopfloor.cell.state import CellState

@@ -1,11 +1,9 @@
 """The state of a cell at the moment of a replan, according to the old plan."""
 
-from collections.abc import Iterable
-
 from cobotshop.replanning.cell.past import refuse_contradictions
 from shopfloor.cell.cell import Cell
-from shopfloor.cell.places import OUTPUT, doors, fixed_spots
-from shopfloor.cell.plan import CellPlan, Move
+from shopfloor.cell.places import doors, fixed_spots
+from shopfloor.cell.plan import CellPlan, Move, completions_of
 from shopfloor.cell.routes import Floor
 from shopfloor.cell.state import CellState, Stand
 
@@ -18,10 +16,6 @@ def state_at(cell: Cell, old: CellPlan, at: int, gamma: float) -> CellState:
     jobs = {job.id for job in cell.jobs}
     promises = {job: end for job, end in completions_of(moves).items() if job in jobs}
     return CellState(at=at, kept=kept, robots=_stands(cell, moves, at) if at else {}, promises=promises, gamma=gamma)
-
-
-def completions_of(moves: Iterable[Move]) -> dict[str, int]:
-    return {move.job: move.end for move in moves if move.destination == OUTPUT}
 
 
 def switch_over(state: CellState) -> int:

@@ -1,10 +1,9 @@
 """The plan that keeps every promise it can: the old one, followed by whatever is new."""
 
-from cobotshop.replanning.cell.clashes import grouped
 from cobotshop.replanning.cell.past import misfit
 from shopfloor.cell.cell import Cell
 from shopfloor.cell.checker import check_cell
-from shopfloor.cell.plan import CellPlan
+from shopfloor.cell.plan import CellPlan, grouped
 from shopfloor.cell.routes import Floor
 from shopfloor.cell.table import CellTable
 
