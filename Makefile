@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
-KERNEL_TESTS := tests/memetic tests/experiments/thesis tests/experiments/assembly tests/experiments/lines/test_genetic.py
+KERNEL_TESTS := tests/memetic
 
 .PHONY: demo test lint
 .NOTPARALLEL:

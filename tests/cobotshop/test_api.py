@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import cobotshop
-from cobotshop.options import settle_options
+from cobotshop.solving.options import settle_options
 from tests.support import shared_data
 
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import cobotshop
 from cobotshop import InputError
-from cobotshop.replanning.cell.state import completions_of, state_at, switch_over
+from cobotshop.planning.replanning.cell.state import completions_of, state_at, switch_over
 from shopfloor.cell.cell import Cell
 from shopfloor.cell.state import Stand
 from shopfloor.cell.table import tabulate_cell

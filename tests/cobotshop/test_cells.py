@@ -7,14 +7,14 @@ from pathlib import Path
 import pytest
 
 import cobotshop
-from cobotshop.cell_options import settle_speedups
-from cobotshop.studies import StudySolver
-from experiments.analysis.tables import all_tables
-from experiments.study.attempt import attempt_run
-from experiments.study.problems import load_problems
-from experiments.study.runs import list_runs
-from experiments.study.spec import read_spec
-from experiments.study.store import _record
+from cobotshop.solving.cell_options import settle_speedups
+from cobotshop.studies.analysis.tables import all_tables
+from cobotshop.studies.attempt import attempt_run
+from cobotshop.studies.problems import load_problems
+from cobotshop.studies.runs import list_runs
+from cobotshop.studies.solving import StudySolver
+from cobotshop.studies.spec import read_spec
+from cobotshop.studies.store import _record
 from shopfloor.formats import write_plan
 from tests.support.cells import one_by_one
 

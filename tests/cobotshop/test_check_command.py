@@ -44,7 +44,7 @@ def check(command, shop_file):
     return run
 
 
-def test_a_sound_plan_passes(check, plan):
+def test_a_feasible_plan_passes(check, plan):
     run = check(plan)
     assert (run.status, run.err) == (0, "")
     assert "keeps every rule" in run.out

@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 import cobotshop
-from cobotshop.comparison import compare
-from cobotshop.logs import reading_of
+from cobotshop.planning.comparison import compare
+from cobotshop.planning.logs import reading_of
 from eventlogs import columns
 from eventlogs.inference import Rules, infer_shop
 from eventlogs.plans import plans_to_log
@@ -16,7 +16,7 @@ from mining.conformance.precedence import Precedence, members
 from shopfloor.errors import InputError
 from shopfloor.formats import write_plan, write_problem
 from shopfloor.objective import Objective
-from shopfloor.plan import Lot, Plan
+from shopfloor.shop.plan import Lot, Plan
 from tests.support import shared_data
 
 CHAIN = {"A": [], "B": ["A"], "C": ["B"], "D": ["C"]}

@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from cobotshop.cores import usable_cores
+from cobotshop.solving.cores import usable_cores
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import sys
 import pytest
 
 import cobotshop
-from cobotshop.studies import StudySolver
+from cobotshop.studies.solving import StudySolver
 from memetic.shop import layout
 
 

@@ -3,8 +3,8 @@ from pathlib import Path
 import pytest
 
 import cobotshop
-from cobotshop.inference import from_log
-from cobotshop.logs import reading_of
+from cobotshop.planning.inference import from_log
+from cobotshop.planning.logs import reading_of
 
 PRODUCTION = Path(__file__).parents[3] / "shared/data/logs/production.csv"
 needs_production = pytest.mark.skipif(not PRODUCTION.exists(), reason="../shared is absent")

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 import cobotshop
-from cobotshop.gain import measure_gain
+from cobotshop.planning.gain import measure_gain
 
 
-def test_the_gain_is_measured_against_a_sound_plan_without_cobots(shop_file):
+def test_the_gain_is_measured_against_a_feasible_plan_without_cobots(shop_file):
     shop = cobotshop.read(shop_file)
     gain = measure_gain(cobotshop.solve(shop, cobots=2, iterations=5, guide="none"))
     assert (gain.plain.makespan, gain.plain.cobots) == (210, ())

@@ -8,13 +8,13 @@ from pathlib import Path
 import pytest
 
 import cobotshop
-from cobotshop.gain import balance_without_cobots
-from cobotshop.studies import StudySolver
-from experiments.study.attempt import attempt_run
-from experiments.study.problems import load_problems
-from experiments.study.runs import list_runs
-from experiments.study.spec import read_spec
-from experiments.study.store import _record
+from cobotshop.planning.gain import balance_without_cobots
+from cobotshop.studies.attempt import attempt_run
+from cobotshop.studies.problems import load_problems
+from cobotshop.studies.runs import list_runs
+from cobotshop.studies.solving import StudySolver
+from cobotshop.studies.spec import read_spec
+from cobotshop.studies.store import _record
 
 QUICK = {"iterations": 8, "threads": 1}
 FLAGS = ("--iterations", 8, "--threads", 1)

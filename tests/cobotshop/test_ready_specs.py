@@ -2,13 +2,13 @@ from pathlib import Path
 
 import pytest
 
-from cobotshop.studies import StudySolver
-from experiments.study.problems import load_problems
-from experiments.study.runs import list_runs
-from experiments.study.spec import read_spec
+from cobotshop.studies.problems import load_problems
+from cobotshop.studies.runs import list_runs
+from cobotshop.studies.solving import StudySolver
+from cobotshop.studies.spec import read_spec
 from tests.support import shared_data
 
-STUDIES = Path(__file__).parents[2] / "studies"
+STUDIES = Path(__file__).parents[2] / "experiments" / "studies"
 
 
 def test_every_spec_comes_in_both_sizes():

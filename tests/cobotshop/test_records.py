@@ -6,11 +6,11 @@ import pytest
 import cobotshop
 from tests.support import shared_data
 
-RECORDS = sorted((Path(__file__).parents[2] / "records").glob("*.json"))
+RECORDS = sorted((Path(__file__).parents[2] / "experiments" / "records").glob("*.json"))
 
 
 @pytest.mark.parametrize("path", RECORDS, ids=lambda path: path.stem)
-def test_a_kept_record_is_sound_and_beats_the_best_known(path):
+def test_a_kept_record_is_feasible_and_beats_the_best_known(path):
     with (shared_data() / "best-known.csv").open(newline="") as file:
         row = next(row for row in csv.DictReader(file) if Path(row["file"]).stem == path.stem)
     plan = cobotshop.read_plan(path)

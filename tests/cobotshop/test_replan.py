@@ -12,10 +12,10 @@ from hypothesis import strategies as st
 
 import cobotshop
 from cobotshop import InputError, Lot, Shop
-from cobotshop.replanning.figures import completions_of, plan_of
-from cobotshop.replanning.repair import repaired
-from cobotshop.replanning.terms import settle_moment
-from shopfloor.goals import choose_objective
+from cobotshop.planning.replanning.figures import completions_of, plan_of
+from cobotshop.planning.replanning.repair import repaired
+from cobotshop.planning.replanning.terms import settle_moment
+from shopfloor.shop.goals import choose_objective
 from tests.support import rich_shops
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*only after the last downtime")
@@ -58,7 +58,7 @@ def old(shop_data):
 
 @settings(max_examples=25)
 @given(rich_shops(), st.data())
-def test_a_replan_is_sound_keeps_what_started_and_starts_nothing_else_early(shop, data):
+def test_a_replan_is_feasible_keeps_what_started_and_starts_nothing_else_early(shop, data):
     plan = cobotshop.solve(shop, split=data.draw(st.booleans()), **QUICK).plan
     at = 0
     for turn in range(2):

@@ -4,9 +4,9 @@ import random
 from collections import defaultdict
 
 from shopfloor.objective import Objective
-from shopfloor.plan import Lot, Plan
-from shopfloor.shop import Shop
-from shopfloor.table import tabulate
+from shopfloor.shop.plan import Lot, Plan
+from shopfloor.shop.shop import Shop
+from shopfloor.shop.table import tabulate
 
 MAKESPAN = Objective(name="makespan", makespan_weight=1.0)
 

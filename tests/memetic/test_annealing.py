@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 import cobotshop
 from memetic.engine import Job
 from memetic.shop.engine import ShopEngine
-from shopfloor.checker import check
-from shopfloor.goals import choose_objective
+from shopfloor.shop.checker import check
+from shopfloor.shop.goals import choose_objective
 from tests.support import rich_shops, shared_data, tiny_rich_shops
 
 OBJECTIVES = st.sampled_from(["makespan", "cost=1,makespan=3", "tardiness", "tardiness=2,cost=1,makespan=1"])

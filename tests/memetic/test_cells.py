@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import cobotshop
-from cobotshop.replanning.cell.state import state_at
-from experiments.cells.exact import prepare_cell_cp
+from cobotshop.exact.cell.exact import prepare_cell_cp
+from cobotshop.planning.replanning.cell.state import state_at
 from memetic.budget import Budget
 from memetic.cell.continuing import continuation
 from memetic.cell.engine import CellEngine

@@ -42,7 +42,7 @@ def test_a_run_on_two_threads_repeats():
     assert search(line, 12, threads=2) == search(line, 12, threads=2)
 
 
-def test_a_station_of_many_tasks_gets_a_sound_schedule_that_uses_its_cobot():
+def test_a_station_of_many_tasks_gets_a_feasible_schedule_that_uses_its_cobot():
     tasks = [{"id": number, "human": 10 + number, "robot": 20 + 2 * number} for number in range(80)]
     line = cobotshop.Line(stations=1, cobots=1, tasks=tasks)
     plan = search(line, 1)[0]

@@ -7,7 +7,7 @@ from memetic.population import Population
 class Point:
     place: float
     loss: float
-    sound: bool = True
+    feasible: bool = True
 
 
 def filled(stage):

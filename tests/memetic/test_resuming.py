@@ -3,8 +3,8 @@ from hypothesis import given
 from memetic.budget import Budget
 from memetic.loop import evolve
 from memetic.shop.engine import ShopEngine
-from shopfloor.checker import check
-from shopfloor.goals import choose_objective
+from shopfloor.shop.checker import check
+from shopfloor.shop.goals import choose_objective
 from tests.support import shops
 
 

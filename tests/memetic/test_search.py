@@ -11,10 +11,10 @@ from memetic.budget import Budget
 from memetic.guide import Weights
 from memetic.loop import evolve
 from memetic.shop.engine import ShopEngine
-from shopfloor.checker import check
 from shopfloor.errors import InputError
-from shopfloor.goals import choose_objective
-from shopfloor.shop import Shop
+from shopfloor.shop.checker import check
+from shopfloor.shop.goals import choose_objective
+from shopfloor.shop.shop import Shop
 from tests.support import brute_force, shops, tiny_shops
 
 OBJECTIVES = st.sampled_from(["makespan", "cost", "balanced", "cost=1,makespan=2"])

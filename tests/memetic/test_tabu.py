@@ -6,10 +6,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from memetic.engine import Job
-from memetic.shop.bench import Bench
 from memetic.shop.model import Model
 from memetic.shop.seeding import draft_seed
-from shopfloor.goals import choose_objective
+from memetic.shop.workspace import Workspace
+from shopfloor.shop.goals import choose_objective
 from tests.support import shops
 
 
@@ -18,10 +18,10 @@ from tests.support import shops
 def test_heads_tails_order_and_cost_stay_true_through_moves(shop, objective, moves):
     model = Model(shop, choose_objective(shop, objective), shop.cobots)
     model.least_loss = -1.0
-    bench, rng, table = Bench(model), np.random.default_rng(moves), model.table
-    bench.improve(draft_seed(bench, 3, rng), Job(rng, moves, np.zeros(1, bool)))
+    workspace, rng, table = Workspace(model), np.random.default_rng(moves), model.table
+    workspace.improve(draft_seed(workspace, 3, rng), Job(rng, moves, np.zeros(1, bool)))
 
-    schedule = bench._schedule
+    schedule = workspace._schedule
     lots, order = schedule.lots, schedule.order[: schedule.totals["lots"][0]].tolist()
     assert np.bincount(lots["task"][order], lots["pieces"][order]).tolist() == table.amount.tolist()
     earlier = {}

@@ -5,11 +5,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from memetic.engine import Job
-from memetic.shop.bench import Bench
 from memetic.shop.model import Model
 from memetic.shop.seeding import draft_seed
 from memetic.shop.variation import draft_child
-from shopfloor.goals import choose_objective
+from memetic.shop.workspace import Workspace
+from shopfloor.shop.goals import choose_objective
 from tests.support import shops
 
 
@@ -17,11 +17,11 @@ from tests.support import shops
 @given(shops(), st.booleans())
 def test_drafts_are_complete_and_ordered_even_when_time_is_up(shop, halted):
     model = Model(shop, choose_objective(shop, "makespan"), shop.cobots)
-    bench, rng, table = Bench(model), np.random.default_rng(0), model.table
-    bench.halt[0] = halted
-    parents = [bench.improve(draft_seed(bench, number, rng), Job(rng, 30, bench.halt)) for number in (1, 3)]
+    workspace, rng, table = Workspace(model), np.random.default_rng(0), model.table
+    workspace.halt[0] = halted
+    parents = [workspace.improve(draft_seed(workspace, number, rng), Job(rng, 30, workspace.halt)) for number in (1, 3)]
     for _ in range(20):
-        draft = draft_child(bench, *parents, model.uniform, rng)
+        draft = draft_child(workspace, *parents, model.uniform, rng)
         tasks = draft.genes["task"]
         assert np.bincount(tasks, draft.genes["pieces"]).tolist() == table.amount.tolist()
         assert draft.cobots.sum() == table.cobot_fixed.sum() + model.cobots

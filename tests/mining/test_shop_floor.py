@@ -21,9 +21,9 @@ from mining.pictures.performance import _moves
 from mining.pictures.survey import survey_log
 from mining.pictures.trees import PARALLEL, SEQUENCE
 from shopfloor.objective import Objective
-from shopfloor.plan import Lot, Plan
-from shopfloor.shop import Shop
-from shopfloor.work import tardiness
+from shopfloor.shop.plan import Lot, Plan
+from shopfloor.shop.shop import Shop
+from shopfloor.shop.work import tardiness
 from tests.eventlogs.scheduling import MAKESPAN, list_schedule, shop_of
 
 

@@ -6,10 +6,10 @@ from memetic.budget import Budget
 from memetic.loop import evolve
 from memetic.shop.engine import ShopEngine
 from mining.guides import make_guide
-from shopfloor.checker import check
-from shopfloor.goals import choose_objective
-from shopfloor.plan import Lot, Plan
-from shopfloor.shop import Shop
+from shopfloor.shop.checker import check
+from shopfloor.shop.goals import choose_objective
+from shopfloor.shop.plan import Lot, Plan
+from shopfloor.shop.shop import Shop
 from tests.memetic.test_search import tangled_shop
 
 SHOP = Shop.model_validate(

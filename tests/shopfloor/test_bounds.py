@@ -2,9 +2,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from shopfloor.bounds import cost_bound, makespan_bound
-from shopfloor.goals import choose_objective
-from shopfloor.shop import Shop
+from shopfloor.shop.bounds import cost_bound, makespan_bound
+from shopfloor.shop.goals import choose_objective
+from shopfloor.shop.shop import Shop
 from tests.support import brute_force, tiny_shops
 
 

@@ -2,8 +2,8 @@ import csv
 
 import pytest
 
-from shopfloor.bounds import cost_bound, makespan_bound
 from shopfloor.formats import read_problem
+from shopfloor.shop.bounds import cost_bound, makespan_bound
 from tests.support import shared_data
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*Arrivaltimes")

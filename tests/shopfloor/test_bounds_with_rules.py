@@ -7,14 +7,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from shopfloor.bounds import cost_bound, makespan_bound, tardiness_bound
-from shopfloor.checker import check
-from shopfloor.goals import choose_objective
 from shopfloor.objective import Objective
-from shopfloor.plan import Lot, Plan
-from shopfloor.remainder import Opening, RemainingShop
-from shopfloor.table import tabulate
-from shopfloor.work import lot_work, tardiness
+from shopfloor.shop.bounds import cost_bound, makespan_bound, tardiness_bound
+from shopfloor.shop.checker import check
+from shopfloor.shop.goals import choose_objective
+from shopfloor.shop.plan import Lot, Plan
+from shopfloor.shop.remainder import Opening, RemainingShop
+from shopfloor.shop.table import tabulate
+from shopfloor.shop.work import lot_work, tardiness
 from tests.shopfloor.test_bounds import on, shop_of
 from tests.support import tiny_rich_shops
 

@@ -45,7 +45,7 @@ def test_each_bound_can_be_reached(cell, optimum):
 
 @settings(max_examples=20, deadline=None, derandomize=True)
 @given(cells(most_jobs=4, most_tasks=2))
-def test_no_state_of_a_sound_plan_has_a_bound_above_it(cell):
+def test_no_state_of_a_feasible_plan_has_a_bound_above_it(cell):
     plan = packed(cell)
     ends = {move.job: move.end for move in plan.moves if move.destination == "O"}
     promises = {job: end + miss for (job, end), miss in zip(ends.items(), (4, -3, 0), strict=False)}

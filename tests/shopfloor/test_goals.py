@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given, settings
 
 from shopfloor.errors import InputError
-from shopfloor.goals import choose_objective, count_cobots
-from shopfloor.shop import Shop
+from shopfloor.shop.goals import choose_objective, count_cobots
+from shopfloor.shop.shop import Shop
 from tests.support import brute_force, tiny_shops
 
 

@@ -11,7 +11,7 @@ from shopfloor.errors import InputError
 from shopfloor.formats import UnreadWarning, read_problem, write_problem
 from shopfloor.formats.notes import AssumptionWarning
 from shopfloor.line.line import Line
-from shopfloor.shop import Shop
+from shopfloor.shop.shop import Shop
 from tests.support import shared_data
 from tests.support.lines import lines
 

@@ -8,12 +8,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from shopfloor.builder import ShopBuilder
-from shopfloor.checker import check
 from shopfloor.errors import InputError
 from shopfloor.formats import read_plan, write_plan, write_plan_csv
 from shopfloor.objective import Objective
-from shopfloor.plan import Lot, Plan
+from shopfloor.shop.builder import ShopBuilder
+from shopfloor.shop.checker import check
+from shopfloor.shop.plan import Lot, Plan
 
 SHOP = (
     ShopBuilder(cobots=1)

@@ -10,11 +10,11 @@ import openpyxl
 import pytest
 from hypothesis import given, settings
 
-from shopfloor.builder import ShopBuilder
 from shopfloor.errors import InputError
 from shopfloor.formats import read_problem
 from shopfloor.formats.notes import AssumptionWarning, UnreadWarning
 from shopfloor.sheets.shop_writing import write_workbook
+from shopfloor.shop.builder import ShopBuilder
 from tests.support import shops
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")

@@ -4,13 +4,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from shopfloor.calendar import calendars_of
-from shopfloor.checker.hours import Hours
 from shopfloor.errors import InputError
-from shopfloor.fit import FitWarning, explain_misfits
 from shopfloor.formats import read_problem, write_problem
-from shopfloor.shop import Shop
-from shopfloor.working_hours import DAYS
+from shopfloor.shop.calendar import calendars_of
+from shopfloor.shop.checker.hours import Hours
+from shopfloor.shop.fit import FitWarning, explain_misfits
+from shopfloor.shop.shop import Shop
+from shopfloor.shop.working_hours import DAYS
 from tests.support import tiny_rich_shops
 
 pytestmark = pytest.mark.filterwarnings("error::shopfloor.fit.FitWarning")

@@ -9,7 +9,7 @@ from shopfloor.errors import InputError
 from shopfloor.formats import read_problem
 from shopfloor.formats.notes import AssumptionWarning
 from shopfloor.sheets.shop_writing import write_workbook
-from shopfloor.shop import Workstation
+from shopfloor.shop.shop import Workstation
 from tests.shopfloor.test_routing_tables import meaning, workbook
 from tests.support import rich_shops
 

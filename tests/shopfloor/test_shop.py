@@ -3,9 +3,9 @@ from decimal import Decimal
 import numpy as np
 import pytest
 
-from shopfloor.builder import ShopBuilder
 from shopfloor.errors import InputError
-from shopfloor.shop import Shop
+from shopfloor.shop.builder import ShopBuilder
+from shopfloor.shop.shop import Shop
 
 
 def fields(top=None, station=None, order=None, task=None):

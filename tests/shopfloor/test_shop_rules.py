@@ -6,13 +6,13 @@ from dataclasses import replace
 
 import pytest
 
-from shopfloor.builder import ShopBuilder
-from shopfloor.checker import check
 from shopfloor.formats import read_plan, write_plan, write_plan_csv
-from shopfloor.goals import choose_objective
-from shopfloor.plan import Lot, Plan
-from shopfloor.remainder import Opening, RemainingShop
-from shopfloor.work import completions, lot_work, tardiness
+from shopfloor.shop.builder import ShopBuilder
+from shopfloor.shop.checker import check
+from shopfloor.shop.goals import choose_objective
+from shopfloor.shop.plan import Lot, Plan
+from shopfloor.shop.remainder import Opening, RemainingShop
+from shopfloor.shop.work import completions, lot_work, tardiness
 
 # Time 0 is a Friday at 06:00. The oven works from 0 to 8, from 72 to 74, from 75 to 80, from 96 to 104, ...
 SHOP = (
@@ -65,7 +65,7 @@ def rules(plan, shop=SHOP, **options):
     return {violation.rule for violation in check(shop, plan, **options)}
 
 
-def test_the_plan_is_sound_in_any_listing_and_its_work_adds_up():
+def test_the_plan_is_feasible_in_any_listing_and_its_work_adds_up():
     assert check(SHOP, PLAN) == check(SHOP, replace(PLAN, lots=PLAN.lots[::-1])) == []
     work = lot_work(SHOP, PLAN)
     assert work.setup.tolist() == [2, 2, 0, 0, 7, 2, 0, 0]

@@ -5,8 +5,8 @@ from decimal import Decimal
 import pytest
 from hypothesis import given
 
-from shopfloor.shop import Shop
-from shopfloor.table import tabulate
+from shopfloor.shop.shop import Shop
+from shopfloor.shop.table import tabulate
 from tests.support import shops
 
 

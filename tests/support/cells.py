@@ -1,4 +1,4 @@
-"""Random robotic cells, and a plan that is sound for any of them."""
+"""Random robotic cells, and a plan that is feasible for any of them."""
 
 from itertools import combinations
 

@@ -2,8 +2,8 @@
 
 from hypothesis import strategies as st
 
-from shopfloor.shop import Shop
-from shopfloor.table import tabulate
+from shopfloor.shop.shop import Shop
+from shopfloor.shop.table import tabulate
 from tests.support.strategies import shops, tiny_shops
 
 FAMILIES = ("Red", "White", "Blue")

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from hypothesis import strategies as st
 
-from shopfloor.shop import Option, Order, Shop, Task, Workstation
+from shopfloor.shop.shop import Option, Order, Shop, Task, Workstation
 
 
 class _Size(NamedTuple):

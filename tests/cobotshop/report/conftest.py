@@ -3,8 +3,8 @@ import shutil
 import pytest
 
 import cobotshop
-from cobotshop.gain import measure_gain
-from cobotshop.report import write_plan_report
+from cobotshop.output.report import write_plan_report
+from cobotshop.planning.gain import measure_gain
 
 _QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 

@@ -2,8 +2,8 @@
 
 import pytest
 
-from cobotshop.report.page import Page, Section
-from cobotshop.report.timeline import Bar, Lane, Style, Timeline
+from cobotshop.output.report.page import Page, Section
+from cobotshop.output.report.timeline import Bar, Lane, Style, Timeline
 
 expect = pytest.importorskip("playwright.sync_api", reason="needs the playwright package").expect
 

@@ -7,10 +7,10 @@ from xml.etree import ElementTree
 import pytest
 
 from cobotshop import figures
-from cobotshop.cli.cell_summary import cell_summary
-from cobotshop.report import write_cell_report
-from cobotshop.report.page import Section, Text
-from cobotshop.result import Result
+from cobotshop.output.report import write_cell_report
+from cobotshop.output.report.page import Section, Text
+from cobotshop.output.summaries.cell import cell_summary
+from cobotshop.solving.result import Result
 from shopfloor.cell.cell import Cell
 from shopfloor.cell.state import CellState
 from shopfloor.cell.table import tabulate_cell

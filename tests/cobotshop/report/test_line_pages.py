@@ -6,12 +6,12 @@ from xml.etree import ElementTree
 
 import pytest
 
-from cobotshop.report import write_line_report, write_sweep_report
-from cobotshop.report.line.answer import answer
-from cobotshop.report.page import Text
-from cobotshop.report.repeat import how_to_repeat
-from cobotshop.result import Result
-from cobotshop.sweeps import Sweep
+from cobotshop.output.report import write_line_report, write_sweep_report
+from cobotshop.output.report.line.answer import answer
+from cobotshop.output.report.page import Text
+from cobotshop.output.report.repeat import how_to_repeat
+from cobotshop.planning.sweeps import Sweep
+from cobotshop.solving.result import Result
 from shopfloor.line.robustness import robustness
 from tests.support.balances import three_stations
 

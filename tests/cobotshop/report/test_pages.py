@@ -9,11 +9,11 @@ from urllib.parse import unquote
 import pytest
 
 import cobotshop
-from cobotshop.report.answer import answer
-from cobotshop.report.cobots import each_cobot
-from cobotshop.report.lots import timeline_of
-from cobotshop.report.page import Table, Text
-from cobotshop.report.repeat import how_to_repeat
+from cobotshop.output.report.answer import answer
+from cobotshop.output.report.cobots import each_cobot
+from cobotshop.output.report.lots import timeline_of
+from cobotshop.output.report.page import Table, Text
+from cobotshop.output.report.repeat import how_to_repeat
 from eventlogs.plans import plans_to_log
 
 

@@ -5,15 +5,15 @@ from dataclasses import replace
 import pytest
 
 from cobotshop import figures
-from cobotshop.cli.summary import _figures, _late
-from cobotshop.report.answer import answer
-from cobotshop.report.late import late_table
-from cobotshop.report.lots import timeline_of
+from cobotshop.output.report.answer import answer
+from cobotshop.output.report.late import late_table
+from cobotshop.output.report.lots import timeline_of
+from cobotshop.output.summaries.shop import _figures, _late
 from eventlogs.plans import plans_to_log
-from shopfloor.checker import check
 from shopfloor.objective import Objective
-from shopfloor.plan import Lot, Plan
-from shopfloor.shop import Shop
+from shopfloor.shop.checker import check
+from shopfloor.shop.plan import Lot, Plan
+from shopfloor.shop.shop import Shop
 
 TASK = {"id": "Cut", "group": "Saws", "duration": 10, "setup": 4, "family": "oak", "pausable": True}
 SHOP = Shop.model_validate(

@@ -10,7 +10,7 @@ from eventlogs.inference import Rules, infer_shop
 from eventlogs.plans import plans_to_log
 from eventlogs.reading import read_log
 from eventlogs.xes import write_xes
-from shopfloor.shop import Shop
+from shopfloor.shop.shop import Shop
 from tests.eventlogs.scheduling import list_schedule, shop_of
 from tests.support.strategies import shops
 

@@ -8,10 +8,10 @@ import cobotshop
 from cobotshop.cli import run
 from eventlogs import columns
 from eventlogs.plans import plans_to_log
-from shopfloor.calendar import calendars_of
 from shopfloor.objective import Objective
-from shopfloor.plan import Lot, Plan
-from shopfloor.shop import Shop, Workstation
+from shopfloor.shop.calendar import calendars_of
+from shopfloor.shop.plan import Lot, Plan
+from shopfloor.shop.shop import Shop, Workstation
 
 MONDAY = pd.Timestamp("2030-03-04")
 

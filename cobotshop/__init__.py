@@ -1,0 +1,58 @@
+"""Plan shops, lines and robotic cells. The names in `__all__` and in `cobotshop.figures` are the whole public API."""
+
+from cobotshop.api import check, example, generate, pareto, read_plan, solve, sweep
+from cobotshop.planning.comparison import compare
+from cobotshop.planning.fronts import Front
+from cobotshop.planning.inference import from_log
+from cobotshop.planning.logs import mine, read_log
+from cobotshop.planning.replanning.api import replan
+from cobotshop.planning.sweeps import Sweep
+from cobotshop.solving.problems import read, write
+from cobotshop.solving.result import NoPlanError, Result
+from cobotshop.studies.solving import study
+from cobotshop.version import __version__
+from memetic.guide import Guide, Weights
+from shopfloor.cell.cell import Cell
+from shopfloor.cell.plan import CellPlan
+from shopfloor.errors import InputError
+from shopfloor.line.line import Line
+from shopfloor.line.plan import LinePlan
+from shopfloor.shop.builder import ShopBuilder
+from shopfloor.shop.checker import Violation
+from shopfloor.shop.plan import Lot, Plan
+from shopfloor.shop.shop import Shop
+
+__all__ = [
+    "Cell",
+    "CellPlan",
+    "Front",
+    "Guide",
+    "InputError",
+    "Line",
+    "LinePlan",
+    "Lot",
+    "NoPlanError",
+    "Plan",
+    "Result",
+    "Shop",
+    "ShopBuilder",
+    "Sweep",
+    "Violation",
+    "Weights",
+    "__version__",
+    "check",
+    "compare",
+    "example",
+    "from_log",
+    "generate",
+    "mine",
+    "pareto",
+    "read",
+    "read_log",
+    "read_plan",
+    "replan",
+    "solve",
+    "study",
+    "sweep",
+    "write",
+]

@@ -1,0 +1,1 @@
+"""CP-SAT and MILP models for each kind of problem."""

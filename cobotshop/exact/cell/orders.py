@@ -1,0 +1,66 @@
+"""The yes-or-no choices that settle all clashes, with one choice for clashes that can only go the same way."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from itertools import pairwise
+from typing import NamedTuple
+
+from networkx.utils import UnionFind
+
+from cobotshop.exact.cell.clashes import all_clashes
+from cobotshop.exact.cell.problem import Problem
+
+
+class Gap(NamedTuple):
+    """The block `after` starts at least `least` after the block `before`."""
+
+    before: int
+    after: int
+    least: int
+
+
+class Orders(NamedTuple):
+    """`choices[c]` lists pairs of gaps: the first of each holds if c is true, and the second if not.
+
+    In each pair of `implications`, the first choice needs the second.
+    """
+
+    choices: dict[int, list[tuple[Gap, Gap]]]
+    implications: list[tuple[int, int]]
+
+
+def find_orders(problem: Problem, checkpoint: Callable[[], None]) -> Orders:
+    """Blocks are rigid, so a clash of two forbids a range of distances between them. Ranges that overlap are one."""
+    block, offset = problem.block.tolist(), problem.offset.tolist()
+    ranges = defaultdict(list)
+    waits = []
+    for one, other, one_frees, other_frees, ahead, behind in all_clashes(problem.table).rows():
+        first = Gap(block[one_frees], block[other], offset[one_frees] + ahead - offset[other])
+        second = Gap(block[other_frees], block[one], offset[other_frees] + behind - offset[one])
+        if block[one_frees] != block[one]:
+            waits.append((one, other, first, second))
+        elif first.least + second.least > 0:
+            ranges[block[one], block[other]].append((-second.least, first.least, one, other, one_frees == one))
+
+    gaps: list[tuple[Gap, Gap]] = []
+    of_moves, implications = {}, []
+    for (one_block, other_block), forbidden in ranges.items():
+        checkpoint()
+        merged: list[list[int]] = []
+        for low, high, one, other, is_robot in sorted(forbidden):
+            if not merged or low >= merged[-1][1]:
+                merged.append([low, high])
+            merged[-1][1] = max(merged[-1][1], high)
+            if is_robot:
+                of_moves[one, other] = len(gaps) + len(merged) - 1
+        implications += [(far, near) for near, far in pairwise(range(len(gaps), len(gaps) + len(merged)))]
+        gaps += [(Gap(one_block, other_block, high), Gap(other_block, one_block, -low)) for low, high in merged]
+
+    same = UnionFind()
+    for one, other, first, second in waits:  # no part overtakes another on a buffer
+        same.union(of_moves[one, other], of_moves[one + 1, other + 1], len(gaps))
+        gaps.append((first, second))
+    choices = defaultdict(list)
+    for number, pair in enumerate(gaps):
+        choices[same[number]].append(pair)
+    return Orders(choices, [(same[far], same[near]) for far, near in implications])

@@ -1,0 +1,1 @@
+"""The assembly line in CP-SAT."""

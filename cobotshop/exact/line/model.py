@@ -1,0 +1,142 @@
+"""The line's rules as CP-SAT constraints. The model holds its hint and every plan with a cycle no longer."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from ortools.sat.python.cp_model import CpModel, CpSolver, IntervalVar, IntVar, LinearExpr
+
+from memetic.baselines.line.balance import Balance, cycle_time, shift_left
+from shopfloor.line.table import HUMAN, LACKING, ROBOT, TOGETHER, LineTable
+
+MOST_WAYS = 300_000
+
+
+class TooManyWays(Exception):
+    pass
+
+
+class Way(NamedTuple):
+    """A task on one station in one mode."""
+
+    station: int
+    mode: int
+    time: int
+    chosen: IntVar
+    interval: IntervalVar
+
+
+class LineModel:
+    """`checkpoint` is called often, and may raise to give up building."""
+
+    def __init__(
+        self, table: LineTable, cobots: int, bound: int, hint: Balance, checkpoint: Callable[[], None] = lambda: None
+    ) -> None:
+        self.table, self.cobots, self.hint, self.model = table, cobots, hint, CpModel()
+        self.longest = cycle_time(table, hint)
+        self.usable = (table.times != LACKING) & (table.times <= self.longest) & [True, cobots > 0, cobots > 0]
+        first, last = self._windows(checkpoint)
+        if (ways := int((last - first + 1) @ self.usable.sum(axis=1))) > MOST_WAYS:
+            raise TooManyWays(
+                f"the line is too large for CP-SAT ({ways:,} choices of a station and a mode; the limit is "
+                f"{MOST_WAYS:,}), so this is the plan that it would have started from"
+            )
+        self.cycle = self._number(bound, self.longest, self.longest)
+        self.cobot = [self._number(0, 1, has) for has in hint.cobots]
+        self.start: list[IntVar] = []
+        self.station: list[IntVar] = []
+        self.time: list[IntVar] = []
+        self.ways: list[list[Way]] = []
+        self.ways_at: list[list[Way]] = [[] for _ in self.cobot]
+        for task in range(len(table.times)):
+            checkpoint()
+            self._add_task(task, range(first[task], last[task] + 1))
+            self._follow_predecessors(task)
+        for station in range(len(self.cobot)):
+            checkpoint()
+            self._one_thing_at_a_time(station)
+        self._cobot_count()
+        self.model.minimize(self.cycle)
+
+    def read(self, solver: CpSolver) -> Balance:
+        modes = [next(way.mode for way in ways if solver.value(way.chosen)) for ways in self.ways]
+        cobots, station, start = (
+            np.array(list(map(solver.value, row))) for row in (self.cobot, self.station, self.start)
+        )
+        if not self.cobots:  # the model has no sequence, and that of the table respects precedence
+            start = np.arange(len(start))
+        return shift_left(self.table, Balance(cobots.astype(np.bool_), station, np.array(modes), start))
+
+    def _number(self, least: int, most: int, hint: int) -> IntVar:
+        variable = self.model.new_int_var(int(least), int(most), "")
+        self.model.add_hint(variable, int(hint))
+        return variable
+
+    def _preds(self, task: int) -> list[int]:
+        return self.table.preds[self.table.pred_start[task] : self.table.pred_start[task + 1]].tolist()
+
+    def _windows(self, checkpoint: Callable[[], None]) -> tuple[np.ndarray, np.ndarray]:
+        """Each task's first and last possible station: the workers must have room for all before it, and all after."""
+        times = np.where(self.usable, self.table.times, self.longest)
+        held = np.where(self.usable[:, ROBOT], 0, times[:, [HUMAN, TOGETHER]].min(axis=1))
+        follows = np.eye(len(held), dtype=np.bool_)
+        before, after = np.zeros((2, len(held)), np.int64)
+        for task in range(len(held)):
+            checkpoint()
+            follows[task] |= follows[self._preds(task)].any(axis=0)
+            before[task] = held[follows[task]].sum()
+            after[follows[task]] += held[task]
+        needed = np.maximum(1, -(-np.array([before, after]) // max(1, self.longest)))
+        return needed[0] - 1, len(self.hint.cobots) - needed[1]
+
+    def _add_task(self, task: int, stations: range) -> None:
+        model, hint, modes = self.model, self.hint, np.flatnonzero(self.usable[task]).tolist()
+        times = self.table.times[task].tolist()
+        shortest, longest = min(times[mode] for mode in modes), max(times[mode] for mode in modes)
+        start = self._number(0, self.longest - shortest, hint.start[task])
+        place = self._number(stations[0], stations[-1], hint.station[task])
+        time = self._number(shortest, longest, times[hint.mode[task]])
+        ways = []
+        for station in stations:
+            for mode in modes:
+                chosen = self._number(0, 1, (station, mode) == (hint.station[task], hint.mode[task]))
+                interval = model.new_optional_fixed_size_interval_var(start, times[mode], chosen, "")
+                ways.append(Way(station, mode, times[mode], chosen, interval))
+                self.ways_at[station].append(ways[-1])
+            if helped := [way.chosen for way in ways[-len(modes) :] if way.mode != HUMAN]:
+                model.add(sum(helped) <= self.cobot[station])
+        model.add_exactly_one(way.chosen for way in ways)
+        model.add(place == LinearExpr.weighted_sum([way.chosen for way in ways], [way.station for way in ways]))
+        model.add(time == _work(ways))
+        model.add(start + time <= self.cycle)
+        self.start.append(start)
+        self.station.append(place)
+        self.time.append(time)
+        self.ways.append(ways)
+
+    def _follow_predecessors(self, task: int) -> None:
+        model, station = self.model, self.station
+        for before in self._preds(task):
+            model.add(station[before] <= station[task])
+            if self.cobots:
+                apart = self._number(0, 1, self.hint.station[before] < self.hint.station[task])
+                model.add(station[before] < station[task]).only_enforce_if(apart)
+                model.add(station[before] == station[task]).only_enforce_if(~apart)
+                model.add(self.start[before] + self.time[before] <= self.start[task]).only_enforce_if(~apart)
+
+    def _one_thing_at_a_time(self, station: int) -> None:
+        """The sums are what gives the solver its bounds. Without cobots they are all that matters."""
+        for idle_in in (ROBOT, HUMAN):  # the worker, then the cobot
+            ways = [way for way in self.ways_at[station] if way.mode != idle_in]
+            self.model.add(_work(ways) <= self.cycle)
+            if self.cobots:
+                self.model.add_no_overlap(way.interval for way in ways)
+
+    def _cobot_count(self) -> None:
+        self.model.add(sum(self.cobot) <= self.cobots)
+        helped = [way for ways in self.ways for way in ways if way.mode != HUMAN]
+        self.model.add(_work(helped) <= self.cobots * self.cycle)  # redundant
+
+
+def _work(ways: list[Way]) -> LinearExpr:
+    return LinearExpr.weighted_sum([way.chosen for way in ways], [way.time for way in ways])

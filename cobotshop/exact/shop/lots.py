@@ -1,0 +1,80 @@
+"""How a chosen way becomes lots: one for each kind of workstation. Each sets the choice's working time."""
+
+from cobotshop.exact.shop.variables import Choice, LotVars, Variables
+
+
+def even_lots_together(variables: Variables, choice: Choice) -> None:
+    """A known number of lots: one, or at an unlimited workstation all that cost nothing."""
+    way, model, task = choice.way, variables.model, variables.tasks[choice.way.task]
+    amount, count = variables.problem.amount[way.task], way.most_lots
+    largest = -(-amount // count)
+    if choice.chosen is True:
+        size = variables.by_cobot(way.station, way.time(largest, 0), way.time(largest, 1))
+        choice.intervals = [model.new_interval_var(task.start, size, task.end, "")]
+    else:
+        choice.intervals = [
+            model.new_optional_fixed_size_interval_var(task.start, way.time(largest, state), mode, "")
+            for state, mode in choice.modes.items()
+        ]
+    choice.count = count
+    choice.work = sum(
+        (count * way.overhead[state] + amount * way.piece[state]) * mode for state, mode in choice.modes.items()
+    )
+
+
+def paid_lots_together(variables: Variables, choice: Choice) -> None:
+    """At an unlimited workstation nothing waits, so only the number of lots matters: it trades setups for time."""
+    way, model, task = choice.way, variables.model, variables.tasks[choice.way.task]
+    amount = variables.problem.amount[way.task]
+    hinted_count = len(choice.hinted) or 1
+    hinted_largest = -(-amount // hinted_count)
+    choice.count = variables.number(1, way.most_lots, hinted_count)
+    largest = variables.number(-(-amount // way.most_lots), amount, hinted_largest)
+    room = variables.number(amount, amount + way.most_lots - 1, hinted_count * hinted_largest)
+    model.add_multiplication_equality(room, [choice.count, largest])
+    most_work = max(way.most_lots * way.overhead[state] + amount * way.piece[state] for state in choice.modes)
+    choice.work = variables.number(0, most_work, sum(lot.end - lot.start for lot in choice.hinted))
+    for state, mode in choice.modes.items():
+        model.add(task.span == way.overhead[state] + way.piece[state] * largest).only_enforce_if(mode)
+        model.add(choice.work == way.overhead[state] * choice.count + amount * way.piece[state]).only_enforce_if(mode)
+    if choice.chosen is not True:
+        model.add(choice.work == 0).only_enforce_if(~choice.chosen)
+        model.add(choice.count == 1).only_enforce_if(~choice.chosen)
+    _at_least_one_lots_work(variables, choice)
+
+
+def lots_in_named_slots(variables: Variables, choice: Choice, slots: int) -> None:
+    """An optional lot, with its own pieces and start, in each of the first `slots` slots."""
+    way, model, task = choice.way, variables.model, variables.tasks[choice.way.task]
+    problem = variables.problem
+    amount, states = problem.amount[way.task], variables.states(way.station)
+    first, last = problem.heads[way.task], variables.horizon - problem.tails[way.task]
+    longest = max(way.time(amount, state) for state in states)
+    hinted = {lot.slot: lot for lot in choice.hinted}
+    uses = []
+    for slot in range(slots):
+        hint = hinted.get(slot)
+        hinted_start, hinted_end = (hint.start, hint.end) if hint else (first, first)
+        used, pieces = variables.flag(hint is not None), variables.number(0, amount, hint.pieces if hint else 0)
+        start, end = variables.number(first, last, hinted_start), variables.number(first, last, hinted_end)
+        size = variables.number(0, longest, hinted_end - hinted_start)
+        for state, holds in states.items():
+            model.add(size == way.overhead[state] * used + way.piece[state] * pieces).only_enforce_if(holds)
+        for rule in (pieces >= 1, start >= task.start, end <= task.end):
+            model.add(rule).only_enforce_if(used)
+        for rule in (pieces == 0, start == first, end == first):
+            model.add(rule).only_enforce_if(~used)
+        choice.lots.append(
+            LotVars(slot, pieces, start, end, model.new_optional_interval_var(start, size, end, used, ""))
+        )
+        choice.work += size
+        uses.append(used)
+    model.add(sum(lot.pieces for lot in choice.lots) == amount * choice.chosen)
+    model.add(sum(uses) <= way.most_lots)
+    _at_least_one_lots_work(variables, choice)
+
+
+def _at_least_one_lots_work(variables: Variables, choice: Choice) -> None:
+    """Redundant: it shows the load bounds a choice's work before its lots are known."""
+    amount = variables.problem.amount[choice.way.task]
+    variables.model.add(choice.work >= sum(choice.way.time(amount, s) * mode for s, mode in choice.modes.items()))

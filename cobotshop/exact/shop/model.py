@@ -1,0 +1,190 @@
+"""The shop's rules as CP-SAT constraints, one method for each."""
+
+import math
+from collections.abc import Callable
+from itertools import pairwise
+
+from ortools.sat.python.cp_model import CpModel, CpSolver, IntVar, LinearExpr
+
+from cobotshop.exact.scaling import LARGEST_VARIABLE, scale, too_large
+from cobotshop.exact.shop import lots
+from cobotshop.exact.shop.problem import Problem
+from cobotshop.exact.shop.schedule import ANY_SLOT, Booking, Figures, Schedule, even_lots, shift_left
+from cobotshop.exact.shop.variables import Term, Variables
+
+Rule = Callable[[int], None]
+
+
+class ShopModel:
+    """A model of a plain shop that holds `hint`, which must be canonical, and a best plan.
+
+    A new rule is a new method in one of the lists below; docs/exact.md says which shortcuts it must revisit.
+    `checkpoint` is called often, and may raise to give up building.
+    """
+
+    def __init__(self, problem: Problem, hint: Schedule, checkpoint: Callable[[], None] = lambda: None) -> None:
+        self.problem, self.model, self.checkpoint = problem, CpModel(), checkpoint
+        self._hinted = hint.figures(problem)
+        self._most_loads = [sum(map(problem.most_work, ways)) for ways in problem.ways_at]
+        latest = horizon(problem, hint)
+        if max(self._most_loads) > LARGEST_VARIABLE or max(1, *problem.slots) * latest > LARGEST_VARIABLE:
+            raise too_large()
+        self.variables = Variables(self.model, problem, hint, latest)
+        self.loads: list[IntVar] = []
+        self.delays: list[Term] = []
+        tasks, stations, hinted = range(len(problem.amount)), range(len(problem.slots)), hint.by_task()
+        for task in tasks:
+            checkpoint()
+            self.add_task(task, hinted[task])
+        for rules, numbers in ((self.task_rules(), tasks), (self.station_rules(), stations)):
+            for number in numbers:
+                checkpoint()
+                for rule in rules:
+                    rule(number)
+        self.cobot_count()
+        self.cobots_on_first_twins()
+        self.makespan_is_last_end()
+        self.delays_past_deadlines()
+        self.minimise_loss()
+        if not hint.lots:
+            self.model.clear_hints()
+
+    def add_task(self, task: int, hinted: list[Booking]) -> None:
+        self.variables.add_task(task, hinted)
+
+    def task_rules(self) -> tuple[Rule, ...]:
+        return self.one_workstation, self.modes_follow_cobots, self.span_covers_the_work, self.precedence
+
+    def station_rules(self) -> tuple[Rule, ...]:
+        return self.pieces_make_lots, self.no_overlap, self.load_fits_makespan, self.slots_in_order
+
+    def one_workstation(self, task: int) -> None:
+        choices = self.variables.choices[task]
+        if len(choices) > 1:
+            self.model.add_exactly_one(choice.chosen for choice in choices)
+
+    def modes_follow_cobots(self, task: int) -> None:
+        for choice in self.variables.choices[task]:
+            if choice.chosen is not True and len(choice.modes) > 1:
+                self.model.add_exactly_one(~choice.chosen, *choice.modes.values())
+                for state, holds in self.variables.states(choice.way.station).items():
+                    self.model.add_implication(choice.modes[state], holds)
+
+    def span_covers_the_work(self, task: int) -> None:
+        times, choices = self.variables.tasks[task], self.variables.choices[task]
+        self.model.add(times.start + times.span == times.end)
+        amount = self.problem.amount[task]
+        least = sum(
+            choice.way.time(-(-amount // choice.way.most_lots), state) * mode
+            for choice in choices
+            for state, mode in choice.modes.items()
+        )
+        if any(choice.way.most_lots > 1 for choice in choices):
+            self.model.add(times.span >= least)
+        elif len(choices) > 1:
+            self.model.add(times.span == least)
+
+    def precedence(self, task: int) -> None:
+        """Releases need no constraint: they are in the starts' domains."""
+        for other in self.problem.preds[task]:
+            self.model.add(self.variables.tasks[task].start >= self.variables.tasks[other].end)
+
+    def pieces_make_lots(self, station: int) -> None:
+        slots, named = self.problem.slots[station], self.problem.needs_named_slots(station)
+        reachable = 0
+        for choice in self.variables.choices_at[station]:
+            self.checkpoint()
+            if named:
+                # Slots are alike, so they are taken into use in order.
+                reachable = min(slots, reachable + choice.way.most_lots)
+                lots.lots_in_named_slots(self.variables, choice, reachable)
+            elif choice.way.most_lots == 1 or self.problem.lots_are_free(choice.way):
+                lots.even_lots_together(self.variables, choice)
+            else:
+                lots.paid_lots_together(self.variables, choice)
+
+    def no_overlap(self, station: int) -> None:
+        slots, choices = self.problem.slots[station], self.variables.choices_at[station]
+        intervals = [interval for choice in choices for interval in choice.intervals]
+        if self.problem.needs_named_slots(station):
+            for slot in range(len(choices[-1].lots)):
+                self.model.add_no_overlap(choice.lots[slot].interval for choice in choices if slot < len(choice.lots))
+        elif slots == 1:
+            self.model.add_no_overlap(intervals)
+        elif slots:
+            self.model.add_cumulative(intervals, [1] * len(intervals), slots)
+
+    def load_fits_makespan(self, station: int) -> None:
+        """Redundant: a workstation's work lies between its earliest head and its shortest tail."""
+        problem, choices = self.problem, self.variables.choices_at[station]
+        load = self.variables.number(0, self._most_loads[station], self._hinted.loads[station])
+        self.model.add(load == LinearExpr.sum([choice.work for choice in choices]))
+        self.loads.append(load)
+        if choices and problem.slots[station]:
+            tasks = [choice.way.task for choice in choices]
+            idle = min(problem.heads[task] for task in tasks) + min(problem.tails[task] for task in tasks)
+            self.model.add(load <= problem.slots[station] * (self.variables.makespan - idle))
+
+    def slots_in_order(self, station: int) -> None:
+        """Symmetry: a workstation's first task has its larger lots in the lower slots."""
+        for choice in self.variables.choices_at[station][:1]:
+            for lot, following in pairwise(choice.lots):
+                self.model.add(lot.pieces >= following.pieces)
+
+    def cobot_count(self) -> None:
+        if self.variables.cobot:
+            self.model.add(sum(self.variables.cobot.values()) == self.problem.cobots)
+
+    def cobots_on_first_twins(self) -> None:
+        """Symmetry: of identical workstations, the first ones get the cobots."""
+        for twins in self.problem.twins() if self.variables.cobot else ():
+            for station, following in pairwise(twins):
+                self.model.add_implication(self.variables.cobot[following], self.variables.cobot[station])
+
+    def makespan_is_last_end(self) -> None:
+        ends = [times.end for times, after in zip(self.variables.tasks, self.problem.succs, strict=True) if not after]
+        self.model.add_max_equality(self.variables.makespan, ends)
+
+    def delays_past_deadlines(self) -> None:
+        """Tardiness and shift alike: the time by which an order's last end passes a due date or a promise."""
+        for deadline, hint in zip(self.problem.deadlines, self._hinted.delays, strict=True):
+            self.delays.append(self.variables.number(0, max(0, self.variables.horizon - deadline.time), hint))
+            ends = [self.variables.tasks[task].end - deadline.time for task in deadline.tasks]
+            self.model.add_max_equality(self.delays[-1], [0, *ends])
+
+    def minimise_loss(self) -> None:
+        problem, latest = self.problem, self.variables.horizon
+        weights = [problem.makespan_weight, *problem.load_weight, *(deadline.weight for deadline in problem.deadlines)]
+        self.scaling = scale(weights, [latest, *self._most_loads, *(latest - due.time for due in problem.deadlines)])
+        terms = [self.variables.makespan, *self.loads, *self.delays]
+        self.model.minimize(LinearExpr.weighted_sum(terms, self.scaling.coefficients))
+
+    def figures(self, value: Callable[[Term], int]) -> Figures:
+        """Those of a solution as it stands, before it is shifted left."""
+        return Figures(value(self.variables.makespan), list(map(value, self.loads)), list(map(value, self.delays)))
+
+    def placed_cobots(self, solver: CpSolver) -> frozenset[int]:
+        return self.problem.fixed | {station for station, cobot in self.variables.cobot.items() if solver.value(cobot)}
+
+    def read(self, solver: CpSolver) -> Schedule:
+        """The solver's best solution, shifted left."""
+        value, booked = solver.value, []
+        cobots = self.placed_cobots(solver)
+        for task, (times, choices) in enumerate(zip(self.variables.tasks, self.variables.choices, strict=True)):
+            choice = next(choice for choice in choices if choice.chosen is True or value(choice.chosen))
+            if choice.lots:
+                found = [(lot.slot, value(lot.pieces), value(lot.start), value(lot.end)) for lot in choice.lots]
+            else:
+                start, cobot = value(times.start), choice.way.station in cobots
+                sizes = even_lots(self.problem.amount[task], value(choice.count))
+                found = [(ANY_SLOT, pieces, start, start + choice.way.time(pieces, cobot)) for pieces in sizes]
+            booked += [Booking(task, choice.way.station, *lot) for lot in found if lot[1]]
+        return shift_left(self.problem, cobots, booked)
+
+
+def horizon(problem: Problem, hint: Schedule) -> int:
+    """Some best plan ends by this time, and so does the hint."""
+    latest = problem.latest_end()
+    if problem.makespan_weight and hint.lots:
+        latest = min(latest, math.floor((hint.loss(problem) - problem.least_cost_loss) / problem.makespan_weight))
+    return max(latest, hint.makespan, problem.makespan_bound)

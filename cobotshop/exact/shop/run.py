@@ -1,0 +1,87 @@
+"""One run on a shop: a first plan, the model, the solver, and what can be claimed afterwards."""
+
+import math
+import warnings
+from contextlib import suppress
+from fractions import Fraction
+
+from ortools.sat.python import cp_model
+
+from cobotshop.exact.scaling import too_large
+from cobotshop.exact.shop.canonical import canonical
+from cobotshop.exact.shop.greedy import greedy
+from cobotshop.exact.shop.model import ShopModel
+from cobotshop.exact.shop.problem import Problem
+from cobotshop.exact.shop.rich import schedule as rich_schedule
+from cobotshop.exact.shop.rich.floor import RichFloor
+from cobotshop.exact.shop.rich.model import RichModel, TooManyLiterals
+from cobotshop.exact.shop.rich.problem import RichProblem
+from cobotshop.exact.shop.schedule import Figures, Schedule, from_plan, to_plan
+from cobotshop.exact.solving import OutOfTime, SolverRun
+from memetic.outcome import Outcome
+from shopfloor.errors import InputError
+from shopfloor.objective import Objective
+from shopfloor.shop.plan import Plan
+from shopfloor.shop.rules import Rule, rules_in_use
+from shopfloor.shop.shop import Shop
+
+PLAIN_MODEL_RULES = frozenset({Rule.TARDINESS, Rule.PROMISES})
+
+
+class Run(SolverRun):
+    def search(self, shop: Shop, objective: Objective, cobots: int, start: Plan | None) -> Outcome:
+        plain = rules_in_use(shop, objective) <= PLAIN_MODEL_RULES
+        self._problem = problem = (Problem if plain else RichProblem)(shop, objective, cobots, start)
+        best = self._first_schedule(start)
+        if best.lots:
+            self.record(*self._value_and_loss(best.figures(problem)))
+        bound = problem.makespan_weight * problem.makespan_bound + problem.least_cost_loss
+        if not best.lots or best.loss(problem) > bound:
+            with suppress(OutOfTime):
+                best, solver_bound = self._solve(best)
+                bound = max(bound, solver_bound) if problem.complete else bound
+        if not best.lots:
+            return self.outcome([], optimal=False)
+        loss = best.loss(problem)
+        self.record_last(*self._value_and_loss(best.figures(problem)))
+        makespan_bound = problem.makespan_bound
+        if problem.makespan_weight and problem.time_weight == problem.makespan_weight and not any(problem.load_weight):
+            makespan_bound = math.ceil(bound / problem.makespan_weight)
+        return self.outcome([to_plan(problem, best, makespan_bound)], optimal=loss <= bound)
+
+    def figures_found(self) -> tuple[float, Fraction]:
+        return self._value_and_loss(self._model.figures(self.value))
+
+    def _first_schedule(self, start: Plan | None) -> Schedule:
+        """A canonical schedule. It has no lots where the greedy ones fitted no calendar."""
+        problem = self._problem
+        if isinstance(problem, RichProblem):
+            first = from_plan(problem, start) if start else greedy(problem, self.must_stop, RichFloor)
+            return rich_schedule.canonical(problem, first)
+        return canonical(problem, from_plan(problem, start) if start else greedy(problem, self.must_stop))
+
+    def _solve(self, hint: Schedule) -> tuple[Schedule, Fraction]:
+        """The best schedule known afterwards, and the solver's bound on the loss."""
+        problem, solver = self._problem, self.solver
+        self.checkpoint()
+        try:
+            model = (RichModel if isinstance(problem, RichProblem) else ShopModel)(problem, hint, self.checkpoint)
+        except TooManyLiterals as reason:
+            warnings.warn(str(reason), stacklevel=1)
+            return hint, Fraction()
+        self._model = model
+        status = self.run_solver(model.model, options=len(problem.table.option_task))
+        if status == cp_model.MODEL_INVALID:
+            raise too_large()
+        if status == cp_model.INFEASIBLE and not hint.lots and problem.complete:
+            cause = "the shop has no plan: however the lots are cut and ordered, one fits into no shift"
+            raise InputError(cause, "Make long tasks pausable, let them split, or lengthen the shifts", place="shifts")
+        if status == cp_model.INFEASIBLE and hint.lots:
+            raise RuntimeError("CP-SAT found no plan in a model that holds one; please report this shop")
+        if status in (cp_model.UNKNOWN, cp_model.INFEASIBLE):
+            return hint, Fraction()
+        best = min(model.read(solver), hint, key=lambda schedule: (not schedule.lots, schedule.loss(problem)))
+        return best, self.proven_bound() / model.scaling.factor
+
+    def _value_and_loss(self, figures: Figures) -> tuple[float, Fraction]:
+        return figures.value(self._problem), figures.loss(self._problem)

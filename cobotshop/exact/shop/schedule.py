@@ -1,0 +1,170 @@
+"""Plans in the table's numbers: read from a Plan, shifted left, and written as a Plan."""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import count, filterfalse
+from typing import NamedTuple
+
+from cobotshop.exact.shop.problem import Problem
+from shopfloor.shop.plan import Lot, Plan
+
+ANY_SLOT = -1
+
+
+class Booking(NamedTuple):
+    """A lot, by task and workstation number."""
+
+    task: int
+    station: int
+    slot: int
+    pieces: int
+    start: int
+    end: int
+    rest: int = 0  # the downtime between start and end
+
+    @property
+    def work(self) -> int:
+        return self.end - self.start - self.rest
+
+
+class Figures(NamedTuple):
+    """What a plan is judged by, in the shop's time unit."""
+
+    makespan: int
+    loads: list[int]  # each workstation's working time
+    delays: list[int]  # the time past each of the problem's deadlines
+
+    def loss(self, problem: Problem) -> Fraction:
+        lateness = weigh([deadline.weight for deadline in problem.deadlines], self.delays)
+        return problem.makespan_weight * self.makespan + weigh(problem.load_weight, self.loads) + lateness
+
+    def cost(self, problem: Problem) -> float:
+        return float(weigh(problem.cost_factor, self.loads))
+
+    def tardiness(self, problem: Problem) -> float:
+        return float(weigh([deadline.tardiness for deadline in problem.deadlines], self.delays))
+
+    def shift(self, problem: Problem) -> int:
+        return sum(deadline.shift * delay for deadline, delay in zip(problem.deadlines, self.delays, strict=True))
+
+    def value(self, problem: Problem) -> float:
+        return problem.objective.value(self.makespan, self.cost(problem), self.tardiness(problem))
+
+
+@dataclass(frozen=True)
+class Schedule:
+    cobots: frozenset[int]  # fixed ones too
+    lots: list[Booking]
+
+    @property
+    def makespan(self) -> int:
+        return max((lot.end for lot in self.lots), default=0)
+
+    def loads(self, problem: Problem) -> list[int]:
+        """Each workstation's working time."""
+        loads = [0] * len(problem.slots)
+        for lot in self.lots:
+            loads[lot.station] += lot.work
+        return loads
+
+    def ends(self, problem: Problem) -> list[int]:
+        """Each task's last end."""
+        ends = [0] * len(problem.amount)
+        for lot in self.lots:
+            ends[lot.task] = max(ends[lot.task], lot.end)
+        return ends
+
+    def figures(self, problem: Problem) -> Figures:
+        ends = self.ends(problem) if problem.deadlines else []
+        delays = [max(0, *(ends[task] - deadline.time for task in deadline.tasks)) for deadline in problem.deadlines]
+        return Figures(self.makespan, self.loads(problem), delays)
+
+    def loss(self, problem: Problem) -> Fraction:
+        return self.figures(problem).loss(problem)
+
+    def by_task(self) -> dict[int, list[Booking]]:
+        lots = defaultdict(list)
+        for lot in self.lots:
+            lots[lot.task].append(lot)
+        return lots
+
+
+def weigh(weights: list[Fraction], loads: list[int]) -> Fraction:
+    return sum((weight * load for weight, load in zip(weights, loads, strict=True) if weight), Fraction())
+
+
+def even_lots(amount: int, lots: int) -> list[int]:
+    """The pieces of so many lots that are as equal as can be, largest first."""
+    pieces, larger = divmod(amount, lots)
+    return [pieces + 1] * larger + [pieces] * (lots - larger)
+
+
+def shift_left(problem: Problem, cobots: frozenset[int], lots: Iterable[Booking]) -> Schedule:
+    """Start every lot as early as its slot's sequence allows. The given times only set that sequence."""
+    rank = problem.table.topological.argsort().tolist()
+    free = [[0] * slots for slots in problem.slots]
+    ends = [0] * len(rank)
+    shifted = []
+    for task, station, slot, pieces, *_ in sorted(lots, key=lambda lot: (lot.start, lot.end, rank[lot.task])):
+        start = max([problem.release[task], *(ends[other] for other in problem.preds[task])])
+        time = problem.ways[task][station].time(pieces, station in cobots)
+        if slots := free[station]:
+            slot = slots.index(min(slots)) if slot == ANY_SLOT else slot
+            start = max(start, slots[slot])
+            slots[slot] = start + time
+        ends[task] = max(ends[task], start + time)
+        shifted.append(Booking(task, station, slot, pieces, start, start + time))
+    return Schedule(cobots, shifted)
+
+
+def from_plan(problem: Problem, plan: Plan) -> Schedule:
+    table = problem.table
+    task = {key: number for number, key in enumerate(zip(table.order_ids, table.task_ids, strict=True))}
+    station = {name: number for number, name in enumerate(table.workstation_ids)}
+    lots = [Booking(task[lot.order, lot.task], station[lot.workstation], *map(int, lot[3:])) for lot in plan.lots]
+    return Schedule(frozenset(station[name] for name in plan.cobots), lots)
+
+
+def to_plan(problem: Problem, schedule: Schedule, makespan_bound: int) -> Plan:
+    table = problem.table
+    figures = schedule.figures(problem)
+    return Plan(
+        cobots=tuple(table.workstation_ids[station] for station in sorted(schedule.cobots)),
+        lots=tuple(
+            Lot(table.order_ids[lot.task], table.task_ids[lot.task], table.workstation_ids[lot.station], *lot[2:6])
+            for lot in _number_unlimited_slots(problem, schedule.lots)
+        ),
+        objective=problem.objective,
+        value=figures.value(problem),
+        makespan=schedule.makespan,
+        cost=figures.cost(problem),
+        tardiness=figures.tardiness(problem),
+        shift=figures.shift(problem),
+        makespan_bound=makespan_bound,
+    )
+
+
+def _number_unlimited_slots(problem: Problem, lots: list[Booking]) -> Iterable[Booking]:
+    """The lots by start. Where an unlimited workstation's slots make no difference, each lot gets one that is free."""
+    in_use: dict[int, list[tuple[int, int]]] = defaultdict(list)
+    for (station, slot), (free, _) in problem.table.openings.items():
+        heapq.heappush(in_use[station], (free, slot))
+    unused = {
+        station: filterfalse({slot for _, slot in in_use[station]}.__contains__, count())
+        for station, slots in enumerate(problem.slots)
+        if not slots and not problem.is_sequenced(station)
+    }
+    lots = sorted(lots, key=lambda lot: (lot.start, lot.end))
+    last_start = {(lot.task, lot.station): lot.start for lot in lots}
+    for lot in lots:
+        if lot.station not in unused:
+            yield lot
+            continue
+        busy = in_use[lot.station]
+        slot = heapq.heappop(busy)[1] if busy and busy[0][0] <= lot.start else next(unused[lot.station])
+        # The slot stays taken until all of the task's lots have theirs.
+        heapq.heappush(busy, (max(lot.end, last_start[lot.task, lot.station] + 1), slot))
+        yield lot._replace(slot=slot)

@@ -1,0 +1,107 @@
+"""The model's variables. Each is made together with its value in the hint, so that the hint is always complete."""
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from ortools.sat.python.cp_model import CpModel, IntervalVar, IntVar
+
+from cobotshop.exact.shop.problem import Problem, Way
+from cobotshop.exact.shop.schedule import Booking, Schedule
+
+Term = Any  # a whole number, a literal or a linear expression
+
+
+class TaskVars(NamedTuple):
+    """All of a task's lots lie between its start and end."""
+
+    start: IntVar
+    span: Term
+    end: IntVar
+
+
+class LotVars(NamedTuple):
+    """The lot that a task may have in one named slot."""
+
+    slot: int
+    pieces: IntVar
+    start: IntVar
+    end: IntVar
+    interval: IntervalVar
+
+
+@dataclass
+class Choice:
+    """One way to do a task. `modes` maps 0 and 1 to the literals of its being chosen without and with a cobot."""
+
+    way: Way
+    chosen: Term
+    modes: dict[int, Term]
+    hinted: list[Booking]  # empty where the hint goes another way
+    work: Term = 0
+    count: Term = 1  # of even lots that start together, unless `lots` names the slots
+    lots: list[LotVars] = field(default_factory=list)
+    intervals: list[IntervalVar] = field(default_factory=list)
+
+
+class Variables:
+    """Cobots, task times and choices of workstation, for plans that end by `horizon`."""
+
+    def __init__(self, model: CpModel, problem: Problem, hint: Schedule, horizon: int) -> None:
+        self.model, self.problem, self.hint, self.horizon = model, problem, hint, horizon
+        self.cobot = {station: self.flag(station in hint.cobots) for station in problem.places if problem.cobots}
+        self.makespan = self.number(problem.makespan_bound, horizon, hint.makespan)
+        self.tasks: list[TaskVars] = []
+        self.choices: list[list[Choice]] = []
+        self.choices_at: list[list[Choice]] = [[] for _ in problem.slots]
+
+    def number(self, least: int, most: int, hint: int) -> IntVar:
+        variable = self.model.new_int_var(least, most, "")
+        self.model.add_hint(variable, hint)
+        return variable
+
+    def flag(self, hint: bool) -> IntVar:
+        variable = self.model.new_bool_var("")
+        self.model.add_hint(variable, hint)
+        return variable
+
+    def states(self, station: int) -> dict[int, Term]:
+        """Each cobot state that the workstation can have, with its literal."""
+        if station in self.cobot:
+            return {0: ~self.cobot[station], 1: self.cobot[station]}
+        return {int(station in self.problem.fixed): True}
+
+    def by_cobot(self, station: int, without: int, with_cobot: int) -> Term:
+        """One of two numbers, as an affine expression that an interval can take for its size."""
+        if station in self.cobot and without != with_cobot:
+            return without + (with_cobot - without) * self.cobot[station]
+        return with_cobot if station in self.problem.fixed else without
+
+    def add_task(self, task: int, hinted: list[Booking]) -> None:
+        problem = self.problem
+        ways = list(problem.ways[task].values())
+        first, last, shortest = problem.heads[task], self.horizon - problem.tails[task], problem.shortest[task]
+        start, end = min(lot.start for lot in hinted), max(lot.end for lot in hinted)
+        amount = problem.amount[task]
+        if any(way.most_lots > 1 for way in ways):
+            span: Term = self.number(shortest, last - first, end - start)
+        elif len(ways) == 1:
+            span = self.by_cobot(ways[0].station, ways[0].time(amount, 0), ways[0].time(amount, 1))
+        else:
+            times = [way.time(amount, state) for way in ways for state in self.states(way.station)]
+            span = self.number(min(times), max(times), end - start)
+        self.tasks.append(
+            TaskVars(self.number(first, last - shortest, start), span, self.number(first + shortest, last, end))
+        )
+        self.choices.append([self._choice(way, hinted, alone=len(ways) == 1) for way in ways])
+
+    def _choice(self, way: Way, hinted: list[Booking], *, alone: bool) -> Choice:
+        hinted = hinted if hinted[0].station == way.station else []
+        chosen = True if alone else self.flag(bool(hinted))
+        modes = self.states(way.station)
+        if not alone and len(modes) == 1:
+            modes = dict.fromkeys(modes, chosen)
+        elif not alone:
+            modes = {state: self.flag(bool(hinted) and state == (way.station in self.hint.cobots)) for state in modes}
+        choice = Choice(way, chosen, modes, hinted)
+        self.choices_at[way.station].append(choice)
+        return choice

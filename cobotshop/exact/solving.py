@@ -1,0 +1,105 @@
+"""What every CP-SAT run has, whatever its model: the clock, the solver, the new best plans and the outcome."""
+
+import threading
+import time
+from fractions import Fraction
+
+from ortools.sat.python import cp_model
+
+from cobotshop.exact import settings
+from memetic.budget import Budget
+from memetic.outcome import Outcome, P, Status, StopReason
+
+
+class OutOfTime(Exception):
+    pass
+
+
+class SolverRun(cp_model.CpSolverSolutionCallback):
+    """The clock starts when it is made. The search takes a thread of its own; another may call `status` and `stop`.
+
+    A kind of problem adds a method that searches, for `experiments.exact.watching.watched`, and `figures_found`.
+    """
+
+    def __init__(self, budget: Budget, seed: int, threads: int) -> None:
+        super().__init__()
+        self._began = time.perf_counter()
+        self._budget, self._seed, self._threads = budget, seed, threads
+        self.solver = cp_model.CpSolver()
+        self._interrupted = threading.Event()
+        self._found: list[tuple[float, float, Fraction | int]] = []  # seconds, value and loss of each new best plan
+        self._iterations = 0
+
+    def figures_found(self) -> tuple[float, Fraction | int]:
+        """The objective value and the loss of the solution that the solver is calling back with."""
+        raise NotImplementedError
+
+    def status(self) -> Status:
+        seconds = self._seconds()
+        return Status(
+            seconds, self._budget.spent(seconds, self._iterations), self._found[-1][1] if self._found else None
+        )
+
+    def stop(self) -> None:
+        self._interrupted.set()
+        self.solver.stop_search()
+
+    def run_solver(self, model: cp_model.CpModel, *, options: int = 0) -> cp_model.CpSolverStatus:
+        """Spends what is left of the budget. Without `options` (see `configure`) the solver keeps its defaults."""
+        settings.configure(
+            self.solver, seed=self._seed, threads=self._threads, iterations=self._budget.iterations, options=options
+        )
+        self.checkpoint()
+        if self._budget.seconds is not None:
+            self.solver.parameters.max_time_in_seconds = max(0.0, self._budget.seconds - self._seconds())
+        status = self.solver.solve(model, self)
+        self._count_iterations(self.solver.deterministic_time)
+        return status
+
+    def proven_bound(self) -> int:
+        """On the model's objective. The float `best_objective_bound` can be a hair off the whole number."""
+        return self.solver.response_proto.inner_objective_lower_bound
+
+    def on_solution_callback(self) -> None:
+        self._count_iterations(self.deterministic_time)
+        self.record(*self.figures_found())
+
+    def record(self, value: float, loss: Fraction | int) -> None:
+        if not self._found or loss < self._found[-1][2]:
+            self._found.append((self._seconds(), value, loss))
+
+    def record_last(self, value: float, loss: Fraction | int) -> None:
+        # Where weights were rounded, the solver may have passed through a plan that is a hair better than its last.
+        self._found = [entry for entry in self._found if entry[2] >= loss]
+        self.record(value, loss)
+
+    def must_stop(self) -> bool:
+        return self._interrupted.is_set() or (
+            self._budget.seconds is not None and self._seconds() >= self._budget.seconds
+        )
+
+    def checkpoint(self) -> None:
+        if self.must_stop():
+            raise OutOfTime
+
+    def outcome(self, elite: list[P], *, optimal: bool) -> Outcome[P]:
+        return Outcome(
+            elite=elite,
+            progress=[(seconds, value) for seconds, value, _ in self._found],
+            seconds=self._seconds(),
+            mining_seconds=0.0,
+            iterations=self._iterations,
+            moves=0,
+            stopped_by="bound" if optimal else self._limit_reached(),
+        )
+
+    def _count_iterations(self, deterministic_seconds: float) -> None:
+        self._iterations = round(deterministic_seconds / settings.DETERMINISTIC_SECONDS_PER_ITERATION)
+
+    def _seconds(self) -> float:
+        return time.perf_counter() - self._began
+
+    def _limit_reached(self) -> StopReason:
+        if self._interrupted.is_set():
+            return "interrupt"
+        return "time" if self._budget.iterations is None or self.must_stop() else "iterations"

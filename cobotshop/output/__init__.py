@@ -1,0 +1,1 @@
+"""Words, figures, files and reports. Nothing here computes a plan."""

@@ -1,0 +1,108 @@
+"""Which workstations hold the shop up, before and after the cobots."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from cobotshop.output.figures.arguments import require_cell_plan, require_plan_of
+from cobotshop.output.figures.evidence import evidence_in, evidence_of
+from cobotshop.output.figures.page import BLUE, GREY, WIDTH, Page, number_axis, styled
+from cobotshop.output.figures.rows import Rows, add_bars
+from cobotshop.output.wording import duration
+from eventlogs.cells import cell_log, resources
+from shopfloor.cell.cell import Cell
+from shopfloor.cell.plan import CellPlan
+from shopfloor.shop.plan import Plan
+from shopfloor.shop.shop import Shop
+
+if TYPE_CHECKING:
+    from mining.bottlenecks import Bottleneck
+    from mining.knowledge import Knowledge
+
+_MOST_ROWS = 12
+_GAP = 0.35
+_COLOURS = (GREY, BLUE)
+_SHARES = ("utilisation", "critical_share")
+_NOTE = "Critical: a lot runs here whose delay would delay the whole plan. Waiting: summed over all orders."
+_CELL_NOTE = "Critical: on the critical chain. Waiting: of all parts for this robot, at the input or on a buffer."
+
+_Measure = tuple[str, float, str]
+"""A bottleneck's field, the factor that turns it into the unit shown, and the axis's label."""
+
+
+def bottlenecks(shop: Shop | Cell, plan: Plan | CellPlan, *, before: Plan | CellPlan | None = None) -> Figure:
+    """The evidence against each workstation, worst first. `before` is a plan to compare with, such as one without
+    cobots; a workstation then ranks by the worse of its two scores. A cell's robots and buffers are ranked too."""
+    plans = [plan] if before is None else [before, plan]
+    if isinstance(shop, Cell):
+        evidence = [evidence_in(cell_log(shop, [require_cell_plan(each)])) for each in plans]
+        names, noun, note = list(resources(shop)), "resource", _CELL_NOTE
+    else:
+        evidence = [evidence_of(shop, require_plan_of(shop, each)) for each in plans]
+        names, noun, note = [workstation.id for workstation in shop.workstations], "workstation", _NOTE
+    ranked = sorted(names, key=lambda name: -max((each[name].score for each in evidence if name in each), default=-1))
+    measures: list[_Measure] = [
+        ("utilisation", 100, "busy (% of time)"),
+        ("critical_share", 100, "critical (% of time)"),
+        ("total_waiting", 1 / shop.seconds_per_unit, f"waiting ({shop.time_unit})"),
+    ]
+
+    with styled():
+        rows = Rows(ranked, plan.cobots, most=_MOST_ROWS, ranking="worst", noun=noun)
+        key = rows.key()
+        if before is not None:
+            key[:0] = [
+                (Patch(color=colour), f"{when}: makespan {duration(shop, each.makespan)}")
+                for colour, when, each in zip(_COLOURS, ("before", "after"), plans, strict=True)
+            ]
+        height = (0.14 + 0.08 * len(plans)) * max(len(rows.names), 3)
+        page = Page("Bottlenecks, worst first", height, note=f"{note} {rows.note}", key=key)
+        _add_panels(page, rows, height, evidence, measures)
+    return page.figure
+
+
+def log_bottlenecks(knowledge: Knowledge) -> Figure:
+    """The evidence in a factory's log, worst first. Only what the log can measure is drawn."""
+    evidence = {found.workstation: found for found in knowledge.bottlenecks}
+
+    def time(measure: str, name: str) -> _Measure:
+        longest = max(getattr(found, measure) for found in knowledge.bottlenecks[:_MOST_ROWS])
+        unit, seconds = ("h", 3600) if longest >= 7200 else ("min", 60) if longest >= 120 else ("s", 1)
+        return measure, 1 / seconds, f"{name} ({unit})"
+
+    if knowledge.timed:
+        title, busy = "Bottlenecks, worst first", ("utilisation", 100.0, "busy (% of time)")
+        measures = [busy, time("total_waiting", "waiting in all"), time("active_period", "unbroken work")]
+    else:
+        title = "Time since the previous event, waiting and work together"
+        measures = [time("total_waiting", "in all"), time("waiting", "mean")]
+    with styled():
+        cobots = [name for name, found in evidence.items() if found.cobot]
+        rows = Rows(list(evidence), cobots, most=_MOST_ROWS, ranking="worst", noun=knowledge.activity)
+        height = 0.22 * max(len(rows.names), 3)
+        page = Page(title, height, note=rows.note, key=rows.key())
+        _add_panels(page, rows, height, [evidence], measures)
+    return page.figure
+
+
+def _add_panels(
+    page: Page, rows: Rows, height: float, evidence: list[dict[str, Bottleneck]], measures: list[_Measure]
+) -> None:
+    """A panel for each measure, and in it a bar for each row and each set of evidence."""
+    thickness = 0.72 / len(evidence)
+    width = (WIDTH - rows.left) / len(measures) - _GAP
+    for column, (measure, scale, axis_label) in enumerate(measures):
+        axes = page.panel(left=rows.left + column * (width + _GAP), width=width, height=height)
+        rows.arrange(axes, named=column == 0)
+        values = scale * np.array(
+            [[getattr(found[name], measure) if name in found else 0.0 for name in rows.names] for found in evidence]
+        )
+        for index, colour in enumerate(_COLOURS[-len(evidence) :]):
+            middle = np.arange(len(rows.names)) + thickness * (index - (len(evidence) - 1) / 2)
+            add_bars(axes, 0, values[index], middle, thickness, facecolor=colour)
+        axes.set_xlim(0, 100 if measure in _SHARES else 1.03 * values.max() or 1)
+        number_axis(axes.xaxis, axis_label, ticks=2 if values.max() > 1e5 else 3)

@@ -1,0 +1,119 @@
+"""What runs where and when."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from cobotshop.output.figures.arguments import require, require_cell_plan, require_plan_of
+from cobotshop.output.figures.cell_gantt import cell_gantt
+from cobotshop.output.figures.downtime import Span, downtime_of, pauses
+from cobotshop.output.figures.names import label, widest
+from cobotshop.output.figures.page import INK, Page, number_axis, styled
+from cobotshop.output.figures.rows import Rows, add_bars
+from cobotshop.output.wording import duration_with_hours
+from eventlogs import columns
+from eventlogs.plans import plans_to_log
+from mining.critical import critical_lots
+from mining.events import encode
+from shopfloor.cell.cell import Cell
+from shopfloor.cell.plan import CellPlan
+from shopfloor.errors import InputError
+from shopfloor.shop.plan import Plan
+from shopfloor.shop.shop import Shop
+from shopfloor.wording import show, suggest
+
+_MOST_ROWS = 60
+_MOST_LABELS = 150
+_LABEL_SIZE = 6.5
+_STRIPE = "#f5f6f8"
+_DOWN, _LATE = "#d3d7dc", "#b0008e"
+_PALE, _DARK = "#9cc5e6", "#a63d00"  # apart in lightness too, for print in grey
+
+
+def gantt(shop: Shop | Cell, plan: Plan | CellPlan, *, order: str | None = None) -> Figure:
+    """A bar for each lot. The critical path stands out, or the lots of `order` if one is given.
+
+    For a cell: a bar for each move and each stay, and `order` names a job.
+    """
+    if isinstance(shop, Cell):
+        return cell_gantt(shop, require_cell_plan(plan), order)
+    plan = require_plan_of(shop, plan)
+    log = plans_to_log(shop, [plan])
+    marked, meaning = _marked_lots(log, order)
+    work = (log[columns.PLAN_END] - log[columns.PLAN_START]).groupby(log[columns.WORKSTATION]).sum().to_dict()
+    followed = set(log[columns.WORKSTATION][marked])
+    place = {workstation.id: number for number, workstation in enumerate(shop.workstations)}
+    ranked = sorted(place, key=lambda name: (name not in followed, -work.get(name, 0)))
+
+    with styled():
+        rows = Rows(ranked, plan.cobots, most=_MOST_ROWS, ranking="with dark lots or most work")
+        rows.names.sort(key=place.__getitem__)
+        height = len(rows.names) * float(np.clip(5.5 / len(rows.names), 0.15, 0.4))
+        key = [(Patch(color=_DARK), meaning), (Patch(color=_PALE), "other lots"), *rows.key()]
+        downtime = downtime_of(shop, plan.makespan)
+        down = [downtime[place[name]] for name in rows.names]
+        if any(down):
+            key.append((Patch(color=_DOWN), "downtime"))
+        if columns.LATE in log and log[columns.LATE].any():
+            key.append((Patch(color=_LATE), "stripe: late order"))
+        page = Page(f"The plan: makespan {duration_with_hours(shop, plan.makespan)}", height, note=rows.note, key=key)
+        axes = page.panel(left=rows.left, height=height)
+        rows.arrange(axes)
+        axes.set_xlim(0, max(plan.makespan, 1))
+        add_bars(axes, *axes.get_xlim(), np.arange(0, len(rows.names), 2), 1, facecolor=_STRIPE, zorder=0)
+        if shaded := [(*span, row) for row, spans in enumerate(down) for span in spans]:
+            since, to, row = np.transpose(shaded)
+            add_bars(axes, since, to, row, 1, facecolor=_DOWN, zorder=0.6)
+        number_axis(axes.xaxis, f"time ({shop.time_unit})", whole=True)
+        lots = log.assign(marked=marked, row=pd.Index(rows.names).get_indexer(log[columns.WORKSTATION]))
+        _draw_lots(axes, lots[lots["row"] >= 0], columns.ORDER if order is None else columns.TASK, down)
+    return page.figure
+
+
+def _marked_lots(log: pd.DataFrame, order: str | None) -> tuple[np.ndarray, str]:
+    if order is None:
+        events = encode(log)
+        return np.isin(np.arange(len(log)), events.row[critical_lots(events)]), "on the critical path"
+    require(order, str, "Give order as the id of an order.")
+    marked = (log[columns.ORDER] == order).to_numpy()
+    if not marked.any():
+        raise InputError(f"unknown order {show(order)}", suggest(order, log[columns.ORDER].unique()))
+    return marked, f"order {label(order)}"
+
+
+def _draw_lots(axes: Axes, lots: pd.DataFrame, named_by: str, downtime: Sequence[Sequence[Span]]) -> None:
+    """The slots that a workstation uses share its row. `downtime` is by row."""
+    start, end, marked = (lots[name].to_numpy() for name in (columns.PLAN_START, columns.PLAN_END, "marked"))
+    lane = lots.groupby("row")[columns.SLOT].rank(method="dense")
+    thickness = 0.8 / lane.groupby(lots["row"]).transform("max").to_numpy()
+    middle = lots["row"].to_numpy() - 0.4 + thickness * (lane.to_numpy() - 0.5)
+    across, down = np.abs(np.diff(axes.transData.transform([(0, 0), (1, 1)]), axis=0)[0]) * 72 / axes.figure.dpi
+    length = (end - start) * across  # points
+    for chosen, colour in ((~marked, _PALE), (marked, _DARK)):
+        # A white rim parts neighbours, but would wipe out a thin bar.
+        rim = np.clip(np.minimum(length, thickness * down)[chosen] / 8, 0, 0.6).round(1)
+        bars = start[chosen], end[chosen], middle[chosen], thickness[chosen]
+        add_bars(axes, *bars, facecolor=colour, edgecolor="white", linewidth=rim)
+    if columns.LATE in lots and (late := lots[columns.LATE].to_numpy() > 0).any():
+        add_bars(axes, start[late], end[late], (middle + 0.4 * thickness)[late], thickness[late] / 5, facecolor=_LATE)
+    spans = enumerate(zip(lots["row"].tolist(), start.tolist(), end.tolist(), strict=True))
+    rests = [(*pause, lot) for lot, (row, *span) in spans for pause in pauses(downtime[row], *span)]
+    unbroken = np.ones(len(lots), bool)
+    if rests:
+        # A paused lot thins to a thread.
+        since, to, lot = np.transpose(rests)
+        add_bars(axes, since, to, middle[lot], thickness[lot], facecolor=_DOWN)
+        add_bars(axes, since, to, middle[lot], thickness[lot] / 6, facecolor=np.where(marked[lot], _DARK, _PALE))
+        unbroken[lot] = False
+
+    roomy = unbroken & (length > 10) & (thickness * down > _LABEL_SIZE + 1) & (marked | (named_by == columns.ORDER))
+    if roomy.sum() <= _MOST_LABELS:
+        for index in np.flatnonzero(roomy):
+            text = label(lots[named_by].iloc[index])
+            if 72 * widest([text], _LABEL_SIZE) + 2 < length[index]:
+                centre, colour = (start[index] + end[index]) / 2, "white" if marked[index] else INK
+                axes.text(centre, middle[index], text, ha="center", va="center", size=_LABEL_SIZE, color=colour)

@@ -1,0 +1,74 @@
+"""What each further cobot buys."""
+
+from collections.abc import Sequence
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
+
+from cobotshop.output.figures.arguments import require
+from cobotshop.output.figures.names import TIMES, direction, value_label
+from cobotshop.output.figures.page import BLUE, GREEN, VERMILION, Page, number_axis, styled
+from cobotshop.output.wording import counted, figure
+from cobotshop.planning.sweeps import Sweep
+
+_LEFT, _TOP_HEIGHT, _BAR_HEIGHT, _GAP = 1.15, 2.1, 1.15, 0.45
+_MOST_LABELS = 9
+
+
+def sweep(sweep: Sweep) -> Figure:
+    """The objective for each cobot count, the gain of each step, and with a price what is left of the gain."""
+    require(sweep, Sweep, "Pass what cobotshop.sweep returned.")
+    steps, objective = sweep.steps, sweep.results[0].plan.objective
+    counts, values = [step.cobots for step in steps], [step.objective for step in steps]
+    panels = [
+        ("Gain over the count before", "gain", {step.cobots: step.gain for step in steps}),
+        (
+            "Gain over the first count, less the price",
+            "net gain",
+            {step.cobots: step.net_gain for step in steps},
+        ),
+    ]
+    bars = [
+        (title, name, {count: gain for count, gain in gains.items() if gain is not None})
+        for title, name, gains in panels
+        if len(steps) > 1 and gains[counts[-1]] is not None
+    ]
+    with styled():
+        key, note = [], direction(objective)
+        if best := sweep.best:
+            mark = Line2D([best.cobots], [best.objective], marker="D", markersize=9, color=VERMILION, ls="", zorder=3)
+            key.append((mark, f"pays best: {counted(best.cobots, 'cobot')}"))
+            note += f" {sweep.price_note}"
+        page = Page("What each cobot buys", _TOP_HEIGHT + len(bars) * (_GAP + _BAR_HEIGHT), note=note, key=key)
+        axes = page.panel(left=_LEFT, height=_TOP_HEIGHT)
+        axes.plot(counts, values, marker="o", color=BLUE)
+        if best:
+            axes.add_line(mark)
+        _show_values(axes, counts, values)
+        number_axis(
+            axes.yaxis, value_label(objective, sweep.shop.time_unit), whole=objective.name in ("makespan", "cycle_time")
+        )
+        for row, (title, name, gains) in enumerate(bars):
+            down = _TOP_HEIGHT + _GAP + row * (_GAP + _BAR_HEIGHT)
+            axes = page.panel(left=_LEFT, height=_BAR_HEIGHT, down=down)
+            axes.text(0, 1.06, title, transform=axes.transAxes, size=9.5)
+            heights = list(gains.values())
+            axes.bar(list(gains), heights, width=0.55, color=[GREEN if gain >= 0 else VERMILION for gain in heights])
+            _show_values(axes, list(gains), heights)
+            unit = f" ({sweep.shop.time_unit})" if objective.name in TIMES else ""
+            number_axis(axes.yaxis, name + unit, ticks=3)
+        for panel in page.figure.axes:
+            panel.set_xlim(counts[0] - 0.6, counts[-1] + 0.6)
+            panel.set_xticks([])
+        number_axis(axes.xaxis, "cobots", ticks=14, whole=True)
+        axes.xaxis.grid(False)
+    return page.figure
+
+
+def _show_values(axes: Axes, counts: Sequence[int], values: Sequence[float]) -> None:
+    axes.margins(y=0.24)
+    if len(counts) <= _MOST_LABELS:
+        for count, value in zip(counts, values, strict=True):
+            shift = (0, 8 if value >= 0 else -12)
+            axes.annotate(figure(value), (count, value), shift, textcoords="offset points", ha="center", size=8)

@@ -1,0 +1,80 @@
+"""What a mined log shows, in the words that the terminal and the report share."""
+
+from __future__ import annotations
+
+import shlex
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from cobotshop.output.wording import counted, listed
+
+if TYPE_CHECKING:
+    from mining.bottlenecks import Bottleneck
+    from mining.knowledge import Knowledge
+
+NO_DURATIONS = (
+    "The log does not say how long any work took, so how busy anything is, and how long orders wait, cannot be known. "
+    "The ranking goes by the time since each order's previous event: waiting and work together."
+)
+_SLACK = 0.2
+"""Below this utilisation, even one shift on five days leaves time to spare."""
+NO_SHOP = "To plan cobots, export the log again with a start and an end for each event."
+
+
+def log_size(knowledge: Knowledge) -> str:
+    sizes = {"case": knowledge.cases, "event": knowledge.events, knowledge.activity: len(knowledge.bottlenecks)}
+    return ", ".join(counted(count, noun) for noun, count in sizes.items())
+
+
+def worst(knowledge: Knowledge, most: int) -> list[Bottleneck]:
+    """The first of the ranking, without those against which there is no evidence at all."""
+    return [found for found in knowledge.bottlenecks[:most] if found.score > 0]
+
+
+def verdict(knowledge: Knowledge, most: int) -> str:
+    names = [found.workstation for found in worst(knowledge, most)]
+    if not names:
+        return f"Nothing in this log singles out a {knowledge.activity}: no time passes between an order's events."
+    if not knowledge.timed:
+        return f"This log cannot prove a bottleneck. Most time passes before the events of {listed(names)}."
+    if max(found.utilisation for found in knowledge.bottlenecks) < _SLACK:
+        return (
+            f"No {knowledge.activity} is busy even {_SLACK:.0%} of the time. Nearest to a bottleneck: {listed(names)}."
+        )
+    return f"{listed(names)} {'holds' if len(names) == 1 else 'hold'} the factory up most."
+
+
+def span(seconds: float) -> str:
+    from mining.pictures.text import time_format
+
+    return time_format(float("inf"))(seconds)
+
+
+def share(part: float) -> str:
+    from mining.pictures.text import percent
+
+    return percent(part, 1)
+
+
+def busy(found: Bottleneck) -> str:
+    """A workstation whose events all lack a duration is not idle: the log does not say."""
+    return f"{share(found.utilisation)} busy" if found.utilisation else "load not measured"
+
+
+def unmined(knowledge: Knowledge) -> list[str]:
+    if not knowledge.events_left_out:
+        return []
+    return [f"Not mined: {counted(knowledge.events_left_out, 'event')} without a {knowledge.activity}."]
+
+
+def leads_to_a_shop(knowledge: Knowledge) -> bool:
+    """Not so a cell's log, whose activities are robots and buffers too."""
+    return knowledge.activity != "resource"
+
+
+def next_commands(log_arguments: Sequence[str]) -> list[str]:
+    """`log_arguments` are the log's name and the options that it was read with."""
+    return [
+        shlex.join(["cobotshop", "from-log", *log_arguments, "--out", "shop.json"]),
+        "cobotshop sweep shop.json",
+    ]

@@ -1,0 +1,70 @@
+"""The folder that results go to."""
+
+import os
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from datetime import datetime
+from itertools import count
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from cobotshop.output.wording import listed
+from shopfloor.errors import InputError
+
+RUNS = Path("runs")
+_CURE = "Choose another output folder."
+
+
+def require_writable(folder: Path, names: Sequence[str], *, inputs: Sequence[Path]) -> None:
+    """Raise InputError unless the files `names` can go into `folder` and none is an input. Leaves nothing behind."""
+    with _explained(folder):
+        real = Path(os.path.realpath(folder))
+        existing = next(path for path in (real, *real.parents) if path.exists())
+        if not existing.is_dir():
+            raise InputError(f"{existing} is a file, not a folder", _CURE, file=str(folder))
+        # A rehearsal, because permission bits say nothing of read-only mounts, quotas or names that are too long.
+        with TemporaryDirectory(dir=existing, prefix=".cobotshop-") as rehearsal:
+            (Path(rehearsal) / real.relative_to(existing)).mkdir(parents=True, exist_ok=True)
+        for name in names:
+            target = real / name
+            if target.exists() and not target.is_file():
+                raise InputError("this is not a file that a result can replace", _CURE, file=str(folder / name))
+            if target.exists() and any(source.exists() and target.samefile(source) for source in inputs):
+                raise InputError("this is the input, and a result would replace it", _CURE, file=str(folder / name))
+
+
+def make_folder(folder: Path) -> None:
+    with _explained(folder):
+        Path(os.path.realpath(folder)).mkdir(parents=True, exist_ok=True)  # `folder` may be a link to a new folder.
+        folder.mkdir(parents=True, exist_ok=True)
+
+
+def note_stale(candidates: Iterable[Path], written: Sequence[Path]) -> None:
+    """An earlier run's files are the user's to remove, but must not pass for this run's."""
+    if stale := sorted(str(path) for path in candidates if path.exists() and path not in written):
+        warnings.warn(f"From an earlier run, and left as they are: {listed(stale, 4)}.", stacklevel=3)
+
+
+def new_run_folder(label: str) -> Path:
+    """Make a folder under runs/ that no other run has, even one that ends in the same second."""
+    make_folder(RUNS)
+    stem = f"{datetime.now():%Y%m%d-%H%M%S}-{label[:40]}"
+    attempts = count(2)
+    folder = RUNS / stem
+    with _explained(RUNS):
+        while True:
+            try:
+                folder.mkdir()
+            except FileExistsError:
+                folder = RUNS / f"{stem}-{next(attempts)}"
+            else:
+                return folder
+
+
+@contextmanager
+def _explained(folder: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"cannot write there ({error.strerror or error})", _CURE, file=str(folder)) from error

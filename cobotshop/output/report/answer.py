@@ -1,0 +1,134 @@
+"""The opening of a plan's report: where the cobots go, what they gain, and how near optimal the plan is."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from math import isclose
+from typing import TYPE_CHECKING
+
+from cobotshop.output.lateness import late_count, late_orders, orders_due, tardiness_text
+from cobotshop.output.report.lots import date_at
+from cobotshop.output.report.page import Block, KeyFigure, KeyFigures, Text
+from cobotshop.output.report.phrases import aim, effect, terms
+from cobotshop.output.wording import counted, duration, duration_with_hours, figure, listed, percent
+from cobotshop.planning.savings import placed_cobots
+from shopfloor.shop.plan import Plan
+from shopfloor.shop.shop import Shop
+
+if TYPE_CHECKING:
+    from cobotshop.planning.gain import Gain
+
+
+def answer(shop: Shop, plan: Plan, gain: Gain | None) -> list[Block]:
+    plain = gain.plain if gain else None
+    blocks: list[Block] = [
+        Text(" ".join(_verdict(shop, plan, plain)), "lead"),
+        *([Text(_punctuality(shop, plan), "lead")] if orders_due(shop) else []),
+        KeyFigures(list(_key_figures(shop, plan, plain))),
+    ]
+    if plain and (certainty := " ".join(_certainty(shop, plan, plain))):
+        blocks.append(Text(certainty))
+    blocks.append(Text(" ".join(_nearness(shop, plan))))
+    if gain:
+        blocks.append(Text(f"How the gain was measured: {gain.method}", "aside"))
+    return [*blocks, Text(terms(shop), "aside")]
+
+
+def _verdict(shop: Shop, plan: Plan, plain: Plan | None) -> Iterator[str]:
+    placed, allowed = placed_cobots(shop, plan), plan.run["cobots"]
+    if not placed:
+        yield f"This plan places no {_new(shop)}cobot. All work is done after {duration(shop, plan.makespan)}."
+        return
+    cobots, them = ("the cobot", "it") if len(placed) == 1 else (f"the {len(placed):,} cobots", "them")
+    judgement = _compare(plan, plain) if plain else 0
+    yield f"{'Put' if judgement > 0 else 'This plan puts'} {cobots} at {listed(placed)}."
+    if len(placed) < allowed:
+        yield f"It leaves {counted(allowed - len(placed), 'cobot')} unused."
+    if plain is None:
+        yield f"All work is done after {duration(shop, plan.makespan)}."
+        return
+    change = effect(shop, plan, plain)
+    if judgement > 0:
+        yield f"Compared with the best plan found without {them}, the work {change}."
+    elif judgement == 0:
+        yield f"No gain was found: a plan without {them} meets the aim just as well. With {them}, the work {change}."
+    else:
+        yield f"No gain was found: a plan without {them} is better. With {them}, the work {change}."
+        yield "Search for longer before you decide."
+
+
+def _punctuality(shop: Shop, plan: Plan) -> str:
+    late = late_orders(shop, plan)
+    if not late:
+        return "Every due date is met."
+    worst = [f"{each.order} by {duration_with_hours(shop, each.late_by)}" for each in late]
+    return f"{late_count(shop, len(late))} {'is' if len(late) == 1 else 'are'} late: {listed(worst, 4)}."
+
+
+def _compare(plan: Plan, plain: Plan) -> int:
+    """1 if `plan` meets its objective better than `plain`, -1 if worse, 0 if as well."""
+    ours, theirs = (plan.objective.loss(each.makespan, each.cost, each.tardiness) for each in (plan, plain))
+    return 0 if isclose(ours, theirs, rel_tol=1e-12) else 1 if ours < theirs else -1
+
+
+def _new(shop: Shop) -> str:
+    return "new " if any(station.cobot == "fixed" for station in shop.workstations) else ""
+
+
+def _key_figures(shop: Shop, plan: Plan, plain: Plan | None) -> Iterator[KeyFigure]:
+    placed = len(placed_cobots(shop, plan))
+    fixed = len(plan.cobots) - placed
+    yield KeyFigure("Cobots placed", f"{placed:,}", f"and {fixed:,} already installed" if fixed else "")
+    without = f"without {_new(shop)}cobots"
+    note = f"{duration(shop, plain.makespan)} {without}" if plain else ""
+    yield KeyFigure("Makespan", duration_with_hours(shop, plan.makespan).replace(" h)", "\N{NO-BREAK SPACE}h)"), note)
+    yield KeyFigure("Cost", figure(plan.cost), f"{figure(plain.cost)} {without}" if plain else "")
+    if orders_due(shop):
+        note = f"tardiness {tardiness_text(shop, plan.tardiness)}"
+        note += f"; {figure(plain.tardiness)} {without}" if plain else ""
+        yield KeyFigure("Late orders", f"{len(late_orders(shop, plan)):,} of {orders_due(shop):,}", note)
+    if shop.start and (end := date_at(shop, plan.makespan)):
+        note = f"at {end:%H:%M}, from a start on {shop.start.day} {shop.start:%b at %H:%M}"
+        yield KeyFigure("Last order done", f"{end:%a} {end.day} {end:%b %Y}", note)
+
+
+def _certainty(shop: Shop, plan: Plan, plain: Plan) -> Iterator[str]:
+    """A search without cobots may have missed a better plan. Only its bound makes a gain certain."""
+    bound, cobots = plain.makespan_bound, f"{_new(shop)}cobots"
+    if plan.objective.tardiness_weight and plan.tardiness < plain.tardiness:
+        yield "The gain in tardiness is measured, not proven."
+    if plan.objective.name == "tardiness":
+        return
+    if plan.makespan >= plain.makespan:
+        yield f"No gain in time is shown: a plan without {cobots} ends after {duration(shop, plain.makespan)}."
+    elif bound >= plain.makespan:
+        yield f"The whole gain in time is proven: no plan without {cobots} can end before {duration(shop, bound)}."
+    elif bound > plan.makespan:
+        yield f"At least {duration(shop, bound - plan.makespan)} of the gain in time is proven:"
+        yield f"no plan without {cobots} can end before {duration(shop, bound)}."
+        yield "The rest is measured, and a longer search without them could narrow it."
+    else:
+        yield f"The gain in time is measured, not proven. A better plan without {cobots} may exist;"
+        yield f"it is only certain that none ends before {duration(shop, bound)}."
+    if plan.objective.cost_weight and plan.cost < plain.cost:
+        yield "The gain in cost is measured, not proven."
+
+
+def _nearness(shop: Shop, plan: Plan) -> Iterator[str]:
+    bound, cobots = plan.makespan_bound, counted(plan.run["cobots"], f"{_new(shop)}cobot")
+    yield f"The search aimed for {aim(plan.objective)}."
+    if plan.makespan <= bound:
+        yield f"The makespan is proven optimal: no plan with {cobots} ends sooner."
+    else:
+        yield f"No plan with {cobots} can end before {duration(shop, bound)}, so this one is at most"
+        gap = f" ({percent(plan.makespan / bound - 1)})" if bound else ""
+        yield f"{duration(shop, plan.makespan - bound)}{gap} longer than the shortest possible."
+    if plan.objective.name != "makespan":
+        if plan.run["stopped_by"] == "bound":
+            yield "No plan meets the aim better; that is proven."
+        else:
+            weights = {"cost": plan.objective.cost_weight, "due dates": plan.objective.tardiness_weight}
+            ignored = listed([name for name, weight in weights.items() if weight]) or "cost"
+            yield f"That bound ignores {ignored}, so a plan that meets the aim better may exist."
+    if plan.run["stopped_by"] == "interrupt":
+        yield "The search was interrupted, and a full one may do better."

@@ -1,0 +1,40 @@
+"""The report on a replan: what changed, then the new plan."""
+
+from pathlib import Path
+
+from cobotshop.output.report.page import Block, Link, Links, Section, Table, Text
+from cobotshop.output.report.plan import write_plan_report
+from cobotshop.output.wording import listed
+from cobotshop.planning.replanning.changes import Change
+from cobotshop.planning.replanning.phrases import by_kind, detail, overview, subject
+from cobotshop.planning.replanning.result import TABLE, Replan
+from cobotshop.planning.replanning.terms import as_typed
+
+MOST_ROWS = 20
+"""Of one kind of change."""
+
+
+def write_replan_report(result: Replan, folder: Path, *, title: str) -> list[Path]:
+    """It measures no gain of the cobots: a plan without them would have had another past."""
+    changes = Section("changes", "What changed", what_changed(result))
+    return write_plan_report(result, folder, title=title, gain=None, first=[changes])
+
+
+def what_changed(result: Replan) -> list[Block]:
+    groups = by_kind(result)
+    blocks: list[Block] = [
+        Text(f"{listed(list(groups), len(groups))}." if groups else "Nothing changed: the old plan stands.", "lead"),
+        *(Text(f"{label}: {text}.") for label, text in overview(result)),
+        Text(f"Replanned with: {' '.join(as_typed(result.plan.run))}", "aside"),
+    ]
+    if groups:
+        rows = [row for changes in groups.values() for row in _rows(result, changes)]
+        blocks += [Table(["Change", "Of", "Detail"], rows, range(3)), Links("Every change is in", [Link(TABLE)])]
+    return blocks
+
+
+def _rows(result: Replan, changes: list[Change]) -> list[list[str]]:
+    rows = [[change.kind, subject(change), detail(result.shop, change)] for change in changes[:MOST_ROWS]]
+    if len(changes) > MOST_ROWS:
+        rows.append([changes[0].kind, f"{len(changes) - MOST_ROWS:,} more", ""])
+    return rows

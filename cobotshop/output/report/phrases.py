@@ -1,0 +1,108 @@
+"""Phrases that the reports on a shop share."""
+
+from collections.abc import Sequence
+from typing import Protocol
+
+from cobotshop.output.lateness import orders_due, tardiness_text
+from cobotshop.output.wording import counted, duration, figure, listed, percent, weighted_terms
+from cobotshop.solving.kinds import kind_of
+from shopfloor.cell.cell import Cell
+from shopfloor.line.line import Line
+from shopfloor.objective import Objective
+from shopfloor.shop.shop import Shop
+
+TERMS = (
+    "The makespan is the time from the start until the last order is done. "
+    "Cost is working time multiplied by each workstation's cost factor; it leaves out what a cobot costs to buy."
+)
+_LINE_TERMS = (
+    "The cycle time is the time that each station has for one product, so one product is finished in each cycle."
+)
+_CELL_TERMS = (
+    "The makespan is the time from the start until the last part is put down at the output. "
+    "A robot is busy while it moves, loaded or empty; a workstation or a buffer while it holds a part."
+)
+
+
+class Outcome(Protocol):
+    """A plan, or only its figures."""
+
+    @property
+    def makespan(self) -> int: ...
+    @property
+    def cost(self) -> float: ...
+    @property
+    def tardiness(self) -> float: ...
+
+
+def problem_size(problem: Shop | Line | Cell) -> str:
+    return ", ".join(counted(count, noun) for noun, count in kind_of(problem).sizes(problem).items())
+
+
+def stations_named(numbers: Sequence[int | str], *, most: int = 12) -> str:
+    """Such as "stations 2 and 5"."""
+    return f"{'station' if len(numbers) == 1 else 'stations'} {listed(list(map(str, numbers)), most)}"
+
+
+def cycle_change(line: Line, cycle_time: int, other: int) -> str:
+    """Such as "12 s (3.0%) shorter", against the cycle time `other`."""
+    if cycle_time == other:
+        return "as long"
+    direction = "shorter" if cycle_time < other else "longer"
+    return f"{duration(line, abs(cycle_time - other))}{_share(cycle_time, other)} {direction}"
+
+
+def terms(shop: Shop | Line | Cell) -> str:
+    if isinstance(shop, Cell):
+        return _CELL_TERMS
+    if isinstance(shop, Line):
+        return _LINE_TERMS
+    tardiness = " Tardiness adds up the time by which each order misses its due date, multiplied by its weight."
+    return TERMS + tardiness * bool(orders_due(shop))
+
+
+def effect(shop: Shop, ours: Outcome, other: Outcome) -> str:
+    """What "the work" does, against `other`."""
+    parts = [ending(shop, ours.makespan, other.makespan), costing(ours.cost, other.cost)]
+    return listed(
+        [delaying(shop, ours.tardiness, other.tardiness), *parts] if ours.tardiness or other.tardiness else parts
+    )
+
+
+def delaying(shop: Shop, tardiness: float, other: float) -> str:
+    """Such as "has 40 min (8.0%) less tardiness", against the tardiness `other`."""
+    if figure(abs(tardiness - other)) == "0":
+        return "has the same tardiness"
+    difference = tardiness_text(shop, abs(tardiness - other)) + _share(tardiness, other)
+    return f"has {difference} {'less' if tardiness < other else 'more'} tardiness"
+
+
+def aim(objective: Objective) -> str:
+    return {
+        "makespan": "the shortest makespan",
+        "cycle_time": "the shortest cycle time",
+        "cost": "the lowest cost",
+        "balanced": "the best balance of cost and makespan (a score where higher is better)",
+        "weighted": f"the lowest sum of {listed(weighted_terms(objective, '×'))}",
+        "tardiness": "the least tardiness",
+    }[objective.name]
+
+
+def ending(shop: Shop, makespan: int, other: int) -> str:
+    """Such as "ends 12 min (3.0%) sooner", against the makespan `other`."""
+    if makespan == other:
+        return "ends at the same time"
+    direction = "sooner" if makespan < other else "later"
+    return f"ends {duration(shop, abs(makespan - other))}{_share(makespan, other)} {direction}"
+
+
+def costing(cost: float, other: float) -> str:
+    """Such as "costs 80 (1.5%) less", against the cost `other`."""
+    difference = figure(abs(cost - other))
+    if difference == "0":
+        return "costs the same"
+    return f"costs {difference}{_share(cost, other)} {'less' if cost < other else 'more'}"
+
+
+def _share(value: float, other: float) -> str:
+    return f" ({percent(abs(value / other - 1))})" if other else ""

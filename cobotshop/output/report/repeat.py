@@ -1,0 +1,53 @@
+"""How to repeat a run."""
+
+import shlex
+from typing import Any
+
+from cobotshop.output.report.page import Block, Text
+from cobotshop.output.wording import search_effort
+from cobotshop.planning.replanning.terms import as_typed
+from cobotshop.solving.algorithms import GUIDES
+from cobotshop.solving.kinds import AnyPlan, Problem, kind_of
+from cobotshop.solving.sources import source_of
+from shopfloor.cell.cell import Cell
+from shopfloor.shop.shop import Shop
+
+
+def how_to_repeat(shop: Problem, plan: AnyPlan) -> list[Block]:
+    run, source = plan.run, source_of(shop)
+    moot = ("cobots", "objective") if isinstance(shop, Cell) else ()
+    options = {name: value for name, value in run["options"].items() if name not in moot}
+    problem = source.as_typed if source else "PROBLEM"
+    replanned = "replan" in run
+    words = ["cobotshop", "replan" if replanned else "solve", f"./{problem}" if problem.startswith("-") else problem]
+    if replanned:
+        words += ["PLAN", *as_typed(run)]
+    own_guide = options["guide"] not in GUIDES
+    for name, value in options.items():
+        flag = f"--{name.replace('_', '-')}"
+        if isinstance(value, bool):
+            words += [flag] * value
+        elif value is not None and not (name == "guide" and own_guide):
+            words += [flag, _as_typed(value)]
+    notes = []
+    if not source:
+        stands_for = f"the {kind_of(shop).NOUN}'s file" + ", or for --example" * isinstance(shop, Shop)
+        notes.append(f"PROBLEM stands for {stands_for}.")
+    if replanned:
+        notes.append("PLAN stands for the plan that was followed so far.")
+    elif "start" in run:
+        words += ["--start", "PLAN"]
+        notes.append("PLAN stands for the plan that the search started from.")
+    if own_guide:
+        notes.append(f"The guide {options['guide']} is your own: pass it to cobotshop.solve in Python.")
+    if options["time"] is not None:
+        notes.append("A search that stops by the clock can end on another plan each time; use --iterations to fix it.")
+    return [
+        Text(f"Version {run['version']} searched for {search_effort(plan)}. This command runs the same search:"),
+        Text(shlex.join(words), "code"),
+        *([Text(" ".join(notes), "aside")] if notes else []),
+    ]
+
+
+def _as_typed(value: Any) -> str:
+    return "..".join(map(str, value)) if isinstance(value, list | tuple) else str(value)

@@ -1,0 +1,127 @@
+"""The report on a sweep: what each further cobot buys."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import pairwise
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from cobotshop.output import figures
+from cobotshop.output.figures.export import save
+from cobotshop.output.figures.names import TIMES
+from cobotshop.output.lateness import late_orders, orders_due, tardiness_text
+from cobotshop.output.report.charts import PICTURES, chart
+from cobotshop.output.report.page import Block, Link, Links, Page, Section, Table, Text
+from cobotshop.output.report.phrases import aim, cycle_change, effect, problem_size, stations_named, terms
+from cobotshop.output.wording import counted, duration, figure, listed, search_effort
+from shopfloor.line.line import Line
+
+if TYPE_CHECKING:
+    from cobotshop.planning.sweeps import Step, Sweep
+
+
+def write_sweep_report(sweep: Sweep[Any, Any], folder: Path, *, title: str) -> list[Path]:
+    """Write report.html and the chart under pictures/ into `folder`. Returns their paths."""
+    plot = figures.sweep(sweep)
+    advice: list[Block] = [
+        Text(" ".join(_advice(sweep)), "lead"),
+        Text(" ".join(_returns(sweep))),
+        *([Text(sweep.price_note)] if sweep.best else []),
+        chart(plot, "Where the line flattens, another cobot buys little."),
+        Text(terms(sweep.shop), "aside"),
+    ]
+    sections = [
+        Section("answer", "The answer", advice),
+        Section("counts", "Each count", [_table(sweep), Links("For a spreadsheet:", [Link("sweep.csv")])]),
+        Section("method", "How it was measured", [Text(" ".join(_method(sweep)))]),
+    ]
+    page = Page(
+        title=title, subtitle=f"What each further cobot buys, for {problem_size(sweep.shop)}", sections=sections
+    )
+    return [page.write(folder), *save(plot, folder / PICTURES / "sweep")]
+
+
+def _advice(sweep: Sweep[Any, Any]) -> Iterator[str]:
+    """About the count that pays best or, without a price, the last one that still gains."""
+    first = sweep.steps[0]
+    chosen = sweep.best or next((step for step in reversed(sweep.steps) if step.gain), first)
+    cobots, fewest = counted(chosen.cobots, "cobot"), counted(first.cobots, "cobot")
+    if len(sweep.steps) == 1:
+        reached = "the cycle time is" if isinstance(sweep.shop, Line) else "all work is done after"
+        yield f"With {cobots}, {reached} {duration(sweep.shop, first.makespan)}."
+        yield "Sweep over several counts to compare them."
+    elif chosen.cobots == first.cobots:
+        more = "Going beyond " + fewest if first.cobots else "Adding cobots"
+        yield f"{more} does not pay at this price." if sweep.best else f"{more} gained nothing."
+    else:
+        if sweep.best:
+            yield f"At a price of {figure(sweep.price or 0)} each, the count that pays best is {cobots}."
+        yield f"With {cobots} in place of {first.cobots or 'none'}, {_effect(sweep, chosen, first)}."
+        if chosen.placement:
+            places = stations_named(chosen.placement) if isinstance(sweep.shop, Line) else listed(chosen.placement)
+            yield f"Place {'it' if len(chosen.placement) == 1 else 'them'} at {places}."
+
+
+def _effect(sweep: Sweep[Any, Any], step: Step, other: Step) -> str:
+    if isinstance(sweep.shop, Line):
+        return f"the cycle is {cycle_change(sweep.shop, step.makespan, other.makespan)}"
+    ours, theirs = (sweep.results[sweep.steps.index(each)].plan for each in (step, other))
+    return f"the work {effect(sweep.shop, ours, theirs)}"
+
+
+def _returns(sweep: Sweep[Any, Any]) -> Iterator[str]:
+    yield f"Each search aimed for {aim(sweep.results[0].plan.objective)}."
+    gaining = [(before, step) for before, step in pairwise(sweep.steps) if step.gain]
+    if len(gaining) > 1:
+        before, step = max(gaining, key=lambda pair: (pair[1].gain or 0) / (pair[1].cobots - pair[0].cobots))
+        yield f"The step from {before.cobots} to {counted(step.cobots, 'cobot')} gains most for each cobot."
+    if gaining and (last := gaining[-1][1]).cobots < sweep.steps[-1].cobots:
+        yield f"Beyond {counted(last.cobots, 'cobot')}, no further gain was found."
+    elif gaining:
+        yield "The highest count tried still gains over the one before."
+    if sweep.best is None:
+        yield "Give the price of a cobot with --price to learn which count pays best."
+
+
+def _table(sweep: Sweep[Any, Any]) -> Table:
+    shop, steps, plans = sweep.shop, sweep.steps, [result.plan for result in sweep.results]
+    goal = plans[0].objective.name
+    unit = f" {shop.time_unit}" if goal in TIMES else ""
+    columns: dict[str, list[str | Link]] = {"Cobots": [f"{step.cobots:,}" for step in steps]}
+    if isinstance(shop, Line):
+        columns["Cycle time"] = [duration(shop, step.makespan) for step in steps]
+        columns["No cycle is below"] = [duration(shop, plan.cycle_time_bound) for plan in plans]
+    else:
+        if goal not in ("makespan", "cost", "tardiness"):
+            columns["Score" if goal == "balanced" else "Weighted sum"] = [figure(step.objective) for step in steps]
+        if orders_due(shop):
+            columns["Tardiness"] = [tardiness_text(shop, step.tardiness) for step in steps]
+            columns["Late orders"] = [f"{len(late_orders(shop, plan)):,}" for plan in plans]
+        columns["Makespan"] = [duration(shop, step.makespan) for step in steps]
+        columns["No plan ends before"] = [duration(shop, plan.makespan_bound) for plan in plans]
+        columns["Cost"] = [figure(plan.cost) for plan in plans]
+    columns["Gain over the row above"] = ["–" if step.gain is None else figure(step.gain) + unit for step in steps]
+    if sweep.best:
+        columns["Gain in all, less the price"] = [figure(step.net_gain or 0) for step in steps]
+    columns["Placed at"] = [", ".join(step.placement) or "–" for step in steps]
+    columns["Plan"] = [Link(Path(step.file).as_posix()) for step in steps]
+    rows = list(zip(*columns.values(), strict=True))
+    marked = steps.index(sweep.best) if sweep.best else None
+    return Table(list(columns), rows, words=(len(columns) - 2, len(columns) - 1), marked=marked)
+
+
+def _method(sweep: Sweep[Any, Any]) -> Iterator[str]:
+    plans = [result.plan for result in sweep.results]
+    yield "Each count had its own search, which started from the plan of the count before, so more cobots are never"
+    yield f"worse. The last search, with seed {plans[-1].run['seed']}, ran {search_effort(plans[-1])}."
+    proven = sum(plan.run["stopped_by"] == "bound" for plan in plans)
+    if proven == len(plans):
+        yield "Every plan is proven optimal."
+    else:
+        yield (
+            f"Only {proven} of the {len(plans)} plans could be proven optimal."
+            if proven
+            else "No plan is proven optimal."
+        )
+        yield "A small gain can then come from the added search time as well as from the cobot."

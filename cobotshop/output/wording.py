@@ -1,0 +1,116 @@
+"""Figures as people read them: the phrases that the terminal and the report share."""
+
+import math
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+
+from shopfloor.cell.cell import Cell
+from shopfloor.cell.plan import CellPlan
+from shopfloor.line.line import Line
+from shopfloor.line.plan import LinePlan
+from shopfloor.objective import Objective
+from shopfloor.shop.plan import Plan
+from shopfloor.shop.shop import Shop
+
+_ENDINGS = {
+    "time": "until the time was up",
+    "iterations": "as asked",
+    "bound": "until no better plan could exist",
+    "interrupt": "until Ctrl-C",
+}
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def figure(value: float) -> str:
+    """With two decimals, or four below 10 (where balanced values lie), and no trailing zeros."""
+    return f"{value:,.{4 if abs(value) < 10 else 2}f}".rstrip("0").rstrip(".")
+
+
+def duration(shop: Shop | Line | Cell, units: float) -> str:
+    """A time in the shop's unit."""
+    return f"{units:,.0f} {shop.time_unit}"
+
+
+def duration_with_hours(shop: Shop | Cell, units: int) -> str:
+    """A time in the shop's unit, followed by the hours where that is easier to grasp."""
+    hours = units * shop.seconds_per_unit / 3600
+    if hours < 2 or shop.seconds_per_unit >= 3600:
+        return duration(shop, units)
+    return f"{duration(shop, units)} ({hours:,.1f} h)"
+
+
+def percent(share: float) -> str:
+    """With one decimal. A share above 0 never reads as 0."""
+    return "under 0.1%" if 0 < share < 0.001 else f"{share:.1%}"
+
+
+def growth_text(growth: Fraction | None) -> str:
+    """Rounded down, so that what is shown still holds."""
+    if growth is None:
+        return "any amount"
+    if 0 < growth < Fraction(1, 1000):
+        return percent(float(growth))
+    return f"{math.floor(1000 * growth) / 10:,.1f}%" if growth else "0%"
+
+
+def listed(names: Sequence[str], most: int = 12) -> str:
+    """Such as "A, B and C". Of more than `most` names, the rest are counted."""
+    shown = list(names) if len(names) <= most else [*names[: most - 1], f"{len(names) - most + 1:,} more"]
+    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
+
+
+def shop_sizes(shop: Shop) -> dict[str, int]:
+    return {
+        "order": len(shop.orders),
+        "task": sum(len(order.tasks) for order in shop.orders),
+        "workstation": len(shop.workstations),
+    }
+
+
+def all_counted(sizes: Mapping[str, int]) -> str:
+    return ", ".join(counted(count, noun) for noun, count in sizes.items())
+
+
+def shop_size(shop: Shop) -> str:
+    return all_counted(shop_sizes(shop))
+
+
+def search_effort(plan: Plan | LinePlan | CellPlan) -> str:
+    run = plan.run
+    effort = f"{counted(run['iterations'], 'iteration')} in {run['seconds']:.1f} s"
+    return f"{effort} on {counted(run['threads'], 'thread')}, {_ENDINGS[run['stopped_by']]}"
+
+
+def bound_and_gap(shop: Shop, plan: Plan) -> str:
+    return _gap(shop, plan, "makespan", plan.makespan, plan.makespan_bound, "ends sooner")
+
+
+def cycle_bound_and_gap(line: Line, plan: LinePlan) -> str:
+    return _gap(line, plan, "cycle time", plan.cycle_time, plan.cycle_time_bound, "has a shorter cycle")
+
+
+def _gap(problem: Shop | Line, plan: Plan | LinePlan, name: str, reached: int, bound: int, better: str) -> str:
+    if reached <= bound:
+        return f"{duration(problem, bound)}: the {name} is proven optimal"
+    gap = f", a gap of {percent(reached / bound - 1)}" if bound > 0 else ""
+    return f"{duration(problem, bound)}{gap}; no plan with {counted(plan.run['cobots'], 'cobot')} to place {better}"
+
+
+def weighted_terms(goal: Objective, times: str) -> list[str]:
+    """Such as "2 x cost", with `times` for the sign."""
+    weights = {"cost": goal.cost_weight, "makespan": goal.makespan_weight, "tardiness": goal.tardiness_weight}
+    return [f"{weight:g} {times} {name}" for name, weight in weights.items() if weight]
+
+
+def objective_reached(plan: Plan) -> str:
+    goal = plan.objective
+    if goal.name == "balanced":
+        text = f"balanced between cost and makespan: {figure(plan.value)}, higher is better"
+    elif goal.name == "weighted":
+        text = f"{' + '.join(weighted_terms(goal, 'x'))} = {figure(plan.value)}"
+    else:
+        return f"least {goal.name}" + (", proven" if plan.run["stopped_by"] == "bound" else "")
+    return text + (", proven optimal" if plan.run["stopped_by"] == "bound" else "")

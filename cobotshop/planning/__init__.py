@@ -1,0 +1,1 @@
+"""What is built from runs: replans, sweeps, fronts, gains and comparisons."""

@@ -1,0 +1,112 @@
+"""What a plan's cobots gain: together, and each one alone."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+from cobotshop.output.wording import counted
+from cobotshop.planning.savings import placed_cobots, time_saved
+from cobotshop.solving.result import Result
+from memetic.budget import Budget
+from memetic.engine import Engine
+from memetic.outcome import Outcome
+from shopfloor.line.line import Line
+from shopfloor.line.plan import LinePlan
+from shopfloor.shop.plan import Plan
+
+# The comparison must not hold the report up, so it gets less time than a long search had.
+LEAST_SECONDS, MOST_SECONDS, SECONDS_PER_TASK = 1.2, 8.0, 0.001
+MOST_REPAIRS = 12
+REPAIR_EFFORT = 2e7
+"""Moves times tasks, for all repairs together: about half a second."""
+
+
+class Figures(NamedTuple):
+    value: float
+    makespan: int
+    cost: float
+    tardiness: float = 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Gain:
+    plain: Plan
+    """The best plan found with no cobot to place. Fixed ones stay."""
+    method: str
+    without: dict[str, Figures]
+    """The plan after losing the cobot of one workstation; only for those that save most work."""
+    without_method: str
+
+
+def measure_gain(result: Result) -> Gain | None:
+    """None where the plan places no cobot, or where no plan without one was found."""
+    from memetic.shop.engine import ShopEngine
+    from memetic.shop.repair import repair_without
+
+    shop, plan = result.shop, result.plan
+    saved = time_saved(shop, plan)
+    placed = sorted(placed_cobots(shop, plan), key=lambda station: -saved[station])
+    if not placed:
+        return None
+    tasks = sum(len(order.tasks) for order in shop.orders)
+    engine = ShopEngine(shop, plan.objective, 0, start=plan)
+    engine.compile()
+    outcome = _short_search(engine, plan, tasks)
+    if not outcome.elite:
+        return None
+
+    examined = placed[:MOST_REPAIRS]
+    moves = max(1, min(20 * tasks + 200, round(REPAIR_EFFORT / (3 * len(examined) * (tasks + 100)))))
+    repaired = repair_without(engine.model, plan, outcome.elite[0], examined, moves)
+    return Gain(
+        plain=outcome.elite[0],
+        method=_method(
+            plan, outcome.seconds, proven=outcome.stopped_by == "bound", any_fixed=len(plan.cobots) > len(placed)
+        ),
+        without={station: Figures(*figures) for station, figures in zip(examined, repaired, strict=True) if figures},
+        without_method=f"Each cobot in turn was taken away while the others stayed, and the plan was mended with "
+        f"{counted(moves, 'move')} of local search. A full search might win back more.",
+    )
+
+
+def balance_without_cobots(result: Result[Line, LinePlan]) -> tuple[LinePlan | None, str]:
+    """The best plan found for the workers alone, and how. None where the plan has no cobot, or a task needs one."""
+    from memetic.line.engine import LineEngine
+
+    line, plan = result.shop, result.plan
+    if not plan.cobots or any(task.human is None for task in line.tasks):
+        return None, ""
+    engine = LineEngine(line, 0)
+    engine.compile(lambda: None)
+    outcome = _short_search(engine, plan, len(line.tasks))
+    if not outcome.elite:
+        return None, ""
+    text = f"The line was balanced again with no cobots, by a search of {max(outcome.seconds, 0.1):.1f} s."
+    return outcome.elite[0], _with_caveat(text, plan, outcome.seconds, proven=outcome.stopped_by == "bound")
+
+
+def _short_search(engine: Engine, plan: Plan | LinePlan, tasks: int) -> Outcome:
+    from memetic.loop import evolve
+
+    budget = Budget(seconds=min(MOST_SECONDS, max(LEAST_SECONDS, SECONDS_PER_TASK * tasks)))
+    if iterations := plan.run.get("options", {}).get("iterations"):
+        budget = replace(budget, iterations=iterations)
+    return evolve(engine, budget, seed=plan.run.get("seed", 0), threads=plan.run.get("threads", 1), guide=None)
+
+
+def _method(plan: Plan, seconds: float, *, proven: bool, any_fixed: bool) -> str:
+    text = (
+        f"The same orders were planned again with no cobots{' but the installed ones' if any_fixed else ''}, for the "
+        f"same objective, by a search of {max(seconds, 0.1):.1f} s that started from this plan."
+    )
+    return _with_caveat(text, plan, seconds, proven=proven)
+
+
+def _with_caveat(text: str, plan: Plan | LinePlan, seconds: float, *, proven: bool) -> str:
+    if proven:
+        return f"{text} It reached its bound, so no plan without the cobots is better."
+    if seconds < 0.9 * (own := plan.run.get("seconds", 0.0)):
+        return (
+            f"{text} This plan's own search had {own:.1f} s, so the gain may be a little overstated; "
+            "a sweep gives each count of cobots the same time."
+        )
+    return text

@@ -1,0 +1,128 @@
+"""What differs between the old plan and the new one."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from typing import NamedTuple
+
+from cobotshop.planning.replanning.figures import completions_of
+from cobotshop.planning.replanning.past import Past, TaskKey
+from shopfloor.shop.plan import Lot, Plan
+from shopfloor.shop.shop import Shop
+
+KINDS = (
+    "order added",
+    "order removed",
+    "order later",
+    "order earlier",
+    "job added",
+    "job removed",
+    "job later",
+    "job earlier",
+    "cobot moved",
+    "cobot added",
+    "cobot removed",
+    "lot redone",
+    "lot resumed",
+    "task added",
+    "task removed",
+    "lot moved",
+    "lot retimed",
+)
+
+
+class Change(NamedTuple):
+    """A row of changes.csv. Times, in the shop's unit: an order's completion, a resumed lot's end, else a start.
+
+    A cell's job stands in `order`.
+    """
+
+    kind: str
+    order: str = ""
+    task: str = ""
+    old_place: str = ""
+    new_place: str = ""
+    old_time: int | None = None
+    new_time: int | None = None
+
+    @property
+    def shift(self) -> int | None:
+        """Above 0 for later."""
+        return None if self.old_time is None or self.new_time is None else self.new_time - self.old_time
+
+
+def changes_between(shop: Shop, old: Plan, new: Plan, past: Past) -> tuple[Change, ...]:
+    orders = completion_changes("order", completions_of(old.lots), completions_of(new.lots))
+    return in_order([*orders, *_cobots(old, new, past), *_Lots(shop, old, new, past).changes()])
+
+
+def in_order(found: Iterable[Change]) -> tuple[Change, ...]:
+    """By kind, and within a kind the largest shift first."""
+    return tuple(sorted(found, key=lambda change: (KINDS.index(change.kind), -abs(change.shift or 0))))
+
+
+def completion_changes(noun: str, before: Mapping[str, int], after: Mapping[str, int]) -> Iterator[Change]:
+    for order in {**before, **after}:
+        was, now = before.get(order), after.get(order)
+        if was != now:
+            kind = "added" if was is None else "removed" if now is None else "later" if now > was else "earlier"
+            yield Change(f"{noun} {kind}", order, old_time=was, new_time=now)
+
+
+def _cobots(old: Plan, new: Plan, past: Past) -> Iterator[Change]:
+    left = [station for station in old.cobots if station not in new.cobots]
+    arrived = [station for station in new.cobots if station not in old.cobots]
+    for source, target in zip(left, arrived, strict=False):
+        yield Change("cobot moved", old_place=source, new_place=target, new_time=past.at)
+    yield from (Change("cobot added", new_place=target, new_time=past.at) for target in arrived[len(left) :])
+    yield from (Change("cobot removed", old_place=source, new_time=past.at) for source in left[len(arrived) :])
+
+
+class _Lots:
+    """A task's lots are paired by slot. Where its slots or pieces differ, one row names all of them."""
+
+    def __init__(self, shop: Shop, old: Plan, new: Plan, past: Past) -> None:
+        self.before, self.after = _by_task(old.lots), _by_task(new.lots)
+        self.redone, self.resumed = set(past.redone), set(past.resumed)
+        self.capacity = {station.id: station.capacity for station in shop.workstations}
+
+    def changes(self) -> Iterator[Change]:
+        shared = {order for order, _ in self.before} & {order for order, _ in self.after}
+        for key in self.before | self.after:
+            if key[0] in shared:
+                yield from self._of_task(self.before.get(key, []), self.after.get(key, []))
+
+    def _of_task(self, old: list[Lot], new: list[Lot]) -> Iterator[Change]:
+        if not (old and new):
+            yield self._change("task removed" if old else "task added", old, new)
+        elif list(map(self._position, old)) != list(map(self._position, new)):
+            yield from (self._change("lot redone", [lot], new) for lot in old if lot in self.redone)
+            yield self._change("lot moved", old, new)
+        else:
+            for was, now in zip(old, new, strict=True):
+                if was in self.resumed:
+                    yield self._change("lot resumed", [was], [now])._replace(old_time=was.end, new_time=now.end)
+                elif (was.start, was.end) != (now.start, now.end):
+                    yield self._change("lot redone" if was in self.redone else "lot retimed", [was], [now])
+
+    def _position(self, lot: Lot) -> tuple[str, int, int]:
+        return lot.workstation, 0 if self.capacity.get(lot.workstation) == "unlimited" else lot.slot, lot.pieces
+
+    def _change(self, kind: str, old: list[Lot], new: list[Lot]) -> Change:
+        lot = (old or new)[0]
+        starts = (min((lot.start for lot in lots), default=None) for lots in (old, new))
+        return Change(kind, lot.order, lot.task, self._places(old), self._places(new), *starts)
+
+    def _places(self, lots: list[Lot]) -> str:
+        return " + ".join(
+            lot.workstation
+            + (f" slot {lot.slot}" if self.capacity.get(lot.workstation, 1) not in (1, "unlimited") else "")
+            + (f" ({lot.pieces:,})" if len(lots) > 1 else "")
+            for lot in lots
+        )
+
+
+def _by_task(lots: Iterable[Lot]) -> dict[TaskKey, list[Lot]]:
+    grouped: dict[TaskKey, list[Lot]] = defaultdict(list)
+    for lot in lots:
+        grouped[lot.order, lot.task].append(lot)
+    return {key: sorted(own, key=lambda lot: (lot.workstation, lot.slot)) for key, own in grouped.items()}

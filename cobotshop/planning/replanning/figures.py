@@ -1,0 +1,49 @@
+"""From lots to a plan with its figures."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from math import fsum
+
+from shopfloor.objective import Objective
+from shopfloor.shop.plan import Lot, Plan
+from shopfloor.shop.shop import Shop
+from shopfloor.shop.table import tabulate
+from shopfloor.shop.work import tardiness
+
+CobotHistory = tuple[tuple[int, tuple[str, ...]], ...]
+
+
+def completions_of(lots: Iterable[Lot]) -> dict[str, int]:
+    """Each order's last end. It takes no shop, as an old plan's orders may be gone."""
+    ends: dict[str, int] = {}
+    for lot in lots:
+        ends[lot.order] = max(ends.get(lot.order, 0), lot.end)
+    return ends
+
+
+def plan_of(
+    shop: Shop,
+    lots: Iterable[Lot],
+    cobots: Iterable[str],
+    objective: Objective,
+    promised: Mapping[str, int],
+    history: CobotHistory = (),
+) -> Plan:
+    table, lots = tabulate(shop), tuple(lots)
+    stations = {name: number for number, name in enumerate(table.workstation_ids)}
+    busy = dict.fromkeys(stations.values(), 0)
+    for lot in lots:
+        if (station := stations.get(lot.workstation)) is not None:
+            busy[station] += table.calendars[station].working(lot.start, lot.end)
+    ends = completions_of(lots)
+    plan = Plan(
+        cobots=tuple(cobots),
+        earlier_cobots=history,
+        lots=lots,
+        objective=objective,
+        value=0.0,
+        makespan=max(ends.values(), default=0),
+        cost=fsum(time * table.cost_factor[station] for station, time in busy.items()),
+        shift=sum(max(0, end - promised.get(order, end)) for order, end in ends.items()),
+    )
+    return replace(plan, tardiness=tardiness(shop, plan)).judged_by(objective)

@@ -1,0 +1,165 @@
+"""What has happened by the moment of a replan, according to the old plan."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field, replace
+
+from cobotshop.planning.replanning.figures import CobotHistory, plan_of
+from cobotshop.planning.replanning.floor import Floor, in_sequence
+from shopfloor.errors import InputError
+from shopfloor.objective import Objective
+from shopfloor.shop.checker import check
+from shopfloor.shop.plan import Lot, Plan
+from shopfloor.shop.shop import Shop
+from shopfloor.wording import show, task_place
+
+TaskKey = tuple[str, str]
+_CURE = (
+    "Keep started tasks, their workstations and past downtime in the problem file as they were when the plan was made, "
+    "or replan at an earlier time."
+)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Past:
+    at: int
+    standing: tuple[str, ...]
+    """The cobots at `at`, fixed ones too."""
+    history: CobotHistory
+    """Where the cobots stood, up to `at`."""
+    kept: list[Lot] = field(default_factory=list)
+    """The lots that have started. A resumed one has its new end."""
+    resumed: list[Lot] = field(default_factory=list)
+    redone: list[Lot] = field(default_factory=list)
+    """Like `resumed`, as in the old plan."""
+    waiting: list[Lot] = field(default_factory=list)
+    """The other lots of the tasks that have begun, timed to come next in their slots."""
+    begun: dict[TaskKey, frozenset[str]] = field(default_factory=dict)
+    """The cobots with which each task that has begun works."""
+
+    def history_for(self, cobots: tuple[str, ...]) -> CobotHistory:
+        """`Plan.earlier_cobots` for a plan with these cobots from `at` on."""
+        history = list(self.history) if self.kept else []
+        while history and set(history[-1][1]) == set(cobots):
+            history.pop()
+        return tuple(history)
+
+
+def past_of(shop: Shop, old: Plan, at: int) -> Past:
+    """Raises InputError where the shop contradicts what the old plan has done by `at`."""
+    history = tuple((until, _possible(shop, cobots)) for until, cobots in _history(old, at))
+    past = Past(at=at, standing=_possible(shop, old.cobots_at(at)), history=history)
+    floor = Floor(shop)
+    lots_of: dict[TaskKey, list[Lot]] = defaultdict(list)
+    for lot in (sequence := in_sequence(old.lots)):
+        lots_of[lot.order, lot.task].append(lot)
+    for lot in sequence:
+        if lot.start >= at:
+            break
+        _require_task(floor, lot, lots_of[lot.order, lot.task])
+        first = lots_of[lot.order, lot.task][0].start
+        cobots = frozenset(next(cobots for until, cobots in past.history if first < until))
+        if (kept := _as_it_goes_on(floor, lot, at, cobots)) is None:
+            past.redone.append(lot)
+            continue
+        if kept != lot:
+            past.resumed.append(lot)
+        past.kept.append(kept)
+        past.begun[lot.order, lot.task] = cobots
+        floor.add(kept)
+    _require_predecessors(floor, past)
+    redone = set(past.redone)
+    for lot in sequence:
+        if (lot.order, lot.task) in past.begun and (lot.start >= at or lot in redone):
+            past.waiting.append(_next_in_slot(floor, lot, past))
+    _require_feasible(shop, past)
+    return past
+
+
+def _history(old: Plan, at: int) -> CobotHistory:
+    earlier = tuple(entry for entry in sorted(old.earlier_cobots) if entry[0] <= at)
+    if earlier and earlier[-1][0] == at:
+        return earlier
+    return (*earlier, (at, old.cobots_at(at)))
+
+
+def _possible(shop: Shop, cobots: tuple[str, ...]) -> tuple[str, ...]:
+    """With the fixed cobots, and without those whose workstation is gone or takes none."""
+    listed = set(cobots)
+    return tuple(
+        station.id
+        for station in shop.workstations
+        if station.cobot == "fixed" or (station.cobot == "allowed" and station.id in listed)
+    )
+
+
+def _contradiction(lot: Lot, cause: str) -> InputError:
+    return InputError(cause, _CURE, place=task_place(lot.order, lot.task))
+
+
+def _require_task(floor: Floor, started: Lot, lots: list[Lot]) -> None:
+    began = f"it started at {lots[0].start}"
+    if (started.order, started.task) not in floor.tasks:
+        raise _contradiction(started, f"{began}, but is no longer in the shop")
+    amount, planned = floor.table.amount[floor.task_of(started)], sum(lot.pieces for lot in lots)
+    if amount != planned:
+        raise _contradiction(started, f"{began} with an amount of {planned}, but now has {amount}")
+    for lot in lots:
+        if not floor.has_place_for(lot):
+            slot = f"slot {lot.slot} of {show(lot.workstation)}"
+            raise _contradiction(lot, f"{began} with a lot in {slot}, which is gone or can no longer do it")
+
+
+def _as_it_goes_on(floor: Floor, lot: Lot, at: int, cobots: frozenset[str]) -> Lot | None:
+    """A started lot under today's downtime, or None if it must be made again."""
+    calendar, work = floor.table.calendars[floor.stations[lot.workstation]], floor.work(lot, cobots)
+    span, worked = lot.end - lot.start, calendar.working(lot.start, lot.end)
+    pausable = floor.table.pausable[floor.task_of(lot)]
+    ran = f"it {'ran' if lot.end <= at else 'runs'} on {show(lot.workstation)} from {lot.start} to {lot.end}"
+    if work > span or (work < span and not pausable):
+        raise _contradiction(lot, f"{ran}, but its work now takes {work}")
+    if worked == work:
+        return lot
+    if lot.end <= at and worked < work:
+        raise _contradiction(lot, f"{ran} and is finished, but the workstation now has downtime there")
+    if not pausable:
+        return None
+    times = calendar.place(lot.start, work, True)
+    if times is None or min(lot.end, times[1]) <= at:
+        raise _contradiction(lot, f"{ran}, which no longer matches its work of {work} and the downtime there")
+    return lot._replace(end=int(times[1]))
+
+
+def _require_predecessors(floor: Floor, past: Past) -> None:
+    for lot in past.kept:
+        for other in floor.predecessors(floor.task_of(lot)):
+            if floor.ends.get(other, past.at) > lot.start:
+                cause = f"it started at {lot.start}, but now follows {show(floor.table.task_ids[other])}"
+                raise _contradiction(lot, f"{cause}, which had not ended by then")
+
+
+def _next_in_slot(floor: Floor, lot: Lot, past: Past) -> Lot:
+    timed = floor.retimed(lot, past.at, past.begun[lot.order, lot.task])
+    if timed is None:
+        cause = f"it has begun, but its lot on {show(lot.workstation)} fits no gap between the downtimes any more"
+        cure = "Make the task pausable, or give that workstation a longer shift."
+        raise InputError(cause, cure, place=task_place(lot.order, lot.task))
+    floor.add(timed)
+    return timed
+
+
+def _require_feasible(shop: Shop, past: Past) -> None:
+    """The checker has the last word, on a shop of only the tasks that have begun."""
+    orders = []
+    for order in shop.orders:
+        before = order.predecessors()
+        begun = [task for task in order.tasks if (order.id, task.id) in past.begun]
+        if begun:
+            tasks = tuple(task.model_copy(update={"after": before[task.id]}) for task in begun)
+            orders.append(order.model_copy(update={"tasks": tasks}))
+    if not orders:
+        return
+    part = shop.model_copy(update={"orders": tuple(orders)})
+    lots, objective = [*past.kept, *past.waiting], Objective(name="makespan", makespan_weight=1.0)
+    plan = plan_of(part, lots, past.standing, objective, {}, past.history_for(past.standing))
+    if violations := check(part, replace(plan, run={"cobots": len(shop.workstations)})):
+        raise InputError(f"the shop contradicts what started before {past.at}: {violations[0].message}", _CURE)

@@ -1,0 +1,99 @@
+"""What the user states for a replan: the moment, the objective, and the price of a broken promise."""
+
+import re
+from collections.abc import Mapping
+from contextlib import suppress
+from datetime import UTC, datetime, timedelta
+from math import isclose
+from numbers import Real
+from statistics import fmean
+from typing import Any
+
+from shopfloor import limits
+from shopfloor.cell.state import GAMMA_DIGITS
+from shopfloor.errors import InputError
+from shopfloor.objective import Objective
+from shopfloor.shop.goals import LARGEST_WEIGHT
+from shopfloor.shop.shop import Shop
+from shopfloor.values import whole
+from shopfloor.wording import show
+
+DEFAULT_SHIFT_WEIGHT = 0.1
+DEFAULT_GAMMA, LARGEST_GAMMA = 0.1, 1000
+_NUMBER = re.compile(r"[-+]?[0-9]{1,30}(\.[0-9]{0,30})?")
+
+
+def settle_moment(at: object, start: datetime | None, seconds_per_unit: int, noun: str = "shop") -> int:
+    """`at` in time units from `start`. A date and time between two units counts as the later one."""
+    try:
+        if isinstance(at, str):
+            at = float(at) if _NUMBER.fullmatch(at.strip()) else _read_date(at, noun)
+        if isinstance(at, datetime):
+            at = _units_since(start, at, seconds_per_unit, noun)
+        return whole(0, limits.TIME)(at)
+    except InputError as error:
+        error.place = "at"
+        raise
+
+
+def _read_date(text: str, noun: str) -> datetime:
+    with suppress(ValueError):
+        return datetime.fromisoformat(text.strip())
+    cure = f"Give a number of the {noun}'s time units, such as 480, or a date and time, such as 2030-01-31T14:00."
+    raise InputError(f"{show(text)} is not a time", cure)
+
+
+def _units_since(start: datetime | None, moment: datetime, seconds_per_unit: int, noun: str) -> int:
+    if start is None:
+        cure = f'Give a number of its time units, or add "start" to the {noun}.'
+        raise InputError(f"the {noun} does not say at what date and time it starts", cure)
+    if start.tzinfo is None and moment.tzinfo is not None:
+        raise InputError(f"this time has a time zone, but the {noun}'s start has none", "Leave the zone out.")
+    zone = start.tzinfo or UTC
+    elapsed = moment.replace(tzinfo=moment.tzinfo or zone) - start.replace(tzinfo=zone)
+    if elapsed < timedelta(0):
+        cause = f"{moment.isoformat()} is before the {noun}'s start, {start.isoformat()}"
+        raise InputError(cause, "Give a later time.")
+    return -(-elapsed // timedelta(seconds=seconds_per_unit))
+
+
+def settle_shift_weight(weight: float | None) -> float:
+    return DEFAULT_SHIFT_WEIGHT if weight is None else _weight("shift weight", weight, LARGEST_WEIGHT)
+
+
+def settle_gamma(gamma: float | None) -> float:
+    weight = DEFAULT_GAMMA if gamma is None else _weight("gamma", gamma, LARGEST_GAMMA)
+    rounded = round(weight, GAMMA_DIGITS)
+    if not isclose(weight, rounded, rel_tol=1e-12):  # 3 * 0.1 passes for 0.3
+        raise InputError(f"{gamma!r} has more than {GAMMA_DIGITS} decimals", "Round it.", place="gamma")
+    return abs(rounded)  # -0.0 would be written with its sign
+
+
+def _weight(option: str, weight: float, largest: float) -> float:
+    if isinstance(weight, bool) or not isinstance(weight, Real) or not 0 <= weight <= largest:
+        raise InputError(f"{weight!r} is not a usable weight", f"Give a number from 0 to {largest:g}.", place=option)
+    return float(weight)
+
+
+def weighs_anything(objective: Objective) -> bool:
+    """False for another tool's plan that names its objective without the weights."""
+    return bool(objective.makespan_weight or objective.cost_weight or objective.tardiness_weight)
+
+
+def price_of_time(shop: Shop, objective: Objective) -> tuple[float, str]:
+    """The loss that one time unit stands for, and of what. It makes one shift weight fit every objective."""
+    if objective.makespan_weight:
+        return objective.makespan_weight, "makespan"
+    if objective.tardiness_weight:
+        return objective.tardiness_weight, "tardiness"
+    mean_factor = fmean(float(station.cost_factor) for station in shop.workstations)
+    return objective.cost_weight * mean_factor or 1.0, "work at the mean cost factor"
+
+
+def as_typed(run: Mapping[str, Any]) -> list[str]:
+    """The options of a recorded replan that `solve` lacks."""
+    terms = run["replan"]
+    if "gamma" in terms:
+        return ["--at", str(terms["at"]), "--gamma", str(terms["gamma"])]
+    moving = ["--move-cobots"] if terms["move_cobots"] else []
+    return ["--at", str(terms["at"]), "--shift-weight", str(terms["shift_weight"]), *moving]

@@ -1,0 +1,170 @@
+"""What each further cobot buys: one search for each count, each starting from the one before."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from numbers import Real
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Generic, NamedTuple
+
+from cobotshop.output.series import write_series
+from cobotshop.solving.algorithms import Search
+from cobotshop.solving.kinds import Problem, kind_of, own_cobots, require_command
+from cobotshop.solving.kinds.protocol import P, S
+from cobotshop.solving.options import Options, settle_cobots
+from cobotshop.solving.result import Result, result_of, title_of
+from cobotshop.solving.searches import prepare_search
+from shopfloor.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from memetic.outcome import Outcome
+
+DEFAULT_MOST = 5
+TABLE = "sweep.csv"
+_COUNTS = "Write a range such as 0..5 or 0..20%, or a list such as 0,2,4."
+
+
+class Step(NamedTuple):
+    """One count of cobots. `placement` leaves out the fixed ones. A line's `makespan` is its cycle time."""
+
+    cobots: int
+    objective: float
+    makespan: int
+    cost: float | None
+    placement: tuple[str, ...]
+    gain: float | None
+    """How much better the objective is than at the count before."""
+    net_gain: float | None
+    """The gain over the first count less the price of the further cobots, in the price's unit."""
+    file: str
+    tardiness: float
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Sweep(Generic[S, P]):
+    """What `sweep` found: a result for each count of cobots, fewest first."""
+
+    shop: S = field(repr=False)
+    results: tuple[Result[S, P], ...]
+    price: float | None = None
+
+    @cached_property
+    def steps(self) -> tuple[Step, ...]:
+        """The figures of each count."""
+        plans = [result.plan for result in self.results]
+        first, goal = plans[0], plans[0].objective
+        kind, steps = kind_of(self.shop), []
+        for before, plan in zip([None, *plans], plans, strict=False):
+            count, net_gain = plan.run["cobots"], None
+            if self.price is not None:
+                saved = (first.loss - plan.loss) / (
+                    goal.cost_weight or goal.tardiness_weight or goal.makespan_weight or 1.0
+                )
+                net_gain = _rounded(saved - self.price * (count - first.run["cobots"]))
+            span, cost, tardiness = kind.measures(self.shop, plan)
+            steps.append(
+                Step(
+                    cobots=count,
+                    objective=plan.value,
+                    makespan=span,
+                    cost=cost,
+                    placement=kind.placed_cobots(self.shop, plan),
+                    gain=None if before is None else _rounded(abs(plan.value - before.value)),
+                    net_gain=net_gain,
+                    file=plan_file(count),
+                    tardiness=0 if tardiness is None else tardiness,
+                )
+            )
+        return tuple(steps)
+
+    @property
+    def best(self) -> Step | None:
+        """The count that pays best, the least of equals. None without a price."""
+        return None if self.price is None else max(self.steps, key=lambda step: step.net_gain or 0.0)
+
+    @property
+    def price_note(self) -> str:
+        """What the price's unit is."""
+        if (goal := self.results[0].plan.objective).cost_weight:
+            rate = f"1 {self.shop.time_unit} of makespan is worth {goal.makespan_weight / goal.cost_weight:.4g}"
+            return f"A cobot's price is added to the cost of this book of orders. By the objective, {rate}."
+        time = "tardiness" if goal.tardiness_weight else "cycle time" if goal.name == "cycle_time" else "time"
+        return f"A cobot's price is the {time}, in {self.shop.time_unit}, that it must save to be worth having."
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each count."""
+        import pandas as pd
+
+        return pd.DataFrame(self.steps)
+
+    def write(self, folder: str | PathLike[str], *, report: bool = False, title: str | None = None) -> list[Path]:
+        """Write sweep.csv and a checked plan for each count, and on request report.html. Returns their paths."""
+        plans = {step.file: result.plan for step, result in zip(self.steps, self.results, strict=True)}
+        paths = write_series(self.shop, Path(folder), TABLE, [Step._fields, *self.steps], plans, report=report)
+        if report:
+            from cobotshop.output.report import write_sweep_report
+
+            paths += write_sweep_report(self, Path(folder), title=title or title_of(self.shop))
+        return paths
+
+
+def plan_file(count: int) -> str:
+    return f"plans/cobots-{count}.json"
+
+
+def _rounded(difference: float) -> float:
+    return difference if isinstance(difference, int) else float(f"{difference:.12g}")
+
+
+def settle_counts(shop: Problem, wanted: Iterable[int] | str | int | None) -> list[int]:
+    """The counts, ascending. A single one means every count that has a plan, up to it."""
+    require_command(shop, "sweep")
+    possible = kind_of(shop).cobot_counts(shop)
+    if wanted is None:
+        return [count for count in possible if count <= max(DEFAULT_MOST, own_cobots(shop))]
+    if isinstance(wanted, str) and "," in wanted:
+        wanted = [settle_cobots(shop, part) for part in wanted.split(",")]
+    if isinstance(wanted, str) or not isinstance(wanted, Iterable):
+        fewest, dots, most = str(wanted).rpartition("..")
+        if "-" in most or (dots and not (fewest.strip() and most.strip())):
+            raise InputError(f"{wanted!r} is not a range", _COUNTS, place="cobots")
+        counts = list(range(settle_cobots(shop, fewest or possible[0]), settle_cobots(shop, most) + 1))
+    else:
+        counts = sorted({settle_cobots(shop, count) for count in wanted})
+    if not counts:
+        raise InputError(f"{wanted!r} holds no count", _COUNTS, place="cobots")
+    return counts
+
+
+def settle_price(price: float | None) -> float | None:
+    if price is None:
+        return None
+    if isinstance(price, bool) or not isinstance(price, Real) or not 0 <= float(price) < math.inf:
+        raise InputError(f"{price!r} is not a price", "Give a number from 0.", place="price")
+    return float(price)
+
+
+def run_sweep(
+    shop: Problem,
+    options: Options,
+    counts: Sequence[int],
+    price: float | None,
+    run: Callable[[Search, Options], Outcome] = lambda search, _: search(None),
+    on_compile: Callable[[], None] = lambda: None,
+) -> Sweep:
+    """An interrupted search is the last one."""
+    results: list[Result] = []
+    for count in counts:
+        options = replace(options, cobots=count, start=results[-1].plan if results else options.start)
+        outcome = run(prepare_search(shop, options, on_compile), options)
+        results.append(result_of(shop, options, outcome))
+        if outcome.stopped_by == "interrupt":
+            break
+    return Sweep(shop=shop, results=tuple(results), price=price)

@@ -1,0 +1,1 @@
+"""The options, the kinds of problem, one run and its result."""

@@ -1,0 +1,50 @@
+"""The algorithms for assembly lines."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from cobotshop.solving.algorithms import Algorithm, Search, evolution
+from memetic.guide import Guide
+from shopfloor.line.line import Line
+
+if TYPE_CHECKING:
+    from cobotshop.solving.options import Options
+
+
+def _memetic(line: Line, options: Options, guide: Guide | None, on_compile: Callable[[], None]) -> Search:
+    from memetic.line.engine import LineEngine
+
+    engine = LineEngine(line, options.cobots, start=options.start)
+    engine.compile(on_compile)
+    return evolution(engine, options, guide)
+
+
+def _genetic(line: Line, options: Options, guide: Guide | None, on_compile: Callable[[], None]) -> Search:
+    from memetic.baselines.line.genetic import prepare_line_ga
+
+    return prepare_line_ga(
+        line,
+        options.cobots,
+        options.budget,
+        seed=options.seed,
+        threads=options.threads,
+        neighbourhood_search=options.algorithm == "ga-vns",
+        on_compile=on_compile,
+    )
+
+
+def _exact(line: Line, options: Options, guide: Guide | None, on_compile: Callable[[], None]) -> Search:
+    from cobotshop.exact.line.exact import prepare_line_cp
+
+    return prepare_line_cp(
+        line, options.cobots, options.budget, seed=options.seed, threads=options.threads, start=options.start
+    )
+
+
+ALGORITHMS = {
+    "memetic": Algorithm(_memetic, takes=("guide", "start"), default_guide="mined"),
+    **dict.fromkeys(("ga", "ga-vns"), Algorithm(_genetic, takes=())),
+    "cp": Algorithm(_exact, takes=("start",)),
+}

@@ -1,0 +1,99 @@
+"""The problems of a spec: read from their files, or generated."""
+
+import hashlib
+import os
+from collections import Counter
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from cobotshop.studies.best_known import best_known_for, read_best_known
+from cobotshop.studies.solver import AnyProblem
+from cobotshop.studies.spec import SHAPE_KEYS, ProblemSet, Spec
+from cobotshop.studies.variants import STANDARD, apply_variant
+from shopfloor.errors import InputError
+from shopfloor.formats import read_problem
+from shopfloor.shop.shop import Shop
+from shopfloor.wording import show
+
+
+@dataclass(frozen=True, kw_only=True)
+class Problem:
+    label: str
+    shop: AnyProblem
+    entry: ProblemSet
+    best_known: float | None = None
+
+    def digest(self) -> str:
+        """Of what is planned: the same for a renamed file, or one saved with other line ends."""
+        content = self.shop.model_dump_json(exclude={"name"}, exclude_defaults=True)
+        return hashlib.sha256(content.encode()).hexdigest()
+
+
+def load_problems(spec: Spec, data: Path | None) -> list[Problem]:
+    if data is not None and not data.is_dir():
+        raise InputError("there is no such folder", "Give the folder of the spec's files.", file=str(data))
+    root = data or spec.path.parent
+    paths = [_paths(entry, root) for entry in spec.problem_sets]
+    best_known = read_best_known(root / spec.best_known) if spec.best_known else {}
+    stems = Counter(path.stem for path in {path for found in paths for path in found})
+    problems = []
+    for entry, found in zip(spec.problem_sets, paths, strict=True):
+        for path in found:
+            label = path.stem if stems[path.stem] == 1 else Path(os.path.relpath(path, root)).as_posix()
+            known = best_known_for(path, best_known)
+            for stations in entry.stations:
+                shop = read_problem(path, stations=stations)
+                problem = Problem(label=label, shop=shop, entry=entry, best_known=known)
+                if stations is not None:
+                    problem = replace(problem, label=f"{label} x{stations}", best_known=None)
+                problems += _variants(problem, path)
+        for recipe in entry.recipes:
+            problems += _variants(_generated(entry, recipe), None)
+    return problems
+
+
+def _variants(problem: Problem, path: Path | None) -> list[Problem]:
+    def changed(name: str) -> Problem:
+        if not isinstance(problem.shop, Shop):
+            cause = f"the variant {show(name)} is for shops, and {show(problem.label)} is none"
+            raise InputError(cause, "Leave variants out.", place=problem.entry.place)
+        shop = apply_variant(problem.shop, name, path)
+        return replace(problem, label=f"{problem.label} {name}", shop=shop, best_known=None)
+
+    return [problem if name == STANDARD else changed(name) for name in problem.entry.variants]
+
+
+def _paths(entry: ProblemSet, root: Path) -> list[Path]:
+    paths = []
+    for pattern in entry.files:
+        if not (matches := _matches(root, Path(pattern))):
+            cure = "Check the name, or give the folder that it starts from with --data."
+            raise InputError(f"no file matches {show(pattern)} in {root.absolute()}", cure, place=entry.place)
+        paths += matches
+    return list(dict.fromkeys(paths))
+
+
+def _matches(root: Path, pattern: Path) -> list[Path]:
+    if (root / pattern).is_file():  # A real name may hold brackets.
+        return [root / pattern]
+    try:
+        found = list((root / pattern.anchor).glob(str(pattern.relative_to(pattern.anchor))))
+    except (ValueError, IndexError):  # not a pattern
+        return []
+    return sorted(path for path in found if not path.is_dir() and not path.name.startswith("."))
+
+
+def _generated(entry: ProblemSet, recipe: dict[str, Any]) -> Problem:
+    from shopfloor.generators import generate
+
+    try:
+        shop = generate(str(entry.generate), **recipe)
+    except InputError as error:
+        raise InputError(error.cause, error.cure, place=entry.place) from None
+    stations = recipe["workstations"]
+    size = f"{recipe['tasks'] or ''}{f'x{stations}' if stations else ''}"
+    shape = [f"{key}{recipe[key]}" for key in SHAPE_KEYS if key in recipe]
+    costs = {True: "costs", False: "no-costs"}.get(recipe["costs"], "")
+    words = [entry.generate, size, *shape, costs, f"s{recipe['seed']}"]
+    return Problem(label="-".join(filter(None, words)), shop=shop, entry=entry)

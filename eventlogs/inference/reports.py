@@ -1,0 +1,140 @@
+"""First stage: the usable rows of a log, as reports of work with plain numbers for times."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+import pandas as pd
+
+from eventlogs import columns
+from eventlogs.inference.findings import Findings
+from shopfloor.errors import InputError
+from shopfloor.shop.shop import SECONDS_PER_UNIT
+
+_PLAN_FIGURES = (columns.PLAN_START, columns.PLAN_END, columns.WAITING, columns.CAPACITY)
+
+
+@dataclass(frozen=True)
+class Reports:
+    """`table` has row, order, activity, workstation, product, quantity, cobot, start and end.
+
+    Times count `unit`s from `origin`. The log of one of our plans also gives ready, capacity, group and
+    paused (the time in which a lot rested). Any other gives summer: the seconds that clocks have gained since `origin`.
+    """
+
+    table: pd.DataFrame
+    origin: datetime
+    unit: str = "s"
+    of_plan: bool = False
+
+
+def collect_reports(log: pd.DataFrame, findings: Findings, *, estimate_times: bool) -> Reports:
+    _require_columns(log)
+    log = log.reset_index(drop=True)
+    table = _name_rows(log, findings)
+    if columns.PLAN in log and columns.ORDER in log and log[columns.PLAN].nunique() > 1:
+        findings.assume(f"The log holds {log[columns.PLAN].nunique():,} plans. Only the first, the best, is used.")
+        table = findings.leave_out(table, log[columns.PLAN] != log[columns.PLAN].min(), "part of another plan")
+        table = table.assign(order=_names(log, columns.ORDER))
+    table = findings.leave_out(table, table["order"] == "", "no case")
+    table = findings.leave_out(table, table["workstation"] == "", "no workstation")
+    table = findings.leave_out(table, table["end"].isna(), "no end time")
+    _require_rows(table, findings)
+    if plan := _as_plan(table, log.loc[table.index]):
+        return plan
+    instants = not (table["start"] < table["end"]).any() and not (table["start"] > table["end"]).any()
+    if instants and not estimate_times:
+        raise InputError(
+            "each event has a single timestamp, so the log does not tell how long any work took",
+            "Export start and end times, or accept rough upper estimates with --estimate-times.",
+        )
+    if instants:
+        table = table.assign(start=_estimate_starts(table, findings))
+    table = findings.leave_out(table, table["start"].isna(), "no start time")
+    table = findings.leave_out(table, table["start"] > table["end"], "ends before it starts")
+    _require_rows(table, findings)
+    origin = table["start"].min().floor("s", ambiguous=bool(table["start"].min().dst()))
+    seconds = {name: (table[name] - origin).dt.total_seconds() for name in ("start", "end")}
+    on_the_clock = table["start"].dt.tz_localize(None) - origin.tz_localize(None)
+    summer = (on_the_clock.dt.total_seconds() - seconds["start"]).round()
+    return Reports(table.assign(**seconds, summer=summer), datetime.fromisoformat(origin.isoformat()))
+
+
+def _require_columns(log: pd.DataFrame) -> None:
+    for name in (columns.CASE, columns.END, columns.TASK if columns.TASK in log else columns.WORKSTATION):
+        if name not in log:
+            raise InputError(f"the event log has no column {name!r}", "Add it, or rename the column that holds it.")
+    for name in (columns.START, columns.END):
+        if name in log and log[name].dtype.kind != "M":
+            raise InputError(f"the column {name!r} does not hold timestamps", "Convert it with pandas.to_datetime.")
+    if columns.START in log and (log[columns.START].dt.tz is None) != (log[columns.END].dt.tz is None):
+        raise InputError("only one of the start and the end has a time zone", "Give both one, or neither.")
+
+
+def _require_rows(table: pd.DataFrame, findings: Findings) -> None:
+    if table.empty:
+        reasons = "".join(f"; {reason}: {len(rows):,}" for reason, rows in findings.left_out.items())
+        raise InputError(f"no row tells of work done{reasons}", "Each needs a case, a workstation, a start and an end.")
+
+
+def _name_rows(log: pd.DataFrame, findings: Findings) -> pd.DataFrame:
+    activity, workstation = _names(log, columns.TASK), _names(log, columns.WORKSTATION)
+    if (workstation == "").all():
+        findings.assume("The log names no resources, so each activity stands for a workstation.")
+        workstation = activity
+    return pd.DataFrame(
+        {
+            "row": log.get(columns.ROW, log.index + 1),
+            "order": _names(log, columns.CASE),
+            "activity": activity.where(activity != "", workstation),
+            "workstation": workstation,
+            "product": _names(log, columns.PRODUCT),
+            "quantity": pd.to_numeric(log.get(columns.QUANTITY, np.nan), errors="coerce"),
+            "cobot": _names(log, columns.ROLE) == columns.HUMAN_AND_COBOT,
+            "start": log.get(columns.START, log[columns.END]),
+            "end": log[columns.END],
+        }
+    )
+
+
+def _names(log: pd.DataFrame, column: str) -> pd.Series:
+    """Empty where the log has none."""
+    if column not in log:
+        return pd.Series("", index=log.index)
+    return log[column].astype(str).where(log[column].notna(), "")
+
+
+def _as_plan(table: pd.DataFrame, log: pd.DataFrame) -> Reports | None:
+    """The plan's own whole-number times, unless the log has none or its timestamps have been changed since."""
+    if not all(name in log and log[name].dtype.kind in "iuf" and log[name].notna().all() for name in _PLAN_FIGURES):
+        return None
+    start, end, waiting, capacity = (log[name].astype(float) for name in _PLAN_FIGURES)
+    scale = float(log[columns.TIME_SCALE].max()) if columns.TIME_SCALE in log else 1.0
+    first = table["start"].min()
+    stamped = pd.concat([table["start"] - first, table["end"] - first]).dt.total_seconds()
+    planned = pd.concat([start, end]) - start.min()
+    for unit, seconds in SECONDS_PER_UNIT.items():
+        if np.allclose(stamped, planned * seconds / scale, rtol=1e-12, atol=1e-3):
+            origin = first.to_pydatetime(warn=False) - pd.Timedelta(start.min() * seconds / scale, "s").to_pytimedelta()
+            ready = (start - waiting / seconds).round().clip(0, start)
+            known = {"ready": ready, "capacity": capacity, "group": _names(log, columns.GROUP)}
+            working = pd.to_numeric(log.get(columns.WORKING, np.nan), errors="coerce") / seconds
+            known["paused"] = (end - start - working).round().fillna(0).clip(0, end - start)
+            return Reports(table.assign(start=start, end=end, **known), origin, unit, of_plan=True)
+    return None
+
+
+def _estimate_starts(table: pd.DataFrame, findings: Findings) -> pd.Series:
+    """Work starts no sooner than the event before it in its case, and the one before it on its workstation."""
+    table = table.sort_values(["end", "order", "workstation", "activity"])
+    earlier = pd.concat([table.groupby(key)["end"].shift() for key in ("order", "workstation")], axis=1)
+    length = table["end"] - earlier.max(axis=1)
+    if not (length > pd.Timedelta(0)).any():
+        raise InputError("no event follows another, so no time can be estimated", "Export start and end times.")
+    findings.assume(
+        f"The log has single timestamps, so all {len(table):,} times are estimates: from the last event of the same "
+        "case or workstation, whichever is later. They include waiting and nights, and may be far too long. "
+        f"Events with nothing before them ({length.isna().sum():,}) get their workstation's median."
+    )
+    usual = length.groupby(table["workstation"]).transform("median").fillna(length.median())
+    return table["end"] - length.fillna(usual)

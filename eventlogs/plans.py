@@ -1,0 +1,135 @@
+"""Plans as an event log: the one table that is mined and written as XES."""
+
+from collections.abc import Sequence
+from itertools import chain
+
+import numpy as np
+import pandas as pd
+
+from eventlogs import columns
+from eventlogs.clock import fit_clock
+from eventlogs.precedence import may_branch, routing_of
+from shopfloor.errors import InputError
+from shopfloor.shop.calendar import FOREVER
+from shopfloor.shop.plan import Plan
+from shopfloor.shop.shop import Shop
+from shopfloor.shop.table import ShopTable, tabulate
+from shopfloor.shop.work import lot_work
+
+
+def plans_to_log(shop: Shop, plans: Sequence[Plan]) -> pd.DataFrame:
+    """One row for each lot and one trace for each order of each plan, sorted by plan, order and start."""
+    table = tabulate(shop)
+    lots = _number_lots(table, plans)
+    sequence = np.lexsort((lots[3], lots[1], lots[6], lots[5], table.order_of[lots[1]], lots[0]))
+    plan, task, workstation, slot, pieces, start, end = lots[:, sequence]
+    order = table.order_of[task]
+    clock = fit_clock(shop, int(end.max(initial=0)))
+    has_cobot = _cobot_places(table, plans)[plan, workstation]
+    if any(each.earlier_cobots for each in plans):
+        has_cobot = np.concatenate([lot_work(shop, each).cobot for each in plans])[sequence].astype(np.int64)
+    working = end - start
+    for lot in np.flatnonzero(table.pausable[task]).tolist():
+        working[lot] = table.calendars[workstation[lot]].working(int(start[lot]), int(end[lot]))
+    ready = _ready_times(table, len(plans), plan, task, end)[plan, task]
+    order_ids = [each.id for each in shop.orders]
+    log = {
+        columns.CASE: pick(case_names(order_ids, len(plans)), plan * len(order_ids) + order),
+        columns.PLAN: plan + 1,
+        columns.ORDER: pick(order_ids, order),
+        columns.TASK: pick(table.task_ids, task),
+        columns.WORKSTATION: pick(table.workstation_ids, workstation),
+        columns.GROUP: pick([each.group or each.id for each in shop.workstations], workstation),
+        columns.ROLE: pick([columns.HUMAN, columns.HUMAN_AND_COBOT], has_cobot),
+        columns.START: clock.stamp(start),
+        columns.END: clock.stamp(end),
+        columns.TRANSITION: pick(["complete"], np.zeros_like(task)),
+        columns.COST: working * table.cost_factor[workstation],
+        columns.PIECES: pieces,
+        columns.WAITING: (start - ready) * float(shop.seconds_per_unit),
+        columns.SLOT: slot,
+        columns.CAPACITY: table.slots[workstation],
+        columns.PLAN_START: start,
+        columns.PLAN_END: end,
+    }
+    if clock.scale > 1:
+        log[columns.TIME_SCALE] = np.full(len(task), float(clock.scale))
+    seconds = float(shop.seconds_per_unit)
+    if not all(calendar.always_open for calendar in table.calendars):
+        log[columns.WORKING] = working * seconds
+        log[columns.AVAILABLE] = _available_times(table, len(plans), plan, start, end)[plan, workstation] * seconds
+    if _has_concurrency(table, plan * len(table.task_ids) + task, workstation):
+        routing = routing_of(table)
+        log[columns.TASK_NUMBER], log[columns.AFTER] = routing.numbers[task], pick(routing.after, task)
+    if (table.due < FOREVER).any():
+        late = np.zeros((len(plans), len(order_ids)))
+        np.maximum.at(late, (plan, order), end - table.due[order])
+        log[columns.LATE] = late[plan, order] * seconds
+    return pd.DataFrame(log)
+
+
+def _has_concurrency(table: ShopTable, task: np.ndarray, workstation: np.ndarray) -> bool:
+    """Whether an order branches, or a task runs on several workstations. `task` differs from plan to plan."""
+    if may_branch(table) and routing_of(table).branches:
+        return True
+    one_of_them = np.zeros(task.max(initial=0) + 1, np.int64)
+    one_of_them[task] = workstation
+    return bool((one_of_them[task] != workstation).any())
+
+
+def _available_times(table: ShopTable, plans: int, plan: np.ndarray, start: np.ndarray, end: np.ndarray) -> np.ndarray:
+    """[plan, workstation]: the time outside downtime, from the plan's first start to its last end."""
+    available = np.zeros((plans, len(table.calendars)))
+    distinct = {id(calendar): calendar for calendar in table.calendars}
+    for number in np.unique(plan).tolist():
+        span = int(start[plan == number].min()), int(end[plan == number].max())
+        times = {key: calendar.working(*span) for key, calendar in distinct.items()}
+        available[number] = [times[id(calendar)] for calendar in table.calendars]
+    return available
+
+
+def _number_lots(table: ShopTable, plans: Sequence[Plan]) -> np.ndarray:
+    """A column for each lot; the rows are plan, task, workstation, slot, pieces, start and end."""
+    lots = list(chain.from_iterable(plan.lots for plan in plans))
+    if not lots:
+        return np.zeros((7, 0), np.int64)
+    orders, tasks, workstations, *figures = zip(*lots, strict=True)
+    workstation_numbers = {name: number for number, name in enumerate(table.workstation_ids)}
+    try:
+        task = list(map(table.task_numbers().__getitem__, zip(orders, tasks, strict=True)))
+        workstation = list(map(workstation_numbers.__getitem__, workstations))
+    except KeyError as error:
+        raise InputError(f"the plan names {error}, which the shop lacks", "Give the shop it was made for.") from None
+    plan = np.repeat(np.arange(len(plans)), [len(each.lots) for each in plans])
+    return np.stack([np.array(row, dtype=np.int64) for row in (plan, task, workstation, *figures)])
+
+
+def _cobot_places(table: ShopTable, plans: Sequence[Plan]) -> np.ndarray:
+    """[plan, workstation]: 1 where a cobot stands."""
+    places = np.zeros((len(plans), len(table.workstation_ids)), np.int64)
+    for row, plan in zip(places, plans, strict=True):
+        cobots = set(plan.cobots)
+        row[:] = [name in cobots for name in table.workstation_ids]
+    return places
+
+
+def _ready_times(table: ShopTable, plans: int, plan: np.ndarray, task: np.ndarray, end: np.ndarray) -> np.ndarray:
+    """[plan, task]: when its order is released and its predecessors have ended."""
+    tasks = len(table.task_ids)
+    task_end = np.zeros(plans * tasks, np.int64)
+    np.maximum.at(task_end, plan * tasks + task, end)
+    successors = np.repeat(np.arange(tasks), np.diff(table.pred_start))
+    ready = np.tile(table.release, (plans, 1))
+    for row, ends in zip(ready, task_end.reshape(plans, tasks), strict=True):
+        np.maximum.at(row, successors, ends[table.preds])
+    return ready
+
+
+def case_names(order_ids: list[str], plans: int) -> list[str]:
+    if plans == 1:
+        return order_ids
+    return [f"{order} (plan {plan + 1})" for plan in range(plans) for order in order_ids]
+
+
+def pick(names: Sequence[str], numbers: np.ndarray) -> pd.Index:
+    return pd.Index(names).take(numbers)

@@ -1,0 +1,82 @@
+"""Reads a log's columns of numbers and of durations."""
+
+import re
+import unicodedata
+from contextlib import suppress
+
+import numpy as np
+import pandas as pd
+
+from eventlogs.reading.source import Source
+from shopfloor.errors import InputError
+from shopfloor.formats.durations import header_unit, read_span
+from shopfloor.formats.numbers import decimal_mark, read_number
+from shopfloor.shop.shop import SECONDS_PER_UNIT
+
+_LONGEST_SECONDS = 100 * 365 * 86_400
+_THOUSANDS_OR_DECIMALS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
+_BETWEEN_SPANS = re.compile(r"(?<=[^\W\d]),? ?(?=\d)")  # as in "1 hour, 30 mins"
+
+
+def read_numbers(source: Source, role: str) -> np.ndarray:
+    """NaN where a cell holds no number. The column as a whole decides between decimal point and decimal comma."""
+    codes, texts = pd.factorize(source.texts(role))
+    values = None
+    if not source.delimiter or not any("." in text for text in texts):
+        with suppress(ValueError):  # the quick way: XES and number cells leave no doubt about the point
+            values = np.where(texts == "", "nan", texts).astype(float)
+    if values is None:
+        bare = [unicodedata.normalize("NFKC", text).strip("€$£ ") for text in texts]
+        mark = _find_mark(source, role, bare)
+        values = np.array([_number(_ungrouped(text, mark), mark) for text in bare])
+    return np.where(np.isfinite(values), values, np.nan)[codes]
+
+
+def read_durations(source: Source) -> np.ndarray:
+    """As timedelta64[us]. Rows without a usable duration are rejected."""
+    try:
+        unit = header_unit(source.names["duration"])
+    except InputError as error:
+        error.place = source.column("duration")
+        raise
+    codes, texts = pd.factorize(source.texts("duration"))
+    mark = _find_mark(source, "duration", list(texts))
+    seconds = np.array([_seconds(_ungrouped(text, mark), unit, mark) for text in texts])[codes]
+    if unit is None:
+        numeric = np.array([_number(text, mark) > 0 for text in texts])[codes]
+        cure = 'Put the unit in the header, as "Duration (min)", or write h:mm.'
+        source.reject(np.isnan(seconds) & numeric, "duration", "no unit", cure)
+    usable = seconds <= _LONGEST_SECONDS
+    source.reject(~usable, "duration", "no usable duration", "Write h:mm, or numbers with the unit in the header.")
+    return np.round(np.where(usable, seconds, 0) * 1e6).astype(np.int64).view("timedelta64[us]")
+
+
+def _find_mark(source: Source, role: str, texts: list[str]) -> str:
+    if mark := decimal_mark(texts):
+        return mark
+    mark, name = (",", "comma") if source.delimiter == ";" else (".", "point")
+    if source.delimiter and (doubtful := next(filter(_THOUSANDS_OR_DECIMALS.fullmatch, texts), None)):
+        source.notes.append(f"In {source.column(role)}, numbers such as {doubtful} are read with a decimal {name}.")
+    return mark
+
+
+def _ungrouped(text: str, mark: str) -> str:
+    found = _THOUSANDS_OR_DECIMALS.fullmatch(text)
+    return text.replace(found[1], "") if found and found[1] != mark else text
+
+
+def _number(text: str, mark: str) -> float:
+    try:
+        return float(read_number(text, mark))
+    except InputError:
+        return np.nan
+
+
+def _seconds(text: str, unit: str | None, mark: str) -> float:
+    try:
+        spans = [read_span(part, unit, mark) for part in _BETWEEN_SPANS.split(text)]
+    except InputError:
+        return np.nan
+    if any(span.count and not span.unit for span in spans):
+        return np.nan
+    return float(sum(span.count * SECONDS_PER_UNIT[span.unit or "s"] for span in spans))

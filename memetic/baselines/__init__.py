@@ -1,0 +1,1 @@
+"""The heuristics of the source papers, which studies compare the search with."""

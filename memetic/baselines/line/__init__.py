@@ -1,0 +1,1 @@
+"""The genetic algorithm of Kinast's thesis for assembly lines."""

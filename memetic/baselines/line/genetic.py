@@ -1,0 +1,94 @@
+"""`ga` and `ga-vns` on a line: its encoding on the generation loop of the thesis."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from memetic.baselines.line.balance import to_plan
+from memetic.baselines.line.encoding import SCORE, Code, decode, evaluate_all, new_code, new_decoder
+from memetic.baselines.line.neighbourhoods import Descent, descend, new_descent
+from memetic.baselines.thesis.archive import Archive
+from memetic.baselines.thesis.breeding import POPULATION, VARIATION, breed
+from memetic.baselines.thesis.crew import Threads
+from memetic.baselines.thesis.generations import Generations, Stint, unscored
+from memetic.budget import Budget
+from memetic.jit import is_cached
+from memetic.outcome import Outcome, Status
+from memetic.rng import new_rng_state
+from shopfloor.line.bounds import cycle_time_bound
+from shopfloor.line.goals import count_line_cobots
+from shopfloor.line.line import Line
+from shopfloor.line.plan import LinePlan
+from shopfloor.line.table import LineTable, tabulate_line
+
+Watch = Callable[[Status], None]
+
+
+def prepare_line_ga(
+    line: Line,
+    cobots: int,
+    budget: Budget,
+    *,
+    seed: int,
+    threads: int,
+    neighbourhood_search: bool,
+    on_compile: Callable[[], None] = lambda: None,
+) -> Callable[[Watch | None], Outcome[LinePlan]]:
+    """A search whose clock starts when it is called. An iteration is a generation."""
+    cobots = count_line_cobots(line, cobots)
+    table, bound = tabulate_line(line), cycle_time_bound(line, cobots)
+    code = new_code(table, line.stations, cobots)
+    if not is_cached(descend):
+        on_compile()
+    _compile_kernels(code)
+
+    def search(watch: Watch | None = None) -> Outcome[LinePlan]:
+        archive = _LineArchive(table, code, bound)
+        return _Run(archive, budget, watch, seed=seed, threads=threads, search=neighbourhood_search).evolve()
+
+    return search
+
+
+def _compile_kernels(code: Code) -> None:
+    rng, decoder, scores = np.random.default_rng(0), new_decoder(code), np.zeros(1, SCORE)
+    genomes = rng.random((1, len(code.values)))
+    breed(code, genomes, np.zeros((1, 2), np.int64), genomes.copy(), new_rng_state(rng)[None], VARIATION)
+    evaluate_all(code, genomes[:0], scores, decoder)
+    descend(code, new_descent(genomes[0], scores[0], 0, new_rng_state(rng)), decoder, 0)
+
+
+class _LineArchive(Archive[LinePlan]):
+    def __init__(self, table: LineTable, code: Code, bound: int) -> None:
+        super().__init__()
+        self.table, self.code, self.bound = table, code, bound
+
+    def value_of(self, score: np.void) -> float:
+        return int(score["loss"])
+
+    def plan_of(self, genome: np.ndarray) -> LinePlan:
+        return to_plan(self.table, decode(self.code, genome), self.bound)
+
+    def reaches_bound(self) -> bool:
+        return bool(self.entries) and self.entries[0].loss <= self.bound
+
+
+class _Run(Generations[LinePlan]):
+    code: Code
+
+    def __init__(
+        self, archive: _LineArchive, budget: Budget, watch: Watch | None, *, seed: int, threads: int, search: bool
+    ) -> None:
+        super().__init__(budget, watch, seed=seed, threads=threads, neighbourhood_search=search)
+        code = archive.code
+        self.archive, self.code, self.bound = archive, code, archive.bound
+        # Each task that is placed looks at all that are ready, so on a long line a genome is more work than its tasks.
+        work = len(code.times) * (1 + len(code.times) // 100)
+        self.crew = Threads(work, lambda: new_decoder(code), threads, budget.seconds, self._report)
+        self.genomes, self.scores = self.rng.random((POPULATION, len(code.values))), unscored(SCORE)
+
+    def _evaluate(self, genomes: np.ndarray, scores: np.ndarray) -> None:
+        evaluate_all(self.code, genomes, scores, self.crew.decoder)
+
+    def _new_descent(self, genome: np.ndarray, score: np.void) -> tuple[Descent, Stint]:
+        descent = new_descent(genome, score, self.bound, new_rng_state(self.rng))
+        return descent, lambda: descend(self.code, descent, self.crew.decoder, self.crew.stint)

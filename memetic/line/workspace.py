@@ -1,0 +1,67 @@
+"""One thread's working arrays, and the kernels called on them."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from memetic.engine import Job
+from memetic.line.annealing import Settings, anneal, new_walk
+from memetic.line.balance import new_balance, spell_out
+from memetic.line.filling import fill, respect_precedence
+from memetic.line.layout import NEVER, Layout
+from memetic.line.tuning import Tuning
+from memetic.rng import new_rng_state
+
+
+@dataclass(frozen=True, eq=False)
+class Individual:
+    """A balance. Before its local search, `loss` may be above its cycle time."""
+
+    station_of: np.ndarray = field(repr=False)
+    cobots: np.ndarray
+    loss: int
+    temperature: float = 0.0
+    moves: int = 0
+    feasible: bool = True
+
+    @property
+    def value(self) -> int:
+        return self.loss
+
+
+class Workspace:
+    def __init__(self, layout: Layout, bound: int, tuning: Tuning) -> None:
+        self._layout, self._bound, self._tuning = layout, bound, tuning
+        self._balance, self._walk = new_balance(layout), new_walk(layout)
+        self._quickest = layout.tasks["time"].min(axis=1)
+
+    def fill(self, keys: np.ndarray, cobots: np.ndarray, guess: int) -> Individual:
+        """Fills the stations with the tasks in order of their keys, or as near to it as their predecessors allow."""
+        keys = keys.astype(np.float64)
+        respect_precedence(self._layout, keys)
+        self._balance.cobots[:] = cobots
+        enough = self._quickest.sum() if cobots.any() else self._layout.tasks["time"][:, 0].sum()
+        listed = np.argsort(keys, kind="stable")
+        cycle = fill(self._layout, self._balance, listed, self._bound - 1, int(enough), guess)
+        return Individual(self._balance.station_of.copy(), cobots, cycle)
+
+    def improve(self, draft: Individual, temperature: float, job: Job) -> Individual:
+        tuning, walk, mean = self._tuning, self._walk, max(1.0, float(self._quickest.mean()))
+        self._load(draft)
+        walk.rng_state[:] = new_rng_state(job.rng)
+        toll = tuning.most_toll * mean * job.rng.random() ** 2
+        cooling = tuning.cooling ** (1 / job.moves)
+        settings = Settings(job.moves, self._bound, temperature * mean, cooling, tuning.curve / mean, toll)
+        moves, cycle = anneal(self._layout, self._balance, walk, settings, job.halt)
+        return Individual(
+            walk.best_station_of.copy(), walk.best_cobots.copy(), cycle, temperature, moves, cycle < NEVER
+        )
+
+    def modes_and_starts(self, individual: Individual) -> tuple[np.ndarray, np.ndarray]:
+        self._load(individual)
+        modes, starts = np.zeros((2, len(individual.station_of)), np.int64)
+        spell_out(self._layout, self._balance, modes, starts)
+        return modes, starts
+
+    def _load(self, individual: Individual) -> None:
+        self._balance.station_of[:], self._balance.cobots[:] = individual.station_of, individual.cobots

@@ -1,0 +1,152 @@
+"""Moves that change where and when lots run. Each gives False if it found nothing to change."""
+
+from memetic.jit import inline, signed, step
+from memetic.rng import random_below, random_unit
+from memetic.shop.annealing.rules import NO_FAMILY, Rules
+from memetic.shop.annealing.timing import NOBODY
+from memetic.shop.annealing.trial import (
+    Trial,
+    assign,
+    option_at,
+    remove,
+    shift,
+    sibling_in,
+    slot_neighbour,
+    sort_by_start,
+    touch,
+)
+from memetic.shop.layout import Layout
+
+
+@inline
+def _direction(trial: Trial) -> int:
+    return 2 * random_below(trial.rng_state, 2) - 1
+
+
+@inline
+def _steps(trial: Trial) -> int:
+    """Mostly 1 or 2, and now and then dozens."""
+    return int(1 / (0.02 + 0.98 * random_unit(trial.rng_state)))
+
+
+@step
+def reorder(layout: Layout, trial: Trial, place: int) -> bool:
+    """The lot passes some of its neighbours in the slot."""
+    target = slot_neighbour(trial, place, signed(trial.lots[place].slot), _direction(trial), _steps(trial))
+    return target != NOBODY and shift(layout, trial, place, target) != place
+
+
+@step
+def shift_order(rules: Rules, trial: Trial, place: int) -> bool:
+    """The lot's whole order comes sooner or later by the same time."""
+    lots, count = trial.lots, trial.extent[0].count
+    sort_by_start(trial)
+    order = rules.tasks[lots[place].task].order
+    time = _direction(trial) * (1 + int(lots[count - 1].end * 0.02 ** random_unit(trial.rng_state)))
+    for other in range(count):
+        if rules.tasks[lots[other].task].order == order:
+            lots[other].start += time
+            touch(trial, other)
+    sort_by_start(trial)
+    return True
+
+
+@step
+def draw_slot(layout: Layout, trial: Trial, place: int, anywhere: bool) -> tuple[int, int]:
+    """An option and one of its slots: the quicker of two, unless the lot must stay on its workstation."""
+    lot = trial.lots[place]
+    task, option = layout.tasks[lot.task], signed(lot.option)
+    if anywhere:
+        options = task.options_to - task.options_from
+        one, other = (
+            task.options_from + random_below(trial.rng_state, options),
+            task.options_from + random_below(trial.rng_state, options),
+        )
+        quicker = layout.options[other].piece[0] < layout.options[one].piece[0]
+        option = other if one == option or (quicker and other != option) else one
+    return option, layout.options[option].first_slot + random_below(trial.rng_state, layout.options[option].slots)
+
+
+@step
+def send(layout: Layout, rules: Rules, trial: Trial, place: int, option: int, slot: int) -> int:
+    """Puts a lot into another slot, where it joins any sibling. Gives its place.
+
+    A task that must keep to one workstation leaves it as one lot.
+    """
+    lots = trial.lots
+    task = lots[place].task
+    if lots[place].pieces < layout.tasks[task].amount:
+        gather = option != lots[place].option and not rules.tasks[task].split
+        for other in range(trial.extent[0].count - 1, -1, -1):
+            if other != place and lots[other].task == task and (gather or lots[other].slot == slot):
+                lots[place].pieces += lots[other].pieces
+                remove(trial, other)
+                place -= other < place
+    assign(layout, trial, place, option, slot)
+    return place
+
+
+@step
+def relocate(layout: Layout, rules: Rules, trial: Trial, place: int) -> bool:
+    """The lot goes to another slot; half of the time, not to the same place in the list."""
+    option, slot = draw_slot(layout, trial, place, random_unit(trial.rng_state) < 0.9)
+    if slot == trial.lots[place].slot:
+        return False
+    place = send(layout, rules, trial, place, option, slot)
+    if random_below(trial.rng_state, 2):
+        reorder(layout, trial, place)
+    return True
+
+
+@step
+def exchange(layout: Layout, rules: Rules, trial: Trial, place: int) -> bool:
+    """The lot takes another's place in another slot. That one comes here if it can, and otherwise goes anywhere."""
+    lots = trial.lots
+    old_slot, old_station = signed(lots[place].slot), lots[place].station
+    option, slot = draw_slot(layout, trial, place, random_unit(trial.rng_state) < 0.95)
+    other = slot_neighbour(trial, place, slot, _direction(trial), _steps(trial))
+    if slot == old_slot or other == NOBODY:
+        return False
+    back = option_at(layout, lots[other].task, old_station)
+    other_option, other_slot = back, old_slot
+    if back == NOBODY or random_below(trial.rng_state, 4) == 0:
+        other_option, other_slot = draw_slot(layout, trial, other, random_unit(trial.rng_state) < 0.95)
+    elif layout.shared_slots[old_station] == 0:
+        other_slot = layout.options[back].first_slot
+    if not _is_free_to(layout, rules, trial, place, option, slot):
+        return False
+    assign(layout, trial, place, option, slot)
+    if _is_free_to(layout, rules, trial, other, other_option, other_slot):
+        assign(layout, trial, other, other_option, other_slot)
+    if random_below(trial.rng_state, 2) and shift(layout, trial, place, other) == other:  # nothing was carried along
+        shift(layout, trial, other + (1 if other < place else -1), place)
+    return True
+
+
+@step
+def _is_free_to(layout: Layout, rules: Rules, trial: Trial, place: int, option: int, slot: int) -> bool:
+    """Whether the lot can go there and leave its siblings as they are."""
+    lot = trial.lots[place]
+    if lot.pieces == layout.tasks[lot.task].amount:
+        return True
+    return (option == lot.option or rules.tasks[lot.task].split) and sibling_in(trial, place, slot) == NOBODY
+
+
+@step
+def join_family(layout: Layout, rules: Rules, trial: Trial, place: int) -> bool:
+    """The lot goes next to a nearby one of its family."""
+    lots, direction, skips = trial.lots, _direction(trial), _steps(trial)
+    task = lots[place].task
+    family = rules.tasks[task].family
+    other = place + direction
+    while family != NO_FAMILY and 0 <= other < trial.extent[0].count:
+        if rules.tasks[lots[other].task].family == family and lots[other].task != task:
+            option, slot = option_at(layout, task, lots[other].station), signed(lots[other].slot)
+            skips -= option != NOBODY
+            if skips == 0:
+                place = shift(layout, trial, place, other)
+                if lots[place].slot != slot:
+                    send(layout, rules, trial, place, option, slot)
+                return True
+        other += direction
+    return False

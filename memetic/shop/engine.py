@@ -1,0 +1,107 @@
+"""The job shop's side of the memetic loop."""
+
+import math
+import threading
+from collections.abc import Callable
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from memetic.budget import Budget
+from memetic.engine import POPULATION_RANGE, Job, Pace, counted_population, within
+from memetic.guide import Guide
+from memetic.jit import is_cached
+from memetic.shop.advice import Advice, take_advice
+from memetic.shop.annealing.search import anneal
+from memetic.shop.individual import Individual, distance
+from memetic.shop.model import Model
+from memetic.shop.resuming import draft_resumed, from_plan
+from memetic.shop.seeding import draft_seed
+from memetic.shop.tabu import tabu_search
+from memetic.shop.tuning import Tuning
+from memetic.shop.variation import draft_child
+from memetic.shop.workspace import Workspace
+from shopfloor.objective import Objective
+from shopfloor.shop.plan import Plan
+from shopfloor.shop.shop import Shop
+
+
+class ShopEngine:
+    """`start` is a feasible plan to begin with. A makespan below `deadline` is no better than one at it."""
+
+    def __init__(
+        self,
+        shop: Shop,
+        objective: Objective,
+        cobots: int,
+        tuning: Tuning | None = None,
+        *,
+        start: Plan | None = None,
+        deadline: int = 0,
+    ) -> None:
+        self.model = Model(shop, objective, cobots, tuning, deadline)
+        self._start = None if start is None else from_plan(self.model, start)
+        self.least_loss = self.model.least_loss
+        self._thread = threading.local()
+        self._plans: WeakKeyDictionary[Individual, Plan] = WeakKeyDictionary()
+
+    def compile(self, on_compile: Callable[[], None] = lambda: None) -> None:
+        compile_kernels(annealing=self.model.rules is not None, on_compile=on_compile)
+
+    def pace(self, budget: Budget, threads: int) -> Pace:
+        """More moves for each task buy both a larger population and longer searches."""
+        tasks, tuning = len(self.model.table.amount), self.model.tuning
+        annealed = self.model.rules is not None
+        if budget.iterations is not None or budget.seconds is None:
+            population = counted_population(budget)
+            return Pace(
+                population, moves=within(20 * tasks, 200, 5000) * (tuning.counted_annealing_depth if annealed else 1)
+            )
+        # A model of the machine, not a measurement, so that the same options always give the same pace.
+        longer = tuning.annealing_depth if annealed else 1
+        moves = budget.seconds * threads * 5e7 / (tasks + 100) / longer
+        population = within(tuning.population_factor * math.sqrt(moves / tasks), *POPULATION_RANGE)
+        depth = max(moves / (population * tuning.generations), min(tuning.least_depth * tasks, moves / 16))
+        return Pace(population, moves=longer * within(depth, 100, 1000 * tasks))
+
+    def seed(self, number: int, job: Job) -> Individual:
+        workspace = self._workspace(job)
+        if self._start is not None:
+            number, fresh = divmod(number, 2)  # fresh seeds keep the search from being trapped near the start
+            if not fresh:
+                return workspace.improve(draft_resumed(workspace, self._start, intact=number == 0, rng=job.rng), job)
+        return workspace.improve(draft_seed(workspace, number, job.rng), job)
+
+    def breed(self, mother: Individual, father: Individual, advice: object, job: Job) -> Individual:
+        workspace = self._workspace(job)
+        weights = advice if isinstance(advice, Advice) else self.model.uniform
+        return workspace.improve(draft_child(workspace, mother, father, weights, job.rng), job)
+
+    def consult(self, guide: Guide, elite: list[Individual]) -> Advice:
+        return take_advice(self.model.table, guide.advise(self.model.shop, [self.plan(member) for member in elite]))
+
+    def distance(self, one: Individual, other: Individual) -> float:
+        return distance(one, other)
+
+    def plan(self, individual: Individual) -> Plan:
+        if individual not in self._plans:
+            self._plans[individual] = self.model.plan(individual)
+        return self._plans[individual]
+
+    def _workspace(self, job: Job) -> Workspace:
+        if not hasattr(self._thread, "workspace"):
+            self._thread.workspace = Workspace(self.model)
+        self._thread.workspace.halt = job.halt
+        return self._thread.workspace
+
+
+def compile_kernels(*, annealing: bool = False, on_compile: Callable[[], None] = lambda: None) -> None:
+    """Loads or compiles the kernels, by planning one task, so that no search's clock counts it."""
+    if not is_cached(tabu_search) or (annealing and not is_cached(anneal)):
+        on_compile()
+    if annealing:
+        compile_kernels()
+    task = {"id": "T", "group": "G", "duration": 1, "family": "F" if annealing else None}
+    shop = Shop.model_validate({"workstations": [{"id": "W", "group": "G"}], "orders": [{"id": "O", "tasks": [task]}]})
+    engine = ShopEngine(shop, Objective(name="makespan", makespan_weight=1.0), 0)
+    engine.seed(0, Job(np.random.default_rng(0), moves=1, halt=np.zeros(1, np.bool_)))

@@ -1,0 +1,178 @@
+"""One search's shop, objective and cobot count, with the figures that its operators share."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from memetic.guide import Weights
+from memetic.shop.advice import take_advice
+from memetic.shop.annealing.relaxation import relaxed_objective, slowed_by_shifts, weeks_per_working_week
+from memetic.shop.annealing.rules import Prices, write_rules
+from memetic.shop.export import to_plan
+from memetic.shop.individual import Individual
+from memetic.shop.layout import EARLY_CREDIT, lay_out, reversed_in_time
+from memetic.shop.tuning import Tuning
+from shopfloor.objective import Objective
+from shopfloor.shop.bounds import cost_bound, makespan_bound, tardiness_bound
+from shopfloor.shop.calendar import FOREVER
+from shopfloor.shop.plan import Plan
+from shopfloor.shop.rules import Rule, rules_in_use
+from shopfloor.shop.shop import Shop
+from shopfloor.shop.table import tabulate
+
+TABU_RULES = frozenset({Rule.MIN_LOT})
+"""The rules that the tabu search knows. A shop with others needs exact timing."""
+
+
+class Model:
+    def __init__(
+        self, shop: Shop, objective: Objective, cobots: int, tuning: Tuning | None = None, deadline: int = 0
+    ) -> None:
+        self.shop, self.objective, self.tuning = shop, objective, tuning or Tuning()
+        self.table = table = tabulate(shop)
+        self.places = np.flatnonzero(table.cobot_allowed)
+        self.cobots = min(cobots, len(self.places)) if shop.cobot_factor <= 1 else 0
+        """How many every individual places: one more never harms, unless cobots slow the work down."""
+        self.bound = makespan_bound(shop, cobots)
+
+        self.option_time = table.one_lot_times()[:, 0]
+        """Of one lot, without a cobot."""
+        self.flexible = np.flatnonzero(np.diff(table.option_start) > 1)
+        self._sweeps = _precedence_layers(table.topological, table.pred_start, table.preds)
+        self.shortest = table.least_by_task(self.option_time)
+        longest_order = min(self.bound, float((self.work_before(self.shortest) + self.shortest).max()))
+        self.longest_order = max(longest_order, deadline)
+        self.uniform = take_advice(table, Weights())
+        choosing = np.flatnonzero(np.diff(table.option_start)[table.option_task] > 1)
+        choosing = choosing[np.argsort(table.option_workstation[choosing], kind="stable")]
+        cuts = np.searchsorted(table.option_workstation[choosing], np.arange(1, len(table.slots)))
+        self._flexible_at = np.split(table.option_task[choosing], cuts)
+        self.idle = self._idle_times()
+        self._dated = bool((np.minimum(table.due, table.promised) < FOREVER).any())
+
+        self._judge = self._with_tie_break(objective)
+        relaxed = relaxed_objective(table, self._judge)
+        self.layout = slowed_by_shifts(table, lay_out(table, relaxed, deadline))
+        self.time_price = relaxed.makespan_weight
+        """About what a general delay of one unit adds to the loss."""
+        self.stretch = float(weeks_per_working_week(table)[table.option_workstation].min())
+        self.typical_time = max(1.0, self.stretch * float(self.shortest.mean()))
+        self.prices = self._prices(deadline)
+        self.rules = (
+            None if rules_in_use(shop, objective) <= TABU_RULES else write_rules(table, self.layout, self.prices)
+        )
+        """None where the tabu search knows them all."""
+        self.backward_layout = reversed_in_time(self.layout)
+        self.dearness = np.ones(len(table.slots))
+        """Of each workstation's working time, as far as the objective minds, with a mean of 1."""
+        if objective.cost_weight and table.cost_factor.any():
+            self.dearness = table.cost_factor / table.cost_factor.mean()
+        self.cost_price = self._judge.cost_weight * self.layout.cost_factor
+        least_cost = cost_bound(shop, cobots) if objective.cost_weight else 0.0
+        least_late = tardiness_bound(shop, cobots) if objective.tardiness_weight else 0.0
+        self.least_loss = self._loss(self.bound, least_cost * (1 + 1e-14), least_late * (1 + 1e-14), 0)  # float sums
+        if not objective.makespan_weight:
+            least = objective.loss(0, least_cost, least_late)
+            self.least_loss = least * (1 + 1e-12) + self._judge.loss(self._horizon(), 0)
+
+    def appraise(
+        self,
+        cobots: np.ndarray,
+        genes: np.ndarray,
+        *,
+        moves: int = 0,
+        work_weight: float = 0.0,
+        work: np.ndarray | None = None,
+        misfit: float = 0.0,
+    ) -> Individual:
+        """The individual of genes that stand in order of start. `work` is each one's working time, if some pause."""
+        table = self.table
+        work = genes["end"] - genes["start"] if work is None else work
+        loads = np.bincount(table.option_workstation[genes["option"]], work, len(cobots))
+        makespan, cost = int(genes["end"].max()), _tidy_sum(loads * table.cost_factor)
+        tardiness, shift = 0.0, 0
+        if self._dated:
+            ends = np.zeros(len(table.due), np.int64)
+            np.maximum.at(ends, table.order_of[genes["task"]], genes["end"])
+            tardiness = _tidy_sum(table.weight * np.maximum(ends - table.due, 0))
+            shift = int(np.maximum(ends - table.promised, 0).sum())
+        loss = self._loss(makespan, cost, tardiness, shift) + self.prices.misfit * misfit
+        value = self.objective.value(makespan, cost, tardiness)
+        return Individual(cobots, genes, makespan, cost, loss, value, moves, work_weight, tardiness, shift, not misfit)
+
+    def plan(self, individual: Individual) -> Plan:
+        return to_plan(self.table, self.layout, self.objective, self.bound, individual)
+
+    def tasks_near(self, stations: np.ndarray) -> np.ndarray:
+        """The tasks that have a choice, and may use one of the workstations."""
+        near = np.zeros(len(self.table.amount), bool)
+        for station in stations:
+            near[self._flexible_at[station]] = True
+        return np.flatnonzero(near)
+
+    def work_before(self, times: np.ndarray) -> np.ndarray:
+        """For each task, the longest chain of `times` before it in its order, from its release."""
+        heads = self.table.release.astype(np.float64)
+        for earlier, later in self._sweeps:
+            np.maximum.at(heads, later, heads[earlier] + times[earlier])
+        return heads
+
+    def work_after(self, times: np.ndarray) -> np.ndarray:
+        """For each task, the longest chain of `times` after it in its order."""
+        tails = np.zeros(len(times))
+        for earlier, later in reversed(self._sweeps):
+            np.maximum.at(tails, earlier, tails[later] + times[later])
+        return tails
+
+    def _loss(self, makespan: float, cost: float, tardiness: float, shift: int) -> float:
+        deadline = self.prices.deadline
+        return self._judge.loss(max(makespan, deadline - EARLY_CREDIT * (deadline - makespan)), cost, tardiness, shift)
+
+    def _prices(self, deadline: int) -> Prices:
+        """A lot that fits no gap weighs more than any plan's loss."""
+        goal, horizon = self._judge, self._horizon()
+        misfit = 100 * horizon * (self.time_price + goal.cost_weight * float(self.table.cost_factor.max()))
+        weights = goal.makespan_weight, goal.cost_weight, goal.tardiness_weight, goal.shift_weight
+        return Prices(*map(float, (*weights, misfit, deadline)))
+
+    def _idle_times(self) -> np.ndarray:
+        idle = np.zeros(len(self.table.slots))
+        for margin in (self.work_before(self.shortest), self.work_after(self.shortest)):
+            least = np.full(len(idle), margin.max())
+            np.minimum.at(least, self.table.option_workstation, margin[self.table.option_task])
+            idle += least
+        return np.where(np.bincount(self.table.option_workstation, minlength=len(idle)) > 0, idle, 0.0)
+
+    def _horizon(self) -> float:
+        """No plan without needless waiting is longer, unless changeovers or gaps that no lot fits make it so."""
+        table = self.table
+        closed = max(calendar.opens[-1] for calendar in table.calendars)
+        opened = max((free for free, _ in table.openings.values()), default=0)
+        longest = table.most_by_task(self.option_time * weeks_per_working_week(table)[table.option_workstation])
+        return float(max(table.release.max(), closed, opened) + longest.sum() + 1)
+
+    def _with_tie_break(self, objective: Objective) -> Objective:
+        """Where the makespan does not count, it still decides between plans that are otherwise equal."""
+        if objective.makespan_weight:
+            return objective
+        lightest = objective.tardiness_weight * self.table.weight[self.table.weight > 0].min(initial=1.0)
+        least = min(filter(None, (objective.cost_weight, lightest, objective.shift_weight)), default=1.0)
+        return replace(objective, makespan_weight=1e-6 * float(least) / self._horizon())
+
+
+def _tidy_sum(terms: np.ndarray) -> float:
+    return float(f"{math.fsum(terms):.15g}")
+
+
+def _precedence_layers(
+    topological: np.ndarray, pred_start: np.ndarray, preds: np.ndarray
+) -> list[tuple[np.ndarray, np.ndarray]]:
+    """The precedence arcs, grouped by the depth of the task that they lead to."""
+    starts, sources, depth = pred_start.tolist(), preds.tolist(), [0] * len(topological)
+    for task in topological.tolist():
+        depth[task] = 1 + max((depth[source] for source in sources[starts[task] : starts[task + 1]]), default=-1)
+    targets = np.repeat(np.arange(len(depth)), np.diff(pred_start))
+    arc_depth = np.array(depth)[targets]
+    arcs = np.argsort(arc_depth, kind="stable")
+    return [(preds[layer], targets[layer]) for layer in np.split(arcs, np.flatnonzero(np.diff(arc_depth[arcs])) + 1)]

@@ -1,0 +1,94 @@
+"""A whole log against a plan."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+import pandas as pd
+
+from mining.conformance.alignment import Aligner
+from mining.conformance.findings import NOT_IN_LOG, NOT_IN_PLAN, Finding
+from mining.conformance.orders import OrderComparison, Yardstick
+from mining.conformance.pauses import Downtime
+from mining.conformance.reports import Report, reports_by_order
+from shopfloor.errors import InputError
+from shopfloor.shop.plan import Lot, Plan
+from shopfloor.shop.shop import Shop
+from shopfloor.wording import show_some
+
+
+class History(NamedTuple):
+    """`orders` and `tasks` count those on both sides. `aspects` are those that the log allows to be compared."""
+
+    findings: tuple[Finding, ...]
+    orders: int
+    tasks: int
+    aspects: tuple[str, ...]
+    notes: tuple[str, ...]
+
+
+def compare_history(shop: Shop, plan: Plan, log: pd.DataFrame, tolerance: float) -> History:
+    """`plan` has a lot for each task of `shop`. `tolerance` is a share of a task's planned time."""
+    reports = reports_by_order(log)
+    planned = dict.fromkeys(order.id for order in shop.orders)
+    if planned.keys().isdisjoint(reports):
+        raise _no_match("order", "case", reports, planned)
+    lots: defaultdict[str, defaultdict[str, list[Lot]]] = defaultdict(lambda: defaultdict(list))
+    for lot in plan.lots:
+        lots[lot.order][lot.task].append(lot)
+    yardstick, notes = _yardstick(shop, reports, tolerance, Downtime(shop, log))
+
+    found: list[Finding] = []
+    orders = tasks = rough = 0
+    for order in shop.orders:
+        if order.id not in reports:
+            found.append(Finding(order.id, "", NOT_IN_LOG, "planned, but never reported"))
+            continue
+        comparison = OrderComparison(order, lots[order.id], reports[order.id], yardstick)
+        found += comparison.findings()
+        orders, tasks = orders + 1, tasks + len(comparison.reported)
+        rough += not comparison.alignment.optimal
+    if not tasks:
+        task_ids = dict.fromkeys(lot.task for lot in plan.lots)
+        raise _no_match("task", "task", sorted(yardstick.activities), task_ids)
+    found += [Finding(order, "", NOT_IN_PLAN, "reported, but not planned") for order in reports if order not in planned]
+    if rough:
+        notes.append(
+            f"{rough:,} of the orders were too tangled to align exactly in the time allowed. "
+            "Their routing deviations are real, but a shorter list might explain the log too."
+        )
+    known = {"routing": True, "workstation": yardstick.by_workstation, "duration": yardstick.tolerance is not None}
+    return History(tuple(found), orders, tasks, tuple(aspect for aspect in known if known[aspect]), tuple(notes))
+
+
+def _yardstick(
+    shop: Shop, reports: Mapping[str, list[Report]], tolerance: float, downtime: Downtime
+) -> tuple[Yardstick, list[str]]:
+    rows = [report for trace in reports.values() for report in trace]
+    stations = {report.workstation for report in rows} - {""}
+    by_workstation = any(station.id in stations for station in shop.workstations)
+    timed = any(report.end > report.start for report in rows)
+    notes = []
+    if not by_workstation:
+        named = f"only {show_some(sorted(stations), 3)}, none of the shop's" if stations else "none"
+        notes.append(f"Workstations are not compared: the log names {named}.")
+    if not timed:
+        notes.append("Durations are not compared: the log does not say how long anything took.")
+    elif not downtime.located:
+        notes.append("The shop has no start, so pauses for downtime cannot be taken out of the reported times.")
+    yardstick = Yardstick(
+        downtime=downtime,
+        seconds_per_unit=shop.seconds_per_unit,
+        tolerance=tolerance if timed else None,
+        by_workstation=by_workstation,
+        activities={report.activity for report in rows},
+        aligner=Aligner(),
+    )
+    return yardstick, notes
+
+
+def _no_match(noun: str, role: str, logged: Iterable[str], planned: Iterable[str]) -> InputError:
+    return InputError(
+        f"no {noun} of the log ({show_some(logged, 3)}) is in the plan ({show_some(planned, 3)})",
+        f"Give the log of this plan's orders, or name the column that holds the same ids with --column {role}=NAME.",
+    )

@@ -1,0 +1,78 @@
+"""A log's rows, order by order."""
+
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from eventlogs import columns
+from mining.events import encode, run_starts
+from shopfloor.errors import InputError
+from shopfloor.shop.plan import Lot
+
+Pauses = Callable[[str, float, float], float]
+"""The time for which a workstation is down between a start and an end."""
+
+
+class Report(NamedTuple):
+    """A row of the log. Times are seconds from its first start. What the log does not say is empty, or 0 pieces."""
+
+    activity: str
+    workstation: str
+    start: float
+    end: float
+    pieces: float
+
+
+def reports_by_order(log: pd.DataFrame) -> dict[str, list[Report]]:
+    """Each order's reports, earliest first."""
+    if columns.TASK not in log:
+        raise InputError("the log names no tasks", "Name their column with --column task=NAME.")
+    # Without the column of workstations, `encode` keeps the rows that name none.
+    events = encode(log.drop(columns=columns.WORKSTATION, errors="ignore"))
+    if not len(events.row):
+        raise InputError("the log has no events", "Give the log of what happened.")
+    if events.plans > 1:
+        raise InputError(f"the log holds {events.plans} plans", "Give the log of one history, such as best.xes.")
+    rows = log.iloc[events.row]
+    origin = events.start.min()
+    pieces = pd.to_numeric(rows[columns.PIECES], errors="coerce").fillna(0) if columns.PIECES in rows else None
+    reports = map(
+        Report,
+        _names(rows, columns.TASK),
+        _names(rows, columns.WORKSTATION),
+        ((events.start - origin) * events.seconds_per_tick).tolist(),
+        ((events.end - origin) * events.seconds_per_tick).tolist(),
+        [0] * len(rows) if pieces is None else pieces.tolist(),
+    )
+    everything, orders = list(reports), _names(rows, columns.CASE)
+    firsts = np.flatnonzero(run_starts(events.case)).tolist()
+    spans = zip(firsts, [*firsts[1:], None], strict=True)
+    return {orders[first]: sorted(everything[first:last], key=_sequence) for first, last in spans}
+
+
+def _sequence(report: Report) -> tuple[float, float, str, str]:
+    """Ties fall as they do when a shop is inferred, so that such a shop reads its log in the same sequence."""
+    return report.start, -report.end, report.activity, report.workstation
+
+
+def span(work: Lot | Report) -> tuple[str, float, float]:
+    return work.workstation, work.start, work.end
+
+
+def busy_time(spans: Iterable[tuple[str, float, float]], paused: Pauses | None = None) -> float:
+    """The sum over workstations of the time that (workstation, start, end) cover: overlaps count once, pauses not."""
+    total, reached = 0.0, dict[str, float]()
+    for workstation, start, end in sorted(spans):
+        start = max(start, reached.get(workstation, start))
+        reached[workstation] = max(start, end)
+        total += reached[workstation] - start - (paused(workstation, start, reached[workstation]) if paused else 0)
+    return total
+
+
+def _names(rows: pd.DataFrame, column: str) -> list[str]:
+    if column not in rows:
+        return [""] * len(rows)
+    codes, names = pd.factorize(rows[column])
+    return np.array([*map(str, names), ""], dtype=object)[codes].tolist()  # a missing name has the code -1

@@ -1,0 +1,101 @@
+"""Guides: elite plans become a log, the log knowledge, and the knowledge weights for the search."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+
+import pandas as pd
+
+from eventlogs import columns
+from eventlogs.plans import plans_to_log
+from memetic.guide import Guide, Weights
+from mining.cell_guide import CellGuide
+from mining.knowledge import mine
+from mining.line_guide import LineGuide
+from mining.thesis_guides import DictionaryGuide, DiscoveryGuide, GreedyGuide
+from mining.weighting import Evidence, from_bottlenecks, from_patterns, smoothed
+from shopfloor.cell.cell import smallest_cell
+from shopfloor.cell.table import tabulate_cell
+from shopfloor.errors import InputError
+from shopfloor.line.line import Line, LineTask
+from shopfloor.line.plan import Assignment, LinePlan
+from shopfloor.shop.plan import Plan
+from shopfloor.shop.shop import Shop
+from shopfloor.shop.table import tabulate
+
+MOST_PLANS = 3
+MOST_LOTS = 12_000
+"""A round mines fewer plans where they would hold more lots than this, but always the best."""
+
+
+class MinedGuide:
+    """Weights from the elite's bottlenecks and local process models; either source can be switched off."""
+
+    def __init__(self, *, bottlenecks: bool = True, patterns: bool = True) -> None:
+        self._bottlenecks = bottlenecks
+        self._patterns = patterns
+        self._shop: Shop | None = None
+        self._weights: Evidence = {}
+
+    def advise(self, shop: Shop, elite: Sequence[Plan]) -> Weights:
+        """Each array has a mean of 1 and no entry below `weighting.FLOOR`."""
+        if shop is not self._shop:
+            self._shop, self._weights = shop, {}
+        if elite and (self._bottlenecks or self._patterns):
+            self._weights = smoothed(self._weights, self._evidence(shop, elite))
+        return Weights(**{name: weights.copy() for name, weights in self._weights.items()})
+
+    def _evidence(self, shop: Shop, elite: Sequence[Plan]) -> Evidence:
+        plans = min(MOST_PLANS, max(1, MOST_LOTS // max(1, len(elite[0].lots))))
+        knowledge, table = mine(plans_to_log(shop, elite[:plans])), tabulate(shop)
+        evidence = from_bottlenecks(knowledge, table, elite[0]) if self._bottlenecks else {}
+        if self._patterns:
+            for name, values in from_patterns(knowledge, table).items():
+                evidence[name] = evidence.get(name, 1.0) * values
+        return evidence
+
+
+_GUIDES: dict[str, Callable[[], Guide]] = {
+    "greedy": GreedyGuide,
+    "pd": DiscoveryGuide,
+    "pdd": DictionaryGuide,
+    "bottlenecks": partial(MinedGuide, patterns=False),
+    "patterns": partial(MinedGuide, bottlenecks=False),
+    "mined": MinedGuide,
+}
+
+
+def make_guide(name: str) -> Guide | None:
+    """The guide for `--guide`, with pm4py imported and the kernels compiled, so that neither costs search time."""
+    if name == "none":
+        return None
+    if name not in _GUIDES:
+        raise InputError(f"there is no guide {name!r}", f"Choose {', '.join(_GUIDES)} or none.", place="--guide")
+    times = pd.to_datetime([0, 1], unit="s")
+    log = pd.DataFrame({columns.CASE: "order", columns.WORKSTATION: ["first", "second"], columns.END: times})
+    mine(log)
+    mine(log.assign(**{columns.TASK_NUMBER: [1, 2], columns.AFTER: ["", "1"]}))
+    return _GUIDES[name]()
+
+
+def make_line_guide(name: str) -> Guide | None:
+    """The guide for `--guide` on a line, after a first round, so that what pandas loads late costs no search time."""
+    if not _wants_mined(name, "line"):
+        return None
+    line = Line(stations=1, tasks=(LineTask(id="task", human=1),))
+    LineGuide().advise(line, [LinePlan(cobots=(), tasks=(Assignment("task", 1, "human", 0, 1),), cycle_time=1)])
+    return LineGuide()
+
+
+def make_cell_guide(name: str) -> Guide | None:
+    """The guide for `--guide` on a cell, after a first round as for a line."""
+    if not _wants_mined(name, "cell"):
+        return None
+    cell = smallest_cell()
+    CellGuide().advise(cell, [tabulate_cell(cell).plan([0, 2])])
+    return CellGuide()
+
+
+def _wants_mined(name: str, kind: str) -> bool:
+    if name not in ("mined", "none"):
+        raise InputError(f"there is no guide {name!r} for a {kind}", "Choose mined or none.", place="--guide")
+    return name == "mined"

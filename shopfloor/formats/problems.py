@@ -1,0 +1,183 @@
+"""Reading a problem: which format a file is in, judged by its content."""
+
+import re
+from collections.abc import Mapping
+
+from shopfloor import limits
+from shopfloor.cell.cell import Cell
+from shopfloor.errors import InputError
+from shopfloor.files import StrPath
+from shopfloor.formats.archives import ZIP_MARK, read_bytes
+from shopfloor.formats.bill_of_materials import find_tree, parse_bill_of_materials, read_tree
+from shopfloor.formats.decoding import decode, naming
+from shopfloor.formats.job_lists import parse_brandimarte, parse_or_library
+from shopfloor.formats.kinast_xml import parse_kinast
+from shopfloor.formats.line_parts import LineDraft, finish_line
+from shopfloor.formats.notes import Notes
+from shopfloor.formats.precedence_graph import parse_precedence_graph
+from shopfloor.formats.problem_json import parse_problem
+from shopfloor.formats.rows import CutOffError, NumberText, content_lines, split_rows
+from shopfloor.formats.tagged_line import looks_tagged, parse_tagged_line
+from shopfloor.line.line import MODES, Line
+from shopfloor.shop.shop import Shop
+from shopfloor.wording import show, suggest
+
+_TEXT_PARSERS = {"fjsp": parse_brandimarte, "jsp": parse_or_library, "fajsp": parse_precedence_graph}
+FORMATS = ("json", *_TEXT_PARSERS, "csv", "xlsx", "xml", "bom", "line", "alb")
+
+_READABLE = (
+    "Give a shop as JSON, a routing table, a workbook, XML, a bill of materials or a benchmark text, "
+    "a line as JSON, a table or a tagged text, or a cell as JSON."
+)
+_NUMBERS_OR_COMMENT = re.compile(r"[\s0-9.,]*(#|$)")
+
+
+def read_problem(
+    path: StrPath,
+    format: str | None = None,
+    *,
+    columns: Mapping[str, str] | None = None,
+    encoding: str | None = None,
+    stations: int | None = None,
+) -> Shop | Line | Cell:
+    """Read a problem. `format` is one of FORMATS, or None to go by the content. `columns` maps roles to headers.
+
+    `stations` is a line's number of stations, in place of any that the file gives.
+    """
+    if format is not None and format not in FORMATS:
+        raise InputError(f"unknown format {show(format)}", suggest(format, FORMATS))
+    notes = Notes()
+    with naming(path):
+        problem = _finish(_parse(read_bytes(path), format, columns or {}, encoding, notes), stations, notes)
+    notes.warn(path)
+    return problem
+
+
+def _finish(found: Shop | LineDraft | Cell, stations: int | None, notes: Notes) -> Shop | Line | Cell:
+    if isinstance(found, LineDraft):
+        return finish_line(found, stations, notes)
+    if stations is not None:
+        raise InputError("a number of stations is given, but this is not an assembly line", "Leave out --stations.")
+    return found
+
+
+def _parse(
+    data: bytes, format: str | None, columns: Mapping[str, str], encoding: str | None, notes: Notes
+) -> Shop | LineDraft | Cell:
+    if format in (None, "xlsx", "line") and data.startswith(ZIP_MARK):
+        return _parse_tables(data, format, columns, encoding, notes)
+    text, assumed = decode(data, encoding=encoding)
+    notes.assumed += assumed
+    format = format or _format_by_look(text)
+    if format == "xlsx":
+        raise InputError("this is text, not a workbook", "Leave out --format.")
+    if format in ("csv", "line"):
+        return _parse_tables(data, format, columns, encoding, notes)
+    if columns:
+        raise InputError("columns are named, but this is not a table", "Leave out --column, or add --format csv.")
+    if format == "json":
+        return read_tree(tree, notes) if (tree := find_tree(text)) else parse_problem(text)
+    if format == "alb":
+        return parse_tagged_line(text, notes)
+    if format == "bom":
+        return parse_bill_of_materials(text, notes)
+    if format == "xml":
+        return parse_kinast(text, notes)
+    _refuse_other_kinds(text)
+    numbers = split_rows(text)
+    if numbers.arrival_line:
+        notes.unread.append(
+            f"line {numbers.arrival_line}: the Arrivaltimes section is unread; every order is released at 0"
+        )
+    return _TEXT_PARSERS[format](numbers) if format else _parse_by_shape(numbers)
+
+
+def _parse_tables(
+    data: bytes, format: str | None, columns: Mapping[str, str], encoding: str | None, notes: Notes
+) -> Shop | LineDraft:
+    # pandas is slow to import
+    from shopfloor.formats.line_table import looks_like_line, parse_line_table
+    from shopfloor.sheets import NoHeaderError, parse_sheets, shop_reading
+
+    sheets = parse_sheets(data, encoding=encoding, limit=limits.FILE_BYTES)
+    if format != "line" and not columns.keys() & set(MODES):
+        try:
+            return shop_reading.parse_tables(sheets, columns, notes)
+        except NoHeaderError:  # a routing table stays a shop, whatever further columns it has
+            if not looks_like_line(sheets):
+                raise
+    return parse_line_table(sheets, columns, notes)
+
+
+def _format_by_look(text: str) -> str | None:
+    """None for a benchmark text, whose kind only its numbers tell."""
+    if re.match(r"\s*[{\[/]", text):
+        return "json"
+    if looks_tagged(text):
+        return "alb"
+    if re.match(r"\s*<", text):
+        return "xml"
+    for line in text[: 2**16].split("\n")[:100]:
+        if line.lstrip().startswith(("{", "<")):
+            break
+        words = sum(any(map(str.isalpha, cell)) for cell in re.split(r"[,;\t|]", line))
+        if words >= 3 and not _NUMBERS_OR_COMMENT.match(line):
+            return "csv"
+    return None
+
+
+def _refuse_other_kinds(text: str) -> None:
+    line, first = next(content_lines(text), (0, ""))
+    if not first:
+        raise InputError("the file holds only comments", _READABLE)
+    if first.startswith("<"):
+        raise InputError("this looks like XML", "Remove any comment above it, and leave out --format.")
+    if first.startswith("{"):
+        raise InputError("this looks like JSON", "Remove any comment above it, and leave out --format.")
+    if not re.match(r"-?[0-9]", first):
+        cause = f"no known format starts with {show(first)}"
+        raise InputError(cause, f"{_READABLE} In a text, put # before a title.", place=f"line {line}")
+    if len(text) > limits.TEXT_BYTES:
+        raise InputError(f"the text is above the limit of {limits.TEXT_BYTES >> 20} MiB", "Plan the shop in parts.")
+
+
+def _parse_by_shape(text: NumberText) -> Shop:
+    header = text.header.numbers
+    if len(header) > 3 or (len(header) < 2 and text.rows):
+        raise text.header.error(f"a header has 2 or 3 numbers, not {len(header)}", _READABLE)
+    if not text.rows:
+        raise CutOffError("nothing follows the header", text.header.line)
+    if text.has_average:
+        return parse_brandimarte(text)
+    if len(header) == 2:
+        return _parse_either_job_list(text)
+    # An arc has at most three numbers and a job at least four; only a graph can have a 0 in the middle of its header.
+    if header[1] and len(text.rows[0].numbers) > 3:
+        return parse_brandimarte(text)
+    if header[1] and len(text.rows) == 1:
+        raise CutOffError("only one short row follows the header", text.rows[0].line)
+    return parse_precedence_graph(text)
+
+
+def _parse_either_job_list(text: NumberText) -> Shop:
+    """Both formats may have this header. One is taken only if the file cannot be the other, whole or cut off."""
+    shops, errors = [], {}
+    for name in ("fjsp", "jsp"):
+        try:
+            shops.append(_TEXT_PARSERS[name](text))
+        except InputError as error:
+            errors[name] = error
+    cut_off = [error for error in errors.values() if isinstance(error, CutOffError)]
+    if len(shops) == 1 and not cut_off:
+        return shops[0]
+    if shops:
+        doubt = ", one of them cut off" if cut_off else ""
+        cause = f"this could be a Brandimarte or an OR-Library file{doubt}"
+        raise InputError(cause, "Say which with --format fjsp or --format jsp.")
+    if cut_off:
+        raise cut_off[0]
+    if str(errors["fjsp"]) == str(errors["jsp"]):
+        raise errors["jsp"]
+    as_fjsp, as_jsp = (": ".join(filter(None, (error.place, error.cause))) for error in errors.values())
+    cause = f"this is neither a Brandimarte file ({as_fjsp}) nor an OR-Library file ({as_jsp})"
+    raise InputError(cause, "Correct that place. Brandimarte counts machines from 1, the OR-Library from 0.")

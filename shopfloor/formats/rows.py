@@ -1,0 +1,126 @@
+"""What the benchmark text formats share: rows of numbers, and numbered workstations."""
+
+import io
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from shopfloor import limits
+from shopfloor.errors import InputError
+from shopfloor.shop.shop import Option, Order, Shop, Workstation
+from shopfloor.shop.size import refuse_count
+from shopfloor.wording import show
+
+_WHOLE = re.compile(r"([0-9]{1,18})(?:\.0+)?")
+_PLAIN_ROW = re.compile(r"(?:[0-9]{1,18}+(?:\s++|$))*+")
+_DECIMAL = re.compile(r"[0-9]{1,18}[.,][0-9]*")
+
+
+class Row(NamedTuple):
+    line: int
+    numbers: list[int]
+
+    def error(self, cause: str, cure: str) -> InputError:
+        return InputError(cause, cure, place=f"line {self.line}")
+
+
+class CutOffError(InputError):
+    """The text is feasible as far as it goes, but it ends too early."""
+
+    def __init__(self, detail: str, line: int, cure: str = "Copy it again, or correct the counts.") -> None:
+        super().__init__(f"the file is cut off: {detail}", cure, place=f"line {line}")
+
+
+@dataclass(frozen=True)
+class NumberText:
+    """A benchmark file without its comments. A fraction in the header's third place is left out of `header`."""
+
+    header: Row
+    has_average: bool
+    rows: list[Row]
+    ends_with_line_end: bool
+    arrival_line: int | None
+
+    def expect_rows(self, count: int, things: str) -> None:
+        if len(self.rows) < count:
+            last = self.rows[-1] if self.rows else self.header
+            raise CutOffError(
+                f"the header promises {count:,} rows of {things}, but {len(self.rows):,} follow", last.line
+            )
+        if len(self.rows) > count:
+            cause = f"the header promises {count:,} rows of {things}, but more follow"
+            raise self.rows[count].error(cause, "Keep each on one line, or correct the header.")
+
+    def too_short(self, row: Row, detail: str) -> InputError:
+        if row is self.rows[-1]:
+            return CutOffError(detail, row.line)
+        return row.error(detail, "Add the missing numbers, or correct the counts in the row.")
+
+
+def split_rows(text: str) -> NumberText:
+    lines = content_lines(text)
+    header_line, content = next(lines)
+    words = content.split()
+    has_average = len(words) == 3 and bool(_DECIMAL.fullmatch(words[2]))
+    header = number_row(header_line, " ".join(words[:2]) if has_average else content)
+    rows: list[Row] = []
+    arrival_line = None
+    for line, content in lines:
+        if content[:20].lower().replace(" ", "").startswith("arrivaltimes"):
+            arrival_line = line
+            break
+        rows.append(number_row(line, content))
+        refuse_count(len(rows), "rows", limits.TASKS + limits.ARCS)
+    return NumberText(header, has_average, rows, text.rstrip(" \t").endswith("\n"), arrival_line)
+
+
+def content_lines(text: str) -> Iterator[tuple[int, str]]:
+    """Each line that holds more than a comment, with its number."""
+    for line, raw in enumerate(io.StringIO(text), 1):
+        if content := raw.partition("#")[0].strip():
+            yield line, content
+
+
+def number_row(line: int, content: str) -> Row:
+    if _PLAIN_ROW.fullmatch(content):
+        return Row(line, list(map(int, content.split())))
+    row = Row(line, [])
+    for word in content.split():
+        if not (whole := _WHOLE.fullmatch(word)):
+            problem = "is negative" if re.match(r"-[0-9]", word) else "is not a whole number of up to 18 digits"
+            raise row.error(
+                f"{show(word)} {problem}", "Use whole numbers from 0, with spaces between; # starts a note."
+            )
+        row.numbers.append(int(whole[1]))
+    return row
+
+
+class Machines:
+    """The workstations M1, M2, ... of a file that numbers its machines from `first`."""
+
+    def __init__(self, count: int, first: int) -> None:
+        refuse_count(count, "workstations", limits.WORKSTATIONS)
+        self.workstations = [Workstation(id=f"M{number + 1}") for number in range(count)]
+        self._numbers = range(first, first + count)
+        self._made: dict[tuple[int, int], Option] = {}  # equal options are shared, which saves most of the work
+        self._listed = 0
+
+    def options(self, row: Row, pairs: Sequence[int]) -> list[Option]:
+        """The options that `pairs` lists as machine, time, machine, time, ..."""
+        self._listed += len(pairs) // 2
+        refuse_count(self._listed, "listed options", limits.LISTED_OPTIONS)
+        return [self._made.get(pair) or self._make(row, *pair) for pair in zip(pairs[::2], pairs[1::2], strict=True)]
+
+    def shop(self, orders: list[dict[str, Any]]) -> Shop:
+        return Shop(workstations=tuple(self.workstations), orders=tuple(Order(**fields) for fields in orders))
+
+    def _make(self, row: Row, machine: int, time: int) -> Option:
+        if machine not in self._numbers:
+            cure = f"This format counts the header's {len(self._numbers)} machines from {self._numbers.start}."
+            raise row.error(f"there is no machine {machine}", cure)
+        if time > limits.TIME:
+            raise row.error(f"the time {time} is above the limit of {limits.TIME:,}", "Use a coarser unit.")
+        option = Option(workstation=self.workstations[machine - self._numbers.start].id, duration=time)
+        self._made[machine, time] = option
+        return option

@@ -1,0 +1,159 @@
+"""The fields of a shop's plan.json."""
+
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator, Field
+
+from shopfloor.errors import InputError
+from shopfloor.formats.plan_fields import Figure, OpenRecord, Whole
+from shopfloor.objective import Objective
+from shopfloor.record import Record
+from shopfloor.shop.plan import Lot, Plan
+from shopfloor.values import Name, one_of, to_number
+from shopfloor.wording import show
+
+
+def _to_range(value: object) -> tuple[float, float]:
+    if not isinstance(value, list) or len(value) != 2:
+        raise InputError(f"{show(value)} is not a pair of bounds", "Write [lower, upper].")
+    return float(to_number(value[0])), float(to_number(value[1]))
+
+
+def _to_objective_name(value: object) -> str:
+    if isinstance(value, str) and "=" in value:  # other tools name a weighted objective as it was typed
+        return "weighted"
+    return one_of("makespan", "cost", "tardiness", "weighted", "balanced")(value)
+
+
+_Range = Annotated[tuple[float, float], BeforeValidator(_to_range)]
+
+
+class _Weights(Record):
+    makespan: Figure = 0.0
+    cost: Figure = 0.0
+    tardiness: Figure = 0.0
+
+
+class _Bounds(Record):
+    makespan: _Range
+    cost: _Range
+
+
+class _Objective(OpenRecord):
+    name: Annotated[Any, BeforeValidator(_to_objective_name)]
+    value: Figure
+    weights: _Weights | None = None
+    bounds: _Bounds | None = None
+
+
+class _Lot(OpenRecord):
+    order: Name
+    task: Name
+    workstation: Name
+    slot: Whole
+    pieces: Whole
+    start: Whole
+    end: Whole
+
+
+class _EarlierCobots(OpenRecord):
+    until: Whole
+    cobots: Annotated[tuple[Name, ...], Field(fail_fast=True)]
+
+
+class _Plan(OpenRecord):
+    lots: Annotated[tuple[_Lot, ...], Field(fail_fast=True)]
+    cobots: Annotated[tuple[Name, ...], Field(fail_fast=True)]
+    objective: _Objective
+    makespan: Whole
+    makespan_bound: Whole | None = None
+    cost: Figure
+    tardiness: Figure | None = None
+    earlier_cobots: Annotated[tuple[_EarlierCobots, ...], Field(fail_fast=True)] | None = None
+    run: dict[str, Any] | None = None
+
+
+def shop_plan_from(fields: dict[str, Any]) -> Plan:
+    """A weighted or balanced objective has zero weights where the file does not spell them out."""
+    found = _Plan(**fields)
+    objective = _objective(found.objective, fields["objective"]["name"])
+    tardiness = found.objective.value if found.tardiness is None and objective.name == "tardiness" else found.tardiness
+    return Plan(
+        cobots=found.cobots,
+        lots=tuple(Lot(**vars(lot)) for lot in found.lots),
+        objective=objective,
+        value=found.objective.value,
+        makespan=found.makespan,
+        cost=found.cost,
+        makespan_bound=found.makespan_bound or 0,
+        run=found.run or {},
+        tardiness=tardiness or 0,
+        states_tardiness=tardiness is not None,
+        earlier_cobots=tuple((stage.until, stage.cobots) for stage in found.earlier_cobots or ()),
+    )
+
+
+def shop_plan_fields(plan: Plan, *, due_dates: bool) -> dict[str, Any]:
+    """The tardiness is among them if there is any, the objective weighs it, or the shop has `due_dates`."""
+    tardiness_matters = plan.states_tardiness and (due_dates or plan.tardiness or plan.objective.tardiness_weight)
+    earlier = [{"until": until, "cobots": cobots} for until, cobots in plan.earlier_cobots]
+    return {
+        "cobots": plan.cobots,
+        **({"earlier_cobots": earlier} if earlier else {}),
+        "objective": _objective_fields(plan.objective, plan.value),
+        "makespan": plan.makespan,
+        "makespan_bound": plan.makespan_bound,
+        "cost": plan.cost,
+        **({"tardiness": plan.tardiness} if tardiness_matters else {}),
+        "lots": [lot._asdict() for lot in plan.lots],
+        "run": dict(plan.run),
+    }
+
+
+def _objective_fields(objective: Objective, value: float) -> dict[str, Any]:
+    fields: dict[str, Any] = {"name": objective.name, "value": value}
+    if objective.name == "makespan" and value == int(value):
+        fields["value"] = int(value)
+    if objective.name == "weighted":
+        fields["weights"] = {"makespan": objective.makespan_weight, "cost": objective.cost_weight}
+        if objective.tardiness_weight:
+            fields["weights"]["tardiness"] = objective.tardiness_weight
+    if objective.makespan_range and objective.cost_range:
+        fields["bounds"] = {"makespan": objective.makespan_range, "cost": objective.cost_range}
+    return fields
+
+
+def _objective(found: _Objective, spelling: str) -> Objective:
+    if found.name == "makespan":
+        return Objective(name="makespan", makespan_weight=1.0)
+    if found.name == "cost":
+        return Objective(name="cost", cost_weight=1.0)
+    if found.name == "tardiness":
+        return Objective(name="tardiness", tardiness_weight=1.0)
+    if found.name == "weighted":
+        weights = found.weights or (_typed_weights(spelling) if "=" in spelling else _Weights())
+        return Objective(
+            name="weighted",
+            makespan_weight=weights.makespan,
+            cost_weight=weights.cost,
+            tardiness_weight=weights.tardiness,
+        )
+    if found.bounds is None:
+        return Objective(name="balanced")
+    ranges = found.bounds.makespan, found.bounds.cost
+    by_makespan, by_cost = (1 / (upper - lower) if upper > lower else 0.0 for lower, upper in ranges)
+    return Objective(
+        name="balanced",
+        makespan_weight=by_makespan,
+        cost_weight=by_cost,
+        makespan_range=ranges[0],
+        cost_range=ranges[1],
+    )
+
+
+def _typed_weights(text: str) -> _Weights:
+    try:
+        return _Weights(**{name.strip(): float(weight) for name, weight in (t.split("=") for t in text.split(","))})
+    except ValueError:
+        cure = 'Write them like "cost=1,makespan=5".'
+        raise InputError(f"{show(text)} are no weights", cure, place='field "objective"') from None

@@ -1,0 +1,1 @@
+"""Job shops: the problem, its rules, plans, the checker and the bounds."""

@@ -1,0 +1,67 @@
+"""The ranges that the balanced objective is measured against.
+
+Users compare balanced values across runs and releases, so these formulas stay as they are: a stronger bound belongs
+in `makespan_bound`, not here.
+"""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+
+from shopfloor.shop.bounds.eligibility import tasks_by_eligible_set
+from shopfloor.shop.bounds.lots import longest_lots
+from shopfloor.shop.bounds.paths import heads
+from shopfloor.shop.bounds.setups import with_least_setups, with_most_setups
+from shopfloor.shop.bounds.waits import always_free, earliest_times
+from shopfloor.shop.table import ShopTable
+
+
+def cost_range(table: ShopTable) -> tuple[float, float]:
+    """From every task on its cheapest option with cobots everywhere, to its dearest with no movable cobot."""
+    cheapest = table.least_by_task(table.with_movable_cobots(with_least_setups(table).one_lot_costs()))
+    dearest = table.most_by_task(table.without_movable_cobots(with_most_setups(table).one_lot_costs()))
+    lower, upper = math.fsum(cheapest), math.fsum(dearest)
+    # Equal costs such as 0.3 and 3 × 0.1 differ as floats, and so narrow a range would outweigh all else.
+    return lower, lower if math.isclose(lower, upper, rel_tol=1e-12) else upper
+
+
+def makespan_range(table: ShopTable) -> tuple[int, int]:
+    """From a proven bound with cobots everywhere, to a generous estimate with no movable cobot."""
+    lower = _simple_makespan_bound(with_least_setups(table))
+    return lower, max(lower, _generous_makespan(with_most_setups(table)))
+
+
+def _simple_makespan_bound(table: ShopTable) -> int:
+    """The longest path, or the most work per slot among tasks with the same eligible workstations."""
+    _, ends = earliest_times(table, table.with_movable_cobots(longest_lots(table)))
+    bound = int(ends.max())
+    work = table.least_by_task(table.with_movable_cobots(table.one_lot_times()))
+    slots = table.slots.tolist()
+    for stations, tasks in tasks_by_eligible_set(table).items():
+        if all(slots[station] for station in stations):
+            per_slot = -(-int(work[tasks].sum()) // sum(slots[station] for station in stations))
+            bound = max(bound, _soonest(table, stations, 0, per_slot))
+    return bound
+
+
+def _generous_makespan(table: ShopTable) -> int:
+    """The latest release, the heaviest load per slot with tasks shared evenly, and the longest order."""
+    times = table.without_movable_cobots(table.one_lot_times())
+    shares = times / np.diff(table.option_start)[table.option_task]
+    loads = np.bincount(table.option_workstation, shares, len(table.slots))
+    limited = table.slots > 0
+    heaviest = (loads[limited] / table.slots[limited]).max(initial=0)
+    slowest = table.most_by_task(times)
+    longest_order = (heads(table, slowest, np.zeros_like(slowest)) + slowest).max()
+    # Rounding first keeps a sum of thirds such as 10.000000000000002 from becoming 11.
+    release, work = int(table.release.max()), math.ceil(round(heaviest, 6)) + int(longest_order)
+    if always_free(table):
+        return release + work
+    return max(_soonest(table, stations, release, work) for stations in tasks_by_eligible_set(table))
+
+
+def _soonest(table: ShopTable, stations: Iterable[int], start: int, work: int) -> int:
+    """When the first of the workstations has had `work` of working time since `start`."""
+    calendars = {table.calendars[station] for station in stations}
+    return min(calendar.finish(start, work) for calendar in calendars)

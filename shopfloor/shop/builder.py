@@ -1,0 +1,100 @@
+"""Making a shop in Python, piece by piece."""
+
+from collections.abc import Mapping, Sequence
+from datetime import datetime
+from decimal import Decimal
+from typing import Any, Self
+
+from shopfloor.errors import InputError
+from shopfloor.shop.shop import Order, Shop, Task, Workstation
+from shopfloor.values import to_name
+from shopfloor.wording import show, suggest
+
+
+class ShopBuilder:
+    """Collects workstations, orders and tasks. Arguments mean what the shop file's fields do; None leaves one out.
+
+    A mistake raises InputError: at once if it lies within one call, and in `build` if it lies between several.
+    """
+
+    def __init__(
+        self,
+        name: str | None = None,
+        *,
+        start: datetime | str | None = None,
+        time_unit: str | None = None,
+        cobots: int | None = None,
+        cobot_factor: float | Decimal | None = None,
+    ) -> None:
+        self._settings = _given(name=name, start=start, time_unit=time_unit, cobots=cobots, cobot_factor=cobot_factor)
+        self._workstations: list[Workstation] = []
+        self._orders: dict[str, dict[str, Any]] = {}
+
+    def add_workstation(
+        self,
+        id: str,
+        *,
+        group: str | None = None,
+        time_factor: float | Decimal | None = None,
+        cost_factor: float | Decimal | None = None,
+        capacity: int | str | None = None,
+        cobot: str | None = None,
+        downtime: Sequence[Sequence[int]] | None = None,
+        shifts: Sequence[Mapping[str, Any]] | None = None,
+        changeovers: Mapping[str, Mapping[str, int]] | Sequence[Any] | None = None,
+    ) -> Self:
+        fields = _given(group=group, time_factor=time_factor, cost_factor=cost_factor, capacity=capacity, cobot=cobot)
+        fields |= _given(downtime=downtime, shifts=shifts, changeovers=changeovers)
+        self._workstations.append(Workstation(id=id, **fields))
+        return self
+
+    def add_order(
+        self, id: str, *, release: int | None = None, due: int | None = None, weight: float | Decimal | None = None
+    ) -> Self:
+        name = to_name(id)
+        if name in self._orders:
+            raise InputError(f"the order id {show(name)} appears twice", "Give each order its own id.")
+        self._orders[name] = _given(id=name, release=release, due=due, weight=weight, tasks=[])
+        return self
+
+    def add_task(
+        self,
+        order: str,
+        id: str,
+        *,
+        group: str | None = None,
+        options: Mapping[str, int | None] | Sequence[Mapping[str, Any]] | None = None,
+        duration: int | None = None,
+        amount: int | None = None,
+        setup: int | None = None,
+        teardown: int | None = None,
+        after: Sequence[str] | None = None,
+        split: bool | None = None,
+        min_lot: int | None = None,
+        pausable: bool | None = None,
+        family: str | None = None,
+    ) -> Self:
+        """Add a task to an order. `options` is a list as in the file, or maps each workstation to its duration."""
+        name = to_name(order)
+        if name not in self._orders:
+            raise InputError(f"unknown order {show(name)}", f"Call add_order first. {suggest(name, self._orders)}")
+        if isinstance(options, Mapping):
+            options = [_given(workstation=station, duration=time) for station, time in options.items()]
+        times = _given(duration=duration, setup=setup, teardown=teardown)
+        rules = _given(split=split, min_lot=min_lot, pausable=pausable, family=family)
+        try:
+            task = Task(id=id, **_given(group=group, options=options, amount=amount, after=after), **times, **rules)
+        except InputError as error:
+            error.place = f"order {show(name)}, {error.place}"
+            raise
+        self._orders[name]["tasks"].append(task)
+        return self
+
+    def build(self) -> Shop:
+        """The shop so far. The builder can go on, and build again."""
+        orders = tuple(Order(**fields) for fields in self._orders.values())
+        return Shop(**self._settings, workstations=tuple(self._workstations), orders=orders)
+
+
+def _given(**fields: Any) -> dict[str, Any]:
+    return {name: value for name, value in fields.items() if value is not None}

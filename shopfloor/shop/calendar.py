@@ -1,0 +1,168 @@
+"""When a workstation works: its shifts less its downtime. The checker never uses this."""
+
+from __future__ import annotations
+
+from bisect import bisect_left, bisect_right
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from shopfloor.shop.week import Week, week_of
+from shopfloor.shop.working_hours import Span
+
+if TYPE_CHECKING:
+    from shopfloor.shop.shop import Shop
+
+FOREVER = 2**61
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Calendar:
+    """Working windows from time 0, in order, none empty and no two touching. Times are in the shop's unit.
+
+    With a `period` of 0 the last window closes at FOREVER. Otherwise the windows from `repeat_from` on repeat every
+    `period`, with a gap between repetitions.
+    """
+
+    opens: NDArray[np.int64]
+    closes: NDArray[np.int64]
+    period: int = 0
+    repeat_from: int = 0
+
+    @cached_property
+    def always_open(self) -> bool:
+        return self.period == 0 and self._opens == [0]
+
+    @cached_property
+    def longest_window(self) -> int:
+        return int((self.closes - self.opens).max())
+
+    @cached_property
+    def longest_lasting_window(self) -> int:
+        """The longest window that is still to be had however late it is."""
+        return int((self.closes - self.opens)[self.repeat_from :].max()) if self.period else FOREVER
+
+    def place(self, earliest: int, work: int, pausable: bool) -> Span | None:
+        """The first start and end for `work` from `earliest` on, or None if no window from then on is long enough."""
+        if work == 0:
+            start = max(earliest, self._window(self._closed_by(earliest - 1))[0]) if earliest else 0
+            return start, start
+        first = self._closed_by(earliest)
+        if pausable:
+            return max(earliest, self._window(first)[0]), self.finish(earliest, work)
+        if work > self.longest_window:
+            return None
+        beyond = max(first, self.repeat_from) + self._repeating + 1 if self.period else len(self.opens)
+        for number in range(first, beyond):
+            opens, closes = self._window(number)
+            if (start := max(earliest, opens)) + work <= closes:
+                return start, start + work
+        return None
+
+    def finish(self, start: int, work: int) -> int:
+        """When `work` is done if it begins at `start` and rests through all downtime."""
+        return max(start, self.reach(self.worked_by(start) + work))
+
+    def working(self, start: int, end: int) -> int:
+        """The working time between two moments."""
+        return self.worked_by(end) - self.worked_by(start)
+
+    def downtime(self, until: int) -> list[Span]:
+        """The gaps between windows that begin before `until`, each in full."""
+        gaps, begin, number = [], 0, 0
+        while begin < min(until, FOREVER):
+            opens, closes = self._window(number)
+            if begin < opens:
+                gaps.append((begin, opens))
+            begin, number = closes, number + 1
+        return gaps
+
+    def worked_by(self, time: int) -> int:
+        """The working time from 0 to `time`."""
+        rounds, time = self._folded(time)
+        number = bisect_right(self._opens, time) - 1
+        if number < 0:
+            return 0
+        within = min(time, self._closes[number]) - self._opens[number]
+        return rounds * self._work_per_period + self._worked[number] + within
+
+    def reach(self, work: int) -> int:
+        """The first moment by which the working time from 0 is `work`."""
+        if work <= 0:
+            return 0
+        rounds = max(0, (work - self._worked[self.repeat_from] - 1) // self._work_per_period) if self.period else 0
+        work -= rounds * self._work_per_period
+        number = min(bisect_left(self._worked, work), len(self._opens)) - 1
+        return rounds * self.period + self._opens[number] + work - self._worked[number]
+
+    def _folded(self, time: int) -> tuple[int, int]:
+        """Whole periods, and the moment within the listed windows' time that many periods earlier."""
+        rounds = max(0, (time - self._opens[self.repeat_from]) // self.period) if self.period else 0
+        return rounds, time - rounds * self.period
+
+    def _closed_by(self, time: int) -> int:
+        """How many windows have closed by `time`, repetitions included."""
+        rounds, time = self._folded(time)
+        return rounds * self._repeating + bisect_right(self._closes, time)
+
+    def _window(self, number: int) -> Span:
+        rounds = max(0, (number - self.repeat_from) // self._repeating) if self.period else 0
+        number -= rounds * self._repeating
+        return self._opens[number] + rounds * self.period, self._closes[number] + rounds * self.period
+
+    # Python's own integers cannot overflow, and are quicker to take one at a time.
+    @cached_property
+    def _opens(self) -> list[int]:
+        return self.opens.tolist()
+
+    @cached_property
+    def _closes(self) -> list[int]:
+        return self.closes.tolist()
+
+    @cached_property
+    def _worked(self) -> list[int]:
+        return [0, *accumulate((self.closes - self.opens).tolist())]
+
+    @cached_property
+    def _repeating(self) -> int:
+        return len(self.opens) - self.repeat_from
+
+    @cached_property
+    def _work_per_period(self) -> int:
+        return self._worked[-1] - self._worked[self.repeat_from]
+
+
+def calendars_of(shop: Shop) -> tuple[Calendar, ...]:
+    """By workstation. Equal calendars are one object."""
+    keys = [(week_of(shop, station), station.downtime) for station in shop.workstations]
+    made = {key: _calendar(*key) for key in dict.fromkeys(keys)}
+    return tuple(made[key] for key in keys)
+
+
+def _calendar(week: Week | None, downtime: tuple[Span, ...]) -> Calendar:
+    edges = [0, *(edge for span in downtime for edge in span)]
+    free = [(begin, end) for begin, end in zip(edges[::2], edges[1::2], strict=False) if begin < end]
+    if week is None:
+        return _from_windows([*free, (edges[-1], FOREVER)])
+    # The repeating part is the first whole period after the last downtime. What is left of a window goes before it.
+    repeating = sorted(
+        (opens + (delay := -((opens - edges[-1]) // week.period) * week.period), closes + delay)
+        for opens, closes in week.windows
+    )
+    once = [window for span in (*free, (edges[-1], repeating[0][0])) for window in _windows_within(week, *span)]
+    return _from_windows(once + repeating, week.period, len(once))
+
+
+def _windows_within(week: Week, begin: int, end: int) -> list[Span]:
+    weeks = range((begin // week.period - 1) * week.period, end, week.period)
+    cut = ((max(begin, at + opens), min(end, at + closes)) for at in weeks for opens, closes in week.windows)
+    return [(opens, closes) for opens, closes in cut if opens < closes]
+
+
+def _from_windows(windows: list[Span], period: int = 0, repeat_from: int = 0) -> Calendar:
+    opens, closes = (np.array(edges, dtype=np.int64) for edges in zip(*windows, strict=True))
+    return Calendar(opens=opens, closes=closes, period=period, repeat_from=repeat_from)

@@ -1,0 +1,48 @@
+"""Recomputes a plan from the rules. It shares no arithmetic with the solvers, so it can catch their mistakes."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+
+from shopfloor.shop.checker.claims import claims
+from shopfloor.shop.checker.cobots import cobot_rules
+from shopfloor.shop.checker.lots import fractional_lots, lot_rules, overlaps, waiting_rules
+from shopfloor.shop.checker.times import Times
+from shopfloor.shop.checker.violation import Violation
+from shopfloor.shop.plan import Plan
+from shopfloor.shop.shop import Shop
+from shopfloor.wording import task_place
+
+__all__ = ["Violation", "allows_split", "check"]
+
+
+def check(shop: Shop, plan: Plan, *, cobots: int | None = None, split: bool = False) -> list[Violation]:
+    """Every rule that `plan` breaks; none for a feasible plan.
+
+    The cobot limit is `cobots`, else the one that the plan's run records, else the shop's. Every task may spread over
+    several workstations with `split`, or if the plan's run records it.
+    """
+    violations = list(cobot_rules(shop, plan, cobots))
+    if fractional := list(fractional_lots(plan)):
+        return violations + fractional
+    times, split = Times(shop, plan), split or allows_split(plan)
+    positions_of: dict[tuple[str, str], list[int]] = defaultdict(list)
+    for position, lot in enumerate(plan.lots):
+        positions_of[lot.order, lot.task].append(position)
+    for order in shop.orders:
+        lots = {}
+        for task in order.tasks:
+            positions = positions_of.pop((order.id, task.id), [])
+            lots[task.id] = [plan.lots[position] for position in positions]
+            violations += lot_rules(order, task, lots[task.id], split=split)
+            violations += times.rules(task, positions)
+        violations += waiting_rules(order, lots)
+    violations += (Violation("unknown task", f"{task_place(*key)} is not in the shop") for key in positions_of)
+    violations += overlaps(shop, plan)
+    violations += claims(shop, plan, times.busy())
+    return violations
+
+
+def allows_split(plan: Plan) -> bool:
+    """Whether the plan's run records that every task was free to split."""
+    options = plan.run.get("options")
+    return plan.run.get("split") is True or (isinstance(options, Mapping) and options.get("split") is True)

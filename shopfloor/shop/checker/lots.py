@@ -1,0 +1,62 @@
+"""The rules on how a task is divided into lots, and what each lot waits for."""
+
+from collections import Counter
+from collections.abc import Iterator
+from numbers import Integral
+
+from shopfloor.shop.checker.violation import Violation, broken
+from shopfloor.shop.plan import Lot, Plan
+from shopfloor.shop.remainder import openings_of
+from shopfloor.shop.shop import Order, Shop, Task
+from shopfloor.wording import show, show_some, task_place
+
+
+def fractional_lots(plan: Plan) -> Iterator[Violation]:
+    for lot in plan.lots:
+        if not all(isinstance(number, int | Integral) for number in (lot.slot, lot.pieces, lot.start, lot.end)):
+            yield broken("whole numbers", lot, "its slot, pieces, start and end must be whole numbers")
+
+
+def lot_rules(order: Order, task: Task, lots: list[Lot], *, split: bool) -> Iterator[Violation]:
+    if (made := sum(lot.pieces for lot in lots)) != task.amount:
+        yield Violation("pieces", f"{task_place(order.id, task.id)}: its lots make {made} pieces, not {task.amount}")
+    for lot in lots:
+        if lot.pieces < 1:
+            yield broken("pieces", lot, f"it has {lot.pieces} pieces, but needs at least one")
+        elif lot.pieces < min(task.min_lot, task.amount):
+            yield broken("min_lot", lot, f"it has {lot.pieces} pieces, but needs {min(task.min_lot, task.amount)}")
+    if len(lots) < 2:
+        return
+    place = task_place(order.id, task.id)
+    if len(used := dict.fromkeys(lot.workstation for lot in lots)) > 1 and not (split or task.split):
+        yield Violation("one workstation", f"{place}: its lots are spread over {show_some(used)}")
+    for (name, slot), count in Counter((lot.workstation, lot.slot) for lot in lots).items():
+        if count > 1:
+            yield Violation("one lot a slot", f"{place}: it has {count} lots in slot {slot} of {show(name)}")
+
+
+def waiting_rules(order: Order, lots: dict[str, list[Lot]]) -> Iterator[Violation]:
+    ends = {task: max(lot.end for lot in own) for task, own in lots.items() if own}
+    for task, earlier in order.predecessors().items():
+        last = max((other for other in earlier if other in ends), key=ends.__getitem__, default=None)
+        for lot in lots[task]:
+            if lot.start < order.release:
+                yield broken("release", lot, f"it starts at {lot.start}, before the release at {order.release}")
+            if last is not None and lot.start < ends[last]:
+                yield broken("precedence", lot, f"it starts at {lot.start}, before {show(last)} ends at {ends[last]}")
+
+
+def overlaps(shop: Shop, plan: Plan) -> Iterator[Violation]:
+    free = {(opening.workstation, opening.slot): opening.free for opening in openings_of(shop)}
+    # Taken by start and then end, a lot overlaps an earlier one only if it overlaps the one that ends last.
+    last_in: dict[tuple[str, int], Lot] = {}
+    for lot in sorted(plan.lots, key=lambda lot: (lot.start, lot.end)):
+        slot = lot.workstation, lot.slot
+        if slot in free and lot.start < free[slot]:
+            yield broken("overlap", lot, f"it starts at {lot.start}, but the slot is in use until {free[slot]}")
+        other = last_in.get(slot)
+        if other and other.start < lot.end and lot.start < other.end:
+            holder = f"{task_place(other.order, other.task)} holds the slot from {other.start} to {other.end}"
+            yield broken("overlap", lot, f"it runs from {lot.start} to {lot.end}, but {holder}")
+        if other is None or lot.end > other.end:
+            last_in[slot] = lot

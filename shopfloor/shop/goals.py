@@ -1,0 +1,151 @@
+"""What the user asks for: the objective, and how many cobots to place."""
+
+import math
+import operator
+import re
+from fractions import Fraction
+
+from shopfloor.errors import InputError
+from shopfloor.objective import Objective
+from shopfloor.shop.bounds import ranges
+from shopfloor.shop.shop import Shop
+from shopfloor.shop.table import tabulate
+
+Range = tuple[float, float]
+
+# Far from where a loss would overflow or vanish.
+SMALLEST_WEIGHT, LARGEST_WEIGHT = 1e-12, 1e12
+NARROWEST_RANGE, LARGEST_RANGE_END = 1e-9, 1e30
+
+_OBJECTIVES = "Use makespan, cost, tardiness, balanced, or weights such as cost=1,makespan=5"
+_COUNT_OR_SHARE = re.compile(r"(?P<count>[0-9]{1,18})|(?P<percent>[0-9]{1,18}(\.[0-9]{1,18})?)\s*%")
+
+
+def choose_objective(
+    shop: Shop, text: str | None, *, makespan_range: Range | None = None, cost_range: Range | None = None
+) -> Objective:
+    """The objective that `text` names. None is balanced if the shop gives cost factors, else makespan.
+
+    A range (lower, upper) replaces the one that balanced takes from the shop.
+    """
+    if text is None:
+        text = "balanced" if _gives_cost_factors(shop) else "makespan"
+    if not isinstance(text, str):
+        raise InputError(f"{text!r} is not text", _OBJECTIVES, place="objective")
+    name = text.strip().lower()
+    if name == "balanced":
+        return _balanced(shop, makespan_range, cost_range)
+    objective = _unranged(name)
+    if objective.tardiness_weight and not shop.has_due_dates:
+        cure = 'Give at least one order a "due" time, or choose another objective'
+        raise InputError("tardiness needs due dates, but no order has one", cure, place="objective")
+    if makespan_range is not None or cost_range is not None:
+        raise InputError(
+            f"ranges apply only to balanced, but the objective is {name}",
+            "Choose the objective balanced, or leave the ranges out",
+            place="objective",
+        )
+    return objective
+
+
+def count_cobots(shop: Shop, wanted: int | str | None) -> int:
+    """The number of cobots to place: 3, "3", "20%" (of all workstations, rounded up), or None for the shop's own."""
+    text = str(shop.cobots if wanted is None else wanted).strip()
+    match = _COUNT_OR_SHARE.fullmatch(text)
+    if match is None:
+        raise InputError(
+            f"{text!r} is not a number of cobots", "Give a whole number from 0, or a share such as 20%", place="cobots"
+        )
+    if match["count"]:
+        count, asked = int(match["count"]), text
+    else:
+        count = math.ceil(Fraction(match["percent"]) * len(shop.workstations) / 100)
+        asked = f"{count} ({text} of {len(shop.workstations)} workstations)"
+    places = sum(station.cobot == "allowed" for station in shop.workstations)
+    if count > places:
+        raise InputError(
+            f"more cobots than places: {asked} asked for, but the workstations have room for {places}",
+            f"Ask for at most {places}; a workstation takes one cobot, and none if its cobot is 'never' or 'fixed'",
+            place="cobots",
+        )
+    return count
+
+
+def _gives_cost_factors(shop: Shop) -> bool:
+    return any("cost_factor" in station.model_fields_set for station in shop.workstations)
+
+
+def _unranged(name: str) -> Objective:
+    if name == "makespan":
+        return Objective(name="makespan", makespan_weight=1.0)
+    if name == "cost":
+        return Objective(name="cost", cost_weight=1.0)
+    if name == "tardiness":
+        return Objective(name="tardiness", tardiness_weight=1.0)
+    if "=" not in name:
+        raise _unknown(name)
+    weights: dict[str, float] = {}
+    for part in name.split(","):
+        term, equals, number = (piece.strip() for piece in part.partition("="))
+        if not equals:
+            cure = "Write weights as cost=0.5,makespan=5, with a point for decimals"
+            raise InputError(f"{term!r} is not of the form name=weight", cure, place="objective")
+        if term not in ("makespan", "cost", "tardiness"):
+            raise _unknown(term)
+        if term in weights:
+            raise InputError(f"{term} has two weights", "Give it one", place="objective")
+        weights[term] = _weight(term, number)
+    if not any(weights.values()):
+        raise InputError("every weight is 0", "Give makespan, cost or tardiness a weight above 0", place="objective")
+    return Objective(
+        name="weighted",
+        makespan_weight=weights.get("makespan", 0.0),
+        cost_weight=weights.get("cost", 0.0),
+        tardiness_weight=weights.get("tardiness", 0.0),
+    )
+
+
+def _unknown(name: str) -> InputError:
+    return InputError(f"{name!r} is not known here", _OBJECTIVES, place="objective")
+
+
+def _weight(term: str, text: str) -> float:
+    try:
+        weight = float(text)
+    except ValueError:
+        weight = math.nan
+    if weight != 0 and not SMALLEST_WEIGHT <= weight <= LARGEST_WEIGHT:
+        raise InputError(
+            f"{text!r} is not a usable weight for {term}",
+            f"Give 0, or a number from {SMALLEST_WEIGHT:g} to {LARGEST_WEIGHT:g}",
+            place="objective",
+        )
+    return abs(weight)
+
+
+def _balanced(shop: Shop, makespan: Range | None, cost: Range | None) -> Objective:
+    table = tabulate(shop)
+    makespan = ranges.makespan_range(table) if makespan is None else _checked_range(makespan, "makespan range")
+    cost = ranges.cost_range(table) if cost is None else _checked_range(cost, "cost range")
+    return Objective(
+        name="balanced",
+        makespan_weight=_per_unit(*makespan),
+        cost_weight=_per_unit(*cost),
+        makespan_range=makespan,
+        cost_range=cost,
+    )
+
+
+def _per_unit(lower: float, upper: float) -> float:
+    return 1 / (upper - lower) if upper > lower else 0.0
+
+
+def _checked_range(given: Range, place: str) -> Range:
+    cure = f"Give two numbers from 0 to {LARGEST_RANGE_END:g}, the lower one first"
+    try:
+        lower, upper = (float(operator.pos(end)) for end in given)  # pos refuses text, which float would read
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{given!r} is not a pair of numbers", cure, place=place) from None
+    if not (lower >= 0 and upper - lower >= NARROWEST_RANGE and upper <= LARGEST_RANGE_END):
+        raise InputError(f"{lower:g} to {upper:g} is not a usable range", cure, place=place)
+    return lower, upper

@@ -1,0 +1,249 @@
+"""A shop as flat arrays, for bounds and solvers. The checker never uses it."""
+
+import weakref
+from collections.abc import Iterator, Sequence, Sized
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import chain
+
+import numpy as np
+from numpy.typing import NDArray
+
+from shopfloor.shop.calendar import FOREVER, Calendar, calendars_of
+from shopfloor.shop.remainder import openings_of, promises_of
+from shopfloor.shop.shop import Shop, Task
+
+Ints = NDArray[np.int64]
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class ShopTable:
+    """Tasks are numbered order by order and workstations as in the file. Shared between callers: never write to it.
+
+    An option is one eligible workstation of one task. `setup`, `piece` and `teardown` hold an option's scaled times
+    in the shop's unit, without a cobot in column 0 and with one in column 1. Each `*_start` array slices its list:
+    task t's predecessors are `preds[pred_start[t]:pred_start[t + 1]]`. `slots` is 0 for unlimited capacity.
+
+    `family` indexes `families`, or is -1. `due`, `promised` and `weight` run over orders, with FOREVER for no date.
+    `changeover_keys` is sorted, each (workstation × F + previous) × F + next with F families, and
+    `changeover_times` has their scaled times in two columns. `openings` maps (workstation, slot) to the time from
+    which the slot is free and the family of its last lot.
+    """
+
+    workstation_ids: list[str]
+    order_ids: list[str]
+    task_ids: list[str]
+    order_of: Ints
+    amount: Ints
+    release: Ints
+    topological: Ints
+    pred_start: Ints
+    preds: Ints
+    succ_start: Ints
+    succs: Ints
+    option_start: Ints
+    option_task: Ints
+    option_workstation: Ints
+    setup: Ints
+    piece: Ints
+    teardown: Ints
+    slots: Ints
+    cost_factor: Floats
+    cobot_allowed: Flags
+    cobot_fixed: Flags
+    split: Flags
+    pausable: Flags
+    min_lot: Ints
+    family: Ints
+    families: list[str]
+    due: Ints
+    promised: Ints
+    weight: Floats
+    calendars: tuple[Calendar, ...]
+    changeover_keys: Ints
+    changeover_times: Ints
+    openings: dict[tuple[int, int], tuple[int, int]]
+
+    def task_numbers(self) -> dict[tuple[str, str], int]:
+        """Each task's number, by order id and task id."""
+        return {key: number for number, key in enumerate(zip(self.order_ids, self.task_ids, strict=True))}
+
+    def option_of(self, task: int, workstation: int) -> int:
+        first, last = self.option_start[task : task + 2].tolist()
+        return first + self.option_workstation[first:last].tolist().index(workstation)
+
+    def one_lot_times(self) -> Ints:
+        """Each option's working time with all pieces in one lot, without and with a cobot."""
+        return self.setup + self.amount[self.option_task, None] * self.piece + self.teardown
+
+    def one_lot_costs(self) -> Floats:
+        return self.one_lot_times() * self.cost_factor[self.option_workstation, None]
+
+    def without_movable_cobots(self, times: NDArray) -> NDArray:
+        """Of a figure for each option without and with a cobot, the one that holds before any is placed."""
+        return np.where(self.cobot_fixed[self.option_workstation], times[:, 1], times[:, 0])
+
+    def with_movable_cobots(self, times: NDArray) -> NDArray:
+        """Of such figures, the least that placing a cobot can give."""
+        allowed = self.cobot_allowed[self.option_workstation]
+        return np.where(allowed, times.min(axis=1), self.without_movable_cobots(times))
+
+    def least_by_task(self, per_option: NDArray) -> NDArray:
+        return np.minimum.reduceat(per_option, self.option_start[:-1])
+
+    def most_by_task(self, per_option: NDArray) -> NDArray:
+        return np.maximum.reduceat(per_option, self.option_start[:-1])
+
+
+# Keyed by identity, as hashing a large shop costs about as much as tabulating it.
+_tables: dict[int, ShopTable] = {}
+
+
+def tabulate(shop: Shop) -> ShopTable:
+    """The shop's table, made once and kept as long as the shop lives."""
+    table = _tables.get(id(shop))
+    if table is None:
+        table = _tables[id(shop)] = _build(shop)
+        weakref.finalize(shop, _tables.pop, id(shop), None)
+    return table
+
+
+def _build(shop: Shop) -> ShopTable:
+    stations = shop.workstations
+    tasks = [task for order in shop.orders for task in order.tasks]
+    order_of = np.repeat(np.arange(len(shop.orders), dtype=np.int64), [len(order.tasks) for order in shop.orders])
+    preds = list(_predecessors(shop))
+    succs = successors(preds)
+    options = _options(shop, tasks)
+    option_task, option_workstation = options[:, 0].copy(), options[:, 1].copy()
+    setup, piece, teardown = _scale(shop, option_workstation, options[:, 2:])
+    openings, promises = openings_of(shop), promises_of(shop)
+    families = list(dict.fromkeys(filter(None, [task.family for task in tasks] + [o.family for o in openings])))
+    family: dict[str | None, int] = {None: -1} | {name: number for number, name in enumerate(families)}
+    number = {station.id: index for index, station in enumerate(stations)}
+    changeover_keys, changeover_times = _changeovers(shop, families)
+    return ShopTable(
+        workstation_ids=[station.id for station in stations],
+        order_ids=[order.id for order in shop.orders for _ in order.tasks],
+        task_ids=[task.id for task in tasks],
+        order_of=order_of,
+        amount=_ints([task.amount for task in tasks]),
+        release=_ints([order.release for order in shop.orders])[order_of],
+        topological=_ints(topological_order(preds, succs)),
+        pred_start=list_starts(preds),
+        preds=_ints(list(chain.from_iterable(preds))),
+        succ_start=list_starts(succs),
+        succs=_ints(list(chain.from_iterable(succs))),
+        option_start=_ints(np.searchsorted(option_task, np.arange(len(tasks) + 1))),
+        option_task=option_task,
+        option_workstation=option_workstation,
+        setup=setup,
+        piece=piece,
+        teardown=teardown,
+        slots=_ints([0 if station.capacity == "unlimited" else station.capacity for station in stations]),
+        cost_factor=np.array([station.cost_factor for station in stations], dtype=np.float64),
+        cobot_allowed=np.array([station.cobot == "allowed" for station in stations]),
+        cobot_fixed=np.array([station.cobot == "fixed" for station in stations]),
+        split=np.array([task.split for task in tasks]),
+        pausable=np.array([task.pausable for task in tasks]),
+        min_lot=_ints([min(task.min_lot, task.amount) for task in tasks]),
+        family=_ints([family[task.family] for task in tasks]),
+        families=families,
+        due=_ints([FOREVER if order.due is None else order.due for order in shop.orders]),
+        promised=_ints([promises.get(order.id, FOREVER) for order in shop.orders]),
+        weight=np.array([order.weight for order in shop.orders], dtype=np.float64),
+        calendars=calendars_of(shop),
+        changeover_keys=changeover_keys,
+        changeover_times=changeover_times,
+        openings={(number[o.workstation], o.slot): (o.free, family[o.family]) for o in openings},
+    )
+
+
+def _changeovers(shop: Shop, families: list[str]) -> tuple[Ints, Ints]:
+    """Keys and scaled times, of the changeovers that can occur."""
+    number, count = {name: index for index, name in enumerate(families)}, len(families)
+    rows = sorted(
+        ((index * count + number[previous]) * count + number[following], index, setup)
+        for index, station in enumerate(shop.workstations)
+        for previous, following, setup in station.changeovers
+        if previous != following and previous in number and following in number
+    )
+    if not rows:
+        return _ints([]), _ints([]).reshape(0, 2)
+    columns = _ints(rows)
+    return columns[:, 0].copy(), _scale(shop, columns[:, 1], columns[:, 2:])[0]
+
+
+def _ints(values: Sequence | NDArray) -> Ints:
+    return np.array(values, dtype=np.int64)
+
+
+def list_starts(lists: Sequence[Sized]) -> Ints:
+    return np.cumsum([0, *map(len, lists)], dtype=np.int64)
+
+
+def _predecessors(shop: Shop) -> Iterator[list[int]]:
+    first = 0
+    for order in shop.orders:
+        number = {task.id: first + position for position, task in enumerate(order.tasks)}
+        before = order.predecessors()
+        for task in order.tasks:
+            yield sorted({number[other] for other in before[task.id]})
+        first += len(order.tasks)
+
+
+def successors(preds: list[list[int]]) -> list[list[int]]:
+    succs: list[list[int]] = [[] for _ in preds]
+    for task, before in enumerate(preds):
+        for other in before:
+            succs[other].append(task)
+    return succs
+
+
+def topological_order(preds: list[list[int]], succs: list[list[int]]) -> list[int]:
+    waiting_for = [len(before) for before in preds]
+    ready = [task for task, count in enumerate(waiting_for) if count == 0]
+    for task in ready:  # grows while it is walked
+        for other in succs[task]:
+            waiting_for[other] -= 1
+            if waiting_for[other] == 0:
+                ready.append(other)
+    return ready
+
+
+def _options(shop: Shop, tasks: list[Task]) -> Ints:
+    """A row for each option: task, workstation, and the unscaled setup, duration and teardown."""
+    number = {station.id: index for index, station in enumerate(shop.workstations)}
+    members: dict[str | None, list[int]] = {}
+    for index, station in enumerate(shop.workstations):
+        members.setdefault(station.group, []).append(index)
+    cells: list[int] = []
+    for index, task in enumerate(tasks):
+        if task.options:
+            for option in task.options:
+                cells += (index, number[option.workstation], *task.times(option))
+        else:
+            times = task.times()
+            for member in members[task.group]:
+                cells += (index, member, *times)
+    return _ints(cells).reshape(-1, 5)
+
+
+def _scale(shop: Shop, option_workstation: Ints, times: Ints) -> list[Ints]:
+    """Each column of `times` scaled without and with a cobot: exactly, rounded down once, and above 0 if it was.
+
+    A factor of 17 digits overflows int64, so this takes Python's integers, once for each workstation and time.
+    """
+    cobot_factor = Fraction(shop.cobot_factor)
+    plain = [Fraction(station.time_factor) for station in shop.workstations]
+    ratios = np.array([[f.as_integer_ratio(), (f * cobot_factor).as_integer_ratio()] for f in plain], dtype=object)
+    columns = []
+    for column in times.T:
+        values, value_index = np.unique(column, return_inverse=True)
+        pairs, pair_index = np.unique(option_workstation * len(values) + value_index, return_inverse=True)
+        ratio, time = ratios[pairs // len(values)], values[pairs % len(values), None]
+        scaled = _ints(time.astype(object) * ratio[:, :, 0] // ratio[:, :, 1])
+        columns.append(np.maximum(scaled, time > 0)[pair_index])
+    return columns

@@ -1,1 +1,0 @@
-"""The research bench: generators, baselines, studies and statistics."""
