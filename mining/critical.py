@@ -4,9 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mining.branches import Branches
 from mining.cells import critical_chain
-from mining.events import Events
+from mining.events import Branches, Events
 from mining.load import plan_ends
 
 

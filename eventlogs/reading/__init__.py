@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from typing import cast
 
 from eventlogs.reading.assembly import assemble
-from eventlogs.reading.calendar import ORDER_NAMES, DateOrder
+from eventlogs.reading.dates import ORDER_NAMES, DateOrder
 from eventlogs.reading.source import LeftOut, Reading, Source
 from eventlogs.reading.tables import read_table
 from eventlogs.reading.timestamps import find_zone

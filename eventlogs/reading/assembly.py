@@ -9,7 +9,7 @@ import pandas as pd
 
 from eventlogs import columns
 from eventlogs.reading.amounts import read_numbers
-from eventlogs.reading.calendar import DateOrder
+from eventlogs.reading.dates import DateOrder
 from eventlogs.reading.intervals import Intervals, find_intervals, find_points
 from eventlogs.reading.roles import NUMBER_COLUMNS, PLAN_NUMBERS, SYNONYMS, TEXT_COLUMNS
 from eventlogs.reading.source import Reading, Source

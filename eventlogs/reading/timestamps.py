@@ -10,9 +10,8 @@ from zoneinfo import ZoneInfo, available_timezones
 import numpy as np
 import pandas as pd
 
-from eventlogs.reading.calendar import ORDER_NAMES, DateOrder, find_order, is_open, wall_times
+from eventlogs.reading.dates import ORDER_NAMES, DateOrder, Layout, find_order, is_open, split_timestamps, wall_times
 from eventlogs.reading.source import Source
-from eventlogs.reading.spellings import Layout, split_timestamps
 from shopfloor.errors import InputError
 from shopfloor.wording import show, suggest
 

@@ -9,8 +9,7 @@ import pandas as pd
 from mining.conformance.alignment import Aligner
 from mining.conformance.findings import NOT_IN_LOG, NOT_IN_PLAN, Finding
 from mining.conformance.orders import OrderComparison, Yardstick
-from mining.conformance.pauses import Downtime
-from mining.conformance.reports import Report, reports_by_order
+from mining.conformance.reports import Downtime, Report, reports_by_order
 from shopfloor.errors import InputError
 from shopfloor.shop.plan import Lot, Plan
 from shopfloor.shop.shop import Shop

@@ -7,9 +7,8 @@ from mining.conformance import findings
 from mining.conformance.alignment import Aligner, Alignment
 from mining.conformance.findings import Finding
 from mining.conformance.matching import Step, activity_of, join_as_inferred, trace_of
-from mining.conformance.pauses import Downtime
 from mining.conformance.precedence import Precedence, lowest, members
-from mining.conformance.reports import Report, busy_time, span
+from mining.conformance.reports import Downtime, Report, busy_time, span
 from shopfloor.shop.plan import Lot
 from shopfloor.shop.shop import Order
 from shopfloor.wording import show, show_some

@@ -1,6 +1,6 @@
 """Pictures of any event log: its process model, its waiting times and its local process models."""
 
-from mining.pictures.gallery import (
+from mining.pictures.drawing import (
     FILE_NAMES,
     Pictures,
     draw_pictures,

@@ -11,7 +11,7 @@ from mining.pictures.bpmn import to_bpmn
 from mining.pictures.canvas import BLUES, Box, Canvas, Scale, arrow_label
 from mining.pictures.picture import Picture
 from mining.pictures.process import TITLE, mine_model
-from mining.pictures.survey import Survey, survey_log
+from mining.pictures.summary import Survey, survey_log
 from mining.pictures.text import some, time_format
 from shopfloor.cell.places import INPUT, OUTPUT
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from mining.conformance.precedence import members
 from mining.events import Steps
-from mining.pictures.survey import Survey
+from mining.pictures.summary import Survey
 from mining.pictures.trees import PARALLEL, SEQUENCE, Route, Tree, count_routes, join
 
 _MOST_DRAWS = 60

@@ -13,7 +13,7 @@ from mining.pictures.concurrency import tree_of_order
 from mining.pictures.flow import Flow, extent, gateway_key
 from mining.pictures.picture import Picture
 from mining.pictures.process import TITLE, Model
-from mining.pictures.survey import Survey, Work
+from mining.pictures.summary import Survey, Work
 from mining.pictures.text import listed, name_lines, percent, some
 from mining.pictures.trees import CHOICE, Tree, count_routes, discover, join, loosen, sample_routes
 

@@ -6,7 +6,7 @@ import pandas as pd
 from mining.events import run_starts, running_max
 from mining.pictures.canvas import ORANGES, Box, Canvas, Scale, arrow_label, words
 from mining.pictures.picture import Picture
-from mining.pictures.survey import Survey
+from mining.pictures.summary import Survey
 from mining.pictures.text import percent, some, time_format
 from mining.waiting import waiting_times
 

@@ -8,7 +8,7 @@ from mining.pictures.canvas import Box, Canvas, Scale
 from mining.pictures.concurrency import possible_routes
 from mining.pictures.flow import Flow, extent, gateway_key
 from mining.pictures.picture import Picture
-from mining.pictures.survey import Survey
+from mining.pictures.summary import Survey
 from mining.pictures.text import some
 from mining.pictures.trees import ANY_ORDER, Tree, count_routes, discover, loosen, sample_routes
 

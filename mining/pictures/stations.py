@@ -9,7 +9,7 @@ from mining.pictures.bpmn import to_bpmn
 from mining.pictures.canvas import BLUES, ORANGES, Box, Canvas
 from mining.pictures.picture import Picture
 from mining.pictures.process import TITLE, mine_model
-from mining.pictures.survey import Survey, survey_log
+from mining.pictures.summary import Survey, survey_log
 from mining.pictures.text import listed, name_lines
 from mining.stations import measure_stations
 

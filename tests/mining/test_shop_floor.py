@@ -18,7 +18,7 @@ from mining.knowledge import mine
 from mining.pictures import draw_pictures
 from mining.pictures.families import model_of_families
 from mining.pictures.performance import _moves
-from mining.pictures.survey import survey_log
+from mining.pictures.summary import survey_log
 from mining.pictures.trees import PARALLEL, SEQUENCE
 from shopfloor.objective import Objective
 from shopfloor.shop.plan import Lot, Plan

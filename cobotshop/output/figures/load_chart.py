@@ -8,11 +8,11 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
 from cobotshop.output.figures.arguments import require_cell_plan, require_plan_of, require_plan_of_line
-from cobotshop.output.figures.cell_spans import LOOKS
+from cobotshop.output.figures.cell import LOOKS
 from cobotshop.output.figures.evidence import evidence_in, evidence_of
+from cobotshop.output.figures.line import station_chart
 from cobotshop.output.figures.page import BLUE, MUTED, ORANGE, WIDTH, Page, styled
 from cobotshop.output.figures.rows import Rows, add_bars
-from cobotshop.output.figures.station_chart import station_chart
 from cobotshop.output.wording import duration
 from eventlogs import columns
 from eventlogs.cells import cell_log, resources

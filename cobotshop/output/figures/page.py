@@ -12,7 +12,7 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import Formatter, MaxNLocator
 
-from cobotshop.output.figures.names import font_families
+from cobotshop.output.figures.labels import font_families
 from mining.charts import COLOURS, Chart, add_legend, chart_style
 
 BLUE, VERMILION, GREEN, ORANGE = COLOURS[1:5]

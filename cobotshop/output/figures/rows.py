@@ -9,7 +9,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
 
-from cobotshop.output.figures.names import label, widest
+from cobotshop.output.figures.labels import label, widest
 from cobotshop.output.figures.page import EDGE, INK
 from cobotshop.output.wording import counted
 

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from cobotshop.output.figures.arguments import require
-from cobotshop.output.figures.names import TIMES, direction, value_label
+from cobotshop.output.figures.labels import TIMES, direction, value_label
 from cobotshop.output.figures.page import BLUE, GREEN, VERMILION, Page, number_axis, styled
 from cobotshop.output.wording import counted, figure
 from cobotshop.planning.sweeps import Sweep

@@ -6,8 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cobotshop.output import figures
-from cobotshop.output.figures.export import save
-from cobotshop.output.report.charts import PICTURES, chart
+from cobotshop.output.report.charts import PICTURES, chart, save
 from cobotshop.output.report.page import Block, Link, Page, Section, Table, Text
 from cobotshop.output.report.phrases import TERMS, costing, ending
 from cobotshop.output.wording import duration, figure, shop_size

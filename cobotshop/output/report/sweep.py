@@ -8,10 +8,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from cobotshop.output import figures
-from cobotshop.output.figures.export import save
-from cobotshop.output.figures.names import TIMES
+from cobotshop.output.figures.labels import TIMES
 from cobotshop.output.lateness import late_orders, orders_due, tardiness_text
-from cobotshop.output.report.charts import PICTURES, chart
+from cobotshop.output.report.charts import PICTURES, chart, save
 from cobotshop.output.report.page import Block, Link, Links, Page, Section, Table, Text
 from cobotshop.output.report.phrases import aim, cycle_change, effect, problem_size, stations_named, terms
 from cobotshop.output.wording import counted, duration, figure, listed, search_effort

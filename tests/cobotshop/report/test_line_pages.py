@@ -7,7 +7,7 @@ from xml.etree import ElementTree
 import pytest
 
 from cobotshop.output.report import write_line_report, write_sweep_report
-from cobotshop.output.report.line.answer import answer
+from cobotshop.output.report.line import answer
 from cobotshop.output.report.page import Text
 from cobotshop.output.report.repeat import how_to_repeat
 from cobotshop.planning.sweeps import Sweep

@@ -9,11 +9,11 @@ from urllib.parse import unquote
 import pytest
 
 import cobotshop
-from cobotshop.output.report.answer import answer
 from cobotshop.output.report.cobots import each_cobot
-from cobotshop.output.report.lots import timeline_of
 from cobotshop.output.report.page import Table, Text
 from cobotshop.output.report.repeat import how_to_repeat
+from cobotshop.output.report.shop import answer
+from cobotshop.output.report.shop_timeline import timeline_of
 from eventlogs.plans import plans_to_log
 
 

@@ -5,9 +5,8 @@ from dataclasses import replace
 import pytest
 
 from cobotshop import figures
-from cobotshop.output.report.answer import answer
-from cobotshop.output.report.late import late_table
-from cobotshop.output.report.lots import timeline_of
+from cobotshop.output.report.shop import answer, late_table
+from cobotshop.output.report.shop_timeline import timeline_of
 from cobotshop.output.summaries.shop import _figures, _late
 from eventlogs.plans import plans_to_log
 from shopfloor.objective import Objective

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 
 import pandas as pd
 
-from cobotshop.output.figures.downtime import Span, downtime_of, pauses
+from cobotshop.output.figures.shop import Span, downtime_of, pauses
 from cobotshop.output.lateness import late_orders
 from cobotshop.output.report.timeline import Bar, Lane, Style, Timeline
 from cobotshop.output.wording import duration, figure

@@ -12,7 +12,7 @@ from mining.pictures.bpmn import to_bpmn
 from mining.pictures.canvas import empty_picture
 from mining.pictures.families import draw_families, main_families, model_of_families, share_of_work
 from mining.pictures.picture import MARK, Picture
-from mining.pictures.survey import Survey, survey_log
+from mining.pictures.summary import Survey, survey_log
 from mining.pictures.trees import LOOP, PARALLEL, SILENT
 from shopfloor.files import StrPath, write_text
 

@@ -1,22 +1,81 @@
-"""The opening of a plan's report: where the cobots go, what they gain, and how near optimal the plan is."""
+"""The report on one plan: the answer first, then the evidence for it."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from math import isclose
+from pathlib import Path
 from typing import TYPE_CHECKING
 
+from cobotshop.output import figures
 from cobotshop.output.lateness import late_count, late_orders, orders_due, tardiness_text
-from cobotshop.output.report.lots import date_at
-from cobotshop.output.report.page import Block, KeyFigure, KeyFigures, Text
+from cobotshop.output.report.charts import BPMN_LINK, chart, picture, search_charts
+from cobotshop.output.report.cobots import each_cobot
+from cobotshop.output.report.page import Block, KeyFigure, KeyFigures, Page, Section, Table, Text
 from cobotshop.output.report.phrases import aim, effect, terms
-from cobotshop.output.wording import counted, duration, duration_with_hours, figure, listed, percent
+from cobotshop.output.report.repeat import how_to_repeat
+from cobotshop.output.report.shop_timeline import LANES_IN_VIEW, date_at, moment, timeline_of
+from cobotshop.output.wording import counted, duration, duration_with_hours, figure, listed, percent, shop_size
 from cobotshop.planning.savings import placed_cobots
+from eventlogs import columns
+from eventlogs.plans import plans_to_log
 from shopfloor.shop.plan import Plan
 from shopfloor.shop.shop import Shop
 
 if TYPE_CHECKING:
     from cobotshop.planning.gain import Gain
+    from cobotshop.solving.result import Result
+
+
+_SCHEDULE = "Each bar is one lot: a task of an order, or a part of it, on one workstation. "
+_CRITICAL = "The lots on the critical path have no slack: delay one, and the whole plan ends later."
+_CRITICAL_WITH_DOWNTIME = "On the critical path each lot waits for the one before it, or then for downtime to end."
+_RANKED = " Workstations with a cobot come first, then those on the critical path."
+_LOADS = "A workstation near 100% has no room for more work. One far below has time to spare."
+
+
+def write_plan_report(
+    result: Result, folder: Path, *, title: str, gain: Gain | None, first: Sequence[Section] = ()
+) -> list[Path]:
+    """Write report.html, process.bpmn and pictures/ into `folder`. Returns their paths.
+
+    The sections in `first` go on top.
+    """
+    from mining.pictures import draw_pictures, write_pictures
+
+    shop, plan = result.shop, result.plan
+    log = plans_to_log(shop, [plan])
+    pictures = draw_pictures(log, result.knowledge)
+    process: list[Block] = [*map(picture, pictures.all), BPMN_LINK]
+    critical = _CRITICAL_WITH_DOWNTIME if columns.AVAILABLE in log else _CRITICAL
+    sections = [
+        *first,
+        Section("answer", "The answer", answer(shop, plan, gain)),
+        Section("late", "Late orders", late_table(shop, plan)),
+        Section("cobots", "Each cobot", each_cobot(result, gain)),
+        Section(
+            "schedule",
+            "The schedule",
+            [
+                Text(_SCHEDULE + critical + (_RANKED if len(shop.workstations) > LANES_IN_VIEW else "")),
+                timeline_of(shop, plan, log),
+            ],
+        ),
+        Section("loads", "Loads", [chart(figures.loads(shop, plan), _LOADS)]),
+        Section("bottlenecks", "Bottlenecks", _bottlenecks(result, gain)),
+        Section("process", "How the work flows", process),
+        Section("search", "The search", search_charts(result)),
+        Section("repeat", "Repeat this run", how_to_repeat(shop, plan)),
+    ]
+    page = Page(title=title, subtitle=f"A plan for {shop_size(shop)}", sections=sections)
+    return [page.write(folder), *write_pictures(pictures, folder)]
+
+
+def _bottlenecks(result: Result, gain: Gain | None) -> list[Block]:
+    caption = "A bottleneck is a workstation that holds the shop up: it is busy, and orders wait for it."
+    if gain:
+        caption += " Before is the best plan found with no cobot placed; after is this plan."
+    return [chart(figures.bottlenecks(result.shop, result.plan, before=gain.plain if gain else None), caption)]
 
 
 def answer(shop: Shop, plan: Plan, gain: Gain | None) -> list[Block]:
@@ -132,3 +191,30 @@ def _nearness(shop: Shop, plan: Plan) -> Iterator[str]:
             yield f"That bound ignores {ignored}, so a plan that meets the aim better may exist."
     if plan.run["stopped_by"] == "interrupt":
         yield "The search was interrupted, and a full one may do better."
+
+
+_MOST_ROWS = 200
+
+
+def late_table(shop: Shop, plan: Plan) -> list[Block]:
+    late = late_orders(shop, plan)
+    if not late:
+        return []
+    text = f"Late: {late_count(shop, len(late))}, worst first. The tardiness is {tardiness_text(shop, plan.tardiness)}."
+    if not plan.objective.tardiness_weight:
+        text += " This search did not aim to meet due dates; --objective tardiness does."
+    rows = [
+        [
+            each.order,
+            moment(shop, each.due),
+            moment(shop, each.done),
+            duration_with_hours(shop, each.late_by),
+            figure(each.weight),
+            figure(each.weight * each.late_by),
+        ]
+        for each in late[:_MOST_ROWS]
+    ]
+    blocks: list[Block] = [Text(text), Table(["Order", "Due", "Done", "Late by", "Weight", "Tardiness"], rows)]
+    if len(late) > _MOST_ROWS:
+        blocks.append(Text(f"Left out: {counted(len(late) - _MOST_ROWS, 'order')} with less tardiness.", "aside"))
+    return blocks
