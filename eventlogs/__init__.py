@@ -1,1 +1,1 @@
-"""Plans as event logs, and XES files."""
+"""This package turns plans into event logs and logs into shops, and reads and writes the logs' files."""

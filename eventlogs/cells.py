@@ -1,4 +1,4 @@
-"""A cell's plans as an event log: each trace is one job, whose robot moves and stays take turns."""
+"""In the event log of a cell's plans, each trace is one job, whose robot moves and stays take turns."""
 
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
@@ -31,7 +31,7 @@ class _Event(NamedTuple):
 
 
 def resources(cell: Cell) -> dict[str, str]:
-    """The group of each, region by region: a robot, its workstations, and the buffer places to the next region."""
+    """Map each resource to its group, region by region: a robot, its workstations, then the buffers to the next."""
     groups: dict[str, str] = {}
     for region, robot in enumerate(cell.robots, 1):
         groups |= {robot.id: columns.ROBOT} | dict.fromkeys(robot.reaches, columns.MACHINE)
@@ -41,7 +41,7 @@ def resources(cell: Cell) -> dict[str, str]:
 
 
 def cell_log(cell: Cell, plans: Sequence[CellPlan]) -> pd.DataFrame:
-    """One row for each loaded move and each stay on a workstation or a buffer, sorted by plan, job and route."""
+    """Return one row for each loaded move and each stay on a workstation or a buffer, sorted by plan, job and route."""
     floor, groups = Floor(cell), resources(cell)
     events = [event for rank, plan in enumerate(plans) for event in _events(cell, floor, groups, plan, rank)]
     fields = list(zip(*events, strict=True)) or [()] * len(_Event._fields)

@@ -1,4 +1,4 @@
-"""From a shop's whole-number times to timestamps."""
+"""This module turns a shop's whole-number times into timestamps."""
 
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
@@ -12,7 +12,7 @@ from shopfloor.line.line import Line
 from shopfloor.shop.shop import Shop
 
 EPOCH = datetime(2000, 1, 1, tzinfo=UTC)
-"""Time 0 of a shop without `start`."""
+"""This is time 0 of a shop without `start`."""
 
 # Process mining tools count nanoseconds in 64 bits, which covers these years and no others.
 _EARLIEST = datetime(1678, 1, 1, tzinfo=UTC)
@@ -37,7 +37,7 @@ class Clock:
 
 
 def fit_clock(shop: Shop | Line | Cell, last: int) -> Clock:
-    """True time if time `last` has a timestamp; otherwise time shrunk by the least power of ten that gives it one."""
+    """Keep true time if `last` has a timestamp, or else shrink time by the least power of ten that gives it one."""
     origin = shop.start if not isinstance(shop, Line) and shop.start else EPOCH
     if origin.tzinfo is None:
         origin = origin.replace(tzinfo=UTC)

@@ -1,4 +1,4 @@
-"""A line's plans as an event log: each trace is one product passing down the line."""
+"""In the event log of a line's plans, each trace is one product passing down the line."""
 
 from collections.abc import Sequence
 
@@ -21,7 +21,7 @@ def station_name(number: int) -> str:
 
 
 def line_log(line: Line, plans: Sequence[LinePlan]) -> pd.DataFrame:
-    """One row for each task and one trace for each plan, sorted by plan, station and start.
+    """Return one row for each task and one trace for each plan, sorted by plan, station and start.
 
     The product spends one cycle at each station, so timestamps at station k lie k - 1 cycles after the plan's times.
     """
@@ -59,7 +59,7 @@ def line_log(line: Line, plans: Sequence[LinePlan]) -> pd.DataFrame:
 
 
 def _number_tasks(line: Line, plans: Sequence[LinePlan]) -> np.ndarray:
-    """A column for each task of each plan; the rows are plan, station, start, end, task, mode, ready and saving."""
+    """Return a column for each task of each plan, with plan, station, start, end, task, mode, ready and saving."""
     numbers = {task.id: number for number, task in enumerate(line.tasks)}
     rows = []
     for rank, plan in enumerate(plans):
@@ -77,7 +77,7 @@ def _number_tasks(line: Line, plans: Sequence[LinePlan]) -> np.ndarray:
 
 
 def _saving(task: LineTask, done: Assignment, cycle_time: int) -> int:
-    """The worker's time that a cobot saves on this task, or could save within the cycle if the worker does it alone."""
+    """Return the worker's time that a cobot saves here, or could save within the cycle if the worker is alone."""
     if task.human is None:
         return done.end - done.start
     if done.mode == "robot" or (done.mode == "human" and task.robot is not None and task.robot <= cycle_time):

@@ -1,4 +1,4 @@
-"""Plans as an event log: the one table that is mined and written as XES."""
+"""This module turns a shop's plans into an event log, the one table that is mined and written as XES."""
 
 from collections.abc import Sequence
 from itertools import chain
@@ -19,7 +19,7 @@ from shopfloor.shop.work import lot_work
 
 
 def plans_to_log(shop: Shop, plans: Sequence[Plan]) -> pd.DataFrame:
-    """One row for each lot and one trace for each order of each plan, sorted by plan, order and start."""
+    """Return one row for each lot and one trace for each order of each plan, sorted by plan, order and start."""
     table = tabulate(shop)
     lots = _number_lots(table, plans)
     sequence = np.lexsort((lots[3], lots[1], lots[6], lots[5], table.order_of[lots[1]], lots[0]))
@@ -70,7 +70,7 @@ def plans_to_log(shop: Shop, plans: Sequence[Plan]) -> pd.DataFrame:
 
 
 def _has_concurrency(table: ShopTable, task: np.ndarray, workstation: np.ndarray) -> bool:
-    """Whether an order branches, or a task runs on several workstations. `task` differs from plan to plan."""
+    """Tell whether an order branches, or a task runs on several workstations. `task` differs from plan to plan."""
     if may_branch(table) and routing_of(table).branches:
         return True
     one_of_them = np.zeros(task.max(initial=0) + 1, np.int64)
@@ -79,7 +79,7 @@ def _has_concurrency(table: ShopTable, task: np.ndarray, workstation: np.ndarray
 
 
 def _available_times(table: ShopTable, plans: int, plan: np.ndarray, start: np.ndarray, end: np.ndarray) -> np.ndarray:
-    """[plan, workstation]: the time outside downtime, from the plan's first start to its last end."""
+    """Return the time outside downtime as [plan, workstation], from the plan's first start to its last end."""
     available = np.zeros((plans, len(table.calendars)))
     distinct = {id(calendar): calendar for calendar in table.calendars}
     for number in np.unique(plan).tolist():
@@ -90,7 +90,7 @@ def _available_times(table: ShopTable, plans: int, plan: np.ndarray, start: np.n
 
 
 def _number_lots(table: ShopTable, plans: Sequence[Plan]) -> np.ndarray:
-    """A column for each lot; the rows are plan, task, workstation, slot, pieces, start and end."""
+    """Return a column for each lot; the rows are plan, task, workstation, slot, pieces, start and end."""
     lots = list(chain.from_iterable(plan.lots for plan in plans))
     if not lots:
         return np.zeros((7, 0), np.int64)
@@ -106,7 +106,7 @@ def _number_lots(table: ShopTable, plans: Sequence[Plan]) -> np.ndarray:
 
 
 def _cobot_places(table: ShopTable, plans: Sequence[Plan]) -> np.ndarray:
-    """[plan, workstation]: 1 where a cobot stands."""
+    """Return an array [plan, workstation] with 1 where a cobot stands."""
     places = np.zeros((len(plans), len(table.workstation_ids)), np.int64)
     for row, plan in zip(places, plans, strict=True):
         cobots = set(plan.cobots)
@@ -115,7 +115,7 @@ def _cobot_places(table: ShopTable, plans: Sequence[Plan]) -> np.ndarray:
 
 
 def _ready_times(table: ShopTable, plans: int, plan: np.ndarray, task: np.ndarray, end: np.ndarray) -> np.ndarray:
-    """[plan, task]: when its order is released and its predecessors have ended."""
+    """Return, as [plan, task], when the order is released and the task's predecessors have ended."""
     tasks = len(table.task_ids)
     task_end = np.zeros(plans * tasks, np.int64)
     np.maximum.at(task_end, plan * tasks + task, end)
@@ -140,18 +140,18 @@ class Routing(NamedTuple):
     """`numbers` and `after` have an entry for each task of the table."""
 
     numbers: np.ndarray
-    """From 1 within each order, and higher than those of the task's predecessors."""
+    """They count from 1 within each order, and a task's is higher than its predecessors'."""
     after: list[str]
-    """The numbers of its predecessors, without those that another predecessor already waits for."""
+    """Each text numbers a task's predecessors, without those that another predecessor already waits for."""
     branches: bool
-    """Whether some order has two tasks of which neither waits for the other."""
+    """It is true if some order has two tasks of which neither waits for the other."""
 
 
 _routings: WeakKeyDictionary[ShopTable, Routing] = WeakKeyDictionary()
 
 
 def may_branch(table: ShopTable) -> bool:
-    """Quick, and false for every shop whose orders are written as chains."""
+    """This test is quick, and false for every shop whose orders are written as chains."""
     roots = np.count_nonzero(np.diff(table.pred_start) == 0)
     return bool(roots > table.order_of[-1] + 1 or np.diff(table.succ_start).max() > 1)
 
@@ -169,7 +169,7 @@ def _reduce(table: ShopTable) -> Routing:
     numbers[ranked] = np.arange(count) - np.searchsorted(table.order_of, table.order_of) + 1
     number, starts, preds = numbers.tolist(), table.pred_start.tolist(), table.preds.tolist()
     after, branches = [""] * count, False
-    ancestors: dict[int, int] = {}  # as bits, by task number
+    ancestors: dict[int, int] = {}  # Each value has a bit for each task number.
     for task in ranked.tolist():
         if number[task] == 1:
             ancestors.clear()

@@ -1,4 +1,4 @@
-"""Writes an event log as IEEE 1849 XES, a block of rows at a time."""
+"""This module writes an event log as IEEE 1849 XES, a block of rows at a time."""
 
 import re
 from collections.abc import Iterator
@@ -44,7 +44,7 @@ def _header(log: pd.DataFrame) -> Iterator[str]:
     for scope, names in zip(("trace", "event"), _scopes(log), strict=True):
         yield f'\t<global scope="{scope}">\n'
         for name in names:
-            if _present(log[name]).all():  # a global is a promise that every trace or event has the attribute
+            if _present(log[name]).all():  # A global is a promise that every trace or event has the attribute.
                 kind = _xes_type(log[name])
                 yield f'\t\t<{kind} key="{_key(name)}" value="{_DEFAULTS[kind]}"/>\n'
         yield "\t</global>\n"
@@ -77,20 +77,20 @@ def _traces(log: pd.DataFrame) -> Iterator[str]:
 
 
 def _scopes(log: pd.DataFrame) -> tuple[list[str], list[str]]:
-    """The columns of traces, and those of events."""
+    """Return the columns of traces, and those of events."""
     of_traces = [name for name in log.columns if str(name).startswith(columns.CASE_PREFIX)]
     return of_traces, [name for name in log.columns if name not in of_traces]
 
 
 def _attributes(rows: pd.DataFrame, names: list[str], indent: str) -> list[str]:
-    """For each row, the XML of its attributes."""
+    """Return the XML of each row's attributes."""
     cells = [[""] * len(rows)]
     for name in names:
         column, kind = rows[name], _xes_type(rows[name])
         codes, values = pd.factorize(column.where(_present(column)) if kind == "float" else column)
         opening = f'{indent}<{kind} key="{_key(name)}" value="'
         lines = [f'{opening}{text}"/>\n' for text in _texts(values, kind)]
-        cells.append(np.array([*lines, ""], dtype=object)[codes].tolist())  # a missing value has the code -1
+        cells.append(np.array([*lines, ""], dtype=object)[codes].tolist())  # A missing value has the code -1.
     return list(map("".join, zip(*cells, strict=True)))
 
 

@@ -1,1 +1,1 @@
-"""Logs to knowledge: bottlenecks, local process models and the guides that steer the search."""
+"""This package mines logs for bottlenecks and local process models, and holds the guides that steer the search."""

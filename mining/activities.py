@@ -1,4 +1,4 @@
-"""Mining by task or by group. The miners know workstations, so another activity takes the workstation's column."""
+"""The miners know only workstations, so to mine by task or by group, that activity takes the workstation's column."""
 
 import pandas as pd
 

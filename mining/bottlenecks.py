@@ -1,4 +1,4 @@
-"""Workstations ranked by the evidence that they hold the shop up."""
+"""This module ranks workstations by the evidence that they hold the shop up."""
 
 from dataclasses import dataclass
 
@@ -7,7 +7,6 @@ import numpy as np
 from mining import load
 from mining.cells import with_empty_moves
 from mining.events import Events, Steps
-from mining.waiting import waiting_times
 
 _PLAN_WEIGHTS = {"utilisation": 0.4, "critical_share": 0.35, "total_waiting": 0.15, "active_period": 0.1}
 # A factory's log has no slots and ends on an arbitrary day. Its one critical chain is a guess, and says little.
@@ -18,32 +17,32 @@ _CELL_WEIGHTS = {"utilisation": 0.6, "critical_share": 0.4}
 
 @dataclass(frozen=True, kw_only=True)
 class Bottleneck:
-    """One workstation's evidence, as means over the plans in the log. Times are seconds; shares run from 0 to 1."""
+    """A workstation's figures are means over the plans in the log. Times are seconds; shares run from 0 to 1."""
 
     workstation: str
     score: float
-    """1 for a workstation that leads on every kind of evidence."""
+    """The score is 1 for a workstation that leads on every kind of evidence."""
     utilisation: float
-    """The share of the available time that a slot works."""
+    """This is the share of the available time that a slot works."""
     waiting: float
-    """How long an arriving order waits."""
+    """This is how long an arriving order waits."""
     total_waiting: float
-    """How long all orders of a plan wait here."""
+    """This is how long all orders of a plan wait here."""
     active_period: float
-    """How long a slot works without a break."""
+    """This is how long a slot works without a break."""
     critical_share: float
-    """The share of the makespan in which a lot without slack runs here."""
+    """This is the share of the makespan in which a lot without slack runs here."""
     cost_share: float
     cobot: bool
-    """Whether a cobot stands here in the first plan, which is the best."""
+    """It is true if a cobot stands here in the first plan, which is the best."""
     cobot_share: float
-    """The share of the plans in which a cobot works here."""
+    """This is the share of the plans in which a cobot works here."""
 
 
 def find_bottlenecks(events: Events, steps: Steps, critical: np.ndarray) -> tuple[Bottleneck, ...]:
-    """Every workstation in the log, worst first. `critical` marks the events without slack."""
+    """Return every workstation in the log, worst first. `critical` marks the events without slack."""
     count = len(events.workstations)
-    waiting, total_waiting = waiting_times(events, steps)
+    waiting, total_waiting = load.waiting_times(events, steps)
     cost = np.zeros(count) if events.cost is None else np.bincount(events.workstation, events.cost, count)
     cobots = np.zeros((events.plans, count), bool)
     cobots[events.plan[events.cobot], events.workstation[events.cobot]] = True
@@ -68,5 +67,5 @@ def find_bottlenecks(events: Events, steps: Steps, critical: np.ndarray) -> tupl
 
 
 def relative(values: np.ndarray) -> np.ndarray:
-    """Each value as a share of the greatest; all 0 if that is 0."""
+    """Return each value as a share of the greatest, or all 0 if that is 0."""
     return values / (values.max(initial=0.0) or 1.0)

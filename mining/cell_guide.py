@@ -1,4 +1,4 @@
-"""The guide for cells: elite plans become a log, and its evidence the chances that a job is put in anew."""
+"""The guide for cells mines the elite plans' log for the chances that each job is removed and inserted again."""
 
 from collections.abc import Sequence
 
@@ -7,12 +7,11 @@ import pandas as pd
 
 from eventlogs import columns
 from eventlogs.cells import cell_log
-from memetic.guide import Weights
 from mining.bottlenecks import relative
 from mining.cells import previous_in_place, with_empty_moves
 from mining.events import encode, run_starts
 from mining.load import utilisation
-from mining.weighting import LOAD_POWER, Evidence, smoothed
+from mining.weighting import LOAD_POWER, Evidence, SmoothedGuide
 from shopfloor.cell.cell import Cell
 from shopfloor.cell.plan import CellPlan
 
@@ -20,31 +19,22 @@ MOST_PLANS = 5
 MOST_MOVES = 3_000
 """A round mines fewer plans where they would hold more moves than this, but always the best."""
 HOLDING_WEIGHT = 0.5
-"""What the longest hold of the buffers counts for, against 1 for keeping the bottlenecks idle longest."""
+"""The longest hold of the buffers counts this much, against 1 for keeping the bottlenecks idle longest."""
 BASE = 1.0
-"""What every job gets on that scale: making room for a misplaced job takes moving others too."""
+"""Every job gets this much on that scale, since making room for a misplaced job takes moving others too."""
 
 
-class CellGuide:
-    """Picks the jobs that the busiest robots and workstations wait for, and those that block a buffer."""
+class CellGuide(SmoothedGuide):
+    """The guide picks the jobs that the busiest robots and workstations wait for, and those that block a buffer."""
 
-    def __init__(self) -> None:
-        self._cell: Cell | None = None
-        self._weights: Evidence = {}
-
-    def advise(self, shop: Cell, elite: Sequence[CellPlan]) -> Weights:
-        """`job` has an entry for each job of the cell, a mean of 1, and no entry below `weighting.FLOOR`."""
-        if shop is not self._cell:
-            self._cell, self._weights = shop, {}
-        if elite:
-            plans = min(MOST_PLANS, max(1, MOST_MOVES // len(elite[0].moves)))
-            idle, held = job_evidence(cell_log(shop, elite[:plans]), [job.id for job in shop.jobs])
-            self._weights = smoothed(self._weights, {"job": BASE + relative(idle) + HOLDING_WEIGHT * relative(held)})
-        return Weights(**{name: weights.copy() for name, weights in self._weights.items()})
+    def _evidence(self, cell: Cell, elite: Sequence[CellPlan]) -> Evidence:
+        plans = min(MOST_PLANS, max(1, MOST_MOVES // len(elite[0].moves)))
+        idle, held = job_evidence(cell_log(cell, elite[:plans]), [job.id for job in cell.jobs])
+        return {"job": BASE + relative(idle) + HOLDING_WEIGHT * relative(held)}
 
 
 def job_evidence(log: pd.DataFrame, jobs: Sequence[str]) -> tuple[np.ndarray, np.ndarray]:
-    """For each job: how long the bottlenecks are idle before it comes, and how long it overstays on buffers.
+    """Return how long the bottlenecks are idle before each job comes, and how long it overstays on buffers.
 
     Only ratios matter. A resource's idle time counts by its load, and a buffer's not at all.
     """

@@ -1,4 +1,4 @@
-"""What a cell's log tells about its robots, buffers and workstations, which all hold one part at a time."""
+"""This module measures a cell's robots, buffers and workstations, which all hold one part at a time."""
 
 from collections import deque
 from collections.abc import Iterator
@@ -11,18 +11,18 @@ from mining.load import plan_ends
 from mining.log_kinds import Handling
 
 _ROUNDING = 2
-"""Microseconds of timestamp within which two times are the same."""
+"""Two times within this many microseconds of timestamp are the same."""
 
 
 def with_empty_moves(events: Events) -> Events:
-    """For measuring loads: a robot is also busy on its way to a part."""
+    """Start each move earlier by its empty travel, since a robot is also busy on its way to a part."""
     if events.handling is None:
         return events
     return replace(events, start=events.start - np.rint(events.handling.empty).astype(np.int64))
 
 
 def stays_of(events: Events, steps: Steps) -> Steps:
-    """A cell's steps without the moves, since a robot between any two places is no pattern. Other logs keep all."""
+    """Drop a cell's moves, since a robot between any two places is no pattern. Other logs keep all their steps."""
     if events.handling is None:
         return steps
     kept = ~events.handling.is_move[steps.first_event]
@@ -33,7 +33,7 @@ def stays_of(events: Events, steps: Steps) -> Steps:
 
 
 def previous_in_place(events: Events) -> np.ndarray:
-    """For each event: the one before it on the same resource in the same plan, or -1."""
+    """Return the event before each one on the same resource in the same plan, or -1."""
     order = np.lexsort((events.end, events.start, events.place))
     previous = np.empty_like(order)
     previous[order] = np.where(run_starts(events.place[order]), -1, np.roll(order, 1))
@@ -41,7 +41,7 @@ def previous_in_place(events: Events) -> np.ndarray:
 
 
 def critical_chain(events: Events, handling: Handling) -> np.ndarray:
-    """For each event: whether it is on one chain of causes that leads to its plan's end, from as early as possible.
+    """Flag the events on one chain of causes that leads to their plan's end, from as early as possible.
 
     No-wait ties a job's moves together in both directions, so nearly all lack slack. One chain tells more than that.
     """
@@ -64,7 +64,7 @@ def critical_chain(events: Events, handling: Handling) -> np.ndarray:
 
 
 class _Causes:
-    """What keeps an event from starting earlier."""
+    """A cause is what keeps an event from starting earlier."""
 
     def __init__(self, events: Events, handling: Handling) -> None:
         self.start: list[int] = events.start.tolist()
@@ -76,7 +76,7 @@ class _Causes:
         self._is_move, self._no_wait = handling.is_move.tolist(), handling.no_wait.tolist()
 
     def of(self, event: int) -> Iterator[tuple[int, int]]:
-        """Each cause, with the stay that stands in the way, or else with the cause again."""
+        """Yield each cause, with the stay that stands in the way, or else with the cause again."""
         if self._goes_on[event - 1] and not self._waited[event]:
             yield event - 1, event - 1
         if not self._is_move[event]:
@@ -87,6 +87,6 @@ class _Causes:
             return
         stay = event + 1
         if (other := self._previous[stay]) >= 0 and self._end[other] == self.start[stay] and self._goes_on[other]:
-            yield other + 1, other  # the place is taken until that part is picked up
+            yield other + 1, other  # The place is taken until that part is picked up.
         if self._no_wait[stay] and self._goes_on[stay]:
-            yield stay + 1, stay + 1  # the part cannot wait there for a later pick-up
+            yield stay + 1, stay + 1  # The part cannot wait there for a later pick-up.

@@ -1,4 +1,4 @@
-"""What every matplotlib chart shares: colours, names that stay text, and files. Importing this is slow."""
+"""All matplotlib charts share these colours and files, and keep names as text. This module is slow to import."""
 
 import logging
 import warnings
@@ -29,7 +29,7 @@ def line_style(index: int) -> dict[str, Any]:
 
 @contextmanager
 def chart_style(settings: dict[str, Any] | None = None) -> Iterator[None]:
-    """Matplotlib's defaults with `settings`, and no text read as a formula. The user's own come back afterwards."""
+    """Use matplotlib's defaults with `settings`, and read no text as a formula. The user's come back afterwards."""
     with style.context(["default", {"text.parse_math": False, **(settings or {})}]), _any_script():
         yield
 
@@ -37,7 +37,7 @@ def chart_style(settings: dict[str, Any] | None = None) -> Iterator[None]:
 @contextmanager
 def _any_script() -> Iterator[None]:
     def is_news(record: logging.LogRecord) -> bool:
-        return "font weight" not in record.getMessage()  # many fonts for other scripts have no bold
+        return "font weight" not in record.getMessage()  # Many fonts for other scripts have no bold.
 
     font_log = logging.getLogger("matplotlib.font_manager")
     with warnings.catch_warnings():
@@ -51,7 +51,7 @@ def _any_script() -> Iterator[None]:
 
 
 class Chart(Figure):
-    """A Figure that a notebook shows without pyplot, and that keeps quiet about letters which its fonts lack."""
+    """A notebook shows a Chart without pyplot, and it gives no warning about letters that its fonts lack."""
 
     def draw(self, renderer: Any) -> None:
         with _any_script():
@@ -79,7 +79,7 @@ def add_legend(owner: Axes | Figure, handles: Sequence[Artist], labels: Sequence
 
 
 def render(figure: Figure, suffix: str, *, dpi: int) -> bytes:
-    """The same bytes for the same figure. In an SVG, text stays text."""
+    """The same figure always gives the same bytes. In an SVG, text stays text."""
     file = BytesIO()
     with chart_style(_FILE_SETTINGS):
         figure.savefig(file, format=suffix, dpi=dpi, metadata={"Date": None})

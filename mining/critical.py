@@ -1,4 +1,4 @@
-"""The lots on a critical path, found from the log's times alone."""
+"""This module finds the lots on a critical path from the log's times alone."""
 
 from typing import NamedTuple
 
@@ -10,17 +10,17 @@ from mining.load import plan_ends
 
 
 class _Arcs(NamedTuple):
-    """For each event, the events of its order (or slot) that ended last before it began: `by_end[low:high]`."""
+    """`by_end[low:high]` are the events of an event's order (or slot) that ended last before it began."""
 
     by_end: np.ndarray
     low: np.ndarray
     high: np.ndarray
     ended: np.ndarray
-    """The rank of their end among all times, or -1 if there are none."""
+    """This is the rank of their end among all times, or -1 if there are none."""
 
 
 def critical_lots(events: Events) -> np.ndarray:
-    """For each event: whether a chain of lots, each held up by the one before, leads from it to the plan's end.
+    """Flag each event from which a chain of lots, each held up by the one before, leads to the plan's end.
 
     A lot is held up by whichever ended later, the work before it in its order or in its slot. In a plan with no
     needless idling these are exactly the lots without slack; the chain also crosses downtime, and a factory's nights.
@@ -61,7 +61,7 @@ def critical_lots(events: Events) -> np.ndarray:
 
 
 def _latest_of(branches: Branches, end: np.ndarray) -> _Arcs:
-    """The lots that ended last among those of each event's predecessors."""
+    """Return the lots that ended last among those of each event's predecessors."""
     node, nodes = branches.node, int(branches.node.max()) + 1
     task_end, ready = np.full(nodes, -1), np.full(nodes, -1)
     np.maximum.at(task_end, node, end)

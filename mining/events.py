@@ -1,4 +1,4 @@
-"""An event log as integer arrays: what every miner starts from."""
+"""This module encodes an event log as the integer arrays that every miner starts from."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -7,20 +7,20 @@ import numpy as np
 import pandas as pd
 
 from eventlogs import columns
-from mining.log_kinds import Handling, is_paced, read_handling
+from mining.log_kinds import Handling, is_line, read_handling
 from shopfloor.errors import InputError
 
 
 class Branches(NamedTuple):
-    """The tasks of all cases as one graph. Links are sorted by target, and lead from a lower node to a higher one."""
+    """The tasks of all cases form one graph. Links are sorted by target, and lead from a lower node to a higher."""
 
     node: np.ndarray
-    """For each event: its task."""
+    """Each event's node is its task."""
     source: np.ndarray
     target: np.ndarray
 
     def arcs(self, chosen: np.ndarray) -> np.ndarray:
-        """Two rows: each pair of positions in `chosen` events of which the second waits directly for the first."""
+        """Return as two rows each pair of positions in `chosen` of which the second waits directly for the first."""
         members = pd.DataFrame({"node": self.node[chosen], "place": np.arange(len(chosen))})
         links = pd.DataFrame({"source": self.source, "target": self.target})
         for end in ("source", "target"):
@@ -29,7 +29,7 @@ class Branches(NamedTuple):
 
 
 def read_branches(log: pd.DataFrame, row: np.ndarray, case: np.ndarray, number: np.ndarray | None) -> Branches | None:
-    """For the events in `row`, with their cases and task numbers. None if the log names no predecessors."""
+    """Link the events in `row` by their cases and task numbers. Return None if the log names no predecessors."""
     if number is None or columns.AFTER not in log or not len(row):
         return None
     numbers, rank = np.unique(number, return_inverse=True)
@@ -41,22 +41,23 @@ def read_branches(log: pd.DataFrame, row: np.ndarray, case: np.ndarray, number: 
     target = np.repeat(np.arange(len(keys)), list(map(len, before)))
     wanted = case[first][target] * len(numbers) + np.array([each for part in before for each in part], np.int64)
     source = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
-    known = (keys[source] == wanted) & (source < target)  # a filtered log may lack a predecessor
+    known = (keys[source] == wanted) & (source < target)  # A filtered log may lack a predecessor.
     return Branches(node, source[known], target[known])
 
 
 @dataclass(frozen=True, kw_only=True)
 class Events:
-    """One entry for each event, sorted by case and start. Times are microseconds of timestamp.
+    """Each array has an entry for each event, sorted by case and start.
 
-    Plans, cases, tasks and workstations are numbered from 0. An optional column that the log lacks is None.
+    `start` and `end` are microseconds of timestamp; `waiting`, `working`, `available` and `late` are seconds. `row` is
+    the event's position in the log. Plans, cases, tasks and workstations are numbered from 0. An optional column that
+    the log lacks is None.
     """
 
     workstations: list[str]
     plans: int
     seconds_per_tick: float
     row: np.ndarray
-    """The event's position in the log."""
     plan: np.ndarray
     case: np.ndarray
     task: np.ndarray
@@ -67,42 +68,37 @@ class Events:
     slot: np.ndarray | None
     capacity: np.ndarray | None
     waiting: np.ndarray | None
-    """Seconds."""
     cost: np.ndarray | None
     working: np.ndarray | None
-    """Seconds."""
     available: np.ndarray | None
-    """Seconds."""
     late: np.ndarray | None
-    """Seconds."""
     branches: Branches | None
-    paced: bool
-    """Whether it is a line's log."""
+    is_line: bool
     handling: Handling | None
 
     @property
     def work(self) -> np.ndarray:
-        """Each event's length without its pauses, in microseconds of timestamp."""
+        """Return each event's length without its pauses, in microseconds of timestamp."""
         return self.end - self.start if self.working is None else self.working / self.seconds_per_tick
 
     @property
     def place(self) -> np.ndarray:
-        """A number for each workstation of each plan."""
+        """Return a number for each workstation of each plan."""
         return self.plan * len(self.workstations) + self.workstation
 
     @property
     def lane(self) -> np.ndarray:
-        """A number for each slot of each workstation of each plan."""
+        """Return a number for each slot of each workstation of each plan."""
         return self.place if self.slot is None else pair_codes(self.place, self.slot)
 
     @property
     def unlimited(self) -> np.ndarray:
-        """Whether the event's workstation has a slot for every lot."""
+        """Tell whether the event's workstation has a slot for every lot."""
         return np.zeros(len(self.row), bool) if self.capacity is None else self.capacity == 0
 
 
 class Steps(NamedTuple):
-    """A task's visit to a workstation, however many lots or partial reports it took. Sorted by case and start."""
+    """A step is a task's visit to a workstation, in any number of lots or reports. Steps go by case and start."""
 
     first_event: np.ndarray
     case: np.ndarray
@@ -110,13 +106,13 @@ class Steps(NamedTuple):
     start: np.ndarray
     end: np.ndarray
     node: np.ndarray | None = None
-    """Its task in `Events.branches`."""
+    """A step's node is its task in `Events.branches`."""
     arcs: np.ndarray | None = None
-    """Two rows: a step, and one that waits directly for it. None where each step follows the one before it."""
+    """Each column is a step and one that waits directly for it. It is None where each follows the one before."""
 
 
 def encode(log: pd.DataFrame) -> Events:
-    """Leaves out events without a case, a workstation or an end. One without a usable start takes no time."""
+    """Leave out events without a case, a workstation or an end. One without a usable start takes no time."""
     activity = columns.WORKSTATION if columns.WORKSTATION in log or columns.TASK not in log else columns.TASK
     for name in (columns.CASE, activity, columns.END):
         if name not in log:
@@ -146,8 +142,8 @@ def encode(log: pd.DataFrame) -> Events:
     plan_numbers, scale = numbers(columns.PLAN), numbers(columns.TIME_SCALE)
     plan = np.zeros_like(row) if plan_numbers is None else np.unique(plan_numbers, return_inverse=True)[1]
     role = log[columns.ROLE] if columns.ROLE in log else pd.Series("", index=log.index)
-    paced = is_paced(log)
-    with_cobot = [columns.HUMAN_AND_COBOT, columns.COBOT] if paced else [columns.HUMAN_AND_COBOT]
+    of_line = is_line(log)
+    with_cobot = [columns.HUMAN_AND_COBOT, columns.COBOT] if of_line else [columns.HUMAN_AND_COBOT]
     tick = 1e-6 * (1.0 if scale is None else float(scale.max(initial=1.0)))
     return Events(
         workstations=workstations[used].tolist(),
@@ -169,7 +165,7 @@ def encode(log: pd.DataFrame) -> Events:
         available=numbers(columns.AVAILABLE),
         late=numbers(columns.LATE),
         branches=read_branches(log, row, case[row], numbers(columns.TASK_NUMBER)),
-        paced=paced,
+        is_line=of_line,
         handling=read_handling(log, row, tick),
     )
 
@@ -182,7 +178,7 @@ def merge_lots(events: Events) -> Steps:
     """
     if events.handling is not None:
         step = np.arange(len(events.row))
-    elif events.paced:
+    elif events.is_line:
         step = pair_codes(events.case, events.workstation)
     elif events.slot is None:
         step = np.cumsum(run_starts(events.case, events.task, events.workstation)) - 1
@@ -198,19 +194,19 @@ def merge_lots(events: Events) -> Steps:
 
 
 def pair_codes(left: np.ndarray, right: np.ndarray) -> np.ndarray:
-    """Numbers the distinct pairs of two codes in the order first seen."""
+    """Number the distinct pairs of two codes in the order first seen."""
     return pd.factorize(left * (right.max(initial=0) + 1) + right)[0]
 
 
 def run_starts(*keys: np.ndarray) -> np.ndarray:
-    """True at the first entry, and wherever a key differs from the entry before."""
+    """Flag the first entry, and each one where a key differs from the entry before."""
     starts = np.ones(len(keys[0]), bool)
     starts[1:] = np.any([key[1:] != key[:-1] for key in keys], axis=0)
     return starts
 
 
 def running_max(group: np.ndarray, values: np.ndarray) -> np.ndarray:
-    """The greatest value so far within each group."""
+    """Return the greatest value so far within each group."""
     return pd.Series(values).groupby(group, sort=False).cummax().to_numpy()
 
 

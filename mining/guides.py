@@ -1,4 +1,4 @@
-"""Guides: elite plans become a log, the log knowledge, and the knowledge weights for the search."""
+"""A guide turns the elite plans into a log, mines it, and gives the search weights."""
 
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -7,12 +7,12 @@ import pandas as pd
 
 from eventlogs import columns
 from eventlogs.plans import plans_to_log
-from memetic.guide import Guide, Weights
+from memetic.guide import Guide
 from mining.cell_guide import CellGuide
 from mining.knowledge import mine
 from mining.line_guide import LineGuide
 from mining.thesis_guides import DictionaryGuide, DiscoveryGuide, GreedyGuide
-from mining.weighting import Evidence, from_bottlenecks, from_patterns, smoothed
+from mining.weighting import Evidence, SmoothedGuide, from_bottlenecks, from_patterns
 from shopfloor.cell.cell import smallest_cell
 from shopfloor.cell.table import tabulate_cell
 from shopfloor.errors import InputError
@@ -27,24 +27,17 @@ MOST_LOTS = 12_000
 """A round mines fewer plans where they would hold more lots than this, but always the best."""
 
 
-class MinedGuide:
-    """Weights from the elite's bottlenecks and local process models; either source can be switched off."""
+class MinedGuide(SmoothedGuide):
+    """The weights come from the elite's bottlenecks and local process models; either can be switched off."""
 
     def __init__(self, *, bottlenecks: bool = True, patterns: bool = True) -> None:
+        super().__init__()
         self._bottlenecks = bottlenecks
         self._patterns = patterns
-        self._shop: Shop | None = None
-        self._weights: Evidence = {}
-
-    def advise(self, shop: Shop, elite: Sequence[Plan]) -> Weights:
-        """Each array has a mean of 1 and no entry below `weighting.FLOOR`."""
-        if shop is not self._shop:
-            self._shop, self._weights = shop, {}
-        if elite and (self._bottlenecks or self._patterns):
-            self._weights = smoothed(self._weights, self._evidence(shop, elite))
-        return Weights(**{name: weights.copy() for name, weights in self._weights.items()})
 
     def _evidence(self, shop: Shop, elite: Sequence[Plan]) -> Evidence:
+        if not (self._bottlenecks or self._patterns):
+            return {}
         plans = min(MOST_PLANS, max(1, MOST_LOTS // max(1, len(elite[0].lots))))
         knowledge, table = mine(plans_to_log(shop, elite[:plans])), tabulate(shop)
         evidence = from_bottlenecks(knowledge, table, elite[0]) if self._bottlenecks else {}
@@ -65,7 +58,7 @@ _GUIDES: dict[str, Callable[[], Guide]] = {
 
 
 def make_guide(name: str) -> Guide | None:
-    """The guide for `--guide`, with pm4py imported and the kernels compiled, so that neither costs search time."""
+    """Return the guide for `--guide`, with pm4py imported and the kernels compiled to save search time."""
     if name == "none":
         return None
     if name not in _GUIDES:
@@ -78,7 +71,7 @@ def make_guide(name: str) -> Guide | None:
 
 
 def make_line_guide(name: str) -> Guide | None:
-    """The guide for `--guide` on a line, after a first round, so that what pandas loads late costs no search time."""
+    """Return a line's guide after a first round, so that what pandas loads late costs no search time."""
     if not _wants_mined(name, "line"):
         return None
     line = Line(stations=1, tasks=(LineTask(id="task", human=1),))
@@ -87,7 +80,7 @@ def make_line_guide(name: str) -> Guide | None:
 
 
 def make_cell_guide(name: str) -> Guide | None:
-    """The guide for `--guide` on a cell, after a first round as for a line."""
+    """Return the guide for `--guide` on a cell, after a first round as for a line."""
     if not _wants_mined(name, "cell"):
         return None
     cell = smallest_cell()

@@ -1,4 +1,4 @@
-"""What an event log tells, and the file knowledge.json."""
+"""This module mines an event log, and writes the file knowledge.json."""
 
 import json
 from collections.abc import Mapping
@@ -26,7 +26,7 @@ _NEED_DURATIONS = ("utilisation", "waiting", "total_waiting", "active_period", "
 
 @dataclass(frozen=True, kw_only=True)
 class Knowledge:
-    """Bottlenecks, worst first, and local process models, best first, with the size of the log they come from."""
+    """Knowledge holds bottlenecks, worst first, local process models, best first, and the size of their log."""
 
     bottlenecks: tuple[Bottleneck, ...] = ()
     local_process_models: tuple[LocalProcessModel, ...] = ()
@@ -35,25 +35,25 @@ class Knowledge:
     events: int = 0
     events_left_out: int = 0
     tasks: TaskEvidence | None = field(default=None, repr=False, compare=False)
-    """For the guides; only a log of plans gives it."""
+    """The guides use this evidence, which only a log of plans gives."""
     activity: str = field(default="workstation", repr=False)
-    """What the names in the bottlenecks and models stand for: "workstation", "task", "group" or a cell's "resource"."""
+    """The names in the bottlenecks and models stand for this: "workstation", "task", "group" or "resource"."""
     lpm_miner: str = field(default="ours", repr=False)
     not_measured: tuple[str, ...] = field(default=(), repr=False)
-    """The figures of a bottleneck that a log without durations cannot give. Its waiting includes the work itself."""
+    """A log without durations cannot give these figures of a bottleneck. Its waiting includes the work itself."""
     notes: tuple[str, ...] = field(default=(), repr=False)
-    """Sentences on how the log was read."""
+    """These sentences tell how the log was read."""
     lpm_notes: tuple[str, ...] = field(default=(), repr=False)
-    """Sentences on how far pm4py's search came."""
+    """These sentences tell how far pm4py's search came."""
 
     @property
     def timed(self) -> bool:
-        """Whether the log tells how long work takes."""
+        """Tell whether the log tells how long work takes."""
         return not self.not_measured
 
 
 def mine(log: pd.DataFrame, *, activity: str = "workstation", pm4py_seconds: float | None = None) -> Knowledge:
-    """Needs a case, a workstation and an end for each event, and uses the other `eventlogs.columns` where present.
+    """Each event needs a case, a workstation and an end. The other `eventlogs.columns` are used where present.
 
     `activity` says what the workstation column holds. With `pm4py_seconds`, pm4py's search finds the models.
     """
@@ -67,7 +67,7 @@ def mine(log: pd.DataFrame, *, activity: str = "workstation", pm4py_seconds: flo
     else:
         found = search_with_pm4py(visits, events.workstations, pm4py_seconds, activity)
     bottlenecks = find_bottlenecks(events, steps, critical)
-    by_station = events.paced and activity == "workstation"
+    by_station = events.is_line and activity == "workstation"
     return Knowledge(
         bottlenecks=rank_stations(log, bottlenecks) if by_station else bottlenecks,
         local_process_models=found.models,
@@ -75,7 +75,7 @@ def mine(log: pd.DataFrame, *, activity: str = "workstation", pm4py_seconds: flo
         cases=int(events.case[-1]) + 1,
         events=len(events.row),
         events_left_out=len(log) - len(events.row),
-        tasks=None if events.paced or events.handling else task_evidence(log, events, steps, critical),
+        tasks=None if events.is_line or events.handling else task_evidence(log, events, steps, critical),
         activity="resource" if events.handling else activity,
         lpm_miner="ours" if pm4py_seconds is None else "pm4py",
         not_measured=() if (events.end > events.start).any() else _NEED_DURATIONS,

@@ -1,8 +1,13 @@
-"""How busy each workstation is: utilisation, and active periods after Roser, Nakano and Tanaka."""
+"""This module measures each workstation's utilisation, its active periods and the time that orders wait for it.
+
+Active periods follow Roser, Nakano and Tanaka. Waiting times come from pm4py's performance directly-follows graph.
+"""
 
 import numpy as np
+import pandas as pd
 
-from mining.events import Events, run_starts, running_max
+from eventlogs import columns
+from mining.events import Events, Steps, run_starts, running_max
 
 # People report a machine's next job a little after the last one. A gap below this share of the median
 # event does not end an active period. A plan's times are exact, so there every gap counts.
@@ -10,10 +15,10 @@ _REPORTING_GAP = 0.05
 
 
 def utilisation(events: Events) -> np.ndarray:
-    """For each workstation: the share of the time that a slot works, as a mean over slots and plans.
+    """Return for each workstation the share of the time that a slot works, as a mean over slots and plans.
 
-    Where the log tells of downtime, it is the share of the time available.
-    Where slots are unknown, parallel work counts once. An unlimited workstation is never full, and gets 0.
+    Where the log tells of downtime, it is the share of the time available. Where slots are unknown, parallel work
+    counts once. An unlimited workstation is never full, and gets 0.
     """
     if events.available is not None and events.capacity is not None:
         room = np.maximum(events.capacity, 1) * np.maximum(events.available / events.seconds_per_tick, 1)
@@ -31,14 +36,14 @@ def utilisation(events: Events) -> np.ndarray:
 
 
 def time_covered(events: Events, chosen: np.ndarray) -> np.ndarray:
-    """For each workstation: the share of the time in which one of the `chosen` events runs there."""
+    """Return for each workstation the share of the time in which one of the `chosen` events runs there."""
     among = np.flatnonzero(chosen)
     first, length = _periods(events.place[among], events.start[among], events.end[among])
     return _share_of_span(events, among[first], length)
 
 
 def active_period(events: Events) -> np.ndarray:
-    """For each workstation: the mean seconds for which a slot works without a break; 0 if it is unlimited."""
+    """Return for each workstation the mean seconds that a slot works without a break, or 0 if it is unlimited."""
     gap = _REPORTING_GAP * float(np.median(events.end - events.start)) if events.slot is None else 0.0
     first, length = _periods(events.lane, events.start, events.end, gap)
     workstation, count = events.workstation[first], len(events.workstations)
@@ -55,7 +60,7 @@ def plan_ends(events: Events) -> np.ndarray:
 
 
 def _periods(lane: np.ndarray, start: np.ndarray, end: np.ndarray, gap: float = 0.0) -> tuple[np.ndarray, np.ndarray]:
-    """Joins a lane's events that overlap or lie within `gap`. Gives each period's first event and its length."""
+    """Join a lane's events that overlap or lie within `gap`. Return each period's first event and its length."""
     order = np.lexsort((start, lane))
     lane, start = lane[order], start[order]
     reach = running_max(lane, end[order])
@@ -70,3 +75,49 @@ def _share_of_span(events: Events, event: np.ndarray, length: np.ndarray) -> np.
     span = np.maximum(plan_ends(events) - begins, 1)
     total = np.bincount(events.workstation[event], length / span[events.plan[event]], len(events.workstations))
     return np.minimum(total / events.plans, 1.0)
+
+
+_RELEASE = -1
+
+
+def waiting_times(events: Events, steps: Steps) -> tuple[np.ndarray, np.ndarray]:
+    """Return for each workstation the mean seconds that an arriving order waits, and the total for one plan."""
+    if (steps.arcs is not None or events.handling is not None) and events.waiting is not None:
+        # A directly-follows graph would join independent branches, and miss one's wait while another runs.
+        # In a cell it would see no gap, as a part's wait on a buffer is an event.
+        waited = np.bincount(steps.workstation, events.waiting[steps.first_event])
+        return waited / np.bincount(steps.workstation), waited / events.plans
+
+    from pm4py.algo.discovery.dfg.adapters.pandas.df_statistics import get_dfg_graph
+
+    # With branches side by side, an order lies idle only once all its earlier steps have ended.
+    rows = np.stack([steps.case, steps.workstation, steps.start, running_max(steps.case, steps.end)])
+    if events.waiting is not None:
+        rows = _with_releases(rows, events.waiting[steps.first_event] / events.seconds_per_tick)
+    case, workstation, start, end = rows
+    frame = {
+        columns.CASE: case,
+        columns.WORKSTATION: workstation,
+        columns.START: start.view("datetime64[us]"),
+        columns.END: end.view("datetime64[us]"),
+    }
+    graph = get_dfg_graph(
+        pd.DataFrame(frame),
+        measure="performance",
+        perf_aggregation_key="sum",
+        activity_key=columns.WORKSTATION,
+        start_timestamp_key=columns.START,
+        sort_caseid_required=False,
+    )
+    count = len(events.workstations)
+    targets = np.array([target for _, target in graph], dtype=np.int64)
+    total = np.bincount(targets, list(graph.values()), count) * (events.seconds_per_tick * 1e6)
+    arrivals = np.bincount(workstation[~run_starts(case)], minlength=count)
+    return total / np.maximum(arrivals, 1), total / events.plans
+
+
+def _with_releases(rows: np.ndarray, waited: np.ndarray) -> np.ndarray:
+    """The graph has no arc into an order's first step, where queues are longest, unless its release is an event."""
+    first = np.flatnonzero(run_starts(rows[0]))
+    release = rows[2, first] - np.rint(waited[first]).astype(np.int64)
+    return np.insert(rows, first, np.stack([rows[0, first], np.full_like(first, _RELEASE), release, release]), axis=1)

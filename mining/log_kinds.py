@@ -1,6 +1,7 @@
-"""Telling the log of a line or a cell from all others, by its columns."""
+"""This module tells the kinds of log apart by their columns."""
 
 from collections.abc import Sequence
+from enum import Enum, auto
 from typing import NamedTuple
 
 import numpy as np
@@ -9,19 +10,35 @@ import pandas as pd
 from eventlogs import columns
 
 
+class LogKind(Enum):
+    """A shop's plans have slots in their log, and a factory's history has none."""
+
+    HISTORY = auto()
+    SHOP = auto()
+    LINE = auto()
+    CELL = auto()
+
+
 class Handling(NamedTuple):
-    """What only a cell's log tells of each event."""
+    """Only a cell's log tells this of each event. `empty` is microseconds of timestamp, and `waiting` seconds."""
 
     is_move: np.ndarray
     no_wait: np.ndarray
     empty: np.ndarray
-    """Microseconds of timestamp."""
     waiting: np.ndarray
-    """Seconds."""
 
 
-def is_paced(log: pd.DataFrame) -> bool:
-    """Whether the log has all that `eventlogs.lines` writes about the cycle."""
+def kind_of_log(log: pd.DataFrame, activity: str) -> LogKind:
+    """A line's log that is mined by another `activity` than the workstation has no stations, and reads as a history."""
+    if is_cell(log):
+        return LogKind.CELL
+    if is_line(log) and activity == "workstation":
+        return LogKind.LINE
+    return LogKind.SHOP if columns.SLOT in log else LogKind.HISTORY
+
+
+def is_line(log: pd.DataFrame) -> bool:
+    """Tell whether the log has all that `eventlogs.lines` writes about the cycle."""
     figures = (
         columns.CYCLE_TIME,
         columns.STATION,
@@ -34,12 +51,12 @@ def is_paced(log: pd.DataFrame) -> bool:
 
 
 def is_cell(log: pd.DataFrame) -> bool:
-    """Whether the log has all that `eventlogs.cells` writes about robots and places."""
+    """Tell whether the log has all that `eventlogs.cells` writes about robots and places."""
     return _has_columns(log, (columns.EMPTY, columns.WAITING), (columns.MODE, columns.GROUP, columns.WORKSTATION))
 
 
 def read_handling(log: pd.DataFrame, row: np.ndarray, seconds_per_tick: float) -> Handling | None:
-    """For the events in `row`. None unless it is a cell's log."""
+    """Read the events in `row`, or return None unless it is a cell's log."""
     if not is_cell(log):
         return None
     return Handling(

@@ -1,4 +1,4 @@
-"""What a line's log tells about its stations. They all work in the same cycle, so the longest one holds the line up."""
+"""This module measures a line's stations. They all work in the same cycle, so the longest one holds the line up."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -15,17 +15,17 @@ class StationEvidence(NamedTuple):
 
     numbers: np.ndarray
     sets_cycle: np.ndarray
-    """Whether its last task ends with the cycle."""
+    """It is true if the station's last task ends with the cycle."""
     busy: np.ndarray
-    """The share in which its worker or its cobot works."""
+    """This is the share in which its worker or its cobot works."""
     saved: np.ndarray
-    """The share of the worker's time that its cobot saves."""
+    """This is the share of the worker's time that its cobot saves."""
     savable: np.ndarray
-    """The share that a cobot could save on the tasks that the worker does alone, were it free for all of them."""
+    """A cobot could save this share on the tasks that the worker does alone, were it free for all of them."""
 
 
 def measure_stations(log: pd.DataFrame) -> StationEvidence:
-    """For a log of which `mining.log_kinds.is_paced` holds."""
+    """The log must be a line's, as `mining.log_kinds.is_line` tells."""
     plans, plan = np.unique(log[columns.PLAN].to_numpy(), return_inverse=True)
     numbers, station = np.unique(log[columns.STATION].to_numpy(np.int64), return_inverse=True)
     start, end, cycle, saving = (
@@ -48,7 +48,7 @@ def measure_stations(log: pd.DataFrame) -> StationEvidence:
 
 
 def rank_stations(log: pd.DataFrame, found: tuple[Bottleneck, ...]) -> tuple[Bottleneck, ...]:
-    """`found`, judged by the cycle. The stations that set the best plan's cycle time come before all others."""
+    """Rank `found` by the cycle. The stations that set the best plan's cycle time come before all others."""
     evidence = measure_stations(log)
     busy, setting = evidence.busy.mean(axis=0), evidence.sets_cycle.mean(axis=0)
     score = 0.5 * evidence.sets_cycle[0] + 0.25 * setting + 0.25 * busy
@@ -60,7 +60,7 @@ def rank_stations(log: pd.DataFrame, found: tuple[Bottleneck, ...]) -> tuple[Bot
 
 
 def _not_yet_covered(place: np.ndarray, start: np.ndarray, end: np.ndarray) -> np.ndarray:
-    """For each event: the part that no earlier one at its place overlaps. Times run from 0 to 1."""
+    """Return the part of each event that no earlier one at its place overlaps. Times run from 0 to 1."""
     order = np.lexsort((start, place))
     start, end = (start + 2 * place)[order], (end + 2 * place)[order]
     reach = np.concatenate([start[:1], np.maximum.accumulate(end)[:-1]])

@@ -1,4 +1,4 @@
-"""What a log of plans tells about each task. The guides use it to choose the tasks that a mutation changes."""
+"""This module measures each task in a log of plans, so that the guides can choose the tasks that a mutation changes."""
 
 from typing import NamedTuple
 
@@ -11,20 +11,20 @@ from mining.load import plan_ends
 
 
 class TaskEvidence(NamedTuple):
-    """One entry for each task of each order, as means over the plans."""
+    """Each array has an entry for each task of each order, as a mean over the plans."""
 
     order: np.ndarray
     task: np.ndarray
     critical: np.ndarray
-    """The share of the plans in which one of its lots has no slack."""
+    """This is the share of the plans in which one of its lots has no slack."""
     waiting: np.ndarray
-    """Seconds from being ready to the start of its last lot."""
+    """These are the seconds from being ready to the start of its last lot."""
     fills_start: np.ndarray
-    """How well it could fill the time that a busy workstation idles early on. Only ratios matter."""
+    """This is how well it could fill the time that a busy workstation idles early on. Only ratios matter."""
     fills_end: np.ndarray
-    """The same for idle time towards the end."""
+    """This is the same for idle time towards the end."""
     late: np.ndarray
-    """Seconds by which its order ends past its due date."""
+    """Its order ends this many seconds past its due date."""
 
 
 def task_evidence(log: pd.DataFrame, events: Events, steps: Steps, critical: np.ndarray) -> TaskEvidence | None:
@@ -52,10 +52,10 @@ def task_evidence(log: pd.DataFrame, events: Events, steps: Steps, critical: np.
 
 
 def _fillers(events: Events, steps: Steps, critical: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """For each step: whether its order is short enough before it, or after it, to fill a bottleneck's idle time.
+    """Rate whether each step's order is short enough before it, or after it, to fill a bottleneck's idle time.
 
-    A critical workstation that idles near the start is starved. It is fed by a step that its order could reach
-    within that idle time, but now reaches much later. The end is the mirror image.
+    A critical workstation that idles near the start is starved. It is fed by a step that its order could reach within
+    that idle time, but now reaches much later. The end is the mirror image.
     """
     origin = events.start.min()
     span = np.maximum(plan_ends(events) - origin, 1)

@@ -1,4 +1,4 @@
-"""The neighbourhood operators G, PD and PDD of Kinast's thesis (chapter 6), as guides for any algorithm."""
+"""These guides offer the neighbourhood operators G, PD and PDD of Kinast's thesis (chapter 6) to any algorithm."""
 
 from collections.abc import Collection, Sequence
 
@@ -14,13 +14,13 @@ from shopfloor.shop.shop import Shop
 
 TREES_A_GENERATION = 200
 PARENTS = 20
-"""The best trees of a generation, from which the next one grows."""
+"""The next generation grows from this many of the best trees."""
 MOST_LEAVES = 6
 """The scorer keeps a bit for each set of leaves, in 64 bits."""
 
 
 class GreedyGuide:
-    """G: tasks go to workstations with a cobot."""
+    """G sends tasks to workstations with a cobot."""
 
     thesis_operator = "G"
 
@@ -29,7 +29,7 @@ class GreedyGuide:
 
 
 class _Discoverer:
-    """Mines each new best plan once."""
+    """A discoverer mines each new best plan once."""
 
     def __init__(self, *, seed: int = 0) -> None:
         self._seed = seed
@@ -47,7 +47,7 @@ class _Discoverer:
 
 
 class DiscoveryGuide(_Discoverer):
-    """PD: tasks go to the workstations in the best plan's best local process model."""
+    """PD sends tasks to the workstations in the best plan's best local process model."""
 
     def advise(self, shop: Shop, elite: Sequence[Plan]) -> Weights:
         self._observe(shop, elite)
@@ -55,7 +55,7 @@ class DiscoveryGuide(_Discoverer):
 
 
 class DictionaryGuide(_Discoverer):
-    """PDD: tasks and cobots go to the workstations that were in the models of many best plans."""
+    """PDD sends tasks and cobots to the workstations that were in the models of many best plans."""
 
     thesis_operator = "PDD"
 
@@ -65,7 +65,7 @@ class DictionaryGuide(_Discoverer):
 
 
 def best_model(shop: Shop, plan: Plan, rng: np.random.Generator) -> list[str]:
-    """The workstations of the best among random trees of sequence and choice, which gain a leaf each generation."""
+    """Return the workstations of the best random tree of sequence and choice. Trees gain a leaf each generation."""
     events = encode(plans_to_log(shop, [plan]))
     steps = merge_lots(events)
     visits, scorer = steps.workstation, Scorer(steps.case, steps.workstation)
@@ -82,7 +82,7 @@ def best_model(shop: Shop, plan: Plan, rng: np.random.Generator) -> list[str]:
             break
         found = scorer.measure(trees)
         score = found.support + found.confidence + found.coverage + found.determinism + found.language_fit
-        score[found.confidence == 0] = 0  # a leaf that explains nothing would add coverage for free
+        score[found.confidence == 0] = 0  # A leaf that explains nothing would add coverage for free.
         ranking = np.argsort(-score, kind="stable")[:PARENTS]
         if score[ranking[0]] > best_score:
             best, best_score = trees[ranking[0]].leaves, score[ranking[0]]
@@ -105,6 +105,6 @@ def _grow(parents: list[Candidate], visits: np.ndarray, rng: np.random.Generator
 
 
 def _among(shop: Shop, chosen: Collection[str]) -> np.ndarray:
-    """For each workstation, 1 if it is chosen and 0 if not."""
+    """Return for each workstation 1 if it is chosen, and 0 if not."""
     names = set(chosen)
     return np.array([each.id in names for each in shop.workstations], dtype=np.float64)

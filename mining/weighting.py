@@ -1,11 +1,16 @@
-"""From knowledge to the search's weights.
+"""This module turns knowledge into the search's weights.
 
 Each contribution gives raw, non-negative evidence under the names of `Weights`' fields. The guide multiplies
 contributions, smooths them over rounds and adds the floor.
 """
 
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import Any
+
 import numpy as np
 
+from memetic.guide import Weights
 from mining.bottlenecks import relative
 from mining.knowledge import Knowledge
 from shopfloor.shop.plan import Plan
@@ -14,17 +19,17 @@ from shopfloor.shop.table import ShopTable
 Evidence = dict[str, np.ndarray]
 
 MEMORY = 0.5
-"""The share of a weight that comes from earlier rounds."""
+"""This share of a weight comes from earlier rounds."""
 FLOOR = 0.1
-"""The share of every choice that stays uniform, so that nothing is ever ruled out."""
+"""This share of every choice stays uniform, so that nothing is ever ruled out."""
 SHARPNESS = 2.0
-"""The power that makes clear bottlenecks stand out from merely busy workstations."""
+"""This power makes clear bottlenecks stand out from merely busy workstations."""
 LOAD_POWER = 6
 """Utilisation counts to this power, as only a nearly full workstation makes work queue."""
 WAITING_WEIGHT = 0.3
-"""What the longest wait counts for when a task is picked, against 1 for being critical in every plan."""
+"""The longest wait counts this much when a task is picked, against 1 for being critical in every plan."""
 LEAST_LATE_PART = 0.5
-"""The least share of the orders brought forward that are late ones, where the objective weighs tardiness."""
+"""Where the objective weighs tardiness, at least this share of the orders brought forward are late ones."""
 PATTERN_WORKSTATION_BOOST = 0.5
 PATTERN_COBOT_BOOST = 1.0
 PATTERN_LINK_BOOST = 2.0
@@ -32,13 +37,24 @@ MOST_WORKSTATIONS_FOR_LINKS = 1000
 """`follows` is a square table, too dear to rebuild every round beyond this size."""
 
 
-def smoothed(earlier: Evidence, evidence: Evidence) -> Evidence:
-    """The weights after a round, given those before it."""
-    weights = dict(earlier)
-    for name, values in evidence.items():
-        fresh = FLOOR + (1 - FLOOR) * _with_mean_one(values)
-        weights[name] = MEMORY * earlier.get(name, fresh) + (1 - MEMORY) * fresh
-    return weights
+class SmoothedGuide(ABC):
+    """A smoothed guide averages its evidence over the rounds of one problem's search."""
+
+    def __init__(self) -> None:
+        self._problem: object = None
+        self._weights: Evidence = {}
+
+    @abstractmethod
+    def _evidence(self, problem: Any, elite: Sequence[Any], /) -> Evidence: ...
+
+    def advise(self, shop: Any, elite: Sequence[Any]) -> Weights:
+        """Each array has a mean of 1 and no entry below `FLOOR`."""
+        if shop is not self._problem:
+            self._problem, self._weights = shop, {}
+        for name, values in (self._evidence(shop, elite) if elite else {}).items():
+            fresh = FLOOR + (1 - FLOOR) * _with_mean_one(values)
+            self._weights[name] = MEMORY * self._weights.get(name, fresh) + (1 - MEMORY) * fresh
+        return Weights(**{name: weights.copy() for name, weights in self._weights.items()})
 
 
 def _with_mean_one(values: np.ndarray) -> np.ndarray:
@@ -84,7 +100,7 @@ def from_bottlenecks(knowledge: Knowledge, table: ShopTable, best: Plan) -> Evid
 
 
 def _blend(usual: np.ndarray, special: np.ndarray, part: float) -> np.ndarray:
-    """Evidence of which the share `part` comes from `special`."""
+    """Return evidence of which the share `part` comes from `special`."""
     return (1 - part) * usual / (usual.sum() or 1.0) + part * special / (special.sum() or 1.0)
 
 
@@ -109,6 +125,6 @@ def from_patterns(knowledge: Knowledge, table: ShopTable) -> Evidence:
 
 
 def _cost_part(plan: Plan) -> float:
-    """The share of the plan's loss that is cost."""
+    """Return the share of the plan's loss that is cost."""
     loss = plan.loss
     return plan.objective.cost_weight * plan.cost / loss if loss > 0 else 0.0

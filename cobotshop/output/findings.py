@@ -1,4 +1,4 @@
-"""What a mined log shows, in the words that the terminal and the report share."""
+"""The terminal and the report share these words on what a mined log shows."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ def log_size(knowledge: Knowledge) -> str:
 
 
 def worst(knowledge: Knowledge, most: int) -> list[Bottleneck]:
-    """The first of the ranking, without those against which there is no evidence at all."""
+    """Return the first of the ranking, without those against which there is no evidence at all."""
     return [found for found in knowledge.bottlenecks[:most] if found.score > 0]
 
 
@@ -68,7 +68,7 @@ def unmined(knowledge: Knowledge) -> list[str]:
 
 
 def leads_to_a_shop(knowledge: Knowledge) -> bool:
-    """Not so a cell's log, whose activities are robots and buffers too."""
+    """A cell's log leads to no shop, since its activities include robots and buffers."""
     return knowledge.activity != "resource"
 
 

@@ -1,4 +1,4 @@
-"""A plan's late orders, in the words that the terminal and the report share."""
+"""The terminal and the report share these words on a plan's late orders."""
 
 from typing import NamedTuple
 
@@ -22,12 +22,12 @@ class LateOrder(NamedTuple):
 
 
 def orders_due(shop: Shop) -> int:
-    """How many orders have a due date."""
+    """Return how many orders have a due date."""
     return sum(order.due is not None for order in shop.orders)
 
 
 def late_orders(shop: Shop, plan: Plan) -> list[LateOrder]:
-    """Those that add most to the tardiness come first."""
+    """The orders that add most to the tardiness come first."""
     done = completions(shop, plan) if orders_due(shop) else {}
     late = [
         LateOrder(order.id, order.due, done[order.id], float(order.weight))
@@ -38,7 +38,7 @@ def late_orders(shop: Shop, plan: Plan) -> list[LateOrder]:
 
 
 def late_count(shop: Shop, late: int) -> str:
-    """Such as "2 of 12 orders"."""
+    """Return a phrase such as "2 of 12 orders"."""
     due = orders_due(shop)
     return f"{late:,} of {counted(due, 'order')}" + (" with a due date" if due < len(shop.orders) else "")
 

@@ -1,4 +1,4 @@
-"""Figures as people read them: the phrases that the terminal and the report share."""
+"""The terminal and the report share these phrases, which write figures as people read them."""
 
 import math
 from collections.abc import Mapping, Sequence
@@ -25,17 +25,16 @@ def counted(count: int, noun: str) -> str:
 
 
 def figure(value: float) -> str:
-    """With two decimals, or four below 10 (where balanced values lie), and no trailing zeros."""
+    """Write a number with two decimals, or four below 10 (where balanced values lie), and no trailing zeros."""
     return f"{value:,.{4 if abs(value) < 10 else 2}f}".rstrip("0").rstrip(".")
 
 
 def duration(shop: Shop | Line | Cell, units: float) -> str:
-    """A time in the shop's unit."""
     return f"{units:,.0f} {shop.time_unit}"
 
 
 def duration_with_hours(shop: Shop | Cell, units: int) -> str:
-    """A time in the shop's unit, followed by the hours where that is easier to grasp."""
+    """Write a time in the shop's unit, followed by the hours where that is easier to grasp."""
     hours = units * shop.seconds_per_unit / 3600
     if hours < 2 or shop.seconds_per_unit >= 3600:
         return duration(shop, units)
@@ -43,12 +42,12 @@ def duration_with_hours(shop: Shop | Cell, units: int) -> str:
 
 
 def percent(share: float) -> str:
-    """With one decimal. A share above 0 never reads as 0."""
+    """Write a share with one decimal. A share above 0 never reads as 0."""
     return "under 0.1%" if 0 < share < 0.001 else f"{share:.1%}"
 
 
 def growth_text(growth: Fraction | None) -> str:
-    """Rounded down, so that what is shown still holds."""
+    """The growth is rounded down, so that what is shown still holds."""
     if growth is None:
         return "any amount"
     if 0 < growth < Fraction(1, 1000):
@@ -57,7 +56,7 @@ def growth_text(growth: Fraction | None) -> str:
 
 
 def listed(names: Sequence[str], most: int = 12) -> str:
-    """Such as "A, B and C". Of more than `most` names, the rest are counted."""
+    """Join names as in "A, B and C". Of more than `most` names, the rest are counted."""
     shown = list(names) if len(names) <= most else [*names[: most - 1], f"{len(names) - most + 1:,} more"]
     return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
 
@@ -100,7 +99,7 @@ def _gap(problem: Shop | Line, plan: Plan | LinePlan, name: str, reached: int, b
 
 
 def weighted_terms(goal: Objective, times: str) -> list[str]:
-    """Such as "2 x cost", with `times` for the sign."""
+    """Return terms such as "2 x cost", with `times` for the sign."""
     weights = {"cost": goal.cost_weight, "makespan": goal.makespan_weight, "tardiness": goal.tardiness_weight}
     return [f"{weight:g} {times} {name}" for name, weight in weights.items() if weight]
 

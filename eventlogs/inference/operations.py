@@ -1,23 +1,22 @@
-"""Second stage: partial reports merged into operations, each of which becomes a task."""
+"""The second stage merges partial reports into operations, each of which becomes a task."""
 
 from dataclasses import dataclass
 
 import pandas as pd
 
-from eventlogs.inference.findings import Findings
-from eventlogs.inference.reports import Reports
+from eventlogs.inference.reports import Findings, Reports
 
 
 @dataclass(frozen=True)
 class Operations:
     """`table` has the reports' columns, `activities` and `work` (time covered), in the sequence of each order.
 
-    `spells` has operation, workstation, start and end: the stretches, none overlapping, that make up each `work`.
+    `intervals` has operation, workstation, start and end: the stretches, none overlapping, that make up each `work`.
     Those of a plan also have paused, the part that is no work.
     """
 
     table: pd.DataFrame
-    spells: pd.DataFrame
+    intervals: pd.DataFrame
 
 
 def merge_reports(
@@ -26,10 +25,12 @@ def merge_reports(
     """`pieces`, indexed like the reports, has the start and end of their work between pauses, where those are known."""
     rows = _number_lots(reports.table) if reports.of_plan else _number_reports(reports.table, by_activity)
     worked = rows if pieces is None else rows.drop(columns=["start", "end"]).join(pieces).reset_index(drop=True)
-    spells = _join_overlaps(worked)
+    intervals = _join_overlaps(worked)
     merged = rows.groupby("operation")
     table = merged.first().assign(end=merged["end"].max(), quantity=merged["quantity"].max())
-    table["work"] = (spells["end"] - spells["start"] - spells.get("paused", 0)).groupby(spells["operation"]).sum()
+    table["work"] = (
+        (intervals["end"] - intervals["start"] - intervals.get("paused", 0)).groupby(intervals["operation"]).sum()
+    )
     activities: list[dict[str, None]] = [{} for _ in range(len(table))]
     for operation, activity in zip(rows["operation"].tolist(), rows["activity"].tolist(), strict=True):
         activities[operation][activity] = None
@@ -41,9 +42,9 @@ def merge_reports(
         if paused := (rows["paused"] > 0).sum():
             findings.assume(f"Lots that paused ({paused:,}) count with their working time alone.")
     else:
-        _tell_of_merging(rows, worked, table, findings, by_activity)
+        _note_merging(rows, worked, table, findings, by_activity)
     findings.assume("A task is one piece whose duration is the whole working time, setups and rework included.")
-    return Operations(table, spells)
+    return Operations(table, intervals)
 
 
 def _number_lots(lots: pd.DataFrame) -> pd.DataFrame:
@@ -64,15 +65,15 @@ def _number_reports(rows: pd.DataFrame, by_activity: bool) -> pd.DataFrame:
 def _join_overlaps(rows: pd.DataFrame) -> pd.DataFrame:
     rows = rows.sort_values(["operation", "start"])
     reach = rows.groupby("operation")["end"].cummax().groupby(rows["operation"]).shift()
-    spell = (reach.isna() | (rows["start"] > reach)).cumsum()
+    interval = (reach.isna() | (rows["start"] > reach)).cumsum()
     # Lots that overlap on one workstation rest at the same times, so their pauses do not add up.
     pauses = {"paused": "max"} if "paused" in rows else {}
-    return rows.groupby(spell).agg(
+    return rows.groupby(interval).agg(
         {"operation": "first", "workstation": "first", "start": "min", "end": "max"} | pauses
     )
 
 
-def _tell_of_merging(
+def _note_merging(
     rows: pd.DataFrame, worked: pd.DataFrame, table: pd.DataFrame, findings: Findings, by_activity: bool
 ) -> None:
     findings.assume(

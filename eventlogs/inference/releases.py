@@ -1,8 +1,8 @@
-"""When each order may start."""
+"""This module finds when each order may start."""
 
 import pandas as pd
 
-from eventlogs.inference.findings import Findings
+from eventlogs.inference.reports import Findings
 
 RELEASES = ("auto", "log", "zero")
 
@@ -10,7 +10,7 @@ RELEASES = ("auto", "log", "zero")
 def infer_releases(
     operations: pd.DataFrame, capacities: dict[str, int | str], findings: Findings, *, rule: str
 ) -> pd.Series:
-    """By order, in the times of `operations`."""
+    """Return each order's release, in the times of `operations`."""
     stated = "ready" in operations
     releases = operations.groupby("order")["ready" if stated else "start"].min()
     if rule == "zero":
@@ -38,7 +38,7 @@ def infer_releases(
 
 
 def _set_the_makespan(releases: pd.Series, operations: pd.DataFrame, capacities: dict[str, int | str]) -> bool:
-    """Whether a late order, even if it never waits, ends after the busiest slot could have done all its work."""
+    """Tell whether a late order, even if it never waits, ends after the busiest slot could have done all its work."""
     loads = operations.groupby("workstation")["work"].sum() / pd.Series(capacities)
     ends = releases + operations.groupby("order")["work"].sum()
     return bool((ends[releases > 0] > loads.max()).any())

@@ -1,15 +1,35 @@
-"""First stage: the usable rows of a log, as reports of work with plain numbers for times."""
+"""The first stage turns the usable rows of a log into reports of work, with plain numbers for times.
 
-from dataclasses import dataclass
+It begins the `Findings`, in which every stage records what it assumes and leaves out.
+"""
+
+from dataclasses import dataclass, field
 from datetime import datetime
 
 import numpy as np
 import pandas as pd
 
 from eventlogs import columns
-from eventlogs.inference.findings import Findings
 from shopfloor.errors import InputError
 from shopfloor.shop.shop import SECONDS_PER_UNIT
+
+
+@dataclass
+class Findings:
+    """`left_out` gives, for each reason, the numbers of the rows in the file."""
+
+    assumptions: list[str] = field(default_factory=list)
+    left_out: dict[str, tuple[int, ...]] = field(default_factory=dict)
+
+    def assume(self, sentence: str) -> None:
+        self.assumptions.append(sentence)
+
+    def leave_out(self, reports: pd.DataFrame, unfit: pd.Series, reason: str) -> pd.DataFrame:
+        """Record the `unfit` reports, and return the others."""
+        if unfit.any():
+            self.left_out[reason] = tuple(sorted(reports["row"][unfit].tolist()))
+        return reports[~unfit]
+
 
 _PLAN_FIGURES = (columns.PLAN_START, columns.PLAN_END, columns.WAITING, columns.CAPACITY)
 
@@ -19,7 +39,7 @@ class Reports:
     """`table` has row, order, activity, workstation, product, quantity, cobot, start and end.
 
     Times count `unit`s from `origin`. The log of one of our plans also gives ready, capacity, group and
-    paused (the time in which a lot rested). Any other gives summer: the seconds that clocks have gained since `origin`.
+    paused (the time in which a lot paused). Any other gives summer: the seconds that clocks have gained since `origin`.
     """
 
     table: pd.DataFrame
@@ -98,14 +118,14 @@ def _name_rows(log: pd.DataFrame, findings: Findings) -> pd.DataFrame:
 
 
 def _names(log: pd.DataFrame, column: str) -> pd.Series:
-    """Empty where the log has none."""
+    """A name is empty where the log has none."""
     if column not in log:
         return pd.Series("", index=log.index)
     return log[column].astype(str).where(log[column].notna(), "")
 
 
 def _as_plan(table: pd.DataFrame, log: pd.DataFrame) -> Reports | None:
-    """The plan's own whole-number times, unless the log has none or its timestamps have been changed since."""
+    """Return the plan's own whole-number times, unless the log has none or its timestamps have been changed since."""
     if not all(name in log and log[name].dtype.kind in "iuf" and log[name].notna().all() for name in _PLAN_FIGURES):
         return None
     start, end, waiting, capacity = (log[name].astype(float) for name in _PLAN_FIGURES)
@@ -136,5 +156,7 @@ def _estimate_starts(table: pd.DataFrame, findings: Findings) -> pd.Series:
         "case or workstation, whichever is later. They include waiting and nights, and may be far too long. "
         f"Events with nothing before them ({length.isna().sum():,}) get their workstation's median."
     )
-    usual = length.groupby(table["workstation"]).transform("median").fillna(length.median())
+    # The grouped median of pandas 2 takes NaT for a very low number, so unknown lengths are dropped first.
+    medians = length.dropna().groupby(table["workstation"]).median()
+    usual = medians.reindex(table["workstation"]).set_axis(table.index).fillna(length.median())
     return table["end"] - length.fillna(usual)

@@ -1,18 +1,18 @@
-"""The tasks of an order: their ids, and which waits for which."""
+"""This module names the tasks of an order, and finds which waits for which."""
 
 from collections import Counter
 
 import numpy as np
 import pandas as pd
 
-from eventlogs.inference.findings import Findings
+from eventlogs.inference.reports import Findings
 
 Predecessors = list[list[int]]
-"""For each operation, the numbers of those that it directly follows."""
+"""Each operation has a list of the numbers of those that it directly follows."""
 
 
 def name_tasks(operations: pd.DataFrame) -> list[str]:
-    """The activity, with a count where an order has it again."""
+    """Name each task after its activity, with a count where an order has it again."""
     pairs = list(zip(operations["order"].tolist(), operations["activity"].tolist(), strict=True))
     taken, seen, ids = set(pairs), Counter[tuple[str, str]](), []
     for order, activity in pairs:
@@ -27,7 +27,7 @@ def name_tasks(operations: pd.DataFrame) -> list[str]:
 
 
 def chain(operations: pd.DataFrame, findings: Findings) -> Predecessors:
-    """One after another. In a factory an overlap mostly means that the first pieces went ahead of the rest."""
+    """Link tasks one after another. In a factory an overlap mostly means that the first pieces went ahead."""
     follows = operations["order"] == operations["order"].shift()
     overlaps = (follows & (operations["start"] < operations["end"].shift())).sum()
     sentence = "Each case is an order, whose tasks follow one another in the sequence of their starts."

@@ -1,4 +1,4 @@
-"""Weekly shifts for each workstation, and the reports' times without the pauses between them."""
+"""This module infers each workstation's weekly shifts, and takes the pauses between them out of the reports' times."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -8,9 +8,8 @@ import numpy as np
 import pandas as pd
 
 from eventlogs.inference import weeks
-from eventlogs.inference.findings import Findings
-from eventlogs.inference.reports import Reports
-from eventlogs.inference.weeks import DAY, Sightings
+from eventlogs.inference.reports import Findings, Reports
+from eventlogs.inference.weeks import DAY, Observations
 from shopfloor.shop.shop import SECONDS_PER_UNIT
 from shopfloor.shop.working_hours import DAYS, clock
 from shopfloor.wording import show_some
@@ -20,12 +19,12 @@ _LONG, _TOO_LONG = 6 * 3600, 12 * 3600
 """A row may have been left open overnight if it is too long, or long and over twice its workstation's median."""
 _DATE_ONLY = 2 * 3600
 _ROWS, _LEAST_DAYS = 5, 2
-_RECURRING, _HELD = 0.5, 0.8
+_RECURRING, _LEAST_COVERAGE = 0.5, 0.8
 
 
 @dataclass(frozen=True)
 class Shifts:
-    """`weeks` has each workstation that ever rests; `pieces` the work's starts and ends, indexed like the reports.
+    """`weeks` has each workstation that ever closes, and `pieces` the work's starts and ends, indexed like the reports.
 
     The weeks begin `phase` seconds after midnight, so that their steps are whole units from the shop's start.
     """
@@ -45,34 +44,36 @@ def infer_shifts(reports: Reports, findings: Findings) -> Shifts:
     rows, phase = _on_the_wall_clock(reports)
     step = max(_STEP, SECONDS_PER_UNIT[reports.unit])
     own: dict[str, np.ndarray] = {}
-    doubtful: dict[str, Sightings] = {}
+    doubtful: dict[str, Observations] = {}
     date_only = 0
     for name, booked in rows[rows["end"] > rows["start"]].groupby("workstation"):
         timed = booked if reports.of_plan else booked[~_show_only_a_date(booked, step)]
         date_only += len(booked) - len(timed)
         if not reports.of_plan and booked["unbroken"].mean() < 0.5:
-            continue  # a furnace, for all we know
-        seen = _sightings(timed, step)
+            continue  # It may run unattended, as a furnace does.
+        seen = _observations(timed, step)
         if (week := _own_week(seen, exact=reports.of_plan) if len(timed) >= _ROWS else None) is None:
             doubtful[str(name)] = seen
         else:
             own[str(name)] = week
     common = np.mean(list(own.values()), axis=0) >= 0.5 if own else np.zeros(1, bool)
-    borrowed = {name: common for name, seen in doubtful.items() if common.any() and seen.held_by(common) >= _HELD}
+    borrowed = {
+        name: common for name, seen in doubtful.items() if common.any() and seen.covered_by(common) >= _LEAST_COVERAGE
+    }
     found = {name: week for name, week in (own | borrowed).items() if not week.all()}
     pieces = rows[["start", "end"]] if reports.of_plan else _without_pauses(rows, found)
-    _tell_rule(rows, step, reports, findings)
+    _note_rule(rows, step, reports, findings)
     if date_only:
         findings.assume(f"Short, lone rows that begin at midnight ({date_only:,}) show a date, and no hours of work.")
-    _tell_weeks(found, phase, [name for name in borrowed if name in found], sorted(set(rows["workstation"])), findings)
+    _note_weeks(found, phase, [name for name in borrowed if name in found], sorted(set(rows["workstation"])), findings)
     if not reports.of_plan:
-        _tell_pauses(rows, pieces, found, findings)
+        _note_pauses(rows, pieces, found, findings)
     lead = rows["lead"].loc[pieces.index].to_numpy()[:, None]
     return Shifts(found, reports.table[["start", "end"]] if reports.of_plan else (pieces - lead).round(6), phase)
 
 
 def _on_the_wall_clock(reports: Reports) -> tuple[pd.DataFrame, int]:
-    """The rows in seconds from the first week's beginning, `lead` ahead of the reports' own times, and the phase."""
+    """Return the rows in seconds from the first week's start, `lead` ahead of the reports' times, and the phase."""
     table, origin, unit = reports.table, reports.origin, SECONDS_PER_UNIT[reports.unit]
     into_week = origin.weekday() * DAY + origin.hour * 3600 + origin.minute * 60 + origin.second
     phase = into_week % unit
@@ -90,23 +91,23 @@ def _show_only_a_date(rows: pd.DataFrame, step: int) -> pd.Series:
     at_midnight = (rows["start"] % DAY == 0) & (rows["end"] - rows["start"] <= _DATE_ONLY)
     around = np.arange(-_DATE_ONLY // step // 2, _DATE_ONLY // step + 1)
     steps = (rows["start"].to_numpy() // step).astype(np.int64)[:, None] + around
-    return at_midnight & ~np.isin(steps, _sightings(rows[~at_midnight], step).steps).any(axis=1)
+    return at_midnight & ~np.isin(steps, _observations(rows[~at_midnight], step).steps).any(axis=1)
 
 
-def _own_week(seen: Sightings, *, exact: bool) -> np.ndarray | None:
+def _own_week(seen: Observations, *, exact: bool) -> np.ndarray | None:
     if seen.days < _LEAST_DAYS or seen.recurring < _RECURRING:
         return None
     week = weeks.usual_week(seen, exact=exact)
-    return week if seen.held_by(week) >= _HELD else None
+    return week if seen.covered_by(week) >= _LEAST_COVERAGE else None
 
 
-def _sightings(rows: pd.DataFrame, step: int) -> Sightings:
+def _observations(rows: pd.DataFrame, step: int) -> Observations:
     steps = weeks.steps_seen(rows["start"].to_numpy(), rows["end"].to_numpy(), rows["unbroken"].to_numpy(), step)
-    return Sightings(step, steps, rows[["start", "end", "work"]][~rows["unbroken"]].dropna().to_numpy(float))
+    return Observations(step, steps, rows[["start", "end", "work"]][~rows["unbroken"]].dropna().to_numpy(float))
 
 
 def _without_pauses(rows: pd.DataFrame, found: dict[str, np.ndarray]) -> pd.DataFrame:
-    """A row rested if it runs from one shift into another, or looks left open. Other work out of hours is overtime."""
+    """A row paused if it runs from one shift into another, or looks left open. Other work out of hours is overtime."""
     pieces: list[tuple[int, float, float]] = []
     for name, own in rows[rows["workstation"].isin(found)].groupby("workstation"):
         week = found[str(name)]
@@ -115,9 +116,9 @@ def _without_pauses(rows: pd.DataFrame, found: dict[str, np.ndarray]) -> pd.Data
         in_shifts = (
             week[(start // step).astype(int) % len(week)] & week[(np.ceil(end / step) - 1).astype(int) % len(week)]
         )
-        rested = (in_shifts | ~own["unbroken"].to_numpy()) & (work > 0) & (work < end - start - 1e-3)
+        paused = (in_shifts | ~own["unbroken"].to_numpy()) & (work > 0) & (work < end - start - 1e-3)
         windows = [(int(run[0]) * step, int(run[0] + len(run)) * step) for run in weeks.runs(week)]
-        for row, begin, finish in zip(own.index[rested], start[rested], end[rested], strict=True):
+        for row, begin, finish in zip(own.index[paused], start[paused], end[paused], strict=True):
             for monday in range((int(begin) // (7 * DAY) - 1) * 7 * DAY, int(finish) + 1, 7 * DAY):
                 spans = ((max(begin, monday + opens), min(finish, monday + closes)) for opens, closes in windows)
                 pieces += [(row, since, until) for since, until in spans if since < until]
@@ -127,7 +128,7 @@ def _without_pauses(rows: pd.DataFrame, found: dict[str, np.ndarray]) -> pd.Data
 
 
 def _entries(week: np.ndarray, phase: int) -> list[dict[str, Any]]:
-    """As in a shop file. Work that lasts a day or more is cut at each midnight."""
+    """Write the week as a shop file does. Work that lasts a day or more is cut at each midnight."""
     step, days = 7 * DAY // len(week), defaultdict(list)
     for run in weeks.runs(week):
         opens, closes = int(run[0]) * step + phase, int(run[0] + len(run)) * step + phase
@@ -140,7 +141,7 @@ def _entries(week: np.ndarray, phase: int) -> list[dict[str, Any]]:
     ]
 
 
-def _tell_rule(rows: pd.DataFrame, step: int, reports: Reports, findings: Findings) -> None:
+def _note_rule(rows: pd.DataFrame, step: int, reports: Reports, findings: Findings) -> None:
     zone = f" at {reports.origin.tzname()}" if reports.origin.tzinfo else ""
     evidence = (
         "A plan works only within its shifts, so they hold every time of day and weekday that it used, widened until "
@@ -158,7 +159,7 @@ def _tell_rule(rows: pd.DataFrame, step: int, reports: Reports, findings: Findin
     )
 
 
-def _tell_weeks(
+def _note_weeks(
     found: dict[str, np.ndarray], phase: int, borrowed: list[str], names: list[str], findings: Findings
 ) -> None:
     alike = defaultdict(list)
@@ -175,11 +176,11 @@ def _tell_weeks(
     if always := [name for name in names if name not in found]:
         findings.assume(
             f"No shifts are found for {show_some(always)}: they work round the clock, mostly in rows too long to "
-            f"tell, or too seldom or unevenly for any shifts to hold {_HELD:.0%} of their work."
+            f"tell, or too seldom or unevenly for any shifts to hold {_LEAST_COVERAGE:.0%} of their work."
         )
 
 
-def _tell_pauses(rows: pd.DataFrame, pieces: pd.DataFrame, found: dict[str, np.ndarray], findings: Findings) -> None:
+def _note_pauses(rows: pd.DataFrame, pieces: pd.DataFrame, found: dict[str, np.ndarray], findings: Findings) -> None:
     work = pieces["end"] - pieces["start"]
     paused = rows["end"] - rows["start"] - work.groupby(level=0).sum()
     overtime = 0.0

@@ -1,4 +1,4 @@
-"""The stages in turn, and the shop that they add up to."""
+"""This module runs the stages of inference in turn, and builds the shop from their results."""
 
 import math
 from dataclasses import dataclass
@@ -10,10 +10,9 @@ import pandas as pd
 from eventlogs.inference import routings
 from eventlogs.inference.alternatives import infer_alternatives
 from eventlogs.inference.capacities import infer_capacities, stated_capacities
-from eventlogs.inference.findings import Findings
 from eventlogs.inference.operations import merge_reports
 from eventlogs.inference.releases import infer_releases
-from eventlogs.inference.reports import Reports, collect_reports
+from eventlogs.inference.reports import Findings, Reports, collect_reports
 from eventlogs.inference.shifts import infer_shifts
 from shopfloor import limits
 from shopfloor.shop.shop import SECONDS_PER_UNIT, Shop
@@ -27,7 +26,7 @@ _LONG_MINUTES = 30
 
 @dataclass(frozen=True, kw_only=True)
 class Rules:
-    """The choices left to the user; `cobotshop.from_log` explains them."""
+    """These choices are left to the user; `cobotshop.from_log` explains them."""
 
     releases: str = "auto"
     alternatives: bool = True
@@ -89,7 +88,7 @@ def _alternatives(reports: Reports, table: pd.DataFrame, rules: Rules, findings:
 
 def _choose_unit(reports: Reports, table: pd.DataFrame, rules: Rules, findings: Findings) -> str:
     unit, work = reports.unit, table["work"]
-    shifts_need_seconds = rules.shifts and reports.origin.second  # they must begin whole units after the start
+    shifts_need_seconds = rules.shifts and reports.origin.second  # Shifts begin whole units after the start.
     if not (reports.of_plan or shifts_need_seconds or (work % 60).any()) and work.median() >= 60 * _LONG_MINUTES:
         unit = "min"
     findings.assume(f"Times are in whole {unit}, and time 0 is {reports.origin.isoformat()}.")
@@ -99,13 +98,13 @@ def _choose_unit(reports: Reports, table: pd.DataFrame, rules: Rules, findings: 
 def _tasks(
     table: pd.DataFrame, predecessors: routings.Predecessors, alternatives: list[dict[str, float]], step: int
 ) -> dict[str, list[dict[str, Any]]]:
-    """By order. `step` is the shop's unit in the times of `table`."""
+    """Return the tasks of each order. `step` is the shop's unit in the times of `table`."""
     ids = routings.name_tasks(table)
     orders: dict[str, list[dict[str, Any]]] = {}
     rows = table[["order", "workstation", "work", "cobot"]].itertuples(index=False)
     for number, (order, workstation, work, cobot) in enumerate(rows):
         duration = max(round(work / step), int(work > 0))
-        if cobot:  # the least time that the rules round down to what was seen
+        if cobot:  # This is the least time that the rules round down to what was seen.
             duration = math.ceil(duration / Fraction(_COBOT_FACTOR))
         options: list[dict[str, Any]] = [{"workstation": workstation}]
         for other, factor in alternatives[number].items():

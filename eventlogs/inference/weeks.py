@@ -1,4 +1,4 @@
-"""A workstation's usual week, from the times at which it was seen working.
+"""This module finds a workstation's usual week from the times at which it was seen working.
 
 Time is cut into steps, counted from a Monday at midnight. A week has a flag for each step: True where it is open.
 """
@@ -15,14 +15,14 @@ WORKDAY = 1 / 3
 """A weekday is worked if it was in this share of its weeks, against the commonest weekday."""
 SHORTEST_BREAK = 3 * 3600
 """A shorter gap is put down to chance, unless work stops or resumes there on most days."""
-_DAYS_TO_OUTVOTE = 4
+_DAYS_TO_IGNORE_OUTLIERS = 4
 _SHORTER_DAY = 2 * 3600
 _EDGE = 300
-"""Seconds by which a booking may reach into a step without counting there."""
+"""A booking may reach this many seconds into a step without counting there."""
 
 
 @dataclass(frozen=True)
-class Sightings:
+class Observations:
     """`steps` are those with work, each once. `pausing` has rows of start, end and working time, in seconds."""
 
     step: int
@@ -39,16 +39,16 @@ class Sightings:
 
     @property
     def recurring(self) -> float:
-        """The share of the work at times of day that saw work more than once."""
+        """Return the share of the work at times of day that saw work more than once."""
         counts = np.bincount(self.steps % self.daily)
         return float(counts[counts > 1].sum() / counts.sum())
 
-    def held_by(self, week: np.ndarray) -> float:
+    def covered_by(self, week: np.ndarray) -> float:
         return float(week[self.steps % len(week)].mean()) if len(self.steps) else 1.0
 
 
 def steps_seen(start: np.ndarray, end: np.ndarray, unbroken: np.ndarray, step: int) -> np.ndarray:
-    """All steps of unbroken work; of other work only the first and the last, as it may have rested in between."""
+    """Return all steps of unbroken work, but only the first and last of other work, which may have paused."""
     first = (start[unbroken] + _EDGE) // step
     counts = np.clip(np.ceil((end[unbroken] - _EDGE) / step) - first, 0, 28 * DAY // step).astype(np.int64)
     within = np.repeat(first - np.cumsum(counts) + counts, counts) + np.arange(counts.sum())
@@ -58,7 +58,7 @@ def steps_seen(start: np.ndarray, end: np.ndarray, unbroken: np.ndarray, step: i
 
 
 def working_time(week: np.ndarray, start: np.ndarray, end: np.ndarray) -> np.ndarray:
-    """The open seconds between each start and end."""
+    """Return the open seconds between each start and end."""
     edges = np.linspace(0, 7 * DAY, len(week) + 1)
     passed = np.append(0, np.cumsum(week)) * edges[1]
     weeks, rest = np.divmod([start, end], 7 * DAY)
@@ -66,41 +66,41 @@ def working_time(week: np.ndarray, start: np.ndarray, end: np.ndarray) -> np.nda
     return np.asarray(until[1] - until[0])
 
 
-def usual_week(seen: Sightings, *, exact: bool) -> np.ndarray:
+def usual_week(seen: Observations, *, exact: bool) -> np.ndarray:
     """`exact` is for a plan, which has no stray work: all that it shows is open."""
     counts = np.bincount(seen.steps % seen.daily, minlength=seen.daily)
-    hours = counts >= (1 if exact else max(USUAL * counts.max(), 1 + (seen.days >= _DAYS_TO_OUTVOTE)))
+    hours = counts >= (1 if exact else max(USUAL * counts.max(), 1 + (seen.days >= _DAYS_TO_IGNORE_OUTLIERS)))
     # Days begin in the longest rest, so that a night shift belongs to one of them.
     rest = max(runs(~hours), key=len, default=np.zeros(1, int))
-    dawn = int(rest[len(rest) // 2]) if hours[0] and hours[-1] and len(rest) * seen.step >= SHORTEST_BREAK else 0
-    steps = seen.steps[hours[seen.steps % seen.daily]] - dawn
-    week = np.roll(_weekdays(steps, np.roll(hours, -dawn), seen.step, exact), dawn)
-    week = _fit_pauses(week, seen, dawn)
+    day_start = int(rest[len(rest) // 2]) if hours[0] and hours[-1] and len(rest) * seen.step >= SHORTEST_BREAK else 0
+    steps = seen.steps[hours[seen.steps % seen.daily]] - day_start
+    week = np.roll(_weekdays(steps, np.roll(hours, -day_start), seen.step, exact), day_start)
+    week = _fit_pauses(week, seen, day_start)
     common = counts > seen.days / 2
     for gap in runs(~week):
         sharp = common[(gap[0] - 1) % seen.daily] or common[(gap[-1] + 1) % seen.daily]
-        if len(gap) * seen.step < SHORTEST_BREAK and not (sharp and seen.days >= _DAYS_TO_OUTVOTE):
+        if len(gap) * seen.step < SHORTEST_BREAK and not (sharp and seen.days >= _DAYS_TO_IGNORE_OUTLIERS):
             filled = week.copy()
             filled[gap] = True
-            week = filled if _misfit(filled, seen) <= _misfit(week, seen) else week
+            week = filled if _pause_error(filled, seen) <= _pause_error(week, seen) else week
     return week
 
 
 def runs(flags: np.ndarray) -> list[np.ndarray]:
-    """The positions in each stretch of True. The last one may go on at the beginning."""
+    """Return the positions in each stretch of True. The last one may go on at the beginning."""
     positions = np.roll(np.arange(len(flags)), -int(flags.argmin()))
     parts = np.split(positions, np.flatnonzero(np.diff(flags[positions])) + 1)
     return sorted((part for part in parts if flags[part[0]]), key=lambda part: part[0])
 
 
 def _weekdays(steps: np.ndarray, hours: np.ndarray, step: int, exact: bool) -> np.ndarray:
-    """The usual `hours` on each weekday that is worked, cut short where that weekday always is."""
+    """Return the usual `hours` on each weekday that is worked, cut short where that weekday always is."""
     daily = len(hours)
     week = np.zeros((7, daily), bool)
     if not len(steps):
         return week.ravel()
     days = np.unique(steps // daily)
-    possible = (np.unique(days // 7)[:, None] * 7 + np.arange(7)).ravel()  # weeks without any work show nothing
+    possible = (np.unique(days // 7)[:, None] * 7 + np.arange(7)).ravel()  # Weeks without any work show nothing.
     chances = np.bincount(possible[(possible >= days[0]) & (possible <= days[-1])] % 7, minlength=7)
     worked = np.bincount(days % 7, minlength=7)
     share = worked / np.maximum(chances, 1)
@@ -120,10 +120,10 @@ def _weekdays(steps: np.ndarray, hours: np.ndarray, step: int, exact: bool) -> n
     return week.ravel()
 
 
-def _fit_pauses(week: np.ndarray, seen: Sightings, dawn: int) -> np.ndarray:
+def _fit_pauses(week: np.ndarray, seen: Observations, day_start: int) -> np.ndarray:
     """Widen the week for as long as that brings paused lots closer to the working times that the log states."""
-    while misfit := _misfit(week, seen):
-        days = np.roll(week, -dawn).reshape(7, -1)
+    while error := _pause_error(week, seen):
+        days = np.roll(week, -day_start).reshape(7, -1)
         beside = np.roll(week, 1) | np.roll(week, -1)
         edges = np.unique(np.flatnonzero(beside & ~week) % seen.daily)
         # A pause shows its length, not which side is short. Shifts mostly change on the hour, so other edges go first.
@@ -134,14 +134,14 @@ def _fit_pauses(week: np.ndarray, seen: Sightings, dawn: int) -> np.ndarray:
             )
         ]
         for day in np.flatnonzero(~days.any(axis=1)):
-            wider.append(week | np.roll(np.outer(np.arange(7) == day, days.any(axis=0)), dawn).ravel())
-        best = min(wider, key=lambda each: _misfit(each, seen), default=week)
-        if _misfit(best, seen) >= misfit:
+            wider.append(week | np.roll(np.outer(np.arange(7) == day, days.any(axis=0)), day_start).ravel())
+        best = min(wider, key=lambda each: _pause_error(each, seen), default=week)
+        if _pause_error(best, seen) >= error:
             break
         week = best
     return week
 
 
-def _misfit(week: np.ndarray, seen: Sightings) -> int:
+def _pause_error(week: np.ndarray, seen: Observations) -> int:
     start, end, work = seen.pausing.T
     return round(np.abs(working_time(week, start, end) - work).sum())

@@ -1,4 +1,4 @@
-"""Reads anyone's event log: XES, CSV or xlsx, plain or gzipped, told apart by content."""
+"""This package reads anyone's event log: XES, CSV or xlsx, plain or gzipped, told apart by content."""
 
 import codecs
 import io
@@ -31,7 +31,7 @@ def read_log(
     timezone: str | None = None,
     encoding: str | None = None,
 ) -> Reading:
-    """The log with one row for each interval of work, its times in UTC.
+    """Return the log with one row for each interval of work, its times in UTC.
 
     `columns` maps roles to the file's own names. `timezone` is that of times without an offset.
     """

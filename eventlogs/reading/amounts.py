@@ -1,4 +1,4 @@
-"""Reads a log's columns of numbers and of durations."""
+"""This module reads a log's columns of numbers and of durations."""
 
 import re
 import unicodedata
@@ -15,15 +15,15 @@ from shopfloor.shop.shop import SECONDS_PER_UNIT
 
 _LONGEST_SECONDS = 100 * 365 * 86_400
 _THOUSANDS_OR_DECIMALS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
-_BETWEEN_SPANS = re.compile(r"(?<=[^\W\d]),? ?(?=\d)")  # as in "1 hour, 30 mins"
+_BETWEEN_SPANS = re.compile(r"(?<=[^\W\d]),? ?(?=\d)")  # It splits "1 hour, 30 mins".
 
 
 def read_numbers(source: Source, role: str) -> np.ndarray:
-    """NaN where a cell holds no number. The column as a whole decides between decimal point and decimal comma."""
+    """A cell without a number gives NaN. The column as a whole decides between decimal point and decimal comma."""
     codes, texts = pd.factorize(source.texts(role))
     values = None
     if not source.delimiter or not any("." in text for text in texts):
-        with suppress(ValueError):  # the quick way: XES and number cells leave no doubt about the point
+        with suppress(ValueError):  # XES and number cells leave no doubt about the point, and this is quick.
             values = np.where(texts == "", "nan", texts).astype(float)
     if values is None:
         bare = [unicodedata.normalize("NFKC", text).strip("€$£ ") for text in texts]
@@ -33,7 +33,7 @@ def read_numbers(source: Source, role: str) -> np.ndarray:
 
 
 def read_durations(source: Source) -> np.ndarray:
-    """As timedelta64[us]. Rows without a usable duration are rejected."""
+    """Return the durations as timedelta64[us]. Rows without a usable duration are rejected."""
     try:
         unit = header_unit(source.names["duration"])
     except InputError as error:

@@ -1,4 +1,4 @@
-"""From a file's cells to the event log that is mined."""
+"""This module turns a file's cells into the event log that is mined."""
 
 import re
 import unicodedata
@@ -55,7 +55,7 @@ def assemble(source: Source, order: DateOrder | None, zone: tzinfo | None) -> Re
             log[name] = values.astype(np.int64) if whole else values
     log[columns.ROW] = source.rows[intervals.last]
     taken = ", ".join(f"{role} = {show(source.names[role])}" for role in SYNONYMS if role in source.taken)
-    source.cells.clear()  # a large log's timestamps take more memory as text than all that follows
+    source.cells.clear()  # A large log's timestamps take more memory as text than all that follows.
     table = pd.DataFrame(log)
     return Reading(
         log=table if of_plans else _sorted(table),
@@ -107,7 +107,7 @@ def _names(source: Source, intervals: Intervals) -> dict[str, object]:
 
 
 def _either(texts: np.ndarray, intervals: Intervals) -> np.ndarray:
-    """What an interval's last row says, or else its first."""
+    """Return what an interval's last row says, or else its first."""
     last = texts[intervals.last]
     return np.where(last == "", texts[intervals.first], last) if intervals.timing == "pairs" else last
 
@@ -128,7 +128,7 @@ def _numbers(source: Source, role: str, intervals: Intervals) -> np.ndarray | No
 
 
 def _sorted(log: pd.DataFrame) -> pd.DataFrame:
-    """Cases in the order in which they began, and events in time, whatever the order of the file's rows.
+    """Sort cases by their beginning and events by time, whatever the order of the file's rows.
 
     Only single timestamps that tie keep the file's order, which is all that tells their sequence.
     """

@@ -1,7 +1,7 @@
-"""Splits written timestamps into their numbers, without deciding which is the day and which the month.
+"""This module splits written timestamps into numbers, and finds the one order of day and month that a file has.
 
-A million timestamps have few shapes ("00.00.0000 00:00"), so each shape is parsed once, and its digits are then
-taken from all its texts at a stroke.
+A million timestamps have few shapes ("00.00.0000 00:00"), so each shape is parsed once, and its digits are then taken
+from all its texts at once.
 """
 
 import re
@@ -16,18 +16,18 @@ from shopfloor.errors import InputError
 
 
 class Layout(IntEnum):
-    """What a text says about its date."""
+    """A layout is what a text says about its date."""
 
     UNREADABLE = 0
     TIME_ONLY = 1
     CERTAIN = 2
-    """Year, month, day."""
+    """The text gives year, month and day."""
     YEAR_LAST = 3
-    """Day and month in either order, then the year."""
+    """The text gives day and month in either order, then the year."""
     SHORT = 4
-    """Three numbers of two digits."""
+    """The text gives three numbers of two digits."""
     SERIAL = 5
-    """A spreadsheet's count of days."""
+    """The text is a spreadsheet's count of days."""
     UNIX = 6
 
 
@@ -35,7 +35,7 @@ PARTS = np.dtype([("layout", "i1"), ("date", "i2", 3), ("clock", "i8"), ("offset
 """`clock` is microseconds since midnight, or since 1970 for SERIAL and UNIX; `offset` is minutes east of UTC."""
 
 DAY = 86_400_000_000
-"""Microseconds."""
+"""A day has this many microseconds."""
 
 _MONTHS = [
     "january januar jänner janvier enero gennaio",
@@ -81,14 +81,13 @@ _FORMS = [
     for date, layout in _DATES.items()
 ] + [(re.compile(clock + _AFTER_CLOCK), Layout.TIME_ONLY) for clock in _CLOCKS]
 _COUNT = re.compile(r"(00000|0{10}|0{13})(?:[.,]0+)?")
-_TO_SHAPE = bytes.maketrans(b"123456789", b"000000000")  # bytes translate far faster than text
+_TO_SHAPE = bytes.maketrans(b"123456789", b"000000000")  # Bytes translate far faster than text.
 _TO_PLAIN = str.maketrans("\u00a0\u202f\t\u2212", "   -")
 _LONGEST = 70
 _SERIAL_OF_1970, _SERIAL_OF_2100 = 25_569, 73_051
 
 
 def split_timestamps(texts: np.ndarray) -> np.ndarray:
-    """The PARTS of each text."""
     parts = np.zeros(len(texts), PARTS)
     seen: dict[bytes, int] = {}
     shapes = (text.encode("utf-8", "replace").translate(_TO_SHAPE) for text in texts)
@@ -110,7 +109,7 @@ def full_year(year: np.ndarray) -> np.ndarray:
 def _split_alike(texts: np.ndarray, shape: str) -> np.ndarray:
     if count := _COUNT.fullmatch(shape):
         return _split_counts(texts, len(count[1]))
-    if len(shape) == len(texts[0]):  # a few letters grow in lower case, and none of them is in a date
+    if len(shape) == len(texts[0]):  # A few letters grow in lower case, and none of them is in a date.
         for form, layout in _FORMS:
             if match := form.fullmatch(shape):
                 return _split_matched(texts, match, layout)
@@ -134,9 +133,9 @@ def _split_matched(texts: np.ndarray, match: re.Match[str], layout: Layout) -> n
         if len(found["a"]) == 2:
             parts["date"][:, 0] = full_year(number("a"))
     hour, minute, second = number("hour"), number("minute"), number("second")
-    sound = (minute < 60) & (second <= 60) & (number("east") <= 14) & (number("east_minutes") < 60)
+    valid = (minute < 60) & (second <= 60) & (number("east") <= 14) & (number("east_minutes") < 60)
     if "half" in found:
-        sound &= (hour <= 12) | ((hour < 24) & (found["half"] == "p"))
+        valid &= (hour <= 12) | ((hour < 24) & (found["half"] == "p"))
         hour = hour % 12 + 12 * (found["half"] == "p")
     microseconds = number("fraction", 6) * 10 ** max(0, 6 - len(found.get("fraction", "")))
     parts["clock"] = ((hour * 60 + minute) * 60 + second) * 1_000_000 + microseconds
@@ -145,7 +144,7 @@ def _split_matched(texts: np.ndarray, match: re.Match[str], layout: Layout) -> n
     elif "zone" in found:
         parts["offset"] = _ZONES[found["zone"]] * 60
     parts["zoned"] = "sign" in found or "zone" in found
-    parts["layout"] = np.where(sound & (parts["clock"] <= DAY), layout, Layout.UNREADABLE)
+    parts["layout"] = np.where(valid & (parts["clock"] <= DAY), layout, Layout.UNREADABLE)
     return parts
 
 
@@ -164,7 +163,7 @@ def _split_counts(texts: np.ndarray, digits: int) -> np.ndarray:
 
 
 def _month_number(word: str) -> int:
-    """0 for a word that starts the name of no month, or of two."""
+    """Return 0 for a word that starts the name of no month, or of two."""
     months = [number for number, names in enumerate(_MONTHS, 1) if f" {word}" in f" {names}"]
     return months[0] if len(months) == 1 else 0
 
@@ -173,12 +172,12 @@ DateOrder = Literal["dmy", "mdy", "ymd"]
 ORDER_NAMES: dict[DateOrder, str] = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
 _POSITIONS = {"dmy": (2, 1, 0), "mdy": (2, 0, 1), "ymd": (0, 1, 2)}
-_YEARS = (1678, 2261)  # what process mining tools can count in nanoseconds
+_YEARS = (1678, 2261)  # Process mining tools can count these years in nanoseconds.
 _CURE = "Give --date-order dmy (day first), mdy (month first) or ymd (year first)."
 
 
 def wall_times(parts: np.ndarray, order: DateOrder) -> np.ndarray:
-    """What the clock on the wall showed, as datetime64[us]; NaT where there is no such date."""
+    """Return the wall-clock times as datetime64[us], with NaT where there is no such date."""
     layout, certain = parts["layout"], parts["layout"] == Layout.CERTAIN
     year, month, day = (
         np.where(certain, parts["date"][:, usual], parts["date"][:, position]).astype(np.int64)
@@ -187,22 +186,22 @@ def wall_times(parts: np.ndarray, order: DateOrder) -> np.ndarray:
     year = np.where(layout == Layout.SHORT, full_year(year), year)
     months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
     days = months.astype("datetime64[D]") + (day - 1).astype("timedelta64[D]")
-    sound = (certain | is_open(parts)) & (year >= _YEARS[0]) & (year <= _YEARS[1]) & (month >= 1) & (month <= 12)
-    sound &= days.astype("datetime64[M]") == months
+    valid = (certain | needs_order(parts)) & (year >= _YEARS[0]) & (year <= _YEARS[1]) & (month >= 1) & (month <= 12)
+    valid &= days.astype("datetime64[M]") == months
     counted = np.isin(layout, (Layout.SERIAL, Layout.UNIX))
     times = (np.where(counted, 0, days.view(np.int64) * DAY) + parts["clock"]).view("datetime64[us]")
-    return np.where(sound | counted, times, np.datetime64("NaT", "us"))
+    return np.where(valid | counted, times, np.datetime64("NaT", "us"))
 
 
-def is_open(parts: np.ndarray) -> np.ndarray:
-    """Whether the date needs an order to be read."""
+def needs_order(parts: np.ndarray) -> np.ndarray:
+    """Tell whether the date needs an order to be read."""
     return np.isin(parts["layout"], (Layout.YEAR_LAST, Layout.SHORT))
 
 
 def find_order(parts: np.ndarray, describe: Callable[[int], str]) -> DateOrder:
-    """The only order that fits these open dates. `describe` gives the text and place of one of them."""
+    """Return the only order that fits these open dates. `describe` gives the text and place of one of them."""
     times = {order: wall_times(parts, order) for order in ORDER_NAMES}
-    if _only_scatters(times["ymd"], times["dmy"], times["mdy"]):
+    if _is_implausible(times["ymd"], times["dmy"], times["mdy"]):
         del times["ymd"]
     fits = {order: ~np.isnat(each) for order, each in times.items()}
     readable = np.any(list(fits.values()), axis=0)
@@ -226,7 +225,7 @@ def find_order(parts: np.ndarray, describe: Callable[[int], str]) -> DateOrder:
     return best
 
 
-def _only_scatters(year_first: np.ndarray, *year_last: np.ndarray) -> bool:
+def _is_implausible(year_first: np.ndarray, *year_last: np.ndarray) -> bool:
     """Nearly every 30.01.12 is also a date with the year first, but then the days of a month become decades."""
 
     def span(times: np.ndarray) -> int:

@@ -1,4 +1,4 @@
-"""When each piece of work started and ended, however the log tells it."""
+"""This module finds when each piece of work started and ended, however the log tells it."""
 
 import re
 from datetime import tzinfo
@@ -27,7 +27,7 @@ class Intervals(NamedTuple):
 
 
 def find_points(source: Source) -> dict[str, Point]:
-    """The columns of the "start" and the "end", or of the one of them that the log has."""
+    """Return the columns of the "start" and the "end", or of the one of them that the log has."""
     shared = next((role for role in ("date", "start_date", "end_date") if source.has(role)), None)
     points = {}
     for name in ("start", "end"):
@@ -53,7 +53,7 @@ def find_intervals(source: Source, points: dict[str, Point], order: DateOrder | 
     if len(times) == 1:
         ((name, moments),) = times.items()
         kinds = _kinds(source)
-        if (kinds == Kind.BEGINS).any() and (kinds < Kind.BEGINS).any():
+        if (kinds == Transition.BEGINS).any() and (kinds < Transition.BEGINS).any():
             return _from_pairs(source, moments, kinds)
         if not source.has("duration") or points[name].role in ("timestamp", "date"):
             return _from_instants(source, moments, kinds)
@@ -69,13 +69,13 @@ def find_intervals(source: Source, points: dict[str, Point], order: DateOrder | 
 
 
 def _kinds(source: Source) -> np.ndarray:
-    """OTHER for the rows that are already left out."""
-    kinds = kinds_of(source.texts("transition")) if source.has("transition") else Kind.COMPLETES
-    return np.where(source.kept, kinds, Kind.OTHER)
+    """The rows that are already left out get OTHER."""
+    kinds = kinds_of(source.texts("transition")) if source.has("transition") else Transition.COMPLETES
+    return np.where(source.kept, kinds, Transition.OTHER)
 
 
 def _leave_out_other_transitions(source: Source, kinds: np.ndarray) -> None:
-    other = (kinds == Kind.OTHER) & source.kept
+    other = (kinds == Transition.OTHER) & source.kept
     if other.any():
         words = show_some(sorted(set(source.texts("transition")[other])), 5)
         source.leave_out(other, f"a transition that neither starts nor ends work ({words})")
@@ -83,7 +83,7 @@ def _leave_out_other_transitions(source: Source, kinds: np.ndarray) -> None:
 
 def _from_instants(source: Source, times: np.ndarray, kinds: np.ndarray) -> Intervals:
     # A "Status" may say anything about work that was done all the same.
-    if (kinds == Kind.COMPLETES).any() and "lifecycle" in source.names.get("transition", "").lower():
+    if (kinds == Transition.COMPLETES).any() and "lifecycle" in source.names.get("transition", "").lower():
         _leave_out_other_transitions(source, kinds)
     else:
         source.taken.pop("transition", None)
@@ -107,12 +107,12 @@ def _from_pairs(source: Source, times: np.ndarray, kinds: np.ndarray) -> Interva
     resource = source.texts("resource")[at] if source.has("resource") else np.zeros(len(at), int)
     if not source.has("activity"):
         keys.append(resource)
-    pairs = pair_events(keys, resource, times[at].view(np.int64), kinds[at] == Kind.BEGINS)
-    lone = np.zeros(len(kinds), bool)
-    lone[at[pairs.lone]] = True
-    source.leave_out(lone & (kinds == Kind.BEGINS), "a start that nothing completes")
-    source.leave_out(lone & (kinds == Kind.INTERRUPTS), "an interruption of work that never started")
-    unstarted = np.flatnonzero(lone & source.kept)
+    pairs = pair_events(keys, resource, times[at].view(np.int64), kinds[at] == Transition.BEGINS)
+    unpaired = np.zeros(len(kinds), bool)
+    unpaired[at[pairs.unpaired]] = True
+    source.leave_out(unpaired & (kinds == Transition.BEGINS), "a start that nothing completes")
+    source.leave_out(unpaired & (kinds == Transition.INTERRUPTS), "an interruption of work that never started")
+    unstarted = np.flatnonzero(unpaired & source.kept)
     source.notes.append(
         f"Starts and completes are paired by case, activity and resource ({len(pairs.ends):,} in all); "
         "where they overlap, the earlier start takes the earlier end."
@@ -126,8 +126,8 @@ def _from_pairs(source: Source, times: np.ndarray, kinds: np.ndarray) -> Interva
     return Intervals("pairs", first, last, times[first], times[last])
 
 
-class Kind(IntEnum):
-    """What a lifecycle transition does to the work."""
+class Transition(IntEnum):
+    """This tells what a lifecycle transition does to the work."""
 
     COMPLETES = 0
     INTERRUPTS = 1
@@ -136,36 +136,39 @@ class Kind(IntEnum):
 
 
 _WORDS = {
-    Kind.BEGINS: "start started starting begin began begun resume resumed inprogress running beginn gestartet "
+    Transition.BEGINS: "start started starting begin began begun resume resumed inprogress running beginn gestartet "
     "begonnen anfang fortgesetzt anmeldung",
-    Kind.COMPLETES: "complete completed completion end ended finish finished done stop stopped closed ende beendet "
-    "fertig abgeschlossen erledigt abmeldung",
-    Kind.INTERRUPTS: "suspend suspended pause paused abort aborted ateabort piabort abortactivity abortcase "
+    Transition.COMPLETES: "complete completed completion end ended finish finished done stop stopped closed "
+    "ende beendet fertig abgeschlossen erledigt abmeldung",
+    Transition.INTERRUPTS: "suspend suspended pause paused abort aborted ateabort piabort abortactivity abortcase "
     "unterbrochen unterbrechung abgebrochen abbruch",
 }
-_KINDS = {word: kind for kind, words in _WORDS.items() for word in words.split()} | {"": Kind.COMPLETES}
+_KINDS = {word: kind for kind, words in _WORDS.items() for word in words.split()} | {"": Transition.COMPLETES}
 
 
 class Pairs(NamedTuple):
-    """Positions of events: `begins[i]` goes with `ends[i]`, and the `lone` ones with none."""
+    """The arrays hold positions of events: `begins[i]` goes with `ends[i]`, and the `unpaired` ones with none."""
 
     begins: np.ndarray
     ends: np.ndarray
-    lone: np.ndarray
+    unpaired: np.ndarray
 
 
 def kinds_of(transitions: np.ndarray) -> np.ndarray:
     """An event without a transition completes, as XES has it."""
     codes, words = pd.factorize(transitions)
-    return np.array([_KINDS.get(re.sub(r"[\W_]", "", word.casefold()), Kind.OTHER) for word in words], np.int8)[codes]
+    kinds = [_KINDS.get(re.sub(r"[\W_]", "", word.casefold()), Transition.OTHER) for word in words]
+    return np.array(kinds, np.int8)[codes]
 
 
 def pair_events(keys: list[np.ndarray], resource: np.ndarray, times: np.ndarray, begins: np.ndarray) -> Pairs:
-    """Pairs events that agree in all `keys`: first on the same resource, and what is left across resources."""
+    """Pair events that agree in all `keys`: first on the same resource, and what is left across resources."""
     work = _number_groups(keys)
     first = _pair_within(_number_groups([work, resource]), times, begins, np.arange(len(times)))
-    second = _pair_within(work, times, begins, first.lone)
-    return Pairs(np.concatenate([first.begins, second.begins]), np.concatenate([first.ends, second.ends]), second.lone)
+    second = _pair_within(work, times, begins, first.unpaired)
+    return Pairs(
+        np.concatenate([first.begins, second.begins]), np.concatenate([first.ends, second.ends]), second.unpaired
+    )
 
 
 def _number_groups(keys: list[np.ndarray]) -> np.ndarray:
@@ -179,7 +182,7 @@ def _number_groups(keys: list[np.ndarray]) -> np.ndarray:
 def _pair_within(groups: np.ndarray, times: np.ndarray, begins: np.ndarray, events: np.ndarray) -> Pairs:
     """Overlapping work ends in the order in which it began.
 
-    The lone events are found first, as brackets are matched. Otherwise one start whose end was never reported would
+    The unpaired events are found first, as brackets are matched. Otherwise one start whose end was never reported would
     shift every later pair.
     """
     events = events[np.lexsort((begins[events], times[events], groups[events]))]
@@ -196,7 +199,7 @@ def _pair_within(groups: np.ndarray, times: np.ndarray, begins: np.ndarray, even
             paired[at] = paired[running.pop()] = True
         elif not begin:
             unopened.setdefault(time, []).append(at)
-        elif unopened.get(time):  # work that took no time: at one instant, ends are sorted before starts
+        elif unopened.get(time):  # The work took no time: at one instant, ends are sorted before starts.
             paired[at] = paired[unopened[time].pop()] = True
         else:
             running.append(at)

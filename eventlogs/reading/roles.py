@@ -1,4 +1,4 @@
-"""The roles that a log's columns play, and the names that each goes by, likeliest first."""
+"""This module lists the roles that a log's columns play, and the names that each goes by, likeliest first."""
 
 from eventlogs import columns
 
@@ -75,5 +75,5 @@ PLAN_NUMBERS = (
     columns.COBOT_SAVING,
     columns.EMPTY,
 )
-"""What only a log of plans has. In another's log, a "slot" or a "capacity" may mean anything."""
+"""Only a log of plans has these columns. In another's log, a "slot" or a "capacity" may mean anything."""
 PLAN_COLUMNS = (columns.ORDER, columns.AFTER, columns.MODE, *PLAN_NUMBERS)

@@ -1,4 +1,4 @@
-"""A log's cells, whatever file they came from, and the account of how they were read."""
+"""This module holds a log's cells, whatever file they came from, and the account of how they were read."""
 
 from dataclasses import dataclass, field
 from datetime import date, time
@@ -18,7 +18,7 @@ FEW_ROWS = 3
 
 
 class LeftOut(NamedTuple):
-    """The rows that one reason keeps out of the log: lines or rows of a table, or numbers of XES events."""
+    """One reason keeps these rows out of the log. They are lines or rows of a table, or numbers of XES events."""
 
     reason: str
     rows: tuple[int, ...]
@@ -26,7 +26,7 @@ class LeftOut(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class Reading:
-    """An event log with one row for each interval, and how it was read. `rows` counts the file's rows or events."""
+    """A reading is a log with one row for each interval, and how it was read. `rows` counts the file's rows."""
 
     log: pd.DataFrame
     timing: Timing
@@ -44,12 +44,12 @@ class Source:
     headers: list[str]
     rows: np.ndarray
     unit: str
-    """What `rows` counts: line, row or event."""
+    """This is what `rows` counts: line, row or event."""
     delimiter: str | None = None
     notes: list[str] = field(default_factory=list)
     left_out: list[LeftOut] = field(default_factory=list)
     taken: dict[str, None] = field(default_factory=dict)
-    """The roles that were used, in order."""
+    """These are the roles that were used, in order."""
     kept: np.ndarray = field(init=False)
 
     def __post_init__(self) -> None:
@@ -59,7 +59,7 @@ class Source:
         return role in self.cells and bool((self.cells[role] != "").any())
 
     def texts(self, role: str) -> np.ndarray:
-        """The column as text, which marks it as used."""
+        """Return the column as text, and mark it as used."""
         self.taken[role] = None
         cells = self.cells[role]
         if pd.api.types.infer_dtype(cells) == "string":

@@ -1,4 +1,4 @@
-"""Finds the log in a CSV file or a workbook."""
+"""This module finds the log in a CSV file or a workbook."""
 
 from collections.abc import Mapping, Sequence
 
@@ -12,7 +12,7 @@ from shopfloor.wording import show
 
 
 def read_table(sheets: Sequence[Sheet], chosen: Mapping[str, str]) -> Source:
-    """Of several sheets, the first that has a case and a time."""
+    """Of several sheets, read the first that has a case and a time."""
     tables, errors = [], []
     for sheet in sheets:
         try:

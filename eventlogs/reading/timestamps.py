@@ -1,4 +1,4 @@
-"""Reads a log's columns of dates and times as moments in UTC."""
+"""This module reads a log's columns of dates and times as moments in UTC."""
 
 import re
 from collections.abc import Mapping
@@ -10,7 +10,15 @@ from zoneinfo import ZoneInfo, available_timezones
 import numpy as np
 import pandas as pd
 
-from eventlogs.reading.dates import ORDER_NAMES, DateOrder, Layout, find_order, is_open, split_timestamps, wall_times
+from eventlogs.reading.dates import (
+    ORDER_NAMES,
+    DateOrder,
+    Layout,
+    find_order,
+    needs_order,
+    split_timestamps,
+    wall_times,
+)
 from eventlogs.reading.source import Source
 from shopfloor.errors import InputError
 from shopfloor.wording import show, suggest
@@ -21,14 +29,14 @@ _COUNTS = {Layout.SERIAL: "a spreadsheet's count of days", Layout.UNIX: "Unix ti
 
 
 class Point(NamedTuple):
-    """The role of the column that holds a moment, and that of the column with its date if that stands apart."""
+    """A point names the role of the column that holds a moment, and that of its date's column if that stands apart."""
 
     role: str
     date_role: str | None = None
 
 
 def find_zone(name: str) -> tzinfo:
-    """A zone by its name, in any letter case, or by its offset."""
+    """Return a zone by its name, in any letter case, or by its offset."""
     if match := _OFFSET.fullmatch(name.strip()):
         return fixed_zone(int(match[1] + "1") * timedelta(hours=int(match[2]), minutes=int(match[3] or 0)))
     known = {each.casefold(): each for each in sorted(available_timezones())} | {"utc": "UTC"}
@@ -42,7 +50,7 @@ def find_zone(name: str) -> tzinfo:
 def read_points(
     source: Source, points: Mapping[str, Point], order: DateOrder | None, zone: tzinfo | None
 ) -> dict[str, np.ndarray]:
-    """The "start" and the "end" as datetime64[us] in UTC. Rows without a usable one are rejected."""
+    """Return the "start" and the "end" as datetime64[us] in UTC. Rows without a usable one are rejected."""
     parts = {name: _split(source, point) for name, point in points.items()}
     for name, point in points.items():
         _reject_unreadable(source, point.role, parts[name]["layout"])
@@ -51,7 +59,7 @@ def read_points(
     for name, point in points.items():
         cure = "Correct the dates, or check --date-order."
         source.reject(np.isnat(walls[name]), point.date_role or point.role, "no such date", cure)
-    if any(is_open(each).any() for each in parts.values()):
+    if any(needs_order(each).any() for each in parts.values()):
         source.notes.append(f"Dates have the {ORDER_NAMES[order]}.")
     for layout, meaning in _COUNTS.items():
         if any((each["layout"] == layout).any() for each in parts.values()):
@@ -104,7 +112,7 @@ def _find_order(source: Source, points: Mapping[str, Point], parts: Mapping[str,
     for role, each in zip(roles, parts.values(), strict=True):
         _refuse_half_converted(source, role, each)
     together = np.concatenate(list(parts.values()))
-    at = np.flatnonzero(is_open(together) & np.tile(source.kept, len(parts)))
+    at = np.flatnonzero(needs_order(together) & np.tile(source.kept, len(parts)))
     if not len(at):
         return "ymd"
 
@@ -117,7 +125,7 @@ def _find_order(source: Source, points: Mapping[str, Point], parts: Mapping[str,
 
 def _refuse_half_converted(source: Source, role: str, parts: np.ndarray) -> None:
     """A spreadsheet that expects the other order swaps day and month where it can, and leaves the rest as text."""
-    as_text = is_open(parts)
+    as_text = needs_order(parts)
     if not as_text.any() or (parts["date"][as_text, :2].max(axis=1) <= 12).any():
         return
     converted = np.array([isinstance(cell, datetime) for cell in source.cells[role]])
@@ -161,7 +169,7 @@ def _in_utc(
 def _localize(source: Source, times: dict[str, np.ndarray], naive: Mapping[str, np.ndarray], zone: tzinfo) -> None:
     """In the hour that comes twice, a time is the earlier one, unless work would then end before it starts."""
     doubtful = np.zeros(len(source.rows), bool)
-    for name in sorted(times, reverse=True):  # the start first
+    for name in sorted(times, reverse=True):  # The start comes first.
         which, wall = naive[name], pd.DatetimeIndex(times[name][naive[name]])
         one, other = (
             wall.tz_localize(zone, ambiguous=np.full(len(wall), summer), nonexistent=skipped)

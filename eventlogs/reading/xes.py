@@ -1,4 +1,4 @@
-"""Streams an XES file into columns, keeping only the attributes that play a role."""
+"""This module streams an XES file into columns, keeping only the attributes that play a role."""
 
 import sys
 from collections.abc import Callable, Mapping
@@ -50,12 +50,12 @@ def read_xes(stream: BinaryIO, chosen: Mapping[str, str], encoding: str | None) 
 
 
 class _Events:
-    """The parser's handlers. They run some ten times for each event, so the commonest case comes first."""
+    """These are the parser's handlers. They run some ten times an event, so the commonest case comes first."""
 
     def __init__(self, is_wanted: Callable[[str], bool]) -> None:
         self.count = self.numbered = 0
         self.keys: dict[str, bool] = {}
-        """Each key seen, and whether it is kept."""
+        """This maps each key seen to whether it is kept."""
         self._is_wanted = is_wanted
         self._trim: Callable[[str], str] = str.strip
         self._depth = self._traces = self._stored = 0
@@ -73,7 +73,7 @@ class _Events:
         if depth == self._attribute_depth:
             try:  # noqa: SIM105, as suppress() would double the time
                 self._event[attributes["key"]] = attributes["value"]
-            except KeyError:  # a list or a container
+            except KeyError:  # A list or a container has no value.
                 pass
         elif self._attribute_depth < 0:
             self._open_outer(local_name(tag), attributes)
@@ -91,7 +91,7 @@ class _Events:
             self._trace = None
 
     def finish(self) -> dict[str, np.ndarray]:
-        """The kept columns, with "" where an event has no value."""
+        """Return the kept columns, with "" where an event has no value."""
         self._store_block()
         cells = {key: np.full(self.count, "", object) for key, kept in self.keys.items() if kept}
         for key, column in cells.items():
@@ -115,7 +115,7 @@ class _Events:
         elif self._depth == 2 and attributes.get("key") == "format":
             version = attributes.get("value", "")
             if version == FORMAT:
-                self._trim = str  # a shop's names come back as they were
+                self._trim = str  # A shop's names come back as they were.
             elif version.startswith(_FORMAT_NAME):
                 raise InputError(f"the format {show(version)} is unknown to this version", "Upgrade cobotshop.")
 
@@ -135,7 +135,7 @@ class _Events:
         for key in sorted(set().union(*self._block)):
             if self._keeps(name := key.strip()):
                 codes, values = pd.factorize(np.array([event.get(key, "") for event in self._block], object))
-                shared = np.array(list(map(self._trim, values)), object)[codes]  # a repeated name is held once
+                shared = np.array(list(map(self._trim, values)), object)[codes]  # A repeated name is held once.
                 self._blocks.setdefault(name, []).append((self._stored, shared))
         self._stored, self._block = self.count, []
         if self.count * max(1, len(self._blocks) + len(self._spans)) > limits.CELLS:

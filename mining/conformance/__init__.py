@@ -1,1 +1,1 @@
-"""Plan against actual: where a log departs from a plan in routing, workstation and duration."""
+"""This package finds where a log departs from a plan in routing, workstation and duration."""

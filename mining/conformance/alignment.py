@@ -1,23 +1,23 @@
-"""Which steps of a trace fit the precedence graph, by pm4py's alignments.
+"""This module finds which steps of a trace fit the precedence graph, by pm4py's alignments.
 
-An alignment's search grows exponentially with the tasks that may run side by side. But only steps that contradict
-each other leave a choice, and separate knots of such steps do not affect one another. So each knot is aligned alone,
-against its own part of the graph, and knots of the same shape share one alignment.
+An alignment's search grows exponentially with the tasks that may run side by side. But only steps that contradict each
+other leave a choice, and separate groups of such steps, the conflicts, do not affect one another. So each conflict is
+aligned alone, against its own part of the graph, and conflicts of the same shape share one alignment.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from time import monotonic
 from typing import Any, NamedTuple
 
-from mining.conformance.precedence import Precedence, members
+from mining.conformance.precedence import Precedence, components, members
 
 MOST_STEPS = 30
-SECONDS_PER_KNOT, SECONDS_IN_ALL = 1.0, 15.0
+SECONDS_PER_CONFLICT, SECONDS_IN_ALL = 1.0, 15.0
 _NO_MOVE = ">>"
 
 
-class Knot(NamedTuple):
-    """Tasks are numbered from 0 within the knot; `links` are pairs of an earlier and a later task."""
+class Conflict(NamedTuple):
+    """Tasks are numbered from 0 within the conflict; `links` are pairs of an earlier and a later task."""
 
     trace: tuple[int, ...]
     links: tuple[tuple[int, int], ...]
@@ -32,28 +32,29 @@ class Alignment(NamedTuple):
 
 
 class Aligner:
-    """Aligns many traces within one allowance of time. Past it, or on too large a knot, a greedy rule chooses."""
+    """An aligner has one time limit for all traces. Past it, or on too large a conflict, a greedy rule chooses."""
 
     def __init__(self, seconds: float = SECONDS_IN_ALL) -> None:
         self._seconds_left = seconds
-        self._known: dict[Knot, list[int] | None] = {}
+        self._known: dict[Conflict, list[int] | None] = {}
 
     def align(self, graph: Precedence, trace: Sequence[int]) -> Alignment:
         clashes = _clashes(graph, trace)
         fitting, optimal = (1 << len(trace)) - 1, True
-        for steps in _knots(clashes):
-            misfits = self._misfits(graph, trace, steps) if len(steps) <= MOST_STEPS else None
-            if misfits is None:
-                misfits, optimal = _greedy_misfits(clashes, steps), False
-            fitting -= sum(1 << step for step in misfits)
+        for conflict in components(sum(1 << step for step, others in enumerate(clashes) if others), clashes):
+            steps = list(members(conflict))
+            log_moves = self._deviating_steps(graph, trace, steps) if len(steps) <= MOST_STEPS else None
+            if log_moves is None:
+                log_moves, optimal = _greedy_log_moves(clashes, steps), False
+            fitting -= sum(1 << step for step in log_moves)
         return Alignment(fitting, clashes, optimal)
 
-    def _misfits(self, graph: Precedence, trace: Sequence[int], steps: list[int]) -> list[int] | None:
-        knot = _cut_out(graph, [trace[step] for step in steps])
-        if knot not in self._known and self._seconds_left > 0:
-            self._known[knot], seconds = _log_moves(knot, min(SECONDS_PER_KNOT, self._seconds_left))
+    def _deviating_steps(self, graph: Precedence, trace: Sequence[int], steps: list[int]) -> list[int] | None:
+        conflict = _subproblem(graph, [trace[step] for step in steps])
+        if conflict not in self._known and self._seconds_left > 0:
+            self._known[conflict], seconds = _log_moves(conflict, min(SECONDS_PER_CONFLICT, self._seconds_left))
             self._seconds_left -= seconds
-        moves = self._known.get(knot)
+        moves = self._known.get(conflict)
         return None if moves is None else [steps[move] for move in moves]
 
 
@@ -69,42 +70,26 @@ def _clashes(graph: Precedence, trace: Sequence[int]) -> list[int]:
     ]
 
 
-def _knots(clashes: list[int]) -> Iterator[list[int]]:
-    """The connected groups of clashing steps."""
-    seen = 0
-    for first, clashing in enumerate(clashes):
-        if not clashing or seen >> first & 1:
-            continue
-        knot, fresh = 0, 1 << first
-        while fresh:
-            knot |= fresh
-            for step in members(fresh):
-                fresh |= clashes[step]
-            fresh &= ~knot
-        seen |= knot
-        yield list(members(knot))
-
-
-def _cut_out(graph: Precedence, trace: list[int]) -> Knot:
+def _subproblem(graph: Precedence, trace: list[int]) -> Conflict:
     number = {task: place for place, task in enumerate(dict.fromkeys(trace))}
     within = sum(1 << task for task in number)
     links = (
         (number[earlier], number[later])
         for later in number
         for earlier in members(graph.before[later] & within)
-        if not graph.behind[earlier] & graph.before[later] & within  # a link that others imply adds nothing
+        if not graph.behind[earlier] & graph.before[later] & within  # A link that others imply adds nothing.
     )
-    return Knot(tuple(number[task] for task in trace), tuple(sorted(links)))
+    return Conflict(tuple(number[task] for task in trace), tuple(sorted(links)))
 
 
-def _log_moves(knot: Knot, seconds: float) -> tuple[list[int] | None, float]:
-    """The steps that an optimal alignment leaves unmatched (None if time ran out), and the seconds it took."""
+def _log_moves(conflict: Conflict, seconds: float) -> tuple[list[int] | None, float]:
+    """Return the steps that an optimal alignment leaves unmatched (None if time ran out), and the seconds it took."""
     from pm4py.algo.conformance.alignments.petri_net.variants import dijkstra_no_heuristics as search
     from pm4py.objects.log.obj import Event, Trace
 
     began = monotonic()
-    net, start, end = _petri_net(knot)
-    steps = len(knot.trace)
+    net, start, end = _petri_net(conflict)
+    steps = len(conflict.trace)
     move = 2**steps
     parameters = {
         # Among equally short alignments, the one that matches the earliest steps is cheapest: no tie is left to chance.
@@ -114,7 +99,7 @@ def _log_moves(knot: Knot, seconds: float) -> tuple[list[int] | None, float]:
         search.Parameters.PARAM_MAX_ALIGN_TIME_TRACE: seconds,
     }
     found = search.apply(
-        Trace([Event({"concept:name": str(task)}) for task in knot.trace]), net, start, end, parameters
+        Trace([Event({"concept:name": str(task)}) for task in conflict.trace]), net, start, end, parameters
     )
     if found is None:
         return None, monotonic() - began
@@ -122,14 +107,14 @@ def _log_moves(knot: Knot, seconds: float) -> tuple[list[int] | None, float]:
     return [step for step, model in enumerate(in_model) if model == _NO_MOVE], monotonic() - began
 
 
-def _petri_net(knot: Knot) -> tuple[Any, Any, Any]:
-    """A transition for each task and a place for each link, with the first and last markings."""
+def _petri_net(conflict: Conflict) -> tuple[Any, Any, Any]:
+    """Return a transition for each task and a place for each link, with the first and last markings."""
     from pm4py.objects.petri_net.obj import Marking, PetriNet
     from pm4py.objects.petri_net.utils.petri_utils import add_arc_from_to, add_place, add_transition
 
     net, start, end = PetriNet("routing"), Marking(), Marking()
-    transitions = [add_transition(net, f"task {task}", str(task)) for task in range(max(knot.trace) + 1)]
-    for earlier, later in knot.links:
+    transitions = [add_transition(net, f"task {task}", str(task)) for task in range(max(conflict.trace) + 1)]
+    for earlier, later in conflict.links:
         place = add_place(net, f"{earlier} before {later}")
         add_arc_from_to(transitions[earlier], place, net)
         add_arc_from_to(place, transitions[later], net)
@@ -143,12 +128,12 @@ def _petri_net(knot: Knot) -> tuple[Any, Any, Any]:
     return net, start, end
 
 
-def _greedy_misfits(clashes: list[int], steps: list[int]) -> list[int]:
-    """Keeps the steps with the fewest clashes first."""
-    kept, misfits = 0, []
+def _greedy_log_moves(clashes: list[int], steps: list[int]) -> list[int]:
+    """Keep the steps with the fewest clashes first."""
+    kept, log_moves = 0, []
     for step in sorted(steps, key=lambda step: clashes[step].bit_count()):
         if clashes[step] & kept:
-            misfits.append(step)
+            log_moves.append(step)
         else:
             kept |= 1 << step
-    return misfits
+    return log_moves

@@ -1,4 +1,4 @@
-"""What a comparison lists."""
+"""This module defines the findings that a comparison lists."""
 
 from typing import NamedTuple
 
@@ -31,5 +31,5 @@ class Finding(NamedTuple):
 
     @property
     def aspect(self) -> str:
-        """One of "routing", "workstation", "duration" and "order"."""
+        """The aspect is one of "routing", "workstation", "duration" and "order"."""
         return _ASPECTS[self.kind]

@@ -1,4 +1,4 @@
-"""A whole log against a plan."""
+"""This module compares a whole log with a plan."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
@@ -8,7 +8,7 @@ import pandas as pd
 
 from mining.conformance.alignment import Aligner
 from mining.conformance.findings import NOT_IN_LOG, NOT_IN_PLAN, Finding
-from mining.conformance.orders import OrderComparison, Yardstick
+from mining.conformance.orders import Criteria, OrderComparison
 from mining.conformance.reports import Downtime, Report, reports_by_order
 from shopfloor.errors import InputError
 from shopfloor.shop.plan import Lot, Plan
@@ -35,34 +35,34 @@ def compare_history(shop: Shop, plan: Plan, log: pd.DataFrame, tolerance: float)
     lots: defaultdict[str, defaultdict[str, list[Lot]]] = defaultdict(lambda: defaultdict(list))
     for lot in plan.lots:
         lots[lot.order][lot.task].append(lot)
-    yardstick, notes = _yardstick(shop, reports, tolerance, Downtime(shop, log))
+    criteria, notes = _criteria(shop, reports, tolerance, Downtime(shop, log))
 
     found: list[Finding] = []
-    orders = tasks = rough = 0
+    orders = tasks = inexact = 0
     for order in shop.orders:
         if order.id not in reports:
             found.append(Finding(order.id, "", NOT_IN_LOG, "planned, but never reported"))
             continue
-        comparison = OrderComparison(order, lots[order.id], reports[order.id], yardstick)
+        comparison = OrderComparison(order, lots[order.id], reports[order.id], criteria)
         found += comparison.findings()
         orders, tasks = orders + 1, tasks + len(comparison.reported)
-        rough += not comparison.alignment.optimal
+        inexact += not comparison.alignment.optimal
     if not tasks:
         task_ids = dict.fromkeys(lot.task for lot in plan.lots)
-        raise _no_match("task", "task", sorted(yardstick.activities), task_ids)
+        raise _no_match("task", "task", sorted(criteria.activities), task_ids)
     found += [Finding(order, "", NOT_IN_PLAN, "reported, but not planned") for order in reports if order not in planned]
-    if rough:
+    if inexact:
         notes.append(
-            f"{rough:,} of the orders were too tangled to align exactly in the time allowed. "
+            f"{inexact:,} of the orders were too tangled to align exactly in the time allowed. "
             "Their routing deviations are real, but a shorter list might explain the log too."
         )
-    known = {"routing": True, "workstation": yardstick.by_workstation, "duration": yardstick.tolerance is not None}
+    known = {"routing": True, "workstation": criteria.by_workstation, "duration": criteria.tolerance is not None}
     return History(tuple(found), orders, tasks, tuple(aspect for aspect in known if known[aspect]), tuple(notes))
 
 
-def _yardstick(
+def _criteria(
     shop: Shop, reports: Mapping[str, list[Report]], tolerance: float, downtime: Downtime
-) -> tuple[Yardstick, list[str]]:
+) -> tuple[Criteria, list[str]]:
     rows = [report for trace in reports.values() for report in trace]
     stations = {report.workstation for report in rows} - {""}
     by_workstation = any(station.id in stations for station in shop.workstations)
@@ -75,7 +75,7 @@ def _yardstick(
         notes.append("Durations are not compared: the log does not say how long anything took.")
     elif not downtime.located:
         notes.append("The shop has no start, so pauses for downtime cannot be taken out of the reported times.")
-    yardstick = Yardstick(
+    criteria = Criteria(
         downtime=downtime,
         seconds_per_unit=shop.seconds_per_unit,
         tolerance=tolerance if timed else None,
@@ -83,7 +83,7 @@ def _yardstick(
         activities={report.activity for report in rows},
         aligner=Aligner(),
     )
-    return yardstick, notes
+    return criteria, notes
 
 
 def _no_match(noun: str, role: str, logged: Iterable[str], planned: Iterable[str]) -> InputError:

@@ -1,4 +1,4 @@
-"""From an order's reports to its trace: which task each belongs to, and which belong together."""
+"""This module turns an order's reports into its trace: it finds the task of each, and which belong together."""
 
 import re
 from collections.abc import Mapping, Sequence, Set
@@ -14,14 +14,14 @@ _NUMBERED = re.compile(r"(.+) \(\d+\)", re.DOTALL)
 
 
 class Step(NamedTuple):
-    """One go at a task, however many lots or partial reports it took."""
+    """A step is one execution of a task, however many lots or partial reports it took."""
 
     task: int
     reports: list[Report]
 
 
 def activity_of(task: str, activities: Set[str]) -> str:
-    """The log's name for a task: its id, or that less the number that tells it from an earlier namesake."""
+    """Return the log's name for a task: its id, or that without the number that marks a repeated activity."""
     numbered = None if task in activities else _NUMBERED.fullmatch(task)
     return numbered[1] if numbered and numbered[1] in activities else task
 
@@ -61,7 +61,7 @@ def trace_of(
     steps: list[Step] = []
     last: dict[int, Step] = {}
     made = [0.0] * len(names)
-    running = 0  # the tasks whose last step no other task has closed
+    running = 0  # The bits are the tasks whose last step no other task has closed.
     # Tasks that start together are taken in the graph's order: a coarse clock is no deviation.
     for task, report in sorted(zip(tasks, reports, strict=True), key=lambda pair: (pair[1].start, pair[0])):
         if running >> task & 1 or 0 < made[task] < amounts[graph.tasks[task]]:
@@ -75,13 +75,13 @@ def trace_of(
 
 
 def _tasks_of(names: Sequence[str], reports: Sequence[Report]) -> list[int]:
-    namesakes: dict[str, list[int]] = {}
+    tasks_by_name: dict[str, list[int]] = {}
     for task, name in enumerate(names):
-        namesakes.setdefault(name, []).append(task)
-    if len(namesakes) == len(names):
-        return [namesakes[report.activity][0] for report in reports]
+        tasks_by_name.setdefault(name, []).append(task)
+    if len(tasks_by_name) == len(names):
+        return [tasks_by_name[report.activity][0] for report in reports]
     visits = _visits(reports)
-    tasks = _share_out(names, namesakes, [visit[0].activity for visit in visits])
+    tasks = _assign_visits(names, tasks_by_name, [visit[0].activity for visit in visits])
     return [task for task, visit in zip(tasks, visits, strict=True) for _ in visit]
 
 
@@ -89,8 +89,11 @@ def _visits(reports: Sequence[Report]) -> list[list[Report]]:
     return [list(run) for _, run in groupby(reports, key=lambda report: (report.activity, report.workstation))]
 
 
-def _share_out(names: Sequence[str], namesakes: Mapping[str, list[int]], visits: list[str]) -> list[int]:
-    """The task of each visit. Stretches that read as in the routing settle it; other visits take what is left."""
+def _assign_visits(names: Sequence[str], tasks_by_name: Mapping[str, list[int]], visits: list[str]) -> list[int]:
+    """Return the task of each visit.
+
+    Stretches that read as in the routing settle it; other visits take what is left.
+    """
     settled = {
         block.b + offset: block.a + offset
         for block in SequenceMatcher(None, names, visits, autojunk=False).get_matching_blocks()
@@ -100,8 +103,8 @@ def _share_out(names: Sequence[str], namesakes: Mapping[str, list[int]], visits:
     for visit, name in enumerate(visits):
         task = settled.get(visit)
         if task is None:
-            free = (other for other in namesakes[name] if other not in taken)
-            task = next(free, latest.get(name, namesakes[name][0]))
+            free = (other for other in tasks_by_name[name] if other not in taken)
+            task = next(free, latest.get(name, tasks_by_name[name][0]))
         taken.add(task)
         latest[name] = task
         tasks.append(task)

@@ -1,4 +1,4 @@
-"""One order's reports against its routing and its lots."""
+"""This module compares one order's reports with its routing and its lots."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass
@@ -15,8 +15,8 @@ from shopfloor.wording import show, show_some
 
 
 @dataclass(frozen=True, kw_only=True)
-class Yardstick:
-    """What holds for every order. `tolerance` is a share of the planned time, or None if the log has no durations."""
+class Criteria:
+    """The criteria hold for every order. `tolerance` is a share of the planned time, or None without durations."""
 
     seconds_per_unit: int
     tolerance: float | None
@@ -28,18 +28,18 @@ class Yardstick:
 
 class OrderComparison:
     def __init__(
-        self, order: Order, lots: Mapping[str, Sequence[Lot]], reports: Sequence[Report], yardstick: Yardstick
+        self, order: Order, lots: Mapping[str, Sequence[Lot]], reports: Sequence[Report], criteria: Criteria
     ) -> None:
-        self._order, self._lots, self._yardstick = order.id, lots, yardstick
+        self._order, self._lots, self._criteria = order.id, lots, criteria
         self._graph = graph = Precedence(order)
         self._amounts = {task.id: task.amount for task in order.tasks}
         self._pausable = {task.id for task in order.tasks if task.pausable}
-        names = [activity_of(task, yardstick.activities) for task in graph.tasks]
-        reports = join_as_inferred(order, reports, yardstick.activities, yardstick.seconds_per_unit)
+        names = [activity_of(task, criteria.activities) for task in graph.tasks]
+        reports = join_as_inferred(order, reports, criteria.activities, criteria.seconds_per_unit)
         planned = set(names)
-        self._strangers = [report for report in reports if report.activity not in planned]
+        self._unplanned_reports = [report for report in reports if report.activity not in planned]
         self._steps = trace_of(graph, names, self._amounts, [each for each in reports if each.activity in planned])
-        self.alignment: Alignment = yardstick.aligner.align(graph, [step.task for step in self._steps])
+        self.alignment: Alignment = criteria.aligner.align(graph, [step.task for step in self._steps])
         self.reported: dict[int, list[Report]] = {}
         for step in self._steps:
             self.reported.setdefault(step.task, []).extend(step.reports)
@@ -55,7 +55,7 @@ class OrderComparison:
                 detail = f"never reported, though {show(graph.tasks[lowest(passed)])}, which comes later, was"
                 yield self._finding(task, findings.SKIPPED, detail, [])
         yield from self._unplanned()
-        yield from self._misfits()
+        yield from self._deviating_steps()
         for task, reports in sorted(self.reported.items()):
             yield from self._workstation(task, reports)
             # Where the log does not count pieces, the newest task of an unfinished order may still be running.
@@ -77,7 +77,7 @@ class OrderComparison:
 
     def _unplanned(self) -> Iterator[Finding]:
         by_activity: dict[str, list[Report]] = {}
-        for report in self._strangers:
+        for report in self._unplanned_reports:
             by_activity.setdefault(report.activity, []).append(report)
         for activity, reports in by_activity.items():
             detail = "reported, but not in the order's routing"
@@ -92,7 +92,7 @@ class OrderComparison:
                 self._time(activity, reports),
             )
 
-    def _misfits(self) -> Iterator[Finding]:
+    def _deviating_steps(self) -> Iterator[Finding]:
         fitting, steps = self.alignment.fitting, self._steps
         counted = {steps[place].task for place in members(fitting)}
         for place in members((1 << len(steps)) - 1 - fitting):
@@ -115,12 +115,12 @@ class OrderComparison:
     def _workstation(self, task: int, reports: list[Report]) -> Iterator[Finding]:
         planned = _stations(self._lots[self._graph.tasks[task]])
         others = [station for station in _stations(reports) if station not in planned]
-        if others and self._yardstick.by_workstation:
+        if others and self._criteria.by_workstation:
             detail = f"on {show_some(others)}, planned on {show_some(planned)}"
             yield self._finding(task, findings.OTHER_WORKSTATION, detail, reports)
 
     def _duration(self, task: int, may_go_on: bool) -> Iterator[Finding]:
-        reports, tolerance = self.reported[task], self._yardstick.tolerance
+        reports, tolerance = self.reported[task], self._criteria.tolerance
         planned, actual = self._planned_time(task), self._time(self._graph.tasks[task], reports)
         if tolerance is None or actual is None:
             return
@@ -128,20 +128,20 @@ class OrderComparison:
         if abs(actual - planned) < 1 or abs(actual - planned) <= tolerance * planned * (1 + 1e-12):
             return
         with_pauses = busy_time(map(span, self._lots[self._graph.tasks[task]]))
-        if not self._yardstick.downtime.located and planned < actual <= with_pauses + tolerance * planned:
+        if not self._criteria.downtime.located and planned < actual <= with_pauses + tolerance * planned:
             return
         if actual > planned or not may_go_on:
             detail = f"{actual / planned - 1:+,.0%} against the plan" if planned else "planned to take no time"
             yield self._finding(task, findings.LONGER if actual > planned else findings.SHORTER, detail, reports)
 
     def _planned_time(self, task: int) -> float:
-        return round(busy_time(map(span, self._lots[self._graph.tasks[task]]), self._yardstick.downtime.planned))
+        return round(busy_time(map(span, self._lots[self._graph.tasks[task]]), self._criteria.downtime.planned))
 
     def _time(self, name: str, reports: Sequence[Report]) -> float | None:
-        if self._yardstick.tolerance is None or not reports:
+        if self._criteria.tolerance is None or not reports:
             return None
-        paused = self._yardstick.downtime.reported if name in self._pausable else None
-        units = round(busy_time(map(span, reports), paused) / self._yardstick.seconds_per_unit, 3)
+        paused = self._criteria.downtime.reported if name in self._pausable else None
+        units = round(busy_time(map(span, reports), paused) / self._criteria.seconds_per_unit, 3)
         return int(units) if units.is_integer() else units
 
     def _finding(self, task: int, kind: str, detail: str, reports: Sequence[Report]) -> Finding:

@@ -1,4 +1,7 @@
-"""An order's precedence graph, closed under "before". Sets of tasks are the bits of an integer."""
+"""This module builds the transitive closure of an order's precedence graph.
+
+Sets of tasks are the bits of an integer.
+"""
 
 from collections.abc import Iterator, Sequence
 from graphlib import TopologicalSorter
@@ -20,7 +23,7 @@ class Precedence:
         self.before, self.behind = self.gather([1 << number for number in range(len(self.tasks))])
 
     def gather(self, marks: Sequence[int]) -> tuple[list[int], list[int]]:
-        """For each task, the union of the marks of all tasks before it, and that of all tasks behind it."""
+        """Return for each task the union of the marks of all tasks before it, and that of all tasks behind it."""
         before, behind = [0] * len(marks), [0] * len(marks)
         for task, predecessors in enumerate(self._predecessors):
             for other in predecessors:
@@ -32,7 +35,7 @@ class Precedence:
 
 
 def members(bits: int) -> Iterator[int]:
-    """The numbers in a set, ascending."""
+    """Yield the numbers in a set, ascending."""
     while bits:
         yield lowest(bits)
         bits &= bits - 1
@@ -40,3 +43,16 @@ def members(bits: int) -> Iterator[int]:
 
 def lowest(bits: int) -> int:
     return (bits & -bits).bit_length() - 1
+
+
+def components(part: int, neighbours: Sequence[int]) -> Iterator[int]:
+    """Yield the connected components of the set `part`, in the order of their lowest members."""
+    while part:
+        reached, fresh = 0, part & -part
+        while fresh:
+            reached |= fresh
+            for each in members(fresh):
+                fresh |= neighbours[each]
+            fresh &= part & ~reached
+        yield reached
+        part &= ~reached

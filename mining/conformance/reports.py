@@ -1,4 +1,4 @@
-"""A log's rows, order by order."""
+"""This module reads a log's rows order by order, and measures their working time without the downtime."""
 
 from collections.abc import Callable, Iterable
 from datetime import UTC
@@ -16,11 +16,11 @@ from shopfloor.shop.shop import Shop
 from shopfloor.shop.table import tabulate
 
 Pauses = Callable[[str, float, float], float]
-"""The time for which a workstation is down between a start and an end."""
+"""The function gives the time for which a workstation is down between a start and an end."""
 
 
 class Report(NamedTuple):
-    """A row of the log. Times are seconds from its first start. What the log does not say is empty, or 0 pieces."""
+    """A report is a row of the log, timed in seconds from its first start. What is unknown is empty, or 0 pieces."""
 
     activity: str
     workstation: str
@@ -30,7 +30,7 @@ class Report(NamedTuple):
 
 
 def reports_by_order(log: pd.DataFrame) -> dict[str, list[Report]]:
-    """Each order's reports, earliest first."""
+    """Return each order's reports, earliest first."""
     if columns.TASK not in log:
         raise InputError("the log names no tasks", "Name their column with --column task=NAME.")
     # Without the column of workstations, `encode` keeps the rows that name none.
@@ -66,7 +66,7 @@ def span(work: Lot | Report) -> tuple[str, float, float]:
 
 
 def busy_time(spans: Iterable[tuple[str, float, float]], paused: Pauses | None = None) -> float:
-    """The sum over workstations of the time that (workstation, start, end) cover: overlaps count once, pauses not."""
+    """Sum the time that the spans cover on each workstation. Overlaps count once, and pauses do not count."""
     total, reached = 0.0, dict[str, float]()
     for workstation, start, end in sorted(spans):
         start = max(start, reached.get(workstation, start))
@@ -79,11 +79,11 @@ def _names(rows: pd.DataFrame, column: str) -> list[str]:
     if column not in rows:
         return [""] * len(rows)
     codes, names = pd.factorize(rows[column])
-    return np.array([*map(str, names), ""], dtype=object)[codes].tolist()  # a missing name has the code -1
+    return np.array([*map(str, names), ""], dtype=object)[codes].tolist()  # A missing name has the code -1.
 
 
 class Downtime:
-    """The shop's calendars, on the plan's clock and on that of a log's reports."""
+    """This class reads the shop's calendars on the plan's clock and on that of a log's reports."""
 
     def __init__(self, shop: Shop, log: pd.DataFrame) -> None:
         table = tabulate(shop)
@@ -94,18 +94,18 @@ class Downtime:
 
     @property
     def located(self) -> bool:
-        """Whether the log's times can be found in the calendars."""
+        """Tell whether the log's times can be found in the calendars."""
         return self._origin is not None
 
     def planned(self, workstation: str, start: float, end: float) -> float:
-        """In the shop's unit."""
+        """Return the downtime within planned work, in the shop's unit."""
         first, last = ceil(max(start, 0)), floor(end)
         if workstation not in self._calendars or last <= first:
             return 0
         return last - first - int(self._calendars[workstation].working(first, last))
 
     def reported(self, workstation: str, start: float, end: float) -> float:
-        """In seconds, as `Report`s are. Work reported wholly within downtime was overtime, not a pause."""
+        """Return the downtime within reported work, in seconds. Work wholly within downtime was overtime."""
         if self._origin is None:
             return 0
         first, last = (round(self._origin + time / self._unit, 6) for time in (start, end))
@@ -114,7 +114,7 @@ class Downtime:
 
 
 def _first_start(shop: Shop, log: pd.DataFrame) -> float | None:
-    """In the shop's time."""
+    """Return the log's first start in the shop's time."""
     if columns.PLAN_START in log:
         return float(log[columns.PLAN_START].min())
     if shop.start is None:

@@ -1,4 +1,4 @@
-"""Finds small process trees in traces that are graphs, where steps of different branches have no sequence."""
+"""This module finds small process trees in traces that are graphs, where different branches have no sequence."""
 
 from collections.abc import Iterator, Sequence
 from functools import cache
@@ -17,9 +17,9 @@ _UNUSED = -1
 
 class _Pattern(NamedTuple):
     words: np.ndarray
-    """[word, place]: the leaves of each way through the tree, each linked to one before it; padded with `_UNUSED`."""
+    """Each row has the leaves of one way through the tree, each linked to one before it, padded with `_UNUSED`."""
     leads: np.ndarray
-    """[leaf, leaf]: whether the second waits directly for the first."""
+    """An entry [leaf, leaf] is true if the second waits directly for the first."""
     enabled: list[float]
 
 
@@ -55,7 +55,7 @@ def _pattern(tree: Tree) -> _Pattern:
     words = np.full((size, size), _UNUSED)
     for row, word in zip(words, _words(tree, count()), strict=False):
         placed = [word[0]]
-        for leaf in placed:  # grows while it is walked
+        for leaf in placed:  # The list grows while it is walked.
             placed += [other for other in word if other not in placed and (leads[leaf, other] or leads[other, leaf])]
         row[: len(placed)] = placed
     # After the first of k parallel leaves, k - 1 are possible, then k - 2, and so on.
@@ -75,7 +75,7 @@ def _words(tree: Tree, numbers: Iterator[int]) -> list[tuple[int, ...]]:
 
 @njit(cache=True, nogil=True)
 def _rank(values: np.ndarray, value: int) -> int:
-    """As `np.searchsorted`, which takes far longer to compile."""
+    """This does the work of `np.searchsorted`, which takes far longer to compile."""
     low, high = 0, len(values)
     while low < high:
         middle = (low + high) // 2
@@ -95,7 +95,7 @@ def _embed(
     leads: np.ndarray,
     found: np.ndarray,
 ) -> None:
-    """Fills `found` as `replay` does, with instances taken greedily, each by backtracking from its first leaf."""
+    """Fill `found` as `replay` does, with instances taken greedily, each by backtracking from its first leaf."""
     steps, stations, size = len(positions), len(position_start) - 1, leaves.shape[1]
     taken_by = np.zeros(steps, np.int64)
     step, cursor, stop = np.zeros(size, np.int64), np.zeros(size, np.int64), np.zeros(size, np.int64)

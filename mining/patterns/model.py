@@ -1,4 +1,4 @@
-"""A local process model as users get it: a process tree over workstations, with its quality."""
+"""Users get a local process model as a process tree over workstations, with its quality."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -13,14 +13,14 @@ _JOINTS = {SEQUENCE: " → ", CHOICE: " or ", PARALLEL: " alongside "}
 
 @dataclass(frozen=True, kw_only=True)
 class LocalProcessModel:
-    """A pattern of workstations that many orders pass through. All figures but `frequency` run from 0 to 1."""
+    """Many orders pass through this pattern of workstations. All figures but `frequency` run from 0 to 1."""
 
     shape: Tree = field(repr=False)
     workstations: tuple[str, ...]
-    """The exact names on the leaves, from left to right."""
+    """These are the exact names on the leaves, from left to right."""
     score: float
     frequency: int
-    """Complete instances in the log."""
+    """The log holds this many complete instances."""
     support: float
     confidence: float
     language_fit: float
@@ -29,21 +29,21 @@ class LocalProcessModel:
 
     @property
     def tree(self) -> str:
-        """Text that `pm4py.parse_process_tree` reads."""
+        """Return text that `pm4py.parse_process_tree` reads."""
         return _text(self.shape, iter(_labels(self.workstations)))
 
     @property
     def process_tree(self) -> Any:
-        """A new pm4py `ProcessTree`, with the exact names."""
+        """Return a new pm4py `ProcessTree`, with the exact names."""
         return _process_tree(self.shape, iter(self.workstations), None)
 
     @property
     def links(self) -> tuple[tuple[str, str], ...]:
-        """The pairs of workstations of which the second comes next after the first."""
+        """Return the pairs of workstations of which the second comes next after the first."""
         return tuple((self.workstations[a], self.workstations[b]) for a, b in links_of(self.shape))
 
     def __str__(self) -> str:
-        """For people: `Saw → (Mill 1 or Mill 2) → Paint`."""
+        """Write the model for people, as in `Saw → (Mill 1 or Mill 2) → Paint`."""
         return _prose(self.shape, iter(self.workstations))[1:-1]
 
 

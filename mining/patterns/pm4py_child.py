@@ -1,4 +1,4 @@
-"""The program that runs pm4py's search for `pm4py_search`. It needs nothing else of ours.
+"""This program runs pm4py's search for `pm4py_search`. It needs nothing else of ours.
 
 A request comes as JSON on standard input. After each round, one line of JSON with its models goes to standard output.
 """
@@ -13,7 +13,7 @@ from datetime import UTC, datetime, timedelta
 from typing import Any
 
 _GRACE = 2.0
-"""Seconds past the deadline after which this process ends itself, should its parent be gone."""
+"""This process ends itself so many seconds past the deadline, should its parent be gone."""
 
 
 def main() -> None:
@@ -21,21 +21,25 @@ def main() -> None:
     watchdog = threading.Timer(request["deadline"] - time.time() + _GRACE, os._exit, [0])
     watchdog.daemon = True
     watchdog.start()
-    with redirect_stdout(sys.stderr):  # pm4py greets on import
+    with redirect_stdout(sys.stderr):  # pm4py greets on import.
         from pm4py.algo.discovery.local_process_models.algorithm import find_local_process_models
 
         log = _event_log(request["traces"])
         for activities, leaves in request["rounds"]:
-            if (left := request["wind_up"] - time.time()) <= 0:
+            if (left := request["soft_deadline"] - time.time()) <= 0:
                 return
             options = {"max_iterations": leaves, "time_limit": left, "progress_bar_type": None, **request["thresholds"]}
             found = find_local_process_models(log, list(map(str, activities)), parameters=options)
             models = [{"tree": _nested(tree), **vars(quality)} for tree, quality in found]
-            print(json.dumps({"whole": time.time() < request["wind_up"], "models": models}), file=answers, flush=True)
+            print(
+                json.dumps({"whole": time.time() < request["soft_deadline"], "models": models}),
+                file=answers,
+                flush=True,
+            )
 
 
 def _event_log(traces: list[list[int]]) -> Any:
-    """An `EventLog`, since pm4py's coverage is wrong on a DataFrame. The times only keep the order."""
+    """Build an `EventLog`, since pm4py's coverage is wrong on a DataFrame. The times only keep the order."""
     from pm4py.objects.log.obj import Event, EventLog, Trace
 
     def event(place: int, activity: int) -> Any:

@@ -1,7 +1,8 @@
-"""pm4py's own search for local process models, held to a time limit.
+"""This module runs pm4py's own search for local process models, and holds it to a time limit.
 
-It overruns the limit that it is given, so it runs in a child process that can be ended. It returns nothing before it
-ends, so it runs in rounds over more and more of the commonest activities, and the rounds that ended in time count.
+The search overruns the limit that it is given, so it runs in a child process that can be ended. It returns nothing
+before it ends, so it runs in rounds over more and more of the commonest activities, and the rounds that ended in time
+count.
 """
 
 import json
@@ -22,7 +23,7 @@ from mining.patterns.search import best_distinct
 from mining.patterns.shapes import LEAF, LOOP, Tree
 
 _ROUNDS = ((3, 2), (6, 2), (3, 3), (10, 2), (5, 3), (10, 3))
-"""The commonest activities tried, and the most leaves of a model."""
+"""Each round gives the number of the commonest activities tried, and the most leaves of a model."""
 _MOST_STEPS = 5000
 _LEAST_CONFIDENCE = 0.3
 """pm4py's default, 0.7, leaves next to nothing in a job shop, where a workstation serves many routes."""
@@ -31,11 +32,11 @@ _LEAST_CONFIDENCE = 0.3
 class Search(NamedTuple):
     models: tuple[LocalProcessModel, ...]
     notes: tuple[str, ...]
-    """Sentences on what was searched, and what was not."""
+    """These sentences tell what was searched, and what was not."""
 
 
 def search_with_pm4py(steps: Steps, names: list[str], seconds: float, noun: str) -> Search:
-    """Returns within `seconds`, which include the child's start. `noun` is what the `names` name."""
+    """The search ends within `seconds`, which include the child's start. `noun` is what the `names` name."""
     deadline = time.time() + seconds
     traces = _sample(steps)
     visits = np.bincount(np.concatenate(traces))
@@ -48,15 +49,17 @@ def search_with_pm4py(steps: Steps, names: list[str], seconds: float, noun: str)
             "rounds": rounds,
             "thresholds": {"lpm_frequency_threshold": least_frequency, "lpm_confidence_threshold": _LEAST_CONFIDENCE},
             "deadline": deadline,
-            "wind_up": deadline - min(2.0, 0.15 * seconds),
+            "soft_deadline": deadline - min(2.0, 0.15 * seconds),
         }
     )
     measured = [_measured(model, int(visits.sum())) for answer in answers for model in answer["models"]]
     # Every lone visit is an instance of a loop that is never taken, so such models would crowd out all others.
-    telling = [(model, quality) for model, quality in measured if len(set(model.leaves)) > 1 and model.tree[0] != LOOP]
-    models = best_distinct(telling, names)
+    informative = [
+        (model, quality) for model, quality in measured if len(set(model.leaves)) > 1 and model.tree[0] != LOOP
+    ]
+    models = best_distinct(informative, names)
     whole = [each for each, answer in zip(rounds, answers, strict=False) if answer["whole"]]
-    notes = [_outcome(bool(models), len(whole) == len(rounds), seconds), *_reach(whole, len(names), noun)]
+    notes = [_outcome(bool(models), len(whole) == len(rounds), seconds), *_scope(whole, len(names), noun)]
     if tried := max((activities for activities, _ in rounds[: len(answers)]), key=len, default=()):
         notes.append(f"The {noun}s that it tried, commonest first: {', '.join(names[each] for each in tried)}.")
     if visits.sum() < len(steps.case):
@@ -68,7 +71,7 @@ def search_with_pm4py(steps: Steps, names: list[str], seconds: float, noun: str)
 
 
 def _sample(steps: Steps) -> list[np.ndarray]:
-    """All traces of a small log; of a large one, the same random few every time."""
+    """Take all traces of a small log, and of a large one the same random few every time."""
     bounds = np.append(np.flatnonzero(run_starts(steps.case)), len(steps.case))
     shuffled = np.random.default_rng(0).permutation(len(bounds) - 1)
     count = np.searchsorted(np.cumsum(np.diff(bounds)[shuffled]), _MOST_STEPS, side="right")
@@ -77,9 +80,9 @@ def _sample(steps: Steps) -> list[np.ndarray]:
 
 
 def _ask_child(request: dict[str, Any]) -> list[dict[str, Any]]:
-    """A program of its own, as multiprocessing would run the caller's script again. -P hides our folder from it."""
+    """Start a separate program, as multiprocessing would run the caller's script again. -P hides our folder."""
     command = [sys.executable, "-P", str(Path(__file__).with_name("pm4py_child.py"))]
-    environment = os.environ | {"PYTHONHASHSEED": "0"}  # pm4py prunes by the hashes of names
+    environment = os.environ | {"PYTHONHASHSEED": "0"}  # pm4py prunes by the hashes of names.
     pipe = subprocess.PIPE
     with subprocess.Popen(command, stdin=pipe, stdout=pipe, stderr=pipe, env=environment) as child:
         try:
@@ -92,9 +95,9 @@ def _ask_child(request: dict[str, Any]) -> list[dict[str, Any]]:
             child.kill()
             child.wait()
     if failed:
-        last_words = errors.decode(errors="replace").strip().rpartition("\n")[2]
-        raise RuntimeError(f"pm4py's search ended with status {child.returncode}: {last_words}")
-    return [json.loads(line) for line in output.split(b"\n")[:-1]]  # the last may have been cut short
+        last_line = errors.decode(errors="replace").strip().rpartition("\n")[2]
+        raise RuntimeError(f"pm4py's search ended with status {child.returncode}: {last_line}")
+    return [json.loads(line) for line in output.split(b"\n")[:-1]]  # The last may have been cut short.
 
 
 def _measured(model: dict[str, Any], steps: int) -> tuple[Candidate, dict[str, Any]]:
@@ -122,7 +125,7 @@ def _outcome(found: bool, finished: bool, seconds: float) -> str:
     return f"pm4py's search found no pattern within {seconds:g} s. Give it more time, or use our miner."
 
 
-def _reach(whole: list[tuple[tuple[int, ...], int]], count: int, noun: str) -> Iterator[str]:
+def _scope(whole: list[tuple[tuple[int, ...], int]], count: int, noun: str) -> Iterator[str]:
     widest = {leaves: len(activities) for activities, leaves in whole}
     parts = [
         f"{leaves} steps over {f'all {count}' if width == count else f'the {width} commonest of {count:,}'} {noun}s"

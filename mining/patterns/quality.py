@@ -1,4 +1,4 @@
-"""The five quality measures of a local process model, and the score that ranks by them."""
+"""This module holds the five quality measures of a local process model, and the score that ranks by them."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -10,18 +10,21 @@ from mining.patterns.shapes import Tree, links_of, net_of
 
 
 class Candidate(NamedTuple):
-    """A tree with a sequence at its root, and a different workstation on each leaf."""
+    """A candidate is a tree with a sequence at its root, and a different workstation on each leaf."""
 
     tree: Tree
     leaves: tuple[int, ...]
 
     def links(self) -> frozenset[tuple[int, int]]:
-        """The pairs of workstations that follow one another. Two candidates with the same links are the same model."""
+        """Return the pairs of workstations that follow one another.
+
+        Two candidates with the same links are the same model.
+        """
         return frozenset((self.leaves[a], self.leaves[b]) for a, b in links_of(self.tree))
 
 
 class Quality(NamedTuple):
-    """One entry for each candidate."""
+    """Each array has an entry for each candidate."""
 
     score: np.ndarray
     frequency: np.ndarray
@@ -33,22 +36,22 @@ class Quality(NamedTuple):
 
 
 class Counts(NamedTuple):
-    """One row for each candidate."""
+    """Each array has a row for each candidate."""
 
     found: np.ndarray
-    """The fields that `replay` fills."""
+    """These are the fields that `replay` fills."""
     enabled: np.ndarray
     words: np.ndarray
 
 
 def score_of(explained: Any, steps: int, confidence: Any, language_fit: Any, determinism: Any, coverage: Any) -> Any:
-    """Of numbers or arrays. Support is nearly 1 for all but the rarest models, so the steps explained count instead."""
+    """Support is nearly 1 for all but the rarest models, so the steps explained count instead."""
     reach = np.log1p(explained) / np.log1p(steps)
     return 0.45 * reach + 0.25 * confidence + 0.1 * (language_fit + determinism + coverage)
 
 
 class Scorer:
-    """Measures candidates against traces, given as each step's case and workstation in the order they happened."""
+    """A scorer measures candidates against traces, given as each step's case and workstation in order of time."""
 
     def __init__(self, case: np.ndarray, workstation: np.ndarray) -> None:
         self._case = np.array(case, dtype=np.int64)

@@ -1,4 +1,4 @@
-"""The kernel that aligns a log with small process trees."""
+"""This kernel aligns a log with small process trees."""
 
 import numpy as np
 from numba import njit
@@ -17,13 +17,13 @@ def replay(
     moves: np.ndarray,
     found: np.ndarray,
 ) -> None:
-    """Fills `found[tree]` with the alignment that explains most events by complete instances, one after another.
+    """Fill `found[tree]` with the alignment that explains most events by complete instances, one after another.
 
     `leaves[tree, leaf]` is a workstation, and `moves[tree, leaf]` the states before and after it. Workstation w's
     events are `positions[position_start[w]:position_start[w + 1]]`; a tree visits no events but its own.
     """
     size, width = leaves.shape[1], found.shape[1]
-    best = np.empty((size, width), np.int64)  # the best alignment so far that ends in each state
+    best = np.empty((size, width), np.int64)  # Each row is the best alignment so far that ends in its state.
     cursor = np.empty(size, np.int64)
     for tree in range(len(leaves)):
         for leaf in range(size):
@@ -39,7 +39,7 @@ def replay(
             if leaf < 0:
                 break
             cursor[leaf] += 1
-            if case[position] != current:  # an instance cannot reach from one trace into the next
+            if case[position] != current:  # An instance cannot reach from one trace into the next.
                 current = case[position]
                 for state in range(1, size):
                     best[state, EXPLAINED] = -1

@@ -1,4 +1,4 @@
-"""A beam search that grows local process models one leaf at a time, along the steps that orders really take."""
+"""A beam search grows local process models one leaf at a time, along the steps that orders really take."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
@@ -24,21 +24,21 @@ from mining.patterns.shapes import (
 )
 
 _SEEDS = 200
-"""Two-leaf models tried: the commonest pairs of consecutive workstations."""
+"""This many two-leaf models are tried: the commonest pairs of consecutive workstations."""
 _BEAM = 24
-"""Models of each size that grow further."""
+"""This many models of each size grow further."""
 _NEIGHBOURS = 2
-"""Workstations tried for each leaf and each way of growing it."""
+"""This many workstations are tried for each leaf and each way of growing it."""
 _MODELS = 12
 _PARALLEL_BEAM, _PARALLEL_MODELS = 8, 3
-"""Places kept for models with a parallel part, which score low on determinism and would be crowded out."""
+"""These places are kept for models with a parallel part, which score low on determinism and would be crowded out."""
 
 _Measured = tuple[Candidate, dict[str, Any]]
 _Neighbours = dict[int, list[int]]
 
 
 def find_models(steps: Steps, workstations: list[str], plans: int = 1) -> tuple[LocalProcessModel, ...]:
-    """The best models, best first. Each has a sequence at its root and mostly links that no better one has."""
+    """Return the best models, best first. Each has a sequence at its root and mostly links that no better one has."""
     pairs = _direct_successions(steps, len(workstations))
     if not pairs:
         return ()
@@ -71,7 +71,7 @@ def find_models(steps: Steps, workstations: list[str], plans: int = 1) -> tuple[
 
 
 def best_distinct(measured: list[_Measured], workstations: list[str]) -> tuple[LocalProcessModel, ...]:
-    """The best of the candidates as models, without those that mostly repeat the links of better ones."""
+    """Return the best of the candidates as models, without those that mostly repeat the links of better ones."""
     measured = sorted(measured, key=lambda entry: -entry[1]["score"])
     return tuple(
         LocalProcessModel(shape=tree, workstations=tuple(workstations[leaf] for leaf in leaves), **quality)
@@ -80,7 +80,7 @@ def best_distinct(measured: list[_Measured], workstations: list[str]) -> tuple[L
 
 
 def _direct_successions(steps: Steps, count: int) -> dict[tuple[int, int], int]:
-    """How often an order goes straight from one workstation to another, commonest first."""
+    """Return how often an order goes straight from one workstation to another, commonest first."""
     source, target = (slice(-1), slice(1, None)) if steps.arcs is None else steps.arcs
     first, second = steps.workstation[source], steps.workstation[target]
     moved = (steps.case[source] == steps.case[target]) & (first != second)
@@ -90,7 +90,7 @@ def _direct_successions(steps: Steps, count: int) -> dict[tuple[int, int], int]:
 
 
 def _best_first(scorer: Scorer, candidates: list[Candidate], least_frequency: int) -> Iterator[_Measured]:
-    """Each distinct model that is frequent enough and has a use for all its leaves."""
+    """Yield each distinct model that is frequent enough and has a use for all its leaves."""
     quality = scorer.measure(candidates)
     usable = np.flatnonzero((quality.frequency >= least_frequency) & (quality.confidence > 0))
     seen = set()
@@ -101,7 +101,7 @@ def _best_first(scorer: Scorer, candidates: list[Candidate], least_frequency: in
 
 
 def _grow(parent: Candidate, after: _Neighbours, before: _Neighbours, operators: set[str]) -> Iterator[Candidate]:
-    """Gives each leaf in turn a step after it, a step before it, an alternative or, if orders branch, one beside it."""
+    """Give each leaf a step after it, a step before it, an alternative or, if orders branch, one beside it."""
     tree, leaves = parent
     if len(leaves) == MAX_LEAVES:
         return

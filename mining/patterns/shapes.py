@@ -1,4 +1,4 @@
-"""The form of a process tree, apart from the workstations on its leaves.
+"""This module describes the form of a process tree, apart from the workstations on its leaves.
 
 A tree is `LEAF` or `(operator, child, child, ...)`. Leaves are numbered from left to right.
 """
@@ -19,14 +19,14 @@ Tree = tuple[Any, ...]
 
 
 class Net(NamedTuple):
-    """A tree as an automaton in which each leaf is one move. State 0 is both the start and the end."""
+    """A net is a tree as an automaton in which each leaf is one move. State 0 is both the start and the end."""
 
     moves: tuple[tuple[int, int], ...]
-    """For each leaf: the states before and after it."""
+    """Each leaf has the states before and after it."""
     enabled: tuple[int, ...]
-    """For each leaf: how many leaves, itself included, could come in its stead."""
+    """Each leaf has the number of leaves, itself included, that could come in its place."""
     words: int
-    """The number of ways through the tree."""
+    """This is the number of ways through the tree."""
 
 
 @cache
@@ -42,12 +42,12 @@ def net_of(tree: Tree) -> Net:
 
 @cache
 def links_of(tree: Tree) -> tuple[tuple[int, int], ...]:
-    """The pairs of leaves of which the second can directly follow the first."""
+    """Return the pairs of leaves of which the second can directly follow the first."""
     numbers = count()
     links: set[tuple[int, int]] = set()
 
     def visit(node: Tree) -> tuple[list[int], list[int], list[int]]:
-        """Gives the leaves that can come first, those that can come last, and all."""
+        """Return the leaves that can come first, those that can come last, and all."""
         if node == LEAF:
             leaf = [next(numbers)]
             return leaf, leaf, leaf
@@ -67,7 +67,7 @@ def links_of(tree: Tree) -> tuple[tuple[int, int], ...]:
 
 @cache
 def split_leaf(tree: Tree, leaf: int, operator: str) -> Tree:
-    """The tree with `operator` over two leaves in place of one. An operator directly under its like is dissolved."""
+    """Put `operator` over two leaves in place of one. An operator directly under the same one is dissolved."""
     numbers = count()
 
     def rebuild(node: Tree) -> Tree:
@@ -88,7 +88,7 @@ def has_parallel(tree: Tree) -> bool:
 
 @cache
 def has_flat_parallels(tree: Tree) -> bool:
-    """Whether every parallel part holds only leaves."""
+    """Tell whether every parallel part holds only leaves."""
     return all(child == LEAF if tree[0] == PARALLEL else has_flat_parallels(child) for child in tree[1:])
 
 

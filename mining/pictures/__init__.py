@@ -1,14 +1,14 @@
-"""Pictures of any event log: its process model, its waiting times and its local process models."""
+"""This package draws pictures of any event log: its process model, its waiting times and its local process models."""
 
 from mining.pictures.drawing import (
     FILE_NAMES,
     Pictures,
     draw_pictures,
-    local_models,
     performance_graph,
     process_model,
     write_pictures,
 )
+from mining.pictures.local import local_models
 from mining.pictures.picture import Picture
 
 __all__ = [

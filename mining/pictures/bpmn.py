@@ -1,4 +1,4 @@
-"""A process model as BPMN 2.0, with Graphviz's layout as its diagram."""
+"""This module writes a process model as BPMN 2.0, with Graphviz's layout as its diagram."""
 
 import json
 from collections.abc import Mapping, Sequence
@@ -90,7 +90,7 @@ def _add_edge(plane: Element, element: str, points: Sequence[Point]) -> None:
 
 
 def _lay_out(flow: Flow, sizes: Sequence[Point]) -> tuple[list[Point], list[list[Point]]]:
-    """Each node's centre and each arc's waypoints, left to right, in pixels from the top left."""
+    """Return each node's centre and each arc's waypoints, left to right, in pixels from the top left."""
     lines = ['graph [rankdir=LR, splines=polyline, ranksep=0.9, nodesep=0.55]; node [label="", fixedsize=true]']
     for number, (node, size) in enumerate(zip(flow.nodes, sizes, strict=True)):
         shape = "box" if node.kind == TASK else "circle" if node.kind in (START, END) else "diamond"

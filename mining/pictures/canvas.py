@@ -1,4 +1,4 @@
-"""The look that all pictures share: boxes, colour scales, the heading with its legend, and DOT source."""
+"""All pictures share this look: boxes, colour scales and the heading with its legend, written as DOT source."""
 
 import textwrap
 from collections.abc import Callable, Iterator, Sequence
@@ -24,15 +24,15 @@ _PADDING = 3
 
 @dataclass(frozen=True, kw_only=True)
 class Box:
-    """A workstation, or a group of them, as drawn."""
+    """A box shows a workstation, or a group of them."""
 
     name: str
     lines: tuple[str, ...] = ()
     cobot: str = ""
-    """The text of its badge; empty without a cobot."""
+    """This is the text of its badge, which is empty without a cobot."""
     fill: str = BLUES[0]
     stretch_to: float = 0.0
-    """A width in points. Text that needs more gets more."""
+    """The box is at least this many points wide, and wider if its text needs that."""
 
     @property
     def ink(self) -> str:
@@ -45,7 +45,7 @@ class Box:
 
     @property
     def width(self) -> int:
-        """Points, border included."""
+        """The width is in points, and includes the border."""
         return round(max(self.stretch_to, self.text_width))
 
     @property
@@ -64,7 +64,7 @@ class Box:
 
 @dataclass(frozen=True)
 class Scale:
-    """Colours for equal ranges from 0 to `top`."""
+    """A scale has colours for equal ranges from 0 to `top`."""
 
     meaning: str
     colours: tuple[str, ...]
@@ -86,7 +86,7 @@ class Scale:
 
 
 class Canvas:
-    """Collects nodes and edges. Node ids are our own, so a user's text only ever stands in a label."""
+    """A canvas collects nodes and edges. Node ids are our own, so a user's text only stands in a label."""
 
     def __init__(self, direction: str = "TB", *, rank_gap: float = 0.24) -> None:
         self._nodes = 0
@@ -106,7 +106,7 @@ class Canvas:
         self._statements.append(f"{source} -> {target} [{attributes}]")
 
     def row(self, nodes: Sequence[str], *, leftwards: bool) -> None:
-        """Side by side, with an arrow from each to the next."""
+        """Set the nodes side by side, with an arrow from each to the next."""
         self._statements.append(f"{{rank=same; {'; '.join(nodes)}}}")
         for left, right in pairwise(nodes[::-1] if leftwards else nodes):
             self.edge(left, right, "dir=back" if leftwards else "")
@@ -116,7 +116,7 @@ class Canvas:
         return self.node(f"label=<{box.label}>")
 
     def frame(self, heading: str, boxes: Sequence[Box], width: float) -> str:
-        """One node that holds many boxes, in rows of about `width` points."""
+        """Add one node that holds many boxes, in rows of about `width` points."""
         self._has_cobot |= any(box.cobot for box in boxes)
         rows: list[list[Box]] = [[]]
         for box in boxes:
@@ -135,7 +135,7 @@ class Canvas:
 
     @contextmanager
     def panel(self, heading: str = "") -> Iterator[None]:
-        """A light border around what is added meanwhile."""
+        """Draw a light border around what is added meanwhile."""
         first = len(self._statements)
         yield
         named = f", labeljust=l, label=<{words(heading, 11, GREY)}>" if heading else ""
@@ -174,7 +174,7 @@ def words(line: str, size: int = _FIGURE_SIZE, colour: str = INK, *, bold: bool 
 
 
 def arrow_label(line: str) -> str:
-    """With room around it, since Graphviz does not allow for an arrow's thickness."""
+    """The label has room around it, since Graphviz does not allow for an arrow's thickness."""
     return _row(f"<TD>{words(line)}</TD>")
 
 

@@ -1,4 +1,4 @@
-"""The process of a cell: its places, region by region, and the parts that its robots carry between them."""
+"""This module draws a cell's places, region by region, and the parts that its robots carry between them."""
 
 from collections import Counter, defaultdict
 
@@ -6,24 +6,23 @@ import numpy as np
 
 from eventlogs import columns
 from mining.events import run_starts
-from mining.log_kinds import Handling
 from mining.pictures.bpmn import to_bpmn
 from mining.pictures.canvas import BLUES, Box, Canvas, Scale, arrow_label
 from mining.pictures.picture import Picture
 from mining.pictures.process import TITLE, mine_model
-from mining.pictures.summary import Survey, survey_log
-from mining.pictures.text import some, time_format
+from mining.pictures.summary import LogSummary, summarise_log
+from mining.pictures.text import counted, time_format
 from shopfloor.cell.places import INPUT, OUTPUT
 
 _MOST_ARROWS = 60
 _ARROW_COLOUR = "#9aa4ae"
 
 
-def draw_cell(survey: Survey, handling: Handling, name: str) -> Picture:
-    flows = _flows(survey, handling)
+def draw_cell(summary: LogSummary, name: str) -> Picture:
+    flows = _flows(summary)
     arrows = flows.most_common(_MOST_ARROWS)
-    works = {work.name: work for work in survey.workstations}
-    groups = dict(zip(survey.texts(columns.WORKSTATION).astype(str), survey.texts(columns.GROUP), strict=True))
+    works = {work.name: work for work in summary.workstations}
+    groups = dict(zip(summary.texts(columns.WORKSTATION).astype(str), summary.texts(columns.GROUP), strict=True))
     regions: dict[str | None, dict[str, None]] = defaultdict(dict)
     for (robot, *places), _ in sorted(arrows):
         for place in places:
@@ -35,7 +34,7 @@ def draw_cell(survey: Survey, handling: Handling, name: str) -> Picture:
 
     def add(place: str) -> None:
         if work := works.get(place):
-            lines = (str(groups[place]), f"{scale.show(work.seconds)} · {some(work.visits, 'visit')}")
+            lines = (str(groups[place]), f"{scale.show(work.seconds)} · {counted(work.visits, 'visit')}")
             ids[place] = canvas.box(Box(name=place, lines=lines, fill=scale.colour(work.seconds)))
         else:
             ids[place] = canvas.box(Box(name=place, lines=("input" if place == INPUT else "output",), fill="#ffffff"))
@@ -56,20 +55,25 @@ def draw_cell(survey: Survey, handling: Handling, name: str) -> Picture:
 
     key = ["Arrow: a robot carries so many parts from one place to the other. Frame: one robot's workstations."]
     notes = [f"Left out: the {len(flows) - len(arrows):,} rarest of {len(flows):,} arrows."] * (flows != dict(arrows))
-    reading = f"The ways of {some(survey.orders, 'job')} from the input to the output. {key[0]}"
+    reading = f"The ways of {counted(summary.orders, 'job')} from the input to the output. {key[0]}"
     title = f"{TITLE}: all jobs, by place"
-    return canvas.picture(name, title, reading=reading, key=key, notes=notes + survey.notes, scale=scale)
+    return canvas.picture(name, title, reading=reading, key=key, notes=notes + summary.notes, scale=scale)
 
 
-def cell_bpmn(survey: Survey, handling: Handling) -> str:
-    stays = survey_log(survey.log.take(survey.events.row[~handling.is_move]), "place")
-    model = mine_model(stays or survey)
+def cell_bpmn(summary: LogSummary) -> str:
+    stays = summarise_log(summary.log.take(summary.events.row[~_is_move(summary)]), "place")
+    model = mine_model(stays or summary)
     about = ["Mined by the inductive miner; a task is a stay on a workstation or a buffer.", *model.notes]
     return to_bpmn(model.mined, model.boxes, " ".join(about))
 
 
+def _is_move(summary: LogSummary) -> np.ndarray:
+    assert summary.events.handling is not None
+    return summary.events.handling.is_move
+
+
 def _depths(flows: Counter[tuple[str, str, str]]) -> dict[str, float]:
-    """How far inside each place lies. Jobs meet the robots from the input inwards, and a buffer lies between two."""
+    """Return how far inside each place lies. Jobs meet the robots from the input inwards; a buffer lies between two."""
     regions: dict[str, int] = {}
     served: dict[str, set[int]] = defaultdict(set)
     for robot, *places in flows:
@@ -78,10 +82,10 @@ def _depths(flows: Counter[tuple[str, str, str]]) -> dict[str, float]:
     return {place: sum(numbers) / len(numbers) for place, numbers in served.items()} | {INPUT: 0, OUTPUT: 0}
 
 
-def _flows(survey: Survey, handling: Handling) -> Counter[tuple[str, str, str]]:
-    """The moves, by robot, origin and destination. A job comes from the input and ends at the output."""
-    names = np.array(survey.names, dtype=object)[survey.events.workstation]
-    first = run_starts(survey.events.case)
+def _flows(summary: LogSummary) -> Counter[tuple[str, str, str]]:
+    """Return the moves, by robot, origin and destination. A job comes from the input and ends at the output."""
+    names = np.array(summary.names, dtype=object)[summary.events.workstation]
+    first = run_starts(summary.events.case)
     origin = np.where(first, INPUT, np.roll(names, 1))
     destination = np.where(np.roll(first, -1), OUTPUT, np.roll(names, -1))
-    return Counter(zip(*(each[handling.is_move] for each in (names, origin, destination)), strict=True))
+    return Counter(zip(*(each[_is_move(summary)] for each in (names, origin, destination)), strict=True))

@@ -1,23 +1,23 @@
-"""Process trees and routes for a log that says which steps wait for which."""
+"""This module finds process trees and routes for a log that says which steps wait for which."""
 
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from itertools import pairwise
 
 import numpy as np
 
-from mining.conformance.precedence import members
+from mining.conformance.precedence import components, members
 from mining.events import Steps
-from mining.pictures.summary import Survey
+from mining.pictures.summary import LogSummary
 from mining.pictures.trees import PARALLEL, SEQUENCE, Route, Tree, count_routes, join
 
 _MOST_DRAWS = 60
 _STEPS_DRAWN = 3000
 
 
-def possible_routes(survey: Survey, kept: np.ndarray) -> Counter[Route]:
-    """Sequences in which the `kept` steps could have come. The miner sees concurrency only where sequences vary."""
-    steps = survey.steps
+def possible_routes(summary: LogSummary, kept: np.ndarray) -> Counter[Route]:
+    """Draw sequences in which the `kept` steps could have come, as the miner sees concurrency only where they vary."""
+    steps = summary.steps
     draws = int(np.clip(_STEPS_DRAWN // len(steps.case), 1, _MOST_DRAWS))
     takes = np.random.default_rng(0).lognormal(sigma=2, size=(len(steps.case), draws))
     ends = takes.copy()
@@ -28,9 +28,9 @@ def possible_routes(survey: Survey, kept: np.ndarray) -> Counter[Route]:
 
 
 def tree_of_order(steps: Steps, activities: Mapping[int, int]) -> tuple[Tree, bool]:
-    """The tree over some steps of one order, each with its activity, and whether it holds all their precedence."""
+    """Return the tree over some steps of one order, with their activities, and whether it holds all precedence."""
     place = {step: number for number, step in enumerate(activities)}
-    earlier: dict[int, int] = {}  # for each step, the chosen ones before it, as bits
+    earlier: dict[int, int] = {}  # The bits are the chosen steps before each step.
     for source, target in _arcs_in_sequence(steps, int(steps.case[next(iter(place))])):
         own = 1 << place[source] if source in place else 0
         earlier[target] = earlier.get(target, 0) | earlier.get(source, 0) | own
@@ -46,7 +46,7 @@ def tree_of_order(steps: Steps, activities: Mapping[int, int]) -> tuple[Tree, bo
         inside = list(members(part))
         if len(inside) == 1:
             return Tree(activity=labels[inside[0]])
-        if len(branches := list(_components(part, ordered))) > 1:
+        if len(branches := list(components(part, ordered))) > 1:
             return join(PARALLEL, map(build, branches))
         inside.sort(key=lambda each: (before[each] & part).bit_count())
         # A sequence can be cut wherever all that is left waits for all that came before.
@@ -65,20 +65,8 @@ def tree_of_order(steps: Steps, activities: Mapping[int, int]) -> tuple[Tree, bo
     return build((1 << len(labels)) - 1), exact
 
 
-def _components(part: int, neighbours: list[int]) -> Iterator[int]:
-    while part:
-        reached, fresh = 0, part & -part
-        while fresh:
-            reached |= fresh
-            for each in members(fresh):
-                fresh |= neighbours[each]
-            fresh &= part & ~reached
-        yield reached
-        part &= ~reached
-
-
 def _arcs_in_sequence(steps: Steps, case: int | None = None) -> list[list[int]]:
-    """Those into a step come before those out of it."""
+    """The arcs into a step come before those out of it."""
     assert steps.arcs is not None and steps.node is not None
     arcs = steps.arcs if case is None else steps.arcs[:, steps.case[steps.arcs[0]] == case]
     return arcs[:, np.argsort(steps.node[arcs[1]], kind="stable")].T.tolist()

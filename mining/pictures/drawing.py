@@ -1,4 +1,4 @@
-"""All pictures of a log, and their files."""
+"""This module draws all pictures of a log, and writes their files."""
 
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -7,12 +7,13 @@ from pathlib import Path
 import pandas as pd
 
 from mining.knowledge import Knowledge
+from mining.log_kinds import LogKind, kind_of_log
 from mining.pictures import cells, local, performance, process, stations
 from mining.pictures.bpmn import to_bpmn
 from mining.pictures.canvas import empty_picture
 from mining.pictures.families import draw_families, main_families, model_of_families, share_of_work
 from mining.pictures.picture import MARK, Picture
-from mining.pictures.summary import Survey, survey_log
+from mining.pictures.summary import LogSummary, summarise_log
 from mining.pictures.trees import LOOP, PARALLEL, SILENT
 from shopfloor.files import StrPath, write_text
 
@@ -25,62 +26,58 @@ _PICTURE_FILES = tuple(
     for suffix in _SUFFIXES
 )
 FILE_NAMES = (_BPMN, *_PICTURE_FILES)
-"""Every file that `write_pictures` may write, relative to its folder."""
+"""`write_pictures` may write these files, relative to its folder."""
 _NO_EVENTS = "The log has no event with an order, a workstation and an end."
+_OWN_MODELS = {
+    LogKind.LINE: (stations.draw_stations, stations.stations_bpmn),
+    LogKind.CELL: (cells.draw_cell, cells.cell_bpmn),
+}
+"""These kinds of log have a picture and a BPMN model of their own. All others get the inductive miner's."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Pictures:
     all: tuple[Picture, ...]
-    """The process models, then the waiting times, then the local process models."""
+    """The process models come first, then the waiting times, and then the local process models."""
     bpmn: str = field(repr=False)
 
 
 def draw_pictures(log: pd.DataFrame, knowledge: Knowledge) -> Pictures:
     """For a plan, give the log of that plan alone."""
-    survey = survey_log(log, knowledge.activity)
-    if survey is None:
+    summary = summarise_log(log, knowledge.activity)
+    if summary is None:
         drawn, bpmn = [process_model(log), performance_graph(log)], to_bpmn(SILENT, {}, _NO_EVENTS)
-    elif handling := survey.events.handling:
-        drawn, bpmn = [cells.draw_cell(survey, handling, _MAIN)], cells.cell_bpmn(survey, handling)
-    elif survey.events.paced and knowledge.activity == "workstation":
-        survey = stations.best_plan(survey)
-        drawn, bpmn = [stations.draw_stations(survey, _MAIN)], stations.stations_bpmn(survey)
+    elif own := _OWN_MODELS.get(kind_of_log(log, knowledge.activity)):
+        draw, bpmn_of = own
+        drawn, bpmn = [draw(summary, _MAIN)], bpmn_of(summary)
     else:
-        model = process.mine_model(survey)
-        drawn = [*_process_models(survey, model), performance.draw_waiting(survey)]
-        method = f"Mined by the inductive miner; a task is a {survey.noun}{' of the log' * (survey.noun == 'task')}."
-        if survey.branching and not _shows_branches(model):
-            model = model_of_families(survey)
+        model = process.mine_model(summary)
+        drawn = [*_process_models(summary, model), performance.draw_waiting(summary)]
+        method = f"Mined by the inductive miner; a task is a {summary.noun}{' of the log' * (summary.noun == 'task')}."
+        if summary.branching and not _shows_branches(model):
+            model = model_of_families(summary)
             method = "One branch for each family of orders, with the work that can run side by side."
-        about = [method, survey.box_key, *model.notes, *survey.notes]
+        about = [method, summary.box_key, *model.notes, *summary.notes]
         bpmn = to_bpmn(model.mined, model.boxes, " ".join(about))
-    return Pictures(all=(*drawn, local_models(knowledge)), bpmn=bpmn)
+    return Pictures(all=(*drawn, local.local_models(knowledge)), bpmn=bpmn)
 
 
 def process_model(log: pd.DataFrame) -> Picture:
-    """The main picture: colour by cost, width by production time, cobots marked."""
-    survey = survey_log(log)
-    if survey is None:
+    """Draw the main picture, with colour by cost, width by production time, and the cobots marked."""
+    summary = summarise_log(log)
+    if summary is None:
         return empty_picture(_MAIN, process.TITLE, _NO_EVENTS)
-    if handling := survey.events.handling:
-        return cells.draw_cell(survey, handling, _MAIN)
-    if survey.events.paced:
-        return stations.draw_stations(stations.best_plan(survey), _MAIN)
-    return _process_models(survey, process.mine_model(survey))[0]
+    if own := _OWN_MODELS.get(kind_of_log(log, summary.noun)):
+        return own[0](summary, _MAIN)
+    return _process_models(summary, process.mine_model(summary))[0]
 
 
 def performance_graph(log: pd.DataFrame) -> Picture:
-    """The directly-follows graph, with waiting times."""
-    survey = survey_log(log)
-    if survey is None:
+    """Draw the directly-follows graph, with waiting times."""
+    summary = summarise_log(log)
+    if summary is None:
         return empty_picture(performance.NAME, performance.TITLE, _NO_EVENTS)
-    return performance.draw_waiting(survey)
-
-
-def local_models(knowledge: Knowledge, *, most: int = 5) -> Picture:
-    """The best local process models."""
-    return local.draw_local_models(knowledge, most)
+    return performance.draw_waiting(summary)
 
 
 def write_pictures(pictures: Pictures, folder: StrPath) -> list[Path]:
@@ -104,14 +101,14 @@ def _shows_branches(model: process.Model) -> bool:
     return PARALLEL in operators and LOOP not in operators
 
 
-def _process_models(survey: Survey, whole: process.Model) -> list[Picture]:
-    """Where one model says little, the main routes are drawn too. They come first if they tell most of the story."""
-    model = process.fit_page(survey, whole)
-    if not model.loose and model is whole and (not survey.branching or _shows_branches(model)):
-        return [process.draw_model(survey, model, _MAIN)]
-    families = main_families(survey)
+def _process_models(summary: LogSummary, whole: process.Model) -> list[Picture]:
+    """Where one model says little, the main routes are drawn too. They come first if they hold most of the work."""
+    model = process.fit_page(summary, whole)
+    if not model.is_unordered and model is whole and (not summary.branching or _shows_branches(model)):
+        return [process.draw_model(summary, model, _MAIN)]
+    families = main_families(summary)
     shown = set().union(*(family.workstations for family in families))
-    all_cobots = survey.cobot[list(shown)].sum() == survey.cobot.sum()
-    if share_of_work(survey, families) >= 0.5 and (all_cobots or survey.branching):
-        return [draw_families(survey, families, _MAIN), process.draw_model(survey, model, _WORKSTATIONS)]
-    return [process.draw_model(survey, model, _MAIN), draw_families(survey, families, _ROUTES)]
+    all_cobots = summary.cobot[list(shown)].sum() == summary.cobot.sum()
+    if share_of_work(summary, families) >= 0.5 and (all_cobots or summary.branching):
+        return [draw_families(summary, families, _MAIN), process.draw_model(summary, model, _WORKSTATIONS)]
+    return [process.draw_model(summary, model, _MAIN), draw_families(summary, families, _ROUTES)]

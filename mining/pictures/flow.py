@@ -1,4 +1,4 @@
-"""A process tree as BPMN's events, gateways, tasks and flows, and those on a canvas."""
+"""This module turns a process tree into BPMN's events, gateways, tasks and flows, and draws them on a canvas."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -27,7 +27,7 @@ _FRAME_WIDTH = 800
 
 class Node(NamedTuple):
     kind: str
-    """The BPMN element, or the operator of a frame."""
+    """This is the BPMN element, or the operator of a frame."""
     activities: tuple[int, ...] = ()
 
 
@@ -35,7 +35,7 @@ class Arc(NamedTuple):
     source: int
     target: int
     back: bool = False
-    """Whether it leads back to the start of a loop."""
+    """It is true if the arc leads back to the start of a loop."""
 
 
 @dataclass
@@ -66,7 +66,7 @@ class Flow:
             self.arcs[before:] = [arc._replace(back=not arc.back) for arc in self.arcs[before:]]
 
     def _build(self, tree: Tree) -> tuple[int, int]:
-        """Adds the tree's nodes, and gives the first and the last."""
+        """Add the tree's nodes, and return the first and the last."""
         if tree.activity is not None or (self.framed and _is_frame(tree)):
             node = self._add(tree.operator or TASK, *tree.activities)
             return node, node
@@ -85,7 +85,7 @@ class Flow:
         return first, last
 
     def draw(self, canvas: Canvas, boxes: Mapping[int, Box], *, frame_width: float = _FRAME_WIDTH) -> str:
-        """Gives the id of the start event."""
+        """Return the id of the start event."""
         ids = [_draw_node(canvas, node, boxes, frame_width) for node in self.nodes]
         for source, target, back in self.arcs:
             if back:
@@ -101,7 +101,7 @@ def gateway_key(*flows: Flow) -> list[str]:
 
 
 def extent(tree: Tree, per_row: int = 5) -> tuple[float, int]:
-    """About how many boxes high and wide the framed tree is, drawn downwards with `per_row` boxes across a frame."""
+    """Estimate the framed tree's height and width in boxes, drawn downwards with `per_row` across a frame."""
     if not tree.children:
         return (0, 0) if tree == SILENT else (1, 1)
     if _is_frame(tree):
@@ -121,7 +121,7 @@ def _is_frame(tree: Tree) -> bool:
 
 
 def _framed_branches(tree: Tree) -> tuple[Tree, ...]:
-    """The branches, with the single workstations of a wide split as one."""
+    """Return the branches, with the single workstations of a wide split as one."""
     singles = Tree(tree.operator, tuple(child for child in tree.children if child.activity is not None))
     if not _is_frame(singles):
         return tree.children

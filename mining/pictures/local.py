@@ -1,17 +1,17 @@
-"""The best local process models, one below the other."""
+"""This module draws the best local process models, one below the other."""
 
 from mining.knowledge import Knowledge
 from mining.patterns.shapes import has_parallel
 from mining.pictures.canvas import Box, Canvas, empty_picture
 from mining.pictures.flow import Flow, gateway_key
 from mining.pictures.picture import Picture
-from mining.pictures.text import percent, some
+from mining.pictures.text import counted, percent
 from mining.pictures.trees import from_pm4py
 
 NAME, TITLE = "local-models", "Recurring patterns (local process models)"
 
 
-def draw_local_models(knowledge: Knowledge, most: int) -> Picture:
+def local_models(knowledge: Knowledge, *, most: int = 5) -> Picture:
     ranks = list(range(len(knowledge.local_process_models)))
     parallel = [rank for rank in ranks if has_parallel(knowledge.local_process_models[rank].shape)][: most // 2]
     models = {
@@ -31,7 +31,7 @@ def draw_local_models(knowledge: Knowledge, most: int) -> Picture:
         boxes = [Box(name=name, cobot="cobot" if name in cobots else "") for name in model.workstations]
         with canvas.panel():
             heading = canvas.text(
-                f"{rank}. Seen {some(model.frequency, 'time')}",
+                f"{rank}. Seen {counted(model.frequency, 'time')}",
                 f"confidence {percent(model.confidence, 1)}",
                 f"coverage {percent(model.coverage, 1)}",
             )
@@ -43,7 +43,7 @@ def draw_local_models(knowledge: Knowledge, most: int) -> Picture:
     ]
     notes = []
     if hidden := len(knowledge.local_process_models) - len(models):
-        notes.append(f"Left out: {some(hidden, 'pattern')}{'' if parallel else ' with a lower score'}.")
+        notes.append(f"Left out: {counted(hidden, 'pattern')}{'' if parallel else ' with a lower score'}.")
     if knowledge.plans > 1:
         whose = "; the cobots are those of the best" if cobots else ""
         notes.append(f"Counted over {knowledge.plans:,} plans together{whose}.")

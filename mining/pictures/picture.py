@@ -1,4 +1,4 @@
-"""A picture, and its rendering by the Graphviz that pygraphviz bundles."""
+"""A picture is rendered by the Graphviz that pygraphviz bundles."""
 
 import html
 import os
@@ -13,15 +13,15 @@ from shopfloor.errors import InputError
 from shopfloor.files import StrPath, atomic_write
 
 MARK = "Drawn by cobotshop"
-"""Near the start of every SVG, PNG and DOT file, so that a later run can tell them from the user's own."""
+"""Every SVG, PNG and DOT file has this near its start, so that a later run can tell it from the user's own."""
 _PNG_DPI = 96
 _PNG_HEADER_BYTES = 33
-_GRAPHVIZ = threading.Lock()  # it keeps its state in globals
+_GRAPHVIZ = threading.Lock()  # Graphviz keeps its state in globals.
 
 
 @dataclass(frozen=True, kw_only=True)
 class Picture:
-    """A graph that a notebook shows and `save` writes. `caption` says how to read it and what was left out."""
+    """A notebook shows a picture, and `save` writes it. `caption` says how to read it and what was left out."""
 
     name: str
     title: str
@@ -30,7 +30,7 @@ class Picture:
 
     @cached_property
     def svg(self) -> str:
-        """Without a prolog, ids or scripts, so that several can stand in one HTML page."""
+        """The SVG has no prolog, ids or scripts, so that several can stand in one HTML page."""
         drawn = render(self.dot, "svg").decode()
         drawn = re.sub(r"(?s)<!--.*?-->\s*|<title>.*?</title>\s*", "", drawn[drawn.index("<svg") :])
         drawn = re.sub(r'<g id="[^"]*"(?: class="[^"]*")?', "<g", drawn).replace("&#45;", "-")
@@ -80,7 +80,7 @@ def _load_fonts() -> None:
     """The bundled fontconfig is older than most systems' settings, and remarks on them from C, once."""
     try:
         stderr = os.dup(2)
-    except OSError:  # a process without standard error
+    except OSError:  # The process has no standard error.
         return
     try:
         with Path(os.devnull).open("wb") as nowhere:

@@ -1,4 +1,4 @@
-"""The process model of a whole log, over workstations."""
+"""This module draws the process model of a whole log, over workstations."""
 
 from dataclasses import dataclass
 
@@ -8,13 +8,13 @@ from mining.pictures.canvas import Box, Canvas, Scale
 from mining.pictures.concurrency import possible_routes
 from mining.pictures.flow import Flow, extent, gateway_key
 from mining.pictures.picture import Picture
-from mining.pictures.summary import Survey
-from mining.pictures.text import some
-from mining.pictures.trees import ANY_ORDER, Tree, count_routes, discover, loosen, sample_routes
+from mining.pictures.summary import LogSummary
+from mining.pictures.text import counted
+from mining.pictures.trees import ANY_ORDER, Tree, count_routes, discover, sample_routes, simplify
 
 TITLE = "Process model"
 _MOST_WORKSTATIONS = (60, 40, 28, 20, 14, 10, 6)
-"""Tried in turn until the model fits a page."""
+"""These sizes are tried in turn until the model fits a page."""
 _PAGE_HEIGHT, _PAGE_WIDTH = 16, 6
 _MOST_GATEWAYS = 4
 
@@ -30,8 +30,8 @@ class Model:
     notes: list[str]
 
     @property
-    def loose(self) -> bool:
-        """Whether it gives no order for most of its workstations."""
+    def is_unordered(self) -> bool:
+        """Tell whether it gives no order for most of its workstations."""
         unordered = sum(len(node.children) for node in self.tree.walk() if node.operator == ANY_ORDER)
         return 2 * unordered > len(self.boxes)
 
@@ -41,49 +41,49 @@ class Model:
         return height <= _PAGE_HEIGHT and width <= _PAGE_WIDTH
 
 
-def mine_model(survey: Survey, most: int = _MOST_WORKSTATIONS[0]) -> Model:
-    """Over the workstations with a cobot and then the busiest, `most` in all."""
-    shown = survey.ranking(survey.load)[:most]
-    kept = np.isin(survey.steps.workstation, shown)
-    steps = survey.steps
+def mine_model(summary: LogSummary, most: int = _MOST_WORKSTATIONS[0]) -> Model:
+    """Mine a model over the workstations with a cobot and then the busiest, `most` in all."""
+    shown = summary.ranking(summary.load)[:most]
+    kept = np.isin(summary.steps.workstation, shown)
+    steps = summary.steps
     routes = (
-        possible_routes(survey, kept) if survey.branching else count_routes(steps.case[kept], steps.workstation[kept])
+        possible_routes(summary, kept) if summary.branching else count_routes(steps.case[kept], steps.workstation[kept])
     )
     sample = sample_routes(routes)
-    notes = survey.left_out(shown, survey.load, survey.effort_name)
+    notes = summary.left_out(shown, summary.load, summary.effort_name)
     if notes:
         notes.append("An arrow may pass through them.")
-    if sample != routes and survey.branching:
+    if sample != routes and summary.branching:
         notes.append("The arrows come from a sample of the routes; the figures count all orders.")
     elif sample != routes:
-        whole = f"{len(sample.keys() & routes.keys()):,} of {some(len(routes), 'route')}"
+        whole = f"{len(sample.keys() & routes.keys()):,} of {counted(len(routes), 'route')}"
         notes.append(f"The arrows come from a sample that holds {whole} in full; the figures count all orders.")
-    boxes, scale = survey.boxes([survey.workstations[each] for each in shown])
+    boxes, scale = summary.boxes([summary.workstations[each] for each in shown])
     mined = discover(sample)
-    return Model(mined, loosen(mined, _MOST_GATEWAYS), dict(zip(shown, boxes, strict=True)), scale, notes)
+    return Model(mined, simplify(mined, _MOST_GATEWAYS), dict(zip(shown, boxes, strict=True)), scale, notes)
 
 
-def fit_page(survey: Survey, model: Model) -> Model:
-    """The model, or one over fewer workstations if it is too large to read."""
+def fit_page(summary: LogSummary, model: Model) -> Model:
+    """Return the model, or one over fewer workstations if it is too large to read."""
     for most in _MOST_WORKSTATIONS:
         if most < len(model.boxes) and not model.fits:
-            model = mine_model(survey, most)
+            model = mine_model(summary, most)
     return model
 
 
-def draw_model(survey: Survey, model: Model, name: str) -> Picture:
+def draw_model(summary: LogSummary, model: Model, name: str) -> Picture:
     canvas, flow = Canvas(), Flow(model.tree, framed=True)
     flow.draw(canvas, model.boxes)
-    key = [survey.box_key, *gateway_key(flow)]
+    key = [summary.box_key, *gateway_key(flow)]
     reading = [
-        f"The ways of {some(survey.orders, 'order')} through the {survey.noun}s, found by the inductive miner.",
-        f"Read from the thin circle down to the thick one. A box is a {survey.noun}, with its totals for all orders.",
+        f"The ways of {counted(summary.orders, 'order')} through the {summary.noun}s, found by the inductive miner.",
+        f"Read from the thin circle down to the thick one. A box is a {summary.noun}, with its totals for all orders.",
         *key,
     ]
     if any(node.kind == ANY_ORDER for node in flow.nodes):
         reading.append("Orders share no simple route through the dashed frame, so it lists the widest first.")
-    if survey.timed and survey.events.slot is None:
+    if summary.timed and summary.events.slot is None:
         reading.append("Production time adds up work done side by side, so the most is not always the busiest.")
-    title = f"{TITLE}: all orders, by {survey.noun}"
-    notes = model.notes + survey.notes
+    title = f"{TITLE}: all orders, by {summary.noun}"
+    notes = model.notes + summary.notes
     return canvas.picture(name, title, reading=" ".join(reading), key=key, notes=notes, scale=model.scale)

@@ -1,4 +1,4 @@
-"""The process of a line: its stations in a row, each with its tasks."""
+"""This module draws the process of a line: its stations in a row, each with its tasks."""
 
 from dataclasses import replace
 
@@ -9,7 +9,7 @@ from mining.pictures.bpmn import to_bpmn
 from mining.pictures.canvas import BLUES, ORANGES, Box, Canvas
 from mining.pictures.picture import Picture
 from mining.pictures.process import TITLE, mine_model
-from mining.pictures.summary import Survey, survey_log
+from mining.pictures.summary import LogSummary, summarise_log
 from mining.pictures.text import listed, name_lines
 from mining.stations import measure_stations
 
@@ -19,15 +19,15 @@ _MOST_TASKS = 8
 _WHO = {"human": "worker", "robot": "cobot", "together": "together"}
 
 
-def best_plan(survey: Survey) -> Survey:
-    """The survey of the first plan alone: the others put other tasks at each station."""
-    log = survey.log.take(survey.events.row[survey.events.plan == 0])
-    return survey_log(log) or survey
+def _best_plan(summary: LogSummary) -> LogSummary:
+    """Summarise the first plan alone, since the others put other tasks at each station."""
+    log = summary.log.take(summary.events.row[summary.events.plan == 0])
+    return summarise_log(log) or summary
 
 
-def draw_stations(survey: Survey, name: str) -> Picture:
+def draw_stations(summary: LogSummary, name: str) -> Picture:
     """The row turns at the page's edge."""
-    boxes = _boxes(survey.log)
+    boxes = _boxes(_best_plan(summary).log)
     canvas = Canvas(rank_gap=0.3)
     nodes = [canvas.box(box) for box in boxes[:_MOST_STATIONS]]
     for turn, first in enumerate(range(0, len(nodes), _IN_A_ROW)):
@@ -40,10 +40,11 @@ def draw_stations(survey: Survey, name: str) -> Picture:
     return canvas.picture(name, f"{TITLE}: one product, by station", reading=reading, key=key, notes=notes, scale=None)
 
 
-def stations_bpmn(survey: Survey) -> str:
-    model, boxes = mine_model(survey), {box.name: box for box in _boxes(survey.log)}
+def stations_bpmn(summary: LogSummary) -> str:
+    summary = _best_plan(summary)
+    model, boxes = mine_model(summary), {box.name: box for box in _boxes(summary.log)}
     about = ["Mined by the inductive miner; a task is a station of the line.", *model.notes]
-    return to_bpmn(model.mined, {number: boxes[survey.names[number]] for number in model.boxes}, " ".join(about))
+    return to_bpmn(model.mined, {number: boxes[summary.names[number]] for number in model.boxes}, " ".join(about))
 
 
 def _boxes(log: pd.DataFrame) -> list[Box]:

@@ -1,4 +1,4 @@
-"""What the pictures need to know of a log: its steps, with their time, cost and cobots."""
+"""This module sums up a log for the pictures: its steps, with their time, cost and cobots."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -10,15 +10,15 @@ import pandas as pd
 from eventlogs import columns
 from mining.events import Events, Steps, encode, merge_lots, pair_codes
 from mining.pictures.canvas import BLUES, Box, Scale
-from mining.pictures.text import listed, number, percent, some, time_format
+from mining.pictures.text import counted, listed, number, percent, time_format
 
 _STRETCH = 80
-"""Points by which the box with the most production time is wider than one with none."""
+"""The box with the most production time is this many points wider than one with none."""
 
 
 @dataclass(frozen=True)
 class Work:
-    """What was done at one place."""
+    """These figures sum up the work at one place."""
 
     name: str
     seconds: float
@@ -29,7 +29,7 @@ class Work:
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
-class Survey:
+class LogSummary:
     """The arrays have an entry for each step. Seconds and cost are sums over its lots."""
 
     log: pd.DataFrame
@@ -38,7 +38,7 @@ class Survey:
     seconds: np.ndarray
     cost: np.ndarray
     noun: str
-    """What stands in the log's workstation column."""
+    """This is what stands in the log's workstation column."""
 
     @property
     def names(self) -> list[str]:
@@ -50,7 +50,7 @@ class Survey:
 
     @property
     def branching(self) -> bool:
-        """Whether the log says which steps may run side by side."""
+        """Tell whether the log says which steps may run side by side."""
         return self.steps.arcs is not None
 
     @cached_property
@@ -59,17 +59,17 @@ class Survey:
 
     @cached_property
     def cobot(self) -> np.ndarray:
-        """For each workstation: whether a cobot works there."""
+        """Flag each workstation where a cobot works."""
         return np.bincount(self.events.workstation, self.events.cobot) > 0
 
     @cached_property
     def effort(self) -> np.ndarray:
-        """What makes a step matter: its seconds, or 1 where the log has no durations."""
+        """A step's effort is its seconds, or 1 where the log has no durations."""
         return self.seconds if self.timed else np.ones(len(self.seconds))
 
     @cached_property
     def load(self) -> np.ndarray:
-        """For each workstation: the sum of `effort`."""
+        """A workstation's load is the sum of its steps' `effort`."""
         return np.bincount(self.steps.workstation, self.effort)
 
     @property
@@ -83,11 +83,11 @@ class Survey:
         return [Work(*fields) for fields in zip(self.names, *sums, badges, strict=True)]
 
     def ranking(self, weight: np.ndarray) -> list[int]:
-        """Workstations with a cobot first, then by falling weight."""
+        """Return workstations with a cobot first, then by falling weight."""
         return np.lexsort((-weight, ~self.cobot)).tolist()
 
     def left_out(self, shown: Sequence[int], weight: np.ndarray, weight_name: str) -> list[str]:
-        """Sentences on the workstations that are not shown."""
+        """Return sentences on the workstations that are not shown."""
         kept = set(shown)
         hidden = [each for each in self.ranking(weight) if each not in kept]
         if not hidden:
@@ -95,20 +95,20 @@ class Survey:
         names, share = listed([self.names[each] for each in hidden], 4), percent(weight[hidden].sum(), weight.sum())
         notes = [f"Left out: {len(hidden):,} of {len(self.names):,} {self.noun}s, with {share} of the {weight_name}"]
         cobots = int(self.cobot[hidden].sum())
-        return [notes[0] + (f" and {some(cobots, 'cobot')}" if cobots else "") + f" ({names})."]
+        return [notes[0] + (f" and {counted(cobots, 'cobot')}" if cobots else "") + f" ({names})."]
 
     @property
     def notes(self) -> list[str]:
-        """What holds for every picture of this log."""
+        """These notes hold for every picture of this log."""
         notes = []
         if unusable := len(self.log) - len(self.events.row):
-            notes.append(f"Left out: {some(unusable, 'event')} without an order, a {self.noun} or an end.")
+            notes.append(f"Left out: {counted(unusable, 'event')} without an order, a {self.noun} or an end.")
         if self.events.plans > 1:
             notes.append(f"The figures cover {self.events.plans:,} plans together.")
         return notes
 
     def boxes(self, works: Sequence[Work]) -> tuple[list[Box], Scale]:
-        """Colour by cost (by effort if the log has none), and width by production time."""
+        """Make boxes that are coloured by cost (by effort if the log has none), and widened by production time."""
         priced = self.events.cost is not None
         longest = max(work.seconds for work in works)
         show = time_format(longest)
@@ -118,7 +118,7 @@ class Survey:
         boxes = []
         for work, shade in zip(works, shades, strict=True):
             figures = [show(work.seconds)] if self.timed else []
-            figures.append(f"cost {number(shade)}" if priced else some(work.visits, "visit"))
+            figures.append(f"cost {number(shade)}" if priced else counted(work.visits, "visit"))
             lines = (*work.detail, " · ".join(figures))
             boxes.append(Box(name=work.name, lines=lines, cobot=work.cobot, fill=scale.colour(shade)))
         # All start from the width of the longest text, or a long name would pass for much work.
@@ -132,11 +132,11 @@ class Survey:
         return f"Darker: more {self.effort_name if self.events.cost is None else 'cost'}. {width}"
 
     def texts(self, column: str) -> pd.Series:
-        """A column of the log, for each step."""
+        """Return a column of the log, for each step."""
         return self.log[column].take(self.events.row[self.steps.first_event])
 
     def groups(self) -> tuple[np.ndarray, list[str]]:
-        """For each workstation the number of its group, and the groups' names. One without a group is its own."""
+        """Return each workstation's group number, and the groups' names. One without a group is its own."""
         if columns.GROUP not in self.log:
             return np.arange(len(self.names)), self.names
         first = np.unique(self.steps.workstation, return_index=True)[1]
@@ -146,8 +146,8 @@ class Survey:
         return codes, distinct.tolist()
 
 
-def survey_log(log: pd.DataFrame, noun: str = "workstation") -> Survey | None:
-    """None if the log has no usable event."""
+def summarise_log(log: pd.DataFrame, noun: str = "workstation") -> LogSummary | None:
+    """Return none if the log has no usable event."""
     events = encode(log)
     if not len(events.row):
         return None
@@ -158,4 +158,4 @@ def survey_log(log: pd.DataFrame, noun: str = "workstation") -> Survey | None:
         step = pair_codes(pair_codes(events.case, events.task), events.workstation)
     seconds = np.bincount(step, events.work * events.seconds_per_tick)
     cost = np.zeros(len(seconds)) if events.cost is None else np.bincount(step, events.cost)
-    return Survey(log=log, events=events, steps=steps, seconds=seconds, cost=cost, noun=noun)
+    return LogSummary(log=log, events=events, steps=steps, seconds=seconds, cost=cost, noun=noun)

@@ -1,4 +1,4 @@
-"""Process trees: found by pm4py's inductive miner, and made small enough to draw."""
+"""This module finds process trees with pm4py's inductive miner, and makes them small enough to draw."""
 
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
@@ -11,19 +11,19 @@ from mining.events import run_starts
 
 SEQUENCE, CHOICE, PARALLEL, LOOP, INCLUSIVE = "->", "X", "+", "*", "O"
 ANY_ORDER = "~"
-"""Its leaves come in any order, each any number of times: a flower."""
+"""This operator is a flower model: its leaves come in any order, each any number of times."""
 _MOST_STEPS = 6000
 _LONGEST_ROUTE = 500
 # The miner's fall-throughs try the log without each activity in turn, which only a small log can afford.
 _FALL_THROUGH_EFFORT = 20_000
-"""Steps times the square of the activities."""
+"""The effort is the steps times the square of the activities."""
 
 Route = tuple[int, ...]
 
 
 @dataclass(frozen=True)
 class Tree:
-    """An operator over children, or a leaf. A leaf without an activity is a silent step."""
+    """A tree is an operator over children, or a leaf. A leaf without an activity is a silent step."""
 
     operator: str = ""
     children: tuple["Tree", ...] = ()
@@ -44,13 +44,13 @@ SILENT = Tree()
 
 
 def count_routes(case: np.ndarray, activity: np.ndarray) -> Counter[Route]:
-    """How many cases take each route. The arrays are sorted by case."""
+    """Count how many cases take each route. The arrays are sorted by case."""
     flat, starts = activity.tolist(), np.flatnonzero(run_starts(case)).tolist()
     return Counter(tuple(flat[start:end]) for start, end in zip(starts, [*starts[1:], len(flat)], strict=True))
 
 
 def sample_routes(routes: Counter[Route]) -> Counter[Route]:
-    """The commonest routes, as many as the miner takes quickly, and one for every activity that they lack."""
+    """Return the commonest routes, as many as the miner takes quickly, and one for every activity that they lack."""
     sample: Counter[Route] = Counter()
     seen: set[int] = set()
     steps = 0
@@ -65,7 +65,7 @@ def sample_routes(routes: Counter[Route]) -> Counter[Route]:
 
 
 def discover(routes: Counter[Route]) -> Tree:
-    """A tree that allows every one of the routes."""
+    """Return a tree that allows every one of the routes."""
     from pm4py.algo.discovery.inductive.dtypes.im_ds import IMDataStructureUVCL
     from pm4py.algo.discovery.inductive.variants.im import IMUVCL
 
@@ -78,14 +78,14 @@ def discover(routes: Counter[Route]) -> Tree:
 
 
 def from_pm4py(node: Any, activity_of: Callable[[Any], int]) -> Tree:
-    """A pm4py `ProcessTree` without needless nesting, and with its branches in a fixed order."""
+    """Return a pm4py `ProcessTree` without needless nesting, and with its branches in a fixed order."""
     if node.operator is None:
         return SILENT if node.label is None else Tree(activity=activity_of(node.label))
     operator = node.operator.value if node.operator.value in (SEQUENCE, CHOICE, LOOP, INCLUSIVE) else PARALLEL
     children = [from_pm4py(child, activity_of) for child in node.children]
     if operator == LOOP:
         body, way_back = children[0], join(CHOICE, children[1:])
-        if body == SILENT:  # the same routes, with the work on the way forward
+        if body == SILENT:  # This allows the same routes, with the work on the way forward.
             return join(CHOICE, [Tree(LOOP, (way_back, SILENT)), SILENT])
         return Tree(LOOP, (body, way_back))
     return join(operator, children)
@@ -101,16 +101,16 @@ def join(operator: str, children: Iterable[Tree]) -> Tree:
     return Tree(operator, tuple(parts)) if len(parts) > 1 else parts[0] if parts else SILENT
 
 
-def loosen(tree: Tree, most_gateways: int) -> Tree:
-    """Flowers and tangles become `ANY_ORDER`, which allows all that they did.
+def simplify(tree: Tree, most_gateways: int) -> Tree:
+    """Turn flower models and complex parts into `ANY_ORDER`, which allows all that they did.
 
-    A tangle is a loop or a parallel part with more than `most_gateways` splits in it.
+    A part is complex if it is a loop or parallel, and has more than `most_gateways` splits in it.
     """
     if tree.operator in (LOOP, PARALLEL) and len(tree.activities) > 2:
         flower = tree.operator == LOOP and SILENT in tree.children and _is_plain_choice(tree)
         if flower or gateways(tree) > most_gateways or (tree.operator == PARALLEL and len(tree.children) > 5):
             return Tree(ANY_ORDER, tuple(Tree(activity=activity) for activity in sorted(tree.activities)))
-    children = tuple(loosen(child, most_gateways) for child in tree.children)
+    children = tuple(simplify(child, most_gateways) for child in tree.children)
     if tree.operator == CHOICE and children[1:] == (SILENT,) and children[0].operator == ANY_ORDER:
         return children[0]
     return Tree(tree.operator, children, tree.activity)

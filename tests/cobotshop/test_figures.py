@@ -12,7 +12,8 @@ import pytest
 
 import cobotshop
 from cobotshop import figures
-from cobotshop.output.report.charts import inline_svg, save
+from cobotshop.output.report.charts import inline_svg
+from mining.charts import save
 from shopfloor.formats import write_plan
 
 NAMES = ["$a_b$", "_hidden", "<script>\"x\" & 'y'", "C:\\new\\N url(#a)", "铣床 ミル"]

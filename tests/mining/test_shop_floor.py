@@ -18,7 +18,7 @@ from mining.knowledge import mine
 from mining.pictures import draw_pictures
 from mining.pictures.families import model_of_families
 from mining.pictures.performance import _moves
-from mining.pictures.summary import survey_log
+from mining.pictures.summary import summarise_log
 from mining.pictures.trees import PARALLEL, SEQUENCE
 from shopfloor.objective import Objective
 from shopfloor.shop.plan import Lot, Plan
@@ -79,8 +79,8 @@ def test_sub_assemblies_are_a_parallel_pattern_counted_within_the_trace():
 def test_independent_branches_get_no_arrow_and_wait_on_their_own():
     shop, plan = assembly()
     log = plans_to_log(shop, [plan])
-    survey = survey_log(log)
-    moves = {(survey.names[a], survey.names[b]) for a, b, *_ in _moves(survey).itertuples(index=False) if a >= 0}
+    summary = summarise_log(log)
+    moves = {(summary.names[a], summary.names[b]) for a, b, *_ in _moves(summary).itertuples(index=False) if a >= 0}
     assert moves == {("Saw", "Weld"), ("Mill", "Weld"), ("Weld", "Pack")}
     waits = {each.workstation: each.total_waiting for each in mine(log).bottlenecks}
     assert waits == {"Saw": 4 + 8, "Mill": 7 + 14, "Weld": 0, "Pack": 0}
@@ -99,7 +99,7 @@ def test_crossing_branches_are_drawn_with_a_note():
     shop = shop_of(
         {"A": [("a", 1), ("b", 1, {"after": []}), ("c", 1, {"after": ["T1", "T2"]}), ("d", 1, {"after": ["T2"]})]}
     )
-    model = model_of_families(survey_log(plans_to_log(shop, [list_schedule(shop)])))
+    model = model_of_families(summarise_log(plans_to_log(shop, [list_schedule(shop)])))
     assert len(model.tree.activities) == 4
     assert "cross" in model.notes[0]
 
@@ -113,7 +113,7 @@ def test_lots_on_several_workstations_are_parallel():
     shop = Shop.model_validate({"workstations": stations, "orders": [{"id": "A", "tasks": tasks}]})
     lots = ("A", "Cut", "Saw1", 0, 4, 0, 4), ("A", "Cut", "Saw2", 0, 5, 0, 5), ("A", "Box", "Pack", 0, 1, 5, 6)
     log = plans_to_log(shop, [plan_of(*lots, cost=10)])
-    tree = model_of_families(survey_log(log)).tree
+    tree = model_of_families(summarise_log(log)).tree
     assert (tree.operator, tree.children[0].operator) == (SEQUENCE, PARALLEL)
     assert "alongside" in str(mine(log).local_process_models[0])
 

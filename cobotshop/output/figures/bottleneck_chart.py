@@ -1,19 +1,19 @@
-"""Which workstations hold the shop up, before and after the cobots."""
+"""This module draws which workstations hold the shop up, before and after the cobots."""
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from cobotshop.output.figures.arguments import require_cell_plan, require_plan_of
-from cobotshop.output.figures.evidence import evidence_in, evidence_of
+from cobotshop.output.figures.arguments import PASS_A_SHOP, wrong_type
+from cobotshop.output.figures.kinds import figures_of
+from cobotshop.output.figures.logged_plan import LoggedPlan
 from cobotshop.output.figures.page import BLUE, GREY, WIDTH, Page, number_axis, styled
 from cobotshop.output.figures.rows import Rows, add_bars
 from cobotshop.output.wording import duration
-from eventlogs.cells import cell_log, resources
 from shopfloor.cell.cell import Cell
 from shopfloor.cell.plan import CellPlan
 from shopfloor.shop.plan import Plan
@@ -27,23 +27,29 @@ _MOST_ROWS = 12
 _GAP = 0.35
 _COLOURS = (GREY, BLUE)
 _SHARES = ("utilisation", "critical_share")
-_NOTE = "Critical: a lot runs here whose delay would delay the whole plan. Waiting: summed over all orders."
-_CELL_NOTE = "Critical: on the critical chain. Waiting: of all parts for this robot, at the input or on a buffer."
 
 _Measure = tuple[str, float, str]
-"""A bottleneck's field, the factor that turns it into the unit shown, and the axis's label."""
+"""This is a bottleneck's field, the factor that turns it into the unit shown, and the axis's label."""
 
 
 def bottlenecks(shop: Shop | Cell, plan: Plan | CellPlan, *, before: Plan | CellPlan | None = None) -> Figure:
-    """The evidence against each workstation, worst first. `before` is a plan to compare with, such as one without
-    cobots; a workstation then ranks by the worse of its two scores. A cell's robots and buffers are ranked too."""
-    plans = [plan] if before is None else [before, plan]
-    if isinstance(shop, Cell):
-        evidence = [evidence_in(cell_log(shop, [require_cell_plan(each)])) for each in plans]
-        names, noun, note = list(resources(shop)), "resource", _CELL_NOTE
-    else:
-        evidence = [evidence_of(shop, require_plan_of(shop, each)) for each in plans]
-        names, noun, note = [workstation.id for workstation in shop.workstations], "workstation", _NOTE
+    """Draw the evidence against each workstation, worst first.
+
+    `before` is a plan to compare with, such as one without cobots; a workstation then ranks by the worse of its two
+    scores. A cell's robots and buffers are ranked too.
+    """
+    kind = figures_of(shop)
+    if kind.ranking is None:
+        raise wrong_type(shop, Shop, PASS_A_SHOP)
+    return draw_bottlenecks(*(kind.logged(shop, each) for each in ([plan] if before is None else [before, plan])))
+
+
+def draw_bottlenecks(*logged: LoggedPlan[Any, Any]) -> Figure:
+    """Draw one plan, or the plan before the cobots and the plan after them."""
+    shop, plans, evidence = logged[0].problem, [each.plan for each in logged], [each.evidence for each in logged]
+    ranking = figures_of(shop).ranking
+    assert ranking is not None
+    names = ranking.names(shop)
     ranked = sorted(names, key=lambda name: -max((each[name].score for each in evidence if name in each), default=-1))
     measures: list[_Measure] = [
         ("utilisation", 100, "busy (% of time)"),
@@ -52,21 +58,21 @@ def bottlenecks(shop: Shop | Cell, plan: Plan | CellPlan, *, before: Plan | Cell
     ]
 
     with styled():
-        rows = Rows(ranked, plan.cobots, most=_MOST_ROWS, ranking="worst", noun=noun)
+        rows = Rows(ranked, plans[-1].cobots, most=_MOST_ROWS, ranking="worst", noun=ranking.noun)
         key = rows.key()
-        if before is not None:
+        if len(plans) > 1:
             key[:0] = [
                 (Patch(color=colour), f"{when}: makespan {duration(shop, each.makespan)}")
                 for colour, when, each in zip(_COLOURS, ("before", "after"), plans, strict=True)
             ]
         height = (0.14 + 0.08 * len(plans)) * max(len(rows.names), 3)
-        page = Page("Bottlenecks, worst first", height, note=f"{note} {rows.note}", key=key)
+        page = Page("Bottlenecks, worst first", height, note=f"{ranking.note} {rows.note}", key=key)
         _add_panels(page, rows, height, evidence, measures)
     return page.figure
 
 
 def log_bottlenecks(knowledge: Knowledge) -> Figure:
-    """The evidence in a factory's log, worst first. Only what the log can measure is drawn."""
+    """Draw the evidence in a factory's log, worst first. Only what the log can measure is drawn."""
     evidence = {found.workstation: found for found in knowledge.bottlenecks}
 
     def time(measure: str, name: str) -> _Measure:
@@ -92,7 +98,7 @@ def log_bottlenecks(knowledge: Knowledge) -> Figure:
 def _add_panels(
     page: Page, rows: Rows, height: float, evidence: list[dict[str, Bottleneck]], measures: list[_Measure]
 ) -> None:
-    """A panel for each measure, and in it a bar for each row and each set of evidence."""
+    """Draw a panel for each measure, and in it a bar for each row and each set of evidence."""
     thickness = 0.72 / len(evidence)
     width = (WIDTH - rows.left) / len(measures) - _GAP
     for column, (measure, scale, axis_label) in enumerate(measures):

@@ -1,4 +1,4 @@
-"""Users' names and units as labels."""
+"""This module turns users' names and units into labels."""
 
 import re
 from collections.abc import Iterable
@@ -11,7 +11,7 @@ from shopfloor.objective import Objective
 
 COBOT_MARK = "★"
 TIMES = ("makespan", "cycle_time", "tardiness")
-"""The objectives whose value is a time."""
+"""The value of these objectives is a time."""
 _LONGEST = 40
 _NOT_A_LETTER = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 # Matplotlib's own font has no Chinese, Japanese or Korean letters.
@@ -42,7 +42,7 @@ def label(name: str, *, cobot: bool = False) -> str:
 
 
 def widest(labels: Iterable[str], size: float) -> float:
-    """Inches, with room for a viewer that draws an SVG in another font; at most 3.5."""
+    """Return the greatest width in inches, at most 3.5, with room for a viewer that draws an SVG in another font."""
     font = FontProperties(size=size, weight="bold")
     points = max(text_to_path.get_text_width_height_descent(text, font, False)[0] for text in labels)
     return min(1.03 * points / 72, 3.5)

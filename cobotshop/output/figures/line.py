@@ -1,9 +1,10 @@
-"""How busy the worker and the cobot of each station of a line are."""
+"""This module draws how busy the worker and the cobot of each station of a line are."""
 
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from cobotshop.output.figures.logged_plan import LoggedPlan
 from cobotshop.output.figures.page import BLUE, MUTED, ORANGE, WIDTH, Page, styled
 from cobotshop.output.figures.rows import Rows, add_bars
 from cobotshop.output.wording import duration
@@ -15,8 +16,8 @@ from shopfloor.line.plan import LinePlan
 _MOST_ROWS = 50
 
 
-def station_chart(line: Line, plan: LinePlan) -> Figure:
-    """In the order of the line."""
+def line_loads(logged: LoggedPlan[Line, LinePlan]) -> Figure:
+    line, plan = logged.problem, logged.plan
     loads = {station_name(load.number): load for load in station_loads(line, plan)}
     ranked = sorted(loads, key=lambda name: -loads[name].end)
     with styled():

@@ -1,4 +1,4 @@
-"""The frame that all figures share. Margins are set in inches, as matplotlib's layout engines draw everything twice."""
+"""All figures share this frame. Its margins are in inches, as matplotlib's layout engines draw everything twice."""
 
 import math
 import textwrap
@@ -43,7 +43,7 @@ def styled() -> AbstractContextManager[None]:
 
 
 class Page:
-    """A figure with a title, a row for a key, a body of `height` inches with an axis below it, and a note."""
+    """A page has a title, a row for a key, a body of `height` inches with an axis below it, and a note."""
 
     def __init__(self, title: str, height: float, *, note: str = "", key: Sequence[tuple[Artist, str]] = ()) -> None:
         lines = textwrap.wrap(note, _NOTE_LETTERS)
@@ -60,7 +60,7 @@ class Page:
             add_legend(self.figure, handles, labels, loc="upper left", bbox_to_anchor=corner, ncols=len(key), **spacing)
 
     def panel(self, *, left: float, height: float, width: float | None = None, down: float = 0.0) -> Axes:
-        """Axes that start `down` inches below the top of the body."""
+        """Return axes that start `down` inches below the top of the body."""
         width = WIDTH - left - 0.4 if width is None else width
         bottom = self._height - self._top - down - height
         axes = self.figure.add_axes((left / WIDTH, bottom / self._height, width / WIDTH, height / self._height))
@@ -72,7 +72,7 @@ class Page:
 
 
 def notice(title: str, text: str) -> Figure:
-    """A figure that says why there is nothing to draw."""
+    """Return a figure that says why there is nothing to draw."""
     page = Page(title, 0.2)
     page.figure.text(EDGE / WIDTH, 0.4, text, color=MUTED)
     return page.figure
@@ -86,7 +86,7 @@ def number_axis(axis: Axis, label: str, *, ticks: int = 6, whole: bool = False) 
 
 
 class _PlainNumbers(Formatter):
-    """Thousands separators, the same decimals on every tick, and no offset for the reader to add."""
+    """Ticks get thousands separators and the same decimals throughout, and no offset for the reader to add."""
 
     def __call__(self, value: float, pos: int | None = None) -> str:
         return f"{value:,.10g}"

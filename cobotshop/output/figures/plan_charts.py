@@ -1,14 +1,18 @@
-"""The process pictures of a plan. The miner behind them is slow to import, so it is loaded on first use."""
+"""These figures show one plan. The miner behind the process pictures is slow to import, so it loads on first use."""
 
 from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from cobotshop.output.figures.arguments import require, require_cell_plan, require_plan_of, require_plan_of_line
+from matplotlib.figure import Figure
+
+from cobotshop.output.figures.arguments import (
+    PASS_A_SHOP,
+    require,
+    wrong_type,
+)
+from cobotshop.output.figures.kinds import SHOP, figures_of
 from cobotshop.solving.result import Result
-from eventlogs.cells import cell_log
-from eventlogs.lines import line_log
-from eventlogs.plans import plans_to_log
 from shopfloor.cell.cell import Cell
 from shopfloor.cell.plan import CellPlan
 from shopfloor.errors import InputError
@@ -21,32 +25,47 @@ if TYPE_CHECKING:
     from mining.pictures import Picture
 
 
-def process(shop: Shop | Line | Cell, plan: Plan | LinePlan | CellPlan) -> Picture:
-    """The plan's process model, with colour by cost and width by production time.
+def gantt(shop: Shop | Cell, plan: Plan | CellPlan, *, order: str | None = None) -> Figure:
+    """Draw a bar for each lot. The critical path stands out, or the lots of `order` if one is given.
 
-    For a line, its stations; for a cell, its places and the parts carried between them.
+    A cell gets a bar for each move and each stay, and `order` names a job.
+    """
+    kind = figures_of(shop)
+    if kind.gantt is None:
+        raise wrong_type(shop, Shop, PASS_A_SHOP)
+    return kind.gantt(kind.logged(shop, plan), order)
+
+
+def loads(shop: Shop | Line | Cell, plan: Plan | LinePlan | CellPlan) -> Figure:
+    """Draw the share of the time that each workstation works, busiest first, with its working time.
+
+    A line shows the share of the cycle for each station's worker and cobot. A cell shows its robots and buffers too.
+    """
+    kind = figures_of(shop)
+    return kind.loads(kind.logged(shop, plan))
+
+
+def process(shop: Shop | Line | Cell, plan: Plan | LinePlan | CellPlan) -> Picture:
+    """Draw the plan's process model, with colour by cost and width by production time.
+
+    A line shows its stations, and a cell its places and the parts carried between them.
     """
     from mining.pictures import process_model
 
-    if isinstance(shop, Cell):
-        return process_model(cell_log(shop, [require_cell_plan(plan)]))
-    if isinstance(shop, Line):
-        return process_model(line_log(shop, [require_plan_of_line(shop, plan)]))
-    return process_model(plans_to_log(shop, [require_plan_of(shop, plan)]))
+    return process_model(figures_of(shop).logged(shop, plan).log)
 
 
 def waiting(shop: Shop, plan: Plan) -> Picture:
-    """How orders pass from one workstation to the next, and how long they wait."""
+    """Draw how orders pass from one workstation to the next, and how long they wait."""
     from mining.pictures import performance_graph
 
-    if isinstance(shop, Cell):
-        raise InputError("in a cell, parts wait only at the input and on buffers", "Use bottlenecks or gantt instead.")
-    require_plan_of(shop, plan)
-    return performance_graph(plans_to_log(shop, [plan]))
+    if refusal := figures_of(shop).no_waiting_graph:
+        raise InputError(*refusal)
+    return performance_graph(SHOP.logged(shop, plan).log)
 
 
 def patterns(result: Result) -> Picture:
-    """The best local process models of the result's plans."""
+    """Draw the best local process models of the result's plans."""
     from mining.pictures import local_models
 
     require(result, Result, "Pass what solve returned.")

@@ -1,4 +1,4 @@
-"""How the best plan improved during the search."""
+"""This module draws how the best plan and the guide's weights changed during the search."""
 
 from typing import Any
 
@@ -7,17 +7,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from cobotshop.output.figures.arguments import require, require_plan
+from cobotshop.output.figures.arguments import require
+from cobotshop.output.figures.kinds import figures_of, figures_of_plan
 from cobotshop.output.figures.labels import COBOT_MARK, direction, label, value_label, widest
 from cobotshop.output.figures.page import BLUE, FAINT, MUTED, WIDTH, Page, notice, number_axis, styled
 from cobotshop.output.wording import figure
 from cobotshop.solving.result import Result
-from eventlogs.lines import station_name
 from mining.charts import add_legend, line_style
-from shopfloor.cell.cell import Cell
 from shopfloor.cell.plan import CellPlan
 from shopfloor.errors import InputError
-from shopfloor.line.line import Line
 from shopfloor.line.plan import LinePlan
 from shopfloor.shop.plan import Plan
 
@@ -26,8 +24,12 @@ _HEIGHT = 2.4
 
 
 def convergence(plan: Plan | LinePlan | CellPlan, *, time_unit: str | None = None) -> Figure:
-    """The objective's value over the search time. A plan does not know its shop's `time_unit`; give it for the axis."""
-    noun, least = _noun_and_bound(plan)
+    """Draw the objective's value over the search time.
+
+    A plan does not know its shop's `time_unit`; give it for the axis.
+    """
+    kind = figures_of_plan(plan)
+    least = kind.bound(plan)
     is_span = plan.objective.name in ("makespan", "cycle_time")
     seconds, values, end = _progress(plan)
     with styled():
@@ -48,22 +50,13 @@ def convergence(plan: Plan | LinePlan | CellPlan, *, time_unit: str | None = Non
         axes.margins(y=0.08)
         axes.set_xlim(0, 1.02 * end or 1)
         number_axis(axes.xaxis, "search time (s)")
-        name = value_label(plan.objective, time_unit or f"{noun}'s time unit")
+        name = value_label(plan.objective, time_unit or f"{kind.noun}'s time unit")
         number_axis(axes.yaxis, name, whole=is_span)
     return page.figure
 
 
-def _noun_and_bound(plan: Plan | LinePlan | CellPlan) -> tuple[str, float]:
-    """The kind of problem, and the bound on the objective's value, or 0 if there is none."""
-    if isinstance(plan, LinePlan):
-        return "line", plan.cycle_time_bound
-    if isinstance(plan, CellPlan):
-        return "cell", plan.objective_bound if plan.gamma else plan.makespan_bound
-    return "shop", require_plan(plan).makespan_bound * (plan.objective.name == "makespan")
-
-
 def _progress(plan: Plan | LinePlan | CellPlan) -> tuple[np.ndarray, np.ndarray, float]:
-    """Seconds and values of each new best plan, and the second at which the search ended."""
+    """Return seconds and values of each new best plan, and the second at which the search ended."""
     try:
         progress = plan.run.get("progress") or []
         points = np.array(progress, dtype=float).reshape(len(progress), 2)
@@ -75,50 +68,45 @@ def _progress(plan: Plan | LinePlan | CellPlan) -> tuple[np.ndarray, np.ndarray,
     raise InputError("the record of the run is damaged", 'Give "progress" as pairs of seconds and value.', place="run")
 
 
-_TITLE = "The guide's weights during the search"
-_KINDS = {
+_WEIGHTS_TITLE = "The guide's weights during the search"
+_CHOICES = {
     "cobot_to": "Where a moved cobot is sent",
     "cobot_from": "Where a moved cobot is taken from",
     "workstation": "Where a reassigned task is sent",
     "job": "Which job is taken out and put in anew",
 }
 _MOST_LINES = 5
-_LEFT, _HEIGHT, _STEP = 0.8, 1.15, 1.55
+_LEFT, _PANEL_HEIGHT, _STEP = 0.8, 1.15, 1.55
 
 
 def weights(result: Result[Any, Any]) -> Figure:
-    """Each workstation's share of the weights by which the search made its choices, each time the guide advised."""
+    """Draw each workstation's share of the weights behind the search's choices, each time the guide advised."""
     require(result, Result, "Pass what solve returned.")
-    kinds = [kind for kind in _KINDS if any(kind in advice.shares for advice in result.weights)]
-    places: dict[Any, str]
-    if isinstance(result.shop, Line):
-        noun, places = "stations", {number: station_name(number) for number in range(1, result.shop.stations + 1)}
-    elif isinstance(result.shop, Cell):
-        noun, places = "jobs", {each.id: each.id for each in result.shop.jobs}
-    else:
-        noun, places = "workstations", {each.id: each.id for each in result.shop.workstations}
+    choices = [choice for choice in _CHOICES if any(choice in advice.shares for advice in result.weights)]
+    kind = figures_of(result.shop)
+    noun, places = kind.weighted_noun, kind.weighted(result.shop)
     names = [label(name, cobot=place in result.plan.cobots) for place, name in places.items()]
     with styled():
-        if not kinds:
-            return notice(_TITLE, f"No guide weighted the {noun} in this search.")
+        if not choices:
+            return notice(_WEIGHTS_TITLE, f"No guide weighted the {noun} in this search.")
         seconds = [advice.seconds for advice in result.weights]
         seconds.append(max(seconds[-1], result.plan.run.get("seconds", 0)))
         even = np.full(len(names), 1 / len(names))
-        rounds = [*result.weights, result.weights[-1]]  # the last advice holds until the end
-        shares = {kind: 100 * np.array([advice.shares.get(kind, even) for advice in rounds]) for kind in kinds}
-        leaders = {kind: _most_uneven(shares[kind]) for kind in kinds}
+        rounds = [*result.weights, result.weights[-1]]  # The last advice holds until the end.
+        shares = {choice: 100 * np.array([advice.shares.get(choice, even) for advice in rounds]) for choice in choices}
+        leaders = {choice: _most_uneven(shares[choice]) for choice in choices}
         note = "The thin line is an even share."
         if len(names) > _MOST_LINES:
             note += f" The {_MOST_LINES} of {len(names):,} {noun} furthest from it are named; grey is the rest."
         if result.plan.cobots:
             note += f" {COBOT_MARK} has a cobot in the best plan."
-        page = Page(_TITLE, _STEP * (len(kinds) - 1) + _HEIGHT + 0.2, note=note)
-        width = WIDTH - _LEFT - 0.7 - widest({names[number] for kind in kinds for number in leaders[kind]}, 8)
-        for row, kind in enumerate(kinds):
-            axes = page.panel(left=_LEFT, width=width, height=_HEIGHT, down=0.2 + row * _STEP)
-            axes.text(0, 1.06, _KINDS[kind], transform=axes.transAxes, size=9.5)
-            _draw_shares(axes, seconds, shares[kind], leaders[kind], names)
-            if kind == kinds[-1]:
+        page = Page(_WEIGHTS_TITLE, _STEP * (len(choices) - 1) + _PANEL_HEIGHT + 0.2, note=note)
+        width = WIDTH - _LEFT - 0.7 - widest({names[number] for choice in choices for number in leaders[choice]}, 8)
+        for row, choice in enumerate(choices):
+            axes = page.panel(left=_LEFT, width=width, height=_PANEL_HEIGHT, down=0.2 + row * _STEP)
+            axes.text(0, 1.06, _CHOICES[choice], transform=axes.transAxes, size=9.5)
+            _draw_shares(axes, seconds, shares[choice], leaders[choice], names)
+            if choice == choices[-1]:
                 number_axis(axes.xaxis, "search time (s)")
             else:
                 axes.set_xticks([])
@@ -126,7 +114,7 @@ def weights(result: Result[Any, Any]) -> Figure:
 
 
 def _most_uneven(shares: np.ndarray) -> np.ndarray:
-    """The workstations that the guide favours or shuns most, in the order in which their lines end."""
+    """Return the workstations that the guide favours or shuns most, in the order in which their lines end."""
     distance = np.abs(shares - shares.mean()).mean(axis=0)
     chosen = np.argsort(-distance, kind="stable")[:_MOST_LINES]
     return chosen[np.argsort(-shares[-1, chosen], kind="stable")]

@@ -1,6 +1,7 @@
-"""What runs where and when."""
+"""This module draws a shop's Gantt chart and its loads."""
 
 from bisect import bisect_left
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,32 +10,28 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from cobotshop.output.figures.arguments import require, require_cell_plan, require_plan_of
-from cobotshop.output.figures.cell import cell_gantt
+from cobotshop.output.figures.arguments import require
 from cobotshop.output.figures.labels import label, widest
-from cobotshop.output.figures.page import INK, Page, number_axis, styled
-from cobotshop.output.figures.rows import Rows, add_bars
-from cobotshop.output.wording import duration_with_hours
+from cobotshop.output.figures.logged_plan import LoggedPlan, critical_rows
+from cobotshop.output.figures.page import BLUE, INK, ORANGE, Page, number_axis, styled
+from cobotshop.output.figures.rows import MOST_LOAD_ROWS, Rows, add_bars, add_loads, loads_height
+from cobotshop.output.wording import duration, duration_with_hours
 from eventlogs import columns
-from eventlogs.plans import plans_to_log
-from mining.critical import critical_lots
-from mining.events import encode
-from shopfloor.cell.cell import Cell
-from shopfloor.cell.plan import CellPlan
 from shopfloor.errors import InputError
 from shopfloor.shop.plan import Plan
 from shopfloor.shop.shop import Shop
 from shopfloor.shop.table import tabulate
+from shopfloor.shop.work import lot_work
 from shopfloor.wording import show, suggest
 
 Span = tuple[int, int]
 
 _MOST_SPANS = 4000
-"""Of one weekly calendar: years of shifts, each far thinner than a pixel."""
+"""A weekly calendar with more spans covers years of shifts, each far thinner than a pixel."""
 
 
 def downtime_of(shop: Shop, until: int) -> list[Sequence[Span]]:
-    """For each workstation, its downtime before `until`; none where there is too much to draw."""
+    """Return each workstation's downtime before `until`, or none where there is too much to draw."""
     calendars = tabulate(shop).calendars
     spans: dict[int, Sequence[Span]] = {}
     for calendar in calendars:
@@ -46,7 +43,7 @@ def downtime_of(shop: Shop, until: int) -> list[Sequence[Span]]:
 
 
 def pauses(downtime: Sequence[Span], start: int, end: int) -> list[Span]:
-    """The parts of a lot's time in which its workstation is down."""
+    """Return the parts of a lot's time in which its workstation is down."""
     first = bisect_left(downtime, start + 1, key=lambda span: span[1])
     return [(max(since, start), min(to, end)) for since, to in downtime[first : bisect_left(downtime, (end, end))]]
 
@@ -56,18 +53,11 @@ _MOST_LABELS = 150
 _LABEL_SIZE = 6.5
 _STRIPE = "#f5f6f8"
 _DOWN, _LATE = "#d3d7dc", "#b0008e"
-_PALE, _DARK = "#9cc5e6", "#a63d00"  # apart in lightness too, for print in grey
+_PALE, _DARK = "#9cc5e6", "#a63d00"  # They differ in lightness too, for print in grey.
 
 
-def gantt(shop: Shop | Cell, plan: Plan | CellPlan, *, order: str | None = None) -> Figure:
-    """A bar for each lot. The critical path stands out, or the lots of `order` if one is given.
-
-    For a cell: a bar for each move and each stay, and `order` names a job.
-    """
-    if isinstance(shop, Cell):
-        return cell_gantt(shop, require_cell_plan(plan), order)
-    plan = require_plan_of(shop, plan)
-    log = plans_to_log(shop, [plan])
+def shop_gantt(logged: LoggedPlan[Shop, Plan], order: str | None) -> Figure:
+    shop, plan, log = logged.problem, logged.plan, logged.log
     marked, meaning = _marked_lots(log, order)
     work = (log[columns.PLAN_END] - log[columns.PLAN_START]).groupby(log[columns.WORKSTATION]).sum().to_dict()
     followed = set(log[columns.WORKSTATION][marked])
@@ -101,8 +91,7 @@ def gantt(shop: Shop | Cell, plan: Plan | CellPlan, *, order: str | None = None)
 
 def _marked_lots(log: pd.DataFrame, order: str | None) -> tuple[np.ndarray, str]:
     if order is None:
-        events = encode(log)
-        return np.isin(np.arange(len(log)), events.row[critical_lots(events)]), "on the critical path"
+        return critical_rows(log), "on the critical path"
     require(order, str, "Give order as the id of an order.")
     marked = (log[columns.ORDER] == order).to_numpy()
     if not marked.any():
@@ -126,19 +115,40 @@ def _draw_lots(axes: Axes, lots: pd.DataFrame, named_by: str, downtime: Sequence
     if columns.LATE in lots and (late := lots[columns.LATE].to_numpy() > 0).any():
         add_bars(axes, start[late], end[late], (middle + 0.4 * thickness)[late], thickness[late] / 5, facecolor=_LATE)
     spans = enumerate(zip(lots["row"].tolist(), start.tolist(), end.tolist(), strict=True))
-    rests = [(*pause, lot) for lot, (row, *span) in spans for pause in pauses(downtime[row], *span)]
+    breaks = [(*pause, lot) for lot, (row, *span) in spans for pause in pauses(downtime[row], *span)]
     unbroken = np.ones(len(lots), bool)
-    if rests:
-        # A paused lot thins to a thread.
-        since, to, lot = np.transpose(rests)
+    if breaks:
+        # A paused lot is drawn as a thin line.
+        since, to, lot = np.transpose(breaks)
         add_bars(axes, since, to, middle[lot], thickness[lot], facecolor=_DOWN)
         add_bars(axes, since, to, middle[lot], thickness[lot] / 6, facecolor=np.where(marked[lot], _DARK, _PALE))
         unbroken[lot] = False
 
-    roomy = unbroken & (length > 10) & (thickness * down > _LABEL_SIZE + 1) & (marked | (named_by == columns.ORDER))
-    if roomy.sum() <= _MOST_LABELS:
-        for index in np.flatnonzero(roomy):
+    labelled = unbroken & (length > 10) & (thickness * down > _LABEL_SIZE + 1) & (marked | (named_by == columns.ORDER))
+    if labelled.sum() <= _MOST_LABELS:
+        for index in np.flatnonzero(labelled):
             text = label(lots[named_by].iloc[index])
             if 72 * widest([text], _LABEL_SIZE) + 2 < length[index]:
                 centre, colour = (start[index] + end[index]) / 2, "white" if marked[index] else INK
                 axes.text(centre, middle[index], text, ha="center", va="center", size=_LABEL_SIZE, color=colour)
+
+
+def shop_loads(logged: LoggedPlan[Shop, Plan]) -> Figure:
+    shop, plan = logged.problem, logged.plan
+    busy = dict.fromkeys((workstation.id for workstation in shop.workstations), 0.0)
+    busy |= {name: 100 * found.utilisation for name, found in logged.evidence.items()}
+    unlimited = {workstation.id for workstation in shop.workstations if workstation.capacity == "unlimited"}
+    work: Counter[str] = Counter()
+    for lot, time in zip(plan.lots, lot_work(shop, plan).working.tolist(), strict=True):
+        work[lot.workstation] += time
+    available = "" if all(calendar.always_open for calendar in tabulate(shop).calendars) else "available "
+
+    with styled():
+        rows = Rows(sorted(busy, key=lambda name: -busy[name]), plan.cobots, most=MOST_LOAD_ROWS, ranking="busiest")
+        note = f"Working time includes setups, and is summed over a workstation's slots. {rows.note}"
+        page = Page("Workstation loads", loads_height(rows), note=note, key=rows.key())
+        shares = {name: "unlimited" if name in unlimited else f"{busy[name]:.0f}%" for name in work}
+        texts = {name: f"{share} · {duration(shop, work[name])}" for name, share in shares.items()}
+        colours = [ORANGE if name in rows.cobots else BLUE for name in rows.names]
+        add_loads(page, rows, busy, texts, colours, f"share of the {available}time that a slot works (%)")
+    return page.figure

@@ -1,4 +1,4 @@
-"""report.html: one offline page for a plan, a sweep or a front.
+"""This package writes report.html, one offline page for a plan, a sweep, a front, a comparison or a log.
 
 `page` and `timeline` know nothing of shops. The other modules fill them.
 """

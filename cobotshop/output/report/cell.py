@@ -1,4 +1,4 @@
-"""The report on a cell's plan: the answer first, then the evidence for it."""
+"""The report on a cell's plan gives the answer first, and then the evidence for it."""
 
 from __future__ import annotations
 
@@ -8,18 +8,16 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from cobotshop.output import figures
-from cobotshop.output.figures.cell import LOOKS, Span, replan_times, spans_of
-from cobotshop.output.figures.evidence import evidence_in
-from cobotshop.output.report.charts import BPMN_LINK, chart, picture, search_charts
+from cobotshop.output.figures.bottleneck_chart import draw_bottlenecks
+from cobotshop.output.figures.cell import SPAN_STYLES, Span, cell_loads, replan_times, spans_of
+from cobotshop.output.figures.kinds import CELL
+from cobotshop.output.report.charts import chart, closing_sections
 from cobotshop.output.report.page import Block, KeyFigure, KeyFigures, Page, Section, Text
-from cobotshop.output.report.phrases import problem_size, terms
-from cobotshop.output.report.repeat import how_to_repeat
-from cobotshop.output.report.shop_timeline import date_at
+from cobotshop.output.report.phrases import CELL_TERMS, date_at, problem_size
 from cobotshop.output.report.timeline import Bar, Lane, Mark, Style, Timeline
 from cobotshop.output.wording import duration, duration_with_hours, figure, percent
 from eventlogs import columns
-from eventlogs.cells import cell_log, resources
+from eventlogs.cells import resources
 from mining.bottlenecks import Bottleneck
 from shopfloor.cell.cell import Cell
 from shopfloor.cell.plan import CellPlan
@@ -39,24 +37,23 @@ _BOTTLENECKS = "A bottleneck holds the cell up: it is busy, and the chain of cau
 def write_cell_report(
     result: Result[Cell, CellPlan], folder: Path, *, title: str, changes: Section | None = None
 ) -> list[Path]:
-    """Write report.html, process.bpmn and pictures/ into `folder`. Returns their paths.
+    """Write report.html, process.bpmn and pictures/ into `folder`, and return their paths.
 
     A replan's `changes` go on top.
     """
     from mining.pictures import draw_pictures, write_pictures
 
     cell, plan = result.shop, result.plan
-    log = cell_log(cell, [plan])
+    logged = CELL.logged(cell, plan)
+    log = logged.log
     pictures = draw_pictures(log, result.knowledge)
     sections = [
         *([changes] if changes else []),
-        Section("answer", "The answer", answer(cell, plan, list(evidence_in(log).values()))),
+        Section("answer", "The answer", answer(cell, plan, list(logged.evidence.values()))),
         Section("schedule", "The schedule", [Text(_SCHEDULE), timeline_of(cell, plan, log)]),
-        Section("loads", "Loads", [chart(figures.loads(cell, plan), _LOADS)]),
-        Section("bottlenecks", "Bottlenecks", [chart(figures.bottlenecks(cell, plan), _BOTTLENECKS)]),
-        Section("process", "How the work flows", [*map(picture, pictures.all), BPMN_LINK]),
-        Section("search", "The search", search_charts(result)),
-        Section("repeat", "Repeat this run", how_to_repeat(cell, plan)),
+        Section("loads", "Loads", [chart(cell_loads(logged), _LOADS)]),
+        Section("bottlenecks", "Bottlenecks", [chart(draw_bottlenecks(logged), _BOTTLENECKS)]),
+        *closing_sections(result, pictures.all),
     ]
     page = Page(title=title, subtitle=f"A plan for a cell of {problem_size(cell)}", sections=sections)
     return [page.write(folder), *write_pictures(pictures, folder)]
@@ -79,7 +76,7 @@ def answer(cell: Cell, plan: CellPlan, evidence: Sequence[Bottleneck]) -> list[B
             KeyFigure("Deviation", duration(cell, plan.deviation), "from the promised completions"),
             KeyFigure("Value", figure(plan.value), f"makespan + {plan.gamma:g} × deviation"),
         ]
-    return [*blocks, KeyFigures(key_figures), Text(" ".join(_nearness(cell, plan))), Text(terms(cell), "aside")]
+    return [*blocks, KeyFigures(key_figures), Text(" ".join(_optimality(cell, plan))), Text(CELL_TERMS, "aside")]
 
 
 def _deviation(cell: Cell, plan: CellPlan) -> Iterator[str]:
@@ -90,7 +87,7 @@ def _deviation(cell: Cell, plan: CellPlan) -> Iterator[str]:
     yield f"With gamma at {plan.gamma:g}, the plan's value is {figure(plan.value)}. Lower is better."
 
 
-def _nearness(cell: Cell, plan: CellPlan) -> Iterator[str]:
+def _optimality(cell: Cell, plan: CellPlan) -> Iterator[str]:
     no_plan = "plan that keeps the moves already begun" if "replan" in plan.run else "plan"
     if plan.gamma:
         reached, bound = plan.value, plan.objective_bound
@@ -110,7 +107,9 @@ def _nearness(cell: Cell, plan: CellPlan) -> Iterator[str]:
         yield "The search was interrupted, and a full one may do better."
 
 
-_STYLES = [Style(look.label, look.colour, "#fff") if look.dark else Style(*look[:2]) for look in LOOKS.values()]
+_STYLES = [
+    Style(style.label, style.colour, "#fff") if style.dark else Style(*style[:2]) for style in SPAN_STYLES.values()
+]
 _CRITICAL = Style("Critical chain", "#d55e00")
 
 
@@ -129,7 +128,7 @@ def timeline_of(cell: Cell, plan: CellPlan, log: pd.DataFrame) -> Timeline:
             label=span.label,
             start=span.start,
             end=span.end,
-            segments=[(list(LOOKS).index(span.kind), span.end - span.start)],
+            segments=[(list(SPAN_STYLES).index(span.kind), span.end - span.start)],
             flags=[0] * span.critical,
             facts=_facts(cell, span),
         )

@@ -1,4 +1,4 @@
-"""The report on a replan: what changed, then the new plan."""
+"""The report on a replan shows what changed, and then the new plan."""
 
 from pathlib import Path
 
@@ -11,11 +11,11 @@ from cobotshop.planning.replanning.result import TABLE, Replan
 from cobotshop.planning.replanning.terms import as_typed
 
 MOST_ROWS = 20
-"""Of one kind of change."""
+"""The table shows at most this many changes of each kind."""
 
 
 def write_replan_report(result: Replan, folder: Path, *, title: str) -> list[Path]:
-    """It measures no gain of the cobots: a plan without them would have had another past."""
+    """The report shows no gain of the cobots: a plan without them would have had another past."""
     changes = Section("changes", "What changed", what_changed(result))
     return write_plan_report(result, folder, title=title, gain=None, first=[changes])
 

@@ -1,17 +1,19 @@
-"""Figures and process pictures as blocks of a page."""
+"""This module turns figures and process pictures into blocks of a page."""
 
 from __future__ import annotations
 
 import hashlib
 import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from matplotlib.figure import Figure
 
 from cobotshop.output import figures
-from cobotshop.output.report.page import Block, Drawing, Link, Links, Text
-from mining.charts import render, save
+from cobotshop.output.report.page import Block, Drawing, Link, Links, Section, Text
+from cobotshop.output.report.repeat import how_to_repeat
+from mining.charts import render
 
 if TYPE_CHECKING:
     from cobotshop.solving.result import Result
@@ -30,7 +32,16 @@ def picture(drawn: Picture) -> Drawing:
     return Drawing(drawn.svg, drawn.caption, Link((PICTURES / f"{drawn.name}.svg").as_posix()))
 
 
-def search_charts(result: Result[Any, Any]) -> list[Block]:
+def closing_sections(result: Result[Any, Any], pictures: Sequence[Picture]) -> list[Section]:
+    """The report on a plan of any kind ends with these sections."""
+    return [
+        Section("process", "How the work flows", [*map(picture, pictures), BPMN_LINK]),
+        Section("search", "The search", _search_charts(result)),
+        Section("repeat", "Repeat this run", how_to_repeat(result.shop, result.plan)),
+    ]
+
+
+def _search_charts(result: Result[Any, Any]) -> list[Block]:
     progress = chart(
         figures.convergence(result.plan, time_unit=result.shop.time_unit),
         "Each step is a better plan. If the steps go on to the right edge, a longer search is likely to find more.",
@@ -41,8 +52,6 @@ def search_charts(result: Result[Any, Any]) -> list[Block]:
     return [progress, chart(figures.weights(result), caption)]
 
 
-__all__ = ["inline_svg", "save"]
-
 # Matplotlib's style sheet would reach the whole page; its metadata names web addresses.
 _PAGE_WIDE = re.compile(r"<metadata>.*?</metadata>|<style.*?</style>|<!--.*?-->", re.DOTALL)
 _TAG = re.compile(r"<[^>]*>")
@@ -51,7 +60,7 @@ _ID = re.compile(r' id="([^"]*)"')
 
 
 def inline_svg(figure: Figure) -> str:
-    """An <svg> element whose text stays text, and whose ids no other figure has."""
+    """Return an <svg> element whose text stays text, and whose ids no other figure has."""
     document = render(figure, "svg", dpi=72).decode()
     svg = _PAGE_WIDE.sub("", document[document.index("<svg") :])
     prefix = "f" + hashlib.sha256(svg.encode()).hexdigest()[:8]

@@ -1,11 +1,11 @@
-"""The case for each cobot."""
+"""This section of a shop's report tells what each cobot gains."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
-from cobotshop.output.figures.evidence import evidence_of
+from cobotshop.output.figures.kinds import SHOP
 from cobotshop.output.report.page import Block, Card, Cards, Table, Text
 from cobotshop.output.report.phrases import costing, delaying, effect, ending
 from cobotshop.output.wording import duration
@@ -21,7 +21,7 @@ _MOST_CARDS = 9
 """More cobots are easier to compare in a table."""
 
 
-class _Case(NamedTuple):
+class _CobotEffect(NamedTuple):
     station: Workstation
     saved: int
     before: Bottleneck | None
@@ -31,13 +31,13 @@ class _Case(NamedTuple):
 
 
 def each_cobot(result: Result, gain: Gain | None) -> list[Block]:
-    cases = _cases(result, gain)
-    if not cases:
+    cobots = _effects(result, gain)
+    if not cobots:
         return []
     factor = result.shop.cobot_factor
     blocks: list[Block] = [
         Text(f"With a cobot, a workstation needs {(100 * factor).normalize():f}% of its usual time for the same work."),
-        Cards([_card(result, case) for case in cases]) if len(cases) <= _MOST_CARDS else _table(result, cases),
+        Cards([_card(result, cobot) for cobot in cobots]) if len(cobots) <= _MOST_CARDS else _table(result, cobots),
     ]
     if gain and gain.without:
         caution = "So these losses do not add up to the whole gain."
@@ -45,15 +45,15 @@ def each_cobot(result: Result, gain: Gain | None) -> list[Block]:
     return blocks
 
 
-def _cases(result: Result, gain: Gain | None) -> list[_Case]:
-    """The placed cobots, greatest saving first, then the fixed ones."""
+def _effects(result: Result, gain: Gain | None) -> list[_CobotEffect]:
+    """Return the placed cobots, greatest saving first, then the fixed ones."""
     shop, plan = result.shop, result.plan
     if not plan.cobots:
         return []
-    saved, after = time_saved(shop, plan), evidence_of(shop, plan)
-    before = evidence_of(shop, gain.plain) if gain else {}
-    cases = [
-        _Case(
+    saved, after = time_saved(shop, plan), SHOP.logged(shop, plan).evidence
+    before = SHOP.logged(shop, gain.plain).evidence if gain else {}
+    cobots = [
+        _CobotEffect(
             station=station,
             saved=saved[station.id],
             before=before.get(station.id) if station.cobot != "fixed" else None,
@@ -64,30 +64,30 @@ def _cases(result: Result, gain: Gain | None) -> list[_Case]:
         for station in shop.workstations
         if station.id in saved
     ]
-    return sorted(cases, key=lambda case: (case.station.cobot == "fixed", -case.saved))
+    return sorted(cobots, key=lambda cobot: (cobot.station.cobot == "fixed", -cobot.saved))
 
 
-def _card(result: Result, case: _Case) -> Card:
-    notes = [case.station.group, "already installed" if case.station.cobot == "fixed" else None]
-    return Card(case.station.id, ", ".join(filter(None, notes)), list(_sentences(result, case)))
+def _card(result: Result, cobot: _CobotEffect) -> Card:
+    notes = [cobot.station.group, "already installed" if cobot.station.cobot == "fixed" else None]
+    return Card(cobot.station.id, ", ".join(filter(None, notes)), list(_sentences(result, cobot)))
 
 
-def _sentences(result: Result, case: _Case) -> Iterator[str]:
-    if case.after is None:
+def _sentences(result: Result, cobot: _CobotEffect) -> Iterator[str]:
+    if cobot.after is None:
         yield "This plan gives the workstation no work, so its cobot saves nothing."
-    elif case.saved > 0:
-        yield f"The cobot saves {duration(result.shop, case.saved)} of work here."
+    elif cobot.saved > 0:
+        yield f"The cobot saves {duration(result.shop, cobot.saved)} of work here."
     else:
         yield "The cobot saves no time here."
-    if case.after and case.station.capacity != "unlimited":
-        before = f"; before the cobots, {case.before.utilisation:.0%}" if case.before else ""
-        yield f"The workstation is busy {case.after.utilisation:.0%} of the {_available(case.station)}time{before}."
-    if case.before and case.before.critical_share >= 0.05:
-        yield f"Before the cobots, it held up the whole plan for {case.before.critical_share:.0%} of the time."
-    if lost := case.without:
+    if cobot.after and cobot.station.capacity != "unlimited":
+        before = f"; before the cobots, {cobot.before.utilisation:.0%}" if cobot.before else ""
+        yield f"The workstation is busy {cobot.after.utilisation:.0%} of the {_available(cobot.station)}time{before}."
+    if cobot.before and cobot.before.critical_share >= 0.05:
+        yield f"Before the cobots, it held up the whole plan for {cobot.before.critical_share:.0%} of the time."
+    if lost := cobot.without:
         yield f"Take this cobot away, and the work {effect(result.shop, lost, result.plan)}."
-    if len(result.elite) > 1 and case.station.cobot != "fixed":
-        yield f"Chosen in {case.agreeing} of the {len(result.elite)} best plans."
+    if len(result.elite) > 1 and cobot.station.cobot != "fixed":
+        yield f"Chosen in {cobot.agreeing} of the {len(result.elite)} best plans."
 
 
 def _available(station: Workstation) -> str:
@@ -100,20 +100,20 @@ def _main_loss(result: Result, without: Figures) -> str:
     return ending(result.shop, without.makespan, result.plan.makespan)
 
 
-def _table(result: Result, cases: list[_Case]) -> Table:
+def _table(result: Result, cobots: list[_CobotEffect]) -> Table:
     rows = [
         [
-            case.station.id,
-            duration(result.shop, case.saved),
+            cobot.station.id,
+            duration(result.shop, cobot.saved),
             *(
-                f"{load.utilisation:.0%}" if load and case.station.capacity != "unlimited" else "–"
-                for load in (case.before, case.after)
+                f"{load.utilisation:.0%}" if load and cobot.station.capacity != "unlimited" else "–"
+                for load in (cobot.before, cobot.after)
             ),
-            "already installed" if case.station.cobot == "fixed" else f"{case.agreeing} of {len(result.elite)}",
-            _main_loss(result, case.without) if case.without else "not measured",
-            costing(case.without.cost, result.plan.cost) if case.without else "",
+            "already installed" if cobot.station.cobot == "fixed" else f"{cobot.agreeing} of {len(result.elite)}",
+            _main_loss(result, cobot.without) if cobot.without else "not measured",
+            costing(cobot.without.cost, result.plan.cost) if cobot.without else "",
         ]
-        for case in cases
+        for cobot in cobots
     ]
     header = ["Workstation", "Work saved", "Busy before", "Busy now", "In best plans"]
     return Table([*header, "Without it, the work", "and"], rows, words=(0, 5, 6))

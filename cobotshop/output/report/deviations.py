@@ -1,4 +1,4 @@
-"""The report on a comparison: where the shop floor departed from the plan."""
+"""The report on a comparison shows where the shop floor departed from the plan."""
 
 from __future__ import annotations
 

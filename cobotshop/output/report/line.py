@@ -1,4 +1,4 @@
-"""The report on a line's plan: the answer first, then the evidence for it."""
+"""The report on a line's plan gives the answer first, and then the evidence for it."""
 
 from __future__ import annotations
 
@@ -9,10 +9,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cobotshop.output import figures
-from cobotshop.output.report.charts import BPMN_LINK, chart, picture, search_charts
+from cobotshop.output.report.charts import chart, closing_sections
 from cobotshop.output.report.page import Block, KeyFigure, KeyFigures, Page, Section, Table, Text
-from cobotshop.output.report.phrases import cycle_change, problem_size, stations_named, terms
-from cobotshop.output.report.repeat import how_to_repeat
+from cobotshop.output.report.phrases import LINE_TERMS, cycle_change, problem_size, stations_named
 from cobotshop.output.report.timeline import Bar, Lane, Mark, Style, Timeline
 from cobotshop.output.wording import counted, duration, figure, growth_text, listed, percent
 from eventlogs.lines import line_log, station_name
@@ -35,7 +34,7 @@ _LOADS = "A station can end with the cycle though neither is busy throughout: wo
 def write_line_report(
     result: Result[Line, LinePlan], folder: Path, *, title: str, plain: LinePlan | None, method: str
 ) -> list[Path]:
-    """Write report.html, process.bpmn and pictures/ into `folder`. Returns their paths.
+    """Write report.html, process.bpmn and pictures/ into `folder`, and return their paths.
 
     `plain` is the best plan found without cobots, and `method` says how it was found, or why there is none.
     """
@@ -43,7 +42,7 @@ def write_line_report(
 
     line, plan = result.shop, result.plan
     pictures = draw_pictures(line_log(line, [plan]), result.knowledge)
-    pictures = replace(pictures, all=pictures.all[:1])  # the patterns would only say that station follows station
+    pictures = replace(pictures, all=pictures.all[:1])  # The patterns would only say that station follows station.
     margins = robustness(line, plan)
     loads = _LOADS if plan.cobots else "A station at 100% sets the cycle time."
     sections = [
@@ -52,9 +51,7 @@ def write_line_report(
         Section("stations", "Each station", [Text(_STATIONS), timeline_of(line, plan)]),
         Section("loads", "Loads", [chart(figures.loads(line, plan), loads)]),
         Section("growth", "If the workers are slower", growth_blocks(line, plan, margins)),
-        Section("process", "How the work flows", [*map(picture, pictures.all), BPMN_LINK]),
-        Section("search", "The search", search_charts(result)),
-        Section("repeat", "Repeat this run", how_to_repeat(line, plan)),
+        *closing_sections(result, pictures.all),
     ]
     page = Page(title=title, subtitle=f"A plan for a line of {problem_size(line)}", sections=sections)
     return [page.write(folder), *write_pictures(pictures, folder)]
@@ -67,11 +64,11 @@ def answer(line: Line, plan: LinePlan, plain: LinePlan | None, method: str, marg
         KeyFigures(list(_key_figures(line, plan, plain, margins))),
     ]
     if plain and plan.cycle_time < plain.cycle_time:
-        blocks.append(Text(" ".join(_certainty(line, plan, plain))))
-    blocks += [Text(" ".join(_nearness(line, plan))), Text(verdict_on_growth(line, plan, margins))]
+        blocks.append(Text(" ".join(_proof_of_gain(line, plan, plain))))
+    blocks += [Text(" ".join(_optimality(line, plan))), Text(verdict_on_growth(line, plan, margins))]
     if plan.cobots and method:
         blocks.append(Text(f"How the gain was measured: {method}" if plain else method, "aside"))
-    return [*blocks, Text(terms(line), "aside")]
+    return [*blocks, Text(LINE_TERMS, "aside")]
 
 
 def _verdict(line: Line, plan: LinePlan, plain: LinePlan | None) -> Iterator[str]:
@@ -106,7 +103,7 @@ def _key_figures(line: Line, plan: LinePlan, plain: LinePlan | None, margins: Ro
     yield KeyFigure("Workers' times may grow by", growth_text(margins.growth), first)
 
 
-def _certainty(line: Line, plan: LinePlan, plain: LinePlan) -> Iterator[str]:
+def _proof_of_gain(line: Line, plan: LinePlan, plain: LinePlan) -> Iterator[str]:
     """A search without cobots may have missed a better plan. Only its bound makes a gain certain."""
     bound = plain.cycle_time_bound
     proof = f"no plan without cobots has a cycle below {duration(line, bound)}."
@@ -119,7 +116,7 @@ def _certainty(line: Line, plan: LinePlan, plain: LinePlan) -> Iterator[str]:
         yield f"The gain is measured, not proven. It is only certain that {proof}"
 
 
-def _nearness(line: Line, plan: LinePlan) -> Iterator[str]:
+def _optimality(line: Line, plan: LinePlan) -> Iterator[str]:
     bound, cobots = plan.cycle_time_bound, counted(plan.run["cobots"], "cobot")
     if plan.cycle_time <= bound:
         yield f"The cycle time is proven optimal: no plan with {cobots} has a shorter one."

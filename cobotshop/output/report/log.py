@@ -1,4 +1,4 @@
-"""The report on an event log: what holds the factory up, how the log was read, and what to do next."""
+"""The report on an event log tells what holds the factory up, how the log was read, and what to do next."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from cobotshop.output.findings import share, span
 from cobotshop.output.report.charts import BPMN_LINK, chart, picture
 from cobotshop.output.report.page import Block, Card, Cards, Link, Links, Page, Section, Table, Text
 from eventlogs import columns
-from mining.log_kinds import is_cell, is_paced
+from mining.log_kinds import LogKind, kind_of_log
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -22,19 +22,27 @@ if TYPE_CHECKING:
 
 _NAMED = 3
 _MOST_ROWS = 40
+_BASIS_OF_RANKING = {
+    LogKind.HISTORY: "The ranking goes mostly by how busy each is, and then by how long orders wait for it.",
+    LogKind.SHOP: "The ranking goes mostly by how busy each is, and by how long it holds up the whole plan.",
+    LogKind.LINE: "This is a line: the stations that set the cycle time come first, then the busiest.",
+    LogKind.CELL: (
+        "This is a robotic cell: the ranking goes by how busy each is, and by its part in the critical chain."
+    ),
+}
 
 
 def write_log_report(
     log: pd.DataFrame, knowledge: Knowledge, folder: Path, *, title: str, log_arguments: Sequence[str]
 ) -> list[Path]:
-    """Write report.html, process.bpmn and pictures/ into `folder`. Returns their paths."""
+    """Write report.html, process.bpmn and pictures/ into `folder`, and return their paths."""
     from mining.pictures import draw_pictures, write_pictures
 
-    pictures = draw_pictures(log, knowledge)
+    pictures, kind = draw_pictures(log, knowledge), kind_of_log(log, knowledge.activity)
     *flows, patterns = map(picture, pictures.all)
-    reading = [*knowledge.notes, *findings.unmined(knowledge), *_limits(log, knowledge)]
+    reading = [*knowledge.notes, *findings.unmined(knowledge), *_limits(log, kind, knowledge)]
     sections = [
-        Section("answer", "What holds the factory up", _answer(log, knowledge)),
+        Section("answer", "What holds the factory up", _answer(kind, knowledge)),
         Section("reading", "How the log was read", [Text(sentence) for sentence in reading]),
         Section("next", "What to do next", _next(knowledge, log_arguments)),
         Section("process", "How the work flows", [*flows, BPMN_LINK]),
@@ -45,7 +53,7 @@ def write_log_report(
     return [page.write(folder), *write_pictures(pictures, folder)]
 
 
-def _answer(log: pd.DataFrame, knowledge: Knowledge) -> list[Block]:
+def _answer(kind: LogKind, knowledge: Knowledge) -> list[Block]:
     lead, worst = Text(findings.verdict(knowledge, _NAMED), "lead"), findings.worst(knowledge, _NAMED)
     if not worst:
         return [lead]
@@ -56,18 +64,10 @@ def _answer(log: pd.DataFrame, knowledge: Knowledge) -> list[Block]:
     if not knowledge.timed:
         caption = "A long bar may be a queue, slow work or a weekend. This log cannot tell which."
         return [lead, Text(findings.NO_DURATIONS), Cards(cards), chart(log_bottlenecks(knowledge), caption)]
-    if is_paced(log) and knowledge.activity == "workstation":
-        basis = "This is a line: the stations that set the cycle time come first, then the busiest."
-    elif is_cell(log):
-        basis = "This is a robotic cell: the ranking goes by how busy each is, and by its part in the critical chain."
-    elif columns.SLOT in log:
-        basis = "The ranking goes mostly by how busy each is, and by how long it holds up the whole plan."
-    else:
-        basis = "The ranking goes mostly by how busy each is, and then by how long orders wait for it."
     caption = "Waiting is summed over all orders. Unbroken work is the mean time from one pause to the next."
     return [
         lead,
-        Text(" ".join([basis, *_cautions(knowledge, worst)])),
+        Text(" ".join([_BASIS_OF_RANKING[kind], *_cautions(knowledge, worst)])),
         Cards(cards),
         chart(log_bottlenecks(knowledge), caption),
     ]
@@ -94,15 +94,15 @@ def _cautions(knowledge: Knowledge, worst: list[Bottleneck]) -> Iterator[str]:
         yield f"Most waiting is elsewhere, in front of {queue.workstation} ({evidence})."
 
 
-def _limits(log: pd.DataFrame, knowledge: Knowledge) -> Iterator[str]:
-    if is_cell(log):
+def _limits(log: pd.DataFrame, kind: LogKind, knowledge: Knowledge) -> Iterator[str]:
+    if kind is LogKind.CELL:
         yield "A robot is busy while it moves, loaded or empty; a workstation or a buffer while it holds a part."
         yield "A part waits for a robot at the input, and on a buffer beyond the minimum stay."
     elif knowledge.activity != "workstation":
         yield f"The log was mined by {knowledge.activity}, not by workstation."
     if not knowledge.timed:
         return
-    if is_paced(log) and knowledge.activity == "workstation":
+    if kind is LogKind.LINE:
         yield "Busy is the share of the cycle in which a station's worker or cobot works."
     elif columns.SLOT not in log and columns.CAPACITY not in log:
         yield (

@@ -1,4 +1,4 @@
-"""A page of sections, written as one HTML file that needs no network. All text is escaped; only SVG is markup."""
+"""A page is written as one HTML file that needs no network. All text is escaped; only SVG is markup."""
 
 import hashlib
 from base64 import b64encode
@@ -19,7 +19,7 @@ _SCRIPTS = ("gantt-time.js", "gantt-view.js", "gantt-paint.js", "gantt-controls.
 
 
 class Text(NamedTuple):
-    """A paragraph. `tone` is "lead" for the main finding, "aside" for small print, or "code"."""
+    """A paragraph's `tone` is "lead" for the main finding, "aside" for small print, or "code"."""
 
     text: str
     tone: str = "plain"
@@ -46,7 +46,7 @@ class Cards(NamedTuple):
 
 
 class Link(NamedTuple):
-    """To a file, by its path from the report's folder."""
+    """The path leads from the report's folder to a file."""
 
     path: str
 
@@ -66,12 +66,12 @@ class Table(NamedTuple):
 
 
 class Drawing(NamedTuple):
-    """A chart or picture. `svg` goes into the page as it is, so whoever drew it must have escaped its text."""
+    """`svg` goes into the page as it is, so whoever drew it must have escaped its text."""
 
     svg: str
     caption: str
     file: Link | None = None
-    """The same drawing on its own, for one too detailed for the page's width."""
+    """This file holds the same drawing, for one that is too detailed for the page's width."""
 
 
 Block = Text | KeyFigures | Cards | Links | Table | Drawing | Timeline

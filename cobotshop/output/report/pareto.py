@@ -1,4 +1,4 @@
-"""The report on a front: what finishing sooner costs."""
+"""The report on a front tells what finishing sooner costs."""
 
 from __future__ import annotations
 
@@ -6,18 +6,19 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cobotshop.output import figures
-from cobotshop.output.report.charts import PICTURES, chart, save
+from cobotshop.output.report.charts import PICTURES, chart
 from cobotshop.output.report.page import Block, Link, Page, Section, Table, Text
 from cobotshop.output.report.phrases import TERMS, costing, ending
 from cobotshop.output.wording import duration, figure, shop_size
 from cobotshop.planning.savings import placed_cobots
+from mining.charts import save
 
 if TYPE_CHECKING:
     from cobotshop.planning.fronts import Front
 
 
 def write_pareto_report(front: Front, folder: Path, *, title: str) -> list[Path]:
-    """Write report.html and the plot under pictures/ into `folder`. Returns their paths."""
+    """Write report.html and the plot under pictures/ into `folder`, and return their paths."""
     plot = figures.pareto(front)
     drawing = chart(plot, "Further left is sooner, and lower is cheaper. The numbers are those of the table.")
     sections = [

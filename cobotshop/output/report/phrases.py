@@ -1,10 +1,11 @@
-"""Phrases that the reports on a shop share."""
+"""The reports share these phrases."""
 
 from collections.abc import Sequence
+from datetime import datetime, timedelta
 from typing import Protocol
 
 from cobotshop.output.lateness import orders_due, tardiness_text
-from cobotshop.output.wording import counted, duration, figure, listed, percent, weighted_terms
+from cobotshop.output.wording import all_counted, duration, figure, listed, percent, weighted_terms
 from cobotshop.solving.kinds import kind_of
 from shopfloor.cell.cell import Cell
 from shopfloor.line.line import Line
@@ -15,17 +16,17 @@ TERMS = (
     "The makespan is the time from the start until the last order is done. "
     "Cost is working time multiplied by each workstation's cost factor; it leaves out what a cobot costs to buy."
 )
-_LINE_TERMS = (
+LINE_TERMS = (
     "The cycle time is the time that each station has for one product, so one product is finished in each cycle."
 )
-_CELL_TERMS = (
+CELL_TERMS = (
     "The makespan is the time from the start until the last part is put down at the output. "
     "A robot is busy while it moves, loaded or empty; a workstation or a buffer while it holds a part."
 )
 
 
 class Outcome(Protocol):
-    """A plan, or only its figures."""
+    """An outcome is a plan, or only its figures."""
 
     @property
     def makespan(self) -> int: ...
@@ -36,33 +37,29 @@ class Outcome(Protocol):
 
 
 def problem_size(problem: Shop | Line | Cell) -> str:
-    return ", ".join(counted(count, noun) for noun, count in kind_of(problem).sizes(problem).items())
+    return all_counted(kind_of(problem).sizes(problem))
 
 
 def stations_named(numbers: Sequence[int | str], *, most: int = 12) -> str:
-    """Such as "stations 2 and 5"."""
+    """Return a phrase such as "stations 2 and 5"."""
     return f"{'station' if len(numbers) == 1 else 'stations'} {listed(list(map(str, numbers)), most)}"
 
 
 def cycle_change(line: Line, cycle_time: int, other: int) -> str:
-    """Such as "12 s (3.0%) shorter", against the cycle time `other`."""
+    """Return a phrase such as "12 s (3.0%) shorter", against the cycle time `other`."""
     if cycle_time == other:
         return "as long"
     direction = "shorter" if cycle_time < other else "longer"
     return f"{duration(line, abs(cycle_time - other))}{_share(cycle_time, other)} {direction}"
 
 
-def terms(shop: Shop | Line | Cell) -> str:
-    if isinstance(shop, Cell):
-        return _CELL_TERMS
-    if isinstance(shop, Line):
-        return _LINE_TERMS
+def shop_terms(shop: Shop) -> str:
     tardiness = " Tardiness adds up the time by which each order misses its due date, multiplied by its weight."
     return TERMS + tardiness * bool(orders_due(shop))
 
 
 def effect(shop: Shop, ours: Outcome, other: Outcome) -> str:
-    """What "the work" does, against `other`."""
+    """Say what "the work" does, against `other`."""
     parts = [ending(shop, ours.makespan, other.makespan), costing(ours.cost, other.cost)]
     return listed(
         [delaying(shop, ours.tardiness, other.tardiness), *parts] if ours.tardiness or other.tardiness else parts
@@ -70,7 +67,7 @@ def effect(shop: Shop, ours: Outcome, other: Outcome) -> str:
 
 
 def delaying(shop: Shop, tardiness: float, other: float) -> str:
-    """Such as "has 40 min (8.0%) less tardiness", against the tardiness `other`."""
+    """Return a phrase such as "has 40 min (8.0%) less tardiness", against the tardiness `other`."""
     if figure(abs(tardiness - other)) == "0":
         return "has the same tardiness"
     difference = tardiness_text(shop, abs(tardiness - other)) + _share(tardiness, other)
@@ -89,7 +86,7 @@ def aim(objective: Objective) -> str:
 
 
 def ending(shop: Shop, makespan: int, other: int) -> str:
-    """Such as "ends 12 min (3.0%) sooner", against the makespan `other`."""
+    """Return a phrase such as "ends 12 min (3.0%) sooner", against the makespan `other`."""
     if makespan == other:
         return "ends at the same time"
     direction = "sooner" if makespan < other else "later"
@@ -97,7 +94,7 @@ def ending(shop: Shop, makespan: int, other: int) -> str:
 
 
 def costing(cost: float, other: float) -> str:
-    """Such as "costs 80 (1.5%) less", against the cost `other`."""
+    """Return a phrase such as "costs 80 (1.5%) less", against the cost `other`."""
     difference = figure(abs(cost - other))
     if difference == "0":
         return "costs the same"
@@ -106,3 +103,17 @@ def costing(cost: float, other: float) -> str:
 
 def _share(value: float, other: float) -> str:
     return f" ({percent(abs(value / other - 1))})" if other else ""
+
+
+def date_at(shop: Shop | Cell, time: int) -> datetime | None:
+    """The date is None if the shop has no start, or if the calendar ends first."""
+    try:
+        return shop.start and shop.start + timedelta(seconds=time * shop.seconds_per_unit)
+    except OverflowError:
+        return None
+
+
+def moment(shop: Shop, time: int) -> str:
+    """Write the time as a date if the shop has a start."""
+    date = date_at(shop, time)
+    return f"{date:%a} {date.day} {date:%b %Y, %H:%M}" if date else duration(shop, time)

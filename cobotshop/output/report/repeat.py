@@ -1,22 +1,20 @@
-"""How to repeat a run."""
+"""This section of a report gives the command that repeats the run."""
 
 import shlex
 from typing import Any
 
+from cobotshop.output.report.kinds import wording_of
 from cobotshop.output.report.page import Block, Text
 from cobotshop.output.wording import search_effort
 from cobotshop.planning.replanning.terms import as_typed
 from cobotshop.solving.algorithms import GUIDES
-from cobotshop.solving.kinds import AnyPlan, Problem, kind_of
+from cobotshop.solving.kinds import AnyPlan, Problem
 from cobotshop.solving.sources import source_of
-from shopfloor.cell.cell import Cell
-from shopfloor.shop.shop import Shop
 
 
 def how_to_repeat(shop: Problem, plan: AnyPlan) -> list[Block]:
-    run, source = plan.run, source_of(shop)
-    moot = ("cobots", "objective") if isinstance(shop, Cell) else ()
-    options = {name: value for name, value in run["options"].items() if name not in moot}
+    run, source, wording = plan.run, source_of(shop), wording_of(shop)
+    options = {name: value for name, value in run["options"].items() if name not in wording.refused_options}
     problem = source.as_typed if source else "PROBLEM"
     replanned = "replan" in run
     words = ["cobotshop", "replan" if replanned else "solve", f"./{problem}" if problem.startswith("-") else problem]
@@ -31,8 +29,7 @@ def how_to_repeat(shop: Problem, plan: AnyPlan) -> list[Block]:
             words += [flag, _as_typed(value)]
     notes = []
     if not source:
-        stands_for = f"the {kind_of(shop).NOUN}'s file" + ", or for --example" * isinstance(shop, Shop)
-        notes.append(f"PROBLEM stands for {stands_for}.")
+        notes.append(f"PROBLEM stands for {wording.stands_for}.")
     if replanned:
         notes.append("PLAN stands for the plan that was followed so far.")
     elif "start" in run:

@@ -1,4 +1,4 @@
-"""The report on one plan: the answer first, then the evidence for it."""
+"""The report on a shop's plan gives the answer first, and then the evidence for it."""
 
 from __future__ import annotations
 
@@ -7,18 +7,19 @@ from math import isclose
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from cobotshop.output import figures
+from cobotshop.output.figures.bottleneck_chart import draw_bottlenecks
+from cobotshop.output.figures.kinds import SHOP
+from cobotshop.output.figures.logged_plan import LoggedPlan
+from cobotshop.output.figures.shop import shop_loads
 from cobotshop.output.lateness import late_count, late_orders, orders_due, tardiness_text
-from cobotshop.output.report.charts import BPMN_LINK, chart, picture, search_charts
+from cobotshop.output.report.charts import chart, closing_sections
 from cobotshop.output.report.cobots import each_cobot
 from cobotshop.output.report.page import Block, KeyFigure, KeyFigures, Page, Section, Table, Text
-from cobotshop.output.report.phrases import aim, effect, terms
-from cobotshop.output.report.repeat import how_to_repeat
-from cobotshop.output.report.shop_timeline import LANES_IN_VIEW, date_at, moment, timeline_of
+from cobotshop.output.report.phrases import aim, date_at, effect, moment, shop_terms
+from cobotshop.output.report.shop_timeline import LANES_IN_VIEW, timeline_of
 from cobotshop.output.wording import counted, duration, duration_with_hours, figure, listed, percent, shop_size
 from cobotshop.planning.savings import placed_cobots
 from eventlogs import columns
-from eventlogs.plans import plans_to_log
 from shopfloor.shop.plan import Plan
 from shopfloor.shop.shop import Shop
 
@@ -37,45 +38,38 @@ _LOADS = "A workstation near 100% has no room for more work. One far below has t
 def write_plan_report(
     result: Result, folder: Path, *, title: str, gain: Gain | None, first: Sequence[Section] = ()
 ) -> list[Path]:
-    """Write report.html, process.bpmn and pictures/ into `folder`. Returns their paths.
+    """Write report.html, process.bpmn and pictures/ into `folder`, and return their paths.
 
     The sections in `first` go on top.
     """
     from mining.pictures import draw_pictures, write_pictures
 
     shop, plan = result.shop, result.plan
-    log = plans_to_log(shop, [plan])
+    logged = SHOP.logged(shop, plan)
+    log = logged.log
     pictures = draw_pictures(log, result.knowledge)
-    process: list[Block] = [*map(picture, pictures.all), BPMN_LINK]
     critical = _CRITICAL_WITH_DOWNTIME if columns.AVAILABLE in log else _CRITICAL
+    ranked = _RANKED if len(shop.workstations) > LANES_IN_VIEW else ""
     sections = [
         *first,
         Section("answer", "The answer", answer(shop, plan, gain)),
         Section("late", "Late orders", late_table(shop, plan)),
         Section("cobots", "Each cobot", each_cobot(result, gain)),
-        Section(
-            "schedule",
-            "The schedule",
-            [
-                Text(_SCHEDULE + critical + (_RANKED if len(shop.workstations) > LANES_IN_VIEW else "")),
-                timeline_of(shop, plan, log),
-            ],
-        ),
-        Section("loads", "Loads", [chart(figures.loads(shop, plan), _LOADS)]),
-        Section("bottlenecks", "Bottlenecks", _bottlenecks(result, gain)),
-        Section("process", "How the work flows", process),
-        Section("search", "The search", search_charts(result)),
-        Section("repeat", "Repeat this run", how_to_repeat(shop, plan)),
+        Section("schedule", "The schedule", [Text(_SCHEDULE + critical + ranked), timeline_of(shop, plan, log)]),
+        Section("loads", "Loads", [chart(shop_loads(logged), _LOADS)]),
+        Section("bottlenecks", "Bottlenecks", _bottlenecks(logged, gain)),
+        *closing_sections(result, pictures.all),
     ]
     page = Page(title=title, subtitle=f"A plan for {shop_size(shop)}", sections=sections)
     return [page.write(folder), *write_pictures(pictures, folder)]
 
 
-def _bottlenecks(result: Result, gain: Gain | None) -> list[Block]:
+def _bottlenecks(logged: LoggedPlan[Shop, Plan], gain: Gain | None) -> list[Block]:
     caption = "A bottleneck is a workstation that holds the shop up: it is busy, and orders wait for it."
     if gain:
         caption += " Before is the best plan found with no cobot placed; after is this plan."
-    return [chart(figures.bottlenecks(result.shop, result.plan, before=gain.plain if gain else None), caption)]
+    before = [SHOP.logged(logged.problem, gain.plain)] if gain else []
+    return [chart(draw_bottlenecks(*before, logged), caption)]
 
 
 def answer(shop: Shop, plan: Plan, gain: Gain | None) -> list[Block]:
@@ -85,12 +79,12 @@ def answer(shop: Shop, plan: Plan, gain: Gain | None) -> list[Block]:
         *([Text(_punctuality(shop, plan), "lead")] if orders_due(shop) else []),
         KeyFigures(list(_key_figures(shop, plan, plain))),
     ]
-    if plain and (certainty := " ".join(_certainty(shop, plan, plain))):
+    if plain and (certainty := " ".join(_proof_of_gain(shop, plan, plain))):
         blocks.append(Text(certainty))
-    blocks.append(Text(" ".join(_nearness(shop, plan))))
+    blocks.append(Text(" ".join(_optimality(shop, plan))))
     if gain:
         blocks.append(Text(f"How the gain was measured: {gain.method}", "aside"))
-    return [*blocks, Text(terms(shop), "aside")]
+    return [*blocks, Text(shop_terms(shop), "aside")]
 
 
 def _verdict(shop: Shop, plan: Plan, plain: Plan | None) -> Iterator[str]:
@@ -125,7 +119,7 @@ def _punctuality(shop: Shop, plan: Plan) -> str:
 
 
 def _compare(plan: Plan, plain: Plan) -> int:
-    """1 if `plan` meets its objective better than `plain`, -1 if worse, 0 if as well."""
+    """Return 1 if `plan` meets its objective better than `plain`, -1 if worse, 0 if as well."""
     ours, theirs = (plan.objective.loss(each.makespan, each.cost, each.tardiness) for each in (plan, plain))
     return 0 if isclose(ours, theirs, rel_tol=1e-12) else 1 if ours < theirs else -1
 
@@ -151,7 +145,7 @@ def _key_figures(shop: Shop, plan: Plan, plain: Plan | None) -> Iterator[KeyFigu
         yield KeyFigure("Last order done", f"{end:%a} {end.day} {end:%b %Y}", note)
 
 
-def _certainty(shop: Shop, plan: Plan, plain: Plan) -> Iterator[str]:
+def _proof_of_gain(shop: Shop, plan: Plan, plain: Plan) -> Iterator[str]:
     """A search without cobots may have missed a better plan. Only its bound makes a gain certain."""
     bound, cobots = plain.makespan_bound, f"{_new(shop)}cobots"
     if plan.objective.tardiness_weight and plan.tardiness < plain.tardiness:
@@ -173,7 +167,7 @@ def _certainty(shop: Shop, plan: Plan, plain: Plan) -> Iterator[str]:
         yield "The gain in cost is measured, not proven."
 
 
-def _nearness(shop: Shop, plan: Plan) -> Iterator[str]:
+def _optimality(shop: Shop, plan: Plan) -> Iterator[str]:
     bound, cobots = plan.makespan_bound, counted(plan.run["cobots"], f"{_new(shop)}cobot")
     yield f"The search aimed for {aim(plan.objective)}."
     if plan.makespan <= bound:

@@ -1,37 +1,35 @@
-"""A shop's plan as a Timeline: a lane for each workstation and a bar for each lot."""
+"""A shop's Timeline has a lane for each workstation and a bar for each lot."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from datetime import datetime, timedelta
 
 import pandas as pd
 
+from cobotshop.output.figures.logged_plan import critical_rows
 from cobotshop.output.figures.shop import Span, downtime_of, pauses
 from cobotshop.output.lateness import late_orders
+from cobotshop.output.report.phrases import date_at
 from cobotshop.output.report.timeline import Bar, Lane, Style, Timeline
 from cobotshop.output.wording import duration, figure
 from eventlogs import columns
-from mining.critical import critical_lots
-from mining.events import encode
-from shopfloor.cell.cell import Cell
 from shopfloor.shop.plan import Plan
 from shopfloor.shop.shop import Shop
 from shopfloor.shop.table import tabulate
 from shopfloor.shop.work import lot_work
 
-# After Okabe and Ito, and apart in lightness too, so that they survive colour blindness and print in grey.
+# The colours follow Okabe and Ito and differ in lightness too, for colour blindness and print in grey.
 _STYLES = (
     Style("Setup", "#f0d442"),
     Style("Work", "#9ccdee"),
     Style("Work with a cobot", "#00629b", "#fff"),
     Style("Teardown", "#8b949c"),
-    Style("Paused", "#14212b", thread=True),
+    Style("Paused", "#14212b", thin=True),
 )
 _SETUP, _WORK, _COBOT_WORK, _TEARDOWN, _PAUSED = range(len(_STYLES))
 _CRITICAL = Style("Critical path", "#d55e00")
 _LATE = Style("Late order", "#b0008e")
 LANES_IN_VIEW = 24
-"""With more, those that matter come first: cobots, then the critical path."""
+"""With more lanes than this, those with a cobot come first, and then those on the critical path."""
 
 
 def timeline_of(shop: Shop, plan: Plan, log: pd.DataFrame) -> Timeline:
@@ -60,29 +58,15 @@ def timeline_of(shop: Shop, plan: Plan, log: pd.DataFrame) -> Timeline:
     )
 
 
-def date_at(shop: Shop | Cell, time: int) -> datetime | None:
-    """None if the shop has no start, or the calendar ends first."""
-    try:
-        return shop.start and shop.start + timedelta(seconds=time * shop.seconds_per_unit)
-    except OverflowError:
-        return None
-
-
-def moment(shop: Shop, time: int) -> str:
-    """As a date where the shop has a start."""
-    date = date_at(shop, time)
-    return f"{date:%a} {date.day} {date:%b %Y, %H:%M}" if date else duration(shop, time)
-
-
-def _segments(parts: list[tuple[int, int]], start: int, end: int, rests: list[Span]) -> list[tuple[int, int]]:
-    """A lot's `parts` (style and working time), parted by its pauses."""
-    segments, now, rests = [], start, rests[::-1]
+def _segments(parts: list[tuple[int, int]], start: int, end: int, breaks: list[Span]) -> list[tuple[int, int]]:
+    """Split a lot's `parts` (style and working time) at its pauses."""
+    segments, now, breaks = [], start, breaks[::-1]
     for style, length in parts:
         while length:
-            if rests and rests[-1][0] <= now:
-                segments.append((_PAUSED, rests.pop()[1] - now))
+            if breaks and breaks[-1][0] <= now:
+                segments.append((_PAUSED, breaks.pop()[1] - now))
             else:
-                segments.append((style, min(length, rests[-1][0] - now) if rests else length))
+                segments.append((style, min(length, breaks[-1][0] - now) if breaks else length))
                 length -= segments[-1][1]
             now += segments[-1][1]
     return [*segments, (_PAUSED, end - now)] if now < end else segments or [parts[1]]
@@ -91,8 +75,7 @@ def _segments(parts: list[tuple[int, int]], start: int, end: int, rests: list[Sp
 def _bars(
     shop: Shop, plan: Plan, log: pd.DataFrame, downtime: list[Sequence[Span]], late: dict[str, str]
 ) -> Iterator[Bar]:
-    table, events = tabulate(shop), encode(log)
-    critical = set(events.row[critical_lots(events)].tolist())
+    table, critical = tabulate(shop), critical_rows(log).tolist()
     numbers = table.task_numbers()
     tasks = [numbers[names] for names in zip(log[columns.ORDER].tolist(), log[columns.TASK].tolist(), strict=True)]
     lanes = pd.Index(table.workstation_ids).get_indexer(log[columns.WORKSTATION]).tolist()
@@ -121,7 +104,7 @@ def _bars(
             start=start,
             end=end,
             segments=_segments(parts, start, end, pauses(downtime[lane], start, end)),
-            flags=[flag for flag, raised in enumerate((number in critical, late_by)) if raised],
+            flags=[flag for flag, raised in enumerate((critical[number], late_by)) if raised],
             facts=[
                 f"{pieces:,}",
                 duration(shop, waiting / shop.seconds_per_unit),

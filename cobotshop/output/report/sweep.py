@@ -1,38 +1,38 @@
-"""The report on a sweep: what each further cobot buys."""
+"""The report on a sweep tells what each further cobot buys."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from cobotshop.output import figures
 from cobotshop.output.figures.labels import TIMES
-from cobotshop.output.lateness import late_orders, orders_due, tardiness_text
-from cobotshop.output.report.charts import PICTURES, chart, save
+from cobotshop.output.report.charts import PICTURES, chart
+from cobotshop.output.report.kinds import KindWording, wording_of
 from cobotshop.output.report.page import Block, Link, Links, Page, Section, Table, Text
-from cobotshop.output.report.phrases import aim, cycle_change, effect, problem_size, stations_named, terms
-from cobotshop.output.wording import counted, duration, figure, listed, search_effort
-from shopfloor.line.line import Line
+from cobotshop.output.report.phrases import aim, problem_size
+from cobotshop.output.wording import counted, duration, figure, search_effort
+from mining.charts import save
 
 if TYPE_CHECKING:
-    from cobotshop.planning.sweeps import Step, Sweep
+    from cobotshop.planning.sweeps import Sweep
 
 
 def write_sweep_report(sweep: Sweep[Any, Any], folder: Path, *, title: str) -> list[Path]:
-    """Write report.html and the chart under pictures/ into `folder`. Returns their paths."""
-    plot = figures.sweep(sweep)
+    """Write report.html and the chart under pictures/ into `folder`, and return their paths."""
+    plot, wording = figures.sweep(sweep), wording_of(sweep.shop)
     advice: list[Block] = [
-        Text(" ".join(_advice(sweep)), "lead"),
+        Text(" ".join(_advice(sweep, wording)), "lead"),
         Text(" ".join(_returns(sweep))),
         *([Text(sweep.price_note)] if sweep.best else []),
         chart(plot, "Where the line flattens, another cobot buys little."),
-        Text(terms(sweep.shop), "aside"),
+        Text(wording.terms(sweep.shop), "aside"),
     ]
     sections = [
         Section("answer", "The answer", advice),
-        Section("counts", "Each count", [_table(sweep), Links("For a spreadsheet:", [Link("sweep.csv")])]),
+        Section("counts", "Each count", [_table(sweep, wording), Links("For a spreadsheet:", [Link("sweep.csv")])]),
         Section("method", "How it was measured", [Text(" ".join(_method(sweep)))]),
     ]
     page = Page(
@@ -41,14 +41,13 @@ def write_sweep_report(sweep: Sweep[Any, Any], folder: Path, *, title: str) -> l
     return [page.write(folder), *save(plot, folder / PICTURES / "sweep")]
 
 
-def _advice(sweep: Sweep[Any, Any]) -> Iterator[str]:
-    """About the count that pays best or, without a price, the last one that still gains."""
+def _advice(sweep: Sweep[Any, Any], wording: KindWording) -> Iterator[str]:
+    """The advice is about the count that pays best or, without a price, the last one that still gains."""
     first = sweep.steps[0]
     chosen = sweep.best or next((step for step in reversed(sweep.steps) if step.gain), first)
     cobots, fewest = counted(chosen.cobots, "cobot"), counted(first.cobots, "cobot")
     if len(sweep.steps) == 1:
-        reached = "the cycle time is" if isinstance(sweep.shop, Line) else "all work is done after"
-        yield f"With {cobots}, {reached} {duration(sweep.shop, first.makespan)}."
+        yield f"With {cobots}, {wording.reached} {duration(sweep.shop, first.makespan)}."
         yield "Sweep over several counts to compare them."
     elif chosen.cobots == first.cobots:
         more = "Going beyond " + fewest if first.cobots else "Adding cobots"
@@ -56,17 +55,10 @@ def _advice(sweep: Sweep[Any, Any]) -> Iterator[str]:
     else:
         if sweep.best:
             yield f"At a price of {figure(sweep.price or 0)} each, the count that pays best is {cobots}."
-        yield f"With {cobots} in place of {first.cobots or 'none'}, {_effect(sweep, chosen, first)}."
+        ours, theirs = (sweep.results[sweep.steps.index(each)].plan for each in (chosen, first))
+        yield f"With {cobots} in place of {first.cobots or 'none'}, {wording.effect(sweep.shop, ours, theirs)}."
         if chosen.placement:
-            places = stations_named(chosen.placement) if isinstance(sweep.shop, Line) else listed(chosen.placement)
-            yield f"Place {'it' if len(chosen.placement) == 1 else 'them'} at {places}."
-
-
-def _effect(sweep: Sweep[Any, Any], step: Step, other: Step) -> str:
-    if isinstance(sweep.shop, Line):
-        return f"the cycle is {cycle_change(sweep.shop, step.makespan, other.makespan)}"
-    ours, theirs = (sweep.results[sweep.steps.index(each)].plan for each in (step, other))
-    return f"the work {effect(sweep.shop, ours, theirs)}"
+            yield f"Place {'it' if len(chosen.placement) == 1 else 'them'} at {wording.places(chosen.placement)}."
 
 
 def _returns(sweep: Sweep[Any, Any]) -> Iterator[str]:
@@ -83,23 +75,11 @@ def _returns(sweep: Sweep[Any, Any]) -> Iterator[str]:
         yield "Give the price of a cobot with --price to learn which count pays best."
 
 
-def _table(sweep: Sweep[Any, Any]) -> Table:
-    shop, steps, plans = sweep.shop, sweep.steps, [result.plan for result in sweep.results]
-    goal = plans[0].objective.name
-    unit = f" {shop.time_unit}" if goal in TIMES else ""
-    columns: dict[str, list[str | Link]] = {"Cobots": [f"{step.cobots:,}" for step in steps]}
-    if isinstance(shop, Line):
-        columns["Cycle time"] = [duration(shop, step.makespan) for step in steps]
-        columns["No cycle is below"] = [duration(shop, plan.cycle_time_bound) for plan in plans]
-    else:
-        if goal not in ("makespan", "cost", "tardiness"):
-            columns["Score" if goal == "balanced" else "Weighted sum"] = [figure(step.objective) for step in steps]
-        if orders_due(shop):
-            columns["Tardiness"] = [tardiness_text(shop, step.tardiness) for step in steps]
-            columns["Late orders"] = [f"{len(late_orders(shop, plan)):,}" for plan in plans]
-        columns["Makespan"] = [duration(shop, step.makespan) for step in steps]
-        columns["No plan ends before"] = [duration(shop, plan.makespan_bound) for plan in plans]
-        columns["Cost"] = [figure(plan.cost) for plan in plans]
+def _table(sweep: Sweep[Any, Any], wording: KindWording) -> Table:
+    steps = sweep.steps
+    unit = f" {sweep.shop.time_unit}" if sweep.results[0].plan.objective.name in TIMES else ""
+    columns: dict[str, Sequence[str | Link]] = {"Cobots": [f"{step.cobots:,}" for step in steps]}
+    columns.update(wording.columns(sweep))
     columns["Gain over the row above"] = ["–" if step.gain is None else figure(step.gain) + unit for step in steps]
     if sweep.best:
         columns["Gain in all, less the price"] = [figure(step.net_gain or 0) for step in steps]

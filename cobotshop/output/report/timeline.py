@@ -1,4 +1,4 @@
-"""What the interactive Gantt chart shows: bars in lanes. Times count in `unit` from `origin`."""
+"""The interactive Gantt chart shows bars in lanes. Times count in `unit` from `origin`."""
 
 import heapq
 from collections.abc import Sequence
@@ -8,25 +8,25 @@ from typing import Any, NamedTuple
 
 
 class Style(NamedTuple):
-    """A colour with its entry in the legend. Only those in use are listed."""
+    """A style is a colour with its entry in the legend, which lists only those in use."""
 
     label: str
     colour: str
     ink: str = "#14212b"
-    """For text on that colour."""
-    thread: bool = False
-    """Drawn as a thin line, which lets the lane show through."""
+    """Text on `colour` has this colour."""
+    thin: bool = False
+    """A thin segment is drawn as a line, which lets the lane show through."""
 
 
 class Lane(NamedTuple):
     name: str
     tag: str = ""
-    """A word shown beside the name, which also tints the lane."""
+    """This word stands beside the name, and also tints the lane."""
     shaded: Sequence[tuple[float, float]] = ()
 
 
 class Mark(NamedTuple):
-    """A line across all lanes, named on the axis."""
+    """A mark is a line across all lanes, named on the axis."""
 
     time: float
     label: str
@@ -35,18 +35,18 @@ class Mark(NamedTuple):
 class Bar(NamedTuple):
     lane: int
     row: int | None
-    """Its slot in the lane. None, for all bars of a lane, stacks them as they overlap."""
+    """The row is the bar's slot in the lane. None, for all bars of a lane, stacks them as they overlap."""
     order: int
     label: str
     start: float
     end: float
     segments: Sequence[tuple[int, float]]
-    """Style number and length, from the bar's start."""
+    """Each segment is a style's number and a length, from the bar's start."""
     flags: Sequence[int] = ()
     facts: Sequence[str] = ()
-    """The values for `Timeline.fact_names`; empty ones are not shown."""
+    """These are the values for `Timeline.fact_names`; empty ones are not shown."""
     after: Sequence[int] = ()
-    """Numbers of the bars that it waits for. They are joined when its order is followed."""
+    """It waits for the bars with these numbers. They are joined when its order is followed."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,7 +71,7 @@ class Timeline:
         return [self.styles[number] for number in sorted(used)]
 
     def data(self) -> dict[str, Any]:
-        """For the page's script. Bars stay lists, in the order of their fields, which halves the file."""
+        """Return what the page's script reads. Bars stay lists, in the order of their fields, which halves the file."""
         return {
             "lanes": [lane._asdict() for lane in self.lanes],
             "orders": self.orders,
@@ -86,10 +86,10 @@ class Timeline:
         }
 
     def rows(self) -> list[int]:
-        """Each bar's row in its lane, counted from 0 with none left empty."""
+        """Return each bar's row in its lane, counted from 0 with none left empty."""
         rows = [0] * len(self.bars)
         slots: list[set[int]] = [set() for _ in self.lanes]
-        stacks: list[list[tuple[float, int]]] = [[] for _ in self.lanes]  # heaps of (end, row)
+        stacks: list[list[tuple[float, int]]] = [[] for _ in self.lanes]  # Each is a heap of (end, row).
         for number, bar in sorted(enumerate(self.bars), key=lambda pair: pair[1].start):
             if bar.row is not None:
                 slots[bar.lane].add(bar.row)

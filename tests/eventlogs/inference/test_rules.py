@@ -141,6 +141,14 @@ def test_single_timestamps_are_estimated_only_on_request():
     assert routes(shop_from(log, estimate_times=True)) == {"A": [{"M": 40}, {"N": 30}], "B": [{"M": 40}, {"N": 60}]}
 
 
+def test_an_event_with_nothing_before_it_gets_the_median_of_the_known_times():
+    ends = zip("ABCDEFG", "MMMMNNO", [0, 10, 30, 120, 5, 55, 7], strict=True)
+    log = log_of(*((order, "X", workstation, 0, end) for order, workstation, end in ends)).drop(columns=columns.START)
+    shop, findings = infer_shop(log, Rules(estimate_times=True, alternatives=False))
+    assert findings.left_out == {}
+    assert [routes(shop)[order] for order in "AEG"] == [[{"M": 20}], [{"N": 50}], [{"O": 35}]]
+
+
 def test_activities_stand_in_for_missing_resources():
     log = log_of(("A", "Saw", "", 0, 60)).drop(columns=columns.WORKSTATION)
     assert routes(shop_from(log)) == {"A": [{"Saw": 60}]}

@@ -77,9 +77,9 @@ class Painter {
     let [at, longest] = [x, { width: -1 }];
     for (const [number, length] of bar.segments) {
       const part = { style: view.data.styles[number], x: at, width: length * view.scale };
-      const thickness = part.style.thread ? Math.min(body, 2) : body;
+      const thickness = part.style.thin ? Math.min(body, 2) : body;
       if (width >= 2) this.fill(part.style.colour, at, y + (body - thickness) / 2, part.width, thickness);
-      if (part.width > longest.width && !(part.style.thread && longest.style)) longest = part;
+      if (part.width > longest.width && !(part.style.thin && longest.style)) longest = part;
       at += part.width;
     }
     if (width < 2) this.fill(longest.style.colour, x, y, width, body);

@@ -1,15 +1,17 @@
-"""What each further cobot buys."""
+"""This module draws what each further cobot buys, and cost against makespan."""
 
 from collections.abc import Sequence
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from cobotshop.output.figures.arguments import require
 from cobotshop.output.figures.labels import TIMES, direction, value_label
-from cobotshop.output.figures.page import BLUE, GREEN, VERMILION, Page, number_axis, styled
+from cobotshop.output.figures.page import BLUE, GREEN, GREY, VERMILION, Page, number_axis, styled
 from cobotshop.output.wording import counted, figure
+from cobotshop.planning.fronts import Front
 from cobotshop.planning.sweeps import Sweep
 
 _LEFT, _TOP_HEIGHT, _BAR_HEIGHT, _GAP = 1.15, 2.1, 1.15, 0.45
@@ -17,7 +19,7 @@ _MOST_LABELS = 9
 
 
 def sweep(sweep: Sweep) -> Figure:
-    """The objective for each cobot count, the gain of each step, and with a price what is left of the gain."""
+    """Draw the objective for each cobot count, the gain of each step, and with a price what is left of the gain."""
     require(sweep, Sweep, "Pass what cobotshop.sweep returned.")
     steps, objective = sweep.steps, sweep.results[0].plan.objective
     counts, values = [step.cobots for step in steps], [step.objective for step in steps]
@@ -72,3 +74,31 @@ def _show_values(axes: Axes, counts: Sequence[int], values: Sequence[float]) -> 
         for count, value in zip(counts, values, strict=True):
             shift = (0, 8 if value >= 0 else -12)
             axes.annotate(figure(value), (count, value), shift, textcoords="offset points", ha="center", size=8)
+
+
+_FRONT_HEIGHT = 3.4
+_LABEL_DISTANCE = 0.16  # inches
+
+
+def pareto(front: Front) -> Figure:
+    """Draw a point for each plan of the front, numbered from the shortest."""
+    require(front, Front, "Pass what cobotshop.pareto returned.")
+    points = np.array([(plan.makespan, plan.cost) for plan in front.plans])
+    note = "No plan found is both shorter and cheaper than one of these. Plans are numbered from the shortest."
+    if len(points) == 1:
+        note = "One plan is both the shortest and the cheapest found."
+    with styled():
+        page = Page("Cost against makespan", _FRONT_HEIGHT, note=note)
+        axes = page.panel(left=1.15, height=_FRONT_HEIGHT)
+        axes.plot(*points.T, drawstyle="steps-post", color=GREY, linewidth=1)
+        axes.plot(*points.T, "o", color=BLUE, markeredgecolor="white", markersize=7)
+        axes.margins(0.06, 0.1)
+        number_axis(axes.xaxis, f"makespan ({front.shop.time_unit})", whole=True)
+        number_axis(axes.yaxis, "cost")
+        axes.autoscale_view()
+        last = np.full(2, np.inf)
+        for index, place in enumerate(axes.transData.transform(points) / page.figure.dpi):
+            if np.hypot(*(place - last)) > _LABEL_DISTANCE:
+                axes.annotate(str(index + 1), tuple(points[index]), (4, 4), textcoords="offset points", size=8)
+                last = place
+    return page.figure
