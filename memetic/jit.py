@@ -1,6 +1,10 @@
-"""How kernels are compiled and cached."""
+"""These decorators compile the kernels, and cache them on disk."""
 
 import hashlib
+import os
+import stat
+import sys
+import tempfile
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -8,21 +12,36 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.misc.appdirs import user_cache_dir
 
 F = TypeVar("F", bound=Callable[..., Any])
 signed = cast(Callable[[Any], int], np.int64)
-"""For a `step`'s arguments: Numba compiles it anew for each type of integer, and for each literal."""
+"""Callers cast a `step`'s arguments with this, as Numba compiles anew for each integer type and each literal."""
+NO_CACHE = Path(os.devnull)
+"""This stands for the cache's folder where none can be written. It holds no files."""
 _HOME = Path(__file__).parent
 
 
 @cache
 def cache_folder_of(package: Path) -> Path:
-    """Where the kernels of a folder are kept, under a name that changes with any source they can call.
+    """Returns the folder in which a package's kernels are cached, or NO_CACHE.
 
-    Numba checks only the file that defines a kernel, and not whether bounds checks are on. A kernel in `memetic` calls
-    into its own folder and those above it; one outside, into any.
+    It lies in the first usable place of these: NUMBA_CACHE_DIR, beside the package, and the user's cache folder.
     """
-    if package.is_relative_to(_HOME):
+    name = f"kernels-{package.name}-{_digest(package)}"
+    places = [Path(numba.config.CACHE_DIR).absolute()] if numba.config.CACHE_DIR else []
+    places += [_HOME / "__pycache__", Path(user_cache_dir("cobotshop", appauthor=False))]
+    # For a user without a home, the last path still begins with "~", and would be made in the working directory.
+    return next((place / name for place in places if place.is_absolute() and _make_private(place / name)), NO_CACHE)
+
+
+def _digest(package: Path) -> str:
+    """The digest changes with any source that the package's kernels can call.
+
+    Numba checks only the file that defines a kernel, and not whether bounds checks are on. The search's kernels call
+    into their own folder and those above it. Other kernels, such as the baselines', may call into any.
+    """
+    if package.is_relative_to(_HOME) and not package.is_relative_to(_HOME / "baselines"):
         folders = [folder for folder in (package, *package.parents) if folder.is_relative_to(_HOME)]
         sources = [source for folder in folders for source in sorted(folder.glob("*.py"))]
     else:
@@ -31,7 +50,20 @@ def cache_folder_of(package: Path) -> Path:
     for text in map(Path.read_bytes, sources):
         if b"memetic.jit" in text or b"np.dtype(" in text or b"numba" in text:
             digest.update(text)
-    return Path(numba.config.CACHE_DIR or _HOME / "__pycache__") / f"kernels-{package.name}-{digest.hexdigest()[:12]}"
+    return digest.hexdigest()[:12]
+
+
+def _make_private(folder: Path) -> bool:
+    """Makes the folder, and returns whether it is writable and this user's own: cached kernels are run as code."""
+    try:
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        status = folder.lstat()
+        if sys.platform != "win32" and (status.st_uid != os.geteuid() or status.st_mode & stat.S_IWOTH):
+            return False
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return False
+    return True
 
 
 # Without Numba's runtime (`_nrt`) a kernel cannot allocate, and no longer counts references to every array of
@@ -40,17 +72,17 @@ _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrap
 
 
 def kernel(function: F) -> F:
-    """Compiles a function that Python calls. It runs without the GIL and is cached on disk."""
+    """Compiles a function that Python calls. It runs without the GIL and is cached on disk if possible."""
     folder = cache_folder_of(Path(function.__code__.co_filename).parent)
     users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:
-        return cast(F, numba.njit(cache=True, **_OPTIONS)(function))
+        return cast(F, numba.njit(cache=folder != NO_CACHE, **_OPTIONS)(function))
     finally:
         numba.config.CACHE_DIR = users_folder
 
 
 def is_cached(compiled: Any) -> bool:
-    """Whether a kernel's first call will be quick."""
+    """Returns whether a kernel's first call will be quick."""
     source = Path(compiled.py_func.__code__.co_filename)
     return bool(compiled.signatures) or any(
         cache_folder_of(source.parent).rglob(f"{source.stem}.{compiled.__name__}-*.nbi")
@@ -63,5 +95,5 @@ def step(function: F) -> F:
 
 
 def inline(function: F) -> F:
-    """Compiles a `step` into its callers: for the inner loops, where passing the arrays costs too much."""
+    """Compiles a `step` into its callers, for the inner loops, where passing the arrays costs too much."""
     return cast(F, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
