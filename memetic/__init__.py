@@ -1,1 +1,1 @@
-"""The search: one memetic loop, and a folder of Numba kernels for each kind of problem."""
+"""The search has one memetic loop, and a folder of Numba kernels for each kind of problem."""

@@ -1,8 +1,8 @@
-"""What the memetic loop needs from a kind of problem."""
+"""An engine gives the memetic loop the operators for one kind of problem."""
 
 import math
-from dataclasses import dataclass
-from typing import Protocol, TypeVar
+from dataclasses import dataclass, field
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
@@ -15,19 +15,19 @@ POPULATION_RANGE = (2, 30)
 class Scored(Protocol):
     @property
     def loss(self) -> float:
-        """Lower is better."""
+        """The search minimises this."""
 
     @property
     def value(self) -> float:
-        """The objective as users see it."""
+        """Users see this as the objective's value."""
 
     @property
     def feasible(self) -> bool:
-        """Whether it keeps every rule. Others may breed, but are never a result."""
+        """An individual that breaks a rule may be a parent, but is never a result."""
 
     @property
     def moves(self) -> int:
-        """How many moves the local search made for it."""
+        """The local search made this many moves for the individual."""
 
 
 I = TypeVar("I", bound=Scored)  # noqa: E741
@@ -35,46 +35,52 @@ P_co = TypeVar("P_co", covariant=True)
 
 
 @dataclass(frozen=True)
-class Pace:
-    """How an engine wants a budget spent."""
-
+class SearchSize:
     population: int
     moves: int  # of local search for each individual
 
 
-def within(number: float, least: int, most: int) -> int:
+def clamp(number: float, least: int, most: int) -> int:
     return max(least, min(most, round(number)))
 
 
 def counted_population(budget: Budget) -> int:
-    """For a run of so many iterations."""
-    return within(math.sqrt(budget.iterations or 0) / 2, *POPULATION_RANGE)
+    """Returns the population's size for a run that is limited by iterations."""
+    return clamp(math.sqrt(budget.iterations or 0) / 2, *POPULATION_RANGE)
 
 
 @dataclass(frozen=True)
-class Job:
-    """One individual to make. `rng` is its own, so the result does not depend on the thread that makes it."""
+class SearchContext:
+    """Each individual is made with its own `rng`, so the result does not depend on the thread that makes it."""
 
-    rng: np.random.Generator
-    moves: int
-    halt: np.ndarray  # halt[0] becomes true when the run ends
+    rng: np.random.Generator = field(default_factory=lambda: np.random.default_rng(0))
+    moves: int = 0
+    halt: np.ndarray = field(default_factory=lambda: np.zeros(1, np.bool_))  # halt[0] becomes true when the run ends
+
+
+Job = SearchContext
 
 
 class Engine(Protocol[I, P_co]):
-    """`seed` and `breed` run on worker threads, the rest on the loop's."""
+    """`seed`, `recombine` and `improve` run on worker threads, and the rest on the loop's."""
 
     least_loss: float
 
-    def pace(self, budget: Budget, threads: int) -> Pace: ...
+    def search_size(self, budget: Budget, threads: int) -> SearchSize: ...
 
-    def seed(self, number: int, job: Job) -> I: ...
+    def seed(self, number: int, context: SearchContext) -> I:
+        """Constructs a member of the first population, and improves it."""
 
-    def breed(self, mother: I, father: I, advice: object, job: Job) -> I:
-        """Recombines, mutates and improves. `advice` comes from `consult`, or is None."""
+    def recombine(self, mother: I, father: I, advice: Any, context: SearchContext) -> Any:
+        """Returns a candidate for `improve`, by crossover and mutation. `advice` comes from `mine`, or is None."""
 
-    def consult(self, guide: Guide, elite: list[I]) -> object: ...
+    def improve(self, candidate: Any, advice: Any, context: SearchContext) -> I:
+        """Runs the local search."""
+
+    def mine(self, guide: Guide, elite: list[I]) -> object:
+        """Shows the elite's plans to the guide, and returns its checked weights."""
 
     def distance(self, one: I, other: I) -> float:
-        """0 for the same plan."""
+        """The distance between equal plans is 0."""
 
     def plan(self, individual: I) -> P_co: ...

@@ -1,4 +1,4 @@
-"""How knowledge reaches the search: elite plans in, weights out."""
+"""A guide brings knowledge into the search: it takes elite plans and returns weights."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,37 +7,37 @@ from typing import Any, Protocol
 from numpy.typing import ArrayLike
 
 FAVOUR = 3.0
-"""How much likelier the thesis's operators G and PD make a favoured workstation."""
+"""The thesis's operators G and PD make a favoured workstation this many times likelier."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Weights:
-    """Relative chances for the search's random choices. Each is finite and not negative; None means uniform.
+    """Weights are relative chances for random choices. Each is finite and not negative; None means uniform.
 
     Workstations are in the order of `shop.workstations`; tasks are listed order by order, as in the shop.
     A line uses `cobot_to` and `cobot_from`, with an entry for each station, and a cell uses `job`.
     """
 
     cobot_to: ArrayLike | None = None
-    """For each workstation: that a moved cobot goes there."""
+    """Each workstation has this chance to receive a moved cobot."""
     cobot_from: ArrayLike | None = None
-    """For each workstation: that its cobot is the one to move."""
+    """Each workstation has this chance that its cobot is the one to move."""
     workstation: ArrayLike | None = None
-    """For each workstation: that a reassigned task goes there."""
+    """Each workstation has this chance to receive a reassigned task."""
     follows: ArrayLike | None = None
     """[a, b] multiplies `workstation[b]` for a task whose predecessor runs on workstation a."""
     task: ArrayLike | None = None
-    """For each task: that a mutation reassigns it."""
+    """Each task has this chance that a mutation reassigns it."""
     earlier: ArrayLike | None = None
-    """For each task: that a mutation brings it forward, with what comes before it in its order."""
+    """Each task has this chance that a mutation brings it forward, with what comes before it in its order."""
     later: ArrayLike | None = None
-    """For each task: that a mutation puts it back, with what comes after it."""
+    """Each task has this chance that a mutation puts it back, with what comes after it."""
     job: ArrayLike | None = None
-    """For each job of a cell: that the search takes it out, to put it in anew."""
+    """Each job of a cell has this chance that the search removes and reinserts it."""
 
 
 class Guide(Protocol):
-    """Anything that turns the best plans so far into weights. One guide serves one run, from one thread."""
+    """A guide turns the best plans so far into weights. One guide serves one run, from one thread."""
 
     def advise(self, shop: Any, elite: Sequence[Any]) -> Weights:
         """`shop` is the problem, of whichever kind. `elite` holds distinct plans for it, best first."""
@@ -45,5 +45,5 @@ class Guide(Protocol):
 
 
 def thesis_operator(guide: Guide | None) -> str | None:
-    """Which of the thesis's operators the guide is, where that changes more of `ga-vns` than its weights."""
+    """Returns which of the thesis's operators the guide is, where that changes more of `ga-vns` than its weights."""
     return getattr(guide, "thesis_operator", None)

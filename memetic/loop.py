@@ -1,21 +1,22 @@
-"""The memetic loop, the same for every kind of problem."""
+"""The memetic loop is the same for every kind of problem."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from typing import Generic
 
 import numpy as np
 
 from memetic.budget import Budget
-from memetic.engine import Engine, I, Job
+from memetic.engine import Engine, I, SearchContext
 from memetic.guide import Guide
 from memetic.outcome import Outcome, P, Status, StopReason
 from memetic.population import Population
 from memetic.workers import WorkerPool
 
 MINING_SHARE = 0.05
-"""Of a timed run: no mining round starts while the guide has had more."""
+"""No mining round starts while the guide has had more than this share of a timed run."""
 WATCH_SECONDS = 0.1
 
 
@@ -30,33 +31,53 @@ def evolve(
 ) -> Outcome[P]:
     """Searches until the budget is spent, the bound is reached, or the user interrupts."""
     run = _Run(engine, budget, seed, threads)
+    population, workers = run.population, run.workers
+    advice: object = None
+
+    def breed(mother: I, father: I, advice: object, context: SearchContext) -> I:
+        child = engine.recombine(mother, father, advice, context)
+        return engine.improve(child, advice, context)
+
+    def start_offspring() -> None:
+        while workers.has_room and workers.submitted != budget.iterations:
+            context = run.next_context()
+            if workers.submitted < population.size or not population.members:
+                workers.submit(partial(engine.seed, workers.submitted, context))
+            else:
+                mother, father = population.select_parents(context.rng)
+                workers.submit(partial(breed, mother, father, advice, context))
+
     try:
         while (reason := run.reason_to_stop()) is None:
-            run.breed()
-            run.select()
+            start_offspring()
+            for child in run.record(workers.collect(run.seconds_to_wait)):
+                population.insert(child, run.stage)
             if guide is not None and run.mining_is_due():
-                run.consult(guide)
+                start_offspring()  # The workers go on searching while this thread mines.
+                with run.mining_round():
+                    advice = engine.mine(guide, population.elite)
             if watch is not None:
                 run.report(watch)
     except KeyboardInterrupt:
         reason = "interrupt"
     except BaseException:
-        run.workers.close(need_one=False)
+        workers.close(need_one=False)
         raise
     return run.finish(reason)
 
 
 class _Run(Generic[I, P]):
+    """A run keeps the clock and the counts, and decides from them when to mine and when to stop."""
+
     def __init__(self, engine: Engine[I, P], budget: Budget, seed: int, threads: int) -> None:
         self.began = time.perf_counter()
         self.engine, self.budget = engine, budget
         self.rng = np.random.default_rng(seed)
-        self.pace = engine.pace(budget, threads)
-        self.population: Population[I] = Population(self.pace.population, engine.distance)
-        self.workers: WorkerPool[I] = WorkerPool(threads, self.pace.population)
+        self.size = engine.search_size(budget, threads)
+        self.population: Population[I] = Population(self.size.population, engine.distance)
+        self.workers: WorkerPool[I] = WorkerPool(threads, self.size.population)
         self.progress: list[tuple[float, float]] = []
         self.iterations = self.moves = self.rounds = 0
-        self.advice: object = None
         self.mined: list[I] = []
         self.next_mining = 1
         self.mining_seconds = self.next_report = 0.0
@@ -65,38 +86,37 @@ class _Run(Generic[I, P]):
     def seconds(self) -> float:
         return time.perf_counter() - self.began
 
+    @property
+    def stage(self) -> float:
+        return self.budget.stage(self.seconds, self.iterations)
+
+    @property
+    def seconds_to_wait(self) -> float:
+        return WATCH_SECONDS if self.budget.seconds is None else min(WATCH_SECONDS, self.budget.seconds - self.seconds)
+
     def reason_to_stop(self) -> StopReason | None:
         if self.population.elite and self.population.elite[0].loss <= self.engine.least_loss:
             return "bound"
         if self.budget.iterations is not None and self.iterations >= self.budget.iterations:
             return "iterations"
-        if self.budget.seconds is not None and self.seconds >= self.budget.seconds and self.workers.ordered:
+        if self.budget.seconds is not None and self.seconds >= self.budget.seconds and self.workers.submitted:
             return "time"
         return None
 
-    def breed(self) -> None:
-        while self.workers.has_room and self.workers.ordered != self.budget.iterations:
-            number = self.workers.ordered
-            # The first searches are short: they give a plan at once, and sort out poor beginnings cheaply.
-            moves = min(self.pace.moves, self.pace.moves * (number + 1) // (2 * self.pace.population) + 1)
-            job = Job(self.rng.spawn(1)[0], moves, self.workers.halt)
-            if number < self.pace.population or not self.population.members:
-                self.workers.order(partial(self.engine.seed, number, job))
-            else:
-                self.workers.order(partial(self.engine.breed, *self.population.parents(job.rng), self.advice, job))
+    def next_context(self) -> SearchContext:
+        """The first searches are short: they give a plan at once, and sort out poor beginnings cheaply."""
+        moves = self.size.moves * (self.workers.submitted + 1) // (2 * self.size.population) + 1
+        return SearchContext(self.rng.spawn(1)[0], min(self.size.moves, moves), self.workers.halt)
 
-    def select(self) -> None:
-        left = WATCH_SECONDS if self.budget.seconds is None else self.budget.seconds - self.seconds
-        if done := self.workers.collect(min(left, WATCH_SECONDS)):
-            self.admit(*done)
-
-    def admit(self, child: I, clock: float) -> None:
-        self.iterations += 1
-        self.moves += child.moves
-        if child.feasible and (not self.population.elite or child.loss < self.population.elite[0].loss):
-            seconds = max(clock - self.began, self.progress[-1][0] if self.progress else 0.0)
-            self.progress.append((seconds, child.value))
-        self.population.offer(child, self.budget.stage(self.seconds, self.iterations))
+    def record(self, finished: list[tuple[I, float]]) -> Iterator[I]:
+        """Counts each finished individual, notes a new best value, and yields the individual."""
+        for child, clock in finished:
+            self.iterations += 1
+            self.moves += child.moves
+            if child.feasible and (not self.population.elite or child.loss < self.population.elite[0].loss):
+                seconds = max(clock - self.began, self.progress[-1][0] if self.progress else 0.0)
+                self.progress.append((seconds, child.value))
+            yield child
 
     def mining_is_due(self) -> bool:
         if self.iterations < self.next_mining or self.reason_to_stop():
@@ -107,11 +127,10 @@ class _Run(Generic[I, P]):
                 return False
         return [*map(id, self.population.elite)] != [*map(id, self.mined)]
 
-    def consult(self, guide: Guide) -> None:
-        self.breed()
-        began = time.perf_counter()
-        self.mined = self.population.elite
-        self.advice = self.engine.consult(guide, self.mined)
+    @contextmanager
+    def mining_round(self) -> Iterator[None]:
+        began, self.mined = time.perf_counter(), self.population.elite
+        yield
         self.rounds += 1
         self.next_mining = self.iterations + max(2, self.iterations // 4)
         self.mining_seconds += time.perf_counter() - began
@@ -124,10 +143,10 @@ class _Run(Generic[I, P]):
 
     def finish(self, reason: StopReason) -> Outcome[P]:
         unfinished = self.workers.close(need_one=not self.population.elite)
-        if reason in ("time", "interrupt"):  # otherwise they would make the result depend on timing
-            for done in unfinished:
-                self.admit(*done)
-        seconds = self.seconds
+        if reason in ("time", "interrupt"):  # Otherwise they would make the result depend on timing.
+            for child in self.record(unfinished):
+                self.population.insert(child, self.stage)
+        seconds = self.seconds  # Making the plans does not count.
         return Outcome(
             elite=[self.engine.plan(individual) for individual in self.population.elite],
             progress=self.progress,

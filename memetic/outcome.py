@@ -1,4 +1,4 @@
-"""What a search reports, while it runs and when it ends."""
+"""A search reports its status while it runs, and its outcome when it ends."""
 
 from dataclasses import dataclass
 from typing import Generic, Literal, NamedTuple, TypeVar
@@ -6,7 +6,7 @@ from typing import Generic, Literal, NamedTuple, TypeVar
 import numpy as np
 
 P = TypeVar("P")
-"""The plan of some kind of problem."""
+"""P is the plan of some kind of problem."""
 StopReason = Literal["time", "iterations", "bound", "interrupt"]
 
 
@@ -18,7 +18,7 @@ class Status:
 
 
 class WeightRound(NamedTuple):
-    """One answer of a guide."""
+    """A round holds one answer of a guide."""
 
     seconds: float
     shares: dict[str, np.ndarray]  # by the name in `Weights`: each workstation's share of the chances

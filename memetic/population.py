@@ -1,6 +1,6 @@
-"""The individuals that live, kept apart by a distance that shrinks as the run goes on.
+"""The population keeps its members apart by a distance that shrinks as the run goes on.
 
-After Constantino and Segura (2022): early on, two close individuals compete with each other, so several
+This follows Constantino and Segura (2022). Early on, two close individuals compete with each other, so several
 regions are searched; at the end only quality counts.
 """
 
@@ -21,39 +21,41 @@ class Population(Generic[I]):
         self.size = size
         self.members: list[I] = []
         self.elite: list[I] = []
-        """The best distinct feasible individuals ever offered, best first."""
+        """The elite holds the best distinct feasible individuals ever inserted, best first."""
         self._distance = distance
-        self._apart = np.full((size + 1, size + 1), np.inf)
+        self._distances = np.full((size + 1, size + 1), np.inf)
         self._first_spacing: float | None = None
 
-    def offer(self, child: I, stage: float) -> None:
-        self._honour(child)
+    def insert(self, child: I, stage: float) -> None:
+        self._update_elite(child)
         count = len(self.members)
-        self._apart[count, :count] = self._apart[:count, count] = [self._distance(child, m) for m in self.members]
+        self._distances[count, :count] = self._distances[:count, count] = [
+            self._distance(child, m) for m in self.members
+        ]
         self.members.append(child)
         if count == self.size:
-            self._remove(self._least_needed(stage))
+            self._remove(self._select_for_removal(stage))
 
-    def parents(self, rng: np.random.Generator) -> tuple[I, I]:
-        """The better of two, and any other."""
+    def select_parents(self, rng: np.random.Generator) -> tuple[I, I]:
+        """Draws two members at random, and returns the better one first."""
         picks = rng.permutation(len(self.members))
         one, other = self.members[picks[0]], self.members[picks[-1]]
         return (one, other) if one.loss <= other.loss else (other, one)
 
-    def _honour(self, child: I) -> None:
+    def _update_elite(self, child: I) -> None:
         if not child.feasible or (len(self.elite) == ELITE_SIZE and child.loss >= self.elite[-1].loss):
             return
         if not any(known.loss == child.loss and self._distance(child, known) == 0 for known in self.elite):
             self.elite = sorted([*self.elite, child], key=lambda individual: individual.loss)[:ELITE_SIZE]
 
-    def _least_needed(self, stage: float) -> int:
+    def _select_for_removal(self, stage: float) -> int:
         if self._first_spacing is None:
-            self._first_spacing = SPACING * float(self._apart[np.isfinite(self._apart)].mean())
-        crowded = np.flatnonzero(self._apart.min(axis=1) <= self._first_spacing * (1 - stage))
+            self._first_spacing = SPACING * float(self._distances[np.isfinite(self._distances)].mean())
+        crowded = np.flatnonzero(self._distances.min(axis=1) <= self._first_spacing * (1 - stage))
         # Of equals the oldest goes, so the search can drift across plateaus.
         return max(crowded.tolist() or range(len(self.members)), key=lambda index: self.members[index].loss)
 
     def _remove(self, index: int) -> None:
         del self.members[index]
         kept = np.delete(np.arange(self.size + 1), index)
-        self._apart[:-1, :-1] = self._apart[np.ix_(kept, kept)]
+        self._distances[:-1, :-1] = self._distances[np.ix_(kept, kept)]

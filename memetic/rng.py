@@ -1,4 +1,4 @@
-"""Random numbers inside kernels, from a state that each search owns, so threads do not disturb each other."""
+"""Kernels draw random numbers from a state that each search owns, so threads do not disturb each other."""
 
 import numpy as np
 
@@ -12,15 +12,15 @@ def new_rng_state(rng: np.random.Generator) -> np.ndarray:
 
 
 @inline
-def random_below(rng_state: np.ndarray, sides: int) -> int:
-    """A whole number from 0 to sides - 1, for fewer than 2**31 sides (Knuth's 64-bit congruential generator)."""
+def random_below(rng_state: np.ndarray, limit: int) -> int:
+    """Draws a whole number from 0 to limit - 1, for a limit below 2**31 (Knuth's 64-bit congruential generator)."""
     rng_state[0] = rng_state[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return (np.int64(rng_state[0] >> np.uint64(33)) * sides) >> 31  # type: ignore[return-value]
+    return (np.int64(rng_state[0] >> np.uint64(33)) * limit) >> 31  # type: ignore[return-value]
 
 
 @inline
 def random_unit(rng_state: np.ndarray) -> float:
-    """A number in [0, 1)."""
+    """Draws a number in [0, 1)."""
     return random_below(rng_state, 1 << 30) / (1 << 30)
 
 
@@ -29,15 +29,15 @@ def draw_on_log_scale(rng: np.random.Generator, least: float, most: float) -> fl
 
 
 def draw(candidates: np.ndarray, weights: np.ndarray, rng: np.random.Generator) -> int:
-    """One of the candidates, by their entries in `weights`; any of them if those are all 0."""
-    reach = np.cumsum(weights[candidates])
-    if not reach[-1] > 0:
+    """Draws a candidate by its entry in `weights`, or uniformly if those are all 0."""
+    cumulative = np.cumsum(weights[candidates])
+    if not cumulative[-1] > 0:
         return int(candidates[int(rng.random() * len(candidates))])
-    return int(candidates[np.searchsorted(reach[:-1], rng.random() * reach[-1], side="right")])
+    return int(candidates[np.searchsorted(cumulative[:-1], rng.random() * cumulative[-1], side="right")])
 
 
 def checked_weights(weights: Weights, name: str, *shape: int) -> np.ndarray:
-    """One array of a guide's answer, scaled to at most 1; uniform if it gave none."""
+    """Returns one array of a guide's answer, scaled to at most 1. It is uniform if the guide gave none."""
     if not isinstance(weights, Weights):
         raise InputError(f"the guide gave {type(weights).__name__}", "Let `advise` return cobotshop.Weights.")
     given = getattr(weights, name)
@@ -51,5 +51,5 @@ def checked_weights(weights: Weights, name: str, *shape: int) -> np.ndarray:
     if array.shape != shape:
         raise InputError(f"the guide's `{name}` weights have the shape {array.shape}", cure)
     if not (np.isfinite(array).all() and (array >= 0).all()):
-        raise InputError(f"the guide's `{name}` weights hold a negative or endless number, or NaN", cure)
+        raise InputError(f"the guide's `{name}` weights hold a negative or infinite number, or NaN", cure)
     return array / (array.max() or 1.0)

@@ -1,1 +1,1 @@
-"""The search for robotic cells."""
+"""This package holds the kernels and operators for robotic cells."""

@@ -1,4 +1,4 @@
-"""The robotic cell's side of the memetic loop."""
+"""The cell engine gives the memetic loop its operators for robotic cells."""
 
 import threading
 from collections.abc import Callable
@@ -9,8 +9,8 @@ from memetic.budget import Budget
 from memetic.cell import variation
 from memetic.cell.layout import lay_out
 from memetic.cell.tuning import Tuning
-from memetic.cell.workspace import Draft, Individual, Workspace, announce_compiling, job_without_search
-from memetic.engine import POPULATION_RANGE, Job, Pace, counted_population, within
+from memetic.cell.workspace import Candidate, Individual, Workspace, announce_compiling
+from memetic.engine import POPULATION_RANGE, SearchContext, SearchSize, clamp, counted_population
 from memetic.guide import Guide
 from memetic.rng import checked_weights, draw_on_log_scale
 from shopfloor.cell.bounds import bounded, quick_bounds
@@ -37,35 +37,43 @@ class CellEngine:
     def compile(self, on_compile: Callable[[], None] = lambda: None) -> None:
         """Loads or compiles the kernels, by scheduling one job, so that no search's clock counts it."""
         announce_compiling(on_compile)
-        CellEngine(smallest_cell()).seed(0, job_without_search())
+        CellEngine(smallest_cell()).seed(0, SearchContext())
         if self._layout.gamma:
             import scipy.optimize  # noqa: F401
 
-    def pace(self, budget: Budget, threads: int) -> Pace:
+    def search_size(self, budget: Budget, threads: int) -> SearchSize:
         tuning = self._tuning
-        depth = within(tuning.depth * len(self._uniform) * min(1, len(self._uniform) / 20), 100, tuning.depth * 20)
+        depth = clamp(tuning.depth * len(self._uniform) * min(1, len(self._uniform) / 20), 100, tuning.depth * 20)
         if budget.iterations is not None or budget.seconds is None:
-            return Pace(counted_population(budget), depth)
+            return SearchSize(counted_population(budget), depth)
         size = max(0.2, len(self._layout.moves) / tuning.usual_size)
         searches = budget.seconds * threads * tuning.moves_a_second / size**1.5 / depth
-        population = within(searches / tuning.generations, *POPULATION_RANGE)
-        return Pace(population, within(depth * searches / 8, 20, depth))
+        population = clamp(searches / tuning.generations, *POPULATION_RANGE)
+        return SearchSize(population, clamp(depth * searches / 8, 20, depth))
 
-    def seed(self, number: int, job: Job) -> Individual:
+    def seed(self, number: int, context: SearchContext) -> Individual:
         layout = self._layout
         starts = np.zeros(len(layout.moves)) if self._start is None else self._start
         if self._start is not None and (number % 3 == 0 or layout.gamma):
-            return self._improved(variation.copy_of(starts), job)
-        return self._improved(variation.newcomer(layout, starts, job.rng), job)
+            return self.improve(variation.copy_of(starts), None, context)
+        return self.improve(variation.construct(layout, starts, context.rng), None, context)
 
-    def breed(self, mother: Individual, father: Individual, advice: object, job: Job) -> Individual:
-        if job.rng.random() < self._tuning.splice_rate:
-            draft = variation.splice(self._layout, mother.starts, father.starts, job.rng)
-        else:
-            draft = variation.copy_of(mother.starts)
-        return self._improved(draft, job, advice if isinstance(advice, np.ndarray) else None)
+    def recombine(self, mother: Individual, father: Individual, advice: object, context: SearchContext) -> Candidate:
+        if context.rng.random() < self._tuning.crossover_rate:
+            return variation.one_point_crossover(self._layout, mother.starts, father.starts, context.rng)
+        return variation.copy_of(mother.starts)
 
-    def consult(self, guide: Guide, elite: list[Individual]) -> np.ndarray:
+    def improve(self, candidate: Candidate, advice: np.ndarray | None, context: SearchContext) -> Individual:
+        tuning = self._tuning
+        temperature = draw_on_log_scale(context.rng, tuning.least_temperature, tuning.most_temperature)
+        bound, chances = self.least_loss - self._kept_loss, self._uniform if advice is None else advice
+        found = self._workspace().improve(
+            candidate, context, temperature=temperature, blink=tuning.blink, bound=bound, chances=chances
+        )
+        assert found is not None, "every candidate holds the parts in the cell, in a feasible order"
+        return Individual(found[0], self._table.plan(found[0]).value, found[1])
+
+    def mine(self, guide: Guide, elite: list[Individual]) -> np.ndarray:
         weights = guide.advise(self._cell, [self._table.plan(member.starts) for member in elite])
         chances = checked_weights(weights, "job", len(self._cell.jobs))
         chances = chances[np.isin([job.id for job in self._cell.jobs], self._table.job_ids)]
@@ -76,16 +84,6 @@ class CellEngine:
 
     def plan(self, individual: Individual) -> CellPlan:
         return bounded(self._table, self._table.plan(individual.starts))
-
-    def _improved(self, draft: Draft, job: Job, chances: np.ndarray | None = None) -> Individual:
-        tuning = self._tuning
-        temperature = draw_on_log_scale(job.rng, tuning.least_temperature, tuning.most_temperature)
-        bound, chances = self.least_loss - self._kept_loss, self._uniform if chances is None else chances
-        found = self._workspace().improve(
-            draft, job, temperature=temperature, blink=tuning.blink, bound=bound, chances=chances
-        )
-        assert found is not None, "every draft holds the parts in the cell, in a feasible order"
-        return Individual(found[0], self._table.plan(found[0]).value, found[1])
 
     def _workspace(self) -> Workspace:
         if not hasattr(self._thread, "workspace"):

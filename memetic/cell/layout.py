@@ -1,4 +1,4 @@
-"""A cell as the kernels see it. Times are floats, which are exact here and have an infinity.
+"""The layout is a cell as the kernels see it. Times are floats, which are exact here and have an infinity.
 
 A block is a run of a job's moves with no wait between them: it has one start, and each move an offset from that.
 """
@@ -11,7 +11,7 @@ from shopfloor.cell.plan import completions_of
 from shopfloor.cell.table import OPEN, CellTable
 
 NONE = -1
-DOOR, WORKSTATION, BUFFER = range(3)
+OUTSIDE, WORKSTATION, BUFFER = range(3)
 
 _COUNTS = ("job", "robot", "origin", "destination", "block")
 _TIMES = ("offset", "duration", "gap", "rest", "earliest", "latest")
@@ -43,8 +43,8 @@ def lay_out(table: CellTable) -> Layout:
     moves["offset"] = before - before[opens][block]
     jobs["first"], jobs["last"] = table.job_start[:-1], table.job_start[1:] - 1
     moves["rest"] = (before + gap)[jobs["last"]][table.job] - before
-    kinds = np.select([table.is_workstation, table.is_buffer], [WORKSTATION, BUFFER], DOOR)
-    jobs["in_cell"] = kinds[table.origin[jobs["first"]]] != DOOR
+    kinds = np.select([table.is_workstation, table.is_buffer], [WORKSTATION, BUFFER], OUTSIDE)
+    jobs["in_cell"] = kinds[table.origin[jobs["first"]]] != OUTSIDE
     jobs["promise"] = np.where((table.promise == OPEN) | (table.state.gamma == 0), np.inf, table.promise)
     kept = max(completions_of(table.state.kept).values(), default=0)
     feeders = np.zeros(len(kinds), np.int64)

@@ -1,4 +1,4 @@
-"""A schedule of some of a cell's jobs: an order of their moves, and the lags between blocks that follow from it."""
+"""A schedule is an order of some jobs' moves, with the lags between blocks that follow from it."""
 
 from typing import NamedTuple
 
@@ -13,25 +13,25 @@ TAIL, DEADLINE, FIRST_NODE = range(3)
 ARC = np.dtype([("source", "i8"), ("target", "i8"), ("lag", "f8")], align=True)
 BAND = np.dtype([("first", "i8"), ("last", "i8")], align=True)
 PROMISE = np.dtype([("node", "i8"), ("start", "f8")], align=True)
-"""A job's last block, and the start with which the job ends as promised."""
+"""A promise holds a job's last block, and the start with which the job ends as promised."""
 SIZES = np.dtype([(name, "i8") for name in ("moves", "nodes", "arcs", "promises")] + [("makespan", "f8")], align=True)
 
 
 class Schedule(NamedTuple):
-    """Some of the jobs, scheduled. `settle` derives everything from `order` and the number of moves in it."""
+    """`update_times` derives everything from `order` and the number of moves in it."""
 
     order: np.ndarray
     sizes: np.ndarray
-    lanes: np.ndarray  # [robot, :lane_size]: its moves
-    lane_size: np.ndarray
-    position: np.ndarray  # of each move in its lane
+    sequences: np.ndarray  # [robot, :sequence_size]: its moves
+    sequence_size: np.ndarray
+    position: np.ndarray  # of each move in its robot's sequence
     node: np.ndarray  # of each move's block
     parked: np.ndarray  # for each buffer: the move that takes away the part that is there at first
     holder: np.ndarray  # the same, for the part last put there
     arcs: np.ndarray
     paths: np.ndarray
     heads: np.ndarray  # each node's earliest start
-    punctual: np.ndarray  # and its latest that makes no promised job late, or later
+    latest_start: np.ndarray  # each node's latest start that makes no promised job late, or later
     promises: np.ndarray
     neighbours: np.ndarray
     band: np.ndarray  # for each node: the first and the last that the elimination has to look at
@@ -42,8 +42,8 @@ def new_schedule(layout: Layout) -> Schedule:
     return Schedule(
         order=np.zeros(moves, np.int64),
         sizes=np.zeros(1, SIZES),
-        lanes=np.zeros((layout.robots, moves), np.int64),
-        lane_size=np.zeros(layout.robots, np.int64),
+        sequences=np.zeros((layout.robots, moves), np.int64),
+        sequence_size=np.zeros(layout.robots, np.int64),
         position=np.zeros(moves, np.int64),
         node=np.zeros(moves, np.int64),
         parked=np.zeros(places, np.int64),
@@ -51,7 +51,7 @@ def new_schedule(layout: Layout) -> Schedule:
         arcs=np.zeros(3 * moves, ARC),
         paths=np.zeros((nodes, nodes)),
         heads=np.zeros(nodes),
-        punctual=np.zeros(nodes),
+        latest_start=np.zeros(nodes),
         promises=np.zeros(len(layout.jobs), PROMISE),
         neighbours=np.zeros(nodes, np.int64),
         band=np.zeros(nodes, BAND),
@@ -60,20 +60,20 @@ def new_schedule(layout: Layout) -> Schedule:
 
 @inline
 def robot_lag(layout: Layout, before: int, after: int) -> float:
-    """Between the starts of two moves' blocks, if one robot makes them in this order."""
+    """Returns the lag between the starts of two moves' blocks, if one robot makes them in this order."""
     one, other = layout.moves[before], layout.moves[after]
     return one.offset + one.duration + layout.empty[one.destination, other.origin] - other.offset
 
 
 @inline
 def buffer_lag(layout: Layout, pickup: int, delivery: int) -> float:
-    """The same, if one move clears the buffer that the other fills."""
+    """Returns the lag between two moves' blocks, if one clears the buffer that the other fills."""
     return layout.moves[pickup].offset - layout.moves[delivery].offset - layout.moves[delivery].duration
 
 
 @inline
 def number_blocks(layout: Layout, schedule: Schedule) -> None:
-    """In the order of the moves, which keeps linked blocks close and so the elimination cheap."""
+    """Numbers the blocks in the order of the moves, which keeps linked blocks close and so the elimination cheap."""
     sizes = schedule.sizes[0]
     for place in range(len(layout.kinds)):
         schedule.parked[place] = schedule.holder[place] = NONE
@@ -112,16 +112,16 @@ def draw_arcs(layout: Layout, schedule: Schedule) -> None:
         row[node] = 0.0
         schedule.band[node].first = schedule.band[node].last = node
     for robot in range(layout.robots):
-        schedule.lane_size[robot] = 0
+        schedule.sequence_size[robot] = 0
     sizes.arcs = sizes.promises = 0
     for index in range(sizes.moves):
         move = schedule.order[index]
         record, node = layout.moves[move], schedule.node[move]
-        job, position = layout.jobs[record.job], schedule.lane_size[record.robot]
-        schedule.lanes[record.robot, position], schedule.position[move] = move, position
-        schedule.lane_size[record.robot] += 1
+        job, position = layout.jobs[record.job], schedule.sequence_size[record.robot]
+        schedule.sequences[record.robot, position], schedule.position[move] = move, position
+        schedule.sequence_size[record.robot] += 1
         if position:
-            before = schedule.lanes[record.robot, position - 1]
+            before = schedule.sequences[record.robot, position - 1]
             _link(schedule, before, move, robot_lag(layout, before, move))
         if layout.kinds[record.destination] == BUFFER:
             pickup, schedule.holder[record.destination] = schedule.holder[record.destination], move + 1

@@ -1,4 +1,4 @@
-"""What it costs to put a job's next move at a position, given where its earlier ones went.
+"""A trial finds what it costs to put a job's next move at a position, given where its earlier ones went.
 
 The job's blocks are tied to the schedule by arcs in and out. An arc out, a longest path and an arc in make a direct lag
 between two of its blocks, so a trial is exact without touching the schedule.
@@ -12,8 +12,8 @@ from memetic.cell.layout import NONE, Layout
 from memetic.cell.schedule import DEADLINE, TAIL, Schedule
 from memetic.jit import inline
 
-FITS, CLASH, TOO_LATE = range(3)
-"""After a clash a later position may fit; after TOO_LATE none will."""
+FITS, CONFLICT, TOO_LATE = range(3)
+"""After a CONFLICT a later position may fit; after TOO_LATE none will."""
 
 _COUNTS = ("block", "position", "last_position", "best_position", "follower")
 LEVEL = np.dtype(
@@ -22,11 +22,11 @@ LEVEL = np.dtype(
     + [("before", "i8", 2), ("lag_in", "f8", 2), ("after", "i8", 2), ("lag_out", "f8", 2)],
     align=True,
 )
-"""One move of the job. It has arcs in and out for its robot and a buffer; `tail` and `latest` are its block's."""
+"""A level is one move, with arcs in and out for its robot and a buffer. `tail` and `latest` are its block's."""
 
 
 class Trial(NamedTuple):
-    """Working arrays, with a row for each level. The job's blocks count from 0."""
+    """The arrays have a row for each level. The job's blocks count from 0."""
 
     levels: np.ndarray
     starts: np.ndarray  # of the blocks so far
@@ -50,7 +50,7 @@ def new_trial(layout: Layout) -> Trial:
 
 @inline
 def _inherit(layout: Layout, schedule: Schedule, trial: Trial, depth: int, move: int) -> float:
-    """Begins a level from the one before. Gives its block's earliest start."""
+    """Begins a level from the one before. Returns its block's earliest start."""
     level, record = trial.levels[depth], layout.moves[move]
     start, block = record.earliest - record.offset, level.block
     level.tail, level.latest = record.offset + record.rest, record.latest - record.offset
@@ -70,7 +70,7 @@ def _inherit(layout: Layout, schedule: Schedule, trial: Trial, depth: int, move:
 
 @inline
 def _follow_arcs_in(schedule: Schedule, trial: Trial, depth: int, start: float) -> float:
-    """Gives the block's start; infinite if it would have to wait for itself."""
+    """Returns the block's start, which is infinite if the block would have to wait for itself."""
     level = trial.levels[depth]
     for arc in range(2):
         node, lag = level.before[arc], level.lag_in[arc]
@@ -113,7 +113,7 @@ def _follow_arcs_out(schedule: Schedule, trial: Trial, depth: int) -> bool:
 
 @inline
 def _delay_earlier_blocks(trial: Trial, depth: int) -> bool:
-    """As far as the level's block drags them. False if one is then too late, for that block or for a deadline."""
+    """Delays earlier blocks as the level's block requires. Returns False if one is then too late."""
     level, starts = trial.levels[depth], trial.starts[depth]
     moved = False
     for block in range(level.block):
@@ -163,24 +163,24 @@ def _own_deviation(layout: Layout, schedule: Schedule, trial: Trial, depth: int,
     held = min(on_time, level.latest, max(level.makespan, job.promise) - level.tail)
     for arc in range(2):
         if level.after[arc] != NONE:
-            held = min(held, schedule.punctual[level.after[arc]] - level.lag_out[arc])
+            held = min(held, schedule.latest_start[level.after[arc]] - level.lag_out[arc])
     return on_time - max(start, held)
 
 
 @inline
 def try_level(layout: Layout, schedule: Schedule, trial: Trial, depth: int, move: int, limit: float) -> int:
-    """With the level's arcs in place. It fits if its `loss`, which deeper levels can only raise, is below `limit`."""
+    """A level whose arcs are set fits if its `loss`, which deeper levels can only raise, is below `limit`."""
     level = trial.levels[depth]
     start = _follow_arcs_in(schedule, trial, depth, _inherit(layout, schedule, trial, depth, move))
     if start > level.latest or max(level.makespan, start + level.tail) >= limit:
         return TOO_LATE
     if not _follow_arcs_out(schedule, trial, depth) or start > level.latest:
-        return CLASH
+        return CONFLICT
     trial.starts[depth, level.block], level.makespan = start, max(level.makespan, start + level.tail)
     if level.makespan >= limit or not _delay_earlier_blocks(trial, depth):
-        return CLASH
+        return CONFLICT
     level.loss = level.makespan
     if layout.gamma:
         deviation = _others_lateness(schedule, trial, depth) + _own_deviation(layout, schedule, trial, depth, move)
         level.loss += layout.gamma * deviation
-    return FITS if level.loss < limit else CLASH
+    return FITS if level.loss < limit else CONFLICT

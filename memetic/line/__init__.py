@@ -1,1 +1,1 @@
-"""The kernels and the engine for assembly lines."""
+"""This package holds the kernels and operators for assembly lines."""

@@ -1,4 +1,4 @@
-"""Simulated annealing towards a cycle one unit shorter than the best: it drives the stations' overloads to nothing."""
+"""Simulated annealing aims at a cycle one unit shorter than the best, and penalises the stations' overloads."""
 
 import math
 from typing import NamedTuple
@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from memetic.jit import inline, kernel, signed, step
-from memetic.line.balance import Balance, book, clear, cycle_time, least_time, station_time
+from memetic.line.balance import Balance, clear, cycle_time, least_time, station_time, update_sums
 from memetic.line.layout import Layout
 from memetic.rng import random_below, random_unit
 
@@ -16,15 +16,13 @@ NONE = -1
 class Settings(NamedTuple):
     moves: int
     bound: int
-    temperature: float  # the first temperature, in units of time
+    temperature: float  # at the first move, in units of time
     cooling: float  # its factor for each move
-    curve: float  # an overload counts itself plus this times its square, so that several small ones beat one large
-    toll: float  # and this much on top, or one task that is just too long for a worker would be a trap
+    square_penalty: float  # times an overload's square, so that several small overloads beat a large one
+    fixed_penalty: float  # for any overload, or one task just too long for a worker would be a local optimum
 
 
-class Walk(NamedTuple):
-    """Working arrays."""
-
+class AnnealingState(NamedTuple):
     members: np.ndarray  # [station, :size]: its tasks
     place: np.ndarray  # each task's place among them
     moved: np.ndarray  # the tasks of the present move
@@ -33,9 +31,9 @@ class Walk(NamedTuple):
     rng_state: np.ndarray
 
 
-def new_walk(layout: Layout) -> Walk:
+def new_state(layout: Layout) -> AnnealingState:
     tasks = len(layout.tasks)
-    return Walk(
+    return AnnealingState(
         members=np.zeros((layout.stations, tasks), np.int32),
         place=np.zeros(tasks, np.int32),
         moved=np.zeros(4, np.int64),
@@ -46,21 +44,21 @@ def new_walk(layout: Layout) -> Walk:
 
 
 @inline
-def _strain(time: int, goal: int, settings: Settings) -> float:
+def _penalty(time: int, goal: int, settings: Settings) -> float:
     overload = float(max(0, time - goal))
-    return settings.toll + overload * (1 + settings.curve * overload) if overload else 0.0
+    return settings.fixed_penalty + overload * (1 + settings.square_penalty * overload) if overload else 0.0
 
 
 @inline
-def _station_strain(layout: Layout, balance: Balance, station: int, goal: int, settings: Settings) -> float:
+def _station_penalty(layout: Layout, balance: Balance, station: int, goal: int, settings: Settings) -> float:
     if not balance.cobots[station] or balance.stations[station].human <= goal:
-        return _strain(balance.stations[station].human, goal, settings)
-    return _strain(station_time(layout, balance, station), goal, settings)
+        return _penalty(balance.stations[station].human, goal, settings)
+    return _penalty(station_time(layout, balance, station), goal, settings)
 
 
 @inline
 def _window(layout: Layout, balance: Balance, task: int) -> tuple[int, int]:
-    """The first and last station that its predecessors and successors leave it."""
+    """Returns the first and last station that a task's predecessors and successors allow."""
     record, first, last = layout.tasks[task], 0, layout.stations - 1
     for link in range(record.preds_from, record.preds_to):
         first = max(first, balance.station_of[layout.links[link]])
@@ -70,41 +68,41 @@ def _window(layout: Layout, balance: Balance, task: int) -> tuple[int, int]:
 
 
 @inline
-def _enrol(balance: Balance, walk: Walk, task: int, station: int) -> None:
-    walk.place[task] = balance.stations[station].size
-    walk.members[station, walk.place[task]] = task
+def _add_member(balance: Balance, state: AnnealingState, task: int, station: int) -> None:
+    state.place[task] = balance.stations[station].size
+    state.members[station, state.place[task]] = task
     balance.stations[station].size += 1
 
 
 @inline
-def _strike_off(balance: Balance, walk: Walk, task: int, station: int) -> None:
+def _remove_member(balance: Balance, state: AnnealingState, task: int, station: int) -> None:
     balance.stations[station].size -= 1
-    last = walk.members[station, balance.stations[station].size]
-    walk.members[station, walk.place[task]], walk.place[last] = last, walk.place[task]
+    last = state.members[station, balance.stations[station].size]
+    state.members[station, state.place[task]], state.place[last] = last, state.place[task]
 
 
 @inline
-def _cross(layout: Layout, balance: Balance, walk: Walk, count: int, one: int, other: int) -> None:
+def _switch_stations(layout: Layout, balance: Balance, state: AnnealingState, count: int, one: int, other: int) -> None:
     """Takes each moved task to the other of two stations. A second call undoes it."""
     for index in range(count):
-        task = walk.moved[index]
-        book(layout, balance, task, balance.station_of[task], -1)
+        task = state.moved[index]
+        update_sums(layout, balance, task, balance.station_of[task], -1)
         balance.station_of[task] = one + other - balance.station_of[task]
-        book(layout, balance, task, balance.station_of[task], 1)
+        update_sums(layout, balance, task, balance.station_of[task], 1)
 
 
 @inline
-def _draw_company(balance: Balance, walk: Walk, one: int, other: int) -> int:
-    """Adds up to three tasks of the two stations to the move. Gives its size."""
-    count, wanted = 1, (1, 2, 2, 2, 2, 3, 3, 4)[random_below(walk.rng_state, 8)]
+def _draw_more_tasks(balance: Balance, state: AnnealingState, one: int, other: int) -> int:
+    """Adds up to three tasks of the two stations to the move. Returns its size."""
+    count, wanted = 1, (1, 2, 2, 2, 2, 3, 3, 4)[random_below(state.rng_state, 8)]
     for turn in range(1, wanted):
-        station = other if turn == 1 or random_below(walk.rng_state, 2) else one
+        station = other if turn == 1 or random_below(state.rng_state, 2) else one
         if balance.stations[station].size:
-            task, fresh = walk.members[station, random_below(walk.rng_state, balance.stations[station].size)], True
+            task, fresh = state.members[station, random_below(state.rng_state, balance.stations[station].size)], True
             for index in range(count):
-                fresh &= walk.moved[index] != task
+                fresh &= state.moved[index] != task
             if fresh:
-                walk.moved[count] = task
+                state.moved[count] = task
                 count += 1
     return count
 
@@ -113,114 +111,108 @@ def _draw_company(balance: Balance, walk: Walk, one: int, other: int) -> int:
 def _accept(
     layout: Layout, balance: Balance, one: int, other: int, goal: int, slack: float, settings: Settings
 ) -> bool:
-    """Whether two changed stations strain no more than before plus `slack`; if so, that is noted."""
-    allowed = balance.stations[one].strain + balance.stations[other].strain + slack
-    least_other = _strain(least_time(balance, other), goal, settings)
-    if _strain(least_time(balance, one), goal, settings) + least_other > allowed:
+    """Accepts a change to two stations, and stores their penalties, if these grow by no more than `slack`."""
+    allowed = balance.stations[one].penalty + balance.stations[other].penalty + slack
+    least_other = _penalty(least_time(balance, other), goal, settings)
+    if _penalty(least_time(balance, one), goal, settings) + least_other > allowed:
         return False
-    first = _station_strain(layout, balance, one, goal, settings)
+    first = _station_penalty(layout, balance, one, goal, settings)
     if first + least_other > allowed:
         return False
-    second = _station_strain(layout, balance, other, goal, settings)
+    second = _station_penalty(layout, balance, other, goal, settings)
     if first + second > allowed:
         return False
-    balance.stations[one].strain, balance.stations[other].strain = first, second
+    balance.stations[one].penalty, balance.stations[other].penalty = first, second
     return True
 
 
 @inline
 def _exchange_tasks(
-    layout: Layout, balance: Balance, walk: Walk, goal: int, temperature: float, settings: Settings
+    layout: Layout, balance: Balance, state: AnnealingState, goal: int, temperature: float, settings: Settings
 ) -> bool:
-    task = walk.moved[0] = random_below(walk.rng_state, len(layout.tasks))
+    task = state.moved[0] = random_below(state.rng_state, len(layout.tasks))
     one = balance.station_of[task]
     first, last = _window(layout, balance, task)
-    if first == last:  # it may still go next door, with the task that ties it
+    if first == last:  # It may still go to a neighbouring station, with the task that holds it here.
         first, last = max(0, one - 1), min(layout.stations - 1, one + 1)
-    other = first + random_below(walk.rng_state, last - first)
+    other = first + random_below(state.rng_state, last - first)
     other += other >= one
-    count = _draw_company(balance, walk, one, other)
-    _cross(layout, balance, walk, count, one, other)
+    count = _draw_more_tasks(balance, state, one, other)
+    _switch_stations(layout, balance, state, count, one, other)
     feasible = True
     for index in range(count):
-        first, last = _window(layout, balance, walk.moved[index])
-        if not first <= balance.station_of[walk.moved[index]] <= last:
+        first, last = _window(layout, balance, state.moved[index])
+        if not first <= balance.station_of[state.moved[index]] <= last:
             feasible = False
             break
-    if not (
-        feasible
-        and _accept(
-            layout, balance, one, other, goal, -temperature * math.log(1 - random_unit(walk.rng_state)), settings
-        )
-    ):
-        _cross(layout, balance, walk, count, one, other)
+    slack = -temperature * math.log(1 - random_unit(state.rng_state)) if feasible else 0.0
+    if not (feasible and _accept(layout, balance, one, other, goal, slack, settings)):
+        _switch_stations(layout, balance, state, count, one, other)
         return False
     for index in range(count):
-        task = walk.moved[index]
-        _strike_off(balance, walk, task, one + other - balance.station_of[task])
-        _enrol(balance, walk, task, balance.station_of[task])
+        task = state.moved[index]
+        _remove_member(balance, state, task, one + other - balance.station_of[task])
+        _add_member(balance, state, task, balance.station_of[task])
     return True
 
 
 @step
 def _move_cobot(
-    layout: Layout, balance: Balance, walk: Walk, goal: int, temperature: float, settings: Settings
+    layout: Layout, balance: Balance, state: AnnealingState, goal: int, temperature: float, settings: Settings
 ) -> bool:
-    one, other = random_below(walk.rng_state, layout.stations), random_below(walk.rng_state, layout.stations)
+    one, other = random_below(state.rng_state, layout.stations), random_below(state.rng_state, layout.stations)
     cobots = balance.cobots
     if cobots[one] == cobots[other]:
         return False
     cobots[one], cobots[other] = cobots[other], cobots[one]
-    if _accept(layout, balance, one, other, goal, -temperature * math.log(1 - random_unit(walk.rng_state)), settings):
+    if _accept(layout, balance, one, other, goal, -temperature * math.log(1 - random_unit(state.rng_state)), settings):
         return True
     cobots[one], cobots[other] = cobots[other], cobots[one]
     return False
 
 
 @step
-def _keep_as_best(layout: Layout, balance: Balance, walk: Walk, settings: Settings) -> int:
-    """Gives the cycle time, and measures each station's strain against one unit less."""
+def _keep_as_best(layout: Layout, balance: Balance, state: AnnealingState, settings: Settings) -> int:
+    """Returns the cycle time, and measures each station's penalty against one unit less."""
     best = cycle_time(layout, balance)
     for task in range(len(layout.tasks)):
-        walk.best_station_of[task] = balance.station_of[task]
+        state.best_station_of[task] = balance.station_of[task]
     for station in range(layout.stations):
-        walk.best_cobots[station] = balance.cobots[station]
-        balance.stations[station].strain = _station_strain(layout, balance, station, best - 1, settings)
+        state.best_cobots[station] = balance.cobots[station]
+        balance.stations[station].penalty = _station_penalty(layout, balance, station, best - 1, settings)
     return best
 
 
 @inline
-def _find_strained(balance: Balance, suspect: int) -> int:
-    """A station that is overloaded, or NONE. The last one found mostly still is."""
-    if balance.stations[suspect].strain > 0:
-        return suspect
+def _find_overloaded(balance: Balance, last_found: int) -> int:
+    """Returns an overloaded station, or NONE. The last one found is tried first, as it mostly still is."""
+    if balance.stations[last_found].penalty > 0:
+        return last_found
     for station in range(len(balance.stations)):
-        if balance.stations[station].strain > 0:
+        if balance.stations[station].penalty > 0:
             return station
     return NONE
 
 
 @kernel
-def anneal(layout: Layout, balance: Balance, walk: Walk, settings: Settings, halt: np.ndarray) -> tuple[int, int]:
-    """Searches from the balance, and leaves the best one in `walk`. Gives the moves made and its cycle time."""
+def anneal(
+    layout: Layout, balance: Balance, state: AnnealingState, settings: Settings, halt: np.ndarray
+) -> tuple[int, int]:
+    """Searches from the balance, and leaves the best one in `state`. Returns the moves made and its cycle time."""
     clear(balance)
     for task in range(len(layout.tasks)):
-        book(layout, balance, task, balance.station_of[task], 1)
-        _enrol(balance, walk, task, balance.station_of[task])
-    best, temperature, moves, strained = (
-        _keep_as_best(layout, balance, walk, settings),
-        settings.temperature,
-        0,
-        signed(0),
-    )
+        update_sums(layout, balance, task, balance.station_of[task], 1)
+        _add_member(balance, state, task, balance.station_of[task])
+    best = _keep_as_best(layout, balance, state, settings)
+    temperature, moves, overloaded = settings.temperature, 0, signed(0)
     while moves < settings.moves and best > settings.bound and layout.stations > 1 and not halt[0]:
         moves, temperature = moves + 1, temperature * settings.cooling
         if moves & 15:
-            changed = _exchange_tasks(layout, balance, walk, best - 1, temperature, settings)
+            changed = _exchange_tasks(layout, balance, state, best - 1, temperature, settings)
         else:
-            changed = _move_cobot(layout, balance, walk, best - 1, temperature, settings)
+            changed = _move_cobot(layout, balance, state, best - 1, temperature, settings)
         if changed:
-            strained = _find_strained(balance, strained)
-            if strained == NONE:
-                best, strained = _keep_as_best(layout, balance, walk, settings), 0
+            overloaded = _find_overloaded(balance, overloaded)
+            if overloaded == NONE:
+                best, overloaded = _keep_as_best(layout, balance, state, settings), 0
     return moves, best

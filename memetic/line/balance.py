@@ -1,4 +1,4 @@
-"""A balance: each task's station and each station's cobot, with the stations' times kept at hand."""
+"""A balance holds each task's station and each station's cobot, and keeps the stations' times up to date."""
 
 from typing import NamedTuple
 
@@ -6,12 +6,14 @@ import numpy as np
 
 from memetic.jit import inline, kernel, step
 from memetic.line.layout import Layout
-from memetic.line.station import Desk, new_desk, schedule_station
+from memetic.line.station import StationSolver, new_solver, schedule_station
 from shopfloor.line.table import HUMAN
 
 MEMO_BITS = 19
 
-STATION = np.dtype([("human", "i8"), ("worth", "i8"), ("key", "u8"), ("strain", "f8"), ("size", "i8")], align=True)
+STATION = np.dtype(
+    [("human", "i8"), ("weighted_time", "i8"), ("key", "u8"), ("penalty", "f8"), ("size", "i8")], align=True
+)
 MEMO = np.dtype([("key", "u8"), ("time", "i8")], align=True)
 
 
@@ -22,7 +24,7 @@ class Balance(NamedTuple):
     cobots: np.ndarray
     stations: np.ndarray  # sums over their tasks
     memo: np.ndarray  # times with a cobot, by set of tasks. They depend on nothing else, so a search stays repeatable
-    desk: Desk
+    solver: StationSolver
 
 
 def new_balance(layout: Layout) -> Balance:
@@ -31,16 +33,16 @@ def new_balance(layout: Layout) -> Balance:
         cobots=np.zeros(layout.stations, np.uint8),
         stations=np.zeros(layout.stations, STATION),
         memo=np.zeros(1 << MEMO_BITS, MEMO),
-        desk=new_desk(layout),
+        solver=new_solver(layout),
     )
 
 
 @inline
-def book(layout: Layout, balance: Balance, task: int, station: int, sign: int) -> None:
+def update_sums(layout: Layout, balance: Balance, task: int, station: int, sign: int) -> None:
     """Adds a task to a station's sums, or with a sign of -1 takes it out."""
     sums, record = balance.stations[station], layout.tasks[task]
     sums.human += sign * record.time[HUMAN]
-    sums.worth += sign * record.worth
+    sums.weighted_time += sign * record.weighted_time
     sums.key ^= record.key
 
 
@@ -48,15 +50,15 @@ def book(layout: Layout, balance: Balance, task: int, station: int, sign: int) -
 def clear(balance: Balance) -> None:
     for station in range(len(balance.stations)):
         sums = balance.stations[station]
-        sums.human = sums.worth = sums.size = 0
+        sums.human = sums.weighted_time = sums.size = 0
         sums.key = 0
 
 
 @inline
 def least_time(balance: Balance, station: int) -> int:
-    """A bound on `station_time` that costs nothing."""
+    """Returns a lower bound on `station_time` in constant time."""
     sums = balance.stations[station]
-    return (sums.worth + 2) // 3 if balance.cobots[station] else sums.human
+    return (sums.weighted_time + 2) // 3 if balance.cobots[station] else sums.human
 
 
 @step
@@ -66,7 +68,7 @@ def station_time(layout: Layout, balance: Balance, station: int) -> int:
         return sums.human
     entry = balance.memo[sums.key >> np.uint64(64 - MEMO_BITS)]
     if entry.key != sums.key:
-        entry.key, entry.time = sums.key, schedule_station(layout, balance.desk, balance.station_of, station)
+        entry.key, entry.time = sums.key, schedule_station(layout, balance.solver, balance.station_of, station)
     return entry.time
 
 
@@ -79,14 +81,14 @@ def cycle_time(layout: Layout, balance: Balance) -> int:
 
 
 @kernel
-def spell_out(layout: Layout, balance: Balance, modes: np.ndarray, starts: np.ndarray) -> None:
+def schedule_tasks(layout: Layout, balance: Balance, modes: np.ndarray, starts: np.ndarray) -> None:
     """Writes each task's mode and start."""
-    desk = balance.desk
+    solver = balance.solver
     for station in range(layout.stations):
         if balance.cobots[station]:
-            schedule_station(layout, desk, balance.station_of, station)
-            for number in range(desk.search[0].count):
-                item = desk.items[number]
+            schedule_station(layout, solver, balance.station_of, station)
+            for number in range(solver.search[0].count):
+                item = solver.items[number]
                 modes[item.task], starts[item.task] = item.best_mode, item.best_start
         else:
             time = 0

@@ -1,13 +1,14 @@
-"""The assembly line's side of the memetic loop."""
+"""The line engine gives the memetic loop its operators for assembly lines."""
 
 import math
 import threading
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from memetic.budget import Budget
-from memetic.engine import POPULATION_RANGE, Job, Pace, counted_population, within
+from memetic.engine import POPULATION_RANGE, SearchContext, SearchSize, clamp, counted_population
 from memetic.guide import Guide
 from memetic.jit import is_cached
 from memetic.line import variation
@@ -42,54 +43,58 @@ class LineEngine:
         if not is_cached(anneal):
             on_compile()
         engine = LineEngine(Line(stations=1, tasks=(LineTask(id="1", human=1),)), 0)
-        engine.plan(engine.seed(0, Job(np.random.default_rng(0), moves=1, halt=np.zeros(1, np.bool_))))
+        engine.plan(engine.seed(0, SearchContext(moves=1)))
 
-    def pace(self, budget: Budget, threads: int) -> Pace:
+    def search_size(self, budget: Budget, threads: int) -> SearchSize:
         tuning = self._tuning
-        depth = within(tuning.depth * len(self._middle) ** 2, 2_000, 2_000_000)
+        depth = clamp(tuning.depth * len(self._middle) ** 2, 2_000, 2_000_000)
         if budget.iterations is not None or budget.seconds is None:
-            return Pace(counted_population(budget), depth)
+            return SearchSize(counted_population(budget), depth)
         searches = budget.seconds * threads * tuning.moves_a_second / depth
-        return Pace(
-            within(searches / tuning.generations, *POPULATION_RANGE),
-            within(depth * min(1.0, searches / 16), 1_000, depth),
-        )
+        population = clamp(searches / tuning.generations, *POPULATION_RANGE)
+        return SearchSize(population, clamp(depth * min(1.0, searches / 16), 1_000, depth))
 
-    def seed(self, number: int, job: Job) -> Individual:
-        workspace, rng, tuning = self._workspace(), job.rng, self._tuning
+    def seed(self, number: int, context: SearchContext) -> Individual:
+        return self.improve(self._construct(number, context), None, context)
+
+    def _construct(self, number: int, context: SearchContext) -> Individual:
+        workspace, rng, tuning = self._workspace(), context.rng, self._tuning
         if self._start is not None and number % 3 == 0:
             cobots = variation.with_count(self._start.cobots, self._cobots, self._uniform, rng)
-            draft = Individual(self._start.station_of, cobots, self._start.loss)
+            candidate = Individual(self._start.station_of, cobots, self._start.loss)
         else:
             keys = self._middle + rng.normal(0, 0.2 * rng.random(), len(self._middle))
             cobots = variation.with_count(np.zeros(self._line.stations, np.uint8), self._cobots, self._uniform, rng)
-            draft = workspace.fill(keys, cobots, self._bound)
+            candidate = workspace.fill(keys, cobots, self._bound)
             for _ in range(min(2 * self._cobots, 20) if number and self._cobots_can_move else 0):
-                if not job.halt[0]:
-                    moved = variation.best_of_cobot_moves(workspace, draft, 1, self._uniform, rng)
-                    draft = min(moved, draft, key=lambda each: each.loss)
-        return workspace.improve(draft, draw_on_log_scale(rng, tuning.least_temperature, tuning.most_temperature), job)
+                if not context.halt[0]:
+                    moved = variation.best_of_cobot_moves(workspace, candidate, 1, self._uniform, rng)
+                    candidate = min(moved, candidate, key=lambda each: each.loss)
+        return replace(candidate, temperature=draw_on_log_scale(rng, tuning.least_temperature, tuning.most_temperature))
 
-    def breed(self, mother: Individual, father: Individual, advice: object, job: Job) -> Individual:
-        workspace, rng, tuning = self._workspace(), job.rng, self._tuning
-        if rng.random() < tuning.newcomer_rate:
-            return self.seed(1, job)
-        weights = advice if isinstance(advice, Advice) else self._uniform
+    def recombine(
+        self, mother: Individual, father: Individual, advice: Advice | None, context: SearchContext
+    ) -> Individual:
+        workspace, rng, tuning = self._workspace(), context.rng, self._tuning
+        if rng.random() < tuning.immigrant_rate:
+            return self._construct(1, context)
+        weights = advice or self._uniform
         if self._cobots_can_move and rng.random() < tuning.cobot_move_rate:
             tries = round(draw_on_log_scale(rng, 1, tuning.most_placement_tries))
-            draft = variation.best_of_cobot_moves(workspace, mother, tries, weights, rng)
-        elif rng.random() < tuning.splice_rate:
-            draft = variation.splice(mother, father, weights, rng)
+            candidate = variation.best_of_cobot_moves(workspace, mother, tries, weights, rng)
+        elif rng.random() < tuning.one_point_rate:
+            candidate = variation.one_point_crossover(mother, father, weights, rng)
         else:
-            draft = variation.blend(workspace, mother, father, rng)
-        temperature = math.sqrt(mother.temperature * father.temperature) * math.exp(
-            rng.normal(0, tuning.temperature_drift)
-        )
-        return workspace.improve(
-            draft, min(max(temperature, tuning.least_temperature / 2), 2 * tuning.most_temperature), job
-        )
+            candidate = variation.blend(workspace, mother, father, rng)
+        drift = math.exp(rng.normal(0, tuning.temperature_drift))
+        temperature = math.sqrt(mother.temperature * father.temperature) * drift
+        temperature = min(max(temperature, tuning.least_temperature / 2), 2 * tuning.most_temperature)
+        return replace(candidate, temperature=temperature)
 
-    def consult(self, guide: Guide, elite: list[Individual]) -> Advice:
+    def improve(self, candidate: Individual, advice: Advice | None, context: SearchContext) -> Individual:
+        return self._workspace().improve(candidate, context)
+
+    def mine(self, guide: Guide, elite: list[Individual]) -> Advice:
         weights = guide.advise(self._line, [self.plan(member) for member in elite])
         return Advice(*(checked_weights(weights, name, self._line.stations) for name in Advice._fields))
 

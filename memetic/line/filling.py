@@ -1,9 +1,9 @@
-"""From a list of the tasks to a balance: stations are filled in turn, for the least cycle time that lets all fit."""
+"""A list of tasks is decoded by filling the stations in turn, for the least cycle time that lets all fit."""
 
 import numpy as np
 
 from memetic.jit import inline, kernel, step
-from memetic.line.balance import Balance, book, clear, least_time, station_time
+from memetic.line.balance import Balance, clear, least_time, station_time, update_sums
 from memetic.line.layout import Layout
 
 WAITING = -1
@@ -25,13 +25,13 @@ def _try_to_add(layout: Layout, balance: Balance, task: int, station: int, cycle
         if balance.station_of[layout.links[link]] == WAITING:
             return False
     balance.station_of[task] = station
-    book(layout, balance, task, station, 1)
+    update_sums(layout, balance, task, station, 1)
     if balance.stations[station].human <= cycle:
         return True
     if least_time(balance, station) <= cycle and station_time(layout, balance, station) <= cycle:
         return True
     balance.station_of[task] = WAITING
-    book(layout, balance, task, station, -1)
+    update_sums(layout, balance, task, station, -1)
     return False
 
 

@@ -1,4 +1,4 @@
-"""The line as the kernels see it."""
+"""The layout is the line as the kernels see it."""
 
 from typing import NamedTuple
 
@@ -7,12 +7,13 @@ import numpy as np
 from shopfloor.line.table import HUMAN, LACKING, ROBOT, TOGETHER, LineTable
 
 NEVER = 2**46
-"""The time of a mode that a task lacks: above any cycle time, and still safe to sum."""
+"""A mode that a task lacks takes this time, which is above any cycle time and still safe to sum."""
 
 TASK = np.dtype(
     [
         ("time", "i8", (3,)),
-        ("worth", "i8"),  # the least of twice the worker's time plus the cobot's; a cycle offers three times its length
+        # This is the least, over the modes, of twice the worker's time plus the cobot's. A station offers three cycles.
+        ("weighted_time", "i8"),
         ("key", "u8"),  # a set of tasks is known by the exclusive or of these
         *[(name, "i4") for name in ("quickest", "preds_from", "preds_to", "succs_from", "succs_to")],
     ],
@@ -29,7 +30,7 @@ class Layout(NamedTuple):
 def lay_out(table: LineTable, stations: int) -> Layout:
     tasks = np.zeros(len(table.times), TASK)
     times = tasks["time"] = np.where(table.times == LACKING, NEVER, table.times)
-    tasks["worth"] = np.minimum.reduce([2 * times[:, HUMAN], times[:, ROBOT], 3 * times[:, TOGETHER]])
+    tasks["weighted_time"] = np.minimum.reduce([2 * times[:, HUMAN], times[:, ROBOT], 3 * times[:, TOGETHER]])
     tasks["quickest"] = times.argmin(axis=1)
     tasks["key"] = np.random.default_rng(0).integers(1, 2**64, len(tasks), np.uint64)
     for name, starts in (("preds", table.pred_start), ("succs", table.succ_start + len(table.preds))):

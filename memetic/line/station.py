@@ -1,4 +1,4 @@
-"""The shortest cycle of one station with a cobot: branch and bound over modes, and for each choice over orders.
+"""Branch and bound over modes, and then over orders, finds the shortest cycle of one station with a cobot.
 
 It is exact for a dozen tasks or so. On a fuller station it keeps the best that a fixed effort finds.
 """
@@ -12,9 +12,9 @@ from memetic.line.layout import NEVER, Layout
 from shopfloor.line.table import HUMAN, ROBOT
 
 EFFORT = 3000
-"""Nodes for one station."""
+"""The search for one station visits about this many nodes at most."""
 ORDER_EFFORT = 200
-"""Nodes for one choice of modes, beyond its first order."""
+"""One choice of modes gets this many nodes beyond its first order."""
 ABSENT = -1
 
 ITEM = np.dtype(
@@ -27,8 +27,8 @@ FRAME = np.dtype(
 SEARCH = np.dtype([("count", "i8"), ("best", "i8"), ("effort", "i8")], align=True)
 
 
-class Desk(NamedTuple):
-    """Working arrays. `items` are the station's tasks, predecessors first; `end` is ABSENT until one is placed."""
+class StationSolver(NamedTuple):
+    """`items` are the station's tasks, predecessors first. An item's `end` is ABSENT until it is placed."""
 
     items: np.ndarray
     item_of: np.ndarray  # for each task of the line, or ABSENT
@@ -36,9 +36,9 @@ class Desk(NamedTuple):
     search: np.ndarray
 
 
-def new_desk(layout: Layout) -> Desk:
+def new_solver(layout: Layout) -> StationSolver:
     count = len(layout.tasks)
-    return Desk(np.zeros(count, ITEM), np.full(count, ABSENT), np.zeros(count + 1, FRAME), np.zeros(1, SEARCH))
+    return StationSolver(np.zeros(count, ITEM), np.full(count, ABSENT), np.zeros(count + 1, FRAME), np.zeros(1, SEARCH))
 
 
 @inline
@@ -52,29 +52,29 @@ def _cobot_time(layout: Layout, task: int, mode: int) -> int:
 
 
 @inline
-def _earliest(layout: Layout, desk: Desk, number: int, depth: int) -> int:
-    """ABSENT if the item is placed already, or a predecessor is not."""
-    item, frame = desk.items[number], desk.frames[depth]
+def _earliest(layout: Layout, solver: StationSolver, number: int, depth: int) -> int:
+    """Returns the item's earliest start, or ABSENT if it is placed already or a predecessor is not."""
+    item, frame = solver.items[number], solver.frames[depth]
     if item.end != ABSENT:
         return ABSENT
     start = max(0 if item.mode == ROBOT else frame.worker, 0 if item.mode == HUMAN else frame.cobot)
     for link in range(layout.tasks[item.task].preds_from, layout.tasks[item.task].preds_to):
-        before = desk.item_of[layout.links[link]]
+        before = solver.item_of[layout.links[link]]
         if before != ABSENT:
-            if desk.items[before].end == ABSENT:
+            if solver.items[before].end == ABSENT:
                 return ABSENT
-            start = max(start, desk.items[before].end)
+            start = max(start, solver.items[before].end)
     return start
 
 
 @inline
-def _rank_by_tail(layout: Layout, desk: Desk) -> None:
-    items, count = desk.items, desk.search[0].count
+def _rank_by_tail(layout: Layout, solver: StationSolver) -> None:
+    items, count = solver.items, solver.search[0].count
     for number in range(count - 1, -1, -1):
         item, task, tail = items[number], layout.tasks[items[number].task], 0
         for link in range(task.succs_from, task.succs_to):
-            if desk.item_of[layout.links[link]] != ABSENT:
-                tail = max(tail, items[desk.item_of[layout.links[link]]].tail)
+            if solver.item_of[layout.links[link]] != ABSENT:
+                tail = max(tail, items[solver.item_of[layout.links[link]]].tail)
         item.time, item.end = task.time[item.mode], ABSENT
         item.tail = tail + item.time
         rank = number
@@ -85,20 +85,20 @@ def _rank_by_tail(layout: Layout, desk: Desk) -> None:
 
 
 @inline
-def _branch(layout: Layout, desk: Desk, depth: int) -> bool:
+def _branch(layout: Layout, solver: StationSolver, depth: int) -> bool:
     """Places the next item that starts before any other could end (Giffler and Thompson 1960), longest tail first."""
-    items, frame, search = desk.items, desk.frames[depth], desk.search[0]
+    items, frame, search = solver.items, solver.frames[depth], solver.search[0]
     first_end = NEVER
     for number in range(search.count):
-        start = _earliest(layout, desk, number, depth)
+        start = _earliest(layout, solver, number, depth)
         if start != ABSENT:
             if start + items[number].tail >= search.best:
                 return False
             first_end = min(first_end, start + items[number].time)
     while frame.next < search.count:
         frame.item, frame.next = items[frame.next].by_tail, frame.next + 1
-        item, deeper = items[frame.item], desk.frames[depth + 1]
-        start = _earliest(layout, desk, frame.item, depth)
+        item, deeper = items[frame.item], solver.frames[depth + 1]
+        start = _earliest(layout, solver, frame.item, depth)
         if start == ABSENT or (start >= first_end and start + item.time > first_end):
             continue
         deeper.worker = frame.worker if item.mode == ROBOT else start + item.time
@@ -112,30 +112,30 @@ def _branch(layout: Layout, desk: Desk, depth: int) -> bool:
 
 
 @step
-def _search_orders(layout: Layout, desk: Desk, worker: int, cobot: int) -> None:
-    """For the items' present modes, which load worker and cobot so much."""
-    items, search, root = desk.items, desk.search[0], desk.frames[0]
-    _rank_by_tail(layout, desk)
+def _search_orders(layout: Layout, solver: StationSolver, worker: int, cobot: int) -> None:
+    """Searches the orders for the items' present modes, which put these loads on the worker and the cobot."""
+    items, search, root = solver.items, solver.search[0], solver.frames[0]
+    _rank_by_tail(layout, solver)
     root.worker, root.cobot, root.worker_left, root.cobot_left, root.next = 0, 0, worker, cobot, 0
     depth, last_node = 0, search.effort + search.count + ORDER_EFFORT
     while depth >= 0 and search.effort < last_node and search.best > max(worker, cobot):
         search.effort += 1
         if depth == search.count:
-            search.best = max(desk.frames[depth].worker, desk.frames[depth].cobot)
+            search.best = max(solver.frames[depth].worker, solver.frames[depth].cobot)
             for number in range(search.count):
                 items[number].best_mode = items[number].mode
                 items[number].best_start = items[number].end - items[number].time
-        elif _branch(layout, desk, depth):
+        elif _branch(layout, solver, depth):
             depth += 1
             continue
         depth -= 1
         if depth >= 0:
-            items[desk.frames[depth].item].end = ABSENT
+            items[solver.frames[depth].item].end = ABSENT
 
 
 @inline
-def _lightest_untried(layout: Layout, desk: Desk, number: int, worker: int, cobot: int) -> int:
-    item, chosen, least = desk.items[number], ABSENT, NEVER
+def _lightest_untried(layout: Layout, solver: StationSolver, number: int, worker: int, cobot: int) -> int:
+    item, chosen, least = solver.items[number], ABSENT, NEVER
     for mode in range(3):
         load = max(worker + _worker_time(layout, item.task, mode), cobot + _cobot_time(layout, item.task, mode))
         if load < least and not item.tried & (1 << mode):
@@ -144,22 +144,23 @@ def _lightest_untried(layout: Layout, desk: Desk, number: int, worker: int, cobo
 
 
 @step
-def schedule_station(layout: Layout, desk: Desk, station_of: np.ndarray, station: int) -> int:
-    """Gives the station's time, and leaves each of its tasks' best mode and start in `desk.items`."""
-    items, search = desk.items, desk.search[0]
-    count = best = worth = rest_worker = rest_cobot = 0
+def schedule_station(layout: Layout, solver: StationSolver, station_of: np.ndarray, station: int) -> int:
+    """Returns the station's time, and leaves each of its tasks' best mode and start in `solver.items`."""
+    items, search = solver.items, solver.search[0]
+    count = best = weighted_time = rest_worker = rest_cobot = 0
     for task in range(len(layout.tasks)):
-        desk.item_of[task] = count if station_of[task] == station else ABSENT
+        solver.item_of[task] = count if station_of[task] == station else ABSENT
         if station_of[task] == station:
             mode = layout.tasks[task].quickest
             items[count].task, items[count].best_mode, items[count].best_start = task, mode, best
             items[count].tried = 0
-            count, best, worth = count + 1, best + layout.tasks[task].time[mode], worth + layout.tasks[task].worth
+            count, best = count + 1, best + layout.tasks[task].time[mode]
+            weighted_time += layout.tasks[task].weighted_time
             rest_worker += _worker_time(layout, task, mode)
             rest_cobot += _cobot_time(layout, task, mode)
     search.count, search.best, search.effort = count, best, 0
 
-    # The items before `depth` have their modes; `rest_` counts the others in their quickest, `worth` in their cheapest.
+    # The items before `depth` have their modes. The `rest_` sums count the others in their quickest mode.
     depth = worker = cobot = 0
     while count and depth >= 0 and search.effort < EFFORT + 2 * count:
         search.effort += 1
@@ -171,19 +172,19 @@ def schedule_station(layout: Layout, desk: Desk, station_of: np.ndarray, station
         else:
             rest_worker -= _worker_time(layout, item.task, task.quickest)
             rest_cobot -= _cobot_time(layout, item.task, task.quickest)
-            worth -= task.worth
-        mode = _lightest_untried(layout, desk, depth, worker + rest_worker, cobot + rest_cobot)
+            weighted_time -= task.weighted_time
+        mode = _lightest_untried(layout, solver, depth, worker + rest_worker, cobot + rest_cobot)
         if mode == ABSENT:
             rest_worker += _worker_time(layout, item.task, task.quickest)
             rest_cobot += _cobot_time(layout, item.task, task.quickest)
-            worth, item.tried, depth = worth + task.worth, 0, depth - 1
+            weighted_time, item.tried, depth = weighted_time + task.weighted_time, 0, depth - 1
             continue
         item.mode, item.tried = mode, item.tried | (1 << mode)
         worker += _worker_time(layout, item.task, mode)
         cobot += _cobot_time(layout, item.task, mode)
-        if max(worker, cobot, (2 * worker + cobot + worth + 2) // 3) < search.best:
+        if max(worker, cobot, (2 * worker + cobot + weighted_time + 2) // 3) < search.best:
             if depth + 1 < count:
                 depth += 1
             else:
-                _search_orders(layout, desk, worker, cobot)
+                _search_orders(layout, solver, worker, cobot)
     return search.best

@@ -1,15 +1,14 @@
-"""The line search's settings. docs/line-search.md says how they were chosen."""
+"""One set of settings serves every line."""
 
 from dataclasses import dataclass
 
 
 @dataclass(frozen=True)
 class Tuning:
-    """A `_rate` is a chance. Heat is a share of a task's mean time; children inherit it, so it adapts to the line."""
+    """A `_rate` is a chance. A temperature is a share of a task's mean time; children inherit it, so it adapts."""
 
-    moves_a_second: float = (
-        8e6  # of one thread: a model, not a measurement, so that the same options give the same pace
-    )
+    # One thread's speed is assumed, not measured, so that the same options give the same sizes.
+    moves_a_second: float = 8e6
     depth: int = 40  # moves of one annealing, over the square of the number of tasks
     generations: int = 20
 
@@ -17,10 +16,10 @@ class Tuning:
     most_temperature: float = 0.2
     temperature_drift: float = 0.3
     cooling: float = 0.2  # the last temperature over the first
-    curve: float = 1.0  # over a task's mean time
-    most_toll: float = 1.0  # times it
+    square_penalty: float = 1.0  # over a task's mean time
+    most_fixed_penalty: float = 1.0  # times a task's mean time
 
-    newcomer_rate: float = 0.2  # that a child is a new seed: a small line's population soon agrees on one trap
+    immigrant_rate: float = 0.2  # that a child is a new seed: a small line's population converges early
     cobot_move_rate: float = 0.4
     most_placement_tries: int = 12
-    splice_rate: float = 0.5
+    one_point_rate: float = 0.5

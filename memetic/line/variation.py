@@ -1,4 +1,4 @@
-"""Seeding, recombination and cobot moves."""
+"""These operators construct and recombine balances, and move cobots."""
 
 from typing import NamedTuple
 
@@ -15,7 +15,7 @@ class Advice(NamedTuple):
 
 
 def middle_places(layout: Layout) -> np.ndarray:
-    """For each task, from 0 to 1: the longest chain of work before it, over that before and after it."""
+    """Returns for each task the longest chain of work before it, as a share of that before and after it."""
     times, tasks = layout.tasks["time"].min(axis=1) + 1e-9, layout.tasks
     before, after = times / 2, times / 2
     for task in range(len(tasks)):
@@ -43,8 +43,8 @@ def move_cobot(cobots: np.ndarray, advice: Advice, rng: np.random.Generator) -> 
     return moved
 
 
-def splice(mother: Individual, father: Individual, advice: Advice, rng: np.random.Generator) -> Individual:
-    """The mother's stations from one end of the line up to a cut, and beyond it the father's."""
+def one_point_crossover(mother: Individual, father: Individual, advice: Advice, rng: np.random.Generator) -> Individual:
+    """The child has the mother's stations from one end of the line up to a cut, and the father's beyond it."""
     cut, stations = rng.integers(len(mother.cobots)), np.arange(len(mother.cobots))
     if rng.random() < 0.5:
         kept, own, others = mother.station_of < cut, stations < cut, np.maximum(father.station_of, cut)
@@ -55,7 +55,7 @@ def splice(mother: Individual, father: Individual, advice: Advice, rng: np.rando
 
 
 def blend(workspace: Workspace, mother: Individual, father: Individual, rng: np.random.Generator) -> Individual:
-    """The stations filled anew, with each task somewhere between its places in the parents."""
+    """Fills the stations anew, with each task somewhere between its places in the parents."""
     share = rng.uniform(0, rng.random(), len(mother.station_of))
     keys = (1 - share) * mother.station_of + share * father.station_of + rng.random(len(share))
     return workspace.fill(keys, mother.cobots, mother.loss)
@@ -66,5 +66,5 @@ def best_of_cobot_moves(
 ) -> Individual:
     """The stations are filled anew after each move, in the parent's order."""
     keys = parent.station_of + rng.random(len(parent.station_of))
-    drafts = (workspace.fill(keys, move_cobot(parent.cobots, advice, rng), parent.loss) for _ in range(tries))
-    return min(drafts, key=lambda draft: draft.loss)
+    candidates = (workspace.fill(keys, move_cobot(parent.cobots, advice, rng), parent.loss) for _ in range(tries))
+    return min(candidates, key=lambda candidate: candidate.loss)

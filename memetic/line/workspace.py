@@ -1,12 +1,12 @@
-"""One thread's working arrays, and the kernels called on them."""
+"""A workspace holds one thread's working arrays, and calls the kernels on them."""
 
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from memetic.engine import Job
-from memetic.line.annealing import Settings, anneal, new_walk
-from memetic.line.balance import new_balance, spell_out
+from memetic.engine import SearchContext
+from memetic.line.annealing import Settings, anneal, new_state
+from memetic.line.balance import new_balance, schedule_tasks
 from memetic.line.filling import fill, respect_precedence
 from memetic.line.layout import NEVER, Layout
 from memetic.line.tuning import Tuning
@@ -15,7 +15,7 @@ from memetic.rng import new_rng_state
 
 @dataclass(frozen=True, eq=False)
 class Individual:
-    """A balance. Before its local search, `loss` may be above its cycle time."""
+    """An individual is a balance. Before its local search, `loss` may be above its cycle time."""
 
     station_of: np.ndarray = field(repr=False)
     cobots: np.ndarray
@@ -32,7 +32,7 @@ class Individual:
 class Workspace:
     def __init__(self, layout: Layout, bound: int, tuning: Tuning) -> None:
         self._layout, self._bound, self._tuning = layout, bound, tuning
-        self._balance, self._walk = new_balance(layout), new_walk(layout)
+        self._balance, self._state = new_balance(layout), new_state(layout)
         self._quickest = layout.tasks["time"].min(axis=1)
 
     def fill(self, keys: np.ndarray, cobots: np.ndarray, guess: int) -> Individual:
@@ -45,22 +45,25 @@ class Workspace:
         cycle = fill(self._layout, self._balance, listed, self._bound - 1, int(enough), guess)
         return Individual(self._balance.station_of.copy(), cobots, cycle)
 
-    def improve(self, draft: Individual, temperature: float, job: Job) -> Individual:
-        tuning, walk, mean = self._tuning, self._walk, max(1.0, float(self._quickest.mean()))
-        self._load(draft)
-        walk.rng_state[:] = new_rng_state(job.rng)
-        toll = tuning.most_toll * mean * job.rng.random() ** 2
-        cooling = tuning.cooling ** (1 / job.moves)
-        settings = Settings(job.moves, self._bound, temperature * mean, cooling, tuning.curve / mean, toll)
-        moves, cycle = anneal(self._layout, self._balance, walk, settings, job.halt)
+    def improve(self, candidate: Individual, context: SearchContext) -> Individual:
+        tuning, state, mean = self._tuning, self._state, max(1.0, float(self._quickest.mean()))
+        temperature = candidate.temperature
+        self._load(candidate)
+        state.rng_state[:] = new_rng_state(context.rng)
+        fixed_penalty = tuning.most_fixed_penalty * mean * context.rng.random() ** 2
+        cooling = tuning.cooling ** (1 / context.moves)
+        settings = Settings(
+            context.moves, self._bound, temperature * mean, cooling, tuning.square_penalty / mean, fixed_penalty
+        )
+        moves, cycle = anneal(self._layout, self._balance, state, settings, context.halt)
         return Individual(
-            walk.best_station_of.copy(), walk.best_cobots.copy(), cycle, temperature, moves, cycle < NEVER
+            state.best_station_of.copy(), state.best_cobots.copy(), cycle, temperature, moves, cycle < NEVER
         )
 
     def modes_and_starts(self, individual: Individual) -> tuple[np.ndarray, np.ndarray]:
         self._load(individual)
         modes, starts = np.zeros((2, len(individual.station_of)), np.int64)
-        spell_out(self._layout, self._balance, modes, starts)
+        schedule_tasks(self._layout, self._balance, modes, starts)
         return modes, starts
 
     def _load(self, individual: Individual) -> None:

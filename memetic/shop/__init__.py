@@ -1,1 +1,1 @@
-"""The kernels and operators for job shops."""
+"""This package holds the kernels and operators for job shops."""

@@ -1,4 +1,4 @@
-"""A guide's weights, checked and filled in for one shop."""
+"""Advice is a guide's weights, checked and filled in for one shop."""
 
 from dataclasses import dataclass
 

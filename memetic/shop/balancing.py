@@ -1,4 +1,4 @@
-"""Choosing workstations by load alone, before any sequence is known.
+"""Load balancing chooses workstations by load alone, before any sequence is known.
 
 The heaviest load stands in for the makespan. It is smoothed (log-sum-exp), so that relieving one of several
 heavy workstations already counts as a gain.
@@ -32,7 +32,7 @@ def _pressure(layout: Layout, loads: Loads, station: int, work: float, peak: flo
 
 @inline
 def _rescale(layout: Layout, loads: Loads, sharpness: float) -> tuple[float, float, float]:
-    """Measures pressure from the present peak load; gives that peak, the steepness and the total pressure."""
+    """Measures pressure from the present peak load. Returns that peak, the steepness and the total pressure."""
     peak = max(1.0, loads.longest_order)
     for station in range(len(loads.work)):
         if layout.capacity[station]:
@@ -79,7 +79,7 @@ def balance(
                 loads.work[source] -= freed
                 loads.work[target] += best_time
                 loads.pressure[source], loads.pressure[target] = eased, best_pressure
-                if not 0.01 < total < 1e6:  # rounding errors would swamp it
+                if not 0.01 < total < 1e6:  # Rounding errors would swamp it.
                     peak, steepness, total = _rescale(layout, loads, sharpness[sweep])
 
     peak, steepness, total = _rescale(layout, loads, sharpness[-1])

@@ -1,19 +1,50 @@
-"""Non-delay dispatching: whenever a slot is free, the most urgent task that waits for it starts."""
+"""In non-delay dispatching, the most urgent task that waits for a slot starts as soon as the slot is free."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from memetic.heap import ENTRY, pop, push
 from memetic.jit import inline, kernel
 from memetic.shop.layout import GENE, Layout, working_time
+
+ENTRY = np.dtype([("key", "f8"), ("item", "i8")], align=True)
+
+
+@inline
+def push(heap: np.ndarray, base: int, size: int, key: float, item: int) -> None:
+    """Adds an item to the binary min-heap of `size` entries that begins at `base`."""
+    hole = size
+    while hole > 0 and heap[base + (hole - 1) // 2].key > key:
+        heap[base + hole] = heap[base + (hole - 1) // 2]
+        hole = (hole - 1) // 2
+    heap[base + hole].key = key
+    heap[base + hole].item = item
+
+
+@inline
+def pop(heap: np.ndarray, base: int, size: int) -> int:
+    """Takes the item of least key from the heap of `size` entries that begins at `base`."""
+    least = heap[base].item
+    last = size - 1
+    hole = 0
+    while 2 * hole + 1 < last:
+        child = 2 * hole + 1
+        if child + 1 < last and heap[base + child + 1].key < heap[base + child].key:
+            child += 1
+        if heap[base + child].key >= heap[base + last].key:
+            break
+        heap[base + hole] = heap[base + child]
+        hole = child
+    heap[base + hole] = heap[base + last]
+    return least
+
 
 _TASK_STATE = np.dtype([("ready", "i8"), ("unmet", "i8")], align=True)
 _SLOT_STATE = np.dtype([("free", "i8"), ("queue", "i8"), ("waiting", "i8")], align=True)
 
 
 class Choices(NamedTuple):
-    """What dispatching needs to be told."""
+    """The caller makes these choices, and dispatching finds the sequences."""
 
     cobots: np.ndarray  # for each workstation, 0 or 1
     option: np.ndarray  # for each task
@@ -22,7 +53,7 @@ class Choices(NamedTuple):
 
 
 class Dispatcher(NamedTuple):
-    """Working arrays. The tasks that wait for a set of slots queue at the first of them."""
+    """The tasks that wait for a set of slots queue at the first of them."""
 
     genes: np.ndarray
     tasks: np.ndarray
@@ -46,7 +77,7 @@ def new_dispatcher(layout: Layout) -> Dispatcher:
 
 @inline
 def _reset(layout: Layout, choices: Choices, work: Dispatcher) -> int:
-    """Empties the shop, and gives the number of events that there are at first."""
+    """Empties the shop, and returns the number of events that there are at first."""
     for slot in range(len(work.slots)):
         work.slots[slot].free = work.slots[slot].waiting = 0
     events = 0
@@ -67,10 +98,10 @@ def _reset(layout: Layout, choices: Choices, work: Dispatcher) -> int:
 
 @inline
 def _start_task(
-    layout: Layout, choices: Choices, work: Dispatcher, task: int, now: int, lots: int, tally: tuple[int, int]
+    layout: Layout, choices: Choices, work: Dispatcher, task: int, now: int, lots: int, counts: tuple[int, int]
 ) -> tuple[int, int]:
-    """Spreads a task evenly over free slots. `tally` and the result count genes and events."""
-    genes, events = tally
+    """Spreads a task evenly over free slots. `counts` and the result count genes and events."""
+    genes, events = counts
     option, amount = choices.option[task], layout.tasks[task].amount
     slot, end = layout.options[option].first_slot, now
     for lot in range(lots):
@@ -95,7 +126,7 @@ def _start_task(
 
 @kernel
 def dispatch(layout: Layout, choices: Choices, work: Dispatcher) -> int:
-    """Fills `work.genes` in order of start, and gives their number."""
+    """Fills `work.genes` in order of start, and returns their number."""
     genes, events = 0, _reset(layout, choices, work)
     while events:
         now = int(work.events[0].key)
@@ -105,26 +136,22 @@ def dispatch(layout: Layout, choices: Choices, work: Dispatcher) -> int:
             events -= 1
             work.touched[touched] = choices.option[item] if item >= 0 else -1 - item
             if item >= 0:
-                line = work.slots[layout.options[work.touched[touched]].first_slot]
-                push(work.queues, line.queue, line.waiting, choices.priority[item], item)
-                line.waiting += 1
+                first_slot = work.slots[layout.options[work.touched[touched]].first_slot]
+                push(work.queues, first_slot.queue, first_slot.waiting, choices.priority[item], item)
+                first_slot.waiting += 1
             touched += 1
         for index in range(touched):
             option = layout.options[work.touched[index]]
-            line = work.slots[option.first_slot]
-            while line.waiting:
+            first_slot = work.slots[option.first_slot]
+            while first_slot.waiting:
                 free = 0
                 for slot in range(option.first_slot, option.first_slot + option.slots):
                     free += work.slots[slot].free <= now
                 if free == 0:
                     break
-                task = pop(work.queues, line.queue, line.waiting)
-                line.waiting -= 1
-                lots = min(
-                    free,
-                    choices.lots[task],
-                    layout.tasks[task].amount // layout.tasks[task].min_lot,
-                    layout.lots_per_task,
-                )
+                task = pop(work.queues, first_slot.queue, first_slot.waiting)
+                first_slot.waiting -= 1
+                most = layout.tasks[task].amount // layout.tasks[task].min_lot
+                lots = min(free, choices.lots[task], most, layout.lots_per_task)
                 genes, events = _start_task(layout, choices, work, task, now, lots, (genes, events))
     return genes

@@ -1,4 +1,4 @@
-"""Changes to a schedule that keep its links and its topological order true."""
+"""These changes to a schedule keep its links and its topological order true."""
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from memetic.shop.schedule import NO_LOT, SEVERAL, Schedule, update_heads, updat
 
 @inline
 def set_pieces(layout: Layout, schedule: Schedule, lot: int, option: int, pieces: int) -> None:
-    """Gives a lot its workstation and size, and books the change in cost."""
+    """Gives a lot its workstation and size, and updates the total cost."""
     record = schedule.lots[lot]
     saved = record.time * layout.cost_factor[layout.options[record.option].workstation]
     record.option = option
@@ -100,7 +100,7 @@ def _carry(layout: Layout, schedule: Schedule, lot: int, to_rank: int) -> None:
 
 @inline
 def restore_order(layout: Layout, schedule: Schedule, lot: int) -> tuple[int, int]:
-    """After a lot has entered a slot. Gives the first and last rank whose lots may have new heads and tails."""
+    """Restores the order once a lot has entered a slot. Returns the range of ranks whose times may have changed."""
     record = schedule.lots[lot]
     rank = to_rank = record.rank
     if record.prev != NO_LOT and schedule.lots[record.prev].rank > rank:
@@ -133,7 +133,7 @@ def link_task(layout: Layout, schedule: Schedule, task_number: int) -> None:
 
 @step
 def add_sibling(schedule: Schedule, lot: int) -> int:
-    """A new, empty lot of the same task, in no slot yet."""
+    """Returns a new, empty lot of the same task, which is in no slot yet."""
     lots, totals = schedule.lots, schedule.totals[0]
     added = totals.unused
     totals.unused = lots[added].sibling
@@ -155,8 +155,8 @@ def drop_lot(layout: Layout, schedule: Schedule, lot: int) -> None:
     totals.lots -= 1
     for rank in range(record.rank, totals.lots):
         _set_rank(schedule, schedule.order[rank + 1], rank)
-    elder = schedule.first_lot[record.task]
-    if elder == lot:
+    previous = schedule.first_lot[record.task]
+    if previous == lot:
         schedule.first_lot[record.task] = record.sibling
         task = layout.tasks[record.task]
         for link in range(task.preds_from, task.preds_to):
@@ -164,9 +164,9 @@ def drop_lot(layout: Layout, schedule: Schedule, lot: int) -> None:
         for link in range(task.succs_from, task.succs_to):
             link_task(layout, schedule, signed(layout.links[link]))
     else:
-        while lots[elder].sibling != lot:
-            elder = lots[elder].sibling
-        lots[elder].sibling = record.sibling
+        while lots[previous].sibling != lot:
+            previous = lots[previous].sibling
+        lots[previous].sibling = record.sibling
     record.sibling = totals.unused
     totals.unused = lot
 
@@ -202,7 +202,7 @@ def load_genes(layout: Layout, schedule: Schedule, genes: np.ndarray) -> None:
 
 @step
 def store_genes(schedule: Schedule, genes: np.ndarray) -> int:
-    """Encodes the schedule, and gives the number of genes."""
+    """Encodes the schedule, and returns the number of genes."""
     for rank in range(schedule.totals[0].lots):
         lot, gene = schedule.lots[schedule.order[rank]], genes[rank]
         gene.start, gene.end, gene.pieces = lot.end - lot.time, lot.end, lot.pieces

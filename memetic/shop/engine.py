@@ -1,26 +1,23 @@
-"""The job shop's side of the memetic loop."""
+"""The shop engine gives the memetic loop its operators for job shops."""
 
 import math
 import threading
 from collections.abc import Callable
 from weakref import WeakKeyDictionary
 
-import numpy as np
-
 from memetic.budget import Budget
-from memetic.engine import POPULATION_RANGE, Job, Pace, counted_population, within
+from memetic.engine import POPULATION_RANGE, SearchContext, SearchSize, clamp, counted_population
 from memetic.guide import Guide
 from memetic.jit import is_cached
 from memetic.shop.advice import Advice, take_advice
 from memetic.shop.annealing.search import anneal
 from memetic.shop.individual import Individual, distance
 from memetic.shop.model import Model
-from memetic.shop.resuming import draft_resumed, from_plan
-from memetic.shop.seeding import draft_seed
+from memetic.shop.seeding import draft_seed, from_plan, resume_from
 from memetic.shop.tabu import tabu_search
 from memetic.shop.tuning import Tuning
-from memetic.shop.variation import draft_child
-from memetic.shop.workspace import Workspace
+from memetic.shop.variation import make_child
+from memetic.shop.workspace import Candidate, Workspace
 from shopfloor.objective import Objective
 from shopfloor.shop.plan import Plan
 from shopfloor.shop.shop import Shop
@@ -48,36 +45,38 @@ class ShopEngine:
     def compile(self, on_compile: Callable[[], None] = lambda: None) -> None:
         compile_kernels(annealing=self.model.rules is not None, on_compile=on_compile)
 
-    def pace(self, budget: Budget, threads: int) -> Pace:
+    def search_size(self, budget: Budget, threads: int) -> SearchSize:
         """More moves for each task buy both a larger population and longer searches."""
         tasks, tuning = len(self.model.table.amount), self.model.tuning
         annealed = self.model.rules is not None
         if budget.iterations is not None or budget.seconds is None:
-            population = counted_population(budget)
-            return Pace(
-                population, moves=within(20 * tasks, 200, 5000) * (tuning.counted_annealing_depth if annealed else 1)
-            )
-        # A model of the machine, not a measurement, so that the same options always give the same pace.
+            longer = tuning.counted_annealing_depth if annealed else 1
+            return SearchSize(counted_population(budget), moves=longer * clamp(20 * tasks, 200, 5000))
+        # The machine's speed is assumed, not measured, so that the same options always give the same sizes.
         longer = tuning.annealing_depth if annealed else 1
         moves = budget.seconds * threads * 5e7 / (tasks + 100) / longer
-        population = within(tuning.population_factor * math.sqrt(moves / tasks), *POPULATION_RANGE)
+        population = clamp(tuning.population_factor * math.sqrt(moves / tasks), *POPULATION_RANGE)
         depth = max(moves / (population * tuning.generations), min(tuning.least_depth * tasks, moves / 16))
-        return Pace(population, moves=longer * within(depth, 100, 1000 * tasks))
+        return SearchSize(population, moves=longer * clamp(depth, 100, 1000 * tasks))
 
-    def seed(self, number: int, job: Job) -> Individual:
-        workspace = self._workspace(job)
+    def seed(self, number: int, context: SearchContext) -> Individual:
+        workspace = self._workspace(context)
         if self._start is not None:
-            number, fresh = divmod(number, 2)  # fresh seeds keep the search from being trapped near the start
+            number, fresh = divmod(number, 2)  # Fresh seeds keep the search from staying near the start.
             if not fresh:
-                return workspace.improve(draft_resumed(workspace, self._start, intact=number == 0, rng=job.rng), job)
-        return workspace.improve(draft_seed(workspace, number, job.rng), job)
+                candidate = resume_from(workspace, self._start, intact=number == 0, rng=context.rng)
+                return workspace.improve(candidate, context)
+        return workspace.improve(draft_seed(workspace, number, context.rng), context)
 
-    def breed(self, mother: Individual, father: Individual, advice: object, job: Job) -> Individual:
-        workspace = self._workspace(job)
-        weights = advice if isinstance(advice, Advice) else self.model.uniform
-        return workspace.improve(draft_child(workspace, mother, father, weights, job.rng), job)
+    def recombine(
+        self, mother: Individual, father: Individual, advice: Advice | None, context: SearchContext
+    ) -> Candidate:
+        return make_child(self._workspace(context), mother, father, advice or self.model.uniform, context.rng)
 
-    def consult(self, guide: Guide, elite: list[Individual]) -> Advice:
+    def improve(self, candidate: Candidate, advice: Advice | None, context: SearchContext) -> Individual:
+        return self._workspace(context).improve(candidate, context)
+
+    def mine(self, guide: Guide, elite: list[Individual]) -> Advice:
         return take_advice(self.model.table, guide.advise(self.model.shop, [self.plan(member) for member in elite]))
 
     def distance(self, one: Individual, other: Individual) -> float:
@@ -88,10 +87,10 @@ class ShopEngine:
             self._plans[individual] = self.model.plan(individual)
         return self._plans[individual]
 
-    def _workspace(self, job: Job) -> Workspace:
+    def _workspace(self, context: SearchContext) -> Workspace:
         if not hasattr(self._thread, "workspace"):
             self._thread.workspace = Workspace(self.model)
-        self._thread.workspace.halt = job.halt
+        self._thread.workspace.halt = context.halt
         return self._thread.workspace
 
 
@@ -104,4 +103,4 @@ def compile_kernels(*, annealing: bool = False, on_compile: Callable[[], None] =
     task = {"id": "T", "group": "G", "duration": 1, "family": "F" if annealing else None}
     shop = Shop.model_validate({"workstations": [{"id": "W", "group": "G"}], "orders": [{"id": "O", "tasks": [task]}]})
     engine = ShopEngine(shop, Objective(name="makespan", makespan_weight=1.0), 0)
-    engine.seed(0, Job(np.random.default_rng(0), moves=1, halt=np.zeros(1, np.bool_)))
+    engine.seed(0, SearchContext(moves=1))

@@ -1,9 +1,15 @@
-"""A member of the population: cobot places and lots."""
+"""An individual holds cobot places and lots, and converts to a plan in the shop's own names."""
 
+import heapq
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
+
+from memetic.shop.layout import Layout
+from shopfloor.objective import Objective
+from shopfloor.shop.plan import Lot, Plan
+from shopfloor.shop.table import ShopTable
 
 
 @dataclass(frozen=True, eq=False)
@@ -16,15 +22,15 @@ class Individual:
     value: float
     moves: int
     work_weight: float
-    """How much its tabu search minded added work. Children inherit it, so it adapts to the shop."""
+    """Its tabu search gave added work this weight. Children inherit it, so it adapts to the shop."""
     tardiness: float = 0.0
     shift: int = 0
     feasible: bool = True
-    """False where a lot is longer than any gap between downtimes."""
+    """An individual is infeasible where a lot is longer than any gap between downtimes."""
 
     @cached_property
     def first_gene(self) -> np.ndarray:
-        """For each task, the place of its earliest lot."""
+        """Returns the place of each task's earliest lot."""
         tasks = self.genes["task"]
         places = np.empty(tasks.max() + 1, np.int64)
         places[tasks[::-1]] = np.arange(len(tasks) - 1, -1, -1)
@@ -32,27 +38,67 @@ class Individual:
 
     @cached_property
     def option(self) -> np.ndarray:
-        """For each task."""
+        """Returns each task's option."""
         return self.genes["option"][self.first_gene].astype(np.int64)
 
     @cached_property
     def lots(self) -> np.ndarray:
-        """For each task, how many it has."""
+        """Returns each task's number of lots."""
         return np.bincount(self.genes["task"])
 
     @cached_property
     def neighbours(self) -> tuple[np.ndarray, np.ndarray]:
-        """Pairs of tasks that follow each other in a slot."""
+        """Returns the pairs of tasks that follow each other in a slot."""
         by_slot = self.genes[np.argsort(self.genes["slot"], kind="stable")]
         together = by_slot["slot"][1:] == by_slot["slot"][:-1]
         return by_slot["task"][:-1][together], by_slot["task"][1:][together]
 
 
 def distance(one: Individual, other: Individual) -> float:
-    """Tasks made elsewhere or in other lots, neighbours the other way round, and cobots that stand elsewhere."""
+    """Counts tasks made elsewhere or in other lots, neighbours in reverse order, and cobots that stand elsewhere."""
     first, second = one.neighbours
     turned = (other.first_gene[first] > other.first_gene[second]) & (one.first_gene[first] < one.first_gene[second])
     changed = (one.option != other.option) | (one.lots != other.lots)
     tasks_a_workstation = len(one.option) / len(one.cobots)
     moved_cobots = np.count_nonzero(one.cobots != other.cobots) / 2
     return float(np.count_nonzero(turned) + np.count_nonzero(changed) + moved_cobots * tasks_a_workstation)
+
+
+def to_plan(table: ShopTable, layout: Layout, objective: Objective, bound: int, individual: Individual) -> Plan:
+    genes = individual.genes
+    options = layout.options[genes["option"]]
+    stations = options["workstation"]
+    slots = genes["slot"] - options["first_slot"]
+    for station in np.flatnonzero(layout.shared_slots == 0):
+        slots[stations == station] = _share_slots(genes[stations == station])
+    tasks = genes["task"].tolist()
+    columns = (
+        [table.order_ids[task] for task in tasks],
+        [table.task_ids[task] for task in tasks],
+        [table.workstation_ids[station] for station in stations.tolist()],
+        slots.tolist(),
+        *(genes[name].tolist() for name in ("pieces", "start", "end")),
+    )
+    return Plan(
+        cobots=tuple(table.workstation_ids[station] for station in np.flatnonzero(individual.cobots)),
+        lots=tuple(map(Lot._make, zip(*columns, strict=True))),
+        objective=objective,
+        value=individual.value,
+        makespan=individual.makespan,
+        cost=individual.cost,
+        tardiness=individual.tardiness,
+        shift=individual.shift,
+        makespan_bound=bound,
+    )
+
+
+def _share_slots(genes: np.ndarray) -> list[int]:
+    """Numbers the slots of an unlimited workstation, using few. The genes come in order of start."""
+    in_use: list[tuple[int, int]] = []
+    slots = []
+    for start, end in zip(genes["start"].tolist(), genes["end"].tolist(), strict=True):
+        slot = heapq.heappop(in_use)[1] if in_use and in_use[0][0] <= start else len(in_use)
+        # A lot that takes no time still holds its slot against its siblings, which start with it.
+        heapq.heappush(in_use, (max(end, start + 1), slot))
+        slots.append(slot)
+    return slots

@@ -1,4 +1,4 @@
-"""The shop as the kernels see it: record arrays that no search changes."""
+"""The layout is the shop as the kernels see it, in record arrays that no search changes."""
 
 from typing import NamedTuple
 
@@ -11,12 +11,12 @@ from shopfloor.shop.table import ShopTable
 MOST_LOTS = 64
 """The search cuts a task into this many lots at most."""
 LOT_BUDGET = 400_000
-"""And into fewer where the plan could get more lots than this: its file must stay small enough to read."""
+"""It cuts into fewer where the plan could get more lots than this, as its file must stay small enough to read."""
 
 MOST_SHARED_SLOTS = 256
-"""For an unlimited workstation whose slots must be told apart."""
+"""An unlimited workstation whose slots must be told apart gets this many at most."""
 EARLY_CREDIT = 1e-9
-"""What a unit of makespan below the deadline counts: enough to break ties."""
+"""A unit of makespan below the deadline counts this much, which is enough to break ties."""
 
 TASK = np.dtype(
     [
@@ -40,14 +40,14 @@ OPTION = np.dtype(
 GENE = np.dtype(
     [("start", "i8"), ("end", "i8"), ("pieces", "i8"), ("task", "i4"), ("option", "i4"), ("slot", "i4")], align=True
 )
-"""One lot of an individual. Genes stand in an order in which they can run; that order is each slot's sequence."""
+"""A gene is one lot. Genes stand in an order in which they can run, and that order is each slot's sequence."""
 
 
 class Layout(NamedTuple):
     """Slots are numbered through the whole shop.
 
-    On an unlimited workstation each task has slots of its own, so the kernels need no case for it; unless a lot there
-    can gain by the one before it.
+    On an unlimited workstation each task has slots of its own, so the kernels need no case for it. They are shared
+    only where a lot can gain by the one before it.
     """
 
     tasks: np.ndarray
@@ -118,7 +118,7 @@ def _shared_slots(table: ShopTable, useful_lots: np.ndarray) -> np.ndarray:
 
 
 def reversed_in_time(layout: Layout) -> Layout:
-    """For dispatching only: successors are predecessors, and there are no releases."""
+    """Returns a layout for dispatching backwards: successors are predecessors, and there are no releases."""
     tasks = layout.tasks.copy()
     tasks["release"] = 0
     for end in ("from", "to"):

@@ -1,4 +1,4 @@
-"""What a tabu search carries from move to move: its settings, the best move seen, and what is tabu."""
+"""A tabu search's memory holds its settings, the best move seen, and what is tabu."""
 
 from typing import NamedTuple
 
@@ -36,7 +36,7 @@ STATE = np.dtype(
         ("tenure_spread", "i8"),
         ("transfer_tenure", "i8"),
         ("saving_tries", "i8"),  # lots that are examined for a saving before each critical move
-        ("transfer_rate", "f8"),  # the share of critical moves for which transfers are weighed too
+        ("transfer_rate", "f8"),  # the share of critical moves for which transfers are evaluated too
         ("transfer_tries", "i8"),  # for how many critical lots at most
         ("credit", "f8"),  # how much a critical lot's estimate counts where it promises more than the lot can give
     ],
@@ -68,13 +68,13 @@ def new_memory(layout: Layout) -> Memory:
 
 @inline
 def precedence_key(first_task: int, second_task: int) -> int:
-    """Stands for: the first task comes before the second in a slot."""
+    """Hashes the attribute that the first task comes before the second in a slot."""
     return (((first_task * 1_000_003 + second_task) * 0x2545F4914F6CDD1D) >> 40) & ((1 << TABU_BITS) - 1)
 
 
 @inline
 def entry_key(task: int, slot: int) -> int:
-    """Stands for: pieces of the task come to this slot."""
+    """Hashes the attribute that pieces of the task come to this slot."""
     return precedence_key(task, -1 - slot)
 
 
@@ -84,8 +84,8 @@ def is_tabu(memory: Memory, key: int) -> bool:
 
 
 @inline
-def wins(memory: Memory, score: float, tabu: bool) -> bool:
-    """Whether a move takes the place of the best one so far. Each of several equal moves has the same chance."""
+def beats_best_move(memory: Memory, score: float, tabu: bool) -> bool:
+    """Returns whether a move replaces the best one so far. Each of several equal moves has the same chance."""
     move = memory.move[0]
     if tabu:
         score = TABU_PENALTY * (1.0 + random_unit(memory.rng_state))

@@ -1,4 +1,4 @@
-"""One search's shop, objective and cobot count, with the figures that its operators share."""
+"""A model holds one search's shop, objective and cobot count, with the figures that its operators share."""
 
 import math
 from dataclasses import replace
@@ -9,8 +9,7 @@ from memetic.guide import Weights
 from memetic.shop.advice import take_advice
 from memetic.shop.annealing.relaxation import relaxed_objective, slowed_by_shifts, weeks_per_working_week
 from memetic.shop.annealing.rules import Prices, write_rules
-from memetic.shop.export import to_plan
-from memetic.shop.individual import Individual
+from memetic.shop.individual import Individual, to_plan
 from memetic.shop.layout import EARLY_CREDIT, lay_out, reversed_in_time
 from memetic.shop.tuning import Tuning
 from shopfloor.objective import Objective
@@ -33,11 +32,11 @@ class Model:
         self.table = table = tabulate(shop)
         self.places = np.flatnonzero(table.cobot_allowed)
         self.cobots = min(cobots, len(self.places)) if shop.cobot_factor <= 1 else 0
-        """How many every individual places: one more never harms, unless cobots slow the work down."""
+        """Every individual places this many cobots: one more never harms, unless cobots slow the work down."""
         self.bound = makespan_bound(shop, cobots)
 
         self.option_time = table.one_lot_times()[:, 0]
-        """Of one lot, without a cobot."""
+        """Each option takes this long as one lot, without a cobot."""
         self.flexible = np.flatnonzero(np.diff(table.option_start) > 1)
         self._sweeps = _precedence_layers(table.topological, table.pred_start, table.preds)
         self.shortest = table.least_by_task(self.option_time)
@@ -51,30 +50,30 @@ class Model:
         self.idle = self._idle_times()
         self._dated = bool((np.minimum(table.due, table.promised) < FOREVER).any())
 
-        self._judge = self._with_tie_break(objective)
-        relaxed = relaxed_objective(table, self._judge)
+        self._search_objective = self._with_tie_break(objective)
+        relaxed = relaxed_objective(table, self._search_objective)
         self.layout = slowed_by_shifts(table, lay_out(table, relaxed, deadline))
         self.time_price = relaxed.makespan_weight
-        """About what a general delay of one unit adds to the loss."""
+        """A general delay of one unit adds about this much to the loss."""
         self.stretch = float(weeks_per_working_week(table)[table.option_workstation].min())
         self.typical_time = max(1.0, self.stretch * float(self.shortest.mean()))
         self.prices = self._prices(deadline)
         self.rules = (
             None if rules_in_use(shop, objective) <= TABU_RULES else write_rules(table, self.layout, self.prices)
         )
-        """None where the tabu search knows them all."""
+        """The rules are None where the tabu search knows them all."""
         self.backward_layout = reversed_in_time(self.layout)
-        self.dearness = np.ones(len(table.slots))
-        """Of each workstation's working time, as far as the objective minds, with a mean of 1."""
+        self.relative_cost = np.ones(len(table.slots))
+        """Each workstation's time costs this much, with a mean of 1. All are 1 if cost does not count."""
         if objective.cost_weight and table.cost_factor.any():
-            self.dearness = table.cost_factor / table.cost_factor.mean()
-        self.cost_price = self._judge.cost_weight * self.layout.cost_factor
+            self.relative_cost = table.cost_factor / table.cost_factor.mean()
+        self.cost_price = self._search_objective.cost_weight * self.layout.cost_factor
         least_cost = cost_bound(shop, cobots) if objective.cost_weight else 0.0
         least_late = tardiness_bound(shop, cobots) if objective.tardiness_weight else 0.0
         self.least_loss = self._loss(self.bound, least_cost * (1 + 1e-14), least_late * (1 + 1e-14), 0)  # float sums
         if not objective.makespan_weight:
             least = objective.loss(0, least_cost, least_late)
-            self.least_loss = least * (1 + 1e-12) + self._judge.loss(self._horizon(), 0)
+            self.least_loss = least * (1 + 1e-12) + self._search_objective.loss(self._horizon(), 0)
 
     def appraise(
         self,
@@ -86,16 +85,16 @@ class Model:
         work: np.ndarray | None = None,
         misfit: float = 0.0,
     ) -> Individual:
-        """The individual of genes that stand in order of start. `work` is each one's working time, if some pause."""
+        """Evaluates genes that stand in order of start. `work` is each one's working time, if some pause."""
         table = self.table
         work = genes["end"] - genes["start"] if work is None else work
         loads = np.bincount(table.option_workstation[genes["option"]], work, len(cobots))
-        makespan, cost = int(genes["end"].max()), _tidy_sum(loads * table.cost_factor)
+        makespan, cost = int(genes["end"].max()), _rounded_sum(loads * table.cost_factor)
         tardiness, shift = 0.0, 0
         if self._dated:
             ends = np.zeros(len(table.due), np.int64)
             np.maximum.at(ends, table.order_of[genes["task"]], genes["end"])
-            tardiness = _tidy_sum(table.weight * np.maximum(ends - table.due, 0))
+            tardiness = _rounded_sum(table.weight * np.maximum(ends - table.due, 0))
             shift = int(np.maximum(ends - table.promised, 0).sum())
         loss = self._loss(makespan, cost, tardiness, shift) + self.prices.misfit * misfit
         value = self.objective.value(makespan, cost, tardiness)
@@ -105,21 +104,21 @@ class Model:
         return to_plan(self.table, self.layout, self.objective, self.bound, individual)
 
     def tasks_near(self, stations: np.ndarray) -> np.ndarray:
-        """The tasks that have a choice, and may use one of the workstations."""
+        """Returns the tasks that have a choice, and may use one of the workstations."""
         near = np.zeros(len(self.table.amount), bool)
         for station in stations:
             near[self._flexible_at[station]] = True
         return np.flatnonzero(near)
 
     def work_before(self, times: np.ndarray) -> np.ndarray:
-        """For each task, the longest chain of `times` before it in its order, from its release."""
+        """Returns the longest chain of `times` before each task in its order, from its release."""
         heads = self.table.release.astype(np.float64)
         for earlier, later in self._sweeps:
             np.maximum.at(heads, later, heads[earlier] + times[earlier])
         return heads
 
     def work_after(self, times: np.ndarray) -> np.ndarray:
-        """For each task, the longest chain of `times` after it in its order."""
+        """Returns the longest chain of `times` after each task in its order."""
         tails = np.zeros(len(times))
         for earlier, later in reversed(self._sweeps):
             np.maximum.at(tails, earlier, tails[later] + times[later])
@@ -127,11 +126,13 @@ class Model:
 
     def _loss(self, makespan: float, cost: float, tardiness: float, shift: int) -> float:
         deadline = self.prices.deadline
-        return self._judge.loss(max(makespan, deadline - EARLY_CREDIT * (deadline - makespan)), cost, tardiness, shift)
+        return self._search_objective.loss(
+            max(makespan, deadline - EARLY_CREDIT * (deadline - makespan)), cost, tardiness, shift
+        )
 
     def _prices(self, deadline: int) -> Prices:
         """A lot that fits no gap weighs more than any plan's loss."""
-        goal, horizon = self._judge, self._horizon()
+        goal, horizon = self._search_objective, self._horizon()
         misfit = 100 * horizon * (self.time_price + goal.cost_weight * float(self.table.cost_factor.max()))
         weights = goal.makespan_weight, goal.cost_weight, goal.tardiness_weight, goal.shift_weight
         return Prices(*map(float, (*weights, misfit, deadline)))
@@ -161,14 +162,14 @@ class Model:
         return replace(objective, makespan_weight=1e-6 * float(least) / self._horizon())
 
 
-def _tidy_sum(terms: np.ndarray) -> float:
+def _rounded_sum(terms: np.ndarray) -> float:
     return float(f"{math.fsum(terms):.15g}")
 
 
 def _precedence_layers(
     topological: np.ndarray, pred_start: np.ndarray, preds: np.ndarray
 ) -> list[tuple[np.ndarray, np.ndarray]]:
-    """The precedence arcs, grouped by the depth of the task that they lead to."""
+    """Groups the precedence arcs by the depth of the task that they lead to."""
     starts, sources, depth = pred_start.tolist(), preds.tolist(), [0] * len(topological)
     for task in topological.tolist():
         depth[task] = 1 + max((depth[source] for source in sources[starts[task] : starts[task + 1]]), default=-1)

@@ -1,4 +1,4 @@
-"""Where cobots stand. Loads alone judge a placement here, at a small fraction of a tabu search's price."""
+"""These operators place cobots. They judge by loads alone, at a small fraction of a tabu search's time."""
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from memetic.shop.workspace import Workspace
 
 
 def draw_sharpness(model: Model, rng: np.random.Generator) -> float:
-    """For balancing loads: a low one minds total work more, a high one the heaviest workstation."""
+    """In load balancing, a low sharpness favours little total work, and a high one a low peak load."""
     return draw_on_log_scale(rng, model.tuning.least_sharpness, model.tuning.most_sharpness)
 
 
@@ -28,8 +28,8 @@ def place_greedily(
     for _ in range(model.cobots - np.count_nonzero(cobots[model.places])):
         worth = loads.price + model.layout.makespan_weight * loads.pressure / np.maximum(model.layout.capacity, 1)
         free = model.places[cobots[model.places] == 0]
-        luck = np.exp(rng.normal(0, model.tuning.placement_noise * noise, len(free)))
-        station = free[np.argmax((worth * loads.work)[free] * luck)]
+        perturbation = np.exp(rng.normal(0, model.tuning.placement_noise * noise, len(free)))
+        station = free[np.argmax((worth * loads.work)[free] * perturbation)]
         cobots[station] = 1
         if not workspace.halt[0]:
             loads, _ = workspace.balance(cobots, option, model.tasks_near(np.array([station])), np.full(2, sharpness))

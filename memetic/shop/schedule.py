@@ -1,4 +1,4 @@
-"""The schedule that a tabu search works on: a graph of lots, with heads and tails."""
+"""A tabu search works on a schedule, which is a graph of lots with heads and tails."""
 
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ from memetic.shop.layout import EARLY_CREDIT, Layout
 NO_LOT = 0
 """Lot 0 stands for none. Its times are all 0, so the loops need no test for it."""
 SEVERAL = 0xFFFFFFFF
-"""In `before` or `after`: look the links up, as there are several tasks, or a release."""
+"""In `before` or `after`, this means that the links must be looked up: there are several tasks, or a release."""
 
 LOT = np.dtype(
     [
@@ -67,7 +67,7 @@ def new_schedule(layout: Layout) -> Schedule:
 
 @inline
 def latest_end(lots: np.ndarray, lot: int) -> int:
-    """Of a lot and its further siblings."""
+    """Returns the latest end among a lot and its further siblings."""
     end = lots[lot].end
     other = lots[lot].sibling
     while other != NO_LOT:
@@ -78,7 +78,7 @@ def latest_end(lots: np.ndarray, lot: int) -> int:
 
 @inline
 def longest_rest(lots: np.ndarray, lot: int) -> int:
-    """Of a lot and its further siblings."""
+    """Returns the longest `rest` among a lot and its further siblings."""
     rest = lots[lot].rest
     other = lots[lot].sibling
     while other != NO_LOT:
@@ -125,14 +125,14 @@ def update_tails(layout: Layout, schedule: Schedule, last_rank: int) -> None:
 
 @inline
 def _may_lead(lots: np.ndarray, source: int, target: int) -> bool:
-    """False only where ranks, heads or tails prove that no path runs from source to target."""
+    """Returns False only where ranks, heads or tails prove that no path runs from source to target."""
     a, b = lots[source], lots[target]
     return source == target or (a.rank < b.rank and a.end <= b.end - b.time and a.rest - a.time >= b.rest)
 
 
 @inline
 def may_follow(layout: Layout, schedule: Schedule, task: int, lot: int) -> bool:
-    """Whether a lot of the task can come after `lot` in a slot, with no cycle."""
+    """Returns whether a lot of the task can come after `lot` in a slot, with no cycle."""
     if lot == NO_LOT:
         return True
     for link in range(layout.tasks[task].succs_from, layout.tasks[task].succs_to):
@@ -146,7 +146,7 @@ def may_follow(layout: Layout, schedule: Schedule, task: int, lot: int) -> bool:
 
 @inline
 def may_precede(layout: Layout, schedule: Schedule, task: int, lot: int) -> bool:
-    """Whether a lot of the task can come before `lot` in a slot, with no cycle."""
+    """Returns whether a lot of the task can come before `lot` in a slot, with no cycle."""
     if lot == NO_LOT:
         return True
     for link in range(layout.tasks[task].preds_from, layout.tasks[task].preds_to):

@@ -1,16 +1,19 @@
-"""The first individuals: cobots and workstations chosen by load, and sequences from dispatching rules."""
+"""The first individuals come from load balancing and dispatching rules, or from a given plan."""
 
 import numpy as np
 
 from memetic.shop.dispatch import Choices
-from memetic.shop.layout import MOST_LOTS
+from memetic.shop.individual import Individual
+from memetic.shop.layout import GENE, MOST_LOTS
 from memetic.shop.model import Model
 from memetic.shop.placement import draw_sharpness, improve_placement, place_greedily
-from memetic.shop.workspace import Draft, Workspace
+from memetic.shop.variation import rebalanced
+from memetic.shop.workspace import Candidate, Workspace
+from shopfloor.shop.plan import Plan
 
 
-def draft_seed(workspace: Workspace, number: int, rng: np.random.Generator) -> Draft:
-    """The first seed follows the rules as they are; later ones bend them at random."""
+def draft_seed(workspace: Workspace, number: int, rng: np.random.Generator) -> Candidate:
+    """The first seed follows the dispatching rules exactly, and later ones add noise."""
     model = workspace.model
     noise = 0.0 if number == 0 else rng.random()
     sharpness = draw_sharpness(model, rng) if number else 20.0
@@ -21,16 +24,13 @@ def draft_seed(workspace: Workspace, number: int, rng: np.random.Generator) -> D
     workspace.balance(cobots, option, rng.permutation(model.flexible), np.full(3, sharpness))
     priority = _priority(model, model.option_time[option], number, noise, rng)
     choices = Choices(cobots, option, priority, _lot_counts(model, option, rng))
-    genes = workspace.dispatch_to_and_fro(choices, model.tuning.justification_rounds)
-    return Draft(
-        cobots,
-        genes,
-        work_weight=model.tuning.work_weight * float(np.exp(rng.normal(0, model.tuning.work_weight_spread))),
-    )
+    genes = workspace.dispatch_forward_backward(choices, model.tuning.justification_rounds)
+    work_weight = model.tuning.work_weight * float(np.exp(rng.normal(0, model.tuning.work_weight_spread)))
+    return Candidate(cobots, genes, work_weight)
 
 
 def _priority(model: Model, times: np.ndarray, number: int, noise: float, rng: np.random.Generator) -> np.ndarray:
-    """In turn: short orders first and last, most work after the task, most tasks remaining, and none.
+    """Four rules take turns: short orders first and last, most work after the task, most tasks left, and random.
 
     Where dates count, the least slack and the least work for an order's weight take the place of the first three.
     """
@@ -65,10 +65,52 @@ def _short_orders_outside(model: Model, times: np.ndarray, rng: np.random.Genera
 
 
 def _lot_counts(model: Model, option: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """One lot a task, or as many lots as keep each one's pieces a random multiple of its setup and teardown."""
+    """Each task gets one lot, or as many as keep each lot's work a random multiple of its setup and teardown."""
     if rng.random() < model.tuning.whole_lot_rate:
         return np.ones(len(option), np.int64)
     chosen = model.layout.options[option]
     least_work = np.exp(rng.uniform(0, 4)) * chosen["overhead"][:, 0]
     counts = model.table.amount * chosen["piece"][:, 0] / np.maximum(least_work, 1)
     return np.clip(counts, 1, MOST_LOTS).astype(np.int64)
+
+
+def from_plan(model: Model, plan: Plan) -> Individual:
+    """Encodes a feasible plan of the model's shop, with its times as they stand.
+
+    Where a task has more lots than the search allows, the last ones join the first, so the times are only a guide.
+    """
+    table, layout = model.table, model.layout
+    stations = {name: number for number, name in enumerate(table.workstation_ids)}
+    tasks = table.task_numbers()
+    rows: list[list[int]] = []
+    rows_of: dict[int, list[list[int]]] = {}
+    for lot in plan.lots:
+        task = tasks[lot.order, lot.task]
+        own = rows_of.setdefault(task, [])
+        station = stations[lot.workstation]
+        option = table.option_of(task, station)
+        shared = layout.shared_slots[station]
+        slot = lot.slot % shared if shared else sum(row[4] == option for row in own)
+        slot += layout.options[option]["first_slot"]
+        if len(own) == layout.lots_per_task or any(row[5] == slot for row in own):
+            own[0][2] += lot.pieces
+            continue
+        own.append([lot.start, lot.end, lot.pieces, task, option, slot])
+        rows.append(own[-1])
+    genes = np.array([tuple(row) for row in rows], GENE)
+    rank = np.argsort(table.topological)
+    genes = genes[np.lexsort((rank[genes["task"]], genes["end"], genes["start"]))]
+    cobots = np.isin(table.workstation_ids, plan.cobots).astype(np.uint8)
+    return model.appraise(cobots, genes, work_weight=model.tuning.work_weight)
+
+
+def resume_from(workspace: Workspace, start: Individual, *, intact: bool, rng: np.random.Generator) -> Candidate:
+    """Gives the start as many cobots as this search places. If left intact, it loses nothing by a further cobot."""
+    model, cobots = workspace.model, start.cobots.copy()
+    placed = model.places[cobots[model.places] == 1]
+    cobots[rng.permutation(placed)[model.cobots :]] = 0
+    noise = 0.0 if intact else rng.random()
+    cobots = place_greedily(workspace, cobots, start.option.copy(), draw_sharpness(model, rng), noise, rng)
+    if intact:
+        return Candidate(cobots, start.genes, start.work_weight)
+    return Candidate(cobots, rebalanced(workspace, start, cobots, model.flexible, rng), start.work_weight)

@@ -1,4 +1,4 @@
-"""The tabu search: moves of critical lots shorten the plan, and moves of lots with slack make it cheaper."""
+"""In the tabu search, moves of critical lots shorten the plan, and moves of lots with slack make it cheaper."""
 
 import numpy as np
 
@@ -16,9 +16,9 @@ from memetic.shop.editing import (
 )
 from memetic.shop.layout import Layout
 from memetic.shop.memory import TABU_PENALTY, Memory, entry_key, precedence_key
-from memetic.shop.reordering import weigh_block
+from memetic.shop.reordering import evaluate_block
 from memetic.shop.schedule import NO_LOT, Schedule, current_loss, update_heads, update_tails
-from memetic.shop.transfers import Terms, weigh_transfers
+from memetic.shop.transfers import Scoring, evaluate_transfers
 
 
 @inline
@@ -36,7 +36,7 @@ def _draw_ending_at(schedule: Schedule, memory: Memory, task: int, time: int, dr
 
 @inline
 def trace_critical_path(layout: Layout, schedule: Schedule, memory: Memory) -> int:
-    """Puts a random longest path into `memory.path`, last lot first, and gives its length."""
+    """Puts a random longest path into `memory.path`, last lot first, and returns its length."""
     lot, seen = NO_LOT, 0
     for index in range(len(layout.last_tasks)):
         lot, seen = _draw_ending_at(schedule, memory, layout.last_tasks[index], schedule.totals[0].makespan, lot, seen)
@@ -66,15 +66,14 @@ def choose_critical_move(layout: Layout, schedule: Schedule, memory: Memory) -> 
     for index in range(length):
         if index + 1 == length or lots[path[index]].prev != path[index + 1]:
             if index > closing:
-                weigh_block(layout, schedule, memory, lots[path[index]].position, lots[path[closing]].position)
+                evaluate_block(layout, schedule, memory, lots[path[index]].position, lots[path[closing]].position)
             closing = index + 1
     if memory.move[0].score >= TABU_PENALTY or random_unit(memory.rng_state) < state.transfer_rate:
         stride = (length - 1) // state.transfer_tries + 1
         for index in range(random_below(memory.rng_state, stride), length, stride):
-            terms = Terms(
-                float(schedule.totals[0].makespan - max(1, lots[path[index]].time)), state.credit, memory.price
-            )
-            weigh_transfers(layout, schedule, memory, signed(path[index]), terms)
+            level = float(schedule.totals[0].makespan - max(1, lots[path[index]].time))
+            scoring = Scoring(level, state.credit, memory.price)
+            evaluate_transfers(layout, schedule, memory, signed(path[index]), scoring)
     return memory.move[0].lot != NO_LOT
 
 
@@ -83,9 +82,9 @@ def choose_saving(layout: Layout, schedule: Schedule, memory: Memory, first_rank
     """Looks among a few lots for a move that saves more than it may add to the makespan."""
     makespan, move = max(schedule.totals[0].makespan, layout.deadline), memory.move[0]
     move.score, move.ties, move.lot = layout.makespan_weight * makespan * (1 - 1e-12), 0, NO_LOT
-    terms = Terms(float(makespan), 0.0, memory.true_price)
+    scoring = Scoring(float(makespan), 0.0, memory.true_price)
     for rank in range(first_rank, min(first_rank + tries, schedule.totals[0].lots)):
-        weigh_transfers(layout, schedule, memory, signed(schedule.order[rank]), terms)
+        evaluate_transfers(layout, schedule, memory, signed(schedule.order[rank]), scoring)
     return move.lot != NO_LOT
 
 
@@ -148,7 +147,7 @@ def make_all_savings(layout: Layout, schedule: Schedule, memory: Memory, halt: n
 def tabu_search(
     layout: Layout, schedule: Schedule, memory: Memory, genes: np.ndarray, best: np.ndarray, halt: np.ndarray
 ) -> int:
-    """Searches from `genes`, leaves the best genes found in `best`, and gives their number.
+    """Searches from `genes`, leaves the best genes found in `best`, and returns their number.
 
     Another thread ends the search early by setting `halt[0]`.
     """

@@ -1,4 +1,4 @@
-"""The search's settings. One set serves every shop; docs/search.md says how they were chosen."""
+"""One set of settings serves every shop."""
 
 from dataclasses import dataclass
 
@@ -53,7 +53,7 @@ class Tuning:
     end_slope: float = 0.1
     focus: float = 0.7
 
-    # Breeding
+    # Recombination and mutation
     cobot_move_rate: float = 0.3
     rebuild_rate: float = 0.05
     redispatch_rate: float = 0.5

@@ -1,4 +1,4 @@
-"""Recombination and mutation."""
+"""Recombination and mutation make a child from two parents."""
 
 import math
 
@@ -10,12 +10,12 @@ from memetic.shop.dispatch import Choices
 from memetic.shop.individual import Individual
 from memetic.shop.model import Model
 from memetic.shop.placement import draw_sharpness, improve_placement, move_cobot
-from memetic.shop.workspace import Draft, Workspace
+from memetic.shop.workspace import Candidate, Workspace
 
 
-def draft_child(
+def make_child(
     workspace: Workspace, mother: Individual, father: Individual, advice: Advice, rng: np.random.Generator
-) -> Draft:
+) -> Candidate:
     model, tuning, cobots = workspace.model, workspace.model.tuning, mother.cobots
     work_weight = math.sqrt(mother.work_weight * father.work_weight) * math.exp(rng.normal(0, tuning.work_weight_drift))
     work_weight = min(max(work_weight, 0.01), 10.0)
@@ -25,20 +25,20 @@ def draft_child(
         if np.array_equal(cobots, mother.cobots):
             cobots = move_cobot(model, cobots, advice, rng)
         movable = model.tasks_near(np.flatnonzero(cobots != mother.cobots))
-        return Draft(cobots, rebalanced(workspace, mother, cobots, movable, rng), work_weight)
+        return Candidate(cobots, rebalanced(workspace, mother, cobots, movable, rng), work_weight)
     if rng.random() < tuning.rebuild_rate:
-        return Draft(cobots, rebalanced(workspace, mother, cobots, model.flexible, rng), work_weight)
+        return Candidate(cobots, rebalanced(workspace, mother, cobots, model.flexible, rng), work_weight)
     genes = recombine(model, mother, father, rng) if rng.random() < tuning.recombination_rate else mother.genes
     if rng.random() < tuning.mutation_rate:
         genes = reassign_some(model, genes, advice, rng)
     if rng.random() < tuning.shift_rate:
         for _ in range(rng.integers(1, 4)):
             genes = shift_order(model, genes, advice, rng)
-    return Draft(cobots, genes, work_weight)
+    return Candidate(cobots, genes, work_weight)
 
 
 def recombine(model: Model, mother: Individual, father: Individual, rng: np.random.Generator) -> np.ndarray:
-    """A point on a path between the parents: each task's place in the sequence is a blend of its places in them.
+    """The child lies between its parents: each task's place in the sequence is a blend of its places in them.
 
     An order's tasks share one blend, so they stay in a feasible order. Each task takes its lots from one parent.
     """
@@ -63,11 +63,11 @@ def reassign_some(model: Model, genes: np.ndarray, advice: Advice, rng: np.rando
         task = draw(model.flexible, advice.task, rng)
         others = np.arange(table.option_start[task], table.option_start[task + 1])
         others = others[others != option[task]]
-        appeal = advice.workstation[table.option_workstation[others]]
+        chances = advice.workstation[table.option_workstation[others]]
         if advice.follows is not None and table.pred_start[task + 1] > table.pred_start[task]:
             before = table.option_workstation[option[table.preds[table.pred_start[task]]]]
-            appeal = appeal * advice.follows[before, table.option_workstation[others]]
-        option[task] = others[draw(np.arange(len(others)), appeal, rng)]
+            chances = chances * advice.follows[before, table.option_workstation[others]]
+        option[task] = others[draw(np.arange(len(others)), chances, rng)]
     return reassigned(model, genes, before, option, rng)
 
 
@@ -100,10 +100,10 @@ def reassigned(
 def rebalanced(
     workspace: Workspace, parent: Individual, cobots: np.ndarray, movable: np.ndarray, rng: np.random.Generator
 ) -> np.ndarray:
-    """The movable tasks spread anew by load: in the parent's sequence, or dispatched with its starts as priorities."""
+    """Balances the movable tasks anew, and keeps the parent's sequence or dispatches by its starts."""
     model, option = workspace.model, parent.option.copy()
     workspace.balance(cobots, option, rng.permutation(movable), np.full(2, draw_sharpness(model, rng)))
     if rng.random() >= model.tuning.redispatch_rate:
         return reassigned(model, parent.genes, parent.option, option, rng)
     choices = Choices(cobots, option, parent.first_gene.astype(np.float64), parent.lots)
-    return workspace.dispatch_to_and_fro(choices, model.tuning.justification_rounds // 2)
+    return workspace.dispatch_forward_backward(choices, model.tuning.justification_rounds // 2)

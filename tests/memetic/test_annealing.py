@@ -1,12 +1,11 @@
-"""The search on shops that mix split lots, downtime, shifts, families and due dates."""
+"""The search plans shops that mix split lots, downtime, shifts, families and due dates."""
 
-import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import cobotshop
-from memetic.engine import Job
+from memetic.engine import SearchContext
 from memetic.shop.engine import ShopEngine
 from shopfloor.shop.checker import check
 from shopfloor.shop.goals import choose_objective
@@ -30,7 +29,7 @@ def test_every_elite_plan_keeps_the_rules_and_can_be_resumed(shop, objective):
     result = solve(shop, objective=objective, iterations=8)
     assert [check(shop, plan) for plan in result.elite] == [[]] * len(result.elite)
     engine = ShopEngine(shop, choose_objective(shop, objective), shop.cobots, start=result.plan)
-    resumed = engine.plan(engine.seed(0, Job(np.random.default_rng(0), 0, np.zeros(1, bool))))
+    resumed = engine.plan(engine.seed(0, SearchContext()))
     assert check(shop, resumed) == []
     assert resumed.loss <= result.plan.loss + 1e-6
 

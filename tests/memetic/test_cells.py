@@ -11,7 +11,7 @@ from cobotshop.planning.replanning.cell.state import state_at
 from memetic.budget import Budget
 from memetic.cell.continuing import continuation
 from memetic.cell.engine import CellEngine
-from memetic.engine import Job
+from memetic.engine import SearchContext
 from memetic.guide import Weights
 from memetic.loop import evolve
 from shopfloor.cell.checker import check_cell
@@ -66,7 +66,7 @@ def test_a_run_on_two_threads_repeats():
 def test_a_search_that_is_halted_at_once_still_gives_a_plan():
     cell = cobotshop.generate("cell", seed=1, jobs=40)
     engine = CellEngine(cell)
-    individual = engine.seed(0, Job(np.random.default_rng(0), moves=100, halt=np.ones(1, np.bool_)))
+    individual = engine.seed(0, SearchContext(np.random.default_rng(0), moves=100, halt=np.ones(1, np.bool_)))
     assert individual.moves == 0 and check_cell(cell, engine.plan(individual)) == []
 
 

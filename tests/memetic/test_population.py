@@ -13,7 +13,7 @@ class Point:
 def filled(stage):
     population = Population(2, lambda one, other: abs(one.place - other.place))
     for point in (Point(0, 1), Point(100, 9), Point(1, 2)):
-        population.offer(point, stage)
+        population.insert(point, stage)
     return population
 
 
@@ -27,5 +27,5 @@ def test_at_the_end_only_quality_counts():
 
 def test_the_elite_keeps_the_best_but_no_copies():
     population = filled(stage=0.0)
-    population.offer(Point(0, 1), 0.0)
+    population.insert(Point(0, 1), 0.0)
     assert population.elite == [Point(0, 1), Point(1, 2), Point(100, 9)]

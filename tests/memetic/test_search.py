@@ -1,4 +1,4 @@
-"""The search as a whole, held against the checker and against brute force."""
+"""The search as a whole is held against the checker and against brute force."""
 
 from dataclasses import replace
 

@@ -1,11 +1,11 @@
-"""The tabu search's running figures, held against a plain recomputation."""
+"""The tabu search's running figures are held against a plain recomputation."""
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from memetic.engine import Job
+from memetic.engine import SearchContext
 from memetic.shop.model import Model
 from memetic.shop.seeding import draft_seed
 from memetic.shop.workspace import Workspace
@@ -19,7 +19,7 @@ def test_heads_tails_order_and_cost_stay_true_through_moves(shop, objective, mov
     model = Model(shop, choose_objective(shop, objective), shop.cobots)
     model.least_loss = -1.0
     workspace, rng, table = Workspace(model), np.random.default_rng(moves), model.table
-    workspace.improve(draft_seed(workspace, 3, rng), Job(rng, moves, np.zeros(1, bool)))
+    workspace.improve(draft_seed(workspace, 3, rng), SearchContext(rng, moves, np.zeros(1, bool)))
 
     schedule = workspace._schedule
     lots, order = schedule.lots, schedule.order[: schedule.totals["lots"][0]].tolist()

@@ -4,10 +4,10 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from memetic.engine import Job
+from memetic.engine import SearchContext
 from memetic.shop.model import Model
 from memetic.shop.seeding import draft_seed
-from memetic.shop.variation import draft_child
+from memetic.shop.variation import make_child
 from memetic.shop.workspace import Workspace
 from shopfloor.shop.goals import choose_objective
 from tests.support import shops
@@ -15,16 +15,19 @@ from tests.support import shops
 
 @settings(max_examples=80, deadline=None, derandomize=True)
 @given(shops(), st.booleans())
-def test_drafts_are_complete_and_ordered_even_when_time_is_up(shop, halted):
+def test_candidates_are_complete_and_ordered_even_when_time_is_up(shop, halted):
     model = Model(shop, choose_objective(shop, "makespan"), shop.cobots)
     workspace, rng, table = Workspace(model), np.random.default_rng(0), model.table
     workspace.halt[0] = halted
-    parents = [workspace.improve(draft_seed(workspace, number, rng), Job(rng, 30, workspace.halt)) for number in (1, 3)]
+    parents = [
+        workspace.improve(draft_seed(workspace, number, rng), SearchContext(rng, 30, workspace.halt))
+        for number in (1, 3)
+    ]
     for _ in range(20):
-        draft = draft_child(workspace, *parents, model.uniform, rng)
-        tasks = draft.genes["task"]
-        assert np.bincount(tasks, draft.genes["pieces"]).tolist() == table.amount.tolist()
-        assert draft.cobots.sum() == table.cobot_fixed.sum() + model.cobots
-        assert not (draft.cobots & ~table.cobot_allowed & ~table.cobot_fixed).any()
+        candidate = make_child(workspace, *parents, model.uniform, rng)
+        tasks = candidate.genes["task"]
+        assert np.bincount(tasks, candidate.genes["pieces"]).tolist() == table.amount.tolist()
+        assert candidate.cobots.sum() == table.cobot_fixed.sum() + model.cobots
+        assert not (candidate.cobots & ~table.cobot_allowed & ~table.cobot_fixed).any()
         for place, task in enumerate(tasks):
             assert not np.isin(tasks[place:], table.preds[table.pred_start[task] : table.pred_start[task + 1]]).any()

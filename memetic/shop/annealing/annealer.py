@@ -1,10 +1,10 @@
-"""One thread's working arrays for annealing, and the settings of each search."""
+"""An annealer holds one thread's working arrays, and chooses the settings of each search."""
 
 import math
 
 import numpy as np
 
-from memetic.engine import Job
+from memetic.engine import SearchContext
 from memetic.rng import draw_on_log_scale, new_rng_state
 from memetic.shop.annealing import search
 from memetic.shop.annealing.rules import NO_FAMILY, Rules
@@ -20,17 +20,19 @@ class Annealer:
         self._model, self._rules = model, rules
         self._clock, self._trial = new_clock(model.layout, rules), new_trial(model.layout)
         self._kept, self._best = self._trial.lots.copy(), self._trial.lots.copy()
-        self._menu = _menu(model)
+        self._move_kinds = _move_kinds(model)
 
-    def loss(self, cobots: np.ndarray, genes: np.ndarray, job: Job) -> float:
-        """Of the genes as they are, timed exactly."""
-        self._run(cobots, genes, self._settings(0, 0.0, 0.0), job)
+    def loss(self, cobots: np.ndarray, genes: np.ndarray, context: SearchContext) -> float:
+        """Returns the loss of the genes as they are, timed exactly."""
+        self._run(cobots, genes, self._settings(0, 0.0, 0.0), context)
         return float(self._clock.figures["loss"][0])
 
-    def improve(self, cobots: np.ndarray, genes: np.ndarray, work_weight: float, moves: int, job: Job) -> Individual:
+    def improve(
+        self, cobots: np.ndarray, genes: np.ndarray, work_weight: float, moves: int, context: SearchContext
+    ) -> Individual:
         tuning = self._model.tuning
-        temperature = draw_on_log_scale(job.rng, tuning.least_temperature, tuning.most_temperature)
-        moves, count = self._run(cobots, genes, self._settings(moves, temperature, work_weight), job)
+        temperature = draw_on_log_scale(context.rng, tuning.least_temperature, tuning.most_temperature)
+        moves, count = self._run(cobots, genes, self._settings(moves, temperature, work_weight), context)
         lots = self._best[:count]
         lots = lots[np.argsort(lots["start"], kind="stable")]
         genes = np.zeros(count, GENE)
@@ -43,33 +45,34 @@ class Annealer:
 
     def _settings(self, moves: int, temperature: float, work_weight: float) -> search.Settings:
         model, tuning = self._model, self._model.tuning
+        slots = max(1, model.table.slots.sum())
         return search.Settings(
             moves=moves,
             target=model.least_loss,
             temperature=temperature * model.time_price * model.typical_time,
             cooling=tuning.cooling ** (1 / max(moves, 1)),
-            work_price=tuning.work_slope
-            * work_weight
-            * model.time_price
-            * model.stretch
-            / max(1, model.table.slots.sum()),
+            work_price=tuning.work_slope * work_weight * model.time_price * model.stretch / slots,
             end_price=tuning.end_slope * model.time_price / len(model.table.amount),
             focus=tuning.focus,
-            menu=self._menu,
+            move_kinds=self._move_kinds,
         )
 
-    def _run(self, cobots: np.ndarray, genes: np.ndarray, settings: search.Settings, job: Job) -> tuple[int, int]:
+    def _run(
+        self, cobots: np.ndarray, genes: np.ndarray, settings: search.Settings, context: SearchContext
+    ) -> tuple[int, int]:
         model, trial = self._model, self._trial
         self._clock.cobots[:] = cobots
-        trial.rng_state[:], trial.extent["count"] = new_rng_state(job.rng), len(genes)
+        trial.rng_state[:], trial.extent["count"] = new_rng_state(context.rng), len(genes)
         for name in ("pieces", "task", "option", "slot"):
             trial.lots[name][: len(genes)] = genes[name]
         trial.lots["station"][: len(genes)] = model.table.option_workstation[genes["option"]]
-        return search.anneal(model.layout, self._rules, self._clock, trial, settings, self._kept, self._best, job.halt)
+        return search.anneal(
+            model.layout, self._rules, self._clock, trial, settings, self._kept, self._best, context.halt
+        )
 
 
-def _menu(model: Model) -> np.ndarray:
-    """The kinds of move that can change anything in this shop."""
+def _move_kinds(model: Model) -> np.ndarray:
+    """Lists the kinds of move that can change anything in this shop, each as often as it should be drawn."""
     table = model.table
     slots = np.add.reduceat(model.layout.options["slots"], table.option_start[:-1])
     own_slots = np.maximum.reduceat(model.layout.options["slots"], table.option_start[:-1])

@@ -1,4 +1,4 @@
-"""Fitting a lot into a workstation's working windows."""
+"""These steps fit a lot into a workstation's working windows."""
 
 from memetic.jit import inline
 from memetic.shop.annealing.rules import Rules
@@ -8,7 +8,7 @@ NO_FIT = -1
 
 @inline
 def _window_at(rules: Rules, station: int, time: int) -> tuple[int, int]:
-    """The first window that closes at `time` or later, or the one past the last; and the time its period adds."""
+    """Returns the first window that closes at `time` or later, or the one past the last, and its period's offset."""
     calendar = rules.stations[station]
     offset = 0
     if calendar.period:
@@ -27,7 +27,7 @@ def _window_at(rules: Rules, station: int, time: int) -> tuple[int, int]:
 
 @inline
 def start_unbroken(rules: Rules, station: int, earliest: int, work: int) -> int:
-    """The first start that leaves room for all the work, or NO_FIT."""
+    """Returns the first start that leaves room for all the work, or NO_FIT."""
     calendar = rules.stations[station]
     window, offset = _window_at(rules, station, earliest)
     while True:
@@ -43,7 +43,7 @@ def start_unbroken(rules: Rules, station: int, earliest: int, work: int) -> int:
 
 @inline
 def span_with_pauses(rules: Rules, station: int, earliest: int, work: int) -> tuple[int, int]:
-    """The start and end of some work that rests through downtime."""
+    """Returns the start and end of work that pauses through downtime."""
     calendar = rules.stations[station]
     window, offset = _window_at(rules, station, earliest + 1)
     start = NO_FIT

@@ -1,4 +1,4 @@
-"""Moves that change where and when lots run. Each gives False if it found nothing to change."""
+"""These moves change where and when lots run. Each returns False if it found nothing to change."""
 
 from memetic.jit import inline, signed, step
 from memetic.rng import random_below, random_unit
@@ -25,7 +25,7 @@ def _direction(trial: Trial) -> int:
 
 @inline
 def _steps(trial: Trial) -> int:
-    """Mostly 1 or 2, and now and then dozens."""
+    """Draws a number that is mostly 1 or 2, and now and then dozens."""
     return int(1 / (0.02 + 0.98 * random_unit(trial.rng_state)))
 
 
@@ -53,7 +53,7 @@ def shift_order(rules: Rules, trial: Trial, place: int) -> bool:
 
 @step
 def draw_slot(layout: Layout, trial: Trial, place: int, anywhere: bool) -> tuple[int, int]:
-    """An option and one of its slots: the quicker of two, unless the lot must stay on its workstation."""
+    """Draws the quicker of two options, unless the lot must stay on its workstation, and one of its slots."""
     lot = trial.lots[place]
     task, option = layout.tasks[lot.task], signed(lot.option)
     if anywhere:
@@ -69,7 +69,7 @@ def draw_slot(layout: Layout, trial: Trial, place: int, anywhere: bool) -> tuple
 
 @step
 def send(layout: Layout, rules: Rules, trial: Trial, place: int, option: int, slot: int) -> int:
-    """Puts a lot into another slot, where it joins any sibling. Gives its place.
+    """Puts a lot into another slot, where it joins any sibling. Returns its place.
 
     A task that must keep to one workstation leaves it as one lot.
     """
@@ -125,7 +125,7 @@ def exchange(layout: Layout, rules: Rules, trial: Trial, place: int) -> bool:
 
 @step
 def _is_free_to(layout: Layout, rules: Rules, trial: Trial, place: int, option: int, slot: int) -> bool:
-    """Whether the lot can go there and leave its siblings as they are."""
+    """Returns whether the lot can go there and leave its siblings as they are."""
     lot = trial.lots[place]
     if lot.pieces == layout.tasks[lot.task].amount:
         return True

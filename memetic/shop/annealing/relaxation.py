@@ -1,4 +1,4 @@
-"""The plain shop that stands in for one with further rules, in dispatching, load balancing and the tabu search."""
+"""A plain shop stands in for one with further rules, in dispatching, load balancing and the tabu search."""
 
 from dataclasses import replace
 
@@ -10,7 +10,7 @@ from shopfloor.shop.calendar import FOREVER
 from shopfloor.shop.table import ShopTable
 
 LATE_SHARE = 0.3
-"""Of the orders with a date, how many a general delay is taken to make later."""
+"""A general delay is taken to make this share of the orders with a date later."""
 
 
 def relaxed_objective(table: ShopTable, objective: Objective) -> Objective:
@@ -21,7 +21,7 @@ def relaxed_objective(table: ShopTable, objective: Objective) -> Objective:
 
 
 def weeks_per_working_week(table: ShopTable) -> np.ndarray:
-    """For each workstation: 1 if it works round the clock, 168 / 40 on one shift."""
+    """Returns each workstation's ratio, which is 1 if it works round the clock and 168 / 40 on one shift."""
     return np.array(
         [
             each.period / (each.closes - each.opens)[each.repeat_from :].sum() if each.period else 1.0

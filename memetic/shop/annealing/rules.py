@@ -1,4 +1,4 @@
-"""What exact timing needs beyond the layout, as record arrays."""
+"""These record arrays hold what exact timing needs beyond the layout."""
 
 from typing import NamedTuple
 
@@ -32,7 +32,7 @@ SLOT_STATE = np.dtype([("free", "i8"), ("family", "i4"), ("last", "i4")], align=
 
 
 class Prices(NamedTuple):
-    """What a unit of each figure adds to the loss."""
+    """A unit of each figure adds its price to the loss."""
 
     makespan: float
     cost: float

@@ -1,4 +1,4 @@
-"""Simulated annealing on the list of lots."""
+"""Simulated annealing works on the list of lots."""
 
 import math
 from typing import NamedTuple
@@ -20,21 +20,21 @@ REFRESH = 16
 
 
 class Settings(NamedTuple):
-    """One search. It minimises the loss plus two small terms that give plateaus a slope."""
+    """A search minimises the loss plus two small terms that give plateaus a slope."""
 
     moves: int
     target: float  # a loss that cannot be beaten
-    temperature: float  # the first temperature
+    temperature: float  # at the first move
     cooling: float  # its factor for each move
     work_price: float
     end_price: float  # of each task's end
     focus: float  # the chance that the moved lot is critical
-    menu: np.ndarray  # kinds of move, each as often as it should be drawn
+    move_kinds: np.ndarray  # kinds of move, each as often as it should be drawn
 
 
 @step
 def mark_critical_path(rules: Rules, clock: Clock, trial: Trial) -> None:
-    """The path to the end of one order, drawn by what its delay adds to the loss. Misfits are critical too."""
+    """Marks the path to the end of one order, drawn by what its delay adds to the loss, and lots that fit no gap."""
     lots, prices = trial.lots, rules.prices
     for place in range(trial.extent[0].count):
         lots[place].critical = lots[place].misfit > 0
@@ -65,7 +65,10 @@ def _draw_lot(trial: Trial, focus: float) -> int:
 
 @inline
 def _propose(layout: Layout, rules: Rules, clock: Clock, trial: Trial, settings: Settings) -> bool:
-    kind, place = settings.menu[random_below(trial.rng_state, len(settings.menu))], _draw_lot(trial, settings.focus)
+    kind, place = (
+        settings.move_kinds[random_below(trial.rng_state, len(settings.move_kinds))],
+        _draw_lot(trial, settings.focus),
+    )
     if kind == REORDER:
         return reorder(layout, trial, place)
     if kind == RELOCATE:
@@ -104,7 +107,7 @@ def anneal(
     best: np.ndarray,
     halt: np.ndarray,
 ) -> tuple[int, int]:
-    """Searches from the trial's list. Gives the number of moves, and of lots in `best`; the clock has its figures."""
+    """Searches from the trial's list. Returns the number of moves, and of lots in `best`; the clock has its figures."""
     extent, zero = trial.extent[0], signed(0)
     count = best_count = extent.count
     time_lots(layout, rules, clock, trial.lots, zero, count)

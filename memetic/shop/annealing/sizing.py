@@ -1,4 +1,4 @@
-"""Moves that change how many lots a task has, and how large they are."""
+"""These moves change how many lots a task has, and how large they are."""
 
 from memetic.jit import inline, signed, step
 from memetic.rng import random_below, random_unit
@@ -11,7 +11,7 @@ from memetic.shop.layout import Layout
 
 @inline
 def _some(trial: Trial, least: int, most: int) -> int:
-    """From least to most: evenly, or with every order of magnitude alike."""
+    """Draws a number from least to most, either uniformly or on a log scale."""
     span = most - least + 1
     drawn = (
         span * random_unit(trial.rng_state)
@@ -23,7 +23,7 @@ def _some(trial: Trial, least: int, most: int) -> int:
 
 @step
 def _draw_sibling(trial: Trial, place: int) -> tuple[int, int]:
-    """The place of another lot of the task, or NOBODY; and how many lots the task has."""
+    """Returns the place of another lot of the task, or NOBODY, and how many lots the task has."""
     drawn, seen = NOBODY, 0
     for other in range(trial.extent[0].count):
         if trial.lots[other].task == trial.lots[place].task and other != place:

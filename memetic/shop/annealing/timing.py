@@ -1,4 +1,4 @@
-"""A plan as a list of lots, and its exact times: each lot in turn starts as early as the rules allow."""
+"""A list of lots is timed exactly: each lot in turn starts as early as the rules allow."""
 
 from typing import NamedTuple
 
@@ -39,7 +39,7 @@ FIGURES = np.dtype(
 
 
 class Clock(NamedTuple):
-    """The shop's state while a list is timed, and the figures at its end."""
+    """A clock holds the shop's state while a list is timed, and the figures at its end."""
 
     cobots: np.ndarray
     slots: np.ndarray
@@ -60,7 +60,7 @@ def new_clock(layout: Layout, rules: Rules) -> Clock:
 
 @inline
 def _changeover(rules: Rules, station: int, previous: int, family: int) -> int:
-    """Its row in `changeover_times`, or NOBODY."""
+    """Returns the changeover's row in `changeover_times`, or NOBODY."""
     key = (station * rules.families + previous) * rules.families + family
     low, high = 0, len(rules.changeover_keys)
     while high - low > 1:

@@ -1,4 +1,4 @@
-"""The list that a move changes, and the edits that moves are made of. Each edit keeps predecessors first."""
+"""A trial is the list that moves change, through the edits here. Each edit keeps predecessors first."""
 
 from typing import NamedTuple
 
@@ -31,7 +31,7 @@ def touch(trial: Trial, place: int) -> None:
 
 @step
 def shift(layout: Layout, trial: Trial, place: int, target: int) -> int:
-    """Takes a lot just past `target`, with the lots between that must stay on its far side. Gives its new place."""
+    """Takes a lot just past `target`, with the lots between that must stay on its far side. Returns its new place."""
     lots, extent = trial.lots, trial.extent[0]
     direction = 1 if target > place else -1
     extent.stamp += 1
@@ -55,7 +55,7 @@ def shift(layout: Layout, trial: Trial, place: int, target: int) -> int:
 
 @step
 def sort_by_start(trial: Trial) -> None:
-    """Stable, and quick for a list that is nearly sorted."""
+    """The sort is stable, and quick for a list that is nearly sorted."""
     lots = trial.lots
     for place in range(1, trial.extent[0].count):
         if lots[place].start < lots[place - 1].start:
@@ -93,7 +93,7 @@ def assign(layout: Layout, trial: Trial, place: int, option: int, slot: int) -> 
 
 @step
 def slot_neighbour(trial: Trial, place: int, slot: int, direction: int, steps: int) -> int:
-    """The place of the slot's lot so many steps away, or of the furthest there is, or NOBODY."""
+    """Returns the place of the slot's lot so many steps away, or of the furthest there is, or NOBODY."""
     found = NOBODY
     place += direction
     while steps and 0 <= place < trial.extent[0].count:
@@ -105,7 +105,7 @@ def slot_neighbour(trial: Trial, place: int, slot: int, direction: int, steps: i
 
 @step
 def sibling_in(trial: Trial, place: int, slot: int) -> int:
-    """The place of the same task's lot in a slot, or NOBODY."""
+    """Returns the place of the same task's lot in a slot, or NOBODY."""
     task = trial.lots[place].task
     for other in range(trial.extent[0].count):
         if trial.lots[other].task == task and trial.lots[other].slot == slot:
