@@ -17,6 +17,8 @@ WORKSTATIONS = 10_000
 TASKS = 200_000
 ARCS = 2_000_000
 LISTED_OPTIONS = 3_000_000
+ROWS = TASKS + LISTED_OPTIONS
+"""A problem's table has a row for each task or listed option, so none needs more."""
 CAPACITY = 1_000
 SLOT_CHOICES = 10_000_000
 """The sum, over tasks and their eligible workstations, of the slots there."""

@@ -6,9 +6,59 @@ from fractions import Fraction
 
 from ortools.sat.python import cp_model
 
-from cobotshop.exact import settings
 from memetic.budget import Budget
 from memetic.outcome import Outcome, P, Status, StopReason
+
+DETERMINISTIC_SECONDS_PER_ITERATION = 0.01
+SMALL_SHOP_OPTIONS = 300  # up to here a proof is in reach, and the solver's defaults serve it
+FEW_THREADS = 2
+
+
+def configure(solver: cp_model.CpSolver, *, seed: int, threads: int, iterations: int | None, options: int) -> None:
+    """`options` counts the shop's pairs of a task and an eligible workstation."""
+    parameters = solver.parameters
+    parameters.random_seed = seed % 2**31
+    parameters.num_workers = threads
+    parameters.catch_sigint_signal = False  # Ctrl-C belongs to the calling thread
+    if iterations is not None:
+        parameters.interleave_search = True
+        parameters.max_deterministic_time = iterations * DETERMINISTIC_SECONDS_PER_ITERATION
+    if options > SMALL_SHOP_OPTIONS:
+        _skip_slow_reasoning(solver)
+        if threads <= FEW_THREADS:
+            _search_only_as_a_scheduler(solver)
+
+
+def configure_for_cells(solver: cp_model.CpSolver, threads: int) -> None:
+    """Beside `configure`. docs/cell-baselines.md says how these were chosen."""
+    _skip_slow_reasoning(solver)
+    if threads <= FEW_THREADS:
+        _search_without_relaxation(solver)
+
+
+def _skip_slow_reasoning(solver: cp_model.CpSolver) -> None:
+    parameters = solver.parameters
+    parameters.cp_model_probing_level = 0
+    parameters.symmetry_level = 0
+    parameters.max_presolve_iterations = 1
+    parameters.use_precedences_in_disjunctive_constraint = False
+    parameters.transitive_precedences_work_limit = 0
+    parameters.auto_detect_greater_than_at_least_one_of = False
+    parameters.max_size_to_create_precedence_literals_in_disjunctive = 0
+
+
+def _search_only_as_a_scheduler(solver: cp_model.CpSolver) -> None:
+    """One full search with no linear relaxation. A second thread takes the scheduling neighbourhoods alone."""
+    _search_without_relaxation(solver)
+    solver.parameters.ignore_subsolvers.extend(["rnd_*", "graph_*"])
+
+
+def _search_without_relaxation(solver: cp_model.CpSolver) -> None:
+    parameters = solver.parameters
+    parameters.linearization_level = 0
+    parameters.subsolvers.append("no_lp")
+    parameters.use_feasibility_jump = False  # it looks for a first plan, and the hint is one
+    parameters.ignore_subsolvers.extend(["ls", "rins/rens"])
 
 
 class OutOfTime(Exception):
@@ -18,7 +68,7 @@ class OutOfTime(Exception):
 class SolverRun(cp_model.CpSolverSolutionCallback):
     """The clock starts when it is made. The search takes a thread of its own; another may call `status` and `stop`.
 
-    A kind of problem adds a method that searches, for `experiments.exact.watching.watched`, and `figures_found`.
+    A kind of problem adds a method that searches, for `cobotshop.exact.watching.watched`, and `figures_found`.
     """
 
     def __init__(self, budget: Budget, seed: int, threads: int) -> None:
@@ -46,7 +96,7 @@ class SolverRun(cp_model.CpSolverSolutionCallback):
 
     def run_solver(self, model: cp_model.CpModel, *, options: int = 0) -> cp_model.CpSolverStatus:
         """Spends what is left of the budget. Without `options` (see `configure`) the solver keeps its defaults."""
-        settings.configure(
+        configure(
             self.solver, seed=self._seed, threads=self._threads, iterations=self._budget.iterations, options=options
         )
         self.checkpoint()
@@ -94,7 +144,7 @@ class SolverRun(cp_model.CpSolverSolutionCallback):
         )
 
     def _count_iterations(self, deterministic_seconds: float) -> None:
-        self._iterations = round(deterministic_seconds / settings.DETERMINISTIC_SECONDS_PER_ITERATION)
+        self._iterations = round(deterministic_seconds / DETERMINISTIC_SECONDS_PER_ITERATION)
 
     def _seconds(self) -> float:
         return time.perf_counter() - self._began

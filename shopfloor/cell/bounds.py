@@ -38,7 +38,7 @@ def quick_bounds(table: CellTable) -> tuple[int, float]:
     makespan = max((move.end for move in state.kept), default=0)
     deviation = state.kept_deviation
     if table.job_ids:
-        heads, tails = _heads_and_tails(table)
+        heads, tails = table.heads, table.tails
         loads = map(_one_at_a_time, [*_robots(table, heads, tails), *_workstations(table, heads, tails)])
         last_end = max(int((heads + table.duration + tails).max()), *loads)
         makespan = max(makespan, last_end)
@@ -46,29 +46,15 @@ def quick_bounds(table: CellTable) -> tuple[int, float]:
     return makespan, round(makespan + state.gamma * deviation, GAMMA_DIGITS) if state.gamma else makespan
 
 
-def _heads_and_tails(table: CellTable) -> tuple[Ints, Ints]:
-    """Each move's earliest start, and the least time from its end to its job's."""
-    heads, tails = table.earliest.copy(), np.zeros_like(table.earliest)
-    step = table.duration + table.stay
-    for first, end in pairwise(table.job_start.tolist()):
-        for move in range(first, end - 1):
-            heads[move + 1] = max(heads[move + 1], heads[move] + step[move])
-        for move in reversed(range(first, end - 1)):
-            tails[move] = table.stay[move] + table.duration[move + 1] + tails[move + 1]
-            if table.no_wait[move]:
-                heads[move] = heads[move + 1] - step[move]
-    return heads, tails
-
-
 def _robots(table: CellTable, heads: Ints, tails: Ints) -> Iterator[_Spans]:
     """A span is a move, with the least time that passes between the robot's last put-down and its pick-up."""
-    ways = table.empty.copy()
+    trips = table.empty.copy()
     workstations = np.flatnonzero(table.is_workstation)
     # A robot picks up where it has just put down only if it has waited there for that very part.
-    ways[workstations, workstations] = OPEN
+    trips[workstations, workstations] = OPEN
     for robot in np.unique(table.robot):
         moves = np.flatnonzero(table.robot == robot)
-        gaps = ways[np.unique(table.destination[moves])].min(axis=0)[table.origin[moves]]
+        gaps = trips[np.unique(table.destination[moves])].min(axis=0)[table.origin[moves]]
         waits = table.is_workstation[table.origin[moves]] & (moves > table.job_start[table.job[moves]])
         gaps[waits] = np.minimum(gaps[waits], table.stay[moves[waits] - 1])
         yield _Spans(heads[moves] - gaps, gaps + table.duration[moves], tails[moves])
@@ -80,11 +66,11 @@ def _workstations(table: CellTable, heads: Ints, tails: Ints) -> Iterator[_Spans
         ins, outs = np.flatnonzero(table.destination == place), np.flatnonzero(table.origin == place)
         if not len(ins):
             continue
-        ways = table.empty[np.unique(table.destination[outs])].min(axis=0)[table.origin[ins]]
-        begins = heads[ins] - ways
+        trips = table.empty[np.unique(table.destination[outs])].min(axis=0)[table.origin[ins]]
+        begins = heads[ins] - trips
         for held in np.setdiff1d(outs, ins + 1):
             begins = np.maximum(begins, heads[held] + table.duration[held])
-        yield _Spans(begins, ways + table.duration[ins] + table.stay[ins] + table.duration[ins + 1], tails[ins + 1])
+        yield _Spans(begins, trips + table.duration[ins] + table.stay[ins] + table.duration[ins + 1], tails[ins + 1])
 
 
 def _one_at_a_time(spans: _Spans) -> int:

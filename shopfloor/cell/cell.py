@@ -11,7 +11,7 @@ from shopfloor.errors import InputError
 from shopfloor.precedence import refuse_doubles
 from shopfloor.record import Record
 from shopfloor.shop.shop import SECONDS_PER_UNIT, TimeUnit
-from shopfloor.shop.size import refuse_count
+from shopfloor.shop.size import listed, refuse_count
 from shopfloor.values import Moment, Name, Text, one_of, to_factor, whole
 from shopfloor.wording import show, suggest
 
@@ -106,12 +106,19 @@ class Cell(Record):
     def seconds_per_unit(self) -> int:
         return SECONDS_PER_UNIT[self.time_unit]
 
+    @model_validator(mode="before")
+    @classmethod
+    def _tasks_are_few_enough(cls, fields: object) -> object:
+        """Each task takes at least one move, so the limit on moves can be tested before any task is validated."""
+        refuse_count(sum(len(listed(job, "tasks")) for job in listed(fields, "jobs")), "tasks", MOST_MOVES)
+        return fields
+
     @model_validator(mode="after")
     def _parts_fit_together(self) -> Self:
-        for things, listed, most in (("robots", self.robots, MOST_ROBOTS), ("jobs", self.jobs, MOST_JOBS)):
-            if not listed:
+        for things, parts, most in (("robots", self.robots, MOST_ROBOTS), ("jobs", self.jobs, MOST_JOBS)):
+            if not parts:
                 raise InputError(f"the cell has no {things}", "Add at least one.")
-            refuse_count(len(listed), things, most)
+            refuse_count(len(parts), things, most)
         refuse_doubles("job id", (job.id for job in self.jobs), "Give each job its own id.")
         _refuse_quicker_load(self.loaded_time, self.empty_time)
         regions = _regions(self.robots)

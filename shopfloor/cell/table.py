@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -47,6 +49,41 @@ class CellTable:
     """The start that the release, the state and the robot's stand allow, without regard to the job's other moves."""
     latest: Ints
     """For a part that cannot wait where the state has it, or not beyond the arrival of the next."""
+
+    @cached_property
+    def elapsed(self) -> Ints:
+        """Between two moves of a job, the difference of these figures is the least time from start to start."""
+        steps = self.duration + self.stay
+        return np.cumsum(steps) - steps
+
+    @cached_property
+    def block(self) -> Ints:
+        """A block is a run of a job's moves with no wait between them. This gives each move's block by its first."""
+        block = np.arange(len(self.job))
+        for move in np.flatnonzero(self.no_wait):
+            block[move + 1] = block[move]
+        return block
+
+    @cached_property
+    def heads(self) -> Ints:
+        """A move's head is its earliest start, given the job's other moves too."""
+        heads = self.earliest.copy()
+        for first, end in pairwise(self.job_start.tolist()):
+            self.push(heads, np.arange(first, end))
+        return heads
+
+    @cached_property
+    def tails(self) -> Ints:
+        """A move's tail is the least time from its end to its job's."""
+        ends = self.elapsed + self.duration
+        return ends[self.job_start[1:] - 1][self.job] - ends
+
+    def push(self, starts: Ints, moves: Ints) -> None:
+        """Delay one job's moves as little as its route needs."""
+        elapsed = self.elapsed[moves]
+        delays = np.maximum.accumulate(starts[moves] - elapsed)
+        block_ends = np.searchsorted(self.block[moves], self.block[moves], side="right") - 1
+        starts[moves] = delays[block_ends] + elapsed
 
     def plan(self, starts: Sequence[int] | Ints) -> CellPlan:
         """With these starts for the listed moves, and without bounds."""

@@ -8,9 +8,10 @@ from typing import Any, TypeVar
 from shopfloor import limits
 from shopfloor.errors import InputError
 from shopfloor.formats.durations import read_moment
-from shopfloor.formats.json_text import parse_object
+from shopfloor.formats.json_text import count_field, parse_object
 from shopfloor.formats.notes import Notes
 from shopfloor.shop.shop import Shop
+from shopfloor.shop.size import refuse_count
 from shopfloor.values import to_name, whole
 from shopfloor.wording import show, show_some, suggest
 
@@ -36,6 +37,7 @@ def find_tree(text: str) -> dict[str, Any] | None:
     """The top operation, if this JSON is a bill of materials."""
     if '"operationid"' not in text:
         return None
+    refuse_count(count_field(text, "operationid"), "tasks", limits.TASKS)
     document = parse_object(text, Decimal, nesting=2 * DEEPEST + 3)
     return document if document.keys() & {"operationid", "machines", "children"} else None
 

@@ -39,6 +39,11 @@ def parse_object(text: str, fraction: Callable[[str], object], *, nesting: int =
     return document
 
 
+def count_field(text: str, name: str) -> int:
+    """Return how many objects have this field, without the memory that parsing them would take."""
+    return sum(1 for _ in re.finditer(rf'"{name}"\s*:', text))
+
+
 def open_envelope(document: dict[str, Any], expected: str, kinds: Mapping[str, set[str]]) -> tuple[str, dict[str, Any]]:
     """The document's kind and its own fields, once its `format` and `kind` are found readable.
 

@@ -2,17 +2,20 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Callable, Iterator
 from decimal import Decimal
 from typing import Any
 from xml.etree.ElementTree import Element
 
+from shopfloor import limits
 from shopfloor.errors import InputError
 from shopfloor.formats.durations import read_span, settle_times
 from shopfloor.formats.notes import Notes
 from shopfloor.formats.numbers import decimal_mark, read_number
 from shopfloor.formats.xml import local_name, parse_xml
 from shopfloor.shop.shop import Shop
+from shopfloor.shop.size import refuse_count
 from shopfloor.wording import show, show_some
 
 _TIMES = {"setup": "SetupTime", "duration": "ProductionTime", "teardown": "DeSetupTime"}
@@ -25,7 +28,14 @@ _CHILDREN = {
 
 
 def parse_kinast(text: str, notes: Notes) -> Shop:
-    root = parse_xml(text)
+    counts: Counter[str] = Counter()
+
+    def count(tag: str) -> None:
+        if (kind := local_name(tag).lower()) in ("task", "order"):
+            counts[kind] += 1
+            refuse_count(counts[kind], f"{kind}s", limits.TASKS)
+
+    root = parse_xml(text, count)
     if _name(root) == "log":
         raise InputError("this is an event log, not a problem", "Make a shop of it with from-log.")
     if next(_below(root, "order"), None) is None:

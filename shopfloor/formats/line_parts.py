@@ -9,9 +9,10 @@ from pydantic import Field
 
 from shopfloor.errors import InputError
 from shopfloor.formats.notes import Notes
-from shopfloor.line.line import MOST_STATIONS, Line, LineTask
+from shopfloor.line.line import MOST_STATIONS, MOST_TASKS, Line, LineTask
 from shopfloor.precedence import refuse_bad_precedence
 from shopfloor.record import Record
+from shopfloor.shop.size import listed, refuse_count
 from shopfloor.values import whole
 from shopfloor.wording import show, suggest
 
@@ -33,6 +34,7 @@ class _Tasks(Record):
 
 def draft_from_json(fields: dict[str, Any]) -> LineDraft:
     settings = {name: value for name, value in fields.items() if name != "tasks"}
+    refuse_count(len(listed(fields, "tasks")), "tasks", MOST_TASKS)
     tasks = _Tasks(tasks=fields.get("tasks", ())).tasks
     return LineDraft(settings, tasks, lambda _, task: f'task {show(task)}, field "after"')
 

@@ -4,10 +4,11 @@ from collections.abc import Callable
 from decimal import Decimal
 from typing import Any
 
+from shopfloor import limits
 from shopfloor.cell.cell import Cell
 from shopfloor.errors import InputError
 from shopfloor.files import StrPath, write_text
-from shopfloor.formats.json_text import PROBLEM_FORMAT, dump_object, open_envelope, parse_object
+from shopfloor.formats.json_text import PROBLEM_FORMAT, count_field, dump_object, open_envelope, parse_object
 from shopfloor.formats.line_parts import LineDraft, draft_from_json
 from shopfloor.line.line import Line
 from shopfloor.shop.shop import Shop
@@ -22,6 +23,10 @@ _KINDS = {Shop: "shop", Line: "line", Cell: "cell"}
 
 
 def parse_problem(text: str) -> Shop | LineDraft | Cell:
+    # Each order has a task, so no problem within the limits has more ids than this.
+    if (ids := count_field(text, "id")) > 2 * limits.TASKS + limits.WORKSTATIONS:
+        cause = f"{ids:,} ids are above the limit of {limits.TASKS:,} tasks with their orders and workstations"
+        raise InputError(cause, "Plan the shop in parts.")
     document = parse_object(text, Decimal)
     if "operationid" in document:
         raise InputError("this is a bill of materials, not a shop in JSON", "Leave out --format.")

@@ -99,7 +99,7 @@ def _parse_tables(
     from shopfloor.formats.line_table import looks_like_line, parse_line_table
     from shopfloor.sheets import NoHeaderError, parse_sheets, shop_reading
 
-    sheets = parse_sheets(data, encoding=encoding, limit=limits.FILE_BYTES)
+    sheets = parse_sheets(data, encoding=encoding, limit=limits.FILE_BYTES, most_rows=limits.ROWS)
     if format != "line" and not columns.keys() & set(MODES):
         try:
             return shop_reading.parse_tables(sheets, columns, notes)

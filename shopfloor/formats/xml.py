@@ -39,10 +39,18 @@ def stream_xml(
     _feed(parser, _chunks(stream, encoding))
 
 
-def parse_xml(text: str) -> Element:
-    """The root of a document that is small enough to keep. Tags keep any prefix."""
+def parse_xml(text: str, count: Callable[[str], None]) -> Element:
+    """The root of a document that is small enough to keep. Tags keep any prefix.
+
+    `count` is called with each tag before its element is built, and raises if there are too many.
+    """
     parser, builder = _parser(), TreeBuilder()
-    parser.StartElementHandler, parser.EndElementHandler = builder.start, builder.end
+
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        count(tag)
+        builder.start(tag, attributes)
+
+    parser.StartElementHandler, parser.EndElementHandler = start, builder.end
     parser.CharacterDataHandler = builder.data
     _feed(parser, iter([text.lstrip()]))
     return builder.close()

@@ -17,12 +17,12 @@ _EXCEL_HINT = re.compile(r'"?sep=([^\w"\n])"?[;,\t]*(?=\n)', re.IGNORECASE)
 _END = "\uffff"
 
 
-def parse_delimited(text: str, notes: tuple[str, ...] = ()) -> Sheet:
+def parse_delimited(text: str, notes: tuple[str, ...], most_rows: int) -> Sheet:
     if hint := _EXCEL_HINT.match(text):
         delimiter, text = hint[1], text[hint.end() :]
     else:
         delimiter = max(_DELIMITERS, key=lambda candidate: _evidence(text[: 2**16], candidate))
-    cells, widths = grid(_rows(text, delimiter))
+    cells, widths = grid(_rows(text, delimiter), most_rows)
     return Sheet("", cells, delimiter, notes, widths=widths)
 
 

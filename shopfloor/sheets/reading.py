@@ -1,5 +1,7 @@
 """Reading a file of tables: CSV or xlsx, judged by its content."""
 
+import sys
+
 from shopfloor import limits
 from shopfloor.files import StrPath
 from shopfloor.formats.archives import ZIP_MARK, read_bytes
@@ -14,9 +16,11 @@ def read_sheets(path: StrPath, *, encoding: str | None = None, limit: int = limi
         return parse_sheets(read_bytes(path, limit=limit), encoding=encoding, limit=limit)
 
 
-def parse_sheets(data: bytes, *, encoding: str | None = None, limit: int = limits.UNPACKED_BYTES) -> list[Sheet]:
+def parse_sheets(
+    data: bytes, *, encoding: str | None = None, limit: int = limits.UNPACKED_BYTES, most_rows: int = sys.maxsize
+) -> list[Sheet]:
     if data.startswith(ZIP_MARK):
         from shopfloor.sheets.xlsx import parse_xlsx  # openpyxl is slow to import
 
         return parse_xlsx(data, limit)
-    return [parse_delimited(*decode(data, encoding=encoding))]
+    return [parse_delimited(*decode(data, encoding=encoding), most_rows)]

@@ -7,6 +7,7 @@ import pandas as pd
 
 from shopfloor import limits
 from shopfloor.errors import InputError
+from shopfloor.shop.size import refuse_count
 from shopfloor.wording import show
 
 
@@ -32,7 +33,7 @@ class Sheet:
         return f"line {row}" if self.delimiter else f"sheet {show(self.name)}, row {row}"
 
 
-def grid(rows: Iterable[tuple[int, Sequence[object]]]) -> tuple[pd.DataFrame, list[int]]:
+def grid(rows: Iterable[tuple[int, Sequence[object]]], most_rows: int) -> tuple[pd.DataFrame, list[int]]:
     """Numbered rows as a Sheet's `cells` and `widths`."""
     numbers, kept, widths = [], [], []
     widest = 0
@@ -41,6 +42,7 @@ def grid(rows: Iterable[tuple[int, Sequence[object]]]) -> tuple[pd.DataFrame, li
             numbers.append(number)
             kept.append(row)
             widths.append(len(row))
+            refuse_count(len(kept), "rows", most_rows)
             widest = max(widest, len(row))
             if widest * len(kept) > limits.CELLS:
                 cause = f"the table has more than the limit of {limits.CELLS:,} cells"

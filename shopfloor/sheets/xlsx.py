@@ -45,7 +45,7 @@ class _Book:
 
     def sheet(self, page: Any) -> Sheet:
         faults: dict[tuple[int, int], str] = {}
-        cells, _ = grid(self._rows(page, faults))
+        cells, _ = grid(self._rows(page, faults), _LAST_ROW)
         return Sheet(page.title, cells, faults=faults)
 
     def _open(self, data_only: bool) -> Any:

@@ -1,21 +1,15 @@
 """When a workstation works: its shifts less its downtime. The checker never uses this."""
 
-from __future__ import annotations
-
 from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
-from shopfloor.shop.week import Week, week_of
-from shopfloor.shop.working_hours import Span
-
-if TYPE_CHECKING:
-    from shopfloor.shop.shop import Shop
+from shopfloor.shop.shop import Shop, week_of
+from shopfloor.shop.working_hours import Span, Week
 
 FOREVER = 2**61
 

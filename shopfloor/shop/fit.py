@@ -5,8 +5,7 @@ import warnings
 import numpy as np
 
 from shopfloor.errors import InputError
-from shopfloor.shop.bounds.lots import best_column, could_fit, longest_lots
-from shopfloor.shop.bounds.setups import with_least_setups, with_most_setups
+from shopfloor.shop.bounds.task_times import best_column, could_fit, longest_lots, with_least_setups, with_most_setups
 from shopfloor.shop.calendar import FOREVER, Calendar
 from shopfloor.shop.remainder import RemainingShop
 from shopfloor.shop.shop import Shop

@@ -1,6 +1,6 @@
 """A plan: where the cobots stand, and what runs where and when."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -17,6 +17,11 @@ class Lot(NamedTuple):
     pieces: int
     start: int
     end: int
+
+
+def in_sequence(lots: Iterable[Lot]) -> list[Lot]:
+    """Return the lots in the order in which they follow each other in a slot."""
+    return sorted(lots, key=lambda lot: (lot.start, lot.end))
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,16 +1,20 @@
 """The shop: workstations, and orders made of tasks. A Shop that exists is valid and within the limits."""
 
+from collections import Counter
 from decimal import Decimal
+from fractions import Fraction
+from math import ceil
 from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from shopfloor import limits
 from shopfloor.errors import InputError
 from shopfloor.precedence import refuse_bad_precedence, refuse_doubles
 from shopfloor.record import Record
 from shopfloor.shop.changeovers import Changeovers
-from shopfloor.shop.size import refuse_oversized
-from shopfloor.shop.working_hours import Downtime, Shifts
+from shopfloor.shop.size import refuse_count, refuse_too_many_parts
+from shopfloor.shop.working_hours import DAY_SECONDS, WEEK_SECONDS, Downtime, Shifts, Week, clock, weekly_windows
 from shopfloor.values import (
     Amount,
     Capacity,
@@ -171,6 +175,12 @@ class Shop(Record):
         )
         return self.model_copy(update={"orders": orders})
 
+    @model_validator(mode="before")
+    @classmethod
+    def _parts_are_few_enough(cls, fields: object) -> object:
+        refuse_too_many_parts(fields)
+        return fields
+
     @model_validator(mode="after")
     def _parts_fit_together(self) -> Self:
         for noun, parts in (("workstation", self.workstations), ("order", self.orders)):
@@ -185,7 +195,7 @@ class Shop(Record):
                 f"Use at most {places}; fixed cobots are not counted.",
                 place='field "cobots"',
             )
-        refuse_oversized(self)
+        _refuse_oversized(self)
         return self
 
     def _refuse_unknown_workstations(self) -> None:
@@ -200,3 +210,96 @@ class Shop(Record):
                     if option.workstation not in ids:
                         cause = f"unknown workstation {show(option.workstation)}"
                         raise InputError(cause, suggest(option.workstation, ids), place=task_place(order.id, task.id))
+
+
+def week_of(shop: Shop, station: Workstation) -> Week | None:
+    """None if the workstation has no shifts, or they leave no gap. The clock is that of the shop's `start`."""
+    if not station.shifts:
+        return None
+    place = f'workstation {show(station.id)}, field "shifts"'
+    if (start := shop.start) is None:
+        cure = 'Give the shop a "start", such as "2030-01-07T06:00:00".'
+        raise InputError("shifts need the date and time of time 0", cure, place=place)
+    origin = start.weekday() * DAY_SECONDS + start.hour * 3600 + start.minute * 60 + start.second
+    windows, unit = weekly_windows(station.shifts, origin), shop.seconds_per_unit
+    for edge in (edge for window in windows for edge in window if edge % unit):
+        raise InputError(
+            f"{clock((origin + edge) % DAY_SECONDS)} is not a whole number of the time_unit {show(shop.time_unit)} "
+            f"after the start at {clock(origin % DAY_SECONDS)}",
+            'Use a finer time_unit, or move the shift or "start".',
+            place=place,
+        )
+    return Week(tuple((a // unit, b // unit) for a, b in windows), WEEK_SECONDS // unit) if windows else None
+
+
+def _refuse_oversized(shop: Shop) -> None:
+    """Raise InputError for a shop that would exhaust memory or overflow a solver's arithmetic."""
+    refuse_too_many_parts(shop)  # Parts that came from an iterator could not be counted before.
+    tasks = [task for order in shop.orders for task in order.tasks]
+    refuse_count(_slot_choices(shop, tasks), "pairs of a task and a slot that could take it", limits.SLOT_CHOICES)
+    refuse_count(sum(len(station.downtime) for station in shop.workstations), "downtimes", limits.DOWNTIMES)
+    refuse_count(sum(len(station.changeovers) for station in shop.workstations), "changeovers", limits.CHANGEOVERS)
+    weeks = {station.id: week for station in shop.workstations if (week := week_of(shop, station))}
+    _refuse_long_calendars(shop, weeks)
+    _refuse_long_horizon(shop, set(weeks.values()))
+
+
+def _slot_choices(shop: Shop, tasks: list[Task]) -> int:
+    by_group = Counter(task.group for task in tasks if task.group)
+    by_id = Counter(option.workstation for task in tasks for option in task.options or ())
+    return sum(
+        (by_group[station.group or ""] + by_id[station.id])
+        * (limits.UNLIMITED_COUNTS_AS if station.capacity == "unlimited" else station.capacity)
+        for station in shop.workstations
+    )
+
+
+def _refuse_long_calendars(shop: Shop, weeks: dict[str, Week]) -> None:
+    windows = 0
+    different = {(weeks[s.id], s.downtime): s.id for s in shop.workstations if s.id in weeks and s.downtime}
+    for (week, downtime), name in different.items():
+        free = downtime[-1][1] - sum(end - begin for begin, end in downtime)
+        windows += free * len(week.windows) // week.period
+        if windows > limits.WINDOWS:
+            raise InputError(
+                f"the shifts before the last downtime, at {downtime[-1][0]:,}, pass the limit of {limits.WINDOWS:,}",
+                'Remove downtime that lies far beyond the plan. Its times count from "start", in the time_unit.',
+                place=f'workstation {show(name)}, field "downtime"',
+            )
+
+
+def _refuse_long_horizon(shop: Shop, weeks: set[Week]) -> None:
+    slowest = {station.id: _slowest_factor(shop, station) for station in shop.workstations}
+    ratio_of = {name: factor.as_integer_ratio() for name, factor in slowest.items()}
+    slowest_last = sorted(shop.workstations, key=lambda station: slowest[station.id])
+    group_ratio = {station.group: ratio_of[station.id] for station in slowest_last}
+    horizon = max(order.release for order in shop.orders)
+    horizon = max([horizon, *(station.downtime[-1][1] for station in shop.workstations if station.downtime)])
+    changeover = max((ceil(c.setup * slowest[s.id]) for s in shop.workstations for c in s.changeovers), default=0)
+    sparsest = min(weeks, key=lambda week: week.working, default=None)
+    for order in shop.orders:
+        for task in order.tasks:
+            if task.options:
+                work = max(_one_lot(task.times(o), task.amount, *ratio_of[o.workstation]) for o in task.options)
+            else:
+                work = _one_lot(task.times(), task.amount, *group_ratio[task.group])
+            work += changeover if task.family else 0
+            # With shifts, a lot may wait a week for its window, and then rest through most of each week.
+            horizon += (work // sparsest.working + 2) * sparsest.period if sparsest else work
+            if horizon >= limits.HORIZON:
+                raise InputError(
+                    "the longest working times so far, plus the latest release and any waiting for shifts or downtime, "
+                    f"reach the limit of {limits.HORIZON:,}",
+                    "Use a coarser time_unit, or smaller amounts.",
+                    place=task_place(order.id, task.id),
+                )
+
+
+def _slowest_factor(shop: Shop, station: Workstation) -> Fraction:
+    # Solvers tabulate both times for every workstation, so both must fit whatever its cobot rule is.
+    return Fraction(station.time_factor) * max(Fraction(shop.cobot_factor), Fraction(1))
+
+
+def _one_lot(times: tuple[int, int, int], pieces: int, numerator: int, denominator: int) -> int:
+    setup, duration, teardown = [time and (time * numerator // denominator or 1) for time in times]
+    return setup + pieces * duration + teardown

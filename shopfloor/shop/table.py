@@ -4,6 +4,7 @@ import weakref
 from collections.abc import Iterator, Sequence, Sized
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from itertools import chain
 
 import numpy as np
@@ -17,6 +18,8 @@ Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 
+NO_FAMILY = -1
+
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class ShopTable:
@@ -26,7 +29,7 @@ class ShopTable:
     in the shop's unit, without a cobot in column 0 and with one in column 1. Each `*_start` array slices its list:
     task t's predecessors are `preds[pred_start[t]:pred_start[t + 1]]`. `slots` is 0 for unlimited capacity.
 
-    `family` indexes `families`, or is -1. `due`, `promised` and `weight` run over orders, with FOREVER for no date.
+    `family` indexes `families`, or is NO_FAMILY. `due`, `promised` and `weight` run over orders, with FOREVER for no date.
     `changeover_keys` is sorted, each (workstation × F + previous) × F + next with F families, and
     `changeover_times` has their scaled times in two columns. `openings` maps (workstation, slot) to the time from
     which the slot is free and the family of its last lot.
@@ -70,9 +73,24 @@ class ShopTable:
         """Each task's number, by order id and task id."""
         return {key: number for number, key in enumerate(zip(self.order_ids, self.task_ids, strict=True))}
 
+    def predecessors(self, task: int) -> list[int]:
+        return self.preds[self.pred_start.item(task) : self.pred_start.item(task + 1)].tolist()
+
+    def eligible(self, task: int) -> list[int]:
+        return self.option_workstation[self.option_start.item(task) : self.option_start.item(task + 1)].tolist()
+
     def option_of(self, task: int, workstation: int) -> int:
-        first, last = self.option_start[task : task + 2].tolist()
-        return first + self.option_workstation[first:last].tolist().index(workstation)
+        return self.option_start.item(task) + self.eligible(task).index(workstation)
+
+    @cached_property
+    def changeovers(self) -> dict[tuple[int, int], dict[int, list[int]]]:
+        """This maps a workstation and the next family, then the previous one, to the setup without and with a cobot."""
+        found: dict[tuple[int, int], dict[int, list[int]]] = {}
+        for key, times in zip(self.changeover_keys.tolist(), self.changeover_times.tolist(), strict=True):
+            rest, following = divmod(key, len(self.families))
+            station, previous = divmod(rest, len(self.families))
+            found.setdefault((station, following), {})[previous] = times
+        return found
 
     def one_lot_times(self) -> Ints:
         """Each option's working time with all pieces in one lot, without and with a cobot."""
@@ -121,7 +139,7 @@ def _build(shop: Shop) -> ShopTable:
     setup, piece, teardown = _scale(shop, option_workstation, options[:, 2:])
     openings, promises = openings_of(shop), promises_of(shop)
     families = list(dict.fromkeys(filter(None, [task.family for task in tasks] + [o.family for o in openings])))
-    family: dict[str | None, int] = {None: -1} | {name: number for number, name in enumerate(families)}
+    family: dict[str | None, int] = {None: NO_FAMILY} | {name: number for number, name in enumerate(families)}
     number = {station.id: index for index, station in enumerate(stations)}
     changeover_keys, changeover_times = _changeovers(shop, families)
     return ShopTable(

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterable, Mapping
 from datetime import time
+from functools import lru_cache
 from typing import Annotated, Any, NamedTuple, TypeVar
 
 from pydantic import PlainSerializer, PlainValidator
@@ -17,6 +18,7 @@ Span = tuple[int, int]
 
 DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 DAY_SECONDS = 86_400
+WEEK_SECONDS = 7 * DAY_SECONDS
 
 _DAY_NAMES = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 _CLOCK = re.compile(r"([0-9]{1,2}):([0-5][0-9])(?::([0-5][0-9]))?")
@@ -39,6 +41,17 @@ class Shift(NamedTuple):
         return {"days": [DAYS[day] for day in self.days], "from": clock(self.begin), "to": clock(self.end)}
 
 
+class Week(NamedTuple):
+    """Working windows that repeat every `period`. Each opens within the first period, and no two ever touch."""
+
+    windows: tuple[Span, ...]
+    period: int
+
+    @property
+    def working(self) -> int:
+        return sum(closes - opens for opens, closes in self.windows)
+
+
 def clock(seconds: int) -> str:
     """Seconds from midnight as 06:00, or 06:00:30."""
     return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}".removesuffix(":00")
@@ -53,6 +66,16 @@ def merged(spans: Iterable[Span]) -> list[Span]:
         elif begin < end:
             result.append((begin, end))
     return result
+
+
+@lru_cache(maxsize=256)
+def weekly_windows(shifts: tuple[Shift, ...], origin: int) -> tuple[Span, ...]:
+    """Return one week's working windows in seconds from `origin`, which counts from a Monday's midnight."""
+    spans = [((d * DAY_SECONDS + s.begin - origin) % WEEK_SECONDS, s.seconds) for s in shifts for d in s.days]
+    # Three weeks are merged, so that the middle one's windows join their neighbours'.
+    weeks = (-WEEK_SECONDS, 0, WEEK_SECONDS)
+    joined = merged((week + begin, week + begin + length) for week in weeks for begin, length in spans)
+    return tuple(window for window in joined if 0 <= window[0] < WEEK_SECONDS)
 
 
 def read_entries(value: object, read: Callable[[Any], T], most: int, example: str) -> list[T]:

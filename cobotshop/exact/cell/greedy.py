@@ -16,7 +16,7 @@ EFFORT = 3_000_000
 
 def greedy(problem: Problem, seed: int, must_stop: Callable[[], bool]) -> Ints | None:
     """The best of a few orders of the jobs. None if none gets the parts in the cell out, which proves nothing."""
-    table, dice = problem.table, random.Random(seed)
+    table, rng = problem.table, random.Random(seed)
     firsts = table.job_start[:-1]
     by_urgency = np.lexsort((-problem.tail[firsts], problem.earliest[firsts], table.promise)).tolist()
     is_inside = holds_one(table)[table.origin[firsts]]
@@ -24,9 +24,9 @@ def greedy(problem: Problem, seed: int, must_stop: Callable[[], bool]) -> Ints |
     for attempt in range(max(2, min(MOST_ORDERS, len(firsts) ** 2, EFFORT // len(table.job) ** 2))):
         tried = order.copy()
         if attempt > 1 and best is None:
-            dice.shuffle(tried)
+            rng.shuffle(tried)
         elif attempt > 1:
-            tried.insert(dice.randrange(len(tried)), tried.pop(dice.randrange(len(tried))))
+            tried.insert(rng.randrange(len(tried)), tried.pop(rng.randrange(len(tried))))
         tried.sort(key=lambda job: not is_inside[job])
         starts = _place_all(problem, tried, must_stop, punctual=attempt % 2 == 1)
         if starts is not None and (best is None or problem.loss(starts) <= problem.loss(best)):
@@ -62,7 +62,7 @@ def _place_all(problem: Problem, order: list[int], must_stop: Callable[[], bool]
 def _place(problem: Problem, starts: Ints, moves: Ints, placed: Ints) -> None:
     """Starts only grow, so a move that is too late to go first must go second."""
     clashes = clashes_between(problem.table, moves, placed)
-    problem.push(starts, moves)
+    problem.table.push(starts, moves)
     while (broken := clashes.broken(starts)).any():
         np.maximum.at(starts, clashes.one[broken], starts[clashes.other_frees[broken]] + clashes.behind[broken])
-        problem.push(starts, moves)
+        problem.table.push(starts, moves)

@@ -6,8 +6,8 @@ import numpy as np
 from ortools.linear_solver import pywraplp  # type: ignore[import-untyped]
 
 from cobotshop.exact.cell.clashes import all_clashes
+from cobotshop.exact.cell.orders import implied_orders
 from cobotshop.exact.cell.problem import Problem
-from cobotshop.exact.cell.speedups import implied_orders
 from shopfloor.shop.table import Ints
 
 ROUNDING = 0.37
@@ -51,7 +51,7 @@ class MilpModel:
         problem = self._problem
         starts = np.maximum(starts, problem.earliest)
         for moves in problem.jobs:
-            problem.push(starts, moves)
+            problem.table.push(starts, moves)
         leaves, enters, gaps = problem.evictions
         broken = (self._clashes.broken(starts), starts[enters] < starts[leaves] + gaps, starts > problem.table.latest)
         return None if any(rule.any() for rule in broken) else starts

@@ -1,14 +1,16 @@
 """The yes-or-no choices that settle all clashes, with one choice for clashes that can only go the same way."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
+import numpy as np
 from networkx.utils import UnionFind
 
-from cobotshop.exact.cell.clashes import all_clashes
+from cobotshop.exact.cell.clashes import all_clashes, holds_one
 from cobotshop.exact.cell.problem import Problem
+from shopfloor.cell.table import CellTable
 
 
 class Gap(NamedTuple):
@@ -64,3 +66,25 @@ def find_orders(problem: Problem, checkpoint: Callable[[], None]) -> Orders:
     for number, pair in enumerate(gaps):
         choices[same[number]].append(pair)
     return Orders(choices, [(same[far], same[near]) for far, near in implications])
+
+
+Order = tuple[int, int]
+"""Two moves of one robot: the first goes before the second."""
+
+
+def implied_orders(table: CellTable, speedups: frozenset[int]) -> Iterator[tuple[Order, Order]]:
+    """Pairs of a cause and its effect, for any two jobs that leave the same place, with either of them first."""
+    job, robot, bounds = table.job.tolist(), table.robot.tolist(), table.job_start.tolist()
+    shared = (table.origin[:, None] == table.origin) & (table.job[:, None] != table.job)
+    for one, other in np.argwhere(shared & holds_one(table)[table.origin]).tolist():
+        if 1 in speedups:
+            for earlier in range(bounds[job[one]], one + 1):
+                for later in range(other, bounds[job[other] + 1]):
+                    if robot[earlier] == robot[later] and (earlier, later) != (one, other):
+                        yield (one, other), (earlier, later)
+        if one == bounds[job[one]] or other == bounds[job[other]]:  # the part is already there
+            continue
+        if 2 in speedups:
+            yield (one - 1, other - 1), (one, other)
+        if 3 in speedups and table.is_workstation[table.origin[one]]:
+            yield (one - 1, other - 1), (one, other - 1)

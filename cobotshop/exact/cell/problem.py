@@ -23,18 +23,10 @@ class Problem:
         self.lasts = table.job_start[1:] - 1
         self.evictions = evictions(table)
 
-        steps = table.duration + table.stay
-        self._elapsed = np.cumsum(steps) - steps
-        self.block = np.arange(len(steps))
-        for move in np.flatnonzero(table.no_wait):
-            self.block[move + 1] = self.block[move]
-        self.offset = self._elapsed - self._elapsed[self.block]
-        self.tail = (self._elapsed + table.duration)[self.lasts][table.job] - self._elapsed
-        """From a move's start to its job's completion, at the least."""
-
-        self.earliest = table.earliest.copy()
-        for moves in self.jobs:
-            self.push(self.earliest, moves)
+        self.block, self.earliest = table.block, table.heads
+        self.offset = table.elapsed - table.elapsed[table.block]
+        self.tail = table.duration + table.tails
+        """At least this much time passes from a move's start to its job's completion."""
 
         gamma = Fraction(round(state.gamma * 10**GAMMA_DIGITS), 10**GAMMA_DIGITS)
         self.price, self.scale = gamma.numerator, gamma.denominator
@@ -42,13 +34,6 @@ class Problem:
         self.targets = {move: start for move, start in promised if gamma and table.promise[table.job[move]] != OPEN}
         """For the last move of each job with a promise, the start that keeps it."""
         self._settled = self.price * state.kept_deviation
-
-    def push(self, starts: Ints, moves: Ints) -> None:
-        """Delays one job's moves as little as its route needs."""
-        elapsed = self._elapsed[moves]
-        delays = np.maximum.accumulate(starts[moves] - elapsed)
-        block_ends = np.searchsorted(self.block[moves], self.block[moves], side="right") - 1
-        starts[moves] = delays[block_ends] + elapsed
 
     def makespan(self, starts: Ints) -> int:
         return int((starts + self.table.duration).max())

@@ -15,7 +15,7 @@ def relaxed_bound(cell: Cell, seconds: float, *, threads: int, state: CellState 
     If `seconds` or Ctrl-C end the search first, it is what has been proven of that value: still a lower bound.
     """
     require("exact")
-    from cobotshop.exact.cell.relaxed_solving import RelaxedRun
+    from cobotshop.exact.cell.solving import RelaxedRun
 
     problem = Problem(tabulate_cell(cell, state))
     run = RelaxedRun(Budget(seconds=seconds), 0, threads)

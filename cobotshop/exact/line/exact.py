@@ -23,7 +23,7 @@ def prepare_line_cp(
 ) -> Callable[[Watch | None], Outcome[LinePlan]]:
     """Import the solver and vet `start`. The returned function runs the clock, which includes building the model."""
     require("exact")
-    from cobotshop.exact.line.solving import LineRun
+    from cobotshop.exact.line.run import LineRun
 
     cobots = count_line_cobots(line, cobots)
     if start is not None and (broken := check_line(line, replace(start, run={}), cobots=cobots)):

@@ -9,14 +9,14 @@ from ortools.sat.python.cp_model import CpModel, CpSolver, IntervalVar, IntVar, 
 from memetic.baselines.line.balance import Balance, cycle_time, shift_left
 from shopfloor.line.table import HUMAN, LACKING, ROBOT, TOGETHER, LineTable
 
-MOST_WAYS = 300_000
+MOST_CHOICES = 300_000
 
 
-class TooManyWays(Exception):
+class TooManyChoices(Exception):
     pass
 
 
-class Way(NamedTuple):
+class Choice(NamedTuple):
     """A task on one station in one mode."""
 
     station: int
@@ -36,18 +36,18 @@ class LineModel:
         self.longest = cycle_time(table, hint)
         self.usable = (table.times != LACKING) & (table.times <= self.longest) & [True, cobots > 0, cobots > 0]
         first, last = self._windows(checkpoint)
-        if (ways := int((last - first + 1) @ self.usable.sum(axis=1))) > MOST_WAYS:
-            raise TooManyWays(
-                f"the line is too large for CP-SAT ({ways:,} choices of a station and a mode; the limit is "
-                f"{MOST_WAYS:,}), so this is the plan that it would have started from"
+        if (choices := int((last - first + 1) @ self.usable.sum(axis=1))) > MOST_CHOICES:
+            raise TooManyChoices(
+                f"the line is too large for CP-SAT ({choices:,} choices of a station and a mode; the limit is "
+                f"{MOST_CHOICES:,}), so this is the plan that it would have started from"
             )
         self.cycle = self._number(bound, self.longest, self.longest)
         self.cobot = [self._number(0, 1, has) for has in hint.cobots]
         self.start: list[IntVar] = []
         self.station: list[IntVar] = []
         self.time: list[IntVar] = []
-        self.ways: list[list[Way]] = []
-        self.ways_at: list[list[Way]] = [[] for _ in self.cobot]
+        self.choices: list[list[Choice]] = []
+        self.choices_at: list[list[Choice]] = [[] for _ in self.cobot]
         for task in range(len(table.times)):
             checkpoint()
             self._add_task(task, range(first[task], last[task] + 1))
@@ -59,7 +59,7 @@ class LineModel:
         self.model.minimize(self.cycle)
 
     def read(self, solver: CpSolver) -> Balance:
-        modes = [next(way.mode for way in ways if solver.value(way.chosen)) for ways in self.ways]
+        modes = [next(choice.mode for choice in choices if solver.value(choice.chosen)) for choices in self.choices]
         cobots, station, start = (
             np.array(list(map(solver.value, row))) for row in (self.cobot, self.station, self.start)
         )
@@ -96,23 +96,26 @@ class LineModel:
         start = self._number(0, self.longest - shortest, hint.start[task])
         place = self._number(stations[0], stations[-1], hint.station[task])
         time = self._number(shortest, longest, times[hint.mode[task]])
-        ways = []
+        choices = []
         for station in stations:
             for mode in modes:
                 chosen = self._number(0, 1, (station, mode) == (hint.station[task], hint.mode[task]))
                 interval = model.new_optional_fixed_size_interval_var(start, times[mode], chosen, "")
-                ways.append(Way(station, mode, times[mode], chosen, interval))
-                self.ways_at[station].append(ways[-1])
-            if helped := [way.chosen for way in ways[-len(modes) :] if way.mode != HUMAN]:
+                choices.append(Choice(station, mode, times[mode], chosen, interval))
+                self.choices_at[station].append(choices[-1])
+            if helped := [choice.chosen for choice in choices[-len(modes) :] if choice.mode != HUMAN]:
                 model.add(sum(helped) <= self.cobot[station])
-        model.add_exactly_one(way.chosen for way in ways)
-        model.add(place == LinearExpr.weighted_sum([way.chosen for way in ways], [way.station for way in ways]))
-        model.add(time == _work(ways))
+        model.add_exactly_one(choice.chosen for choice in choices)
+        model.add(
+            place
+            == LinearExpr.weighted_sum([choice.chosen for choice in choices], [choice.station for choice in choices])
+        )
+        model.add(time == _work(choices))
         model.add(start + time <= self.cycle)
         self.start.append(start)
         self.station.append(place)
         self.time.append(time)
-        self.ways.append(ways)
+        self.choices.append(choices)
 
     def _follow_predecessors(self, task: int) -> None:
         model, station = self.model, self.station
@@ -127,16 +130,16 @@ class LineModel:
     def _one_thing_at_a_time(self, station: int) -> None:
         """The sums are what gives the solver its bounds. Without cobots they are all that matters."""
         for idle_in in (ROBOT, HUMAN):  # the worker, then the cobot
-            ways = [way for way in self.ways_at[station] if way.mode != idle_in]
-            self.model.add(_work(ways) <= self.cycle)
+            choices = [choice for choice in self.choices_at[station] if choice.mode != idle_in]
+            self.model.add(_work(choices) <= self.cycle)
             if self.cobots:
-                self.model.add_no_overlap(way.interval for way in ways)
+                self.model.add_no_overlap(choice.interval for choice in choices)
 
     def _cobot_count(self) -> None:
         self.model.add(sum(self.cobot) <= self.cobots)
-        helped = [way for ways in self.ways for way in ways if way.mode != HUMAN]
+        helped = [choice for choices in self.choices for choice in choices if choice.mode != HUMAN]
         self.model.add(_work(helped) <= self.cobots * self.cycle)  # redundant
 
 
-def _work(ways: list[Way]) -> LinearExpr:
-    return LinearExpr.weighted_sum([way.chosen for way in ways], [way.time for way in ways])
+def _work(choices: list[Choice]) -> LinearExpr:
+    return LinearExpr.weighted_sum([choice.chosen for choice in choices], [choice.time for choice in choices])

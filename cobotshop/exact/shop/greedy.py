@@ -2,53 +2,30 @@
 
 import heapq
 from collections.abc import Callable, Iterator
-from typing import Protocol
 
 from cobotshop.exact.shop.canonical import with_all_cobots
-from cobotshop.exact.shop.problem import Problem, Way
-from cobotshop.exact.shop.schedule import ANY_SLOT, Booking, Schedule, even_lots
+from cobotshop.exact.shop.general.problem import GeneralProblem
+from cobotshop.exact.shop.problem import Option, Problem
+from cobotshop.exact.shop.schedule import Schedule, even_lots
+from shopfloor.shop.timing import ANY_SLOT, PartialSchedule, TimedLot
 
-# (urgency, thrift): how much the work left in its order brings a task forward, and how much working time
-# counts beside the end when a workstation is chosen.
+# A rule is an urgency and a work weight. The first says how much the work left in its order brings a task forward, and
+# the second how much working time counts beside the end when a workstation is chosen.
 RULES = ((0.3, 1.0), (0.0, 1.0), (0.3, 4.0), (0.1, 0.0), (1.0, 1.0), (0.1, 12.0))
-OPTIONS_TO_WEIGH = 60_000  # over all rules: a large shop tries fewer
+OPTIONS_TO_WEIGH = 60_000  # All rules share this, so a large shop tries fewer.
 
 
-class Floor(Protocol):
-    """The slots as a list schedule fills them."""
-
-    def offers(self, task: int, ready: int) -> Iterator[list[Booking]]:
-        """Some ways to add all of a task's lots."""
-
-    def book(self, lots: list[Booking]) -> None: ...
-
-
-class PlainFloor:
-    def __init__(self, problem: Problem, cobots: frozenset[int]) -> None:
-        self._problem, self._cobots = problem, cobots
-        self._free = [[0] * slots for slots in problem.slots]
-
-    def offers(self, task: int, ready: int) -> Iterator[list[Booking]]:
-        for station, way in self._problem.ways[task].items():
-            yield from _offers(way, self._problem.amount[task], ready, self._free[station], station in self._cobots)
-
-    def book(self, lots: list[Booking]) -> None:
-        for lot in lots:
-            if self._free[lot.station]:
-                self._free[lot.station][lot.slot] = lot.end
-
-
-def greedy(problem: Problem, must_stop: Callable[[], bool], floor: Callable[..., Floor] = PlainFloor) -> Schedule:
+def greedy(problem: Problem, must_stop: Callable[[], bool]) -> Schedule:
     """The best of a few list schedules, with cobots where a first one without them is busiest.
 
     It has no lots if each of them met a task that fitted nowhere.
     """
-    best = _list_schedule(problem, problem.fixed, floor(problem, problem.fixed), *RULES[0])
+    best = _list_schedule(problem, problem.fixed, *RULES[0])
     cobots = with_all_cobots(problem, best)
     for rule in RULES[: max(1, OPTIONS_TO_WEIGH // len(problem.table.option_task))]:
         if must_stop():
             break
-        other = _list_schedule(problem, cobots, floor(problem, cobots), *rule)
+        other = _list_schedule(problem, cobots, *rule)
         best = min(best, other, key=lambda schedule: (not schedule.lots, schedule.loss(problem)))
     return best
 
@@ -60,45 +37,81 @@ def _deadlines(problem: Problem) -> list[int]:
     return [by_order.get(order, counted[-1][0] if counted else 0) for order in problem.table.order_of.tolist()]
 
 
-def _list_schedule(problem: Problem, cobots: frozenset[int], floor: Floor, urgency: float, thrift: float) -> Schedule:
-    ready, deadline = list(problem.release), _deadlines(problem)
+def _list_schedule(problem: Problem, cobots: frozenset[int], urgency: float, work_weight: float) -> Schedule:
+    partial, deadline = PartialSchedule(problem.table), _deadlines(problem)
     waiting = [len(before) for before in problem.preds]
     by_end = float(problem.time_weight)
-    by_work = [thrift * by_end + (1 + thrift) * float(weight) for weight in problem.load_weight]
+    by_work = [work_weight * by_end + (1 + work_weight) * float(weight) for weight in problem.load_weight]
 
     def entry(task: int) -> tuple[float, int]:
-        return ready[task] - urgency * (problem.shortest[task] + problem.tails[task] - deadline[task]), task
+        return partial.ready(task) - urgency * (problem.shortest[task] + problem.tails[task] - deadline[task]), task
 
-    def score(lots: list[Booking]) -> tuple[float, int]:
+    def score(lots: list[TimedLot]) -> tuple[float, int]:
         end = max(lot.end for lot in lots)
         return by_end * end + sum(by_work[lot.station] * lot.work for lot in lots), end
 
     queue = sorted(entry(task) for task, count in enumerate(waiting) if not count)
-    booked = []
+    timed = []
     while queue:
         _, task = heapq.heappop(queue)
-        lots = min(floor.offers(task, ready[task]), key=score, default=None)
+        if isinstance(problem, GeneralProblem):
+            candidates = _general_candidates(problem, partial, cobots, task)
+        else:
+            candidates = _plain_candidates(problem, partial, cobots, task)
+        lots = min(candidates, key=score, default=None)
         if lots is None:
             return Schedule(cobots, [])
-        booked += lots
-        floor.book(lots)
-        end = max(lot.end for lot in lots)
+        timed += lots
+        for lot in lots:
+            partial.add(lot)
         for other in problem.succs[task]:
-            ready[other] = max(ready[other], end)
             waiting[other] -= 1
             if not waiting[other]:
                 heapq.heappush(queue, entry(other))
-    return Schedule(cobots, booked)
+    return Schedule(cobots, timed)
 
 
-def _offers(way: Way, amount: int, ready: int, free: list[int], cobot: bool) -> Iterator[list[Booking]]:
-    """The task in the slots that are free first: in as many lots as it may have, half as many, and so on."""
-    slots = sorted(range(len(free)), key=free.__getitem__)
-    count = way.most_lots
+def _plain_candidates(
+    problem: Problem, partial: PartialSchedule, cobots: frozenset[int], task: int
+) -> Iterator[list[TimedLot]]:
+    """Yield the task's even lots on each of its workstations, in the slots that are free first."""
+    ready = partial.ready(task)
+    for station, option in problem.options[task].items():
+        slots = partial.slots_by_free_time(station) or [ANY_SLOT] * option.most_lots
+        places = [(option, slot) for slot in slots[: option.most_lots]]
+        yield from _divisions(partial, cobots, places, problem.amount[task], ready)
+
+
+def _general_candidates(
+    problem: GeneralProblem, partial: PartialSchedule, cobots: frozenset[int], task: int
+) -> Iterator[list[TimedLot]]:
+    """Yield the task's even lots on each workstation, and on all if it may split, where a smallest lot ends first."""
+    ready, least, groups = partial.ready(task), problem.min_lot[task], []
+    for station, option in problem.options[task].items():
+        pooled = problem.is_pooled(station)
+        slots = [ANY_SLOT] if pooled else problem.opened[station] + problem.fresh[station]
+        trials = (partial.time_lot(option.number, slot, least, station in cobots, ready) for slot in slots)
+        ends = [(lot.end, (option, lot.slot)) for lot in trials if lot]
+        groups.append(ends * option.most_lots if pooled else sorted(ends)[: option.most_lots])
+    if problem.split[task] and len(groups) > 1:
+        groups.append(sorted((entry for group in groups for entry in group), key=lambda entry: entry[0]))
+    for group in groups:
+        places = [place for _, place in group[: problem.most_lots[task]]]
+        # Of equally good candidates the first is taken, so those with fewer lots come first.
+        yield from reversed(list(_divisions(partial, cobots, places, problem.amount[task], ready)))
+
+
+def _divisions(
+    partial: PartialSchedule, cobots: frozenset[int], places: list[tuple[Option, int]], amount: int, ready: int
+) -> Iterator[list[TimedLot]]:
+    """Yield even lots in all of the places, in the first half of them, and so on, wherever each lot fits."""
+    count = len(places)
     while count:
-        lots = []
-        for number, pieces in enumerate(even_lots(amount, count)):
-            slot, start = (slots[number], max(ready, free[slots[number]])) if free else (ANY_SLOT, ready)
-            lots.append(Booking(way.task, way.station, slot, pieces, start, start + way.time(pieces, cobot)))
-        yield lots
+        sizes = zip(places, even_lots(amount, count), strict=False)
+        timed = (
+            partial.time_lot(option.number, slot, size, option.station in cobots, ready)
+            for (option, slot), size in sizes
+        )
+        if len(lots := [lot for lot in timed if lot]) == count:
+            yield lots
         count //= 2

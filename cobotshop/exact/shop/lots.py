@@ -1,42 +1,44 @@
-"""How a chosen way becomes lots: one for each kind of workstation. Each sets the choice's working time."""
+"""How a chosen option becomes lots: one for each kind of workstation. Each sets the choice's working time."""
 
 from cobotshop.exact.shop.variables import Choice, LotVars, Variables
 
 
 def even_lots_together(variables: Variables, choice: Choice) -> None:
     """A known number of lots: one, or at an unlimited workstation all that cost nothing."""
-    way, model, task = choice.way, variables.model, variables.tasks[choice.way.task]
-    amount, count = variables.problem.amount[way.task], way.most_lots
+    option, model, task = choice.option, variables.model, variables.tasks[choice.option.task]
+    amount, count = variables.problem.amount[option.task], option.most_lots
     largest = -(-amount // count)
     if choice.chosen is True:
-        size = variables.by_cobot(way.station, way.time(largest, 0), way.time(largest, 1))
+        size = variables.by_cobot(option.station, option.time(largest, 0), option.time(largest, 1))
         choice.intervals = [model.new_interval_var(task.start, size, task.end, "")]
     else:
         choice.intervals = [
-            model.new_optional_fixed_size_interval_var(task.start, way.time(largest, state), mode, "")
+            model.new_optional_fixed_size_interval_var(task.start, option.time(largest, state), mode, "")
             for state, mode in choice.modes.items()
         ]
     choice.count = count
     choice.work = sum(
-        (count * way.overhead[state] + amount * way.piece[state]) * mode for state, mode in choice.modes.items()
+        (count * option.overhead[state] + amount * option.piece[state]) * mode for state, mode in choice.modes.items()
     )
 
 
 def paid_lots_together(variables: Variables, choice: Choice) -> None:
     """At an unlimited workstation nothing waits, so only the number of lots matters: it trades setups for time."""
-    way, model, task = choice.way, variables.model, variables.tasks[choice.way.task]
-    amount = variables.problem.amount[way.task]
+    option, model, task = choice.option, variables.model, variables.tasks[choice.option.task]
+    amount = variables.problem.amount[option.task]
     hinted_count = len(choice.hinted) or 1
     hinted_largest = -(-amount // hinted_count)
-    choice.count = variables.number(1, way.most_lots, hinted_count)
-    largest = variables.number(-(-amount // way.most_lots), amount, hinted_largest)
-    room = variables.number(amount, amount + way.most_lots - 1, hinted_count * hinted_largest)
+    choice.count = variables.number(1, option.most_lots, hinted_count)
+    largest = variables.number(-(-amount // option.most_lots), amount, hinted_largest)
+    room = variables.number(amount, amount + option.most_lots - 1, hinted_count * hinted_largest)
     model.add_multiplication_equality(room, [choice.count, largest])
-    most_work = max(way.most_lots * way.overhead[state] + amount * way.piece[state] for state in choice.modes)
+    most_work = max(option.most_lots * option.overhead[state] + amount * option.piece[state] for state in choice.modes)
     choice.work = variables.number(0, most_work, sum(lot.end - lot.start for lot in choice.hinted))
     for state, mode in choice.modes.items():
-        model.add(task.span == way.overhead[state] + way.piece[state] * largest).only_enforce_if(mode)
-        model.add(choice.work == way.overhead[state] * choice.count + amount * way.piece[state]).only_enforce_if(mode)
+        model.add(task.span == option.overhead[state] + option.piece[state] * largest).only_enforce_if(mode)
+        model.add(choice.work == option.overhead[state] * choice.count + amount * option.piece[state]).only_enforce_if(
+            mode
+        )
     if choice.chosen is not True:
         model.add(choice.work == 0).only_enforce_if(~choice.chosen)
         model.add(choice.count == 1).only_enforce_if(~choice.chosen)
@@ -45,11 +47,11 @@ def paid_lots_together(variables: Variables, choice: Choice) -> None:
 
 def lots_in_named_slots(variables: Variables, choice: Choice, slots: int) -> None:
     """An optional lot, with its own pieces and start, in each of the first `slots` slots."""
-    way, model, task = choice.way, variables.model, variables.tasks[choice.way.task]
+    option, model, task = choice.option, variables.model, variables.tasks[choice.option.task]
     problem = variables.problem
-    amount, states = problem.amount[way.task], variables.states(way.station)
-    first, last = problem.heads[way.task], variables.horizon - problem.tails[way.task]
-    longest = max(way.time(amount, state) for state in states)
+    amount, states = problem.amount[option.task], variables.states(option.station)
+    first, last = problem.heads[option.task], variables.horizon - problem.tails[option.task]
+    longest = max(option.time(amount, state) for state in states)
     hinted = {lot.slot: lot for lot in choice.hinted}
     uses = []
     for slot in range(slots):
@@ -59,7 +61,7 @@ def lots_in_named_slots(variables: Variables, choice: Choice, slots: int) -> Non
         start, end = variables.number(first, last, hinted_start), variables.number(first, last, hinted_end)
         size = variables.number(0, longest, hinted_end - hinted_start)
         for state, holds in states.items():
-            model.add(size == way.overhead[state] * used + way.piece[state] * pieces).only_enforce_if(holds)
+            model.add(size == option.overhead[state] * used + option.piece[state] * pieces).only_enforce_if(holds)
         for rule in (pieces >= 1, start >= task.start, end <= task.end):
             model.add(rule).only_enforce_if(used)
         for rule in (pieces == 0, start == first, end == first):
@@ -70,11 +72,11 @@ def lots_in_named_slots(variables: Variables, choice: Choice, slots: int) -> Non
         choice.work += size
         uses.append(used)
     model.add(sum(lot.pieces for lot in choice.lots) == amount * choice.chosen)
-    model.add(sum(uses) <= way.most_lots)
+    model.add(sum(uses) <= option.most_lots)
     _at_least_one_lots_work(variables, choice)
 
 
 def _at_least_one_lots_work(variables: Variables, choice: Choice) -> None:
     """Redundant: it shows the load bounds a choice's work before its lots are known."""
-    amount = variables.problem.amount[choice.way.task]
-    variables.model.add(choice.work >= sum(choice.way.time(amount, s) * mode for s, mode in choice.modes.items()))
+    amount = variables.problem.amount[choice.option.task]
+    variables.model.add(choice.work >= sum(choice.option.time(amount, s) * mode for s, mode in choice.modes.items()))

@@ -2,17 +2,29 @@
 
 import math
 from collections.abc import Callable
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 from ortools.sat.python.cp_model import CpModel, CpSolver, IntVar, LinearExpr
 
 from cobotshop.exact.scaling import LARGEST_VARIABLE, scale, too_large
 from cobotshop.exact.shop import lots
 from cobotshop.exact.shop.problem import Problem
-from cobotshop.exact.shop.schedule import ANY_SLOT, Booking, Figures, Schedule, even_lots, shift_left
+from cobotshop.exact.shop.schedule import Figures, Schedule, by_precedence, even_lots, shift_left
 from cobotshop.exact.shop.variables import Term, Variables
+from shopfloor.shop.timing import ANY_SLOT, TimedLot
 
-Rule = Callable[[int], None]
+Constraint = Callable[[int], None]
+
+
+MOST_LITERALS = 300_000  # Beyond this, memory runs to gigabytes and presolve outlasts any usual time limit.
+
+
+class TooManyLiterals(Exception):
+    def __init__(self) -> None:
+        super().__init__(
+            f"cp did not search: the shop's lots, changeovers and shifts need more than {MOST_LITERALS:,} "
+            "yes-or-no variables. It returns its first plan, if it has one. Use the algorithm memetic"
+        )
 
 
 class ShopModel:
@@ -25,8 +37,10 @@ class ShopModel:
     def __init__(self, problem: Problem, hint: Schedule, checkpoint: Callable[[], None] = lambda: None) -> None:
         self.problem, self.model, self.checkpoint = problem, CpModel(), checkpoint
         self._hinted = hint.figures(problem)
-        self._most_loads = [sum(map(problem.most_work, ways)) for ways in problem.ways_at]
+        self._most_loads = [sum(map(problem.most_work, options)) for options in problem.options_at]
         latest = horizon(problem, hint)
+        if self.count_literals(latest) > MOST_LITERALS:
+            raise TooManyLiterals
         if max(self._most_loads) > LARGEST_VARIABLE or max(1, *problem.slots) * latest > LARGEST_VARIABLE:
             raise too_large()
         self.variables = Variables(self.model, problem, hint, latest)
@@ -49,13 +63,23 @@ class ShopModel:
         if not hint.lots:
             self.model.clear_hints()
 
-    def add_task(self, task: int, hinted: list[Booking]) -> None:
+    def count_literals(self, latest: int) -> int:
+        """Return the number of optional lots in named slots, which alone can make the model far larger than the shop."""
+        problem = self.problem
+        return sum(
+            min(slots, lots)
+            for station, slots in enumerate(problem.slots)
+            if problem.needs_named_slots(station)
+            for lots in accumulate(option.most_lots for option in problem.options_at[station])
+        )
+
+    def add_task(self, task: int, hinted: list[TimedLot]) -> None:
         self.variables.add_task(task, hinted)
 
-    def task_rules(self) -> tuple[Rule, ...]:
+    def task_rules(self) -> tuple[Constraint, ...]:
         return self.one_workstation, self.modes_follow_cobots, self.span_covers_the_work, self.precedence
 
-    def station_rules(self) -> tuple[Rule, ...]:
+    def station_rules(self) -> tuple[Constraint, ...]:
         return self.pieces_make_lots, self.no_overlap, self.load_fits_makespan, self.slots_in_order
 
     def one_workstation(self, task: int) -> None:
@@ -67,7 +91,7 @@ class ShopModel:
         for choice in self.variables.choices[task]:
             if choice.chosen is not True and len(choice.modes) > 1:
                 self.model.add_exactly_one(~choice.chosen, *choice.modes.values())
-                for state, holds in self.variables.states(choice.way.station).items():
+                for state, holds in self.variables.states(choice.option.station).items():
                     self.model.add_implication(choice.modes[state], holds)
 
     def span_covers_the_work(self, task: int) -> None:
@@ -75,11 +99,11 @@ class ShopModel:
         self.model.add(times.start + times.span == times.end)
         amount = self.problem.amount[task]
         least = sum(
-            choice.way.time(-(-amount // choice.way.most_lots), state) * mode
+            choice.option.time(-(-amount // choice.option.most_lots), state) * mode
             for choice in choices
             for state, mode in choice.modes.items()
         )
-        if any(choice.way.most_lots > 1 for choice in choices):
+        if any(choice.option.most_lots > 1 for choice in choices):
             self.model.add(times.span >= least)
         elif len(choices) > 1:
             self.model.add(times.span == least)
@@ -96,9 +120,9 @@ class ShopModel:
             self.checkpoint()
             if named:
                 # Slots are alike, so they are taken into use in order.
-                reachable = min(slots, reachable + choice.way.most_lots)
+                reachable = min(slots, reachable + choice.option.most_lots)
                 lots.lots_in_named_slots(self.variables, choice, reachable)
-            elif choice.way.most_lots == 1 or self.problem.lots_are_free(choice.way):
+            elif choice.option.most_lots == 1 or self.problem.lots_are_free(choice.option):
                 lots.even_lots_together(self.variables, choice)
             else:
                 lots.paid_lots_together(self.variables, choice)
@@ -121,7 +145,7 @@ class ShopModel:
         self.model.add(load == LinearExpr.sum([choice.work for choice in choices]))
         self.loads.append(load)
         if choices and problem.slots[station]:
-            tasks = [choice.way.task for choice in choices]
+            tasks = [choice.option.task for choice in choices]
             idle = min(problem.heads[task] for task in tasks) + min(problem.tails[task] for task in tasks)
             self.model.add(load <= problem.slots[station] * (self.variables.makespan - idle))
 
@@ -168,18 +192,18 @@ class ShopModel:
 
     def read(self, solver: CpSolver) -> Schedule:
         """The solver's best solution, shifted left."""
-        value, booked = solver.value, []
+        value, timed = solver.value, []
         cobots = self.placed_cobots(solver)
         for task, (times, choices) in enumerate(zip(self.variables.tasks, self.variables.choices, strict=True)):
             choice = next(choice for choice in choices if choice.chosen is True or value(choice.chosen))
             if choice.lots:
                 found = [(lot.slot, value(lot.pieces), value(lot.start), value(lot.end)) for lot in choice.lots]
             else:
-                start, cobot = value(times.start), choice.way.station in cobots
+                start, cobot = value(times.start), choice.option.station in cobots
                 sizes = even_lots(self.problem.amount[task], value(choice.count))
-                found = [(ANY_SLOT, pieces, start, start + choice.way.time(pieces, cobot)) for pieces in sizes]
-            booked += [Booking(task, choice.way.station, *lot) for lot in found if lot[1]]
-        return shift_left(self.problem, cobots, booked)
+                found = [(ANY_SLOT, pieces, start, start + choice.option.time(pieces, cobot)) for pieces in sizes]
+            timed += [TimedLot(task, choice.option.station, *lot) for lot in found if lot[1]]
+        return shift_left(self.problem, cobots, by_precedence(self.problem, timed))
 
 
 def horizon(problem: Problem, hint: Schedule) -> int:

@@ -9,13 +9,11 @@ from ortools.sat.python import cp_model
 
 from cobotshop.exact.scaling import too_large
 from cobotshop.exact.shop.canonical import canonical
+from cobotshop.exact.shop.general.model import GeneralModel
+from cobotshop.exact.shop.general.problem import GeneralProblem
 from cobotshop.exact.shop.greedy import greedy
-from cobotshop.exact.shop.model import ShopModel
+from cobotshop.exact.shop.model import ShopModel, TooManyLiterals
 from cobotshop.exact.shop.problem import Problem
-from cobotshop.exact.shop.rich import schedule as rich_schedule
-from cobotshop.exact.shop.rich.floor import RichFloor
-from cobotshop.exact.shop.rich.model import RichModel, TooManyLiterals
-from cobotshop.exact.shop.rich.problem import RichProblem
 from cobotshop.exact.shop.schedule import Figures, Schedule, from_plan, to_plan
 from cobotshop.exact.solving import OutOfTime, SolverRun
 from memetic.outcome import Outcome
@@ -28,11 +26,12 @@ from shopfloor.shop.shop import Shop
 PLAIN_MODEL_RULES = frozenset({Rule.TARDINESS, Rule.PROMISES})
 
 
-class Run(SolverRun):
+class ShopRun(SolverRun):
     def search(self, shop: Shop, objective: Objective, cobots: int, start: Plan | None) -> Outcome:
         plain = rules_in_use(shop, objective) <= PLAIN_MODEL_RULES
-        self._problem = problem = (Problem if plain else RichProblem)(shop, objective, cobots, start)
-        best = self._first_schedule(start)
+        self._problem = problem = (Problem if plain else GeneralProblem)(shop, objective, cobots, start)
+        # The first schedule has no lots where none of the greedy ones fitted the calendars.
+        best = canonical(problem, from_plan(problem, start) if start else greedy(problem, self.must_stop))
         if best.lots:
             self.record(*self._value_and_loss(best.figures(problem)))
         bound = problem.makespan_weight * problem.makespan_bound + problem.least_cost_loss
@@ -52,20 +51,12 @@ class Run(SolverRun):
     def figures_found(self) -> tuple[float, Fraction]:
         return self._value_and_loss(self._model.figures(self.value))
 
-    def _first_schedule(self, start: Plan | None) -> Schedule:
-        """A canonical schedule. It has no lots where the greedy ones fitted no calendar."""
-        problem = self._problem
-        if isinstance(problem, RichProblem):
-            first = from_plan(problem, start) if start else greedy(problem, self.must_stop, RichFloor)
-            return rich_schedule.canonical(problem, first)
-        return canonical(problem, from_plan(problem, start) if start else greedy(problem, self.must_stop))
-
     def _solve(self, hint: Schedule) -> tuple[Schedule, Fraction]:
         """The best schedule known afterwards, and the solver's bound on the loss."""
         problem, solver = self._problem, self.solver
         self.checkpoint()
         try:
-            model = (RichModel if isinstance(problem, RichProblem) else ShopModel)(problem, hint, self.checkpoint)
+            model = (GeneralModel if isinstance(problem, GeneralProblem) else ShopModel)(problem, hint, self.checkpoint)
         except TooManyLiterals as reason:
             warnings.warn(str(reason), stacklevel=1)
             return hint, Fraction()

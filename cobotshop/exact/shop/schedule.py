@@ -1,7 +1,7 @@
 """Plans in the table's numbers: read from a Plan, shifted left, and written as a Plan."""
 
 import heapq
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
@@ -10,24 +10,7 @@ from typing import NamedTuple
 
 from cobotshop.exact.shop.problem import Problem
 from shopfloor.shop.plan import Lot, Plan
-
-ANY_SLOT = -1
-
-
-class Booking(NamedTuple):
-    """A lot, by task and workstation number."""
-
-    task: int
-    station: int
-    slot: int
-    pieces: int
-    start: int
-    end: int
-    rest: int = 0  # the downtime between start and end
-
-    @property
-    def work(self) -> int:
-        return self.end - self.start - self.rest
+from shopfloor.shop.timing import ANY_SLOT, PartialSchedule, TimedLot
 
 
 class Figures(NamedTuple):
@@ -57,7 +40,7 @@ class Figures(NamedTuple):
 @dataclass(frozen=True)
 class Schedule:
     cobots: frozenset[int]  # fixed ones too
-    lots: list[Booking]
+    lots: list[TimedLot]
 
     @property
     def makespan(self) -> int:
@@ -85,7 +68,7 @@ class Schedule:
     def loss(self, problem: Problem) -> Fraction:
         return self.figures(problem).loss(problem)
 
-    def by_task(self) -> dict[int, list[Booking]]:
+    def by_task(self) -> dict[int, list[TimedLot]]:
         lots = defaultdict(list)
         for lot in self.lots:
             lots[lot.task].append(lot)
@@ -102,29 +85,41 @@ def even_lots(amount: int, lots: int) -> list[int]:
     return [pieces + 1] * larger + [pieces] * (lots - larger)
 
 
-def shift_left(problem: Problem, cobots: frozenset[int], lots: Iterable[Booking]) -> Schedule:
-    """Start every lot as early as its slot's sequence allows. The given times only set that sequence."""
-    rank = problem.table.topological.argsort().tolist()
-    free = [[0] * slots for slots in problem.slots]
-    ends = [0] * len(rank)
-    shifted = []
-    for task, station, slot, pieces, *_ in sorted(lots, key=lambda lot: (lot.start, lot.end, rank[lot.task])):
-        start = max([problem.release[task], *(ends[other] for other in problem.preds[task])])
-        time = problem.ways[task][station].time(pieces, station in cobots)
-        if slots := free[station]:
-            slot = slots.index(min(slots)) if slot == ANY_SLOT else slot
-            start = max(start, slots[slot])
-            slots[slot] = start + time
-        ends[task] = max(ends[task], start + time)
-        shifted.append(Booking(task, station, slot, pieces, start, start + time))
+def shift_left(problem: Problem, cobots: frozenset[int], lots: Iterable[TimedLot]) -> Schedule:
+    """Start every lot of a feasible schedule as early as it can. Each slot keeps its sequence, and so its setups.
+
+    The lots of a slot follow each other by start and end, and then by their order in the list. A lot without a slot at
+    a workstation of limited capacity takes the one that is free first.
+    """
+    lots = sorted(lots, key=lambda lot: (lot.start, lot.end))
+    old_ends, untimed = Schedule(cobots, lots).ends(problem), Counter(lot.task for lot in lots)
+    partial, shifted = PartialSchedule(problem.table), []
+    for task, station, slot, pieces, *_ in lots:
+        if problem.is_pooled(station):
+            slot = ANY_SLOT
+        elif slot == ANY_SLOT:
+            slot = partial.slots_by_free_time(station)[0]
+        # Lots of no length at one instant may stand in a slot against their precedence. The old end then serves.
+        ready = max([partial.ready(task), *(old_ends[other] for other in problem.preds[task] if untimed[other])])
+        lot = partial.time_lot(problem.options[task][station].number, slot, pieces, station in cobots, ready)
+        assert lot is not None, "a lot that has not grown still fits where it was"
+        partial.add(lot)
+        shifted.append(lot)
+        untimed[task] -= 1
     return Schedule(cobots, shifted)
+
+
+def by_precedence(problem: Problem, lots: Iterable[TimedLot]) -> list[TimedLot]:
+    """Return the lots with predecessors first. Where no setup depends on the sequence, ties are best broken so."""
+    rank = problem.table.topological.argsort().tolist()
+    return sorted(lots, key=lambda lot: rank[lot.task])
 
 
 def from_plan(problem: Problem, plan: Plan) -> Schedule:
     table = problem.table
-    task = {key: number for number, key in enumerate(zip(table.order_ids, table.task_ids, strict=True))}
+    task = table.task_numbers()
     station = {name: number for number, name in enumerate(table.workstation_ids)}
-    lots = [Booking(task[lot.order, lot.task], station[lot.workstation], *map(int, lot[3:])) for lot in plan.lots]
+    lots = [TimedLot(task[lot.order, lot.task], station[lot.workstation], *map(int, lot[3:])) for lot in plan.lots]
     return Schedule(frozenset(station[name] for name in plan.cobots), lots)
 
 
@@ -147,15 +142,15 @@ def to_plan(problem: Problem, schedule: Schedule, makespan_bound: int) -> Plan:
     )
 
 
-def _number_unlimited_slots(problem: Problem, lots: list[Booking]) -> Iterable[Booking]:
+def _number_unlimited_slots(problem: Problem, lots: list[TimedLot]) -> Iterable[TimedLot]:
     """The lots by start. Where an unlimited workstation's slots make no difference, each lot gets one that is free."""
     in_use: dict[int, list[tuple[int, int]]] = defaultdict(list)
     for (station, slot), (free, _) in problem.table.openings.items():
         heapq.heappush(in_use[station], (free, slot))
     unused = {
         station: filterfalse({slot for _, slot in in_use[station]}.__contains__, count())
-        for station, slots in enumerate(problem.slots)
-        if not slots and not problem.is_sequenced(station)
+        for station in range(len(problem.slots))
+        if problem.is_pooled(station)
     }
     lots = sorted(lots, key=lambda lot: (lot.start, lot.end))
     last_start = {(lot.task, lot.station): lot.start for lot in lots}

@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 
 from ortools.sat.python.cp_model import CpModel, IntervalVar, IntVar
 
-from cobotshop.exact.shop.problem import Problem, Way
-from cobotshop.exact.shop.schedule import Booking, Schedule
+from cobotshop.exact.shop.problem import Option, Problem
+from cobotshop.exact.shop.schedule import Schedule
+from shopfloor.shop.timing import TimedLot
 
 Term = Any  # a whole number, a literal or a linear expression
 
@@ -31,12 +32,12 @@ class LotVars(NamedTuple):
 
 @dataclass
 class Choice:
-    """One way to do a task. `modes` maps 0 and 1 to the literals of its being chosen without and with a cobot."""
+    """One option to do a task. `modes` maps 0 and 1 to the literals of its being chosen without and with a cobot."""
 
-    way: Way
+    option: Option
     chosen: Term
     modes: dict[int, Term]
-    hinted: list[Booking]  # empty where the hint goes another way
+    hinted: list[TimedLot]  # empty where the hint goes another option
     work: Term = 0
     count: Term = 1  # of even lots that start together, unless `lots` names the slots
     lots: list[LotVars] = field(default_factory=list)
@@ -76,32 +77,34 @@ class Variables:
             return without + (with_cobot - without) * self.cobot[station]
         return with_cobot if station in self.problem.fixed else without
 
-    def add_task(self, task: int, hinted: list[Booking]) -> None:
+    def add_task(self, task: int, hinted: list[TimedLot]) -> None:
         problem = self.problem
-        ways = list(problem.ways[task].values())
+        options = list(problem.options[task].values())
         first, last, shortest = problem.heads[task], self.horizon - problem.tails[task], problem.shortest[task]
         start, end = min(lot.start for lot in hinted), max(lot.end for lot in hinted)
         amount = problem.amount[task]
-        if any(way.most_lots > 1 for way in ways):
+        if any(option.most_lots > 1 for option in options):
             span: Term = self.number(shortest, last - first, end - start)
-        elif len(ways) == 1:
-            span = self.by_cobot(ways[0].station, ways[0].time(amount, 0), ways[0].time(amount, 1))
+        elif len(options) == 1:
+            span = self.by_cobot(options[0].station, options[0].time(amount, 0), options[0].time(amount, 1))
         else:
-            times = [way.time(amount, state) for way in ways for state in self.states(way.station)]
+            times = [option.time(amount, state) for option in options for state in self.states(option.station)]
             span = self.number(min(times), max(times), end - start)
         self.tasks.append(
             TaskVars(self.number(first, last - shortest, start), span, self.number(first + shortest, last, end))
         )
-        self.choices.append([self._choice(way, hinted, alone=len(ways) == 1) for way in ways])
+        self.choices.append([self._choice(option, hinted, alone=len(options) == 1) for option in options])
 
-    def _choice(self, way: Way, hinted: list[Booking], *, alone: bool) -> Choice:
-        hinted = hinted if hinted[0].station == way.station else []
+    def _choice(self, option: Option, hinted: list[TimedLot], *, alone: bool) -> Choice:
+        hinted = hinted if hinted[0].station == option.station else []
         chosen = True if alone else self.flag(bool(hinted))
-        modes = self.states(way.station)
+        modes = self.states(option.station)
         if not alone and len(modes) == 1:
             modes = dict.fromkeys(modes, chosen)
         elif not alone:
-            modes = {state: self.flag(bool(hinted) and state == (way.station in self.hint.cobots)) for state in modes}
-        choice = Choice(way, chosen, modes, hinted)
-        self.choices_at[way.station].append(choice)
+            modes = {
+                state: self.flag(bool(hinted) and state == (option.station in self.hint.cobots)) for state in modes
+            }
+        choice = Choice(option, chosen, modes, hinted)
+        self.choices_at[option.station].append(choice)
         return choice

@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
-from cobotshop.planning.replanning.figures import completions_of
 from cobotshop.planning.replanning.past import Past, TaskKey
 from shopfloor.shop.plan import Lot, Plan
 from shopfloor.shop.shop import Shop
+from shopfloor.shop.work import completions_of
 
 KINDS = (
     "order added",
@@ -52,7 +52,7 @@ class Change(NamedTuple):
 
 def changes_between(shop: Shop, old: Plan, new: Plan, past: Past) -> tuple[Change, ...]:
     orders = completion_changes("order", completions_of(old.lots), completions_of(new.lots))
-    return in_order([*orders, *_cobots(old, new, past), *_Lots(shop, old, new, past).changes()])
+    return in_order([*orders, *_cobots(old, new, past), *_LotChanges(shop, old, new, past).changes()])
 
 
 def in_order(found: Iterable[Change]) -> tuple[Change, ...]:
@@ -77,7 +77,7 @@ def _cobots(old: Plan, new: Plan, past: Past) -> Iterator[Change]:
     yield from (Change("cobot removed", old_place=source, new_time=past.at) for source in left[len(arrived) :])
 
 
-class _Lots:
+class _LotChanges:
     """A task's lots are paired by slot. Where its slots or pieces differ, one row names all of them."""
 
     def __init__(self, shop: Shop, old: Plan, new: Plan, past: Past) -> None:

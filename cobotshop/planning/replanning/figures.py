@@ -8,17 +8,9 @@ from shopfloor.objective import Objective
 from shopfloor.shop.plan import Lot, Plan
 from shopfloor.shop.shop import Shop
 from shopfloor.shop.table import tabulate
-from shopfloor.shop.work import tardiness
+from shopfloor.shop.work import completions_of, tardiness
 
 CobotHistory = tuple[tuple[int, tuple[str, ...]], ...]
-
-
-def completions_of(lots: Iterable[Lot]) -> dict[str, int]:
-    """Each order's last end. It takes no shop, as an old plan's orders may be gone."""
-    ends: dict[str, int] = {}
-    for lot in lots:
-        ends[lot.order] = max(ends.get(lot.order, 0), lot.end)
-    return ends
 
 
 def plan_of(

@@ -4,12 +4,12 @@ from collections import defaultdict
 from dataclasses import dataclass, field, replace
 
 from cobotshop.planning.replanning.figures import CobotHistory, plan_of
-from cobotshop.planning.replanning.floor import Floor, in_sequence
 from shopfloor.errors import InputError
 from shopfloor.objective import Objective
 from shopfloor.shop.checker import check
-from shopfloor.shop.plan import Lot, Plan
+from shopfloor.shop.plan import Lot, Plan, in_sequence
 from shopfloor.shop.shop import Shop
+from shopfloor.shop.timing import PartialPlan
 from shopfloor.wording import show, task_place
 
 TaskKey = tuple[str, str]
@@ -48,29 +48,29 @@ def past_of(shop: Shop, old: Plan, at: int) -> Past:
     """Raises InputError where the shop contradicts what the old plan has done by `at`."""
     history = tuple((until, _possible(shop, cobots)) for until, cobots in _history(old, at))
     past = Past(at=at, standing=_possible(shop, old.cobots_at(at)), history=history)
-    floor = Floor(shop)
+    partial = PartialPlan(shop)
     lots_of: dict[TaskKey, list[Lot]] = defaultdict(list)
     for lot in (sequence := in_sequence(old.lots)):
         lots_of[lot.order, lot.task].append(lot)
     for lot in sequence:
         if lot.start >= at:
             break
-        _require_task(floor, lot, lots_of[lot.order, lot.task])
+        _require_task(partial, lot, lots_of[lot.order, lot.task])
         first = lots_of[lot.order, lot.task][0].start
         cobots = frozenset(next(cobots for until, cobots in past.history if first < until))
-        if (kept := _as_it_goes_on(floor, lot, at, cobots)) is None:
+        if (kept := _as_it_goes_on(partial, lot, at, cobots)) is None:
             past.redone.append(lot)
             continue
         if kept != lot:
             past.resumed.append(lot)
         past.kept.append(kept)
         past.begun[lot.order, lot.task] = cobots
-        floor.add(kept)
-    _require_predecessors(floor, past)
+        partial.add(kept)
+    _require_predecessors(partial, past)
     redone = set(past.redone)
     for lot in sequence:
         if (lot.order, lot.task) in past.begun and (lot.start >= at or lot in redone):
-            past.waiting.append(_next_in_slot(floor, lot, past))
+            past.waiting.append(_next_in_slot(partial, lot, past))
     _require_feasible(shop, past)
     return past
 
@@ -96,24 +96,27 @@ def _contradiction(lot: Lot, cause: str) -> InputError:
     return InputError(cause, _CURE, place=task_place(lot.order, lot.task))
 
 
-def _require_task(floor: Floor, started: Lot, lots: list[Lot]) -> None:
+def _require_task(partial: PartialPlan, started: Lot, lots: list[Lot]) -> None:
     began = f"it started at {lots[0].start}"
-    if (started.order, started.task) not in floor.tasks:
+    if (started.order, started.task) not in partial.tasks:
         raise _contradiction(started, f"{began}, but is no longer in the shop")
-    amount, planned = floor.table.amount[floor.task_of(started)], sum(lot.pieces for lot in lots)
+    amount, planned = partial.table.amount[partial.task_of(started)], sum(lot.pieces for lot in lots)
     if amount != planned:
         raise _contradiction(started, f"{began} with an amount of {planned}, but now has {amount}")
     for lot in lots:
-        if not floor.has_place_for(lot):
+        if not partial.has_place_for(lot):
             slot = f"slot {lot.slot} of {show(lot.workstation)}"
             raise _contradiction(lot, f"{began} with a lot in {slot}, which is gone or can no longer do it")
 
 
-def _as_it_goes_on(floor: Floor, lot: Lot, at: int, cobots: frozenset[str]) -> Lot | None:
+def _as_it_goes_on(partial: PartialPlan, lot: Lot, at: int, cobots: frozenset[str]) -> Lot | None:
     """A started lot under today's downtime, or None if it must be made again."""
-    calendar, work = floor.table.calendars[floor.stations[lot.workstation]], floor.work(lot, cobots)
+    calendar, work = (
+        partial.table.calendars[partial.stations[lot.workstation]],
+        sum(partial.times(lot, lot.workstation in cobots)),
+    )
     span, worked = lot.end - lot.start, calendar.working(lot.start, lot.end)
-    pausable = floor.table.pausable[floor.task_of(lot)]
+    pausable = partial.table.pausable[partial.task_of(lot)]
     ran = f"it {'ran' if lot.end <= at else 'runs'} on {show(lot.workstation)} from {lot.start} to {lot.end}"
     if work > span or (work < span and not pausable):
         raise _contradiction(lot, f"{ran}, but its work now takes {work}")
@@ -129,21 +132,21 @@ def _as_it_goes_on(floor: Floor, lot: Lot, at: int, cobots: frozenset[str]) -> L
     return lot._replace(end=int(times[1]))
 
 
-def _require_predecessors(floor: Floor, past: Past) -> None:
+def _require_predecessors(partial: PartialPlan, past: Past) -> None:
     for lot in past.kept:
-        for other in floor.predecessors(floor.task_of(lot)):
-            if floor.ends.get(other, past.at) > lot.start:
-                cause = f"it started at {lot.start}, but now follows {show(floor.table.task_ids[other])}"
+        for other in partial.table.predecessors(partial.task_of(lot)):
+            if partial.schedule.ends.get(other, past.at) > lot.start:
+                cause = f"it started at {lot.start}, but now follows {show(partial.table.task_ids[other])}"
                 raise _contradiction(lot, f"{cause}, which had not ended by then")
 
 
-def _next_in_slot(floor: Floor, lot: Lot, past: Past) -> Lot:
-    timed = floor.retimed(lot, past.at, past.begun[lot.order, lot.task])
+def _next_in_slot(partial: PartialPlan, lot: Lot, past: Past) -> Lot:
+    timed = partial.retimed(lot, past.at, past.begun[lot.order, lot.task])
     if timed is None:
         cause = f"it has begun, but its lot on {show(lot.workstation)} fits no gap between the downtimes any more"
         cure = "Make the task pausable, or give that workstation a longer shift."
         raise InputError(cause, cure, place=task_place(lot.order, lot.task))
-    floor.add(timed)
+    partial.add(timed)
     return timed
 
 

@@ -4,33 +4,35 @@ from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from typing import Any
 
-from cobotshop.planning.replanning.floor import Floor
 from cobotshop.planning.replanning.past import Past
 from shopfloor.shop.plan import Lot
 from shopfloor.shop.remainder import Opening, RemainingShop
 from shopfloor.shop.shop import Option, Order, Shop, Task, Workstation
+from shopfloor.shop.timing import PartialPlan
 
 
 class Remainder:
     """The tasks that have not begun. `shop` is None if there are none.
 
-    A task that has begun and ends after the moment becomes a stand-in that ends at the same time, on a last
+    A task that has begun and ends after the moment becomes a placeholder that ends at the same time, on a last
     workstation that is unlimited and free of cost. So successors wait for it, and completions and the makespan hold.
     """
 
     def __init__(self, whole: Shop, past: Past, promised: Mapping[str, int], *, move_cobots: bool) -> None:
         self._past = past
         self._settled = [*past.kept, *past.waiting]
-        self._floor = floor = Floor(whole, self._settled)
-        self._stand_in = "(started)"
-        while self._stand_in in floor.stations:
-            self._stand_in += "'"
+        self._partial = partial = PartialPlan(whole, self._settled)
+        self._placeholder = "(started)"
+        while self._placeholder in partial.stations:
+            self._placeholder += "'"
         # A search numbers an unlimited workstation's slots as it likes, so it gets only those that are still unused.
         self._first_slot = {
-            name: floor.slots_used(number) for name, number in floor.stations.items() if not floor.table.slots[number]
+            name: partial.slots_used(number)
+            for name, number in partial.stations.items()
+            if not partial.table.slots[number]
         }
         self.shop: RemainingShop | None = None
-        if len(past.begun) == len(floor.tasks):
+        if len(past.begun) == len(partial.tasks):
             return
         orders = tuple(self._orders(whole))
         own: dict[str, Any] = {name: getattr(whole, name) for name in whole.model_fields_set}
@@ -45,7 +47,7 @@ class Remainder:
 
     def joined(self, lots: tuple[Lot, ...]) -> list[Lot]:
         """The whole shop's lots, given those of a plan for the remainder."""
-        new = (lot for lot in lots if lot.workstation != self._stand_in)
+        new = (lot for lot in lots if lot.workstation != self._placeholder)
         return [
             *self._settled,
             *(lot._replace(slot=lot.slot + self._first_slot.get(lot.workstation, 0)) for lot in new),
@@ -54,13 +56,13 @@ class Remainder:
     def _workstations(self, whole: Shop, staying: tuple[str, ...]) -> Iterator[Workstation]:
         for station in whole.workstations:
             yield station.model_copy(update={"cobot": "fixed"}) if station.id in staying else station
-        yield Workstation(id=self._stand_in, capacity="unlimited", cost_factor=Decimal(0), cobot="never")
+        yield Workstation(id=self._placeholder, capacity="unlimited", cost_factor=Decimal(0), cobot="never")
 
     def _orders(self, whole: Shop) -> Iterator[Order]:
         at = self._past.at
         for order in whole.orders:
             ends = {
-                task.id: self._floor.ends[self._floor.tasks[order.id, task.id]]
+                task.id: self._partial.schedule.ends[self._partial.tasks[order.id, task.id]]
                 for task in order.tasks
                 if (order.id, task.id) in self._past.begun
             }
@@ -70,14 +72,14 @@ class Remainder:
                     after = tuple(other for other in before[task.id] if other not in ends or ends[other] > at)
                     tasks.append(task.model_copy(update={"after": after}))
                 elif ends[task.id] > at:
-                    options = (Option(workstation=self._stand_in),)
+                    options = (Option(workstation=self._placeholder),)
                     tasks.append(Task(id=task.id, options=options, duration=ends[task.id] - at, after=()))
             if tasks:
                 yield order.model_copy(update={"release": max(at, order.release), "tasks": tuple(tasks)})
 
     def _openings(self) -> Iterator[Opening]:
-        table = self._floor.table
-        for (station, slot), (free, family) in self._floor.slots.items():
+        table = self._partial.table
+        for (station, slot), (free, family) in self._partial.schedule.slots.items():
             if table.slots[station]:
                 yield Opening(
                     table.workstation_ids[station], slot, free, table.families[family] if family >= 0 else None

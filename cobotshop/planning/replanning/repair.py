@@ -4,9 +4,9 @@ import heapq
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 
-from cobotshop.planning.replanning.floor import Floor, in_sequence
-from shopfloor.shop.plan import Lot
+from shopfloor.shop.plan import Lot, in_sequence
 from shopfloor.shop.shop import Shop
+from shopfloor.shop.timing import PartialPlan
 
 
 def repaired(
@@ -24,62 +24,62 @@ def repaired(
     tasks in `kept`, whose other lots never leave their slots.
     """
     begun = begun or {}
-    floor = Floor(shop)
-    queue = _suitable(floor, in_sequence(wanted), begun)
+    partial = PartialPlan(shop)
+    queue = _suitable(partial, in_sequence(wanted), begun)
     while True:
-        floor, lots = Floor(shop, kept), list(kept)
-        for task, lot in _in_turn(floor, queue):
+        partial, lots = PartialPlan(shop, kept), list(kept)
+        for task, lot in _in_precedence_order(partial, queue):
             if lot is None:
-                timed = _put_in(floor, task, at, cobots)
+                timed = _best_insertion(partial, task, at, cobots)
             else:
-                timed = floor.retimed(lot, at, begun.get((lot.order, lot.task), cobots))
+                timed = partial.retimed(lot, at, begun.get((lot.order, lot.task), cobots))
             if timed is None:
                 break
-            floor.add(timed)
+            partial.add(timed)
             lots.append(timed)
         else:
             return lots
         if lot is None or (lot.order, lot.task) in begun:
             return None
-        queue = [other for other in queue if floor.task_of(other) != task]
+        queue = [other for other in queue if partial.task_of(other) != task]
 
 
-def _suitable(floor: Floor, lots: list[Lot], begun: Collection[tuple[str, str]]) -> list[Lot]:
+def _suitable(partial: PartialPlan, lots: list[Lot], begun: Collection[tuple[str, str]]) -> list[Lot]:
     """Without the lots of tasks that are gone, or have changed too much."""
-    lots = [lot for lot in lots if (lot.order, lot.task) in floor.tasks]
+    lots = [lot for lot in lots if (lot.order, lot.task) in partial.tasks]
     lots_of: dict[int, list[Lot]] = defaultdict(list)
     for lot in lots:
-        lots_of[floor.task_of(lot)].append(lot)
-    suited = {task for task, own in lots_of.items() if _suit(floor, task, own)}
-    return [lot for lot in lots if (lot.order, lot.task) in begun or floor.task_of(lot) in suited]
+        lots_of[partial.task_of(lot)].append(lot)
+    suited = {task for task, own in lots_of.items() if _lots_suit(partial, task, own)}
+    return [lot for lot in lots if (lot.order, lot.task) in begun or partial.task_of(lot) in suited]
 
 
-def _suit(floor: Floor, task: int, lots: list[Lot]) -> bool:
-    table = floor.table
+def _lots_suit(partial: PartialPlan, task: int, lots: list[Lot]) -> bool:
+    table = partial.table
     return (
         sum(lot.pieces for lot in lots) == table.amount[task]
-        and all(floor.has_place_for(lot) and lot.pieces >= table.min_lot[task] for lot in lots)
+        and all(partial.has_place_for(lot) and lot.pieces >= table.min_lot[task] for lot in lots)
         and len({(lot.workstation, lot.slot) for lot in lots}) == len(lots)
         and (bool(table.split[task]) or len({lot.workstation for lot in lots}) == 1)
     )
 
 
-def _in_turn(floor: Floor, queue: list[Lot]) -> Iterator[tuple[int, Lot | None]]:
+def _in_precedence_order(partial: PartialPlan, queue: list[Lot]) -> Iterator[tuple[int, Lot | None]]:
     """The queue's lots, and None for each task without one, in the queue's order as far as precedence allows.
 
     A task without a lot comes just before the first one that waits for it, or else last.
     """
-    table = floor.table
+    table = partial.table
     turns: dict[int, list[tuple[int, Lot | None]]] = defaultdict(list)
     for position, queued in enumerate(queue):
-        turns[floor.task_of(queued)].append((position, queued))
+        turns[partial.task_of(queued)].append((position, queued))
     successors: dict[int, list[int]] = defaultdict(list)
     for task in reversed(table.topological.tolist()):
-        if task not in turns and task not in floor.ends:
+        if task not in turns and task not in partial.schedule.ends:
             turns[task] = [(min((turns[other][0][0] for other in successors[task]), default=len(queue)), None)]
-        for other in floor.predecessors(task) if task in turns else ():
+        for other in table.predecessors(task) if task in turns else ():
             successors[other].append(task)
-    blocking = {task: sum(len(turns.get(other, ())) for other in floor.predecessors(task)) for task in turns}
+    blocking = {task: sum(len(turns.get(other, ())) for other in table.predecessors(task)) for task in turns}
     ready = [(position, task, lot) for task, own in turns.items() if not blocking[task] for position, lot in own]
     heapq.heapify(ready)
     while ready:
@@ -91,12 +91,12 @@ def _in_turn(floor: Floor, queue: list[Lot]) -> Iterator[tuple[int, Lot | None]]
                 heapq.heappush(ready, (position, other, following))
 
 
-def _put_in(floor: Floor, task: int, at: int, cobots: Collection[str]) -> Lot | None:
-    table = floor.table
+def _best_insertion(partial: PartialPlan, task: int, at: int, cobots: Collection[str]) -> Lot | None:
+    table = partial.table
     order, name, pieces = table.order_ids[task], table.task_ids[task], int(table.amount[task])
     choices = (
-        floor.retimed(Lot(order, name, table.workstation_ids[station], slot, pieces, 0, 0), at, cobots)
-        for station in floor.eligible(task)
-        for slot in range(table.slots[station] or floor.slots_used(station) + 1)
+        partial.retimed(Lot(order, name, table.workstation_ids[station], slot, pieces, 0, 0), at, cobots)
+        for station in table.eligible(task)
+        for slot in range(table.slots[station] or partial.slots_used(station) + 1)
     )
     return min((lot for lot in choices if lot), key=lambda lot: lot.end, default=None)

@@ -5,14 +5,11 @@ import math
 import numpy as np
 
 from shopfloor.shop.bounds import paths
-from shopfloor.shop.bounds.loads import load_curve
-from shopfloor.shop.bounds.lots import best_column, longest_lots
+from shopfloor.shop.bounds.cobots import least_total, share_cobots
+from shopfloor.shop.bounds.loads import load_curve, raised_by_calendars
+from shopfloor.shop.bounds.paths import always_free, earliest_times
 from shopfloor.shop.bounds.pools import pools
-from shopfloor.shop.bounds.savings import least_total
-from shopfloor.shop.bounds.setups import with_least_setups
-from shopfloor.shop.bounds.sharing import share_cobots
-from shopfloor.shop.bounds.supply import raised_by_calendars
-from shopfloor.shop.bounds.waits import always_free, earliest_times
+from shopfloor.shop.bounds.task_times import best_column, longest_lots, with_least_setups
 from shopfloor.shop.shop import Shop
 from shopfloor.shop.table import Ints, ShopTable, tabulate
 

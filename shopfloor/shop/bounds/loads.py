@@ -2,13 +2,15 @@
 
 import heapq
 import math
+from collections.abc import Callable, Iterator
+from functools import partial
 from itertools import combinations
 
 import numpy as np
 
 from shopfloor.shop.bounds.pools import Pool
-from shopfloor.shop.bounds.weights import weightings
-from shopfloor.shop.table import Floats, Ints
+from shopfloor.shop.calendar import FOREVER
+from shopfloor.shop.table import Floats, Ints, ShopTable
 
 THRESHOLDS = 12
 MOST_PLACEMENTS = 20
@@ -112,3 +114,112 @@ def _preemptive_makespan(heads: Ints, work: Ints, tails: Ints) -> int:
         else:
             makespan = max(makespan, now - negative_tail)
     return makespan
+
+
+MOST_TUNING_ROUNDS = 120
+MOST_OPTIONS_TUNED = 2_000_000
+FIRST_STEP, LAST_STEP = 0.3, 0.005
+
+
+def weightings(pool: Pool) -> Iterator[Floats]:
+    """Some weights worth trying: a row for each workstation, without and with a movable cobot."""
+    plain = pool.work[:, 0]
+    total = _by_station(pool, plain)
+    speedup = total / _by_station(pool, pool.work[:, 1])
+    speed = _by_station(pool, np.minimum.reduceat(plain, pool.first_option)[pool.option_task]) / total
+    if pool.mixed:
+        candidates = [np.ones_like(speed), _tuned(pool, speed)]
+    else:
+        # Where times are a workstation's factor times a task's own, `speed` is already the best choice.
+        candidates = [speed] if len(speed) == 1 else [speed, np.ones_like(speed)]
+    for weights in candidates:
+        yield np.column_stack([weights, weights * speedup])
+
+
+def _by_station(pool: Pool, per_option: np.ndarray) -> Floats:
+    """Sums, kept above 0 so that their ratios are positive and finite."""
+    return np.maximum(np.bincount(pool.option_station, per_option, len(pool.stations)), 0.5)
+
+
+def _tuned(pool: Pool, weights: Floats) -> Floats:
+    """Subgradient ascent: send each task where its weighted work is least, and raise overloaded workstations."""
+    work = pool.work[:, 0].astype(np.float64)
+    best, best_bound = weights, 0.0
+    for step in np.geomspace(FIRST_STEP, LAST_STEP, min(MOST_TUNING_ROUNDS, MOST_OPTIONS_TUNED // len(work))):
+        weighted = work * weights[pool.option_station]
+        least = np.minimum.reduceat(weighted, pool.first_option)
+        bound = least.sum() / (pool.slots @ weights)
+        if bound == 0:
+            break
+        if bound > best_bound:
+            best, best_bound = weights, bound
+        chosen = weighted == least[pool.option_task]
+        shares = chosen / np.bincount(pool.option_task, chosen)[pool.option_task]
+        load = _by_station(pool, work * shares) / pool.slots
+        weights = weights * np.exp(step * np.minimum(load / bound - 1, 1))
+    return best
+
+
+# A bound for some number of cobots holds for fewer too, so only the largest numbers are worth their time.
+MOST_COUNTS_TRIED = 4
+
+
+def raised_by_calendars(table: ShopTable, pool: Pool, curve: list[int], *, known: int) -> list[int]:
+    """The pool's `load_curve`, raised where its working time rules out makespans from `known` on."""
+    if not table.openings and all(table.calendars[station].always_open for station in pool.stations):
+        return curve
+    supply, curve = _Supply(table, pool), list(curve)
+    for weights in weightings(pool):
+        work = pool.work * weights[pool.option_station]
+        least_work = (np.minimum.reduceat(column, pool.first_option) for column in (work[:, 0], work.min(axis=1)))
+        uses = list(map(supply.windows.inside, least_work))
+        for cobots in range(len(curve))[::-1][:MOST_COUNTS_TRIED]:
+            lower = max(known, curve[cobots])
+            least = _first(partial(supply.suffices, uses[cobots > 0], weights, cobots), lower)
+            if least > lower:
+                curve[: cobots + 1] = [max(bound, least) for bound in curve[: cobots + 1]]
+    return curve
+
+
+class _Supply:
+    """A row is a slot that is in use until some time, or all of a workstation's other slots."""
+
+    def __init__(self, table: ShopTable, pool: Pool) -> None:
+        self.windows = Windows(pool)
+        number = {station: index for index, station in enumerate(pool.stations.tolist())}
+        in_use = [(number[station], free) for (station, _), (free, _) in table.openings.items() if station in number]
+        rows = [(index, 0) for index in number.values()] + in_use
+        self._station = np.array([index for index, _ in rows])
+        taken = np.bincount(self._station[len(number) :], minlength=len(number))
+        self._slots = np.concatenate([pool.slots - taken, np.ones(len(in_use))])
+        calendars = [table.calendars[station] for station in pool.stations[self._station]]
+        self._calendars = {calendar: index for index, calendar in enumerate(dict.fromkeys(calendars))}
+        self._calendar = np.array([self._calendars[calendar] for calendar in calendars])
+        freed = np.array([calendar.worked_by(free) for calendar, (_, free) in zip(calendars, rows, strict=True)])
+        self._gone = np.maximum(self._worked_by(self.windows.heads), freed[:, None])
+
+    def suffices(self, use: Floats, weights: Floats, cobots: int, makespan: int) -> bool:
+        """Whether each window holds its weighted work, with the cobots wherever they add most to that window."""
+        worked = np.maximum(self._worked_by(makespan - self.windows.tails)[:, None, :] - self._gone[:, :, None], 0)
+        hours = np.zeros((len(weights), *use.shape))
+        np.add.at(hours, self._station, worked * self._slots[:, None, None])
+        supply = (hours * weights[:, 0, None, None]).sum(axis=0)
+        if cobots:
+            gains = hours * np.maximum(weights[:, 1] - weights[:, 0], 0)[:, None, None]
+            supply += np.sort(gains, axis=0)[-cobots:].sum(axis=0)
+        return bool((use * (1 - ROUNDING_MARGIN) <= supply).all())
+
+    def _worked_by(self, times: Ints) -> Ints:
+        moments = times.tolist()
+        return np.array([list(map(calendar.worked_by, moments)) for calendar in self._calendars])[self._calendar]
+
+
+def _first(holds: Callable[[int], bool], lower: int) -> int:
+    """The least number from `lower` for which `holds`, which then holds for all larger ones."""
+    upper = lower
+    while upper < FOREVER and not holds(upper):
+        lower, upper = upper + 1, 2 * upper + 1
+    while lower < upper:
+        middle = (lower + upper) // 2
+        lower, upper = (lower, middle) if holds(middle) else (middle + 1, upper)
+    return lower

@@ -1,20 +1,9 @@
-"""Longest paths through the precedence graph, and the least time that a task can take."""
+"""Longest paths through the precedence graph."""
 
 import numpy as np
 
+from shopfloor.shop.calendar import Calendar
 from shopfloor.shop.table import Ints, ShopTable
-
-
-def shortest_spans(table: ShopTable) -> Ints:
-    """Each option's least time from first start to last end if the task stays there, without and with a cobot.
-
-    However the pieces are divided over the slots, some lot holds at least an even share of them.
-    """
-    amount = table.amount[table.option_task]
-    slots = table.slots[table.option_workstation]
-    lots = np.minimum(np.where(slots == 0, amount, slots), amount // table.min_lot[table.option_task])
-    largest_lot = -(-amount // lots)
-    return (table.setup + largest_lot[:, None] * table.piece + table.teardown).astype(np.int64)
 
 
 def heads(table: ShopTable, spans: Ints, release: Ints) -> Ints:
@@ -44,3 +33,44 @@ def longest_path(table: ShopTable, spans: Ints) -> list[int]:
     while len(before := table.preds[table.pred_start[path[-1]] : table.pred_start[path[-1] + 1]]):
         path.append(int(before[ends[before].argmax()]))
     return path
+
+
+def always_free(table: ShopTable) -> bool:
+    return not table.openings and all(calendar.always_open for calendar in table.calendars)
+
+
+def earliest_times(table: ShopTable, longest_lot: Ints) -> tuple[Ints, Ints]:
+    """Each task's earliest start and end, if its longest lot works for `longest_lot` (by option) and meets no other."""
+    if always_free(table):
+        fastest = table.least_by_task(longest_lot)
+        earliest = heads(table, fastest, table.release)
+        return earliest, earliest + fastest
+    kinds = list(zip(table.calendars, _first_free(table), strict=True))
+    stations, work, first = table.option_workstation.tolist(), longest_lot.tolist(), table.option_start.tolist()
+    succs, first_succ, pausable = table.succs.tolist(), table.succ_start.tolist(), table.pausable.tolist()
+    starts, ends = table.release.tolist(), table.release.tolist()
+    for task in table.topological.tolist():
+        least: dict[tuple[Calendar, int], int] = {}
+        for option in range(first[task], first[task + 1]):
+            kind = kinds[stations[option]]
+            least[kind] = min(least.get(kind, work[option]), work[option])
+        ends[task] = _earliest_end(least, starts[task], pausable[task])
+        for other in succs[first_succ[task] : first_succ[task + 1]]:
+            starts[other] = max(starts[other], ends[task])
+    return np.array(starts, dtype=np.int64), np.array(ends, dtype=np.int64)
+
+
+def _earliest_end(least: dict[tuple[Calendar, int], int], ready: int, pausable: bool) -> int:
+    """`least` is the work needed under each calendar and first free moment. A lot that fits nowhere has no plan."""
+    if 0 in least.values():
+        return ready
+    places = (calendar.place(max(ready, free), work, pausable) for (calendar, free), work in least.items())
+    return min((place[1] for place in places if place), default=ready + min(least.values()))
+
+
+def _first_free(table: ShopTable) -> list[int]:
+    """For each workstation, when its first slot comes free."""
+    in_use: list[list[int]] = [[] for _ in table.slots]
+    for (station, _), (free, _) in table.openings.items():
+        in_use[station].append(free)
+    return [min(times) if 0 < slots == len(times) else 0 for slots, times in zip(table.slots, in_use, strict=True)]

@@ -9,11 +9,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from shopfloor.shop.bounds.eligibility import tasks_by_eligible_set
-from shopfloor.shop.bounds.lots import longest_lots
-from shopfloor.shop.bounds.paths import heads
-from shopfloor.shop.bounds.setups import with_least_setups, with_most_setups
-from shopfloor.shop.bounds.waits import always_free, earliest_times
+from shopfloor.shop.bounds.paths import always_free, earliest_times, heads
+from shopfloor.shop.bounds.pools import tasks_by_eligible_set
+from shopfloor.shop.bounds.task_times import longest_lots, with_least_setups, with_most_setups
 from shopfloor.shop.table import ShopTable
 
 

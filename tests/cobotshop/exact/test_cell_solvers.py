@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 import cobotshop
 from cobotshop.exact.cell.exact import prepare_cell_cp
 from cobotshop.exact.cell.milp import SPEEDUPS, prepare_cell_milp
+from cobotshop.exact.cell.orders import implied_orders
 from cobotshop.exact.cell.problem import Problem
 from cobotshop.exact.cell.relaxation import relaxed_bound
-from cobotshop.exact.cell.speedups import implied_orders
 from memetic.budget import Budget
 from shopfloor.cell.cell import Cell
 from shopfloor.cell.checker import check_cell

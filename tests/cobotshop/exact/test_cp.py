@@ -172,7 +172,7 @@ def test_lots_trade_setups_for_time():
 
 
 def test_capped_lots_claim_no_proof(monkeypatch):
-    monkeypatch.setattr("cobotshop.exact.shop.problem.UNLIMITED_LOTS_IN_ALL", 100)
+    monkeypatch.setattr("cobotshop.exact.shop.problem.LOTS_IN_ALL", 100)
     plan, outcome = solve(oven("unlimited", amount=10**9, setup=5))
     assert (len(plan.lots), plan.makespan_bound) == (100, 15)
     assert outcome.stopped_by != "bound"
@@ -190,3 +190,17 @@ def test_times_beyond_64_bits_are_refused():
     shop = builder.add_task("J1", "T1", options={"Oven": 10**9}, amount=10**4, setup=10**15).build()
     with pytest.raises(InputError, match="time_unit"):
         solve(shop, 0, "cost=1,makespan=1")
+
+
+@pytest.mark.parametrize("rules", [{}, {"split": True}])
+def test_many_slots_give_a_plan_of_bounded_size_and_no_model(monkeypatch, rules):
+    monkeypatch.setattr("cobotshop.exact.shop.problem.LOTS_IN_ALL", 500)
+    monkeypatch.setattr("cobotshop.exact.shop.problem.MOST_LOTS_IN_ALL", 1000)
+    monkeypatch.setattr("cobotshop.exact.shop.model.MOST_LITERALS", 2000)
+    builder = ShopBuilder().add_workstation("A", group="G", capacity=300).add_workstation("B", group="G", capacity=300)
+    for order in range(20):
+        builder.add_order(f"J{order}").add_task(f"J{order}", "T", group="G", duration=3, amount=10**6, setup=5, **rules)
+    with pytest.warns(UserWarning, match="did not search"):
+        plan, outcome = solve(builder.build(), budget=Budget(iterations=1))
+    assert 20 < len(plan.lots) <= 1000
+    assert outcome.stopped_by != "bound"

@@ -89,6 +89,6 @@ def test_ctrl_c_returns_the_best_so_far():
 
 
 def test_a_line_too_large_gets_the_first_plan_and_no_proof(monkeypatch):
-    monkeypatch.setattr("cobotshop.exact.line.model.MOST_WAYS", 10)
+    monkeypatch.setattr("cobotshop.exact.line.model.MOST_CHOICES", 10)
     with pytest.warns(UserWarning, match="too large"):
         assert solve(long_line())[1].stopped_by != "bound"

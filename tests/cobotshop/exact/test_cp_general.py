@@ -41,20 +41,19 @@ def test_proves_the_tubes(split, makespan):
     st.sampled_from(OBJECTIVES),
 )
 def test_a_start_plan_gives_a_complete_and_feasible_hint(shop, made_for, objective):
+    from cobotshop.exact.shop.canonical import canonical
+    from cobotshop.exact.shop.general.model import GeneralModel
+    from cobotshop.exact.shop.general.problem import GeneralProblem
     from cobotshop.exact.shop.greedy import greedy
-    from cobotshop.exact.shop.rich.floor import RichFloor
-    from cobotshop.exact.shop.rich.model import RichModel
-    from cobotshop.exact.shop.rich.problem import RichProblem
-    from cobotshop.exact.shop.rich.schedule import canonical
     from cobotshop.exact.shop.schedule import from_plan, to_plan
 
-    other = RichProblem(shop, made_for, shop.cobots // 2)
-    start = to_plan(other, greedy(other, lambda: False, RichFloor), 0)
+    other = GeneralProblem(shop, made_for, shop.cobots // 2)
+    start = to_plan(other, greedy(other, lambda: False), 0)
     assert check(shop, start) == []
-    problem = RichProblem(shop, objective, shop.cobots, start)
+    problem = GeneralProblem(shop, objective, shop.cobots, start)
     hint = canonical(problem, from_plan(problem, start))
     assert hint.loss(problem) <= start.judged_by(objective).loss + 1e-6
-    assert_holds_its_hint(shop, RichModel(problem, hint))
+    assert_holds_its_hint(shop, GeneralModel(problem, hint))
 
 
 def test_due_dates_alone_reorder_a_plain_shop():
@@ -94,7 +93,7 @@ def test_a_model_too_large_to_build_gives_the_first_plan():
 
 
 def test_capped_slots_claim_no_proof(monkeypatch):
-    monkeypatch.setattr("cobotshop.exact.shop.rich.problem.SEQUENCED_UNLIMITED_SLOTS", 2)
+    monkeypatch.setattr("cobotshop.exact.shop.general.problem.SEQUENCED_UNLIMITED_SLOTS", 2)
     plan, outcome = solve(press([{"duration": 5, "amount": 2, "family": "A"}] * 2, capacity="unlimited"))
     assert (plan.makespan, plan.makespan_bound) == (10, 5)
     assert outcome.stopped_by != "bound"

@@ -5,18 +5,19 @@ from itertools import count, islice
 
 import numpy as np
 
-from cobotshop.exact.shop.problem import Problem, Way
+from cobotshop.exact.shop.problem import Option, Problem
 from shopfloor.objective import Objective
+from shopfloor.shop.bounds import task_times
 from shopfloor.shop.calendar import Calendar
 from shopfloor.shop.plan import Plan
 from shopfloor.shop.shop import Shop
-from shopfloor.shop.table import Ints, ShopTable, tabulate
+from shopfloor.shop.table import NO_FAMILY, Ints, tabulate
+from shopfloor.shop.timing import setup_time
 
-NO_FAMILY = -1
-SEQUENCED_UNLIMITED_SLOTS = 32  # each costs a literal for every pair of tasks
+SEQUENCED_UNLIMITED_SLOTS = 32  # Each costs a literal for every pair of tasks
 
 
-class RichProblem(Problem):
+class GeneralProblem(Problem):
     """A slot is fresh unless it has an opening. Only a workstation's fresh slots are alike."""
 
     def __init__(self, shop: Shop, objective: Objective, cobots: int, start: Plan | None = None) -> None:
@@ -26,7 +27,7 @@ class RichProblem(Problem):
         self.min_lot: list[int] = table.min_lot.tolist()
         self.family: list[int] = table.family.tolist()
         self.calendars = table.calendars
-        self._changeovers = _changeovers(table)
+        self._changeovers = table.changeovers
         self._families_at: list[Counter[int]] = [Counter() for _ in table.slots]
         self.opened: list[list[int]] = [[] for _ in table.slots]
         for task, station in zip(table.option_task.tolist(), table.option_workstation.tolist(), strict=True):
@@ -41,38 +42,24 @@ class RichProblem(Problem):
     def is_sequenced(self, station: int) -> bool:
         return self._sequenced[station]
 
-    def is_pooled(self, station: int) -> bool:
-        """Whether lots there never wait for or affect each other, so that a task's are even and start together."""
-        return not self.slots[station] and not self._sequenced[station]
-
     def opening(self, station: int, slot: int) -> tuple[int, int]:
         """When the slot is first free, and the family that it is then set up for."""
         return (0, NO_FAMILY) if self.is_pooled(station) else self.table.openings.get((station, slot), (0, NO_FAMILY))
 
-    def overhead(self, way: Way, previous: int, cobot: int) -> int:
+    def overhead(self, option: Option, previous: int, cobot: int) -> int:
         """Setup and teardown of a lot that follows one of the family `previous`."""
-        family = self.family[way.task]
-        if family == previous != NO_FAMILY:
-            setup = 0
-        else:
-            setup = self._changeovers.get((way.station, family), {}).get(previous, way.setup)[cobot]
-        return way.overhead[cobot] - way.setup[cobot] + setup
+        return setup_time(self.table, option.number, previous, cobot) + self.table.teardown.item(option.number, cobot)
 
-    def overheads(self, way: Way, cobot: int) -> list[int]:
-        """Every overhead that a lot of this way can have."""
-        family, present = self.family[way.task], self._families_at[way.station]
-        before = [other for other in self._changeovers.get((way.station, family), ()) if other in present]
+    def overheads(self, option: Option, cobot: int) -> list[int]:
+        """Every overhead that a lot of this option can have."""
+        family, present = self.family[option.task], self._families_at[option.station]
+        before = [other for other in self._changeovers.get((option.station, family), ()) if other in present]
         before += [NO_FAMILY, family] if present[family] > 1 else [NO_FAMILY]
-        return [self.overhead(way, previous, cobot) for previous in before]
+        return [self.overhead(option, previous, cobot) for previous in before]
 
-    def most_work(self, way: Way) -> int:
-        overhead = max(*self.overheads(way, 0), *self.overheads(way, 1))
-        return way.most_lots * overhead + self.amount[way.task] * max(way.piece)
-
-    def most_lots(self, task: int) -> int:
-        """On all workstations together."""
-        lots = [way.most_lots for way in self.ways[task].values()]
-        return min(sum(lots), self.amount[task] // self.min_lot[task]) if self.split[task] else max(lots)
+    def most_work(self, option: Option) -> int:
+        overhead = max(*self.overheads(option, 0), *self.overheads(option, 1))
+        return option.most_lots * overhead + self.amount[option.task] * max(option.piece)
 
     def twins(self) -> list[list[int]]:
         """Calendars, changeovers and openings tell workstations apart, so none is taken for another."""
@@ -85,41 +72,41 @@ class RichProblem(Problem):
         """
         openings = (free for free, _ in self.table.openings.values())
         latest = max(*self.release, *openings, *map(_regular_from, self.calendars))
-        for split, ways in zip(self.split, self.ways, strict=True):
-            latest += (sum if split else max)(map(self._most_time, ways.values()))
+        for split, options in zip(self.split, self.options, strict=True):
+            latest += (sum if split else max)(map(self._most_time, options.values()))
         return latest
 
-    def _most_time(self, way: Way) -> int:
-        """From ready to end, summed over the way's lots in a chain, in the regular part of the calendar."""
-        calendar, work = self.calendars[way.station], self.most_work(way)
+    def _most_time(self, option: Option) -> int:
+        """From ready to end, summed over the option's lots in a chain, in the regular part of the calendar."""
+        calendar, work = self.calendars[option.station], self.most_work(option)
         if not calendar.period:
             return work
         # A lot that fits a shift at all finds one within a period, and any period holds the same working time.
-        waits = (1 if self.is_pooled(way.station) else way.most_lots) * calendar.period
-        if not self.pausable[way.task]:
+        waits = (1 if self.is_pooled(option.station) else option.most_lots) * calendar.period
+        if not self.pausable[option.task]:
             return waits + work
         working = int((calendar.closes - calendar.opens)[calendar.repeat_from :].sum())
         return waits + -(-work * calendar.period // working)
 
-    def _useful_lots(self, task: int, piece: int) -> int:
+    def _useful_lots(self) -> Ints:
         """Any further lot may pay: it can fit a gap, or carry a family into a slot."""
-        return self.amount[task] // self.min_lot[task]
+        return task_times.most_lots(self.table)
 
     def _shortest_spans(self) -> Ints:
         """Some lot holds at least an even share of the pieces, with the least overhead that it can have."""
         spans = []
-        for task, ways in enumerate(self.ways):
+        for task, options in enumerate(self.options):
             amount, least = self.amount[task], self.min_lot[task]
-            room = {station: self.slots[station] or amount for station in ways}
+            room = {station: self.slots[station] or amount for station in options}
             all_room = sum(room.values())
-            for station, way in ways.items():
+            for station, option in options.items():
                 pieces = -(-amount // min(amount // least, all_room if self.split[task] else room[station]))
-                spans.append([min(self.overheads(way, cobot)) + pieces * way.piece[cobot] for cobot in (0, 1)])
+                spans.append([min(self.overheads(option, cobot)) + pieces * option.piece[cobot] for cobot in (0, 1)])
         return np.array(spans, dtype=np.int64)
 
     def _gains(self, station: int) -> bool:
         return super()._gains(station) or any(
-            self.overheads(way, 0) != self.overheads(way, 1) for way in self.ways_at[station]
+            self.overheads(option, 0) != self.overheads(option, 1) for option in self.options_at[station]
         )
 
     def _families_meet(self, station: int) -> bool:
@@ -134,7 +121,7 @@ class RichProblem(Problem):
         """Those that a plan can need: no more than there can be lots."""
         if self.is_pooled(station):
             return []
-        needed = sum(way.most_lots for way in self.ways_at[station])
+        needed = sum(option.most_lots for option in self.options_at[station])
         if self.slots[station]:
             needed = min(needed, self.slots[station] - len(self.opened[station]))
         else:
@@ -143,16 +130,6 @@ class RichProblem(Problem):
             if needed > (allowed := max(SEQUENCED_UNLIMITED_SLOTS, len(given))):
                 needed, self.complete = allowed, False
         return list(islice((slot for slot in count() if slot not in self.opened[station]), needed))
-
-
-def _changeovers(table: ShopTable) -> dict[tuple[int, int], dict[int, tuple[int, int]]]:
-    """By workstation and next family, then by previous family: the setup without and with a cobot."""
-    found: dict[tuple[int, int], dict[int, tuple[int, int]]] = {}
-    for key, (without, with_cobot) in zip(table.changeover_keys.tolist(), table.changeover_times.tolist(), strict=True):
-        rest, following = divmod(key, len(table.families))
-        station, previous = divmod(rest, len(table.families))
-        found.setdefault((station, following), {})[previous] = without, with_cobot
-    return found
 
 
 def _regular_from(calendar: Calendar) -> int:

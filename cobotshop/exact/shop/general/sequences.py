@@ -3,8 +3,8 @@
 from collections.abc import Callable, Iterator
 from itertools import pairwise
 
-from cobotshop.exact.shop.rich.lots import OptionalLot, work_after
-from cobotshop.exact.shop.rich.problem import RichProblem
+from cobotshop.exact.shop.general.lots import OptionalLot, work_after
+from cobotshop.exact.shop.general.problem import GeneralProblem
 from cobotshop.exact.shop.variables import Term, Variables
 
 OPENING = 0  # the circuit's node for the slot before its first lot and after its last
@@ -15,14 +15,14 @@ class Sequence:
 
     def __init__(
         self,
-        problem: RichProblem,
+        problem: GeneralProblem,
         variables: Variables,
         lots: list[OptionalLot],
         hinted: list[int],
         checkpoint: Callable[[], None],
     ) -> None:
         self._lots = dict(enumerate(lots, start=1))
-        node_of = {lot.way.task: node for node, lot in self._lots.items()}
+        node_of = {lot.option.task: node for node, lot in self._lots.items()}
         hinted_arcs = set(pairwise([OPENING, *(node_of[task] for task in hinted), OPENING]))
         self._arcs: dict[tuple[int, int], Term] = {}
 
@@ -33,12 +33,12 @@ class Sequence:
         model, empty = variables.model, arc(OPENING, OPENING)
         for node, lot in self._lots.items():
             checkpoint()
-            before = [(problem.opening(lot.way.station, lot.slot)[1], arc(OPENING, node))]
+            before = [(problem.opening(lot.option.station, lot.slot)[1], arc(OPENING, node))]
             for other_node, other in self._lots.items():
                 if other is not lot:
                     follows = arc(other_node, node)
                     model.add(lot.start >= other.end).only_enforce_if(follows)
-                    before.append((problem.family[other.way.task], follows))
+                    before.append((problem.family[other.option.task], follows))
             work_after(problem, variables, lot, before)
             arc(node, OPENING)
             # Else lots of no length could form a circuit of their own, and none of them pay a first setup.

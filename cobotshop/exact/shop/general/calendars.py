@@ -5,7 +5,7 @@ from itertools import count, pairwise
 
 from ortools.sat.python.cp_model import IntervalVar, IntVar, LinearExpr
 
-from cobotshop.exact.shop.rich.lots import OptionalLot
+from cobotshop.exact.shop.general.lots import OptionalLot
 from cobotshop.exact.shop.variables import Term, Variables
 from shopfloor.shop.calendar import Calendar
 

@@ -6,7 +6,7 @@ from contextlib import suppress
 from ortools.sat.python import cp_model
 
 from cobotshop.exact.line.greedy import greedy
-from cobotshop.exact.line.model import LineModel, TooManyWays
+from cobotshop.exact.line.model import LineModel, TooManyChoices
 from cobotshop.exact.solving import OutOfTime, SolverRun
 from memetic.baselines.line.balance import Balance, cycle_time, from_plan, to_plan
 from memetic.baselines.line.encoding import Code
@@ -35,7 +35,7 @@ class LineRun(SolverRun):
         """The best balance known afterwards, and the best bound."""
         try:
             self._model = LineModel(table, cobots, bound, hint, self.checkpoint)
-        except TooManyWays as reason:
+        except TooManyChoices as reason:
             warnings.warn(str(reason), stacklevel=1)
             return hint, bound
         status = self.run_solver(self._model.model)

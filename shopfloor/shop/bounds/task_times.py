@@ -1,0 +1,107 @@
+"""How short a task's longest lot can be, given its slots, its least lot size and whether it may split."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from shopfloor.shop.table import Flags, Ints, ShopTable
+
+Column = Callable[[Ints], Ints]
+"""Chooses between an option's times without and with a cobot, as `ShopTable.with_movable_cobots` does."""
+
+
+def best_column(table: ShopTable, cobots: int) -> Column:
+    return table.with_movable_cobots if cobots else table.without_movable_cobots
+
+
+def most_lots(table: ShopTable) -> Ints:
+    """Return how many lots a task can have on each option: one in each slot, and none below its least size."""
+    slots, by_size = table.slots[table.option_workstation], (table.amount // table.min_lot)[table.option_task]
+    return np.where(slots == 0, by_size, np.minimum(slots, by_size))
+
+
+def shortest_spans(table: ShopTable) -> Ints:
+    """Each option's least time from first start to last end if the task stays there, without and with a cobot.
+
+    However the pieces are divided over the slots, some lot holds at least an even share of them.
+    """
+    largest_lot = -(-table.amount[table.option_task] // most_lots(table))
+    return (table.setup + largest_lot[:, None] * table.piece + table.teardown).astype(np.int64)
+
+
+def longest_lots(table: ShopTable) -> Ints:
+    """For each option, without and with a cobot: if the task's longest lot is there, it works at least this long.
+
+    A task that may split has one figure for all its options; one cobot is credited with what cobots on all would save.
+    """
+    spans = shortest_spans(table)
+    if not table.split.any():
+        return spans
+    plain, helped = (_least_limits(table, best_column(table, cobots), spans)[table.option_task] for cobots in (0, 1))
+    shared = np.column_stack([plain, np.where(table.cobot_allowed[table.option_workstation], helped, plain)])
+    return np.where(table.split[table.option_task, None], shared, spans)
+
+
+def could_fit(table: ShopTable, column: Column) -> Callable[[Ints], Flags]:
+    """A test that takes the longest lot allowed on each option, and fails only for tasks that cannot be made so."""
+    overhead, piece = column(table.setup + table.teardown), column(table.piece)
+    amount, min_lot = table.amount[table.option_task], table.min_lot[table.option_task]
+    lots, lots_in_all = most_lots(table), table.amount // table.min_lot
+
+    def fits(limits: Ints) -> Flags:
+        pieces = np.where(piece > 0, np.minimum((limits - overhead) // np.maximum(piece, 1), amount), amount)
+        pieces[(limits < overhead) | (pieces < min_lot)] = 0
+        made = np.minimum(lots * pieces, amount)
+        in_all = np.where(table.split, np.add.reduceat(made, table.option_start[:-1]), table.most_by_task(made))
+        return np.minimum(in_all, lots_in_all * table.most_by_task(pieces)) >= table.amount
+
+    return fits
+
+
+def _least_limits(table: ShopTable, column: Column, spans: Ints) -> Ints:
+    """By bisection, for all tasks at once. What one workstation can do alone is always enough."""
+    fits = could_fit(table, column)
+    upper = table.least_by_task(column(spans))
+    lower = np.where(table.split, 0, upper)
+    while (lower < upper).any():
+        middle = (lower + upper) // 2
+        enough = fits(middle[table.option_task])
+        lower, upper = np.where(enough, lower, middle + 1), np.where(enough, middle, upper)
+    return upper
+
+
+def with_least_setups(table: ShopTable) -> ShopTable:
+    """A table whose setups no plan undercuts: none if a lot of the same family could come before, else the shortest."""
+    if not table.families:
+        return table
+    setup = _with_changeovers(table, np.minimum)
+    keys, count = _keys(table), len(table.families)
+    left_set_up = [station * count + family for (station, _), (_, family) in table.openings.items() if family >= 0]
+    distinct, tasks = np.unique(np.concatenate([keys, np.array(left_set_up, dtype=np.int64)]), return_counts=True)
+    setup[(keys >= 0) & np.isin(keys, distinct[tasks > 1])] = 0
+    return replace(table, setup=setup)
+
+
+def with_most_setups(table: ShopTable) -> ShopTable:
+    return replace(table, setup=_with_changeovers(table, np.maximum)) if len(table.changeover_keys) else table
+
+
+def _keys(table: ShopTable) -> Ints:
+    """For each option, a number for its workstation and family, or -1 without a family."""
+    family = table.family[table.option_task]
+    return np.where(family >= 0, table.option_workstation * len(table.families) + family, -1)
+
+
+def _with_changeovers(table: ShopTable, extreme: np.ufunc) -> Ints:
+    """The extreme of each option's own setup and the changeovers to its family on its workstation."""
+    setup, count = table.setup.copy(), len(table.families)
+    if len(table.changeover_keys):
+        targets = table.changeover_keys // count**2 * count + table.changeover_keys % count
+        by_target = np.argsort(targets)
+        distinct, first = np.unique(targets[by_target], return_index=True)
+        times = extreme.reduceat(table.changeover_times[by_target], first)
+        keys = _keys(table)
+        listed = np.isin(keys, distinct)
+        setup[listed] = extreme(setup[listed], times[np.searchsorted(distinct, keys[listed])])
+    return setup
