@@ -1,1 +1,1 @@
-"""What is planned: problems, plans, the rule checker and file formats."""
+"""This package holds what is planned: problems, plans, the rule checker and file formats."""

@@ -1,8 +1,8 @@
-"""The one error that bad input raises."""
+"""This module defines the one error that bad input raises."""
 
 
 class InputError(ValueError):
-    """Bad input or usage. The message names the file, the place in it, the cause and the cure."""
+    """The input or the usage is bad. The message names the file, the place in it, the cause and the cure."""
 
     def __init__(self, cause: str, cure: str = "", *, place: str = "", file: str = "") -> None:
         super().__init__(cause)

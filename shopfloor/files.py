@@ -1,4 +1,4 @@
-"""Writing files so that a reader, or a crash, never meets half of one."""
+"""This module writes files so that a reader, or a crash, never meets half of one."""
 
 import os
 import secrets
@@ -15,7 +15,7 @@ StrPath = str | os.PathLike[str]
 
 @contextmanager
 def atomic_write(path: StrPath) -> Iterator[BinaryIO]:
-    """A binary file that replaces `path` once the block ends well. Missing folders are made."""
+    """Yield a binary file that replaces `path` once the block ends well. Missing folders are made."""
     target = Path(os.path.realpath(path))  # write through a link, as open() does
     if target.exists() and not target.is_file():
         raise InputError("this is not a regular file", "Give the name of a file to write.", file=str(path))
@@ -26,7 +26,7 @@ def atomic_write(path: StrPath) -> Iterator[BinaryIO]:
             yield file
             file.flush()
             os.fsync(file.fileno())
-        with suppress(OSError):  # a new file, or a file system without modes
+        with suppress(OSError):  # The file may be new, or the file system without modes.
             shutil.copymode(target, draft)
         draft.replace(target)
     except OSError as error:

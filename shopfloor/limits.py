@@ -1,15 +1,18 @@
-"""How large input may be. Each limit is well above real use, and keeps the solvers' 64-bit arithmetic exact."""
+"""This module defines how large input may be.
+
+Each limit is well above real use, and keeps the solvers' 64-bit arithmetic exact.
+"""
 
 from decimal import Decimal
 
 FILE_BYTES = 128 * 2**20
 TEXT_BYTES = 32 * 2**20
-"""For the benchmark formats, which pack a shop far more tightly than JSON."""
+"""This limit is for the benchmark formats, which pack a shop far more tightly than JSON."""
 UNPACKED_BYTES = 2**30
-"""For event logs, plain or once unpacked. A problem file has FILE_BYTES either way."""
+"""This limit is for event logs, plain or once unpacked. A problem file has FILE_BYTES either way."""
 ARCHIVE_MEMBERS = 10_000
 CELLS = 50_000_000
-"""Rows times columns, in one table."""
+"""This limits rows times columns in one table."""
 NESTING = 32
 NAME_LENGTH = 200
 
@@ -21,14 +24,14 @@ ROWS = TASKS + LISTED_OPTIONS
 """A problem's table has a row for each task or listed option, so none needs more."""
 CAPACITY = 1_000
 SLOT_CHOICES = 10_000_000
-"""The sum, over tasks and their eligible workstations, of the slots there."""
+"""This limits the sum, over tasks and their eligible workstations, of the slots there."""
 UNLIMITED_COUNTS_AS = 64
 SHIFTS = 200
-"""Of one workstation."""
+"""This limits the shifts of one workstation."""
 DOWNTIMES = 1_000_000
 CHANGEOVERS = 2_000_000
 WINDOWS = 2_000_000
-"""The shifts worked before the last downtime, summed over different calendars: each is kept in memory."""
+"""This limits the shifts worked before the last downtime, summed over different calendars: each is kept in memory."""
 
 TIME = 10**15
 AMOUNT = 10**9

@@ -1,4 +1,4 @@
-"""What a plan is judged by."""
+"""This module defines what a plan is judged by."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -6,7 +6,9 @@ from typing import Literal
 
 @dataclass(frozen=True, kw_only=True)
 class Objective:
-    """A named objective. Each is linear in its figures, so every solver minimises one `loss`.
+    """This is a named objective.
+
+    Each is linear in its figures, so every solver minimises one `loss`.
 
     For `balanced` the weights are 1 / (upper - lower) of the two ranges, or 0 for an empty range. `shift_weight`
     prices the time by which orders pass their promised completions in a replan: it is in the loss, not in the value.
@@ -30,7 +32,7 @@ class Objective:
         return self.makespan_weight * makespan + self.cost_weight * cost + lateness
 
     def value(self, makespan: float, cost: float, tardiness: float = 0) -> float:
-        """The figure that users see and plan.json holds."""
+        """Return the figure that users see and plan.json holds."""
         if self.makespan_range is None or self.cost_range is None:
             return makespan if self.name == "makespan" else self.loss(makespan, cost, tardiness)
         return _normalised(makespan, *self.makespan_range) + _normalised(cost, *self.cost_range)

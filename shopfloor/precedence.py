@@ -1,4 +1,4 @@
-"""What makes ids and the links between them unusable."""
+"""This module finds what makes ids and the links between them unusable."""
 
 from collections.abc import Iterable, Mapping
 from graphlib import CycleError, TopologicalSorter

@@ -1,4 +1,6 @@
-"""The base of the validated models: it turns pydantic's findings into one InputError that speaks of ids."""
+"""This module defines the base of the validated models: it turns pydantic's findings into one InputError that speaks of
+ids.
+"""
 
 from collections.abc import Mapping
 from typing import Any, ClassVar, Self
@@ -10,12 +12,12 @@ from shopfloor.wording import show, suggest
 
 
 class Record(BaseModel):
-    """A frozen model that refuses unknown fields."""
+    """This is a frozen model that refuses unknown fields."""
 
     model_config = ConfigDict(frozen=True, extra="forbid")
 
     noun: ClassVar[str] = ""
-    """What messages call a record of this kind; empty for a whole document."""
+    """This is what messages call a record of this kind; empty for a whole document."""
     named_by: ClassVar[str] = "id"
 
     def __init__(self, /, **fields: Any) -> None:
@@ -32,7 +34,7 @@ class Record(BaseModel):
             raise cls._problem(error.errors()[0]) from None
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
-        """A copy with some fields changed. Unlike pydantic's own, it is validated."""
+        """Return a copy with some fields changed. Unlike pydantic's own, it is validated."""
         copy = super().model_copy(deep=deep)
         if not update:
             return copy

@@ -1,4 +1,4 @@
-"""The kinds of single value that shops and plans hold, each with its test and its message."""
+"""This module defines the kinds of single value that shops and plans hold, each with its test and its message."""
 
 import re
 from collections.abc import Callable
@@ -40,7 +40,7 @@ def to_name(value: object) -> str:
 
 
 def to_number(value: object) -> Decimal:
-    """A finite number as the decimal that the user wrote: the float 0.7 is exactly 7/10."""
+    """Return a finite number as the decimal that the user wrote: the float 0.7 is exactly 7/10."""
     if isinstance(value, bool) or not isinstance(value, Real | Decimal):
         raise InputError(f"{show(value)} is not a number", "Write a plain number, without quotes or a unit.")
     if isinstance(value, Integral):
@@ -56,7 +56,7 @@ def to_number(value: object) -> Decimal:
 
 
 def whole(least: int, most: int, fraction_cure: str = "Write a whole number.") -> Callable[[object], int]:
-    """A test for whole numbers from `least` to `most`. 5.0 counts as 5."""
+    """Return a test for whole numbers from `least` to `most`. 5.0 counts as 5."""
 
     def to_whole(value: object) -> int:
         number = value if type(value) is int else to_number(value)

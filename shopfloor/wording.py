@@ -9,7 +9,7 @@ _LONGEST = 60
 
 
 def show(value: object) -> str:
-    """A value, spelled as in a JSON file."""
+    """Return a value, spelled as in a JSON file."""
     if isinstance(value, str):
         return '"' + "".join(c if c.isprintable() else ascii(c)[1:-1] for c in _shorten(value)) + '"'
     if value is None:
@@ -26,13 +26,13 @@ def show(value: object) -> str:
 
 
 def show_some(values: Iterable[object], most: int = 12, separator: str = ", ") -> str:
-    """The first few of `values`."""
+    """Return the first few of `values`."""
     shown = [show(value) for value in islice(values, most + 1)]
     return separator.join(shown if len(shown) <= most else [*shown[:most], "..."])
 
 
 def suggest(word: str, known: Iterable[str]) -> str:
-    """A cure for an unknown `word`: the nearest known one, or else the choices."""
+    """Return a cure for an unknown `word`: the nearest known one, or else the choices."""
     choices = list(known)
     by_folded = {choice.casefold(): choice for choice in choices}
     if near := difflib.get_close_matches(word[:_LONGEST].casefold(), by_folded, n=1, cutoff=0.7):

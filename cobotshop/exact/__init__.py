@@ -1,1 +1,1 @@
-"""CP-SAT and MILP models for each kind of problem."""
+"""This package holds CP-SAT and MILP models for each kind of problem."""

@@ -1,4 +1,4 @@
-"""The loss in whole numbers, as CP-SAT needs it."""
+"""This module states the loss in whole numbers, as CP-SAT needs it."""
 
 import math
 from fractions import Fraction
@@ -18,7 +18,7 @@ class Scaling(NamedTuple):
 
 
 def scale(weights: list[Fraction], largest_values: list[int]) -> Scaling:
-    """The smallest whole numbers in the ratio of `weights`, or, if these could overflow, the finest that cannot."""
+    """Return the smallest whole numbers in the ratio of `weights`, or else the finest that cannot overflow."""
     if not any(weights):
         return Scaling(Fraction(1), [0] * len(weights))
     common = math.lcm(*(weight.denominator for weight in weights))

@@ -1,4 +1,7 @@
-"""What every CP-SAT run has, whatever its model: the clock, the solver, the new best plans and the outcome."""
+"""This module holds what every CP-SAT run shares: the solver's parameters, the clock and the outcome.
+
+docs/exact.md gives the comparisons behind the parameters.
+"""
 
 import threading
 import time
@@ -30,7 +33,7 @@ def configure(solver: cp_model.CpSolver, *, seed: int, threads: int, iterations:
 
 
 def configure_for_cells(solver: cp_model.CpSolver, threads: int) -> None:
-    """Beside `configure`. docs/cell-baselines.md says how these were chosen."""
+    """Set a cell's own parameters, beside those of `configure`. docs/cell-baselines.md says how these were chosen."""
     _skip_slow_reasoning(solver)
     if threads <= FEW_THREADS:
         _search_without_relaxation(solver)
@@ -48,7 +51,7 @@ def _skip_slow_reasoning(solver: cp_model.CpSolver) -> None:
 
 
 def _search_only_as_a_scheduler(solver: cp_model.CpSolver) -> None:
-    """One full search with no linear relaxation. A second thread takes the scheduling neighbourhoods alone."""
+    """Run one full search with no linear relaxation. A second thread takes the scheduling neighbourhoods alone."""
     _search_without_relaxation(solver)
     solver.parameters.ignore_subsolvers.extend(["rnd_*", "graph_*"])
 
@@ -77,11 +80,12 @@ class SolverRun(cp_model.CpSolverSolutionCallback):
         self._budget, self._seed, self._threads = budget, seed, threads
         self.solver = cp_model.CpSolver()
         self._interrupted = threading.Event()
-        self._found: list[tuple[float, float, Fraction | int]] = []  # seconds, value and loss of each new best plan
+        self._found: list[tuple[float, float, Fraction | int]] = []
+        """This lists the seconds, value and loss of each new best plan."""
         self._iterations = 0
 
     def figures_found(self) -> tuple[float, Fraction | int]:
-        """The objective value and the loss of the solution that the solver is calling back with."""
+        """Return the objective value and the loss of the solution that the solver is calling back with."""
         raise NotImplementedError
 
     def status(self) -> Status:
@@ -95,7 +99,7 @@ class SolverRun(cp_model.CpSolverSolutionCallback):
         self.solver.stop_search()
 
     def run_solver(self, model: cp_model.CpModel, *, options: int = 0) -> cp_model.CpSolverStatus:
-        """Spends what is left of the budget. Without `options` (see `configure`) the solver keeps its defaults."""
+        """Spend what is left of the budget. Without `options` (see `configure`) the solver keeps its defaults."""
         configure(
             self.solver, seed=self._seed, threads=self._threads, iterations=self._budget.iterations, options=options
         )
@@ -107,7 +111,10 @@ class SolverRun(cp_model.CpSolverSolutionCallback):
         return status
 
     def proven_bound(self) -> int:
-        """On the model's objective. The float `best_objective_bound` can be a hair off the whole number."""
+        """Return the bound on the model's objective.
+
+        The float `best_objective_bound` can be a hair off the whole number.
+        """
         return self.solver.response_proto.inner_objective_lower_bound
 
     def on_solution_callback(self) -> None:

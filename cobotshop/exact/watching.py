@@ -1,4 +1,4 @@
-"""Progress and Ctrl-C while the solver runs. Importing it does not need OR-Tools."""
+"""This module handles progress and Ctrl-C while the solver runs. Importing it does not need OR-Tools."""
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -14,7 +14,7 @@ WATCH_SECONDS = 0.1
 
 
 def watched(run: "SolverRun", search: Callable[[], Outcome[P]], watch: Watch | None) -> Outcome[P]:
-    """Calls the run's `search` in another thread. After Ctrl-C it returns the best plan so far."""
+    """Call the run's `search` in another thread. After Ctrl-C it returns the best plan so far."""
     # The solver blocks its thread, and only this one may call `watch` or gets Ctrl-C.
     with ThreadPoolExecutor(1, thread_name_prefix="cp") as pool:
         outcome = pool.submit(search)
@@ -26,7 +26,7 @@ def watched(run: "SolverRun", search: Callable[[], Outcome[P]], watch: Watch | N
         except KeyboardInterrupt:
             pass
         finally:
-            while not outcome.done():  # repeated, as a solver that is only just starting misses the request
+            while not outcome.done():  # A solver that is only just starting misses the first request.
                 run.stop()
                 wait([outcome], WATCH_SECONDS)
         return outcome.result()

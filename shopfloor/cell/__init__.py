@@ -1,1 +1,1 @@
-"""Multi-robot cells, after Fatemi-Anaraki et al. (2023)."""
+"""This package describes multi-robot cells, after Fatemi-Anaraki et al. (2023)."""

@@ -1,4 +1,4 @@
-"""Quick, proven lower bounds for a cell, from any state."""
+"""This module computes quick, proven lower bounds for a cell, from any state."""
 
 import math
 from collections.abc import Iterator
@@ -15,7 +15,9 @@ from shopfloor.shop.table import Ints
 
 
 class _Spans(NamedTuple):
-    """Stretches of time that cannot overlap, each with its earliest start and the least time that must follow it."""
+    """These are stretches of time that cannot overlap, each with its earliest start and the least time that must follow
+    it.
+    """
 
     heads: Ints
     lengths: Ints
@@ -23,7 +25,7 @@ class _Spans(NamedTuple):
 
 
 def bounded(table: CellTable, plan: CellPlan) -> CellPlan:
-    """The plan with the better of its own bounds and the quick ones."""
+    """Return the plan with the better of its own bounds and the quick ones."""
     makespan, objective = quick_bounds(table)
     makespan = max(makespan, plan.makespan_bound)
     objective = max(objective, plan.objective_bound, makespan)
@@ -74,14 +76,14 @@ def _workstations(table: CellTable, heads: Ints, tails: Ints) -> Iterator[_Spans
 
 
 def _one_at_a_time(spans: _Spans) -> int:
-    """The most that the least head, the lengths and the least tail of any choice of the spans add up to."""
+    """Return the most that the least head, the lengths and the least tail of any choice of the spans add up to."""
     latest_first = np.argsort(-spans.heads)
     heads, lengths, tails = (column[latest_first] for column in spans)
     return max(int((heads[tails >= tail] + lengths[tails >= tail].cumsum()).max() + tail) for tail in np.unique(tails))
 
 
 def _least_deviation(table: CellTable, heads: Ints, tails: Ints, last_end: int) -> int:
-    """Of the unfinished jobs, one of which ends at `last_end` or later."""
+    """Return the least deviation of the unfinished jobs, one of which ends at `last_end` or later."""
     total, extras = 0, []
     for (first, end), promise in zip(pairwise(table.job_start.tolist()), table.promise.tolist(), strict=True):
         if promise == OPEN:

@@ -1,4 +1,4 @@
-"""The robotic cell. A Cell that exists is valid and within the limits."""
+"""This module defines the robotic cell. A Cell that exists is valid and within the limits."""
 
 from decimal import Decimal
 from itertools import pairwise, permutations
@@ -20,7 +20,7 @@ PICKUPS: tuple[Pickup, ...] = ("free", "no-wait")
 
 MOST_ROBOTS = 20
 MOST_REACHED = 50
-"""Workstations of one robot."""
+"""This limits the workstations of one robot."""
 MOST_JOBS = 300
 MOST_MOVES = 3_000
 LONGEST_TIME = 10**9
@@ -39,7 +39,7 @@ def _to_speed(value: object) -> Decimal:
 
 
 class Robot(Record):
-    """An arm with one gripper, and the workstations of its region."""
+    """A robot is an arm with one gripper, and the workstations of its region."""
 
     noun = "robot"
 
@@ -48,7 +48,7 @@ class Robot(Record):
 
 
 class Trip(Record):
-    """A robot's times between two places of its region, in either direction."""
+    """A trip gives a robot's times between two places of its region, in either direction."""
 
     between: _Names
     loaded: _LoadedTime
@@ -68,7 +68,7 @@ class CellTask(Record):
 
 
 class CellJob(Record):
-    """One part and its process plan, without the buffers."""
+    """A job is one part and its process plan, without the buffers."""
 
     noun = "job"
 
@@ -88,7 +88,7 @@ class CellJob(Record):
 
 
 class Cell(Record):
-    """A cell to schedule. Robots are listed from the input inwards. Times are whole numbers of `time_unit`."""
+    """This is a cell to schedule. Robots are listed from the input inwards. Times are whole numbers of `time_unit`."""
 
     name: Text | None = None
     start: Moment | None = None
@@ -128,7 +128,7 @@ class Cell(Record):
 
 
 def smallest_cell() -> Cell:
-    """One job of one task, in which everything takes one time unit."""
+    """Return a cell with one job of one task, in which everything takes one time unit."""
     job = CellJob(id="J1", tasks=(CellTask(workstation="M1", duration=1),))
     return Cell(robots=(Robot(id="R1", reaches=("M1",)),), jobs=(job,))
 
@@ -140,7 +140,7 @@ def _refuse_quicker_load(loaded: int, empty: int) -> None:
 
 
 def _regions(robots: tuple[Robot, ...]) -> dict[str, int]:
-    """Of each workstation."""
+    """Return the region of each workstation."""
     workstations = [name for robot in robots for name in robot.reaches]
     refuse_doubles("workstation", workstations, "List it under one robot: regions meet only at the buffers.")
     names = [*workstations, *(robot.id for robot in robots)]

@@ -1,4 +1,4 @@
-"""A cell's plan: every loaded move of every robot."""
+"""This module defines a cell's plan: every loaded move of every robot."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
@@ -21,7 +21,7 @@ class Move(NamedTuple):
 
 
 def grouped(moves: Iterable[Move], field: str) -> dict[str, list[Move]]:
-    """By that field of a move, each group in order of time."""
+    """Group the moves by that field, with each group in order of time."""
     groups = defaultdict(list)
     for move in sorted(moves, key=lambda move: move.start):
         groups[getattr(move, field)].append(move)

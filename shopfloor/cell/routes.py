@@ -1,4 +1,4 @@
-"""The way that parts and robots take through a cell. The checker never uses it."""
+"""This module finds the way that parts and robots take through a cell. The checker never uses it."""
 
 import math
 from fractions import Fraction
@@ -10,7 +10,9 @@ from shopfloor.cell.places import INPUT, OUTPUT, buffer_name, fixed_spots
 
 
 class Leg(NamedTuple):
-    """One loaded move of a route, and the part's stay at its end: exactly `stay` if `no_wait`, else at least that."""
+    """This is one loaded move of a route, and the part's stay at its end: exactly `stay` if `no_wait`, else at least
+    that.
+    """
 
     robot: str
     origin: str
@@ -21,7 +23,7 @@ class Leg(NamedTuple):
 
 
 class Floor:
-    """A cell's places, and its robots' times between them at `robot_speed`."""
+    """This class holds a cell's places, and its robots' times between them at `robot_speed`."""
 
     def __init__(self, cell: Cell) -> None:
         self._cell = cell
@@ -40,13 +42,13 @@ class Floor:
         return self._times(origin, destination)[0]
 
     def empty(self, origin: str, destination: str) -> int:
-        """Of use only for two places that one robot reaches."""
+        """The time is of use only for two places that one robot reaches."""
         return 0 if self._spot[origin] == self._spot[destination] else self._times(origin, destination)[1]
 
     def legs(self, job: CellJob) -> list[Leg]:
-        """Its process plan, expanded: from the input, through every buffer on the way, to the output."""
+        """Return the job's process plan, expanded: from the input, through every buffer on the way, to the output."""
         cell, region = self._cell, 1
-        stops = [(INPUT, region, 0, False)]  # each with the region from which it is loaded
+        stops = [(INPUT, region, 0, False)]  # Each has the region from which it is loaded.
         goals = [(task.workstation, self._region[task.workstation], task.duration, True) for task in job.tasks]
         for goal in [*goals, (OUTPUT, 1, 0, False)]:
             while region != goal[1]:

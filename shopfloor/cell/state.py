@@ -1,4 +1,4 @@
-"""What a replan of a cell starts from."""
+"""This module defines what a replan of a cell starts from."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -7,7 +7,7 @@ from typing import NamedTuple
 from shopfloor.cell.plan import Move, completions_of
 
 GAMMA_DIGITS = 4
-"""Decimals, so that the exact models can scale the objective to whole numbers."""
+"""Gamma has this many decimals, so that the exact models can scale the objective to whole numbers."""
 
 
 class Stand(NamedTuple):
@@ -19,7 +19,9 @@ class Stand(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True)
 class CellState:
-    """The cell at time `at`. The default is an empty cell at time 0.
+    """This class holds the cell at time `at`.
+
+    The default is an empty cell at time 0.
 
     `kept` holds the moves that started before `at`, a beginning of each job's route; no other move starts before `at`.
     A robot that `robots` does not list may begin anywhere. `promises` and `gamma` are as in `CellPlan`.
@@ -33,5 +35,5 @@ class CellState:
 
     @property
     def kept_deviation(self) -> int:
-        """Of the jobs that the kept moves complete."""
+        """Return the deviation of the jobs that the kept moves complete."""
         return sum(abs(end - self.promises.get(job, end)) for job, end in completions_of(self.kept).items())

@@ -1,4 +1,7 @@
-"""The moves that a cell still has to make, as flat arrays, for bounds and solvers. The checker never uses it."""
+"""This module tabulates the moves that a cell still has to make, as flat arrays, for bounds and solvers.
+
+The checker never uses it.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -14,7 +17,7 @@ from shopfloor.cell.state import GAMMA_DIGITS, CellState
 from shopfloor.shop.table import Flags, Ints, list_starts
 
 OPEN = 2**62
-"""For `latest` and `promise`: there is none."""
+"""In `latest` and `promise`, this value means that there is none."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -32,7 +35,7 @@ class CellTable:
     is_workstation: Flags
     is_buffer: Flags
     empty: Ints
-    """[place, place]. It keeps the triangle inequality within a region, and no loaded move is quicker."""
+    """This goes by two places. It keeps the triangle inequality within a region, and no loaded move is quicker."""
 
     job_start: Ints
     promise: Ints
@@ -46,9 +49,12 @@ class CellTable:
     no_wait: Flags
     """The job's next move starts exactly `duration + stay` after this one; otherwise, at least that."""
     earliest: Ints
-    """The start that the release, the state and the robot's stand allow, without regard to the job's other moves."""
+    """This is the start that the release, the state and the robot's stand allow, without regard to the job's other
+    moves.
+    """
     latest: Ints
-    """For a part that cannot wait where the state has it, or not beyond the arrival of the next."""
+    """This is the last start for a part that cannot wait where the state has it, or not beyond the arrival of the next.
+    """
 
     @cached_property
     def elapsed(self) -> Ints:
@@ -86,7 +92,7 @@ class CellTable:
         starts[moves] = delays[block_ends] + elapsed
 
     def plan(self, starts: Sequence[int] | Ints) -> CellPlan:
-        """With these starts for the listed moves, and without bounds."""
+        """Return the plan with these starts for the listed moves, and without bounds."""
         moves = [*self.state.kept, *(self._move(move, int(start)) for move, start in enumerate(starts))]
         moves.sort(key=lambda move: (move.start, move.robot))
         done = completions_of(moves)
@@ -102,7 +108,7 @@ class CellTable:
         )
 
     def starts(self, plan: CellPlan) -> Ints:
-        """Of the listed moves, in a feasible plan that continues the state."""
+        """Return the starts of the listed moves, in a feasible plan that continues the state."""
         moves = grouped(plan.moves, "job")
         counts = zip(self.job_ids, np.diff(self.job_start).tolist(), strict=True)
         return np.array([move.start for job, count in counts for move in moves[job][-count:]], np.int64)
@@ -155,7 +161,7 @@ def tabulate_cell(cell: Cell, state: CellState | None = None) -> CellTable:
 
 
 def _ousted(kept: dict[str, list[Move]], job: str) -> int:
-    """When a kept move brings the next part to the place where this job's is."""
+    """Return the time when a kept move brings the next part to the place where this job's is."""
     arrivals = {name: moves[-1] for name, moves in kept.items() if moves}
     here = arrivals[job]
     following = (move.end for move in arrivals.values() if move.destination == here.destination and move.end > here.end)
@@ -163,7 +169,7 @@ def _ousted(kept: dict[str, list[Move]], job: str) -> int:
 
 
 def robot_there(floor: Floor, state: CellState, leg: Leg) -> int:
-    """The earliest time at which the state lets a leg's robot be at its origin."""
+    """Return the earliest time at which the state lets a leg's robot be at its origin."""
     if stand := state.robots.get(leg.robot):
         return max(state.at, stand.ready + floor.empty(stand.place, leg.origin))
     return state.at

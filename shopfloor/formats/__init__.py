@@ -1,4 +1,4 @@
-"""Problem and plan files, in and out."""
+"""This package reads and writes problem and plan files."""
 
 from shopfloor.formats.notes import UnreadWarning
 from shopfloor.formats.plan_csv import write_plan_csv

@@ -1,4 +1,4 @@
-"""Opening files that may be packed, without ever unpacking more than a limit."""
+"""This module opens files that may be packed, without ever unpacking more than a limit."""
 
 import gzip
 import io
@@ -21,7 +21,10 @@ _CHUNK = 2**20
 
 @contextmanager
 def open_unpacked(path: StrPath, *, limit: int = limits.UNPACKED_BYTES) -> Iterator[BinaryIO]:
-    """The bytes of a plain or gzipped file, as a stream that can `peek`. Reading past `limit` bytes is refused."""
+    """Return the bytes of a plain or gzipped file, as a stream that can `peek`.
+
+    Reading past `limit` bytes is refused.
+    """
     source = Path(path)
     try:
         file = source.open("rb")
@@ -37,13 +40,13 @@ def open_unpacked(path: StrPath, *, limit: int = limits.UNPACKED_BYTES) -> Itera
 
 
 def read_bytes(path: StrPath, *, limit: int = limits.FILE_BYTES) -> bytes:
-    """All the bytes of a plain or gzipped file."""
+    """Return all the bytes of a plain or gzipped file."""
     with open_unpacked(path, limit=limit) as stream:
         return stream.read()
 
 
 def check_zip(data: bytes, *, limit: int = limits.FILE_BYTES) -> list[str]:
-    """The names in a zip archive, which must unpack to at most `limit` bytes and declare no XML entities."""
+    """Return the names in a zip archive, which must unpack to at most `limit` bytes and declare no XML entities."""
     try:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             members = archive.infolist()
@@ -63,7 +66,7 @@ def check_zip(data: bytes, *, limit: int = limits.FILE_BYTES) -> list[str]:
 
 
 class _Capped(io.RawIOBase):
-    """Counts as it reads, since neither a pipe nor a gzip stream has a size to ask for."""
+    """The stream counts as it reads, since neither a pipe nor a gzip stream has a size to ask for."""
 
     def __init__(self, stream: io.BufferedIOBase, limit: int, packed: bool) -> None:
         self._stream, self._limit, self._packed = stream, limit, packed

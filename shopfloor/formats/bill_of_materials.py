@@ -1,4 +1,4 @@
-"""Bills of materials as Maghiar et al. store them: a tree of operations in JSON, read as one order."""
+"""This module reads bills of materials as Maghiar et al. store them: a JSON tree of operations, as one order."""
 
 from collections.abc import Callable, Iterator
 from datetime import datetime, timedelta
@@ -18,7 +18,10 @@ from shopfloor.wording import show, show_some, suggest
 T = TypeVar("T")
 
 DEEPEST = 300
-"""Levels below the top operation. Each nests twice, and Python's JSON parser stops short of 1,000."""
+"""A tree may have this many levels below the top operation.
+
+Each nests twice, and Python's JSON parser stops short of 1,000.
+"""
 
 # Labels, `oee` and `delivery_date` are part of the format, but have no bearing on the plan.
 _LABELS = ("name", "productid", "code", "pname")
@@ -34,7 +37,7 @@ _to_seconds = whole(0, limits.TIME, "Round it to whole seconds.")
 
 
 def find_tree(text: str) -> dict[str, Any] | None:
-    """The top operation, if this JSON is a bill of materials."""
+    """Return the top operation, if this JSON is a bill of materials."""
     if '"operationid"' not in text:
         return None
     refuse_count(count_field(text, "operationid"), "tasks", limits.TASKS)
@@ -77,7 +80,10 @@ def read_tree(tree: dict[str, Any], notes: Notes) -> Shop:
 
 
 class _Entry:
-    """An object of the file, with its place for messages. Fields that its kind does not have are noted as unread."""
+    """This is an object of the file, with its place for messages.
+
+    Fields that its kind does not have are noted as unread.
+    """
 
     def __init__(self, fields: object, kind: str, place: str, unread: dict[str, None]) -> None:
         if not isinstance(fields, dict):
@@ -87,7 +93,7 @@ class _Entry:
         unread.update(dict.fromkeys(self._unknown))
 
     def get(self, name: str, read: Callable[[Any], T], *, required: bool = True) -> T | Any:
-        """The field as `read` makes it, or None for one that may be missing."""
+        """Return the field as `read` makes it, or None for one that may be missing."""
         if self.fields.get(name) is None:
             for other in self._unknown:  # a misspelt "children" would drop a whole sub-assembly
                 if (cure := suggest(other, [name])).startswith("Did you mean"):
@@ -107,7 +113,7 @@ class _Entry:
 
 
 def _read_tasks(product: _Entry) -> list[dict[str, Any]]:
-    """A task for each operation: children first, siblings as in the file."""
+    """Return a task for each operation: children first, siblings as in the file."""
     tasks: dict[str, dict[str, Any]] = {}
     waiting: list[tuple[_Entry, dict[str, Any] | None]] = [(product, None)]
     while waiting:
@@ -146,7 +152,10 @@ def _read_task(entry: _Entry, parent: dict[str, Any] | None) -> dict[str, Any]:
 
 
 def _read_downtime(about: _Entry, start: datetime | None) -> dict[str, list[tuple[int, int]]]:
-    """By workstation, in seconds from `start`, widened to whole ones. What lies before `start` is dropped."""
+    """Return the downtime by workstation, in seconds from `start`, widened to whole ones.
+
+    What lies before `start` is dropped.
+    """
     downtime: dict[str, list[tuple[int, int]]] = {}
     for entry in about.entries("maintenances", "maintenance"):
         if start is None:

@@ -1,4 +1,4 @@
-"""The fields of a cell's plan.json."""
+"""This module defines the fields of a cell's plan.json."""
 
 from typing import Annotated, Any
 

@@ -1,4 +1,4 @@
-"""Column names: how they are compared, the unit that they may carry, and the user's own mapping."""
+"""This module handles column names: how they are compared, the unit that they may carry, and the user's own mapping."""
 
 import re
 import unicodedata
@@ -24,19 +24,19 @@ _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
 
 
 def fold(name: str) -> str:
-    """A name without its letter case, spaces and punctuation."""
+    """Return a name without its letter case, spaces and punctuation."""
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", name).casefold().translate(_UMLAUTS))
 
 
 def split_unit(header: str) -> tuple[str, str]:
-    """ "Setup (min)" and "setup_min" as the name, and what follows it; that is "" where nothing does."""
+    """Split "Setup (min)" or "setup_min" into the name and what follows it, which is "" where nothing does."""
     text = " ".join(unicodedata.normalize("NFKC", header[:200]).split())
     found = _BRACKETED.fullmatch(text) or _TRAILING.fullmatch(text)
     return (found[1], found[2].strip()) if found else (text, "")
 
 
 def parse_columns(pairs: Iterable[str] | None) -> dict[str, str]:
-    """The mapping from role to header that options such as "order=Job no." give."""
+    """Return the mapping from role to header that options such as "order=Job no." give."""
     columns: dict[str, str] = {}
     for pair in pairs or ():
         role, _, header = (part.strip() for part in pair.partition("="))

@@ -1,4 +1,4 @@
-"""The one place where a file's bytes become text."""
+"""This module is the one place where a file's bytes become text."""
 
 import codecs
 import re
@@ -50,14 +50,14 @@ def naming(path: StrPath) -> Iterator[None]:
 
 
 def read_text(path: StrPath, *, encoding: str | None = None) -> str:
-    """The text of a plain or gzipped file, as `decode` gives it. An assumed encoding is warned of."""
+    """Return the text of a plain or gzipped file, as `decode` gives it. An assumed encoding is warned of."""
     text, notes = decode(read_bytes(path), encoding=encoding)
     Notes(assumed=list(notes)).warn(path)
     return text
 
 
 def decode(data: bytes, *, encoding: str | None = None) -> Decoded:
-    """Text that is never blank, without a byte-order mark and with "\\n" for every line end.
+    """Return text that is never blank, without a byte-order mark and with "\\n" for every line end.
 
     A mark outranks `encoding`. With neither, the text is UTF-8, or else Windows-1252 where that is plausible.
     """

@@ -1,4 +1,4 @@
-"""Durations as people write them, and the one unit in which a shop counts them."""
+"""This module reads durations as people write them, and the one unit in which a shop counts them."""
 
 import re
 from collections.abc import Sequence
@@ -28,14 +28,14 @@ _MOMENT = TypeAdapter(Moment)
 
 @dataclass(frozen=True, slots=True)
 class Span:
-    """A duration as written. `unit` is None for a bare number."""
+    """This is a duration as written. `unit` is None for a bare number."""
 
     count: Fraction
     unit: str | None
 
 
 def header_unit(header: str) -> str | None:
-    """The unit that a column's header names, if any."""
+    """Return the unit that a column's header names, if any."""
     text = split_unit(header)[1].casefold()
     if text in ("m:ss", "mm:ss", "min:s", "min:sec"):
         return _MINUTES_AND_SECONDS
@@ -52,7 +52,7 @@ def is_clock(cell: object) -> bool:
 
 
 def read_span(cell: object, unit: str | None, mark: str | None) -> Span:
-    """A number of `unit`, a number with its own unit, h:mm, h:mm:ss, or a spreadsheet's time cell."""
+    """Return a number of `unit`, a number with its own unit, h:mm, h:mm:ss, or a spreadsheet's time cell."""
     span = _clock_span(cell, unit)
     if span is None:
         found = _WITH_UNIT.fullmatch(cell) if isinstance(cell, str) else None

@@ -1,4 +1,4 @@
-"""The two benchmark formats with a row for each job: Brandimarte's and the OR-Library's."""
+"""This module reads the two benchmark formats with a row for each job: Brandimarte's and the OR-Library's."""
 
 from collections.abc import Callable, Iterator
 
@@ -9,14 +9,17 @@ from shopfloor.shop.size import refuse_count
 
 
 def parse_brandimarte(text: NumberText) -> Shop:
-    """Header `jobs machines [average]`. A row counts its tasks; a task counts its pairs of machine and time."""
+    """Read the header `jobs machines [average]`.
+
+    A row counts its tasks; a task counts its pairs of machine and time.
+    """
     if len(text.header.numbers) not in (2, 3):
         raise text.header.error("this is no Brandimarte header", "Write: jobs machines [average].")
     return _parse_jobs(text, _flexible_tasks, first_machine=1)
 
 
 def parse_or_library(text: NumberText) -> Shop:
-    """Header `jobs machines`. A row is a pair of machine and time for each task."""
+    """Read the header `jobs machines`. A row is a pair of machine and time for each task."""
     if len(text.header.numbers) != 2 or text.has_average:
         raise text.header.error("this is no OR-Library header", "Write: jobs machines.")
     shop = _parse_jobs(text, _fixed_tasks, first_machine=0)

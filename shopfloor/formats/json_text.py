@@ -1,4 +1,4 @@
-"""JSON documents: strict on the way in, one record a line on the way out."""
+"""This module reads and writes JSON documents: strict on the way in, one record a line on the way out."""
 
 import json
 import re
@@ -20,7 +20,10 @@ _BROKEN_OFF_VALUE = re.compile(r"[\w.+-]{0,8}\s*")
 
 
 def parse_object(text: str, fraction: Callable[[str], object], *, nesting: int = limits.NESTING) -> dict[str, Any]:
-    """The object that `text` holds. `fraction` is Decimal or float, for numbers that are not written as whole."""
+    """Return the object that `text` holds.
+
+    `fraction` is Decimal or float, for numbers that are not written as whole.
+    """
     try:
         document = json.loads(
             text,
@@ -45,7 +48,7 @@ def count_field(text: str, name: str) -> int:
 
 
 def open_envelope(document: dict[str, Any], expected: str, kinds: Mapping[str, set[str]]) -> tuple[str, dict[str, Any]]:
-    """The document's kind and its own fields, once its `format` and `kind` are found readable.
+    """Return the document's kind and its own fields, once its `format` and `kind` are found readable.
 
     `kinds` has the fields that give each kind away, for a document that does not name its own.
     """
@@ -67,7 +70,7 @@ def open_envelope(document: dict[str, Any], expected: str, kinds: Mapping[str, s
 
 
 def dump_object(document: dict[str, Any]) -> str:
-    """JSON with a line for each field, and for each record of a list. Decimals keep every digit."""
+    """Return JSON with a line for each field, and for each record of a list. Decimals keep every digit."""
     return "{\n" + ",\n".join(f" {_dump(key)}: {_dump(value)}" for key, value in document.items()) + "\n}\n"
 
 
@@ -83,7 +86,7 @@ def _dump(value: Any, indent: str = " ") -> str:
 
 
 def _plain_number(value: Any) -> Any:
-    """NumPy's scalars and arrays as Python's own."""
+    """Return NumPy's scalars and arrays as Python's own."""
     return value.tolist()
 
 
@@ -95,7 +98,7 @@ def _number(digits: str, convert: Callable[[str], object]) -> object:
         if len(digits) <= _LONGEST_NUMBER:
             return convert(digits)
     except ArithmeticError:
-        pass  # an exponent that not even Decimal holds
+        pass  # Not even Decimal holds this exponent.
     raise InputError(f"the number {show(digits)} is far beyond the limits", "Use a shorter number.")
 
 

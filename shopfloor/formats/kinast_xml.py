@@ -1,4 +1,4 @@
-"""The XML of Kinast's shops: Workstation and Order elements, with their values as child elements."""
+"""This module reads the XML of Kinast's shops: Workstation and Order elements, with their values as child elements."""
 
 import re
 import unicodedata
@@ -51,14 +51,14 @@ def parse_kinast(text: str, notes: Notes) -> Shop:
 
 
 class _Entry:
-    """An element, with the texts of its known children."""
+    """This is an element, with the texts of its known children."""
 
     def __init__(self, element: Element, place: str) -> None:
         self.element, self.place = element, place
         self.texts: dict[str, str] = {}
 
     def get(self, *names: str, read: Callable[[str], Any] = str, required: bool = False) -> Any:
-        """The first of the children `names` that has a value."""
+        """Return the first of the children `names` that has a value."""
         for name in names:
             if text := self.texts.get(name):
                 try:

@@ -1,4 +1,6 @@
-"""What the three formats of a line share: a draft, and its making into a Line with errors that name the place."""
+"""This module defines what the three formats of a line share: a draft, and its making into a Line with errors that name
+the place.
+"""
 
 from collections.abc import Callable, Sequence
 from graphlib import CycleError
@@ -17,11 +19,11 @@ from shopfloor.values import whole
 from shopfloor.wording import show, suggest
 
 LinkPlace = Callable[[str, str], str]
-"""Where the file says that the first task is a predecessor of the second."""
+"""This gives the place where the file says that the first task is a predecessor of the second."""
 
 
 class LineDraft(NamedTuple):
-    """A line as its file gives it, perhaps without a number of stations. `settings` are Line's other fields."""
+    """This is a line as its file gives it, perhaps without a number of stations. `settings` are Line's other fields."""
 
     settings: dict[str, Any]
     tasks: Sequence[LineTask]

@@ -1,4 +1,4 @@
-"""The fields of a line's plan.json."""
+"""This module defines the fields of a line's plan.json."""
 
 from typing import Annotated, Any
 
@@ -36,7 +36,7 @@ class _Plan(OpenRecord):
 
 
 class MisstatedLinePlan(LinePlan):
-    """A plan whose file gives the objective a value other than its cycle time, kept for the checker to name."""
+    """This is a plan whose file gives the objective a value other than its cycle time, kept for the checker to name."""
 
     def __init__(self, stated: float, **fields: Any) -> None:
         super().__init__(**fields)

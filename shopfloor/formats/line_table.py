@@ -1,4 +1,7 @@
-"""The cobot line table: the line's counts above a row for each task. Importing this module imports pandas."""
+"""This module reads the cobot line table: the line's counts above a row for each task.
+
+Importing this module imports pandas.
+"""
 
 import re
 from collections.abc import Iterator, Mapping
@@ -136,7 +139,7 @@ def _known_spelling(name: str, rows: Mapping[str, Row]) -> str:
 
 
 def _settings(table: Table) -> Iterator[tuple[str, Any, str]]:
-    """Name, value and place of each setting above the header: beside a lone label, or below a row of labels."""
+    """Yield name, value and place of each setting above the header: beside a lone label, or below a row of labels."""
     above = list(table.sheet.cells.loc[: table.header_row - 1].itertuples(name=None))
     for at, (row, *cells) in enumerate(above):
         labels = {column: name for column, cell in enumerate(cells) if (name := _SETTINGS.get(fold(str(cell))))}

@@ -1,4 +1,4 @@
-"""What a reader has to say about a file that it could read."""
+"""This module defines what a reader has to say about a file that it could read."""
 
 import warnings
 from dataclasses import dataclass, field
@@ -16,7 +16,7 @@ class AssumptionWarning(UserWarning):
 
 @dataclass
 class Notes:
-    """Collected while reading, and warned of once the file has proved readable."""
+    """Notes are collected while reading, and warned of once the file has proved readable."""
 
     unread: list[str] = field(default_factory=list)
     assumed: list[str] = field(default_factory=list)

@@ -1,4 +1,4 @@
-"""Numbers as people type them, with a decimal point or a decimal comma."""
+"""This module reads numbers as people type them, with a decimal point or a decimal comma."""
 
 import re
 from collections.abc import Iterable
@@ -17,7 +17,7 @@ _GROUPED = re.compile(
 
 
 def decimal_mark(cells: Iterable[object], usual: str | None = None) -> str | None:
-    """The mark that the clear numbers among `cells` use, `usual` if none has one, and None if they differ."""
+    """Return the mark that the clear numbers among `cells` use, `usual` if none has one, and None if they differ."""
     marks = set()
     for text in {cell for cell in cells if isinstance(cell, str)}:
         plain, grouped = _PLAIN.fullmatch(text), _GROUPED.fullmatch(text)
@@ -27,7 +27,7 @@ def decimal_mark(cells: Iterable[object], usual: str | None = None) -> str | Non
 
 
 def read_number(cell: object, mark: str | None) -> Decimal:
-    """A cell's number. One like 1.234 is read only if its separator is known to be the decimal `mark`."""
+    """Return a cell's number. One like 1.234 is read only if its separator is known to be the decimal `mark`."""
     if not isinstance(cell, str):
         if not isinstance(cell, int | float):
             raise InputError(f"{show(str(cell))} is a date or a time, not a number", "Type it again, as a number.")

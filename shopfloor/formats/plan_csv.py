@@ -1,4 +1,4 @@
-"""plan.csv: a plan's lots, tasks or moves, for a spreadsheet."""
+"""This module writes plan.csv: a plan's lots, tasks or moves, for a spreadsheet."""
 
 import csv
 import io

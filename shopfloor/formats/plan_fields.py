@@ -1,4 +1,4 @@
-"""What every kind of plan.json is made of. Any figure that fits is read; the checker judges it."""
+"""This module defines what every kind of plan.json is made of. Any figure that fits is read; the checker judges it."""
 
 from typing import Annotated
 

@@ -1,4 +1,7 @@
-"""plan.json. Reading tests the file's shape only; whether the plan keeps the rules is for the checker."""
+"""This module reads and writes plan.json.
+
+Reading tests the file's shape only; whether the plan keeps the rules is for the checker.
+"""
 
 from collections.abc import Callable
 from typing import Any

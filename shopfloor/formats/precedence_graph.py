@@ -1,4 +1,4 @@
-"""The benchmark format whose tasks are linked by arcs. Tasks, machines and jobs count from 0."""
+"""This module reads the benchmark format whose tasks are linked by arcs. Tasks, machines and jobs count from 0."""
 
 from collections import defaultdict
 from itertools import count
@@ -10,7 +10,7 @@ from shopfloor.shop.size import refuse_count
 
 
 def parse_precedence_graph(text: NumberText) -> Shop:
-    """Header `tasks arcs machines`, a row `from to [job]` for each arc, then a row of options for each task."""
+    """Read the header `tasks arcs machines`, a row `from to [job]` for each arc, then each task's row of options."""
     if len(text.header.numbers) != 3:
         raise text.header.error("this is no precedence-graph header", "Write: tasks arcs machines.")
     task_count, arc_count, machine_count = text.header.numbers
@@ -72,7 +72,7 @@ def _listed_jobs(arcs: list[Row], task_count: int) -> list[list[int]]:
 
 
 def _components(arcs: list[Row], task_count: int) -> list[list[int]]:
-    import networkx as nx  # slow to import, and needed only here
+    import networkx as nx  # It is slow to import, and needed only here.
 
     graph = nx.empty_graph(task_count)
     graph.add_edges_from(arc.numbers for arc in arcs)

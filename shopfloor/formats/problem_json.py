@@ -1,4 +1,4 @@
-"""Our own JSON format, for every kind of problem."""
+"""This module reads and writes our own JSON format, for every kind of problem."""
 
 from collections.abc import Callable
 from decimal import Decimal

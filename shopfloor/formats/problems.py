@@ -1,4 +1,4 @@
-"""Reading a problem: which format a file is in, judged by its content."""
+"""This module reads a problem: which format a file is in, judged by its content."""
 
 import re
 from collections.abc import Mapping
@@ -110,7 +110,7 @@ def _parse_tables(
 
 
 def _format_by_look(text: str) -> str | None:
-    """None for a benchmark text, whose kind only its numbers tell."""
+    """Return the format, or None for a benchmark text, whose kind only its numbers tell."""
     if re.match(r"\s*[{\[/]", text):
         return "json"
     if looks_tagged(text):

@@ -1,4 +1,4 @@
-"""What the benchmark text formats share: rows of numbers, and numbered workstations."""
+"""This module defines what the benchmark text formats share: rows of numbers, and numbered workstations."""
 
 import io
 import re
@@ -26,7 +26,7 @@ class Row(NamedTuple):
 
 
 class CutOffError(InputError):
-    """The text is feasible as far as it goes, but it ends too early."""
+    """The text is valid as far as it goes, but it ends too early."""
 
     def __init__(self, detail: str, line: int, cure: str = "Copy it again, or correct the counts.") -> None:
         super().__init__(f"the file is cut off: {detail}", cure, place=f"line {line}")
@@ -34,7 +34,7 @@ class CutOffError(InputError):
 
 @dataclass(frozen=True)
 class NumberText:
-    """A benchmark file without its comments. A fraction in the header's third place is left out of `header`."""
+    """This is a benchmark file without its comments. A fraction in the header's third place is left out of `header`."""
 
     header: Row
     has_average: bool
@@ -76,7 +76,7 @@ def split_rows(text: str) -> NumberText:
 
 
 def content_lines(text: str) -> Iterator[tuple[int, str]]:
-    """Each line that holds more than a comment, with its number."""
+    """Yield each line that holds more than a comment, with its number."""
     for line, raw in enumerate(io.StringIO(text), 1):
         if content := raw.partition("#")[0].strip():
             yield line, content
@@ -97,7 +97,7 @@ def number_row(line: int, content: str) -> Row:
 
 
 class Machines:
-    """The workstations M1, M2, ... of a file that numbers its machines from `first`."""
+    """This class holds the workstations M1, M2, ... of a file that numbers its machines from `first`."""
 
     def __init__(self, count: int, first: int) -> None:
         refuse_count(count, "workstations", limits.WORKSTATIONS)
@@ -107,7 +107,7 @@ class Machines:
         self._listed = 0
 
     def options(self, row: Row, pairs: Sequence[int]) -> list[Option]:
-        """The options that `pairs` lists as machine, time, machine, time, ..."""
+        """Return the options that `pairs` lists as machine, time, machine, time, ..."""
         self._listed += len(pairs) // 2
         refuse_count(self._listed, "listed options", limits.LISTED_OPTIONS)
         return [self._made.get(pair) or self._make(row, *pair) for pair in zip(pairs[::2], pairs[1::2], strict=True)]

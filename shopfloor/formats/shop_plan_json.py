@@ -1,4 +1,4 @@
-"""The fields of a shop's plan.json."""
+"""This module defines the fields of a shop's plan.json."""
 
 from typing import Annotated, Any
 

@@ -1,4 +1,6 @@
-"""The tagged format of the line balancing benchmarks (.alb): sections such as <task times>, with human times only."""
+"""This module reads the tagged format of the line balancing benchmarks (.alb): sections such as <task times>, with
+human times only.
+"""
 
 import re
 from typing import NamedTuple
@@ -110,7 +112,7 @@ def _times(sections: dict[str, _Section]) -> dict[str, int]:
 
 
 def _links(sections: dict[str, _Section], times: dict[str, int]) -> dict[tuple[str, str], int]:
-    """The line of each link."""
+    """Return the line of each link."""
     links: dict[tuple[str, str], int] = {}
     for row in _rows(sections, _LINKS):
         if len(row.numbers) != 2:

@@ -1,4 +1,4 @@
-"""The one way to parse XML. Entity declarations are refused, and expat fetches nothing by itself."""
+"""This module is the one way to parse XML. Entity declarations are refused, and expat fetches nothing by itself."""
 
 import codecs
 import re
@@ -40,7 +40,9 @@ def stream_xml(
 
 
 def parse_xml(text: str, count: Callable[[str], None]) -> Element:
-    """The root of a document that is small enough to keep. Tags keep any prefix.
+    """Return the root of a document that is small enough to keep.
+
+    Tags keep any prefix.
 
     `count` is called with each tag before its element is built, and raises if there are too many.
     """
@@ -57,12 +59,12 @@ def parse_xml(text: str, count: Callable[[str], None]) -> Element:
 
 
 def local_name(tag: str) -> str:
-    """A tag without its namespace prefix."""
+    """Return a tag without its namespace prefix."""
     return tag.rpartition(":")[2]
 
 
 def declared_encoding(head: bytes) -> str | None:
-    """The encoding that the XML declaration at the start of `head` names."""
+    """Return the encoding that the XML declaration at the start of `head` names."""
     return found[1].decode() if (found := _DECLARED.match(head)) else None
 
 
@@ -71,7 +73,7 @@ def refuse_entities(stream: IO[bytes]) -> None:
     parser = _parser()
     elements: list[str] = []
     parser.StartElementHandler = lambda tag, attributes: elements.append(tag)
-    with suppress(expat.ExpatError):  # not XML, such as a picture
+    with suppress(expat.ExpatError):  # A member may be no XML, such as a picture.
         while not elements and (chunk := stream.read(2**14)):
             _parse(parser, chunk)
 

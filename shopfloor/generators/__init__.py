@@ -1,4 +1,7 @@
-"""Seeded problems. They draw from NumPy's RandomState, whose numbers stay the same in every NumPy release."""
+"""This package generates seeded problems.
+
+They draw from NumPy's RandomState, whose numbers stay the same in every NumPy release.
+"""
 
 from numbers import Integral
 
@@ -28,7 +31,7 @@ _SHAPE_RANGES = {
     "robots": ("cell", 1, MOST_ROBOTS),
     "resolution": ("cell", 1, 1_000_000),
 }
-"""The options that only one kind has: that kind, and the least and the greatest value."""
+"""This lists the options that only one kind has: that kind, and the least and the greatest value."""
 
 
 def generate(

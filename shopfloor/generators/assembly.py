@@ -1,4 +1,6 @@
-"""One product's bill of materials, after section VII-A of Maghiar et al., with times like those of their files."""
+"""This module generates one product's bill of materials, after section VII-A of Maghiar et al., with times like those
+of their files.
+"""
 
 from dataclasses import dataclass
 
@@ -16,7 +18,7 @@ HOUR = 3600
 
 @dataclass(frozen=True, kw_only=True)
 class Assembly:
-    """The shape of the tree; `cobotshop.generate` explains the fields."""
+    """This is the shape of the tree; `cobotshop.generate` explains the fields."""
 
     depth: int = 3
     branching: int = 3
@@ -47,7 +49,7 @@ def assembly_shop(
 
 
 def _grow_tree(rng: np.random.RandomState, tasks: int | None, shape: Assembly) -> list[int]:
-    """The parent of each part from 1 on, always a lower number; part 0 is the product."""
+    """Return the parent of each part from 1 on, always a lower number; part 0 is the product."""
     full = sum(shape.branching**level for level in range(shape.depth + 1))
     size = f"a tree of depth {shape.depth} and branching {shape.branching}"
     if tasks is None:
@@ -79,7 +81,9 @@ def _part(rng: np.random.RandomState, number: int, amount: int, names: list[str]
 
 
 def _horizon(parts: list[Fields], parents: list[int], workstations: int) -> int:
-    """Roughly how long a plan is, in seconds: the longest branch or the mean load, at each task's slowest option."""
+    """Estimate how long a plan is, in seconds: the longest branch or the mean load, at each task's slowest
+    option.
+    """
     work = [max(each["setup"] + part["amount"] * each["duration"] for each in part["options"]) for part in parts]
     branches = work[:1]
     for own, parent in zip(work[1:], parents, strict=True):
@@ -88,7 +92,7 @@ def _horizon(parts: list[Fields], parents: list[int], workstations: int) -> int:
 
 
 def _maintenance(rng: np.random.RandomState, count: int, horizon: int) -> list[tuple[int, int]]:
-    """A stop of 2 to 6 hours in each of `count` equal parts of the horizon, none of them under 8 hours."""
+    """Return a stop of 2 to 6 hours in each of `count` equal parts of the horizon, none of them under 8 hours."""
     hours = max(8, horizon // HOUR // count)
     stops = []
     for number in range(count):

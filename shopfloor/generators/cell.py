@@ -1,4 +1,6 @@
-"""Robotic cells like those in section 6 of Fatemi-Anaraki et al. (2023), whose own instances are not public."""
+"""This module generates robotic cells like those in section 6 of Fatemi-Anaraki et al. (2023), whose own instances are
+not public.
+"""
 
 import math
 from statistics import fmean
@@ -11,9 +13,12 @@ from shopfloor.errors import InputError
 from shopfloor.generators.parts import Fields, between
 
 TASKS_OF_A_JOB = (2, 2, 3, 3, 4, 5)
-"""Drawn evenly. In the default cell that makes 8.5 moves a job, and the paper's first instance has 127 for 15 jobs."""
+"""These are drawn evenly.
+
+In the default cell that makes 8.5 moves a job, and the paper's first instance has 127 for 15 jobs.
+"""
 NEAR, FAR = 1, 2
-"""A robot's time between neighbours, and between any other two spots of its region."""
+"""This is a robot's time between neighbours, and between any other two spots of its region."""
 
 
 def robotic_cell(

@@ -1,4 +1,6 @@
-"""The artificial shops of Kinast's thesis, appendix A: ten groups with the same number of tasks each."""
+"""This module generates the artificial shops of Kinast's thesis, appendix A: ten groups with the same number of tasks
+each.
+"""
 
 import numpy as np
 
@@ -7,7 +9,7 @@ from shopfloor.generators.parts import Fields, between, task, workstation
 
 GROUPS = 10
 ORDERS = {(300, 30): 50, (600, 30): 50, (600, 50): 50, (1200, 30): 100, (1200, 50): 100}
-"""By the size class's tasks and workstations."""
+"""The table goes by the size class's tasks and workstations."""
 
 
 def even_shop(rng: np.random.RandomState, tasks: int | None, workstations: int | None, costs: bool | None) -> Fields:

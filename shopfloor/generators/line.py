@@ -1,4 +1,6 @@
-"""Assembly lines like the cobot line instances of Weckenborg et al. 2020, which Kinast's thesis uses in chapter 4."""
+"""This module generates assembly lines like the cobot line instances of Weckenborg et al. 2020, which Kinast's thesis
+uses in chapter 4.
+"""
 
 import math
 
@@ -11,7 +13,7 @@ from shopfloor.line.line import MOST_TASKS
 TASKS_PER_STATION = 4
 COBOT_DENSITY = 0.4
 FLEXIBILITY = 0.4
-"""The share of tasks that a cobot can do alone, and likewise together with the worker."""
+"""This is the share of tasks that a cobot can do alone, and likewise together with the worker."""
 
 
 def assembly_line(rng: np.random.RandomState, tasks: int | None, stations: int | None) -> Fields:

@@ -1,4 +1,4 @@
-"""Workstations and tasks with the ranges of appendix A of Kinast's thesis."""
+"""This module generates workstations and tasks with the ranges of appendix A of Kinast's thesis."""
 
 from typing import Any
 

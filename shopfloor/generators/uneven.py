@@ -1,4 +1,6 @@
-"""Shops like real ones: orders repeat product routings, work flows roughly one way, and some groups are overloaded."""
+"""This module generates shops like real ones: orders repeat product routings, work flows roughly one way, and some
+groups are overloaded.
+"""
 
 import math
 
@@ -8,9 +10,9 @@ from shopfloor.generators.parts import Fields, between, task, workstation
 
 ROUTING_LENGTH = 10
 DEMAND_SPREAD = 0.4
-"""Of the logarithm of a group's demand for each workstation in it."""
+"""This is the spread of the logarithm of a group's demand for each workstation in it."""
 BACKTRACKING = 0.2
-"""How far a routing strays from the flow through the groups, as a share of that flow's length."""
+"""This says how far a routing strays from the flow through the groups, as a share of that flow's length."""
 
 
 def uneven_shop(rng: np.random.RandomState, tasks: int | None, workstations: int | None, costs: bool | None) -> Fields:

@@ -1,1 +1,1 @@
-"""Assembly lines: tasks to share out over stations, each with one worker and at most one cobot."""
+"""This package describes assembly lines: tasks to share out over stations with one worker and at most one cobot."""

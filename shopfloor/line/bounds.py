@@ -1,4 +1,4 @@
-"""A proven lower bound on the cycle time, wherever the cobots stand."""
+"""This module computes a proven lower bound on the cycle time, wherever the cobots stand."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from shopfloor.shop.table import Ints
 
 _WORKER = 120
 _COBOT_RATES = range(0, 2 * _WORKER + 1, 2)
-"""What a cobot's time is worth beside a worker's. Each rate gives a bound."""
+"""This is what a cobot's time is worth beside a worker's. Each rate gives a bound."""
 _NEVER = 2**40
 
 

@@ -1,4 +1,7 @@
-"""Recomputes a line's plan from the rules. It shares no code with the solvers, so it can catch their mistakes."""
+"""This module recomputes a line's plan from the rules.
+
+It shares no code with the solvers, so it can catch their mistakes.
+"""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
@@ -14,7 +17,9 @@ _HANDS = {"human": ("worker",), "robot": ("cobot",), "together": ("worker", "cob
 
 
 def check_line(line: Line, plan: LinePlan, *, cobots: int | str | None = None) -> list[Violation]:
-    """Every rule that `plan` breaks; none for a feasible plan.
+    """Return every rule that `plan` breaks.
+
+    A feasible plan breaks none.
 
     The cobot limit is `cobots`, else the one that the plan's run records, else the line's.
     """

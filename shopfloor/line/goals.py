@@ -1,4 +1,4 @@
-"""What the user asks of a line: how many cobots to place."""
+"""This module settles what the user asks of a line: how many cobots to place."""
 
 import math
 import re
@@ -12,7 +12,7 @@ _AMOUNT = re.compile(r"\s*(?:([0-9]{1,18})|([0-9]{1,18}(?:\.[0-9]{1,18})?)\s*%)\
 
 
 def count_line_cobots(line: Line, wanted: int | str | None) -> int:
-    """The number of cobots to place: 3, "3", "20%" (of the stations, rounded up), or None for the line's own."""
+    """Return the number of cobots to place: 3, "3", "20%" (of the stations, rounded up), or None for the line's own."""
     count = line.cobots if wanted is None else cobots_meant(wanted, line.stations, "cobots")
     if count > line.stations:
         cause = f"more cobots than places: {count} asked for, but the stations have room for {line.stations}"
@@ -27,7 +27,7 @@ def count_line_cobots(line: Line, wanted: int | str | None) -> int:
 
 
 def cobots_meant(wanted: object, stations: int, place: str) -> int:
-    """A count, or a share of the stations, as a count."""
+    """Return a count, or a share of the stations, as a count."""
     if not (found := _AMOUNT.fullmatch(str(wanted))):
         cure = "Give a whole number from 0, or a share such as 20%."
         raise InputError(f"{show(wanted)} is not a number of cobots", cure, place=place)

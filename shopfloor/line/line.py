@@ -1,4 +1,4 @@
-"""The assembly line. A Line that exists is valid and within the limits."""
+"""This module defines the assembly line. A Line that exists is valid and within the limits."""
 
 from typing import Annotated, Literal, Self
 
@@ -23,7 +23,7 @@ _Time = Annotated[int, BeforeValidator(whole(0, LONGEST_TIME, "Round it, or use 
 
 
 class LineTask(Record):
-    """A step in assembling the product, with its time in each mode that it has."""
+    """A task is a step in assembling the product, with its time in each mode that it has."""
 
     noun = "task"
 
@@ -42,7 +42,7 @@ class LineTask(Record):
 
 
 class Line(Record):
-    """A line to balance. Times are whole numbers of `time_unit`."""
+    """This is a line to balance. Times are whole numbers of `time_unit`."""
 
     name: Text | None = None
     time_unit: TimeUnit = "s"

@@ -1,4 +1,4 @@
-"""How long each station's worker and cobot are busy in a cycle."""
+"""This module computes how long each station's worker and cobot are busy in a cycle."""
 
 from typing import NamedTuple
 
@@ -17,7 +17,7 @@ class StationLoad(NamedTuple):
 
 
 def station_loads(line: Line, plan: LinePlan) -> list[StationLoad]:
-    """For every station, from the first."""
+    """Return the loads for every station, from the first."""
     loads = [StationLoad(number, 0, 0, 0, 0) for number in range(1, line.stations + 1)]
     for done in plan.tasks:
         load, time = loads[done.station - 1], done.end - done.start

@@ -1,4 +1,4 @@
-"""A line's plan: where the cobots stand, and who does each task where and when."""
+"""This module defines a line's plan: where the cobots stand, and who does each task where and when."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field

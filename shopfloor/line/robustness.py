@@ -1,4 +1,4 @@
-"""How far the workers' times can grow before a plan's cycle time breaks.
+"""This module computes how far the workers' times can grow before a plan's cycle time breaks.
 
 Every time in which the worker takes part (`human` and `together`) is multiplied by one factor, without rounding.
 Stations, modes, and the order of each worker's and each cobot's tasks are kept. Each task starts as soon as they allow.
@@ -18,7 +18,7 @@ _HELD = {"human": ("worker",), "robot": ("cobot",), "together": ("worker", "cobo
 
 
 class Scenario(NamedTuple):
-    """The shortest cycle after this growth, in the line's unit, and the stations that set it."""
+    """This class holds the shortest cycle after this growth, in the line's unit, and the stations that set it."""
 
     growth: Fraction
     cycle_time: Fraction
@@ -30,16 +30,16 @@ class Robustness:
     """Growths are exact shares: 1/20 is 5%. None means that no growth matters, since no worker's time is involved."""
 
     growth: Fraction | None
-    """The most that the plan's cycle time holds."""
+    """This is the most that the plan's cycle time holds."""
     stations: tuple[int, ...]
-    """Those that break beyond it; the one whose time then rises fastest comes first."""
+    """These are the stations that break beyond it; the one whose time then rises fastest comes first."""
     margins: tuple[Fraction | None, ...]
-    """For each station, from the first: the most growth that it holds."""
+    """This gives, for each station, from the first: the most growth that it holds."""
     scenarios: tuple[Scenario, ...]
 
     @property
     def station(self) -> int | None:
-        """The one that breaks first."""
+        """Return the station that breaks first."""
         return self.stations[0] if self.stations else None
 
 
@@ -47,11 +47,11 @@ class _Step(NamedTuple):
     growing: int
     fixed: int
     after: list[int]
-    """Places of earlier steps at its station."""
+    """These are places of earlier steps at its station."""
 
 
 class _Path(NamedTuple):
-    """A chain of tasks at some factor. Of equally long ones, the greater is the one that rises faster."""
+    """This is a chain of tasks at some factor. Of equally long ones, the greater is the one that rises faster."""
 
     length: Fraction
     growing: int
@@ -61,7 +61,7 @@ _EMPTY = _Path(Fraction(0), 0)
 
 
 def robustness(line: Line, plan: LinePlan, *, growths: Sequence[Fraction] = GROWTHS) -> Robustness:
-    """For a plan that breaks no rule."""
+    """Return the robustness for a plan that breaks no rule."""
     stations = _stations(line, plan)
     margins = tuple(_margin(steps, plan.cycle_time) for steps in stations)
     growth = min((margin for margin in margins if margin is not None), default=None)

@@ -1,4 +1,4 @@
-"""A line as flat arrays, for bounds and solvers. The checker never uses it."""
+"""This module tabulates a line as flat arrays, for bounds and solvers. The checker never uses it."""
 
 from dataclasses import dataclass
 from itertools import chain
@@ -21,7 +21,7 @@ class LineTable:
 
     task_ids: list[str]
     times: Ints
-    """[task, mode], in the order of MODES; LACKING where the task has no such mode."""
+    """This goes by task and mode, in the order of MODES; LACKING where the task has no such mode."""
     pred_start: Ints
     preds: Ints
     succ_start: Ints

@@ -1,4 +1,7 @@
-"""Tables as people save them: CSV in its dialects, and xlsx. Importing this package imports pandas."""
+"""This package reads and writes tables as people save them: CSV in its dialects, and xlsx.
+
+Importing this package imports pandas.
+"""
 
 from shopfloor.formats.columns import parse_columns
 from shopfloor.sheets.headers import NoHeaderError, Table, find_header

@@ -1,4 +1,4 @@
-"""CSV, whichever character parts its cells."""
+"""This module reads CSV, whichever character parts its cells."""
 
 import csv
 import io
@@ -27,7 +27,7 @@ def parse_delimited(text: str, notes: tuple[str, ...], most_rows: int) -> Sheet:
 
 
 def _evidence(sample: str, delimiter: str) -> int:
-    """How many cells lie in rows of one width. Decimal commas make fewer than the true delimiter does."""
+    """Count how many cells lie in rows of one width. Decimal commas make fewer than the true delimiter does."""
     widths: Counter[int] = Counter()
     with suppress(csv.Error):
         rows = csv.reader(io.StringIO(sample), delimiter=delimiter, skipinitialspace=True)

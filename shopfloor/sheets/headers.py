@@ -1,4 +1,4 @@
-"""Finding a sheet's header, and which column plays which role."""
+"""This module finds a sheet's header, and which column plays which role."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -21,7 +21,10 @@ class NoHeaderError(InputError):
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """The rows below a header. `body` has the file's own column names, and `roles` gives the name for each role."""
+    """This class holds the rows below a header.
+
+    `body` has the file's own column names, and `roles` gives the name for each role.
+    """
 
     sheet: Sheet
     header_row: int
@@ -33,7 +36,7 @@ class Table:
 
     @property
     def unread(self) -> list[str]:
-        """The columns that have content but no role."""
+        """Return the columns that have content but no role."""
         return [name for name in self.body if name not in self.roles.values() and (self.body[name] != "").any()]
 
 
@@ -44,7 +47,7 @@ def find_header(
     required: Iterable[str],
     columns: Mapping[str, str] | None = None,
 ) -> Table:
-    """The table below the row that names the most roles.
+    """Return the table below the row that names the most roles.
 
     `synonyms` lists each role's names, the best first. Letter case, punctuation and a unit do not count.
     `columns` is the user's own choice of header for some roles.

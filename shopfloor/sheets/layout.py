@@ -1,4 +1,7 @@
-"""The sheets and columns of a shop's workbook. Reading, writing and the help sheet all follow these tables."""
+"""This module defines the sheets and columns of a shop's workbook.
+
+Reading, writing and the help sheet all follow these tables.
+"""
 
 from typing import Literal, NamedTuple
 
@@ -209,4 +212,4 @@ SCHEDULES = {
         ),
     ),
 }
-"""By the workstation's field, the sheet with a row for each of its entries."""
+"""This gives, by the workstation's field, the sheet with a row for each of its entries."""

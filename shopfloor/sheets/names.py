@@ -1,4 +1,7 @@
-"""Names in cells. The few that a cell would change are written as JSON, so that every name comes back as it was."""
+"""This module reads names in cells.
+
+The few that a cell would change are written as JSON, so that every name comes back as it was.
+"""
 
 import json
 import re

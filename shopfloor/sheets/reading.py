@@ -1,4 +1,4 @@
-"""Reading a file of tables: CSV or xlsx, judged by its content."""
+"""This module reads a file of tables: CSV or xlsx, judged by its content."""
 
 import sys
 
@@ -11,7 +11,7 @@ from shopfloor.sheets.sheet import Sheet
 
 
 def read_sheets(path: StrPath, *, encoding: str | None = None, limit: int = limits.UNPACKED_BYTES) -> list[Sheet]:
-    """The sheets of a workbook, or the one of a CSV file. `limit` is in bytes, once unpacked."""
+    """Return the sheets of a workbook, or the one of a CSV file. `limit` is in bytes, once unpacked."""
     with naming(path):
         return parse_sheets(read_bytes(path, limit=limit), encoding=encoding, limit=limit)
 

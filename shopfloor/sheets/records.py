@@ -1,4 +1,4 @@
-"""A table's rows as values, each read as the kind of its column."""
+"""This module reads a table's rows as values, each read as the kind of its column."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -25,7 +25,7 @@ _FLAGS |= dict.fromkeys(("no", "n", "false", "0", "-", "nein", "falsch"), False)
 
 
 class Row(NamedTuple):
-    """The values of a row's filled cells, by role."""
+    """A row holds the values of its filled cells, by role."""
 
     table: Table
     number: int
@@ -56,7 +56,7 @@ def read_rows(table: Table, columns: Sequence[Column], notes: Notes) -> Iterator
     header = [table.roles[role] for role in cells]
     for number, *own in zip(table.body.index, *cells.values(), strict=True):
         if own == header:
-            continue  # repeated for a new page, or by joining files
+            continue  # The header is repeated for a new page, or by joining files.
         row = Row(table, number, {})
         for role, cell in zip(cells, own, strict=True):
             try:

@@ -1,4 +1,4 @@
-"""Putting a shop together from the rows of its routing, workstations and orders."""
+"""This module puts a shop together from the rows of its routing, workstations and orders."""
 
 import unicodedata
 from collections.abc import Iterable, Sequence
@@ -21,7 +21,7 @@ _GIVE_A_START = "Give the setting start in a workbook, or write a release as a d
 
 
 class Draft:
-    """A shop's fields, with times still as they were written."""
+    """This class holds a shop's fields, with times still as they were written."""
 
     def __init__(self, notes: Notes) -> None:
         self._notes = notes
@@ -45,7 +45,7 @@ class Draft:
         _merge(self._orders[name], row, layout.ORDER_FIELDS, f"the order {show(name)}")
 
     def add_entry(self, role: str, row: Row) -> None:
-        """A row of one of the schedules, once all workstations are known."""
+        """Add a row of one of the schedules, once all workstations are known."""
         entry = {column.role: row.need(column.role) for column in layout.SCHEDULES[role].columns[1:]}
         if role == "downtime" and _runs_backwards(entry["from"], entry["to"]):
             raise row.error("to", "the downtime ends before it begins", "Correct it, or remove the row.")
@@ -112,7 +112,7 @@ class Draft:
         raise row.error("workstation", f"unknown workstation {show(name)}", suggest(name, self._workstations))
 
     def _entries(self, role: str) -> list[tuple[str, Fields]]:
-        """The entries of every workstation's schedule, each with its place."""
+        """Yield the entries of every workstation's schedule, each with its place."""
         stations = self._workstations.items()
         return [(f"workstation {show(name)}", entry) for name, fields in stations for entry in fields.get(role, ())]
 
@@ -154,7 +154,9 @@ def _try_shift(workstation: str, shift: Fields, row: Row) -> None:
 
 
 def _runs_backwards(begin: datetime | Span, end: datetime | Span) -> bool:
-    """As far as it shows before the start and the unit are known; the shop refuses the rest, without the row."""
+    """Say whether the downtime ends before it begins, as far as it shows before the start and the unit are known; the
+    shop refuses the rest, without the row.
+    """
     if isinstance(begin, datetime) and isinstance(end, datetime):
         return begin.tzinfo == end.tzinfo and end < begin
     return isinstance(begin, Span) and isinstance(end, Span) and begin.unit == end.unit and end.count < begin.count
@@ -169,7 +171,7 @@ def _merge(fields: Fields, row: Row, columns: Sequence[layout.Column], subject: 
 
 
 def _alike(names: Iterable[str]) -> list[str]:
-    """Names that differ only in letter case, spaces or a final point, which is more often a slip than meant."""
+    """Return names that differ only in letter case, spaces or a final point, which is more often a slip than meant."""
     spellings: dict[str, list[str]] = {}
     for name in names:
         spellings.setdefault("".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip("."), []).append(

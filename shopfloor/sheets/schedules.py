@@ -1,4 +1,4 @@
-"""A workstation's downtime, shifts and changeovers where one cell holds them all, as in a CSV file."""
+"""This module reads a workstation's downtime, shifts and changeovers from a single cell, as in a CSV file."""
 
 import re
 from collections.abc import Iterator
@@ -29,7 +29,7 @@ _LONGEST_ENTRY = 500
 
 
 def split_entries(role: str, cell: object) -> Iterator[list[str]]:
-    """The texts of each entry of a cell. Semicolons or line breaks part the entries."""
+    """Return the texts of each entry of a cell. Semicolons or line breaks part the entries."""
     pattern, example = _ENTRIES[role]
     for entry in filter(None, (" ".join(part.split()) for part in re.split(r"[;\n]", str(cell)))):
         if len(entry) > _LONGEST_ENTRY or not (found := pattern.fullmatch(entry)):
@@ -38,7 +38,10 @@ def split_entries(role: str, cell: object) -> Iterator[list[str]]:
 
 
 def read_time_of_day(cell: object) -> str:
-    """As a shop file writes it. A spreadsheet keeps 24:00 as a duration, or as the first day of its calendar."""
+    """Return the time as a shop file writes it.
+
+    A spreadsheet keeps 24:00 as a duration, or as the first day of its calendar.
+    """
     if isinstance(cell, datetime) and cell < datetime(1900, 1, 2):
         cell = cell - datetime(1899, 12, 31)
     if isinstance(cell, time):

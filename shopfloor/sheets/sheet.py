@@ -1,4 +1,4 @@
-"""A grid of cells, before anything is known about its header."""
+"""This module defines a grid of cells, before anything is known about its header."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -13,7 +13,7 @@ from shopfloor.wording import show
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    """A CSV file, whose `name` is empty, or one sheet of a workbook, whose `delimiter` is None.
+    """This is a CSV file, whose `name` is empty, or one sheet of a workbook, whose `delimiter` is None.
 
     `cells` holds objects: stripped text and, from a workbook, numbers, dates, times and durations; "" where empty.
     Its index is the line or row number in the file, and its columns count from 0. Empty rows are dropped.
@@ -23,18 +23,18 @@ class Sheet:
     cells: pd.DataFrame
     delimiter: str | None = None
     notes: tuple[str, ...] = ()
-    """What was assumed in reading it."""
+    """This is what was assumed in reading it."""
     faults: Mapping[tuple[int, int], str] = field(default_factory=dict)
-    """By row and column, why a cell has no usable value. That matters only if the column is read."""
+    """This says, by row and column, why a cell has no usable value. That matters only if the column is read."""
     widths: Sequence[int] = ()
-    """How many cells each line of a CSV file had."""
+    """This says how many cells each line of a CSV file had."""
 
     def place(self, row: int) -> str:
         return f"line {row}" if self.delimiter else f"sheet {show(self.name)}, row {row}"
 
 
 def grid(rows: Iterable[tuple[int, Sequence[object]]], most_rows: int) -> tuple[pd.DataFrame, list[int]]:
-    """Numbered rows as a Sheet's `cells` and `widths`."""
+    """Return numbered rows as a Sheet's `cells` and `widths`."""
     numbers, kept, widths = [], [], []
     widest = 0
     for number, row in rows:

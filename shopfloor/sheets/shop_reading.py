@@ -1,4 +1,4 @@
-"""Reading a shop from a routing table or a workbook: which sheet is which."""
+"""This module reads a shop from a routing table or a workbook: which sheet is which."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -48,7 +48,7 @@ def _take(sheets: list[Sheet], page: layout.Page) -> Sheet | None:
 
 
 def _routing(sheets: list[Sheet], columns: Mapping[str, str]) -> Table:
-    """The sheet that is named as the routing, or else the first with a routing's header."""
+    """Return the sheet that is named as the routing, or else the first with a routing's header."""
     synonyms = {column.role: column.names for column in _ROUTING_COLUMNS}
     required, errors = ["order", "task", "duration"], []
     for sheet in [sheet for sheet in sheets if _is(sheet, layout.ROUTING)] or sheets:

@@ -1,4 +1,4 @@
-"""Writing a shop as a workbook, which is also the template to fill in."""
+"""This module writes a shop as a workbook, which is also the template to fill in."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
@@ -19,7 +19,7 @@ from shopfloor.sheets.names import name_to_cell, names_to_cell
 from shopfloor.shop.shop import Shop
 from shopfloor.shop.working_hours import Shift
 
-_ROWS, _CELL_LENGTH, _DIGITS = 2**20, 32_767, 15  # what a spreadsheet can hold
+_ROWS, _CELL_LENGTH, _DIGITS = 2**20, 32_767, 15  # A spreadsheet can hold no more.
 _TEXT_FORMAT = "@"
 _INTRODUCTION = (
     "Replace the rows of Routing, Workstations and Orders with your own. Only Routing is needed.",
@@ -65,7 +65,7 @@ def _routing(shop: Shop) -> Iterator[Fields]:
 
 
 def _entries(shop: Shop, role: str) -> Iterator[Fields]:
-    """The rows of one of the schedules."""
+    """Yield the rows of one of the schedules."""
     roles = [column.role for column in layout.SCHEDULES[role].columns]
     for station in shop.workstations:
         for entry in getattr(station, role):
@@ -114,7 +114,7 @@ def _add_table(book: Any, page: layout.Page, rows: list[list[object]], unit: str
 
 
 def _source(page: layout.Page, column: layout.Column) -> str | None:
-    """Where a cell's drop-down list comes from."""
+    """Return where a cell's drop-down list comes from."""
     if page is layout.WORKSTATIONS or column.role not in ("workstation", "group"):
         return None
     letter = get_column_letter([one.role for one in _written(layout.WORKSTATIONS)].index(column.role) + 1)

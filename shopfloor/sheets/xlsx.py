@@ -1,4 +1,4 @@
-"""Reading a workbook's cells."""
+"""This module reads a workbook's cells."""
 
 import io
 import warnings
@@ -25,7 +25,7 @@ def parse_xlsx(data: bytes, limit: int) -> list[Sheet]:
         raise InputError(f"this is a zip archive of {show_some(names, 3)}, not a workbook", "Unpack it.")
     try:
         with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # of styles and extensions that openpyxl would lose in saving
+            warnings.simplefilter("ignore")  # openpyxl warns of styles and extensions that it would lose in saving.
             book = _Book(data)
             return [book.sheet(page) for page in book.formulas.worksheets]
     except InputError:

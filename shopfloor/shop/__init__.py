@@ -1,1 +1,1 @@
-"""Job shops: the problem, its rules, plans, the checker and the bounds."""
+"""This package describes job shops: the problem, its rules, plans, the checker and the bounds."""

@@ -1,4 +1,4 @@
-"""Making a shop in Python, piece by piece."""
+"""This module makes a shop in Python, piece by piece."""
 
 from collections.abc import Mapping, Sequence
 from datetime import datetime
@@ -12,7 +12,9 @@ from shopfloor.wording import show, suggest
 
 
 class ShopBuilder:
-    """Collects workstations, orders and tasks. Arguments mean what the shop file's fields do; None leaves one out.
+    """The builder collects workstations, orders and tasks.
+
+    Arguments mean what the shop file's fields do; None leaves one out.
 
     A mistake raises InputError: at once if it lies within one call, and in `build` if it lies between several.
     """
@@ -91,7 +93,7 @@ class ShopBuilder:
         return self
 
     def build(self) -> Shop:
-        """The shop so far. The builder can go on, and build again."""
+        """Return the shop so far. The builder can go on, and build again."""
         orders = tuple(Order(**fields) for fields in self._orders.values())
         return Shop(**self._settings, workstations=tuple(self._workstations), orders=orders)
 

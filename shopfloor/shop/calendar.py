@@ -1,4 +1,4 @@
-"""When a workstation works: its shifts less its downtime. The checker never uses this."""
+"""This module computes when a workstation works: its shifts less its downtime. The checker never uses this."""
 
 from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
@@ -16,7 +16,9 @@ FOREVER = 2**61
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Calendar:
-    """Working windows from time 0, in order, none empty and no two touching. Times are in the shop's unit.
+    """A calendar lists working windows from time 0, in order, none empty and no two touching.
+
+    Times are in the shop's unit.
 
     With a `period` of 0 the last window closes at FOREVER. Otherwise the windows from `repeat_from` on repeat every
     `period`, with a gap between repetitions.
@@ -37,11 +39,13 @@ class Calendar:
 
     @cached_property
     def longest_lasting_window(self) -> int:
-        """The longest window that is still to be had however late it is."""
+        """Return the longest window that is still to be had however late it is."""
         return int((self.closes - self.opens)[self.repeat_from :].max()) if self.period else FOREVER
 
     def place(self, earliest: int, work: int, pausable: bool) -> Span | None:
-        """The first start and end for `work` from `earliest` on, or None if no window from then on is long enough."""
+        """Return the first start and end for `work` from `earliest` on, or None if no window from then on is long
+        enough.
+        """
         if work == 0:
             start = max(earliest, self._window(self._closed_by(earliest - 1))[0]) if earliest else 0
             return start, start
@@ -58,15 +62,15 @@ class Calendar:
         return None
 
     def finish(self, start: int, work: int) -> int:
-        """When `work` is done if it begins at `start` and rests through all downtime."""
+        """Return when `work` is done if it begins at `start` and rests through all downtime."""
         return max(start, self.reach(self.worked_by(start) + work))
 
     def working(self, start: int, end: int) -> int:
-        """The working time between two moments."""
+        """Return the working time between two moments."""
         return self.worked_by(end) - self.worked_by(start)
 
     def downtime(self, until: int) -> list[Span]:
-        """The gaps between windows that begin before `until`, each in full."""
+        """Return the gaps between windows that begin before `until`, each in full."""
         gaps, begin, number = [], 0, 0
         while begin < min(until, FOREVER):
             opens, closes = self._window(number)
@@ -76,7 +80,7 @@ class Calendar:
         return gaps
 
     def worked_by(self, time: int) -> int:
-        """The working time from 0 to `time`."""
+        """Return the working time from 0 to `time`."""
         rounds, time = self._folded(time)
         number = bisect_right(self._opens, time) - 1
         if number < 0:
@@ -85,7 +89,7 @@ class Calendar:
         return rounds * self._work_per_period + self._worked[number] + within
 
     def reach(self, work: int) -> int:
-        """The first moment by which the working time from 0 is `work`."""
+        """Return the first moment by which the working time from 0 is `work`."""
         if work <= 0:
             return 0
         rounds = max(0, (work - self._worked[self.repeat_from] - 1) // self._work_per_period) if self.period else 0
@@ -94,12 +98,12 @@ class Calendar:
         return rounds * self.period + self._opens[number] + work - self._worked[number]
 
     def _folded(self, time: int) -> tuple[int, int]:
-        """Whole periods, and the moment within the listed windows' time that many periods earlier."""
+        """Return whole periods, and the moment within the listed windows' time that many periods earlier."""
         rounds = max(0, (time - self._opens[self.repeat_from]) // self.period) if self.period else 0
         return rounds, time - rounds * self.period
 
     def _closed_by(self, time: int) -> int:
-        """How many windows have closed by `time`, repetitions included."""
+        """Count how many windows have closed by `time`, repetitions included."""
         rounds, time = self._folded(time)
         return rounds * self._repeating + bisect_right(self._closes, time)
 
@@ -131,7 +135,7 @@ class Calendar:
 
 
 def calendars_of(shop: Shop) -> tuple[Calendar, ...]:
-    """By workstation. Equal calendars are one object."""
+    """Return the calendars by workstation. Equal calendars are one object."""
     keys = [(week_of(shop, station), station.downtime) for station in shop.workstations]
     made = {key: _calendar(*key) for key in dict.fromkeys(keys)}
     return tuple(made[key] for key in keys)

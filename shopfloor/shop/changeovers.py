@@ -1,4 +1,4 @@
-"""A workstation's setup times between families, as the shop file gives them."""
+"""This module defines a workstation's setup times between families, as the shop file gives them."""
 
 from collections.abc import Mapping
 from typing import Annotated, Any, NamedTuple
@@ -15,7 +15,9 @@ _EXAMPLE = '{"Red": {"White": 30}, "White": {"Red": 10}}'
 
 
 class Changeover(NamedTuple):
-    """The setup of a lot of the family `next` that follows one of the family `previous`, before any factor."""
+    """A changeover is the setup of a lot of the family `next` that follows one of the family `previous`, before any
+    factor.
+    """
 
     previous: str
     next: str
@@ -51,7 +53,7 @@ def _read_matrix(rows: Mapping[Any, Any]) -> list[Changeover]:
             raise InputError(f"{show(row)} is not an object", cure, place=f"from {show(previous)}")
         for following, setup in row.items():
             try:
-                if setup is not None:  # an empty cell of an exported matrix
+                if setup is not None:  # An exported matrix has null for an empty cell.
                     listed.append(_to_changeover((previous, following, setup)))
             except InputError as error:
                 raise InputError(error.cause, error.cure, place=changeover_place(previous, following)) from None

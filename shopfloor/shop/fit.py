@@ -1,4 +1,6 @@
-"""What is worth saying before a search starts: lots too long for the gaps between downtimes, and idle changeovers."""
+"""This module finds what is worth saying before a search starts: lots too long for the gaps between downtimes, and idle
+changeovers.
+"""
 
 import warnings
 
@@ -43,7 +45,7 @@ def explain_misfits(shop: Shop, cobots: int) -> None:
 
 
 def _gaps_before_last_downtime(table: ShopTable) -> Ints:
-    """For each option, the longest gap that is still to come at its release. Shifts have no last downtime."""
+    """Return, for each option, the longest gap that is still to come at its release. Shifts have no last downtime."""
     gaps = np.empty(len(table.option_task), dtype=np.int64)
     numbers = {calendar: number for number, calendar in enumerate(dict.fromkeys(table.calendars))}
     kind = np.array([numbers[calendar] for calendar in table.calendars])[table.option_workstation]
@@ -62,7 +64,7 @@ def _longest_gaps(calendar: Calendar, releases: Ints) -> Ints | int:
 
 
 def _describe(shop: Shop, table: ShopTable, misfits: Flags, lengths: Ints, gaps: Ints) -> tuple[str, str, str]:
-    """Place, cause and cure for the first misfit, on the option where it misses by least."""
+    """Return place, cause and cure for the first misfit, on the option where it misses by least."""
     task, *others = np.flatnonzero(misfits).tolist()
     options = np.arange(*table.option_start[task : task + 2])
     option = options[np.argmin(lengths[options] - gaps[options])]
@@ -87,7 +89,7 @@ def _describe(shop: Shop, table: ShopTable, misfits: Flags, lengths: Ints, gaps:
 
 
 def _warn_of_unknown_families(shop: Shop, table: ShopTable) -> None:
-    """No error, as a workstation's changeovers stay in the file while its orders come and go."""
+    """This is no error, as a workstation's changeovers stay in the file while its orders come and go."""
     if isinstance(shop, RemainingShop):
         return
     known = set(table.families)

@@ -1,4 +1,4 @@
-"""What the user asks for: the objective, and how many cobots to place."""
+"""This module settles what the user asks for: the objective, and how many cobots to place."""
 
 import math
 import operator
@@ -13,7 +13,7 @@ from shopfloor.shop.table import tabulate
 
 Range = tuple[float, float]
 
-# Far from where a loss would overflow or vanish.
+# These limits are far from where a loss would overflow or vanish.
 SMALLEST_WEIGHT, LARGEST_WEIGHT = 1e-12, 1e12
 NARROWEST_RANGE, LARGEST_RANGE_END = 1e-9, 1e30
 
@@ -24,7 +24,9 @@ _COUNT_OR_SHARE = re.compile(r"(?P<count>[0-9]{1,18})|(?P<percent>[0-9]{1,18}(\.
 def choose_objective(
     shop: Shop, text: str | None, *, makespan_range: Range | None = None, cost_range: Range | None = None
 ) -> Objective:
-    """The objective that `text` names. None is balanced if the shop gives cost factors, else makespan.
+    """Return the objective that `text` names.
+
+    None is balanced if the shop gives cost factors, else makespan.
 
     A range (lower, upper) replaces the one that balanced takes from the shop.
     """
@@ -49,7 +51,9 @@ def choose_objective(
 
 
 def count_cobots(shop: Shop, wanted: int | str | None) -> int:
-    """The number of cobots to place: 3, "3", "20%" (of all workstations, rounded up), or None for the shop's own."""
+    """Return the number of cobots to place: 3, "3", "20%" (of all workstations, rounded up), or None for the shop's
+    own.
+    """
     text = str(shop.cobots if wanted is None else wanted).strip()
     match = _COUNT_OR_SHARE.fullmatch(text)
     if match is None:

@@ -1,4 +1,4 @@
-"""A plan: where the cobots stand, and what runs where and when."""
+"""This module defines a plan: where the cobots stand, and what runs where and when."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
@@ -8,7 +8,7 @@ from shopfloor.objective import Objective
 
 
 class Lot(NamedTuple):
-    """Some pieces of one task, made in one slot. Times are in the shop's unit; slots count from 0."""
+    """A lot is some pieces of one task, made in one slot. Times are in the shop's unit; slots count from 0."""
 
     order: str
     task: str
@@ -26,7 +26,9 @@ def in_sequence(lots: Iterable[Lot]) -> list[Lot]:
 
 @dataclass(frozen=True, kw_only=True)
 class Plan:
-    """A shop's plan with the figures claimed for it. `cobots` lists fixed ones too.
+    """This is a shop's plan with the figures claimed for it.
+
+    `cobots` lists fixed ones too.
 
     `tardiness` is the sum of weight × time past due. `states_tardiness` is false for a file that leaves it out.
     `shift` is the time by which orders pass what an earlier plan promised; it is not stored. Where a replan moved
@@ -52,11 +54,11 @@ class Plan:
         return self.objective.loss(self.makespan, self.cost, self.tardiness, self.shift)
 
     def judged_by(self, objective: Objective) -> "Plan":
-        """The same lots and cobots, with their value under another objective."""
+        """Return the same lots and cobots, with their value under another objective."""
         return replace(self, objective=objective, value=objective.value(self.makespan, self.cost, self.tardiness))
 
     def lots_with_cobot(self) -> list[bool]:
-        """Whether a cobot helps with each lot."""
+        """Say whether a cobot helps with each lot."""
         if not self.earlier_cobots:
             cobots = set(self.cobots)
             return [lot.workstation in cobots for lot in self.lots]
@@ -64,5 +66,5 @@ class Plan:
         return [lot.workstation in self.cobots_at(begun[lot.order, lot.task]) for lot in self.lots]
 
     def cobots_at(self, time: int) -> tuple[str, ...]:
-        """The cobots that a task works with if its first lot starts at `time`."""
+        """Return the cobots that a task works with if its first lot starts at `time`."""
         return min((stage for stage in self.earlier_cobots if time < stage[0]), default=(time, self.cobots))[1]

@@ -1,4 +1,4 @@
-"""What is left to plan when part of a plan is kept. It is internal, and never stored."""
+"""This module defines what is left to plan when part of a plan is kept. It is internal, and never stored."""
 
 from typing import NamedTuple, Self
 

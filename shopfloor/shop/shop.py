@@ -1,4 +1,7 @@
-"""The shop: workstations, and orders made of tasks. A Shop that exists is valid and within the limits."""
+"""This module defines the shop: workstations, and orders made of tasks.
+
+A Shop that exists is valid and within the limits.
+"""
 
 from collections import Counter
 from decimal import Decimal
@@ -39,7 +42,9 @@ TimeUnit = Annotated[str, BeforeValidator(one_of(*SECONDS_PER_UNIT))]
 
 
 class Workstation(Record):
-    """A machine or bench with `capacity` slots. `cost_factor` is the cost of one unit of working time.
+    """A workstation is a machine or bench with `capacity` slots.
+
+    `cost_factor` is the cost of one unit of working time.
 
     `downtime` is kept sorted and merged. Without `shifts` it works round the clock.
     """
@@ -58,7 +63,7 @@ class Workstation(Record):
 
 
 class Option(Record):
-    """A workstation that can do a task. A time left out is the task's."""
+    """An option is a workstation that can do a task. A time left out is the task's."""
 
     noun = "option"
     named_by = "workstation"
@@ -70,7 +75,9 @@ class Option(Record):
 
 
 class Task(Record):
-    """A step of an order, done in `group` or on one of `options`. `duration` is for one piece.
+    """A task is a step of an order, done in `group` or on one of `options`.
+
+    `duration` is for one piece.
 
     `after` is None for "after the task before it", and empty for no predecessor.
     """
@@ -91,7 +98,7 @@ class Task(Record):
     family: Name | None = None
 
     def times(self, option: Option | None = None) -> tuple[int, int, int]:
-        """Setup, duration and teardown on `option` (None: in the task's group), before any factor."""
+        """Return setup, duration and teardown on `option` (None: in the task's group), before any factor."""
         if option is None:
             return self.setup, self.duration or 0, self.teardown
         return (
@@ -116,7 +123,10 @@ class Task(Record):
 
 
 class Order(Record):
-    """Tasks that belong together. None starts before `release`, and each unit of time past `due` costs `weight`."""
+    """An order holds tasks that belong together.
+
+    None starts before `release`, and each unit of time past `due` costs `weight`.
+    """
 
     noun = "order"
 
@@ -127,7 +137,7 @@ class Order(Record):
     tasks: Annotated[tuple[Task, ...], Field(fail_fast=True)]
 
     def predecessors(self) -> dict[str, tuple[str, ...]]:
-        """For each task's id, the ids of the tasks that must end before it starts."""
+        """Return, for each task's id, the ids of the tasks that must end before it starts."""
         result = {}
         previous: tuple[str, ...] = ()
         for task in self.tasks:
@@ -147,7 +157,7 @@ class Order(Record):
 
 
 class Shop(Record):
-    """A planning problem. Times are whole numbers of `time_unit`, counted from `start`."""
+    """This is a planning problem. Times are whole numbers of `time_unit`, counted from `start`."""
 
     name: Text | None = None
     start: Moment | None = None
@@ -166,7 +176,7 @@ class Shop(Record):
         return any(order.due is not None for order in self.orders)
 
     def with_split(self) -> Self:
-        """The same shop, in which every task may spread over several workstations."""
+        """Return the same shop, in which every task may spread over several workstations."""
         if all(task.split for order in self.orders for task in order.tasks):
             return self
         orders = tuple(
@@ -213,7 +223,10 @@ class Shop(Record):
 
 
 def week_of(shop: Shop, station: Workstation) -> Week | None:
-    """None if the workstation has no shifts, or they leave no gap. The clock is that of the shop's `start`."""
+    """Return the working week, or None if the workstation has no shifts, or they leave no gap.
+
+    The clock is that of the shop's `start`.
+    """
     if not station.shifts:
         return None
     place = f'workstation {show(station.id)}, field "shifts"'

@@ -1,4 +1,4 @@
-"""A shop as flat arrays, for bounds and solvers. The checker never uses it."""
+"""This module tabulates a shop as flat arrays, for bounds and solvers. The checker never uses it."""
 
 import weakref
 from collections.abc import Iterator, Sequence, Sized
@@ -29,7 +29,8 @@ class ShopTable:
     in the shop's unit, without a cobot in column 0 and with one in column 1. Each `*_start` array slices its list:
     task t's predecessors are `preds[pred_start[t]:pred_start[t + 1]]`. `slots` is 0 for unlimited capacity.
 
-    `family` indexes `families`, or is NO_FAMILY. `due`, `promised` and `weight` run over orders, with FOREVER for no date.
+    `family` indexes `families`, or is NO_FAMILY.
+    `due`, `promised` and `weight` run over orders, with FOREVER for no date.
     `changeover_keys` is sorted, each (workstation × F + previous) × F + next with F families, and
     `changeover_times` has their scaled times in two columns. `openings` maps (workstation, slot) to the time from
     which the slot is free and the family of its last lot.
@@ -70,7 +71,7 @@ class ShopTable:
     openings: dict[tuple[int, int], tuple[int, int]]
 
     def task_numbers(self) -> dict[tuple[str, str], int]:
-        """Each task's number, by order id and task id."""
+        """Return each task's number, by order id and task id."""
         return {key: number for number, key in enumerate(zip(self.order_ids, self.task_ids, strict=True))}
 
     def predecessors(self, task: int) -> list[int]:
@@ -93,18 +94,18 @@ class ShopTable:
         return found
 
     def one_lot_times(self) -> Ints:
-        """Each option's working time with all pieces in one lot, without and with a cobot."""
+        """Return each option's working time with all pieces in one lot, without and with a cobot."""
         return self.setup + self.amount[self.option_task, None] * self.piece + self.teardown
 
     def one_lot_costs(self) -> Floats:
         return self.one_lot_times() * self.cost_factor[self.option_workstation, None]
 
     def without_movable_cobots(self, times: NDArray) -> NDArray:
-        """Of a figure for each option without and with a cobot, the one that holds before any is placed."""
+        """Pick, of a figure for each option without and with a cobot, the one that holds before any is placed."""
         return np.where(self.cobot_fixed[self.option_workstation], times[:, 1], times[:, 0])
 
     def with_movable_cobots(self, times: NDArray) -> NDArray:
-        """Of such figures, the least that placing a cobot can give."""
+        """Pick, of such figures, the least that placing a cobot can give."""
         allowed = self.cobot_allowed[self.option_workstation]
         return np.where(allowed, times.min(axis=1), self.without_movable_cobots(times))
 
@@ -115,12 +116,12 @@ class ShopTable:
         return np.maximum.reduceat(per_option, self.option_start[:-1])
 
 
-# Keyed by identity, as hashing a large shop costs about as much as tabulating it.
+# The key is the identity, as hashing a large shop costs about as much as tabulating it.
 _tables: dict[int, ShopTable] = {}
 
 
 def tabulate(shop: Shop) -> ShopTable:
-    """The shop's table, made once and kept as long as the shop lives."""
+    """Return the shop's table, made once and kept as long as the shop lives."""
     table = _tables.get(id(shop))
     if table is None:
         table = _tables[id(shop)] = _build(shop)
@@ -180,7 +181,7 @@ def _build(shop: Shop) -> ShopTable:
 
 
 def _changeovers(shop: Shop, families: list[str]) -> tuple[Ints, Ints]:
-    """Keys and scaled times, of the changeovers that can occur."""
+    """Return keys and scaled times, of the changeovers that can occur."""
     number, count = {name: index for index, name in enumerate(families)}, len(families)
     rows = sorted(
         ((index * count + number[previous]) * count + number[following], index, setup)
@@ -223,7 +224,7 @@ def successors(preds: list[list[int]]) -> list[list[int]]:
 def topological_order(preds: list[list[int]], succs: list[list[int]]) -> list[int]:
     waiting_for = [len(before) for before in preds]
     ready = [task for task, count in enumerate(waiting_for) if count == 0]
-    for task in ready:  # grows while it is walked
+    for task in ready:  # The list grows while it is walked.
         for other in succs[task]:
             waiting_for[other] -= 1
             if waiting_for[other] == 0:
@@ -232,7 +233,7 @@ def topological_order(preds: list[list[int]], succs: list[list[int]]) -> list[in
 
 
 def _options(shop: Shop, tasks: list[Task]) -> Ints:
-    """A row for each option: task, workstation, and the unscaled setup, duration and teardown."""
+    """Return a row for each option: task, workstation, and the unscaled setup, duration and teardown."""
     number = {station.id: index for index, station in enumerate(shop.workstations)}
     members: dict[str | None, list[int]] = {}
     for index, station in enumerate(shop.workstations):
@@ -250,7 +251,7 @@ def _options(shop: Shop, tasks: list[Task]) -> Ints:
 
 
 def _scale(shop: Shop, option_workstation: Ints, times: Ints) -> list[Ints]:
-    """Each column of `times` scaled without and with a cobot: exactly, rounded down once, and above 0 if it was.
+    """Return each column of `times` scaled without and with a cobot: exactly, rounded down once, and above 0 if it was.
 
     A factor of 17 digits overflows int64, so this takes Python's integers, once for each workstation and time.
     """

@@ -1,4 +1,7 @@
-"""What a feasible plan's lots spend their time on, and when its orders are complete. The checker never uses this."""
+"""This module computes what a feasible plan's lots spend their time on, and when its orders are complete.
+
+The checker never uses this.
+"""
 
 import math
 from collections.abc import Iterable
@@ -13,7 +16,9 @@ from shopfloor.shop.timing import PartialPlan
 
 
 class LotWork(NamedTuple):
-    """Arrays by lot, in the plan's order. Times are working times in the shop's unit, so without any rest.
+    """This class holds arrays by lot, in the plan's order.
+
+    Times are working times in the shop's unit, so without any rest.
 
     `saved` is how much longer the lot would work without its cobot.
     """
@@ -43,7 +48,7 @@ def lot_work(shop: Shop, plan: Plan) -> LotWork:
 
 
 def completions_of(lots: Iterable[Lot]) -> dict[str, int]:
-    """Each order's last end. It takes no shop, as an old plan's orders may be gone."""
+    """Return each order's last end. It takes no shop, as an old plan's orders may be gone."""
     ends: dict[str, int] = {}
     for lot in lots:
         ends[lot.order] = max(ends.get(lot.order, 0), lot.end)
@@ -51,13 +56,13 @@ def completions_of(lots: Iterable[Lot]) -> dict[str, int]:
 
 
 def completions(shop: Shop, plan: Plan) -> dict[str, int]:
-    """The last end of each order that has lots, in the shop's sequence."""
+    """Return the last end of each order that has lots, in the shop's sequence."""
     ends = completions_of(plan.lots)
     return {order.id: ends[order.id] for order in shop.orders if order.id in ends}
 
 
 def tardiness(shop: Shop, plan: Plan) -> float:
-    """The sum of weight × time past due."""
+    """Return the sum of weight × time past due."""
     if not shop.has_due_dates:
         return 0.0
     ends = completions(shop, plan)

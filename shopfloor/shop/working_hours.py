@@ -1,4 +1,4 @@
-"""A workstation's downtime and weekly shifts, as the shop file gives them."""
+"""This module defines a workstation's downtime and weekly shifts, as the shop file gives them."""
 
 import re
 from collections.abc import Callable, Iterable, Mapping
@@ -26,7 +26,10 @@ _SHIFT = '{"days": "Mon-Fri", "from": "06:00", "to": "14:00"}'
 
 
 class Shift(NamedTuple):
-    """Begins on each of `days` (0 is Monday). Times are seconds from midnight; an `end` up to `begin` is overnight."""
+    """A shift begins on each of `days` (0 is Monday).
+
+    Times are seconds from midnight; an `end` up to `begin` is overnight.
+    """
 
     days: tuple[int, ...]
     begin: int
@@ -37,12 +40,15 @@ class Shift(NamedTuple):
         return (self.end - self.begin) % DAY_SECONDS or DAY_SECONDS
 
     def fields(self) -> dict[str, Any]:
-        """As in the shop file."""
+        """Return the shift as in the shop file."""
         return {"days": [DAYS[day] for day in self.days], "from": clock(self.begin), "to": clock(self.end)}
 
 
 class Week(NamedTuple):
-    """Working windows that repeat every `period`. Each opens within the first period, and no two ever touch."""
+    """A week has working windows that repeat every `period`.
+
+    Each opens within the first period, and no two ever touch.
+    """
 
     windows: tuple[Span, ...]
     period: int
@@ -53,12 +59,12 @@ class Week(NamedTuple):
 
 
 def clock(seconds: int) -> str:
-    """Seconds from midnight as 06:00, or 06:00:30."""
+    """Return seconds from midnight as 06:00, or 06:00:30."""
     return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}".removesuffix(":00")
 
 
 def merged(spans: Iterable[Span]) -> list[Span]:
-    """The same stretches of time in order, with none that is empty or touches another."""
+    """Return the same stretches of time in order, with none that is empty or touches another."""
     result: list[Span] = []
     for begin, end in sorted(spans):
         if result and begin <= result[-1][1]:
@@ -79,7 +85,7 @@ def weekly_windows(shifts: tuple[Shift, ...], origin: int) -> tuple[Span, ...]:
 
 
 def read_entries(value: object, read: Callable[[Any], T], most: int, example: str) -> list[T]:
-    """Each entry of a list as `read` makes it, with its number in any error. null is an empty list."""
+    """Return each entry of a list as `read` makes it, with its number in any error. null is an empty list."""
     if value is None:
         return []
     if not isinstance(value, list | tuple):
@@ -96,7 +102,7 @@ def read_entries(value: object, read: Callable[[Any], T], most: int, example: st
 
 
 def named_parts(entry: Mapping[Any, Any], *names: str) -> list[Any]:
-    """The fields of an object that must have these and no others."""
+    """Return the fields of an object that must have these and no others."""
     for name in entry:
         if name not in names:
             raise InputError(f"unknown field {show(name)}", suggest(str(name), names))

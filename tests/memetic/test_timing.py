@@ -7,6 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cobotshop.planning.replanning.figures import plan_of
+from memetic.jit import kernel
 from memetic.shop.annealing.rules import Prices, write_rules
 from memetic.shop.annealing.timing import LOT, new_clock, time_lots
 from memetic.shop.layout import lay_out
@@ -50,13 +51,19 @@ def random_lots(table, layout, rng):
             yield *place, least + cuts[number + 1] - cuts[number]
 
 
+@kernel
+def time_all(layout, rules, clock, lots):
+    """Only a kernel can call `time_lots`."""
+    time_lots(layout, rules, clock, lots, 0, len(lots))
+
+
 def kernel_times(table, layout, cobots, listed):
     rules = write_rules(table, layout, Prices(1.0, 0.0, 0.0, 0.0, 1.0, 0.0))
     clock, lots = new_clock(layout, rules), np.zeros(len(listed), LOT)
     clock.cobots[:] = cobots
     lots["option"], lots["slot"], lots["pieces"] = zip(*listed, strict=True)
     lots["task"], lots["station"] = table.option_task[lots["option"]], table.option_workstation[lots["option"]]
-    time_lots(layout, rules, clock, lots, 0, len(lots))
+    time_all(layout, rules, clock, lots)
     return lots
 
 

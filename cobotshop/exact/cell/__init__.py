@@ -1,1 +1,4 @@
-"""Exact baselines for robotic cells, after Fatemi-Anaraki et al. (2023). See docs/cell-baselines.md."""
+"""This package holds exact baselines for robotic cells, after Fatemi-Anaraki et al. (2023).
+
+See docs/cell-baselines.md.
+"""

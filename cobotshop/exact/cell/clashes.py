@@ -1,4 +1,4 @@
-"""What two jobs cannot do at once, as gaps between the starts of their moves."""
+"""This module states what two jobs cannot do at once, as gaps between the starts of their moves."""
 
 from typing import NamedTuple
 
@@ -9,7 +9,9 @@ from shopfloor.shop.table import Flags, Ints
 
 
 class Clashes(NamedTuple):
-    """Pairs of moves that take the same robot, or the same place for their parts. One of the two goes first:
+    """These are pairs of moves that take the same robot, or the same place for their parts.
+
+    One of the two goes first:
 
     `start[other] >= start[one_frees] + ahead`, or `start[one] >= start[other_frees] + behind`.
     A robot is freed by the move that took it, a place by the job's next move.
@@ -31,7 +33,7 @@ class Clashes(NamedTuple):
 
 
 def clashes_between(table: CellTable, ones: Ints, others: Ints) -> Clashes:
-    """Of each move in `ones` with each in `others`: first for robots, then for places."""
+    """Return the clashes of each move in `ones` with each in `others`: first for robots, then for places."""
     a, b = _matches(table.robot, ones, others)
     robots = (a, b, a, b, _robot_gap(table, a, b), _robot_gap(table, b, a))
     a, b = _matches(table.destination, ones[holds_one(table)[table.destination[ones]]], others)
@@ -47,7 +49,7 @@ def all_clashes(table: CellTable) -> Clashes:
 
 
 def count_robot_pairs(table: CellTable) -> int:
-    """Pairs of moves of different jobs that one robot makes. The exact models grow with it."""
+    """Count pairs of moves of different jobs that one robot makes. The exact models grow with it."""
     own = np.bincount(table.job * len(table.robot_ids) + table.robot)
     return int((np.bincount(table.robot) ** 2).sum() - (own**2).sum()) // 2
 
@@ -63,7 +65,7 @@ def evictions(table: CellTable) -> tuple[Ints, Ints, Ints]:
 
 
 def holds_one(table: CellTable) -> Flags:
-    """By place. The input and the output hold any number of parts."""
+    """Return the flags by place. The input and the output hold any number of parts."""
     return table.is_workstation | table.is_buffer
 
 

@@ -1,4 +1,6 @@
-"""A first schedule for the exact models: whole jobs, one by one, each as early as those before it allow."""
+"""This module builds a first schedule for the exact models: whole jobs, one by one, each as early as those before it
+allow.
+"""
 
 import random
 from collections.abc import Callable
@@ -11,11 +13,13 @@ from shopfloor.shop.table import Ints
 
 MOST_ORDERS = 60
 EFFORT = 3_000_000
-"""The orders tried, times the square of the moves."""
+"""This limits the orders tried, times the square of the moves."""
 
 
 def greedy(problem: Problem, seed: int, must_stop: Callable[[], bool]) -> Ints | None:
-    """The best of a few orders of the jobs. None if none gets the parts in the cell out, which proves nothing."""
+    """Return the best of a few orders of the jobs, or None if none gets the parts in the cell out, which proves
+    nothing.
+    """
     table, rng = problem.table, random.Random(seed)
     firsts = table.job_start[:-1]
     by_urgency = np.lexsort((-problem.tail[firsts], problem.earliest[firsts], table.promise)).tolist()

@@ -1,4 +1,4 @@
-"""The entry point of `--algorithm milp` on a cell. Importing it does not need OR-Tools."""
+"""This module is the entry point of `--algorithm milp` on a cell. Importing it does not need OR-Tools."""
 
 from cobotshop.exact.cell.clashes import count_robot_pairs
 from cobotshop.exact.cell.exact import CellSearch, vetted_start
@@ -29,7 +29,7 @@ def prepare_cell_milp(
     start: CellPlan | None = None,
     state: CellState | None = None,
 ) -> CellSearch:
-    """Like `prepare_cell_cp`. An iteration is a node of SCIP's tree, which it searches on one thread."""
+    """This works like `prepare_cell_cp`. An iteration is a node of SCIP's tree, which it searches on one thread."""
     require("exact")
     from cobotshop.exact.cell.milp_solving import MilpRun
 

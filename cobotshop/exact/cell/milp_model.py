@@ -1,4 +1,6 @@
-"""The cell as a mixed-integer linear programme: section 4 of the paper, whose numbers the methods carry."""
+"""This module states the cell as a mixed-integer linear programme: section 4 of the paper, whose numbers the methods
+carry.
+"""
 
 from collections.abc import Callable
 
@@ -46,7 +48,7 @@ class MilpModel:
             solver.SetHint(solver.variables(), self._hinted)
 
     def read(self) -> Ints | None:
-        """The solver's schedule. None if it keeps the rules only within the solver's tolerance."""
+        """Return the solver's schedule, or None if it keeps the rules only within the solver's tolerance."""
         starts = np.floor([start.solution_value() + ROUNDING for start in self._starts]).astype(np.int64) + self._zero
         problem = self._problem
         starts = np.maximum(starts, problem.earliest)
@@ -57,7 +59,7 @@ class MilpModel:
         return None if any(rule.any() for rule in broken) else starts
 
     def _minimise(self, horizon: int) -> None:
-        """(1) to (3) and (19) to (21). Whole numbers here tell the solver that the objective is whole."""
+        """This states (1) to (3) and (19) to (21). Whole numbers here tell the solver that the objective is whole."""
         problem = self._problem
         makespan = self._variable(0, horizon, problem.makespan(np.array(self._known)))
         for move in problem.lasts:
@@ -72,7 +74,7 @@ class MilpModel:
         self._solver.Minimize(problem.scale * makespan + problem.price * self._solver.Sum(deviations))
 
     def _parts_follow_their_routes(self) -> None:
-        """(4) to (6). The arrival on a buffer, R, is its move's start plus its duration."""
+        """This states (4) to (6). The arrival on a buffer, R, is its move's start plus its duration."""
         table = self._table
         for moves in self._problem.jobs:
             for move in moves[:-1]:
@@ -80,7 +82,7 @@ class MilpModel:
                 self._solver.Add(gap == step if table.no_wait[move] else gap >= step)
 
     def _robots_and_places_hold_one_part(self) -> None:
-        """(9) and (10) for workstations, (11) and (12) for buffers, (13) and (14) for robots."""
+        """This states (9) and (10) for workstations, (11) and (12) for buffers, (13) and (14) for robots."""
         for one, other, one_frees, other_frees, ahead, behind in self._clashes.rows():
             self._checkpoint()
             order = self._goes_before(one_frees, other_frees)
@@ -88,19 +90,19 @@ class MilpModel:
             self._keep_apart(other_frees, one, behind, unless=order)
 
     def _parts_in_the_cell_leave_first(self) -> None:
-        """(15), and what it leaves of (9) to (12)."""
+        """This states (15), and what it leaves of (9) to (12)."""
         for leaves, enters, gap in np.column_stack(self._problem.evictions).tolist():
             self._solver.Add(self._goes_before(leaves, enters + 1) == 1)
             self._solver.Add(self._starts[enters] - self._starts[leaves] >= gap)
 
     def _speed_up(self, speedups: frozenset[int]) -> None:
-        """(22) to (24)."""
+        """This states (22) to (24)."""
         for cause, effect in implied_orders(self._table, speedups):
             self._checkpoint()
             self._solver.Add(self._goes_before(*cause) <= self._goes_before(*effect))
 
     def _goes_before(self, one: int, other: int) -> pywraplp.LinearExpr:
-        """Y, of (16)."""
+        """Return the variable Y of (16)."""
         if one > other:
             return 1 - self._goes_before(other, one)
         if (one, other) not in self._orders:

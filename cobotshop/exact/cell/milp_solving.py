@@ -1,4 +1,4 @@
-"""One SCIP run on a cell.
+"""This module makes one SCIP run on a cell.
 
 It goes through `pywraplp`, which reports no plan before the end. MathOpt would, but in OR-Tools 9.15 its callbacks
 and its interrupter make SCIP print errors.

@@ -1,4 +1,4 @@
-"""The cell for CP-SAT: section 5 of the paper, and its relaxation in appendix A."""
+"""This module states the cell for CP-SAT: section 5 of the paper, and its relaxation in appendix A."""
 
 from collections.abc import Callable
 
@@ -12,7 +12,10 @@ from shopfloor.shop.table import Ints
 
 
 class RelaxedModel:
-    """Routes, robots and the objective. Places hold any number of parts, and empty moves take no time."""
+    """This model holds routes, robots and the objective.
+
+    Places hold any number of parts, and empty moves take no time.
+    """
 
     def __init__(self, problem: Problem, hint: Ints | None, least_makespan: int = 0) -> None:
         self.model = cp_model.CpModel()
@@ -69,7 +72,7 @@ class RelaxedModel:
 
 
 class CellModel(RelaxedModel):
-    """All the rules."""
+    """This model holds all the rules."""
 
     def __init__(
         self, problem: Problem, hint: Ints | None, least_makespan: int, checkpoint: Callable[[], None]

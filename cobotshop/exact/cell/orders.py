@@ -1,4 +1,4 @@
-"""The yes-or-no choices that settle all clashes, with one choice for clashes that can only go the same way."""
+"""This module finds which orders of moves go together: the choices for CP-SAT, and the speed-ups for the MILP."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
@@ -69,11 +69,14 @@ def find_orders(problem: Problem, checkpoint: Callable[[], None]) -> Orders:
 
 
 Order = tuple[int, int]
-"""Two moves of one robot: the first goes before the second."""
+"""An order names two moves of one robot: the first goes before the second."""
 
 
 def implied_orders(table: CellTable, speedups: frozenset[int]) -> Iterator[tuple[Order, Order]]:
-    """Pairs of a cause and its effect, for any two jobs that leave the same place, with either of them first."""
+    """Yield pairs of a cause and its effect, for any two jobs that leave the same place, with either of them first.
+
+    These are the paper's speed-up constraints (section 4.2).
+    """
     job, robot, bounds = table.job.tolist(), table.robot.tolist(), table.job_start.tolist()
     shared = (table.origin[:, None] == table.origin) & (table.job[:, None] != table.job)
     for one, other in np.argwhere(shared & holds_one(table)[table.origin]).tolist():

@@ -1,4 +1,6 @@
-"""What the exact models share: the time that each move can have, and the objective in whole numbers."""
+"""This module defines what the exact models share: the time that each move can have, and the objective in whole
+numbers.
+"""
 
 from fractions import Fraction
 from itertools import pairwise
@@ -32,7 +34,7 @@ class Problem:
         self.price, self.scale = gamma.numerator, gamma.denominator
         promised = zip(self.lasts.tolist(), (table.promise - table.duration[self.lasts]).tolist(), strict=True)
         self.targets = {move: start for move, start in promised if gamma and table.promise[table.job[move]] != OPEN}
-        """For the last move of each job with a promise, the start that keeps it."""
+        """This gives, for the last move of each job with a promise, the start that keeps it."""
         self._settled = self.price * state.kept_deviation
 
     def makespan(self, starts: Ints) -> int:
@@ -49,7 +51,7 @@ class Problem:
         return round(Fraction(value) * self.scale) - self._settled
 
     def horizon(self, known: Ints | None) -> int:
-        """A makespan that `known` keeps, and some best schedule too."""
+        """Return a makespan that `known` keeps, and some best schedule too."""
         table = self.table
         # Once all releases and promises are past, a moment in which nothing moves or is worked on can be cut out.
         last_event = max([int(self.earliest.max()), *self.targets.values()])
@@ -59,7 +61,7 @@ class Problem:
         return max(self.makespan(known), min(serial, self.loss(known) // self.scale))
 
     def latest(self, horizon: int) -> Ints:
-        """The last start of each move. It is below `earliest` where the state cannot be continued."""
+        """Return the last start of each move. It is below `earliest` where the state cannot be continued."""
         latest = np.minimum(horizon - self.tail, self.table.latest) - self.offset
         np.minimum.at(latest, self.block, latest.copy())
         return latest[self.block] + self.offset

@@ -1,4 +1,4 @@
-"""The entry point of `--relaxed-bound`. Importing it does not need OR-Tools."""
+"""This module is the entry point of `--relaxed-bound`. Importing it does not need OR-Tools."""
 
 from cobotshop.exact.cell.problem import Problem
 from cobotshop.exact.watching import watched
@@ -10,7 +10,7 @@ from shopfloor.cell.table import tabulate_cell
 
 
 def relaxed_bound(cell: Cell, seconds: float, *, threads: int, state: CellState | None = None) -> float:
-    """The best objective value if places held any number of parts and empty moves took no time (appendix A).
+    """Return the best objective value if places held any number of parts and empty moves took no time (appendix A).
 
     If `seconds` or Ctrl-C end the search first, it is what has been proven of that value: still a lower bound.
     """

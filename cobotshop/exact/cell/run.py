@@ -1,4 +1,6 @@
-"""One exact run on a cell, whatever the solver: a first plan, the solver's, and what can be claimed afterwards."""
+"""This module makes one exact run on a cell, whatever the solver: a first plan, the solver's, and what can be claimed
+afterwards.
+"""
 
 from contextlib import suppress
 from dataclasses import replace
@@ -39,7 +41,7 @@ class CellRun(SolverRun):
         return self.outcome([bounded(problem.table, plan)], optimal=problem.loss(self._best) <= bound)
 
     def _solve(self, hint: Ints | None) -> int:
-        """Offers the schedules that it finds, and returns a bound on the loss."""
+        """Offer the schedules that the solver finds, and return a bound on the loss."""
         raise NotImplementedError
 
     def _offer(self, starts: Ints) -> None:

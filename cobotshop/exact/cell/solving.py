@@ -1,4 +1,4 @@
-"""One CP-SAT run on a cell."""
+"""This module runs CP-SAT on a cell, or on its relaxation."""
 
 import warnings
 from contextlib import suppress
@@ -62,7 +62,7 @@ class RelaxedRun(SolverRun):
 
 
 def _busiest_or_longest(problem: Problem) -> int:
-    """The makespan that each job's route and each robot's loaded moves need."""
+    """Return the makespan that each job's route and each robot's loaded moves need."""
     table, least = problem.table, problem.makespan(problem.earliest)
     for robot in set(table.robot.tolist()):
         own = table.robot == robot

@@ -1,1 +1,1 @@
-"""The assembly line in CP-SAT."""
+"""This package models the assembly line in CP-SAT."""

@@ -1,4 +1,4 @@
-"""A balance for CP-SAT to start from, so that even a line too large for the solver gets a plan."""
+"""This module builds a balance for CP-SAT to start from, so that even a line too large for the solver gets a plan."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -14,7 +14,7 @@ MODE_PREFERENCES = ((TOGETHER, ROBOT, HUMAN), (ROBOT, TOGETHER, HUMAN), (TOGETHE
 
 
 def greedy(code: Code, bound: int, must_stop: Callable[[], bool]) -> Balance:
-    """The best that a few priority rules give, each with a bisection on the stations' limit."""
+    """Return the best that a few priority rules give, each with a bisection on the stations' limit."""
     decoder = new_decoder(code)
     least, best = math.inf, decoder.balance
     for genome in _rule_genomes(code):
@@ -35,7 +35,9 @@ def compile_greedy(code: Code) -> None:
 
 
 def _rule_genomes(code: Code) -> Iterator[np.ndarray]:
-    """The longest task or chain of work first; cobots at the head of the line, spread out, or at its end."""
+    """The rules take the longest task or chain of work first; cobots at the head of the line, spread out, or at its
+    end.
+    """
     time = np.where(code.times[:, HUMAN] != LACKING, code.times[:, HUMAN], code.times.max(axis=1))
     chain = time.copy()
     for task in reversed(range(len(time))):

@@ -1,4 +1,7 @@
-"""The line's rules as CP-SAT constraints. The model holds its hint and every plan with a cycle no longer."""
+"""This module states the line's rules as CP-SAT constraints.
+
+The model holds its hint and every plan with a cycle no longer.
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -17,7 +20,7 @@ class TooManyChoices(Exception):
 
 
 class Choice(NamedTuple):
-    """A task on one station in one mode."""
+    """A choice is a task on one station in one mode."""
 
     station: int
     mode: int
@@ -76,7 +79,9 @@ class LineModel:
         return self.table.preds[self.table.pred_start[task] : self.table.pred_start[task + 1]].tolist()
 
     def _windows(self, checkpoint: Callable[[], None]) -> tuple[np.ndarray, np.ndarray]:
-        """Each task's first and last possible station: the workers must have room for all before it, and all after."""
+        """Return each task's first and last possible station: the workers must have room for all before it, and all
+        after.
+        """
         times = np.where(self.usable, self.table.times, self.longest)
         held = np.where(self.usable[:, ROBOT], 0, times[:, [HUMAN, TOGETHER]].min(axis=1))
         follows = np.eye(len(held), dtype=np.bool_)
@@ -129,7 +134,7 @@ class LineModel:
 
     def _one_thing_at_a_time(self, station: int) -> None:
         """The sums are what gives the solver its bounds. Without cobots they are all that matters."""
-        for idle_in in (ROBOT, HUMAN):  # the worker, then the cobot
+        for idle_in in (ROBOT, HUMAN):  # The worker comes first, then the cobot.
             choices = [choice for choice in self.choices_at[station] if choice.mode != idle_in]
             self.model.add(_work(choices) <= self.cycle)
             if self.cobots:
@@ -138,7 +143,7 @@ class LineModel:
     def _cobot_count(self) -> None:
         self.model.add(sum(self.cobot) <= self.cobots)
         helped = [choice for choices in self.choices for choice in choices if choice.mode != HUMAN]
-        self.model.add(_work(helped) <= self.cobots * self.cycle)  # redundant
+        self.model.add(_work(helped) <= self.cobots * self.cycle)  # This is redundant.
 
 
 def _work(choices: list[Choice]) -> LinearExpr:

@@ -1,4 +1,4 @@
-"""One CP-SAT run on a line: a first plan, the model, the solver, and what can be claimed afterwards."""
+"""This module makes one CP-SAT run on a line: a first plan, the model, the solver, and what is proven."""
 
 import warnings
 from contextlib import suppress
@@ -32,7 +32,7 @@ class LineRun(SolverRun):
         return cycle, cycle
 
     def _solve(self, table: LineTable, cobots: int, bound: int, hint: Balance) -> tuple[Balance, int]:
-        """The best balance known afterwards, and the best bound."""
+        """Return the best balance known afterwards, and the best bound."""
         try:
             self._model = LineModel(table, cobots, bound, hint, self.checkpoint)
         except TooManyChoices as reason:

@@ -1,1 +1,1 @@
-"""The shop in OR-Tools CP-SAT. docs/exact.md describes the model."""
+"""This package models the shop in OR-Tools CP-SAT. docs/exact.md describes the model."""

@@ -1,4 +1,4 @@
-"""Turns any feasible schedule into one, no worse, that obeys the model's dominance and symmetry rules."""
+"""This module turns any feasible schedule into one, no worse, that obeys the model's dominance and symmetry rules."""
 
 from collections import defaultdict
 
@@ -20,7 +20,7 @@ def canonical(problem: Problem, schedule: Schedule) -> Schedule:
 
 
 def with_all_cobots(problem: Problem, schedule: Schedule) -> frozenset[int]:
-    """The schedule's useful cobots, and the rest on the workstations that weigh most in its loss."""
+    """Return the schedule's useful cobots, and the rest on the workstations that weigh most in its loss."""
     loads = schedule.loads(problem)
 
     def claim(station: int) -> tuple[bool, float]:
@@ -49,7 +49,7 @@ def _cobots_on_first_twins(problem: Problem, cobots: frozenset[int]) -> dict[int
 
 
 def _slots_in_order_of_use(lots: list[TimedLot]) -> list[TimedLot]:
-    """Numbers slots as they are first met, going through the tasks in order and each task's lots by size."""
+    """Number slots as they are first met, going through the tasks in order and each task's lots by size."""
     numbers: dict[int, dict[int, int]] = defaultdict(dict)
     return [
         lot._replace(slot=numbers[lot.station].setdefault(lot.slot, len(numbers[lot.station])))
@@ -73,7 +73,7 @@ def _general_canonical(problem: GeneralProblem, schedule: Schedule) -> Schedule:
 
 
 def _fresh_slots_in_order_of_use(problem: GeneralProblem, lots: list[TimedLot]) -> list[TimedLot]:
-    """Numbers fresh slots as they are first met, going through the tasks in order."""
+    """Number fresh slots as they are first met, going through the tasks in order."""
     numbers = [{slot: slot for slot in opened} for opened in problem.opened]
     fresh = [iter(slots) for slots in problem.fresh]
     for lot in sorted(lots):

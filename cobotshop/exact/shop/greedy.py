@@ -1,4 +1,4 @@
-"""A list schedule to start from, so that even a shop too large for the solver gets a plan."""
+"""This module builds a list schedule to start from, so that even a shop too large for the solver gets a plan."""
 
 import heapq
 from collections.abc import Callable, Iterator
@@ -16,7 +16,7 @@ OPTIONS_TO_WEIGH = 60_000  # All rules share this, so a large shop tries fewer.
 
 
 def greedy(problem: Problem, must_stop: Callable[[], bool]) -> Schedule:
-    """The best of a few list schedules, with cobots where a first one without them is busiest.
+    """Return the best of a few list schedules, with cobots where a first one without them is busiest.
 
     It has no lots if each of them met a task that fitted nowhere.
     """
@@ -31,7 +31,7 @@ def greedy(problem: Problem, must_stop: Callable[[], bool]) -> Schedule:
 
 
 def _deadlines(problem: Problem) -> list[int]:
-    """For each task, its order's earliest deadline that counts, or else the latest of all."""
+    """Return, for each task, its order's earliest deadline that counts, or else the latest of all."""
     counted = sorted((deadline.time, deadline.tasks[0]) for deadline in problem.deadlines if deadline.weight)
     by_order = {int(problem.table.order_of[task]): time for time, task in reversed(counted)}
     return [by_order.get(order, counted[-1][0] if counted else 0) for order in problem.table.order_of.tolist()]

@@ -1,10 +1,10 @@
-"""How a chosen option becomes lots: one for each kind of workstation. Each sets the choice's working time."""
+"""This module turns a chosen option into lots and working time, with one function for each kind of workstation."""
 
 from cobotshop.exact.shop.variables import Choice, LotVars, Variables
 
 
 def even_lots_together(variables: Variables, choice: Choice) -> None:
-    """A known number of lots: one, or at an unlimited workstation all that cost nothing."""
+    """Add a known number of lots: one, or at an unlimited workstation all that cost nothing."""
     option, model, task = choice.option, variables.model, variables.tasks[choice.option.task]
     amount, count = variables.problem.amount[option.task], option.most_lots
     largest = -(-amount // count)
@@ -46,7 +46,7 @@ def paid_lots_together(variables: Variables, choice: Choice) -> None:
 
 
 def lots_in_named_slots(variables: Variables, choice: Choice, slots: int) -> None:
-    """An optional lot, with its own pieces and start, in each of the first `slots` slots."""
+    """Add an optional lot, with its own pieces and start, in each of the first `slots` slots."""
     option, model, task = choice.option, variables.model, variables.tasks[choice.option.task]
     problem = variables.problem
     amount, states = problem.amount[option.task], variables.states(option.station)
@@ -77,6 +77,6 @@ def lots_in_named_slots(variables: Variables, choice: Choice, slots: int) -> Non
 
 
 def _at_least_one_lots_work(variables: Variables, choice: Choice) -> None:
-    """Redundant: it shows the load bounds a choice's work before its lots are known."""
+    """This is redundant: it shows the load bounds a choice's work before its lots are known."""
     amount = variables.problem.amount[choice.option.task]
     variables.model.add(choice.work >= sum(choice.option.time(amount, s) * mode for s, mode in choice.modes.items()))

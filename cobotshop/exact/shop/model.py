@@ -1,4 +1,4 @@
-"""The shop's rules as CP-SAT constraints, one method for each."""
+"""This module states the shop's rules as CP-SAT constraints, one method for each."""
 
 import math
 from collections.abc import Callable
@@ -28,7 +28,7 @@ class TooManyLiterals(Exception):
 
 
 class ShopModel:
-    """A model of a plain shop that holds `hint`, which must be canonical, and a best plan.
+    """This is a model of a plain shop that holds `hint`, which must be canonical, and a best plan.
 
     A new rule is a new method in one of the lists below; docs/exact.md says which shortcuts it must revisit.
     `checkpoint` is called often, and may raise to give up building.
@@ -64,7 +64,7 @@ class ShopModel:
             self.model.clear_hints()
 
     def count_literals(self, latest: int) -> int:
-        """Return the number of optional lots in named slots, which alone can make the model far larger than the shop."""
+        """Count the optional lots in named slots, which alone can make the model far larger than the shop."""
         problem = self.problem
         return sum(
             min(slots, lots)
@@ -139,7 +139,7 @@ class ShopModel:
             self.model.add_cumulative(intervals, [1] * len(intervals), slots)
 
     def load_fits_makespan(self, station: int) -> None:
-        """Redundant: a workstation's work lies between its earliest head and its shortest tail."""
+        """This is redundant: a workstation's work lies between its earliest head and its shortest tail."""
         problem, choices = self.problem, self.variables.choices_at[station]
         load = self.variables.number(0, self._most_loads[station], self._hinted.loads[station])
         self.model.add(load == LinearExpr.sum([choice.work for choice in choices]))
@@ -150,7 +150,7 @@ class ShopModel:
             self.model.add(load <= problem.slots[station] * (self.variables.makespan - idle))
 
     def slots_in_order(self, station: int) -> None:
-        """Symmetry: a workstation's first task has its larger lots in the lower slots."""
+        """This breaks a symmetry: a workstation's first task has its larger lots in the lower slots."""
         for choice in self.variables.choices_at[station][:1]:
             for lot, following in pairwise(choice.lots):
                 self.model.add(lot.pieces >= following.pieces)
@@ -160,7 +160,7 @@ class ShopModel:
             self.model.add(sum(self.variables.cobot.values()) == self.problem.cobots)
 
     def cobots_on_first_twins(self) -> None:
-        """Symmetry: of identical workstations, the first ones get the cobots."""
+        """This breaks a symmetry: of identical workstations, the first ones get the cobots."""
         for twins in self.problem.twins() if self.variables.cobot else ():
             for station, following in pairwise(twins):
                 self.model.add_implication(self.variables.cobot[following], self.variables.cobot[station])
@@ -170,7 +170,9 @@ class ShopModel:
         self.model.add_max_equality(self.variables.makespan, ends)
 
     def delays_past_deadlines(self) -> None:
-        """Tardiness and shift alike: the time by which an order's last end passes a due date or a promise."""
+        """This measures tardiness and shift alike: the time by which an order's last end passes a due date or a
+        promise.
+        """
         for deadline, hint in zip(self.problem.deadlines, self._hinted.delays, strict=True):
             self.delays.append(self.variables.number(0, max(0, self.variables.horizon - deadline.time), hint))
             ends = [self.variables.tasks[task].end - deadline.time for task in deadline.tasks]
@@ -184,14 +186,14 @@ class ShopModel:
         self.model.minimize(LinearExpr.weighted_sum(terms, self.scaling.coefficients))
 
     def figures(self, value: Callable[[Term], int]) -> Figures:
-        """Those of a solution as it stands, before it is shifted left."""
+        """Return the figures of a solution as it stands, before it is shifted left."""
         return Figures(value(self.variables.makespan), list(map(value, self.loads)), list(map(value, self.delays)))
 
     def placed_cobots(self, solver: CpSolver) -> frozenset[int]:
         return self.problem.fixed | {station for station, cobot in self.variables.cobot.items() if solver.value(cobot)}
 
     def read(self, solver: CpSolver) -> Schedule:
-        """The solver's best solution, shifted left."""
+        """Return the solver's best solution, shifted left."""
         value, timed = solver.value, []
         cobots = self.placed_cobots(solver)
         for task, (times, choices) in enumerate(zip(self.variables.tasks, self.variables.choices, strict=True)):

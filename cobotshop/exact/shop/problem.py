@@ -1,4 +1,4 @@
-"""A shop, an objective and a cobot count, reduced to the choices that can matter."""
+"""This module holds a shop, an objective and a cobot count, reduced to the choices that can matter."""
 
 from bisect import bisect_right
 from collections import Counter, defaultdict
@@ -21,11 +21,11 @@ LOTS_IN_ALL, USUAL_LOTS, MOST_LOTS_IN_ALL = 100_000, 64, 400_000
 
 
 class Option(NamedTuple):
-    """One option of a task. Times are in the shop's unit, without and with a cobot."""
+    """This is one option of a task. Times are in the shop's unit, without and with a cobot."""
 
     task: int
     station: int
-    overhead: tuple[int, int]  # setup and teardown, paid by each lot
+    overhead: tuple[int, int]  # Each lot pays this setup and teardown.
     piece: tuple[int, int]
     most_lots: int
     number: int  # This is its number in the shop's table.
@@ -35,17 +35,20 @@ class Option(NamedTuple):
 
 
 class Deadline(NamedTuple):
-    """An order's due date or promised time. The weights are per unit of time past it."""
+    """This is an order's due date or promised time. The weights are per unit of time past it."""
 
-    tasks: list[int]  # those that nothing follows
+    tasks: list[int]  # Nothing follows these tasks.
     time: int
-    weight: Fraction  # in the loss
-    tardiness: Fraction  # in the plan's tardiness
-    shift: int  # in the plan's shift
+    weight: Fraction  # This weight counts in the loss.
+    tardiness: Fraction  # This one counts in the plan's tardiness.
+    shift: int  # This one counts in the plan's shift.
 
 
 class Problem:
-    """Plain lists, numbered as in the shop's table. `complete` is False where a cap on lots may cut off the optimum."""
+    """This class holds plain lists, numbered as in the shop's table.
+
+    `complete` is False where a cap on lots may cut off the optimum.
+    """
 
     def __init__(self, shop: Shop, objective: Objective, cobots: int, start: Plan | None = None) -> None:
         self.table = table = tabulate(shop)
@@ -86,7 +89,7 @@ class Problem:
         self.least_cost_loss = cost_weight * Fraction(cost_bound(shop, cobots) * (1 - 1e-9))
 
     def lots_are_free(self, option: Option) -> bool:
-        """Whether a further lot at an unlimited workstation costs nothing, so that the most lots are best."""
+        """Say whether a further lot at an unlimited workstation costs nothing, so that the most lots are best."""
         return not (self.load_weight[option.station] and option.overhead[0])
 
     def needs_named_slots(self, station: int) -> bool:
@@ -96,7 +99,7 @@ class Problem:
         )
 
     def is_sequenced(self, station: int) -> bool:
-        """Whether a lot's setup there can depend on the lot before it."""
+        """Say whether a lot's setup there can depend on the lot before it."""
         return False
 
     def is_pooled(self, station: int) -> bool:
@@ -104,7 +107,7 @@ class Problem:
         return not self.slots[station] and not self.is_sequenced(station)
 
     def twins(self) -> list[list[int]]:
-        """Sets of cobot places that nothing but their names tells apart."""
+        """Return sets of cobot places that nothing but their names tells apart."""
         alike: dict[tuple, list[int]] = {}
         for station in self.places:
             work = tuple((option.task, option.overhead, option.piece) for option in self.options_at[station])
@@ -112,7 +115,7 @@ class Problem:
         return [stations for stations in alike.values() if len(stations) > 1]
 
     def most_work(self, option: Option) -> int:
-        """The most working time that all of a task's lots can take at the option's workstation."""
+        """Return the most working time that all of a task's lots can take at the option's workstation."""
         return option.most_lots * max(option.overhead) + self.amount[option.task] * max(option.piece)
 
     def latest_end(self) -> int:
@@ -173,7 +176,7 @@ def _equal_share(wanted: Ints, total: int) -> int:
 
 
 def _exact_weights(objective: Objective) -> tuple[Fraction, Fraction]:
-    """The weights of makespan and cost, as the decimal numbers that the floats stand for."""
+    """Return the weights of makespan and cost, as the decimal numbers that the floats stand for."""
     if objective.makespan_range is None or objective.cost_range is None:
         return Fraction(str(objective.makespan_weight)), Fraction(str(objective.cost_weight))
     return _per_unit(*objective.makespan_range), _per_unit(*objective.cost_range)

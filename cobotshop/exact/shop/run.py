@@ -1,4 +1,4 @@
-"""One run on a shop: a first plan, the model, the solver, and what can be claimed afterwards."""
+"""This module makes one run on a shop: a first plan, the model, the solver, and what can be claimed afterwards."""
 
 import math
 import warnings
@@ -52,7 +52,7 @@ class ShopRun(SolverRun):
         return self._value_and_loss(self._model.figures(self.value))
 
     def _solve(self, hint: Schedule) -> tuple[Schedule, Fraction]:
-        """The best schedule known afterwards, and the solver's bound on the loss."""
+        """Return the best schedule known afterwards, and the solver's bound on the loss."""
         problem, solver = self._problem, self.solver
         self.checkpoint()
         try:

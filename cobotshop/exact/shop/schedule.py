@@ -1,4 +1,4 @@
-"""Plans in the table's numbers: read from a Plan, shifted left, and written as a Plan."""
+"""This module reads a plan into the table's numbers, shifts it left, and writes it as a plan again."""
 
 import heapq
 from collections import Counter, defaultdict
@@ -14,11 +14,11 @@ from shopfloor.shop.timing import ANY_SLOT, PartialSchedule, TimedLot
 
 
 class Figures(NamedTuple):
-    """What a plan is judged by, in the shop's time unit."""
+    """This class holds what a plan is judged by, in the shop's time unit."""
 
     makespan: int
-    loads: list[int]  # each workstation's working time
-    delays: list[int]  # the time past each of the problem's deadlines
+    loads: list[int]  # A workstation's load is its working time.
+    delays: list[int]  # A delay is the time past one of the problem's deadlines.
 
     def loss(self, problem: Problem) -> Fraction:
         lateness = weigh([deadline.weight for deadline in problem.deadlines], self.delays)
@@ -39,7 +39,7 @@ class Figures(NamedTuple):
 
 @dataclass(frozen=True)
 class Schedule:
-    cobots: frozenset[int]  # fixed ones too
+    cobots: frozenset[int]  # The fixed ones are among them.
     lots: list[TimedLot]
 
     @property
@@ -47,14 +47,14 @@ class Schedule:
         return max((lot.end for lot in self.lots), default=0)
 
     def loads(self, problem: Problem) -> list[int]:
-        """Each workstation's working time."""
+        """Return each workstation's working time."""
         loads = [0] * len(problem.slots)
         for lot in self.lots:
             loads[lot.station] += lot.work
         return loads
 
     def ends(self, problem: Problem) -> list[int]:
-        """Each task's last end."""
+        """Return each task's last end."""
         ends = [0] * len(problem.amount)
         for lot in self.lots:
             ends[lot.task] = max(ends[lot.task], lot.end)
@@ -80,7 +80,7 @@ def weigh(weights: list[Fraction], loads: list[int]) -> Fraction:
 
 
 def even_lots(amount: int, lots: int) -> list[int]:
-    """The pieces of so many lots that are as equal as can be, largest first."""
+    """Return the pieces of so many lots that are as equal as can be, largest first."""
     pieces, larger = divmod(amount, lots)
     return [pieces + 1] * larger + [pieces] * (lots - larger)
 
@@ -143,7 +143,10 @@ def to_plan(problem: Problem, schedule: Schedule, makespan_bound: int) -> Plan:
 
 
 def _number_unlimited_slots(problem: Problem, lots: list[TimedLot]) -> Iterable[TimedLot]:
-    """The lots by start. Where an unlimited workstation's slots make no difference, each lot gets one that is free."""
+    """Yield the lots by start.
+
+    Where an unlimited workstation's slots make no difference, each lot gets one that is free.
+    """
     in_use: dict[int, list[tuple[int, int]]] = defaultdict(list)
     for (station, slot), (free, _) in problem.table.openings.items():
         heapq.heappush(in_use[station], (free, slot))

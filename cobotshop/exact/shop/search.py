@@ -1,4 +1,4 @@
-"""The entry point of `--algorithm cp`. Importing it does not need OR-Tools."""
+"""This module is the entry point of `--algorithm cp`. Importing it does not need OR-Tools."""
 
 from collections.abc import Callable
 from dataclasses import replace

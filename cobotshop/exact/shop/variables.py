@@ -1,4 +1,7 @@
-"""The model's variables. Each is made together with its value in the hint, so that the hint is always complete."""
+"""This module defines the model's variables.
+
+Each is made together with its value in the hint, so that the hint is always complete.
+"""
 
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
@@ -9,7 +12,7 @@ from cobotshop.exact.shop.problem import Option, Problem
 from cobotshop.exact.shop.schedule import Schedule
 from shopfloor.shop.timing import TimedLot
 
-Term = Any  # a whole number, a literal or a linear expression
+Term = Any  # A term is a whole number, a literal or a linear expression.
 
 
 class TaskVars(NamedTuple):
@@ -21,7 +24,7 @@ class TaskVars(NamedTuple):
 
 
 class LotVars(NamedTuple):
-    """The lot that a task may have in one named slot."""
+    """These variables describe the lot that a task may have in one named slot."""
 
     slot: int
     pieces: IntVar
@@ -32,20 +35,23 @@ class LotVars(NamedTuple):
 
 @dataclass
 class Choice:
-    """One option to do a task. `modes` maps 0 and 1 to the literals of its being chosen without and with a cobot."""
+    """A choice says whether a task takes one option.
+
+    `modes` maps 0 and 1 to the literals of its being chosen without and with a cobot.
+    """
 
     option: Option
     chosen: Term
     modes: dict[int, Term]
-    hinted: list[TimedLot]  # empty where the hint goes another option
+    hinted: list[TimedLot]  # This is empty where the hint takes another option.
     work: Term = 0
-    count: Term = 1  # of even lots that start together, unless `lots` names the slots
+    count: Term = 1  # This many even lots start together, unless `lots` names the slots.
     lots: list[LotVars] = field(default_factory=list)
     intervals: list[IntervalVar] = field(default_factory=list)
 
 
 class Variables:
-    """Cobots, task times and choices of workstation, for plans that end by `horizon`."""
+    """This class holds cobots, task times and choices of workstation, for plans that end by `horizon`."""
 
     def __init__(self, model: CpModel, problem: Problem, hint: Schedule, horizon: int) -> None:
         self.model, self.problem, self.hint, self.horizon = model, problem, hint, horizon
@@ -66,13 +72,13 @@ class Variables:
         return variable
 
     def states(self, station: int) -> dict[int, Term]:
-        """Each cobot state that the workstation can have, with its literal."""
+        """Return each cobot state that the workstation can have, with its literal."""
         if station in self.cobot:
             return {0: ~self.cobot[station], 1: self.cobot[station]}
         return {int(station in self.problem.fixed): True}
 
     def by_cobot(self, station: int, without: int, with_cobot: int) -> Term:
-        """One of two numbers, as an affine expression that an interval can take for its size."""
+        """Return one of two numbers, as an affine expression that an interval can take for its size."""
         if station in self.cobot and without != with_cobot:
             return without + (with_cobot - without) * self.cobot[station]
         return with_cobot if station in self.problem.fixed else without

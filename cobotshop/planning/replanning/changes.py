@@ -1,4 +1,4 @@
-"""What differs between the old plan and the new one."""
+"""This module finds what differs between the old plan and the new one."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
@@ -31,7 +31,9 @@ KINDS = (
 
 
 class Change(NamedTuple):
-    """A row of changes.csv. Times, in the shop's unit: an order's completion, a resumed lot's end, else a start.
+    """This is a row of changes.csv.
+
+    Times, in the shop's unit: an order's completion, a resumed lot's end, else a start.
 
     A cell's job stands in `order`.
     """
@@ -46,7 +48,7 @@ class Change(NamedTuple):
 
     @property
     def shift(self) -> int | None:
-        """Above 0 for later."""
+        """The shift is above 0 for later."""
         return None if self.old_time is None or self.new_time is None else self.new_time - self.old_time
 
 
@@ -56,7 +58,7 @@ def changes_between(shop: Shop, old: Plan, new: Plan, past: Past) -> tuple[Chang
 
 
 def in_order(found: Iterable[Change]) -> tuple[Change, ...]:
-    """By kind, and within a kind the largest shift first."""
+    """Sort the changes by kind, and within a kind the largest shift first."""
     return tuple(sorted(found, key=lambda change: (KINDS.index(change.kind), -abs(change.shift or 0))))
 
 

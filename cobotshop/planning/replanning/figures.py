@@ -1,4 +1,4 @@
-"""From lots to a plan with its figures."""
+"""This module makes a plan of lots, and computes its figures."""
 
 from collections.abc import Iterable, Mapping
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""What has happened by the moment of a replan, according to the old plan."""
+"""This module finds what has happened by the moment of a replan, according to the old plan."""
 
 from collections import defaultdict
 from dataclasses import dataclass, field, replace
@@ -23,21 +23,21 @@ _CURE = (
 class Past:
     at: int
     standing: tuple[str, ...]
-    """The cobots at `at`, fixed ones too."""
+    """These are the cobots at `at`, fixed ones too."""
     history: CobotHistory
-    """Where the cobots stood, up to `at`."""
+    """This says where the cobots stood, up to `at`."""
     kept: list[Lot] = field(default_factory=list)
-    """The lots that have started. A resumed one has its new end."""
+    """These are the lots that have started. A resumed one has its new end."""
     resumed: list[Lot] = field(default_factory=list)
     redone: list[Lot] = field(default_factory=list)
-    """Like `resumed`, as in the old plan."""
+    """`resumed` and `redone` hold the lots that go on after a stop or are made again, as in the old plan."""
     waiting: list[Lot] = field(default_factory=list)
-    """The other lots of the tasks that have begun, timed to come next in their slots."""
+    """These are the other lots of the tasks that have begun, timed to come next in their slots."""
     begun: dict[TaskKey, frozenset[str]] = field(default_factory=dict)
-    """The cobots with which each task that has begun works."""
+    """These are the cobots with which each task that has begun works."""
 
     def history_for(self, cobots: tuple[str, ...]) -> CobotHistory:
-        """`Plan.earlier_cobots` for a plan with these cobots from `at` on."""
+        """Return `Plan.earlier_cobots` for a plan with these cobots from `at` on."""
         history = list(self.history) if self.kept else []
         while history and set(history[-1][1]) == set(cobots):
             history.pop()
@@ -45,7 +45,7 @@ class Past:
 
 
 def past_of(shop: Shop, old: Plan, at: int) -> Past:
-    """Raises InputError where the shop contradicts what the old plan has done by `at`."""
+    """Raise InputError where the shop contradicts what the old plan has done by `at`."""
     history = tuple((until, _possible(shop, cobots)) for until, cobots in _history(old, at))
     past = Past(at=at, standing=_possible(shop, old.cobots_at(at)), history=history)
     partial = PartialPlan(shop)
@@ -83,7 +83,7 @@ def _history(old: Plan, at: int) -> CobotHistory:
 
 
 def _possible(shop: Shop, cobots: tuple[str, ...]) -> tuple[str, ...]:
-    """With the fixed cobots, and without those whose workstation is gone or takes none."""
+    """Return the cobots with the fixed cobots, and without those whose workstation is gone or takes none."""
     listed = set(cobots)
     return tuple(
         station.id
@@ -110,7 +110,7 @@ def _require_task(partial: PartialPlan, started: Lot, lots: list[Lot]) -> None:
 
 
 def _as_it_goes_on(partial: PartialPlan, lot: Lot, at: int, cobots: frozenset[str]) -> Lot | None:
-    """A started lot under today's downtime, or None if it must be made again."""
+    """Return a started lot under today's downtime, or None if it must be made again."""
     calendar, work = (
         partial.table.calendars[partial.stations[lot.workstation]],
         sum(partial.times(lot, lot.workstation in cobots)),

@@ -1,4 +1,4 @@
-"""The work that is left as a shop of its own, which any algorithm can plan."""
+"""This module states the work that is left as a shop of its own, which any algorithm can plan."""
 
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
@@ -12,7 +12,9 @@ from shopfloor.shop.timing import PartialPlan
 
 
 class Remainder:
-    """The tasks that have not begun. `shop` is None if there are none.
+    """This class holds the tasks that have not begun.
+
+    `shop` is None if there are none.
 
     A task that has begun and ends after the moment becomes a placeholder that ends at the same time, on a last
     workstation that is unlimited and free of cost. So successors wait for it, and completions and the makespan hold.
@@ -46,7 +48,7 @@ class Remainder:
         self.shop = RemainingShop(**own)
 
     def joined(self, lots: tuple[Lot, ...]) -> list[Lot]:
-        """The whole shop's lots, given those of a plan for the remainder."""
+        """Return the whole shop's lots, given those of a plan for the remainder."""
         new = (lot for lot in lots if lot.workstation != self._placeholder)
         return [
             *self._settled,

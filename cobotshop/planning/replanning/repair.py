@@ -1,4 +1,6 @@
-"""An old plan made feasible again: the same slots and sequence at new times, with new tasks put in."""
+"""This module makes an old plan feasible again: the same slots and sequence at new times, with new tasks put
+in.
+"""
 
 import heapq
 from collections import defaultdict
@@ -18,7 +20,7 @@ def repaired(
     kept: Sequence[Lot] = (),
     begun: Mapping[tuple[str, str], Collection[str]] | None = None,
 ) -> list[Lot] | None:
-    """All the shop's lots: `kept`, then the `wanted` ones from `at` on. None if some task finds no gap.
+    """Return all the shop's lots: `kept`, then the `wanted` ones from `at` on, or None if some task finds no gap.
 
     A task whose lots no longer suit it, or that has none, goes where it ends first. `begun` gives the cobots of the
     tasks in `kept`, whose other lots never leave their slots.
@@ -45,7 +47,7 @@ def repaired(
 
 
 def _suitable(partial: PartialPlan, lots: list[Lot], begun: Collection[tuple[str, str]]) -> list[Lot]:
-    """Without the lots of tasks that are gone, or have changed too much."""
+    """Return the lots, without the lots of tasks that are gone, or have changed too much."""
     lots = [lot for lot in lots if (lot.order, lot.task) in partial.tasks]
     lots_of: dict[int, list[Lot]] = defaultdict(list)
     for lot in lots:
@@ -65,7 +67,7 @@ def _lots_suit(partial: PartialPlan, task: int, lots: list[Lot]) -> bool:
 
 
 def _in_precedence_order(partial: PartialPlan, queue: list[Lot]) -> Iterator[tuple[int, Lot | None]]:
-    """The queue's lots, and None for each task without one, in the queue's order as far as precedence allows.
+    """Yield the queue's lots, and None for each task without one, in the queue's order as far as precedence allows.
 
     A task without a lot comes just before the first one that waits for it, or else last.
     """

@@ -1,4 +1,4 @@
-"""Plays a cell's plan through. It shares no code with the solvers, so it can catch their mistakes."""
+"""This package plays a cell's plan through. It shares no code with the solvers, so it can catch their mistakes."""
 
 from numbers import Integral
 
@@ -12,7 +12,10 @@ __all__ = ["check_cell"]
 
 
 def check_cell(cell: Cell, plan: CellPlan) -> list[Violation]:
-    """Every rule that `plan` breaks; none for a feasible plan. The order in which it lists its moves has no effect."""
+    """Return every rule that `plan` breaks.
+
+    A feasible plan breaks none. The order in which it lists its moves has no effect.
+    """
     fractional = [move for move in plan.moves if not all(isinstance(time, Integral) for time in (move.start, move.end))]
     if fractional:
         return sorted(broken("whole numbers", move, "its start and end must be whole numbers") for move in fractional)

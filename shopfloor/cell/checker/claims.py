@@ -1,4 +1,4 @@
-"""Whether a cell's plan states its own figures truly."""
+"""This module checks whether a cell's plan states its own figures truly."""
 
 import math
 from collections.abc import Iterator

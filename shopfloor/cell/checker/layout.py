@@ -1,4 +1,4 @@
-"""The checker's own reading of a cell: who reaches what, how long a way takes, and where a part must go."""
+"""The checker reads a cell on its own: who reaches what, how long a trip takes, and where a part must go."""
 
 from typing import NamedTuple
 
@@ -7,7 +7,7 @@ from shopfloor.cell.places import INPUT, OUTPUT, buffer_name
 
 
 class Stop(NamedTuple):
-    """A place on a part's route, with the duration of its task if it is a workstation."""
+    """A stop is a place on a part's route, with the duration of its task if it is a workstation."""
 
     place: str
     duration: int | None = None
@@ -41,7 +41,7 @@ class Layout:
         return self._at_speed(trip.empty if trip else self._cell.empty_time)
 
     def route(self, job: CellJob) -> list[Stop]:
-        """Every stop after the input."""
+        """Return every stop after the input."""
         stops, here = [], 1
         for goal in [*(Stop(task.workstation, task.duration) for task in job.tasks), Stop(OUTPUT)]:
             there = self.workstations.get(goal.place, 1)

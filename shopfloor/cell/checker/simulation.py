@@ -1,4 +1,4 @@
-"""Robots, parts and places, from one pick-up or put-down to the next."""
+"""The simulation follows robots, parts and places, from one pick-up or put-down to the next."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -24,7 +24,7 @@ class _Part:
     strayed: bool = False
     """It has left its route, which is said once."""
     carried_by: Move | None = None
-    """The move that it was last picked up for."""
+    """This is the move that it was last picked up for."""
 
 
 def broken(rule: str, move: Move, detail: str) -> Violation:

@@ -1,4 +1,6 @@
-"""Proven lower bounds on makespan, cost and tardiness, wherever the cobots stand. docs/objectives.md has the proofs."""
+"""This package computes proven lower bounds on makespan, cost and tardiness, wherever the cobots stand.
+docs/objectives.md has the proofs.
+"""
 
 import math
 
@@ -53,7 +55,7 @@ def tardiness_bound(shop: Shop, cobots: int) -> float:
 
 
 def _longest_path_with_cobots(table: ShopTable, spans: Ints, cobots: int) -> int:
-    """The path that is longest without movable cobots, less the most that `cobots` of them can take off it."""
+    """Return the path that is longest without movable cobots, less the most that `cobots` of them can take off it."""
     path = paths.longest_path(table, table.least_by_task(table.without_movable_cobots(spans)))
     on_path = np.zeros(len(table.amount), dtype=bool)
     on_path[path] = True

@@ -1,4 +1,4 @@
-"""The most that a number of cobots can take off a sum over tasks, such as the cost or a path's length."""
+"""This module bounds what a number of cobots can save, on a sum over tasks or on pools that compete for them."""
 
 import math
 
@@ -10,7 +10,8 @@ from shopfloor.shop.table import Flags, ShopTable
 
 
 def least_total(table: ShopTable, figures: NDArray, counted: Flags, cobots: int) -> float:
-    """A lower bound on the sum of `figures` (for each option, without and with a cobot) over the `counted` tasks.
+    """Return a lower bound on the sum of `figures` (for each option, without and with a cobot) over the `counted`
+    tasks.
 
     Cobots together save at most the sum of what each would save alone, and in a cluster of workstations at most
     what cobots on all of them would.
@@ -34,13 +35,16 @@ def least_total(table: ShopTable, figures: NDArray, counted: Flags, cobots: int)
 
 
 Curve = tuple[frozenset[int], list[int]]
-"""The workstations of a pool that can take a cobot, and its makespan bounds with 0, 1, ... cobots there."""
+"""A curve holds the workstations of a pool that can take a cobot, and its makespan bounds with 0, 1, ... cobots there.
+"""
 
 
 def share_cobots(curves: list[Curve], cobots: int, *, known: int) -> int:
-    """The bound `known`, which is at least each curve's last value, raised past makespans that need too many cobots.
+    """Return the bound `known`, which is at least each curve's last value, raised past makespans that need too many
+    cobots.
 
-    Refuting a makespan refutes all below it, so the bisection is feasible even where the greedy count is not monotone.
+    Pools that have no workstation in common compete for the cobots. Refuting a makespan refutes all below it, so the
+    bisection is valid even where the greedy count is not monotone.
     """
     lower, upper = known, max((curve[0] for _, curve in curves), default=known)
     while lower < upper:

@@ -1,4 +1,4 @@
-"""How long a pool's work must take, for each number of cobots in the pool."""
+"""This module bounds how long a pool's work must take under its calendars, for each number of cobots in it."""
 
 import heapq
 import math
@@ -20,7 +20,7 @@ ROUNDING_MARGIN = 1e-9
 
 
 def load_curve(pool: Pool, cobots: int, *, known: int) -> list[int]:
-    """Makespan bounds for 0, 1, ... cobots in the pool; the last holds for `cobots`.
+    """Return makespan bounds for 0, 1, ... cobots in the pool; the last holds for `cobots`.
 
     No effort goes into bounds that cannot pass `known`.
     """
@@ -45,19 +45,19 @@ class Windows:
         self._cell = row * len(tails) + column
 
     def inside(self, work: Floats) -> Floats:
-        """The tasks' work within each window, by head and tail."""
+        """Return the tasks' work within each window, by head and tail."""
         cells = np.bincount(self._cell, work, self._idle.size).reshape(self._idle.shape)
         return cells[::-1, ::-1].cumsum(axis=0).cumsum(axis=1)[::-1, ::-1]
 
     def makespans(self, work: Floats, rates: Floats) -> Ints:
-        """For each rate (work done per unit of time), the makespan that the fullest window needs."""
+        """Return, for each rate (work done per unit of time), the makespan that the fullest window needs."""
         inside = self.inside(work)
         busy = np.ceil(inside[inside > 0] / rates[:, None] * (1 - ROUNDING_MARGIN)).astype(np.int64)
         return (busy + self._idle[inside > 0]).max(axis=1, initial=0)
 
 
 def _thresholds(times: Ints) -> Ints:
-    """Some of the times, the least among them, and closest together at the low end."""
+    """Return some of the times, the least among them, and closest together at the low end."""
     distinct = np.unique(times)
     if len(distinct) <= THRESHOLDS:
         return distinct
@@ -66,7 +66,10 @@ def _thresholds(times: Ints) -> Ints:
 
 
 def _weighted_curve(pool: Pool, windows: Windows, weights: Floats, most: int, known: int) -> Ints:
-    """Weighted work over weighted slots. It holds for any `weights` (by workstation, without and with a cobot)."""
+    """Return weighted work over weighted slots.
+
+    It holds for any `weights` (by workstation, without and with a cobot).
+    """
     work = pool.work * weights[pool.option_station]
     rate = pool.slots @ weights[:, 0]
     gains = pool.slots * (weights[:, 1] - weights[:, 0])
@@ -96,7 +99,9 @@ def _weighted_curve(pool: Pool, windows: Windows, weights: Floats, most: int, kn
 
 
 def _preemptive_makespan(heads: Ints, work: Ints, tails: Ints) -> int:
-    """The optimum for one slot if tasks could be interrupted: always run the one with the longest tail (Jackson)."""
+    """Return the optimum for one slot if tasks could be interrupted: always run the one with the longest tail
+    (Jackson).
+    """
     arrivals = sorted(zip(heads.tolist(), work.tolist(), tails.tolist(), strict=True), reverse=True)
     waiting: list[tuple[int, int]] = []
     now = makespan = 0
@@ -122,7 +127,7 @@ FIRST_STEP, LAST_STEP = 0.3, 0.005
 
 
 def weightings(pool: Pool) -> Iterator[Floats]:
-    """Some weights worth trying: a row for each workstation, without and with a movable cobot."""
+    """Yield some weights worth trying: a row for each workstation, without and with a movable cobot."""
     plain = pool.work[:, 0]
     total = _by_station(pool, plain)
     speedup = total / _by_station(pool, pool.work[:, 1])
@@ -137,12 +142,14 @@ def weightings(pool: Pool) -> Iterator[Floats]:
 
 
 def _by_station(pool: Pool, per_option: np.ndarray) -> Floats:
-    """Sums, kept above 0 so that their ratios are positive and finite."""
+    """Return sums, kept above 0 so that their ratios are positive and finite."""
     return np.maximum(np.bincount(pool.option_station, per_option, len(pool.stations)), 0.5)
 
 
 def _tuned(pool: Pool, weights: Floats) -> Floats:
-    """Subgradient ascent: send each task where its weighted work is least, and raise overloaded workstations."""
+    """Tune the weights by subgradient ascent: send each task where its weighted work is least, and raise overloaded
+    workstations.
+    """
     work = pool.work[:, 0].astype(np.float64)
     best, best_bound = weights, 0.0
     for step in np.geomspace(FIRST_STEP, LAST_STEP, min(MOST_TUNING_ROUNDS, MOST_OPTIONS_TUNED // len(work))):
@@ -165,7 +172,7 @@ MOST_COUNTS_TRIED = 4
 
 
 def raised_by_calendars(table: ShopTable, pool: Pool, curve: list[int], *, known: int) -> list[int]:
-    """The pool's `load_curve`, raised where its working time rules out makespans from `known` on."""
+    """Return the pool's `load_curve`, raised where its working time rules out makespans from `known` on."""
     if not table.openings and all(table.calendars[station].always_open for station in pool.stations):
         return curve
     supply, curve = _Supply(table, pool), list(curve)
@@ -199,7 +206,7 @@ class _Supply:
         self._gone = np.maximum(self._worked_by(self.windows.heads), freed[:, None])
 
     def suffices(self, use: Floats, weights: Floats, cobots: int, makespan: int) -> bool:
-        """Whether each window holds its weighted work, with the cobots wherever they add most to that window."""
+        """Say whether each window holds its weighted work, with the cobots wherever they add most to that window."""
         worked = np.maximum(self._worked_by(makespan - self.windows.tails)[:, None, :] - self._gone[:, :, None], 0)
         hours = np.zeros((len(weights), *use.shape))
         np.add.at(hours, self._station, worked * self._slots[:, None, None])
@@ -215,7 +222,7 @@ class _Supply:
 
 
 def _first(holds: Callable[[int], bool], lower: int) -> int:
-    """The least number from `lower` for which `holds`, which then holds for all larger ones."""
+    """Return the least number from `lower` for which `holds`, which then holds for all larger ones."""
     upper = lower
     while upper < FOREVER and not holds(upper):
         lower, upper = upper + 1, 2 * upper + 1

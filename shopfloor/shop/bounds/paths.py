@@ -1,4 +1,4 @@
-"""Longest paths through the precedence graph."""
+"""This module computes heads, tails and longest paths, with the waits for calendars and busy slots."""
 
 import numpy as np
 
@@ -7,12 +7,12 @@ from shopfloor.shop.table import Ints, ShopTable
 
 
 def heads(table: ShopTable, spans: Ints, release: Ints) -> Ints:
-    """Each task's earliest start, if tasks take `spans` and wait only for `release` and their predecessors."""
+    """Return each task's earliest start, if tasks take `spans` and wait only for `release` and their predecessors."""
     return _longest_paths(table.topological, table.succ_start, table.succs, spans, release)
 
 
 def tails(table: ShopTable, spans: Ints) -> Ints:
-    """The least time that passes between each task's end and the plan's."""
+    """Return the least time that passes between each task's end and the plan's."""
     return _longest_paths(table.topological[::-1], table.pred_start, table.preds, spans, np.zeros_like(spans))
 
 
@@ -27,7 +27,7 @@ def _longest_paths(sequence: Ints, arc_start: Ints, arcs: Ints, spans: Ints, ini
 
 
 def longest_path(table: ShopTable, spans: Ints) -> list[int]:
-    """The tasks of a path that ends last, from its end backwards."""
+    """Return the tasks of a path that ends last, from its end backwards."""
     ends = heads(table, spans, table.release) + spans
     path = [int(ends.argmax())]
     while len(before := table.preds[table.pred_start[path[-1]] : table.pred_start[path[-1] + 1]]):
@@ -40,7 +40,9 @@ def always_free(table: ShopTable) -> bool:
 
 
 def earliest_times(table: ShopTable, longest_lot: Ints) -> tuple[Ints, Ints]:
-    """Each task's earliest start and end, if its longest lot works for `longest_lot` (by option) and meets no other."""
+    """Return each task's earliest start and end, if its longest lot works for `longest_lot` (by option) and meets no
+    other.
+    """
     if always_free(table):
         fastest = table.least_by_task(longest_lot)
         earliest = heads(table, fastest, table.release)
@@ -69,7 +71,7 @@ def _earliest_end(least: dict[tuple[Calendar, int], int], ready: int, pausable: 
 
 
 def _first_free(table: ShopTable) -> list[int]:
-    """For each workstation, when its first slot comes free."""
+    """Return, for each workstation, when its first slot comes free."""
     in_use: list[list[int]] = [[] for _ in table.slots]
     for (station, _), (free, _) in table.openings.items():
         in_use[station].append(free)

@@ -1,4 +1,4 @@
-"""Pools: sets of workstations, each with the tasks that can go nowhere else."""
+"""This module finds pools: sets of workstations, each with the tasks that can go nowhere else."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ from shopfloor.shop.table import Flags, Ints, ShopTable
 
 
 def tasks_by_eligible_set(table: ShopTable) -> dict[frozenset[int], list[int]]:
-    """The tasks that share each set of eligible workstations."""
+    """Return the tasks that share each set of eligible workstations."""
     first, stations = table.option_start.tolist(), table.option_workstation.tolist()
     tasks: dict[frozenset[int], list[int]] = {}
     for task in range(len(table.amount)):
@@ -18,7 +18,7 @@ def tasks_by_eligible_set(table: ShopTable) -> dict[frozenset[int], list[int]]:
 
 
 def clusters(table: ShopTable, eligible_sets: Iterable[frozenset[int]]) -> Ints:
-    """A label for each workstation, shared by those that overlapping eligible sets link."""
+    """Return a label for each workstation, shared by those that overlapping eligible sets link."""
     labels = np.arange(len(table.slots), dtype=np.int64)
     for stations in eligible_sets:
         linked = set(labels[list(stations)].tolist())
@@ -53,7 +53,7 @@ class Pool:
 
 
 def pools(table: ShopTable, heads: Ints, tails: Ints) -> Iterator[Pool]:
-    """Single workstations, clusters, and the busiest eligible sets within clusters."""
+    """Yield single workstations, clusters, and the busiest eligible sets within clusters."""
     times = table.one_lot_times()
     work = np.column_stack([table.without_movable_cobots(times), table.with_movable_cobots(times)])
     for members, mixed in _confined_tasks(table, table.least_by_task(work[:, 0])):

@@ -1,4 +1,4 @@
-"""The ranges that the balanced objective is measured against.
+"""This module defines the ranges that the balanced objective is measured against.
 
 Users compare balanced values across runs and releases, so these formulas stay as they are: a stronger bound belongs
 in `makespan_bound`, not here.
@@ -16,7 +16,9 @@ from shopfloor.shop.table import ShopTable
 
 
 def cost_range(table: ShopTable) -> tuple[float, float]:
-    """From every task on its cheapest option with cobots everywhere, to its dearest with no movable cobot."""
+    """The range runs from every task on its cheapest option with cobots everywhere, to its dearest with no movable
+    cobot.
+    """
     cheapest = table.least_by_task(table.with_movable_cobots(with_least_setups(table).one_lot_costs()))
     dearest = table.most_by_task(table.without_movable_cobots(with_most_setups(table).one_lot_costs()))
     lower, upper = math.fsum(cheapest), math.fsum(dearest)
@@ -25,13 +27,13 @@ def cost_range(table: ShopTable) -> tuple[float, float]:
 
 
 def makespan_range(table: ShopTable) -> tuple[int, int]:
-    """From a proven bound with cobots everywhere, to a generous estimate with no movable cobot."""
+    """The range runs from a proven bound with cobots everywhere, to a generous estimate with no movable cobot."""
     lower = _simple_makespan_bound(with_least_setups(table))
     return lower, max(lower, _generous_makespan(with_most_setups(table)))
 
 
 def _simple_makespan_bound(table: ShopTable) -> int:
-    """The longest path, or the most work per slot among tasks with the same eligible workstations."""
+    """Return the longest path, or the most work per slot among tasks with the same eligible workstations."""
     _, ends = earliest_times(table, table.with_movable_cobots(longest_lots(table)))
     bound = int(ends.max())
     work = table.least_by_task(table.with_movable_cobots(table.one_lot_times()))
@@ -44,7 +46,7 @@ def _simple_makespan_bound(table: ShopTable) -> int:
 
 
 def _generous_makespan(table: ShopTable) -> int:
-    """The latest release, the heaviest load per slot with tasks shared evenly, and the longest order."""
+    """Return the latest release, the heaviest load per slot with tasks shared evenly, and the longest order."""
     times = table.without_movable_cobots(table.one_lot_times())
     shares = times / np.diff(table.option_start)[table.option_task]
     loads = np.bincount(table.option_workstation, shares, len(table.slots))
@@ -60,6 +62,6 @@ def _generous_makespan(table: ShopTable) -> int:
 
 
 def _soonest(table: ShopTable, stations: Iterable[int], start: int, work: int) -> int:
-    """When the first of the workstations has had `work` of working time since `start`."""
+    """Return when the first of the workstations has had `work` of working time since `start`."""
     calendars = {table.calendars[station] for station in stations}
     return min(calendar.finish(start, work) for calendar in calendars)

@@ -1,4 +1,4 @@
-"""How short a task's longest lot can be, given its slots, its least lot size and whether it may split."""
+"""This module bounds a task's own times: its setups, and its longest lot however it is divided."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -8,7 +8,7 @@ import numpy as np
 from shopfloor.shop.table import Flags, Ints, ShopTable
 
 Column = Callable[[Ints], Ints]
-"""Chooses between an option's times without and with a cobot, as `ShopTable.with_movable_cobots` does."""
+"""A column chooses between an option's times without and with a cobot, as `ShopTable.with_movable_cobots` does."""
 
 
 def best_column(table: ShopTable, cobots: int) -> Column:
@@ -22,7 +22,7 @@ def most_lots(table: ShopTable) -> Ints:
 
 
 def shortest_spans(table: ShopTable) -> Ints:
-    """Each option's least time from first start to last end if the task stays there, without and with a cobot.
+    """Return each option's least time from first start to last end if the task stays there, without and with a cobot.
 
     However the pieces are divided over the slots, some lot holds at least an even share of them.
     """
@@ -31,7 +31,7 @@ def shortest_spans(table: ShopTable) -> Ints:
 
 
 def longest_lots(table: ShopTable) -> Ints:
-    """For each option, without and with a cobot: if the task's longest lot is there, it works at least this long.
+    """Return the least work of a task's longest lot if it is on each option, without and with a cobot.
 
     A task that may split has one figure for all its options; one cobot is credited with what cobots on all would save.
     """
@@ -44,7 +44,7 @@ def longest_lots(table: ShopTable) -> Ints:
 
 
 def could_fit(table: ShopTable, column: Column) -> Callable[[Ints], Flags]:
-    """A test that takes the longest lot allowed on each option, and fails only for tasks that cannot be made so."""
+    """Return a test that takes the longest lot allowed on each option, and fails only where that is too short."""
     overhead, piece = column(table.setup + table.teardown), column(table.piece)
     amount, min_lot = table.amount[table.option_task], table.min_lot[table.option_task]
     lots, lots_in_all = most_lots(table), table.amount // table.min_lot
@@ -60,7 +60,7 @@ def could_fit(table: ShopTable, column: Column) -> Callable[[Ints], Flags]:
 
 
 def _least_limits(table: ShopTable, column: Column, spans: Ints) -> Ints:
-    """By bisection, for all tasks at once. What one workstation can do alone is always enough."""
+    """Find the least limits by bisection, for all tasks at once. What one workstation can do alone is always enough."""
     fits = could_fit(table, column)
     upper = table.least_by_task(column(spans))
     lower = np.where(table.split, 0, upper)
@@ -72,7 +72,9 @@ def _least_limits(table: ShopTable, column: Column, spans: Ints) -> Ints:
 
 
 def with_least_setups(table: ShopTable) -> ShopTable:
-    """A table whose setups no plan undercuts: none if a lot of the same family could come before, else the shortest."""
+    """Return a table whose setups no plan undercuts: none if a lot of the same family could come before, else the
+    shortest.
+    """
     if not table.families:
         return table
     setup = _with_changeovers(table, np.minimum)
@@ -88,13 +90,13 @@ def with_most_setups(table: ShopTable) -> ShopTable:
 
 
 def _keys(table: ShopTable) -> Ints:
-    """For each option, a number for its workstation and family, or -1 without a family."""
+    """Return, for each option, a number for its workstation and family, or -1 without a family."""
     family = table.family[table.option_task]
     return np.where(family >= 0, table.option_workstation * len(table.families) + family, -1)
 
 
 def _with_changeovers(table: ShopTable, extreme: np.ufunc) -> Ints:
-    """The extreme of each option's own setup and the changeovers to its family on its workstation."""
+    """Return the extreme of each option's own setup and the changeovers to its family on its workstation."""
     setup, count = table.setup.copy(), len(table.families)
     if len(table.changeover_keys):
         targets = table.changeover_keys // count**2 * count + table.changeover_keys % count

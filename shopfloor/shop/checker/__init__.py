@@ -1,4 +1,7 @@
-"""Recomputes a plan from the rules. It shares no arithmetic with the solvers, so it can catch their mistakes."""
+"""This package recomputes a plan from the rules.
+
+It shares no arithmetic with the solvers, so it can catch their mistakes.
+"""
 
 from collections import defaultdict
 from collections.abc import Mapping
@@ -16,7 +19,9 @@ __all__ = ["Violation", "allows_split", "check"]
 
 
 def check(shop: Shop, plan: Plan, *, cobots: int | None = None, split: bool = False) -> list[Violation]:
-    """Every rule that `plan` breaks; none for a feasible plan.
+    """Return every rule that `plan` breaks.
+
+    A feasible plan breaks none.
 
     The cobot limit is `cobots`, else the one that the plan's run records, else the shop's. Every task may spread over
     several workstations with `split`, or if the plan's run records it.
@@ -43,6 +48,6 @@ def check(shop: Shop, plan: Plan, *, cobots: int | None = None, split: bool = Fa
 
 
 def allows_split(plan: Plan) -> bool:
-    """Whether the plan's run records that every task was free to split."""
+    """Say whether the plan's run records that every task was free to split."""
     options = plan.run.get("options")
     return plan.run.get("split") is True or (isinstance(options, Mapping) and options.get("split") is True)

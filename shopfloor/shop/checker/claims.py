@@ -1,4 +1,4 @@
-"""The figures that a plan claims, recomputed."""
+"""This module checks the figures that a plan claims by recomputing them."""
 
 import math
 from collections import Counter
@@ -45,7 +45,7 @@ def _tardiness(shop: Shop, plan: Plan) -> Fraction:
 
 
 def _objective_terms(plan: Plan) -> tuple[Fraction, ...] | None:
-    """The value as a + b × makespan + c × cost + d × tardiness, or None where the plan does not give its terms."""
+    """Return the value as a + b × makespan + c × cost + d × tardiness, or None if the plan lacks the terms."""
     objective = plan.objective
     figures = "makespan", "cost", "tardiness"
     weights = objective.makespan_weight, objective.cost_weight, objective.tardiness_weight

@@ -1,4 +1,4 @@
-"""The rules on how many cobots stand where."""
+"""This module checks the rules on how many cobots stand where."""
 
 import math
 import re

@@ -1,4 +1,7 @@
-"""A workstation's working time, from its shifts and downtime as given. The solvers' calendars play no part."""
+"""This module computes a workstation's working time, from its shifts and downtime as given.
+
+The solvers' calendars play no part.
+"""
 
 from bisect import bisect_left, bisect_right
 from datetime import timedelta
@@ -27,7 +30,7 @@ class Hours:
         return self._worked_by(end) - self._worked_by(start)
 
     def first_stop(self, start: int, end: int) -> int:
-        """The first unit of time from `start` that is not worked. One must lie before `end`."""
+        """Return the first unit of time from `start` that is not worked. One must lie before `end`."""
         lengths = range(1, min(end - start, 2**62) + 1)
         return start + bisect_left(lengths, True, key=lambda length: self.working(start, start + length) < length)
 
@@ -38,7 +41,7 @@ class Hours:
         return (self._on_shift(time) - self._lost[over]) // self._unit
 
     def _on_shift(self, time: int) -> int:
-        """Seconds within shifts, from the Monday before time 0."""
+        """Return seconds within shifts, from the Monday before time 0."""
         weeks, second = divmod(self._origin + time * self._unit, _WEEK)
         return weeks * self._per_week + sum(
             min(second, end) - begin for begin, end in self._stretches if begin < second
@@ -46,7 +49,7 @@ class Hours:
 
 
 def _stretches(station: Workstation) -> list[tuple[int, int]]:
-    """The seconds of one week that shifts cover, each counted once."""
+    """Return the seconds of one week that shifts cover, each counted once."""
     spans = [] if station.shifts else [(0, _WEEK)]
     for days, begin, end in station.shifts:
         for day in days:

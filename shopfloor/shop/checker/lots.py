@@ -1,4 +1,4 @@
-"""The rules on how a task is divided into lots, and what each lot waits for."""
+"""This module checks the rules on how a task is divided into lots, and what each lot waits for."""
 
 from collections import Counter
 from collections.abc import Iterator

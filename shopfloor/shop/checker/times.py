@@ -1,4 +1,4 @@
-"""The rules on where a lot runs, and how long it works there."""
+"""This module checks the rules on where a lot runs, and how long it works there."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -13,7 +13,10 @@ from shopfloor.wording import show, show_some
 
 
 class Times:
-    """What each lot of a plan must work for. Lots go by their position in the plan, as two may be equal."""
+    """This class holds what each lot of a plan must work for.
+
+    Lots go by their position in the plan, as two may be equal.
+    """
 
     def __init__(self, shop: Shop, plan: Plan) -> None:
         self._plan = plan
@@ -30,14 +33,14 @@ class Times:
         self._family_before = self._families_before(shop)
 
     def busy(self) -> Counter[str]:
-        """Each workstation's working time, as the lots' starts and ends give it."""
+        """Return each workstation's working time, as the lots' starts and ends give it."""
         busy: Counter[str] = Counter()
         for lot in self._plan.lots:
             busy[lot.workstation] += self._worked(lot, self._tasks.get((lot.order, lot.task)))
         return busy
 
     def rules(self, task: Task, positions: list[int]) -> Iterator[Violation]:
-        """For the task's lots, which stand at these positions of the plan."""
+        """Yield the violations for the task's lots, which stand at these positions of the plan."""
         options = {option.workstation: option for option in task.options or ()}
         begun = min((self._plan.lots[position].start for position in positions), default=0)
         cobots = next((names for until, names in self._stages if begun < until), self._cobots)
@@ -95,7 +98,7 @@ class Times:
         return int(lot.end - lot.start)
 
     def _families_before(self, shop: Shop) -> dict[int, str | None]:
-        """By position, the family of the lot before it in its slot."""
+        """Return, by position, the family of the lot before it in its slot."""
         families = {key: task.family for key, task in self._tasks.items() if task.family is not None}
         if not families:
             return {}

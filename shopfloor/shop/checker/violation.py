@@ -1,4 +1,4 @@
-"""How a broken rule is reported."""
+"""This module says how a broken rule is reported."""
 
 from typing import NamedTuple
 
@@ -7,7 +7,7 @@ from shopfloor.wording import show, task_place
 
 
 class Violation(NamedTuple):
-    """A broken rule: its short name, and what is wrong where."""
+    """A violation is a broken rule: its short name, and what is wrong where."""
 
     rule: str
     message: str

@@ -1,1 +1,3 @@
-"""The model for shops with split tasks, smallest lots, calendars, families or slots that are already in use."""
+"""This package holds the model for shops with split tasks, smallest lots, calendars, families or slots that are already
+in use.
+"""

@@ -1,4 +1,4 @@
-"""Downtime and shifts: a lot keeps clear of them, or, if pausable, rests through them."""
+"""This module models downtime and shifts: a lot keeps clear of them, or, if pausable, rests through them."""
 
 from collections.abc import Iterator
 from itertools import count, pairwise
@@ -11,7 +11,7 @@ from shopfloor.shop.calendar import Calendar
 
 
 def count_windows(calendar: Calendar, horizon: int) -> int:
-    """At least as many as open by the horizon."""
+    """Return at least the number of windows that open by the horizon."""
     listed = int((calendar.opens <= horizon).sum())
     if not calendar.period or listed < len(calendar.opens):
         return listed
@@ -20,7 +20,7 @@ def count_windows(calendar: Calendar, horizon: int) -> int:
 
 
 class WorkingHours:
-    """A calendar up to the horizon. A window's ends belong to it, as a lot of no length may stand there."""
+    """This is a calendar up to the horizon. A window's ends belong to it, as a lot of no length may stand there."""
 
     def __init__(self, variables: Variables, calendar: Calendar) -> None:
         self._variables, horizon = variables, variables.horizon
@@ -42,7 +42,7 @@ class WorkingHours:
         self._variables.model.add(lot.span >= lot.work)
 
     def _downtime_before(self, time: IntVar, used: IntVar, hint: int) -> Term:
-        """Puts `time` into a window if `used`. Otherwise the result is 0."""
+        """Put `time` into a window if `used`. Otherwise the result is 0."""
         model, inside, downtime, worked = self._variables.model, [], [], 0
         for opens, closes in self._windows:
             inside.append(self._variables.flag(opens <= hint <= closes))
@@ -56,7 +56,7 @@ class WorkingHours:
 def _windows(calendar: Calendar, horizon: int) -> Iterator[tuple[int, int]]:
     listed = list(zip(calendar.opens.tolist(), calendar.closes.tolist(), strict=True))
     if listed[0][0]:
-        yield 0, 0  # the edge of the first downtime
+        yield 0, 0  # A lot of no length may stand at the edge of the first downtime.
     for repeat in count() if calendar.period else [0]:
         offset = repeat * calendar.period
         for opens, closes in listed[calendar.repeat_from if repeat else 0 :]:

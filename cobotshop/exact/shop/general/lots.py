@@ -1,4 +1,4 @@
-"""The optional lots of a rich shop, and how their pieces and setups make working time."""
+"""This module defines the optional lots of a general shop, and how their pieces and setups make working time."""
 
 from dataclasses import dataclass
 
@@ -13,7 +13,10 @@ from shopfloor.shop.timing import ANY_SLOT, TimedLot
 
 @dataclass(eq=False)
 class OptionalLot:
-    """A task's lot in one slot. At a pooled workstation, the largest of `count` even lots that start together."""
+    """An optional lot is a task's lot in one slot.
+
+    At a pooled workstation, the largest of `count` even lots that start together.
+    """
 
     option: Option
     slot: int
@@ -23,7 +26,7 @@ class OptionalLot:
     start: IntVar
     end: IntVar
     work: IntVar
-    span: IntVar  # the work, and any rests
+    span: IntVar  # The span holds the work and any rests.
     interval: IntervalVar
     count: Term
     all_pieces: Term
@@ -33,7 +36,7 @@ class OptionalLot:
 def optional_lot(
     problem: GeneralProblem, variables: Variables, option: Option, slot: int, hint: TimedLot | None
 ) -> OptionalLot:
-    """A lot between its task's start and end. Unused, it has no pieces and stands at the task's head."""
+    """Add a lot between its task's start and end. Unused, it has no pieces and stands at the task's head."""
     model, task, amount = variables.model, variables.tasks[option.task], problem.amount[option.task]
     first, last = problem.heads[option.task], variables.horizon - problem.tails[option.task]
     hinted = hint or TimedLot(option.task, option.station, slot, 0, first, first)

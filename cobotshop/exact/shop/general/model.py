@@ -1,4 +1,4 @@
-"""A rich shop's rules as CP-SAT constraints, one method for each. The rest is the plain model's."""
+"""This module states a general shop's rules as CP-SAT constraints, one method each. The plain model does the rest."""
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
@@ -118,7 +118,7 @@ class GeneralModel(ShopModel):
 
 
 def _slots_in_reach(problem: GeneralProblem) -> dict[Option, list[int]]:
-    """Symmetry: fresh slots are alike, so the tasks take them into use in order."""
+    """This breaks a symmetry: fresh slots are alike, so the tasks take them into use in order."""
     reach = {}
     for station, options in enumerate(problem.options_at):
         lots = 0
@@ -130,7 +130,7 @@ def _slots_in_reach(problem: GeneralProblem) -> dict[Option, list[int]]:
 
 
 def _literals(problem: GeneralProblem, reach: dict[Option, list[int]], latest: int) -> int:
-    """About how large the model is, counting a stretch of downtime in a constraint as a literal too."""
+    """Estimate how large the model is, counting a stretch of downtime in a constraint as a literal too."""
     total = 0
     for station, options in enumerate(problem.options_at):
         calendar = problem.calendars[station]

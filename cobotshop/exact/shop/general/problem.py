@@ -1,4 +1,4 @@
-"""A shop whose lots depend on the clock and on their neighbours: which slots and lots can matter, and until when."""
+"""This module finds which slots and lots can matter, and until when, where lots depend on the clock and each other."""
 
 from collections import Counter
 from itertools import count, islice
@@ -43,15 +43,15 @@ class GeneralProblem(Problem):
         return self._sequenced[station]
 
     def opening(self, station: int, slot: int) -> tuple[int, int]:
-        """When the slot is first free, and the family that it is then set up for."""
+        """Return when the slot is first free, and the family that it is then set up for."""
         return (0, NO_FAMILY) if self.is_pooled(station) else self.table.openings.get((station, slot), (0, NO_FAMILY))
 
     def overhead(self, option: Option, previous: int, cobot: int) -> int:
-        """Setup and teardown of a lot that follows one of the family `previous`."""
+        """Return setup and teardown of a lot that follows one of the family `previous`."""
         return setup_time(self.table, option.number, previous, cobot) + self.table.teardown.item(option.number, cobot)
 
     def overheads(self, option: Option, cobot: int) -> list[int]:
-        """Every overhead that a lot of this option can have."""
+        """Return every overhead that a lot of this option can have."""
         family, present = self.family[option.task], self._families_at[option.station]
         before = [other for other in self._changeovers.get((option.station, family), ()) if other in present]
         before += [NO_FAMILY, family] if present[family] > 1 else [NO_FAMILY]
@@ -77,7 +77,9 @@ class GeneralProblem(Problem):
         return latest
 
     def _most_time(self, option: Option) -> int:
-        """From ready to end, summed over the option's lots in a chain, in the regular part of the calendar."""
+        """Return the most time from ready to end, summed over the option's lots in a chain, in the regular part of the
+        calendar.
+        """
         calendar, work = self.calendars[option.station], self.most_work(option)
         if not calendar.period:
             return work
@@ -118,7 +120,7 @@ class GeneralProblem(Problem):
         )
 
     def _fresh_slots(self, station: int, start: Plan | None) -> list[int]:
-        """Those that a plan can need: no more than there can be lots."""
+        """Return the fresh slots that a plan can need: no more than there can be lots."""
         if self.is_pooled(station):
             return []
         needed = sum(option.most_lots for option in self.options_at[station])
@@ -133,5 +135,5 @@ class GeneralProblem(Problem):
 
 
 def _regular_from(calendar: Calendar) -> int:
-    """The time from which the calendar is always open, or only repeats itself."""
+    """Return the time from which the calendar is always open, or only repeats itself."""
     return int(calendar.opens[calendar.repeat_from if calendar.period else -1])

@@ -1,4 +1,4 @@
-"""Families and changeovers: a circuit through the lots of a slot says which follows which."""
+"""This module models families and changeovers: a circuit through the lots of a slot says which follows which."""
 
 from collections.abc import Callable, Iterator
 from itertools import pairwise
@@ -7,7 +7,7 @@ from cobotshop.exact.shop.general.lots import OptionalLot, work_after
 from cobotshop.exact.shop.general.problem import GeneralProblem
 from cobotshop.exact.shop.variables import Term, Variables
 
-OPENING = 0  # the circuit's node for the slot before its first lot and after its last
+OPENING = 0  # This node of the circuit stands for the slot before its first lot and after its last.
 
 
 class Sequence:
@@ -47,7 +47,7 @@ class Sequence:
         model.add_circuit([*((tail, head, holds) for (tail, head), holds in self._arcs.items()), *skipped])
 
     def read(self, value: Callable[[Term], int]) -> Iterator[OptionalLot]:
-        """A solution's lots, first to last."""
+        """Yield a solution's lots, first to last."""
         following = dict(arc for arc, holds in self._arcs.items() if value(holds))
         node = OPENING
         while (node := following[node]) != OPENING:
