@@ -13,7 +13,7 @@ from shopfloor.shop.shop import Shop
 from shopfloor.shop.working_hours import DAYS
 from tests.support import tiny_rich_shops
 
-pytestmark = pytest.mark.filterwarnings("error::shopfloor.fit.FitWarning")
+pytestmark = pytest.mark.filterwarnings("error::shopfloor.shop.fit.FitWarning")
 EARLY = {"days": "Mon-Fri", "from": "06:00", "to": "14:00"}
 
 
