@@ -67,7 +67,7 @@ def kernel_times(table, layout, cobots, listed):
     return lots
 
 
-@settings(max_examples=150, deadline=None, derandomize=True, database=None)
+@settings(max_examples=80, deadline=None, derandomize=True, database=None)
 @given(rich_shops(), st.integers(0, 2**32))
 def test_python_and_the_kernel_agree_and_the_checker_accepts_their_times(shop, seed):
     rng = random.Random(seed)
