@@ -117,7 +117,7 @@ def test_a_path_in_place_of_an_object():
 
 
 def test_the_python_manual_runs(tmp_path, monkeypatch):
-    manual = (Path(__file__).parents[2] / "docs/python.md").read_text(encoding="utf-8")
+    manual = (Path(__file__).parents[2] / "docs/researchers/python.md").read_text(encoding="utf-8")
     monkeypatch.chdir(tmp_path)
     names = {}
     for block in re.findall(r"```python\n(.*?)```", manual, re.DOTALL):
