@@ -1,6 +1,6 @@
 """This module holds what every CP-SAT run shares: the solver's parameters, the clock and the outcome.
 
-docs/exact.md gives the comparisons behind the parameters.
+docs/researchers/exact.md gives the comparisons behind the parameters.
 """
 
 import threading
@@ -33,7 +33,7 @@ def configure(solver: cp_model.CpSolver, *, seed: int, threads: int, iterations:
 
 
 def configure_for_cells(solver: cp_model.CpSolver, threads: int) -> None:
-    """Set a cell's own parameters, beside those of `configure`. docs/cell-baselines.md says how these were chosen."""
+    """Set a cell's own parameters, beside those of `configure`. docs/researchers/exact.md says how they were chosen."""
     _skip_slow_reasoning(solver)
     if threads <= FEW_THREADS:
         _search_without_relaxation(solver)

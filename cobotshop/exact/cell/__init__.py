@@ -1,4 +1,4 @@
 """This package holds exact baselines for robotic cells, after Fatemi-Anaraki et al. (2023).
 
-See docs/cell-baselines.md.
+See docs/researchers/exact.md.
 """

@@ -1,1 +1,1 @@
-"""This package models the shop in OR-Tools CP-SAT. docs/exact.md describes the model."""
+"""This package models the shop in OR-Tools CP-SAT. docs/researchers/exact.md describes the model."""

@@ -30,7 +30,7 @@ class TooManyLiterals(Exception):
 class ShopModel:
     """This is a model of a plain shop that holds `hint`, which must be canonical, and a best plan.
 
-    A new rule is a new method in one of the lists below; docs/exact.md says which shortcuts it must revisit.
+    A new rule is a new method in one of the lists below; docs/researchers/exact.md names the shortcuts to revisit.
     `checkpoint` is called often, and may raise to give up building.
     """
 

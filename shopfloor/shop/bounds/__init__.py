@@ -1,5 +1,5 @@
 """This package computes proven lower bounds on makespan, cost and tardiness, wherever the cobots stand.
-docs/objectives.md has the proofs.
+docs/researchers/bounds.md has the proofs.
 """
 
 import math
