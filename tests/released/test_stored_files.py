@@ -3,11 +3,13 @@
 import json
 import shutil
 from contextlib import nullcontext
+from datetime import UTC
 from pathlib import Path
 
 import pytest
 
 import cobotshop
+from cobotshop import cli
 
 HERE = Path(__file__).parent
 RELEASES = sorted(path.parent for path in HERE.glob("*/study.toml"))
@@ -35,3 +37,35 @@ def test_a_stored_study_is_read_and_not_run_again(release, tmp_path):
     with pytest.warns(UserWarning, match=f"made by cobotshop {release.name}") if is_older else nullcontext():
         study = cobotshop.study(release / "study.toml", out=tmp_path / "study")
     assert sorted(record.seconds for record in study.records) == sorted(stored) != []
+
+
+def test_a_stored_workbook_holds_its_whole_shop():
+    shop, workbook = (cobotshop.read(HERE / "0.2" / name) for name in ("floor.json", "floor.xlsx"))
+    assert workbook.model_dump(exclude={"name"}) == shop.model_dump(exclude={"name"})
+
+
+def test_a_stored_log_holds_every_lot_of_its_plan():
+    log, plan = cobotshop.read_log(HERE / "0.2/mined/best.xes"), cobotshop.read_plan(HERE / "0.2/mined/plan.json")
+    start = cobotshop.read(HERE / "0.2/mined/shop.json").start.replace(tzinfo=UTC)
+    minutes = [(log[column] - start).dt.total_seconds() / 60 for column in ("start_timestamp", "time:timestamp")]
+    rows = zip(log["org:resource"], *minutes, strict=True)
+    assert sorted(rows) == sorted((lot.workstation, lot.start, lot.end) for lot in plan.lots)
+
+
+def test_stored_knowledge_is_mined_again_from_its_log(tmp_path):
+    assert cli.run(["mine", str(HERE / "0.2/mined/best.xes"), "--out", str(tmp_path)]) == 0
+    stored, mined = (json.loads((folder / "knowledge.json").read_text()) for folder in (HERE / "0.2/mined", tmp_path))
+    assert stored["bottlenecks"] and stored["local_process_models"]
+    assert_holds(mined, stored)
+
+
+def assert_holds(new, old):
+    """A later release may add fields, and must keep the old ones."""
+    if isinstance(old, dict):
+        for key, value in old.items():
+            assert_holds(new[key], value)
+    elif isinstance(old, list):
+        for pair in zip(new, old, strict=True):
+            assert_holds(*pair)
+    else:
+        assert new == pytest.approx(old)
