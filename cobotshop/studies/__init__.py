@@ -1,1 +1,1 @@
-"""Studies: a spec becomes runs, the runs are made on local processes or Dask, and each is stored as it ends."""
+"""In a study a spec becomes runs, which are made on local processes or Dask, and each is stored as it ends."""

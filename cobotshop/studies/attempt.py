@@ -1,4 +1,4 @@
-"""One try at a run, inside a worker process."""
+"""An attempt is one try at a run, inside a worker process."""
 
 import json
 import os

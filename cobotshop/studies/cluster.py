@@ -1,11 +1,12 @@
-"""Runs on a Dask cluster.
+"""Runs are made on a Dask cluster.
 
-Dask would fill every thread of a worker with a run, so the client deals them out itself: one to each idle worker.
+Dask would fill every thread of a worker with a run, so the client assigns them itself: one to each idle worker.
 """
 
 from __future__ import annotations
 
 import logging
+import pickle
 import threading
 import time
 import uuid
@@ -45,15 +46,16 @@ def run_on_cluster(
     # Dask logs tracebacks for losses that are handled or explained here.
     with silence_logging_cmgr(logging.CRITICAL), _connect(scheduler) as client:
         try:
-            _require_room(runs, _threads_by_worker(client, scheduler))
-            yield from _deal(client, scheduler, study, deque(runs), solver, workers or len(runs), note)
+            _require_threads(runs, _threads_by_worker(client, scheduler))
+            _require_cobotshop(client, scheduler)
+            yield from _assign(client, scheduler, study, deque(runs), solver, workers or len(runs), note)
         finally:
             if client.status == "running":
                 with suppress(Exception):  # Tidying up must not hide why the study ended.
                     client.run(_stop_process, study, on_error="ignore", callback_timeout=CONNECT_SECONDS)
 
 
-def _deal(
+def _assign(
     client: Client,
     scheduler: str,
     study: str,
@@ -109,7 +111,7 @@ def _threads_by_worker(client: Client, scheduler: str) -> dict[str, int]:
     raise InputError(f"the Dask scheduler at {show(scheduler)} no longer answers", cure, place="scheduler")
 
 
-def _require_room(runs: Sequence[Run], threads: dict[str, int]) -> None:
+def _require_threads(runs: Sequence[Run], threads: dict[str, int]) -> None:
     widest = max(runs, key=lambda run: run.threads)
     if threads and widest.threads > max(threads.values()):
         cause = f"{widest.threads} threads are asked for, but no Dask worker has more than {max(threads.values())}"
@@ -117,8 +119,18 @@ def _require_room(runs: Sequence[Run], threads: dict[str, int]) -> None:
         raise InputError(cause, cure, place=f"method {show(widest.blank.method)}")
 
 
+def _require_cobotshop(client: Client, scheduler: str) -> None:
+    """The scheduler unpickles every run before it passes it to a worker, so it imports cobotshop too."""
+    try:
+        client.run_on_scheduler(pickle.loads, pickle.dumps(_Call))
+    except (ImportError, AttributeError) as error:
+        cause = f"the Dask scheduler at {show(scheduler)} cannot import cobotshop ({error})"
+        cure = "Install this version of cobotshop for the scheduler as well as for the workers, and start it again."
+        raise InputError(cause, cure, place="scheduler") from error
+
+
 def _collect(future: Future) -> Attempt | None:
-    """None if the result went down with its worker."""
+    """Return None if the result was lost with its worker."""
     from distributed import KilledWorker
 
     try:
@@ -132,7 +144,7 @@ def _collect(future: Future) -> Attempt | None:
 
 
 class _Call:
-    """A run as one object, because Dask would search plain arguments for tasks of its own."""
+    """A run travels as one object, because Dask would search plain arguments for tasks of its own."""
 
     def __init__(self, study: str, solver: Solver, shop: AnyProblem, options: Options) -> None:
         self._study, self._arguments = study, (solver, shop, options)

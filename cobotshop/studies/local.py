@@ -1,4 +1,4 @@
-"""Runs on this machine's cores."""
+"""Runs are made on this machine's cores, each on cores of its own."""
 
 import os
 from collections import deque
@@ -12,8 +12,8 @@ from cobotshop.studies.worker import Worker
 from shopfloor.errors import InputError
 from shopfloor.wording import show
 
-Share = tuple[int, ...]
-"""The CPUs that stand for one thread of a run; empty where the system cannot pin."""
+CpuSet = tuple[int, ...]
+"""These CPUs stand for one thread of a run. There are none where the system cannot pin."""
 
 
 def run_locally(
@@ -25,25 +25,28 @@ def run_locally(
         cause = f"{widest.threads} threads are asked for, but this machine has {cores} usable cores"
         raise InputError(cause, "Lower threads, or use a cluster.", place=f"method {show(widest.blank.method)}")
     at_once = min(workers or cores, cores)
-    free = _shares(min(cores, at_once * widest.threads))
+    free = _cpu_sets(min(cores, at_once * widest.threads))
     waiting, idle = deque(runs), [Worker()]
-    busy: dict[Future[Attempt], tuple[Run, Worker, list[Share]]] = {}
+    busy: dict[Future[Attempt], tuple[Run, Worker, list[CpuSet]]] = {}
     with ThreadPoolExecutor(at_once) as threads:
         try:
             note("Loading the algorithms. The first time on a machine, compiling them takes a minute or two.")
             for run in {run.blank.method: run for run in reversed(runs)}.values():
-                idle[0].prepare(solver, run.shop, run.options)
+                loading = threads.submit(idle[0].prepare, solver, run.shop, run.options)
+                while not loading.done():  # On Windows, Ctrl-C does not interrupt a wait without a timeout.
+                    wait([loading], timeout=1)
+                loading.result()
             while waiting or busy:
                 while waiting and len(busy) < at_once and waiting[0].threads <= len(free):
                     run, worker = waiting.popleft(), _living_worker(idle)
-                    shares = [free.pop() for _ in range(run.threads)]
-                    cpus = [cpu for share in shares for cpu in share]
-                    busy[threads.submit(worker.attempt, solver, run.shop, run.options, cpus)] = run, worker, shares
+                    cpu_sets = [free.pop() for _ in range(run.threads)]
+                    cpus = [cpu for cpu_set in cpu_sets for cpu in cpu_set]
+                    busy[threads.submit(worker.attempt, solver, run.shop, run.options, cpus)] = run, worker, cpu_sets
                     idle.pop()  # only now, so that Ctrl-C finds every worker in `idle` or in `busy`
                 for future in wait(busy, timeout=1, return_when=FIRST_COMPLETED).done:
-                    run, worker, shares = busy.pop(future)
+                    run, worker, cpu_sets = busy.pop(future)
                     idle.append(worker)
-                    free += shares
+                    free += cpu_sets
                     yield run, future.result()
         finally:
             for worker in (*idle, *(worker for _, worker, _ in busy.values())):
@@ -51,7 +54,7 @@ def run_locally(
 
 
 def _living_worker(idle: list[Worker]) -> Worker:
-    """The last of `idle`, once the dead are cleared away and a new one is started if need be."""
+    """Returns the last of `idle`, once the dead are cleared away and a new one is started if need be."""
     while idle and not idle[-1].alive:
         idle.pop().stop()
     if not idle:
@@ -59,7 +62,7 @@ def _living_worker(idle: list[Worker]) -> Worker:
     return idle[-1]
 
 
-def _shares(count: int) -> list[Share]:
-    """Deal out all CPUs, so that a study that needs few of them does not sit on those that another one chose."""
+def _cpu_sets(count: int) -> list[CpuSet]:
+    """Divide all CPUs, so that a study that needs few of them does not sit on those that another one chose."""
     cpus = sorted(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else []
     return [tuple(cpus[first::count]) for first in range(count)]

@@ -1,20 +1,24 @@
-"""The problems of a spec: read from their files, or generated."""
+"""A spec's problems are read from their files or generated, and given their best-known makespans."""
 
+import csv
 import hashlib
+import math
 import os
 from collections import Counter
 from dataclasses import dataclass, replace
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import Any
 
-from cobotshop.studies.best_known import best_known_for, read_best_known
 from cobotshop.studies.solver import AnyProblem
 from cobotshop.studies.spec import SHAPE_KEYS, ProblemSet, Spec
 from cobotshop.studies.variants import STANDARD, apply_variant
 from shopfloor.errors import InputError
 from shopfloor.formats import read_problem
+from shopfloor.formats.decoding import naming, read_text
 from shopfloor.shop.shop import Shop
 from shopfloor.wording import show
+
+BestKnown = dict[PurePosixPath, float]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,7 +29,7 @@ class Problem:
     best_known: float | None = None
 
     def digest(self) -> str:
-        """Of what is planned: the same for a renamed file, or one saved with other line ends."""
+        """The digest is of what is planned, so a new file name or other line ends leave it the same."""
         content = self.shop.model_dump_json(exclude={"name"}, exclude_defaults=True)
         return hashlib.sha256(content.encode()).hexdigest()
 
@@ -97,3 +101,39 @@ def _generated(entry: ProblemSet, recipe: dict[str, Any]) -> Problem:
     costs = {True: "costs", False: "no-costs"}.get(recipe["costs"], "")
     words = [entry.generate, size, *shape, costs, f"s{recipe['seed']}"]
     return Problem(label="-".join(filter(None, words)), shop=shop, entry=entry)
+
+
+def read_best_known(path: Path) -> BestKnown:
+    """Reads a CSV file with the columns `file` and `best_known`."""
+    with naming(path):
+        lines = read_text(path).split("\n")
+        rows = csv.DictReader(lines, delimiter=max(",;\t", key=lines[0].count), restval="")
+        rows.fieldnames = [name.strip().lower() for name in rows.fieldnames or ()]
+        if not {"file", "best_known"} <= set(rows.fieldnames):
+            raise InputError("the columns file and best_known are not both there", "Name them in the first line.")
+        values: BestKnown = {}
+        for row in rows:
+            if row["best_known"].strip():
+                file, place = PurePosixPath(row["file"].strip().replace("\\", "/")), f"line {rows.line_num}"
+                value = _makespan(row["best_known"], place)
+                if values.setdefault(file, value) != value:
+                    raise InputError(f"{show(str(file))} has two values", "Keep one row.", place=place)
+        return values
+
+
+def best_known_for(path: Path, values: BestKnown) -> float | None:
+    """Returns the value of the longest entry that `path` ends with, or else of the only entry with its file name."""
+    namesakes = [file for file in values if file.name == path.name]
+    if endings := [file for file in namesakes if path.absolute().parts[-len(file.parts) :] == file.parts]:
+        return values[max(endings, key=lambda file: len(file.parts))]
+    return values[namesakes[0]] if len(namesakes) == 1 else None
+
+
+def _makespan(cell: str, place: str) -> float:
+    try:
+        value = float(cell)
+    except ValueError:
+        value = math.nan
+    if not 0 < value < math.inf:
+        raise InputError(f"{show(cell)} is not a makespan", "Write a number above 0, or nothing.", place=place)
+    return value

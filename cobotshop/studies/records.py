@@ -1,4 +1,4 @@
-"""One run of a study, as the analysis sees it."""
+"""A record holds what the analysis knows of one run."""
 
 from dataclasses import dataclass, field
 from typing import Literal
@@ -13,16 +13,16 @@ class RunRecord:
     problem: str
     tasks: int
     cobots: str
-    """As the spec has it: "5", "20%", or "file" for the problem's own number."""
+    """This is as the spec has it: "5", "20%", or "file" for the problem's own number."""
     cobot_count: int
     objective: str
     maximised: bool
     method: str
-    """A label, unique for the algorithm with its guide, time and other options."""
+    """This label is unique for the algorithm with its guide, time and other options."""
     algorithm: str
     guide: str
     time: float | None
-    """The limit in seconds; None where only iterations stop the run."""
+    """The limit is in seconds, and None where only iterations stop the run."""
     threads: int
     seed: int
     status: Status
@@ -33,16 +33,16 @@ class RunRecord:
     cost: float | None = None
     makespan_bound: int | None = None
     deviation: int | None = None
-    """Only for a cell, like `objective_bound`: how far a replan's completion times are from the old plan's."""
+    """Only a cell has this and `objective_bound`. It is how far a replan's completion times are from the old plan's."""
     objective_bound: float | None = None
     best_known: float | None = None
-    """Only for the objective makespan without cobots, or for a line with its file's own."""
+    """It is given only for the objective makespan without cobots, or for a line with its file's own."""
     seconds: float = 0.0
     mining_seconds: float = 0.0
     iterations: int = 0
     moves: int = 0
     stopped_by: str = ""
     progress: tuple[tuple[float, float], ...] = field(default=(), repr=False)
-    """(seconds, value) of each new best plan."""
+    """Each new best plan adds its (seconds, value)."""
     peak_mb: float | None = None
-    """The most memory that the run's process held during the run, libraries included."""
+    """This is the most memory that the run's process held during the run, libraries included."""

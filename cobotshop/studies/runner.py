@@ -1,4 +1,4 @@
-"""A study from its spec to its analysis."""
+"""The runner takes a study from its spec to its analysis."""
 
 import re
 from collections.abc import Callable, Generator, Sequence
@@ -27,12 +27,12 @@ Backend = Callable[[Sequence[Run]], Generator[tuple[Run, Attempt], None, None]]
 class StudyResult:
     folder: Path
     records: tuple[RunRecord, ...] = field(repr=False)
-    """One for each run that has ended, in this start of the study or an earlier one."""
+    """There is one for each run that has ended, in this start of the study or an earlier one."""
     failed: int
     remaining: int
-    """Runs that Ctrl-C left to do."""
+    """Ctrl-C left this many runs to do."""
     files: tuple[Path, ...] = field(default=(), repr=False)
-    """The tables and plots."""
+    """These are the tables and plots."""
     summary: str = field(default="", repr=False)
 
 

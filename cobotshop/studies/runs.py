@@ -1,4 +1,4 @@
-"""From a spec to its runs, each with settled options and the key under which it is stored."""
+"""A spec gives runs, each with settled options and the key under which it is stored."""
 
 import hashlib
 import json
@@ -26,11 +26,11 @@ class Run:
     digest: str
     options: dict[str, Any]
     blank: RunRecord
-    """What is known of the run before it is made."""
+    """This record holds what is known of the run before it is made."""
 
     @property
     def key(self) -> str:
-        """Equal for runs that do the same, whatever their labels and whichever release makes them."""
+        """The key is equal for runs that do the same, whatever their labels and whichever release makes them."""
         identity = json.dumps([self.digest, self.options | {"version": _KEY_VERSION}], sort_keys=True, default=str)
         return hashlib.sha256(identity.encode()).hexdigest()[:32]
 
@@ -44,7 +44,7 @@ class Run:
 
 
 def list_runs(spec: Spec, problems: Sequence[Problem], solver: Solver) -> list[Run]:
-    """Block by block, so that a partial study is paired, and seed by seed, so that it covers every problem early."""
+    """Runs go by block, so that a partial study is paired, and by seed, so that it covers every problem early."""
     unseeded: dict[tuple[str, ...], Run] = {}
     for problem in problems:
         digest = problem.digest()

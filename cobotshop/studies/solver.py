@@ -1,4 +1,4 @@
-"""What a study needs from whoever plans a problem."""
+"""A study plans its problems through this interface."""
 
 from collections.abc import Collection, Mapping
 from typing import Any, Protocol
@@ -14,27 +14,27 @@ from shopfloor.shop.shop import Shop
 AnyProblem = Shop | Line | Cell
 AnyPlan = Plan | LinePlan | CellPlan
 Options = Mapping[str, Any]
-"""Keywords for one run, as plain data."""
+"""A run's keywords are plain data."""
 
 
 class Solver(Protocol):
-    """It is pickled to the workers, so its class must be importable there."""
+    """A solver is pickled to the workers, so its class must be importable there."""
 
     @property
     def method_options(self) -> Collection[str]:
-        """The options that a method of a spec may set."""
+        """A method of a spec may set these options."""
         ...
 
     def takes_guide(self, algorithm: str) -> bool: ...
 
     def aim(self, shop: AnyProblem, cobots: str | None, objective: str | None) -> tuple[int, Objective]:
-        """The count of cobots and the objective that a spec's words mean for this problem. Raises InputError."""
+        """Return the count of cobots and the objective that a spec's words mean here, or raise InputError."""
         ...
 
     def count_tasks(self, shop: AnyProblem) -> int: ...
 
     def settle(self, shop: AnyProblem, options: Options) -> dict[str, Any]:
-        """The options with every default filled in, so that equal runs have equal options. Raises InputError."""
+        """Fill in every default, so that equal runs have equal options, or raise InputError."""
         ...
 
     def prepare(self, shop: AnyProblem, options: Options) -> None:
@@ -42,5 +42,5 @@ class Solver(Protocol):
         ...
 
     def solve(self, shop: AnyProblem, options: Options) -> AnyPlan | None:
-        """The checked best plan of a complete run, or None if it found none."""
+        """Return the checked best plan of a complete run, or None if it found none."""
         ...

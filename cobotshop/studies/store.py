@@ -1,4 +1,4 @@
-"""A study's folder: one file for each finished run, and a lock against a second study."""
+"""A study's folder holds one file for each finished run, and a lock against a second study."""
 
 import errno
 import json
@@ -29,7 +29,7 @@ class Store:
         write_text(self._path(run), json.dumps(document, default=str) + "\n")
 
     def load(self, run: Run) -> RunRecord | None:
-        """The stored result under the run's present labels; None if there is none, or only a damaged one."""
+        """Return the stored result under the run's present labels, or None if it is missing or damaged."""
         path = self._path(run)
         try:
             document = json.loads(path.read_bytes())

@@ -1,25 +1,16 @@
-"""The four variants in which Maghiar et al. plan each problem, as changes to its shop."""
+"""Maghiar et al. plan each problem in four variants, which are changes to its shop."""
 
 from collections.abc import Hashable
 from pathlib import Path
 from typing import Any
 
-from cobotshop.studies.tables import text
-from shopfloor.errors import InputError
 from shopfloor.formats.archives import ZIP_MARK, read_bytes
 from shopfloor.formats.bill_of_materials import find_tree
 from shopfloor.formats.decoding import decode
 from shopfloor.shop.shop import Shop, Task
-from shopfloor.wording import show, suggest
 
 STANDARD = "standard"
 VARIANTS = (STANDARD, "split", "savings", "both")
-
-
-def variant(value: object) -> str:
-    if (name := text(value)) not in VARIANTS:
-        raise InputError(f"unknown variant {show(name)}", suggest(name, VARIANTS))
-    return name
 
 
 def apply_variant(shop: Shop, name: str, path: Path | None) -> Shop:
@@ -44,7 +35,7 @@ def _with_savings(shop: Shop, products: dict[str, str]) -> Shop:
 
 
 def _products(path: Path) -> dict[str, str]:
-    """By task id, the `productid`s of a bill of materials, which its shop does not keep."""
+    """Returns by task id the `productid`s of a bill of materials, which its shop does not keep."""
     data = read_bytes(path)
     source = "" if data.startswith(ZIP_MARK) else decode(data)[0]
     tree = find_tree(source) if source.lstrip().startswith("{") else None

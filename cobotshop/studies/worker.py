@@ -1,4 +1,4 @@
-"""A long-lived process that makes runs, so that imports are paid once and a crash costs one run.
+"""A worker is a long-lived process that makes runs, so that imports are paid once and a crash costs one run.
 
 It is a plain subprocess: multiprocessing would import the caller's script again, and cannot start from a Dask worker.
 """
@@ -19,7 +19,7 @@ from cobotshop.studies.solver import AnyProblem, Options, Solver
 _ONE_THREAD = dict.fromkeys(
     ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS", "NUMEXPR_NUM_THREADS"), "1"
 )
-# The parent's import path comes first, so that a user's own `experiments` folder cannot hide this one.
+# The parent's import path comes first, so that nothing in the current folder can hide a package that it uses.
 _START = f"import sys; sys.path[:] = sys.argv[1:]; from {__name__} import serve; serve()"
 
 
@@ -32,7 +32,10 @@ class Worker:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=os.environ | _ONE_THREAD,
-            start_new_session=True,  # Ctrl-C must not reach a search, which would pass off a short run as finished.
+            # Ctrl-C must not reach a search, which would pass off a short run as finished. Windows has no sessions, but
+            # withholds Ctrl-C from a new process group.
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
         self._requests, self._answers = cast(IO[bytes], self._process.stdin), cast(IO[bytes], self._process.stdout)
 
@@ -58,7 +61,7 @@ class Worker:
                 pipe.close()
 
     def _call(self, function: Callable[..., Any], *arguments: object) -> Any:
-        """The function's result in the process, or None if the process ended."""
+        """Return the function's result in the process, or None if the process ended."""
         try:
             pickle.dump((function, arguments), self._requests)
             self._requests.flush()

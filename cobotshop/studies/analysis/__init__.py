@@ -1,1 +1,1 @@
-"""What a study's runs show: CSV files, tables, paired tests and plots."""
+"""The analysis turns a study's runs into CSV files, tables, paired tests and plots."""

@@ -1,10 +1,12 @@
-"""Methods against each other, pair of runs by pair of runs."""
+"""Methods are compared within each block: in their final values, and as time goes by."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations
 from statistics import fmean, median
+
+import numpy as np
 
 from cobotshop.studies.analysis.runs import by_block, by_method, final_value, history
 from cobotshop.studies.analysis.statistics import holm, improvement, rank_biserial, wilcoxon
@@ -15,7 +17,7 @@ _MOST_METHODS_FOR_ALL_PAIRS = 6
 
 @dataclass(frozen=True, kw_only=True)
 class Comparison:
-    """`method` against `rival`. Mean and median are relative improvements where both have a plan."""
+    """`method` is compared with `rival`. Mean and median are relative improvements where both have a plan."""
 
     method: str
     rival: str
@@ -36,7 +38,7 @@ class Comparison:
 
 
 def compare(records: Sequence[RunRecord], matches: Sequence[tuple[str, str]]) -> list[Comparison]:
-    """A comparison for each (method, rival) that shares a block; together they are one family for Holm."""
+    """Compare each (method, rival) that shares a block; together they are one family for Holm."""
     blocks = by_block(records)
     paired = {
         (method, rival): [(block[method], block[rival]) for block in blocks if method in block and rival in block]
@@ -73,7 +75,7 @@ def baseline_matches(records: Sequence[RunRecord], baseline: str) -> list[tuple[
 
 
 def wider_matches(records: Sequence[RunRecord], baseline: str) -> list[tuple[str, str]]:
-    """All pairs of a few methods. Of many: each against the baseline's algorithm and guide at its own time limit."""
+    """A few methods meet in all pairs. Of many, each meets the baseline's algorithm and guide at its own time limit."""
     first = {method: runs[0] for method, runs in by_method(records).items()}
     base = first[baseline]
     siblings = [method for method, run in first.items() if (run.algorithm, run.guide) == (base.algorithm, base.guide)]
@@ -87,7 +89,7 @@ def wider_matches(records: Sequence[RunRecord], baseline: str) -> list[tuple[str
 
 
 def times_to_target(records: Sequence[RunRecord], baseline: str) -> dict[str, list[float]]:
-    """Each method's seconds until it is as good as the baseline ends in the same block; endless if never.
+    """Return each method's seconds until it reaches the baseline's final value in a block, or infinity.
 
     A baseline that found no plan is matched by any plan. One that failed or is missing sets no target.
     """
@@ -104,3 +106,25 @@ def times_to_target(records: Sequence[RunRecord], baseline: str) -> dict[str, li
 
 def _gain(run: RunRecord, rival: RunRecord) -> float:
     return improvement(final_value(run), final_value(rival), maximised=run.maximised)
+
+
+def gap_quartiles(records: Sequence[RunRecord], seconds: np.ndarray) -> dict[str, np.ndarray]:
+    """Return for each method the three quartiles of its gaps to the block's best plan, as [3, len(seconds)] shares.
+
+    A run's gap is infinite until its first plan, and stays as it is after its last.
+    """
+    gaps: dict[str, list[np.ndarray]] = {method: [] for method in by_method(records)}
+    for block in by_block(records):
+        values = [value for value in map(final_value, block.values()) if value is not None]
+        for method, run in block.items():
+            best = (max if run.maximised else min)(values, default=None)
+            steps = history(run)
+            levels = np.array([np.inf, *(-improvement(value, best, maximised=run.maximised) for _, value in steps)])
+            gaps[method].append(levels[np.searchsorted([at for at, _ in steps], seconds, side="right")])
+    return {method: _quartiles(np.array(rows)) for method, rows in gaps.items()}
+
+
+def _quartiles(rows: np.ndarray) -> np.ndarray:
+    # numpy's interpolation turns infinite values into NaN; the mean of the two neighbours does not.
+    lower, higher = (np.quantile(rows, [0.25, 0.5, 0.75], axis=0, method=side) for side in ("lower", "higher"))
+    return (lower + higher) / 2

@@ -1,4 +1,4 @@
-"""Tables as Markdown, LaTeX and plain text, in which users' names stay text."""
+"""Tables are written as Markdown, LaTeX and plain text, in which users' names stay text."""
 
 import re
 from collections.abc import Sequence
@@ -30,7 +30,7 @@ class Table:
 
 
 def one_line(text: str) -> str:
-    """Without line breaks and control characters, which would break a row, an SVG file or a terminal."""
+    """Remove line breaks and control characters, which would break a row, an SVG file or a terminal."""
     return "".join(character if character.isprintable() else " " for character in text)
 
 
@@ -45,7 +45,7 @@ def markdown(title: str, tables: Sequence[Table]) -> str:
 
 
 def latex(title: str, tables: Sequence[Table]) -> str:
-    """A fragment to \\input into a document."""
+    """Return a fragment to \\input into a document."""
     lines = [f"% {one_line(title)}", r"% Needs \usepackage{booktabs,longtable}"]
     for table in tables:
         header, *rows = (" & ".join(map(_latex, row)) + r" \\" for row in (table.header, *table.rows))

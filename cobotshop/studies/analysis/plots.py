@@ -1,4 +1,4 @@
-"""Convergence and time-to-target plots. Importing this loads matplotlib, which is slow."""
+"""The plots show convergence and time to target. Importing this loads matplotlib, which is slow."""
 
 import textwrap
 from collections.abc import Sequence
@@ -11,8 +11,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import NullFormatter, PercentFormatter
 
-from cobotshop.studies.analysis.comparisons import times_to_target
-from cobotshop.studies.analysis.curves import gap_quartiles
+from cobotshop.studies.analysis.comparisons import gap_quartiles, times_to_target
 from cobotshop.studies.analysis.markup import one_line
 from cobotshop.studies.analysis.runs import by_method, grouped, history
 from cobotshop.studies.records import RunRecord
@@ -94,7 +93,7 @@ def _legend(figure: Figure, styles: Styles, baseline: str) -> None:
 
 
 def _end(runs: Sequence[RunRecord]) -> float:
-    """The last second at which one of these runs was searching."""
+    """Return the last second at which one of these runs was searching."""
     searched = (steps[-1][0] if (steps := history(run)) else run.seconds for run in runs)
     return max(_EARLIEST_SECONDS, *searched)
 

@@ -1,4 +1,4 @@
-"""A study's runs, arranged for pairing."""
+"""A study's runs are arranged for pairing."""
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from typing import TypeVar
@@ -11,7 +11,7 @@ _MOST_SIZES_TO_SPLIT_BY = 6
 
 
 def grouped(records: Iterable[RunRecord], key: Callable[[RunRecord], Key]) -> dict[Key, list[RunRecord]]:
-    """Groups in the order first seen, which is the spec's."""
+    """The groups come in the order first seen, which is the spec's."""
     groups: dict[Key, list[RunRecord]] = {}
     for run in records:
         groups.setdefault(key(run), []).append(run)
@@ -23,18 +23,18 @@ def by_method(records: Iterable[RunRecord]) -> dict[str, list[RunRecord]]:
 
 
 def by_block(records: Iterable[RunRecord]) -> list[dict[str, RunRecord]]:
-    """For each problem, cobots, objective and seed: its run of each method."""
+    """A block holds the run of each method for one problem, count of cobots, objective and seed."""
     blocks = grouped(records, lambda run: (run.problem, run.cobots, run.objective, run.seed))
     return [{run.method: run for run in runs} for runs in blocks.values()]
 
 
 def final_value(run: RunRecord) -> float | None:
-    """None for a run that failed or found no plan."""
+    """A run that failed or found no plan has no value."""
     return run.value if run.status == "done" else None
 
 
 def history(run: RunRecord) -> list[tuple[float, float]]:
-    """(seconds, value) of each new best plan, ending in the final value; empty without a plan."""
+    """List (seconds, value) for each new best plan, ending in the final value. Without a plan the list is empty."""
     value = final_value(run)
     if value is None:
         return []
@@ -51,7 +51,7 @@ def choose_baseline(records: Sequence[RunRecord], baseline: str | None) -> str:
 
 
 def scopes(records: Sequence[RunRecord]) -> Iterator[tuple[str, Sequence[RunRecord]]]:
-    """All runs, then their named parts along each line on which they differ."""
+    """Yield all runs, and then their named parts by objective, cobots and size, where these differ."""
     yield "all", records
     objectives = grouped(records, lambda run: f"objective {run.objective}")
     splits = [objectives, grouped(records, lambda run: f"cobots {run.cobots}")]

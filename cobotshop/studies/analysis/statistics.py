@@ -1,4 +1,4 @@
-"""The arithmetic of paired comparisons."""
+"""Paired comparisons use these tests and effect sizes."""
 
 import math
 from collections.abc import Sequence
@@ -11,9 +11,9 @@ _MOST_PAIRS_TO_ENUMERATE = 13
 
 
 def improvement(value: float | None, reference: float | None, *, maximised: bool) -> float:
-    """How much better `value` is, as a share of |reference|, or of |value| where the reference is zero.
+    """Return how much better `value` is, as a share of |reference|, or of |value| where the reference is zero.
 
-    None stands for no plan, which is endlessly worse than any plan and as good as another None.
+    None stands for no plan, which is infinitely worse than any plan and as good as another None.
     """
     if value is None:
         return 0.0 if reference is None else -math.inf
@@ -25,7 +25,7 @@ def improvement(value: float | None, reference: float | None, *, maximised: bool
 
 
 def wilcoxon(differences: Sequence[float]) -> float:
-    """The two-sided p-value of the signed-rank test. Zeros are left out; with nothing else it is 1."""
+    """Return the two-sided p-value of the signed-rank test. Zeros are left out; with nothing else it is 1."""
     from scipy import stats
 
     ranks = _signed_ranks(differences)
@@ -39,13 +39,13 @@ def wilcoxon(differences: Sequence[float]) -> float:
 
 
 def rank_biserial(differences: Sequence[float]) -> float:
-    """From -1 (every difference that is not zero is negative) to 1 (positive)."""
+    """The correlation runs from -1 (every difference that is not zero is negative) to 1 (positive)."""
     ranks = _signed_ranks(differences)
     return float(ranks.sum() / np.abs(ranks).sum()) if len(ranks) else 0.0
 
 
 def holm(p_values: Sequence[float]) -> list[float]:
-    """Holm's step-down correction, in the order given."""
+    """Apply Holm's step-down correction, and keep the order given."""
     corrected = [1.0] * len(p_values)
     floor = 0.0
     for step, index in enumerate(sorted(range(len(p_values)), key=p_values.__getitem__)):

@@ -1,4 +1,4 @@
-"""The tables of a study."""
+"""A study's tables are computed from its records."""
 
 import math
 from collections.abc import Callable, Iterable, Sequence
@@ -21,7 +21,7 @@ _PAIRS = (
 
 
 def all_tables(records: Sequence[RunRecord], baseline: str) -> list[Table]:
-    """Every table that has a row, the overviews first."""
+    """Return every table that has a row, the overviews first."""
     direct, wider = baseline_matches(records, baseline), wider_matches(records, baseline)
     tables = [
         summary(records, baseline),

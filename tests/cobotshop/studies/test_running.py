@@ -2,7 +2,9 @@ import csv
 import json
 import os
 import signal
+import subprocess
 import sys
+from unittest.mock import Mock
 
 import pytest
 
@@ -10,6 +12,7 @@ import cobotshop
 from cobotshop import cli
 from cobotshop.solving.cores import usable_cores
 from cobotshop.studies.solving import study
+from cobotshop.studies.worker import Worker
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="watches processes and their cores as Linux shows them")
 two_cores = pytest.mark.skipif(usable_cores() < 2, reason="needs two cores")
@@ -151,3 +154,23 @@ def test_a_dask_cluster_finishes_a_study_though_a_worker_is_killed(lab):
         lab.until_gone(held["c"]["pid"])
     assert sorted(lab.visited()) == ["a", "b", "b", "c", "d"]
     assert [json.loads(content)["status"] for content in lab.stored().values()] == ["done"] * 4
+
+
+def test_a_scheduler_without_cobotshop_is_named_before_any_run(lab):
+    pytest.importorskip("distributed")
+    # The scheduler starts in this folder, where the module hides the installed package.
+    (lab.folder / "cobotshop.py").write_text("raise ModuleNotFoundError(\"No module named 'cobotshop'\")")
+    file = lab.folder / "scheduler.json"
+    options = ["--host", "127.0.0.1", "--port", 0, "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    lab.start("dask", "scheduler", *options, "--scheduler-file", file)
+    lab.until(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
+    with pytest.raises(cobotshop.InputError, match=r"the Dask scheduler at .* cannot import cobotshop"):
+        study(lab.probes("a"), out=lab.out, scheduler=json.loads(file.read_text())["address"])
+    assert not lab.stored()
+
+
+def test_on_windows_a_worker_gets_a_process_group_that_ctrl_c_does_not_reach(monkeypatch):
+    monkeypatch.setattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0x200, raising=False)
+    monkeypatch.setattr(subprocess, "Popen", Mock())
+    Worker()
+    assert subprocess.Popen.call_args.kwargs["creationflags"] == 0x200

@@ -5,8 +5,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
-from cobotshop.studies.analysis.comparisons import compare, times_to_target, wider_matches
-from cobotshop.studies.analysis.curves import gap_quartiles
+from cobotshop.studies.analysis.comparisons import compare, gap_quartiles, times_to_target, wider_matches
 from cobotshop.studies.analysis.report import summary_text, write_analysis
 from cobotshop.studies.analysis.tables import all_tables
 from cobotshop.studies.records import RunRecord
