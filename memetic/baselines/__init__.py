@@ -1,1 +1,1 @@
-"""The heuristics of the source papers, which studies compare the search with."""
+"""Studies compare the search with these heuristics of the source papers."""

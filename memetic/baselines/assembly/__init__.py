@@ -1,1 +1,1 @@
-"""The baselines of Maghiar et al.: LETSA, and a tabu search and a genetic algorithm on lists and batches."""
+"""The baselines of Maghiar et al. are LETSA, and a tabu search and a genetic algorithm on lists and batches."""

@@ -1,4 +1,4 @@
-"""From a list and its batches to a plan (Algorithm 3). The timing itself is that of the default search."""
+"""A list and its batches are decoded to a plan (Algorithm 3). The timing itself is that of the default search."""
 
 import numpy as np
 
@@ -15,8 +15,8 @@ from shopfloor.shop.plan import Plan
 from shopfloor.shop.shop import Shop
 
 
-class Floor:
-    """The shop with its cobots in place: on the workstations that could take the most work."""
+class Instance:
+    """An instance is the shop with its cobots in place, on the workstations that could take the most work."""
 
     def __init__(self, shop: Shop, objective: Objective, cobots: int) -> None:
         self.model = model = Model(shop, objective, cobots)
@@ -43,15 +43,15 @@ class Floor:
 
 
 class Decoder:
-    """One thread's working arrays. `loss` and `value` are of the lots that it timed last."""
+    """A decoder holds one thread's working arrays. `loss` and `value` are those of the lots that it timed last."""
 
-    def __init__(self, floor: Floor) -> None:
-        self._objective, self._machines = floor.model.objective, floor.machines
-        self._clock = new_clock(floor.model.layout, floor.rules)
-        self._clock.cobots[:] = floor.cobots
-        self._lots = np.zeros(len(floor.machines.cells), LOT)
-        self._arrays = floor.model.layout, floor.rules, self._clock, floor.machines, self._lots
-        self.notes = np.zeros(len(floor.machines.least), np.int64)
+    def __init__(self, instance: Instance) -> None:
+        self._objective, self._machines = instance.model.objective, instance.machines
+        self._clock = new_clock(instance.model.layout, instance.rules)
+        self._clock.cobots[:] = instance.cobots
+        self._lots = np.zeros(len(instance.machines.cells), LOT)
+        self._arrays = instance.model.layout, instance.rules, self._clock, instance.machines, self._lots
+        self.scratch = np.zeros(len(instance.machines.least), np.int64)
 
     @property
     def loss(self) -> float:

@@ -1,4 +1,4 @@
-"""LETSA (Algorithm 1): tasks are placed backwards from the products' end, the longest path first."""
+"""LETSA (Algorithm 1) places tasks backwards from the products' end, the longest path first."""
 
 import heapq
 from bisect import bisect_left, insort
@@ -7,25 +7,25 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from memetic.baselines.assembly.decoding import Floor
+from memetic.baselines.assembly.decoding import Instance
 from shopfloor.shop.calendar import FOREVER
 
 Spans = list[tuple[int, int]]
 
 
-def letsa(floor: Floor, hurry: Callable[[], bool]) -> tuple[np.ndarray, np.ndarray]:
-    """The cells of the batches in order of start, and their pieces.
+def letsa(instance: Instance, hurry: Callable[[], bool]) -> tuple[np.ndarray, np.ndarray]:
+    """Returns the cells of the batches in order of start, and their pieces.
 
     The times of this pass ignore releases and downtime, as time 0 is unknown until it ends: timing the batches
     forwards gives the plan. Once `hurry()` holds, gaps are no longer searched, so that the pass ends soon.
     """
-    table = floor.model.table
+    table = instance.model.table
     busy: defaultdict[int, Spans] = defaultdict(list)
-    deadline = _deadlines(floor)
+    deadline = _deadlines(instance)
     placed = []
-    for task in _critical_first(floor):
+    for task in _critical_first(instance):
         start, hurried = deadline[task], hurry()
-        for pieces, alternatives in _batches(floor, task):
+        for pieces, alternatives in _batches(instance, task):
             offers = []
             for cell, slot, overhead, piece in alternatives:
                 time = overhead + pieces * piece
@@ -41,20 +41,20 @@ def letsa(floor: Floor, hurry: Callable[[], bool]) -> tuple[np.ndarray, np.ndarr
     return batches[:, 1].copy(), batches[:, 2].copy()
 
 
-def _deadlines(floor: Floor) -> list[int]:
-    """For each task, its order's end: the due date where tardiness counts, else one time for all."""
-    table = floor.model.table
-    dated = (table.due < FOREVER) & (floor.model.objective.tardiness_weight > 0)
+def _deadlines(instance: Instance) -> list[int]:
+    """A task's deadline is its order's due date where tardiness counts, else one time for all."""
+    table = instance.model.table
+    dated = (table.due < FOREVER) & (instance.model.objective.tardiness_weight > 0)
     return np.where(dated, table.due, table.due[dated].max(initial=0))[table.order_of].tolist()
 
 
-def _critical_first(floor: Floor) -> Iterator[int]:
-    """Of the tasks whose successors are placed, always the one that ends the longest path on the slowest machines."""
-    table, cells = floor.model.table, floor.machines.cells
+def _critical_first(instance: Instance) -> Iterator[int]:
+    """Of the tasks whose successors are placed, the one that ends the longest path on the slowest machines is next."""
+    table, cells = instance.model.table, instance.machines.cells
     slowest = np.maximum.reduceat(
-        cells["overhead"] + table.amount[cells["task"]] * cells["piece"], floor.machines.first[:-1]
+        cells["overhead"] + table.amount[cells["task"]] * cells["piece"], instance.machines.first[:-1]
     )
-    path = (floor.model.work_before(slowest) + slowest).tolist()
+    path = (instance.model.work_before(slowest) + slowest).tolist()
     unplaced = np.diff(table.succ_start).tolist()
     feasible = sorted((-path[task], task) for task, count in enumerate(unplaced) if count == 0)
     while feasible:
@@ -66,10 +66,10 @@ def _critical_first(floor: Floor) -> Iterator[int]:
                 heapq.heappush(feasible, (-path[earlier], earlier))
 
 
-def _batches(floor: Floor, task: int) -> list[tuple[int, list[tuple[int, int, int, int]]]]:
-    """Each batch's pieces, and the cell, slot, overhead and time a piece of each machine that may take it."""
-    first, end = floor.machines.first[task : task + 2].tolist()
-    row, amount = floor.machines.cells[first:end], int(floor.model.table.amount[task])
+def _batches(instance: Instance, task: int) -> list[tuple[int, list[tuple[int, int, int, int]]]]:
+    """Lists each batch's pieces, with the cell, slot, overhead and time a piece of each machine that may take it."""
+    first, end = instance.machines.first[task : task + 2].tolist()
+    row, amount = instance.machines.cells[first:end], int(instance.model.table.amount[task])
     machines = [(first + at, *rest) for at, rest in enumerate(row[["slot", "overhead", "piece"]].tolist())]
     if row["even"].max() < amount:
         return [(pieces, [machine]) for pieces, machine in zip(row["even"].tolist(), machines, strict=True) if pieces]

@@ -1,4 +1,4 @@
-"""The shop in the paper's terms: each slot is a machine, and a task's row of batch sizes has a cell for each."""
+"""In the paper's terms each slot is a machine, and a task's row of batch sizes has a cell for each."""
 
 from bisect import bisect_left
 from typing import NamedTuple
@@ -53,7 +53,7 @@ def list_machines(table: ShopTable, layout: Layout, cobots: np.ndarray) -> Machi
 
 
 def _options(table: ShopTable, layout: Layout, cobots: np.ndarray) -> np.ndarray:
-    """Each option's cell for its first slot."""
+    """Returns each option's cell for its first slot."""
     station, task, number = table.option_workstation, table.option_task, np.arange(len(table.option_task))
     setup, piece, teardown = (times[number, cobots[station]] for times in (table.setup, table.piece, table.teardown))
     cells = np.zeros(len(task), CELL)
@@ -69,7 +69,7 @@ def _options(table: ShopTable, layout: Layout, cobots: np.ndarray) -> np.ndarray
 
 
 def _longest_changeovers(table: ShopTable, cobots: np.ndarray) -> np.ndarray:
-    """For each option, the longest that may lead to its task's family."""
+    """Returns for each option the longest changeover that may lead to its task's family."""
     families, longest = len(table.families), dict[tuple[int, int], int]()
     for key, times in zip(table.changeover_keys.tolist(), table.changeover_times.tolist(), strict=True):
         station, family = key // families**2, key % families
@@ -79,7 +79,7 @@ def _longest_changeovers(table: ShopTable, cobots: np.ndarray) -> np.ndarray:
 
 
 def _balance(row: np.ndarray, amount: int, least: int) -> bool:
-    """Fills `even` so that the task's longest batch is short. False if the machines cannot hold the amount."""
+    """Fills `even` so that the task's longest batch is short, and tells whether the machines can hold the amount."""
     chosen = np.lexsort((row["overhead"] + amount * row["piece"], -row["most"]))[: amount // least]
     machines = row[["overhead", "piece", "most"]][chosen].tolist()
     if sum(most for _, _, most in machines) < amount:

@@ -1,4 +1,4 @@
-"""The paper's operators. A genome is the list of tasks, followed by the pieces in each cell of `Machines`."""
+"""The paper's operators act on a genome: the list of tasks, followed by the pieces in each cell of `Machines`."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from memetic.rng import new_rng_state, random_below, random_unit
 from memetic.shop.layout import Layout
 
 BATCH_CHANCE = 0.15
-"""That a mutation moves pieces too."""
+"""A mutation moves pieces too with this chance."""
 WHOLE_MOVE_CHANCE = 0.5
 _OTHER, _ANCESTOR, _SEGMENT = range(3)
 
@@ -19,13 +19,13 @@ def new_rng_states(rng: np.random.Generator, count: int) -> np.ndarray:
 
 @kernel
 def randomise(
-    layout: Layout, machines: Machines, genomes: np.ndarray, rng_state: np.ndarray, notes: np.ndarray
+    layout: Layout, machines: Machines, genomes: np.ndarray, rng_state: np.ndarray, scratch: np.ndarray
 ) -> None:
-    """Algorithm 2. Here each genome has its row of `rng_state`, and `notes` is room for a number a task."""
+    """This is Algorithm 2. Each genome has its row of `rng_state`, and `scratch` holds a number for each task."""
     for row in range(len(genomes)):
-        _random_list(layout, genomes[row], rng_state[row], notes)
-        for task in range(len(notes)):
-            _random_batches(machines, task, layout.tasks[task].amount, genomes[row, len(notes) :], rng_state[row])
+        _random_list(layout, genomes[row], rng_state[row], scratch)
+        for task in range(len(scratch)):
+            _random_batches(machines, task, layout.tasks[task].amount, genomes[row, len(scratch) :], rng_state[row])
 
 
 @inline
@@ -68,20 +68,20 @@ def _random_batches(machines: Machines, task: int, amount: int, pieces: np.ndarr
 
 
 @kernel
-def mutate(layout: Layout, machines: Machines, genomes: np.ndarray, rng_state: np.ndarray, notes: np.ndarray) -> None:
+def mutate(layout: Layout, machines: Machines, genomes: np.ndarray, rng_state: np.ndarray, scratch: np.ndarray) -> None:
     """Moves one task in the list, between its last predecessor and its first successor, and at times its pieces."""
-    count = len(notes)
+    count = len(scratch)
     for row in range(len(genomes)):
         genome = genomes[row]
         for place in range(count):
-            notes[genome[place]] = place
+            scratch[genome[place]] = place
         place = random_below(rng_state[row], count)
         task = genome[place]
         left, right = 0, count - 1
         for link in range(layout.tasks[task].preds_from, layout.tasks[task].preds_to):
-            left = max(left, notes[layout.links[link]] + 1)
+            left = max(left, scratch[layout.links[link]] + 1)
         for link in range(layout.tasks[task].succs_from, layout.tasks[task].succs_to):
-            right = min(right, notes[layout.links[link]] - 1)
+            right = min(right, scratch[layout.links[link]] - 1)
         target = left + random_below(rng_state[row], right - left + 1)
         way = 1 if target > place else -1
         for passed in range(place, target, way):
@@ -118,30 +118,30 @@ def cross(
     couples: np.ndarray,
     cuts: np.ndarray,
     children: np.ndarray,
-    notes: np.ndarray,
+    scratch: np.ndarray,
 ) -> None:
     """A child takes the mother's list between its two cuts, inclusive, with those tasks' batches.
 
     The tasks that lead to them go in front and the rest behind, in the father's order and with his batches.
     """
-    count = len(notes)
+    count = len(scratch)
     for row in range(len(children)):
         mother, father, child = parents[couples[row, 0]], parents[couples[row, 1]], children[row]
         left, right = cuts[row, 0], cuts[row, 1]
-        ancestors = _mark(layout, mother, left, right, notes)
+        ancestors = _mark(layout, mother, left, right, scratch)
         for place in range(left, right + 1):
             child[ancestors + place - left] = mother[place]
         front, back = 0, ancestors + right - left + 1
         for place in range(count):
             task = father[place]
-            if notes[task] == _ANCESTOR:
+            if scratch[task] == _ANCESTOR:
                 child[front] = task
                 front += 1
-            elif notes[task] == _OTHER:
+            elif scratch[task] == _OTHER:
                 child[back] = task
                 back += 1
             for gene in range(count + machines.first[task], count + machines.first[task + 1]):
-                child[gene] = mother[gene] if notes[task] == _SEGMENT else father[gene]
+                child[gene] = mother[gene] if scratch[task] == _SEGMENT else father[gene]
 
 
 @inline

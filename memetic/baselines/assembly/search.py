@@ -1,4 +1,4 @@
-"""The way in: `letsa`, `bom-tabu` and `bom-ga`, compiled and ready to run."""
+"""`letsa`, `bom-tabu` and `bom-ga` are compiled and started here."""
 
 from collections.abc import Callable
 from pathlib import Path
@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from memetic.baselines.assembly.decoding import Decoder, Floor
+from memetic.baselines.assembly.decoding import Decoder, Instance
 from memetic.baselines.assembly.genetic import Evolution
 from memetic.baselines.assembly.letsa import letsa
 from memetic.baselines.assembly.operators import cross, mutate, new_rng_states, randomise
@@ -34,10 +34,10 @@ def prepare_assembly(
     threads: int,
     on_compile: Callable[[], None] = lambda: None,
 ) -> Callable[[Callable[[Status], None] | None], Outcome]:
-    """A search whose clock starts when it is called. Raises InputError for a shop that it cannot express."""
+    """Returns a search, whose clock starts at its call. A shop that it cannot express raises InputError."""
     search = {"letsa": _construct, "bom-tabu": tabu_search, "bom-ga": _evolve}[algorithm]
-    floor = Floor(shop, objective, cobots)
-    if algorithm != "letsa" and (cells := len(floor.machines.cells)) > MOST_CELLS:
+    instance = Instance(shop, objective, cobots)
+    if algorithm != "letsa" and (cells := len(instance.machines.cells)) > MOST_CELLS:
         cause = (
             f"{cells:,} pairs of a task and a slot that could take it are above {algorithm}'s limit of {MOST_CELLS:,}"
         )
@@ -45,7 +45,7 @@ def prepare_assembly(
     if not kernels_cached():
         on_compile()
     compile_kernels()
-    return lambda watch: Run(floor, budget, seed, threads, watch).outcome_of(search)
+    return lambda watch: Run(instance, budget, seed, threads, watch).outcome_of(search)
 
 
 def _evolve(run: Run) -> None:
@@ -53,17 +53,17 @@ def _evolve(run: Run) -> None:
 
 
 def _construct(run: Run) -> None:
-    record, decoder = run.new_record(), Decoder(run.floor)
+    state, decoder = run.new_state(), run.pool.decoder
 
     def build() -> None:
-        run.keep(record, decoder, decoder.lots_in_turn(*letsa(run.floor, lambda: run.crew.must_stop)))
-        record.iterations = record.evaluations = 1
+        run.keep(state, decoder, decoder.lots_in_turn(*letsa(run.instance, lambda: run.pool.must_stop)))
+        state.iterations = state.evaluations = 1
 
-    run.wait_for([run.crew.submit(build)])
+    run.wait_for([run.pool.submit(build)])
 
 
 def kernels_cached() -> bool:
-    """Whether `compile_kernels` will be quick."""
+    """Tells whether `compile_kernels` will be quick."""
     folder = cache_folder_of(Path(__file__).parent)
     return bool(cross.signatures) or any(folder.rglob("operators.cross*.nbi"))  # type: ignore[attr-defined]
 
@@ -72,11 +72,11 @@ def compile_kernels() -> None:
     """Loads or compiles every kernel on a shop of one task, so that no search's clock counts it."""
     task = {"id": "T", "group": "G", "duration": 1}
     shop = Shop.model_validate({"workstations": [{"id": "W", "group": "G"}], "orders": [{"id": "O", "tasks": [task]}]})
-    floor = Floor(shop, Objective(name="makespan", makespan_weight=1.0), 0)
-    layout, decoder, genomes = floor.model.layout, Decoder(floor), floor.new_genomes(1)
+    instance = Instance(shop, Objective(name="makespan", makespan_weight=1.0), 0)
+    layout, decoder, genomes = instance.model.layout, Decoder(instance), instance.new_genomes(1)
     rng_state, pairs = new_rng_states(np.random.default_rng(0), 1), np.zeros((1, 2), np.int64)
-    randomise(layout, floor.machines, genomes, rng_state, decoder.notes)
+    randomise(layout, instance.machines, genomes, rng_state, decoder.scratch)
     decoder.evaluate(genomes, np.zeros(1))
     decoder.lots_in_turn(np.zeros(1, np.int64), np.ones(1, np.int64))
-    mutate(layout, floor.machines, genomes, rng_state, decoder.notes)
-    cross(layout, floor.machines, genomes, pairs, pairs, genomes.copy(), decoder.notes)
+    mutate(layout, instance.machines, genomes, rng_state, decoder.scratch)
+    cross(layout, instance.machines, genomes, pairs, pairs, genomes.copy(), decoder.scratch)

@@ -1,1 +1,1 @@
-"""The genetic algorithm of Kinast's thesis for assembly lines."""
+"""The genetic algorithm of Kinast's thesis balances assembly lines too."""

@@ -1,4 +1,4 @@
-"""A line's plan as arrays, in the numbering of its table."""
+"""A balance is a line's plan as arrays, in the numbering of its table."""
 
 from typing import NamedTuple
 

@@ -1,4 +1,4 @@
-"""A line's genome: a priority for each task, a mode for each that has several, a place for each cobot, a cycle time."""
+"""A line's genome holds each task's priority, its mode if it has several, each cobot's place and a cycle time."""
 
 from typing import NamedTuple
 
@@ -33,7 +33,7 @@ class Code(NamedTuple):
 
 
 class Decoder(NamedTuple):
-    """One thread's working arrays. `balance` is that of the genome decoded last."""
+    """In a thread's working arrays, `balance` is that of the genome decoded last."""
 
     balance: Balance
     tasks: np.ndarray
@@ -138,7 +138,7 @@ def _pick(code: Code, genome: np.ndarray, gene: int) -> int:
 
 @inline
 def _place_cobots(code: Code, genome: np.ndarray, cobots: np.ndarray) -> int:
-    """Each gene counts along the stations that have none yet. Gives the last station that gets one."""
+    """Each gene counts along the stations that have none yet. The result is the last station that gets one."""
     last = -1
     for station in range(code.stations):
         cobots[station] = False
@@ -153,7 +153,7 @@ def _place_cobots(code: Code, genome: np.ndarray, cobots: np.ndarray) -> int:
 
 @inline
 def _reset(code: Code, genome: np.ndarray, decoder: Decoder) -> int:
-    """Reads the modes, and lists the tasks without predecessors. Gives their number."""
+    """Reads the modes, lists the tasks without predecessors, and returns their number."""
     waiting = 0
     for number in range(len(decoder.tasks)):
         task, gene = decoder.tasks[number], code.mode_gene[number]

@@ -1,1 +1,1 @@
-"""The genetic algorithm of Kinast's thesis, alone and with its variable neighbourhood search."""
+"""The genetic algorithm of Kinast's thesis runs alone or with its variable neighbourhood search."""

@@ -1,4 +1,4 @@
-"""The best solutions of a run, and when they were found."""
+"""An archive keeps the best solutions of a run, and when they were found."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -24,22 +24,22 @@ class _Entry(Generic[P]):
 
 
 class Archive(ABC, Generic[P]):
-    """Keeps one solution for each of the least losses."""
+    """An archive keeps one solution for each of the least losses."""
 
     def __init__(self) -> None:
         self.entries: list[_Entry[P]] = []
-        self._sightings: list[tuple[float, float, float]] = []
+        self._improvements: list[tuple[float, float, float]] = []
 
     @abstractmethod
     def value_of(self, score: np.void) -> float:
-        """The objective value."""
+        """Returns the score's objective value."""
 
     @abstractmethod
     def plan_of(self, genome: np.ndarray) -> P: ...
 
     @abstractmethod
     def reaches_bound(self) -> bool:
-        """Whether the best solution is known to be optimal."""
+        """Tells whether the best solution is known to be optimal."""
 
     def offer(self, genome: np.ndarray, score: np.void) -> None:
         loss = float(score["loss"])
@@ -47,15 +47,15 @@ class Archive(ABC, Generic[P]):
             entries = [*self.entries, _Entry(loss, self.value_of(score), genome.copy())]
             self.entries = sorted(entries, key=lambda entry: entry.loss)[:KEPT]
 
-    def note(self, seconds: float, score: np.void) -> None:
+    def record_time(self, seconds: float, score: np.void) -> None:
         """Records that a solution so good was known at that time. Any thread may call it."""
         loss = float(score["loss"])
         if not self.entries or loss < self.entries[0].loss:
-            self._sightings.append((seconds, loss, self.value_of(score)))
+            self._improvements.append((seconds, loss, self.value_of(score)))
 
     def latest_value(self) -> float | None:
-        """Of the best solution, even if a search is still working on it."""
-        return min(self._sightings, key=lambda sighting: sighting[1])[2] if self._sightings else None
+        """Returns the value of the best solution, even if a search is still working on it."""
+        return min(self._improvements, key=lambda found: found[1])[2] if self._improvements else None
 
     def plans(self) -> list[P]:
         for entry in self.entries:
@@ -63,16 +63,16 @@ class Archive(ABC, Generic[P]):
         return [entry.plan for entry in self.entries if entry.plan]
 
     def final_value(self) -> float:
-        """Of the best solution that is kept."""
+        """Returns the value of the best solution that is kept."""
         return self.entries[0].value
 
     def progress(self) -> list[tuple[float, float]]:
-        """Seconds and value of each new best solution, up to the best that is kept."""
+        """Lists the seconds and value of each new best solution, up to the best that is kept."""
         if not self.entries:
             return []
         progress: list[tuple[float, float]] = []
         least = np.inf
-        for seconds, loss, value in sorted(self._sightings):
+        for seconds, loss, value in sorted(self._improvements):
             if loss <= self.entries[0].loss:
                 return [*progress, (seconds, self.final_value())]
             if loss < least:

@@ -1,4 +1,4 @@
-"""One change to a genome: basic or intelligent, and weighted by a guide."""
+"""The neighbourhood search draws its changes here: basic or intelligent ones, weighted by a guide."""
 
 from typing import NamedTuple
 
@@ -15,27 +15,27 @@ from memetic.shop.model import Model
 INTELLIGENT_SHARE = 0.9
 EVEN_PARTS = (1.0, 1.0, 1.0)
 DICTIONARY_PARTS = (0.4, 0.4, 0.2)
-"""The chances of changing a workstation, a priority and a cobot."""
+"""These are the chances of changing a workstation, a priority and a cobot."""
 
 
 class Operator(NamedTuple):
-    """The chances of all choices in a change. A `reach` is a running sum of weights."""
+    """An operator holds the chances of all choices in a change, some as running sums of weights."""
 
-    part_reach: np.ndarray
-    flexible_reach: np.ndarray
-    task_reach: np.ndarray
+    part_cumulative: np.ndarray
+    flexible_cumulative: np.ndarray
+    task_cumulative: np.ndarray
     workstation: np.ndarray
     follows: np.ndarray  # empty if the guide gave none
     cobot_to: np.ndarray
     cobot_from: np.ndarray
     cobot_favour: float  # multiplies `workstation` where the genome being changed has a cobot
     intelligent_share: float
-    burden: np.ndarray  # for each option; an intelligent change prefers a low one
+    option_cost: np.ndarray  # for each option; an intelligent change prefers a low one
 
 
 class Scratch(NamedTuple):
     rng_state: np.ndarray
-    reach: np.ndarray
+    cumulative: np.ndarray
     candidates: np.ndarray
     base_work: np.ndarray  # for each workstation, its working time in the solution whose neighbours are tried
 
@@ -51,16 +51,16 @@ def new_operator(model: Model, advice: Advice, guide: Guide | None, *, intellige
     parts *= [len(model.flexible) > 0, True, 0 < model.cobots < len(model.places)]
     price = model.table.cost_factor[model.table.option_workstation] if model.objective.cost_weight else 1.0
     return Operator(
-        part_reach=np.cumsum(parts),
-        flexible_reach=np.cumsum(advice.task[model.flexible]),
-        task_reach=np.cumsum(advice.task),
+        part_cumulative=np.cumsum(parts),
+        flexible_cumulative=np.cumsum(advice.task[model.flexible]),
+        task_cumulative=np.cumsum(advice.task),
         workstation=advice.workstation,
         follows=np.zeros((0, 0)) if advice.follows is None else np.ascontiguousarray(advice.follows),
         cobot_to=advice.cobot_to,
         cobot_from=advice.cobot_from,
         cobot_favour=FAVOUR if thesis_operator(guide) == "G" else 1.0,
         intelligent_share=INTELLIGENT_SHARE if intelligent else 0.0,
-        burden=model.option_time * price,
+        option_cost=model.option_time * price,
     )
 
 
@@ -68,16 +68,16 @@ def new_operator(model: Model, advice: Advice, guide: Guide | None, *, intellige
 def draw_change(
     layout: Layout, code: Code, operator: Operator, genome: np.ndarray, decoder: Decoder, scratch: Scratch
 ) -> tuple[int, float]:
-    """A gene and its new value. The decoder must hold the genome's options, or those of a near neighbour."""
+    """Draws a gene and its new value. The decoder must hold the genome's options, or those of a near neighbour."""
     rng_state = scratch.rng_state
     intelligent = random_unit(rng_state) < operator.intelligent_share
-    part = _spin(operator.part_reach, len(operator.part_reach), rng_state)
+    part = _roulette(operator.part_cumulative, len(operator.part_cumulative), rng_state)
     if part == 0:
-        gene = _spin(operator.flexible_reach, len(code.flexible), rng_state)
+        gene = _roulette(operator.flexible_cumulative, len(code.flexible), rng_state)
         place_cobots(code, genome, len(decoder.placed), decoder)
         pick = _draw_workstation(layout, operator, code.flexible[gene], decoder, scratch, intelligent)
     elif part == 1:
-        gene = code.first_priority + _spin(operator.task_reach, len(layout.tasks), rng_state)
+        gene = code.first_priority + _roulette(operator.task_cumulative, len(layout.tasks), rng_state)
         pick = random_below(rng_state, code.values[gene])
     else:
         gene = code.first_cobot + _draw_cobot(code, operator, genome, decoder, scratch)
@@ -97,24 +97,24 @@ def _draw_workstation(
         station = layout.options[task.options_from + pick].workstation
         weight = operator.workstation[station] * (operator.cobot_favour if decoder.choices.cobots[station] else 1.0)
         total += weight * (operator.follows[before, station] if before >= 0 else 1.0)
-        scratch.reach[pick] = total
-    pick = _spin(scratch.reach, count, scratch.rng_state)
+        scratch.cumulative[pick] = total
+    pick = _roulette(scratch.cumulative, count, scratch.rng_state)
     if intelligent:  # the better of two draws is linear rank selection, with no need to sort
-        rival = _spin(scratch.reach, count, scratch.rng_state)
-        if operator.burden[task.options_from + rival] < operator.burden[task.options_from + pick]:
+        rival = _roulette(scratch.cumulative, count, scratch.rng_state)
+        if operator.option_cost[task.options_from + rival] < operator.option_cost[task.options_from + pick]:
             return rival
     return pick
 
 
 @inline
 def _draw_cobot(code: Code, operator: Operator, genome: np.ndarray, decoder: Decoder, scratch: Scratch) -> int:
-    """The cobot to move. Leaves those before it placed in the decoder."""
+    """Draws the cobot to move, and leaves those before it placed in the decoder."""
     place_cobots(code, genome, len(decoder.placed), decoder)
     total = 0.0
     for number in range(len(decoder.placed)):
         total += operator.cobot_from[decoder.placed[number]]
-        scratch.reach[number] = total
-    moved = _spin(scratch.reach, len(decoder.placed), scratch.rng_state)
+        scratch.cumulative[number] = total
+    moved = _roulette(scratch.cumulative, len(decoder.placed), scratch.rng_state)
     for number in range(moved, len(decoder.placed)):
         decoder.choices.cobots[decoder.placed[number]] = 0
     return moved
@@ -128,11 +128,11 @@ def _draw_place(
     for station in code.places:
         if not decoder.choices.cobots[station]:
             total += operator.cobot_to[station]
-            scratch.reach[count], scratch.candidates[count] = total, station
+            scratch.cumulative[count], scratch.candidates[count] = total, station
             count += 1
-    pick = _spin(scratch.reach, count, scratch.rng_state)
+    pick = _roulette(scratch.cumulative, count, scratch.rng_state)
     if intelligent:
-        rival = _spin(scratch.reach, count, scratch.rng_state)
+        rival = _roulette(scratch.cumulative, count, scratch.rng_state)
         one, other = scratch.candidates[pick], scratch.candidates[rival]
         need, rivals_need = scratch.base_work[one], scratch.base_work[other]
         if random_unit(scratch.rng_state) < 0.5:
@@ -143,14 +143,14 @@ def _draw_place(
 
 
 @step
-def _spin(reach: np.ndarray, count: int, rng_state: np.ndarray) -> int:
-    """One of the first `count` entries by weight, or any of them if none has weight."""
-    if not reach[count - 1] > 0:
+def _roulette(cumulative: np.ndarray, count: int, rng_state: np.ndarray) -> int:
+    """Draws one of the first `count` entries by weight, or any of them if none has weight."""
+    if not cumulative[count - 1] > 0:
         return random_below(rng_state, count)
-    mark, low, high = random_unit(rng_state) * reach[count - 1], 0, count - 1
+    drawn, low, high = random_unit(rng_state) * cumulative[count - 1], 0, count - 1
     while low < high:
         middle = (low + high) // 2
-        if reach[middle] > mark:
+        if cumulative[middle] > drawn:
             high = middle
         else:
             low = middle + 1

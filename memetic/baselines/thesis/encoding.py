@@ -1,4 +1,4 @@
-"""A genome and its meaning: a workstation for each flexible task, a priority for each task, a place for each cobot."""
+"""A genome holds a workstation for each flexible task, a priority for each task and a place for each cobot."""
 
 from typing import NamedTuple
 
@@ -6,12 +6,14 @@ import numpy as np
 
 from memetic.jit import inline, kernel
 from memetic.shop.dispatch import Choices, Dispatcher, dispatch, new_dispatcher
-from memetic.shop.layout import Layout
+from memetic.shop.layout import MOST_LOTS, Layout
 from memetic.shop.model import Model
 
 PRIORITIES = 2**31 - 1
-"""How many different ones the integer encoding has."""
+"""The integer encoding has this many priorities."""
 SCORE = np.dtype([("loss", "f8"), ("cost", "f8"), ("makespan", "i8")], align=True)
+WORK_FOR_A_SETUP = (16, 4, 1, 0)
+"""A rule for lots demands that a lot's pieces take at least this multiple of its setup and teardown."""
 
 
 class Code(NamedTuple):
@@ -28,7 +30,7 @@ class Code(NamedTuple):
 
 
 class Decoder(NamedTuple):
-    """One thread's working arrays. They describe the genome that it evaluated last."""
+    """A thread's working arrays describe the genome that it evaluated last."""
 
     choices: Choices
     dispatcher: Dispatcher
@@ -65,7 +67,7 @@ def random_genomes(code: Code, count: int, rng: np.random.Generator) -> np.ndarr
 
 
 def encode(model: Model, code: Code, option: np.ndarray, sequence: np.ndarray, stations: np.ndarray) -> np.ndarray:
-    """The genome with these options, priorities that fall along the sequence of tasks, and cobots on the stations."""
+    """Makes the genome with these options, priorities that fall along the sequence, and cobots on the stations."""
     priority = np.empty(len(sequence), np.int64)
     priority[sequence] = np.arange(len(sequence))[::-1] * (PRIORITIES // len(sequence))
     places = np.searchsorted(code.places, stations)
@@ -76,7 +78,7 @@ def encode(model: Model, code: Code, option: np.ndarray, sequence: np.ndarray, s
 
 @inline
 def pick_of(code: Code, genome: np.ndarray, gene: int) -> int:
-    """Which of its values a gene stands for, from 0."""
+    """Tells which of its values a gene stands for, from 0."""
     return min(int(genome[gene] if code.integers else genome[gene] * code.values[gene]), code.values[gene] - 1)
 
 
@@ -97,7 +99,7 @@ def place_cobots(code: Code, genome: np.ndarray, count: int, decoder: Decoder) -
 
 @kernel
 def evaluate(layout: Layout, code: Code, genome: np.ndarray, decoder: Decoder) -> tuple[float, float, int, int]:
-    """Decodes and dispatches. Gives the loss, the cost, the makespan and the number of lots."""
+    """Decodes and dispatches a genome, and returns the loss, the cost, the makespan and the number of lots."""
     choices, work = decoder.choices, decoder.work
     place_cobots(code, genome, len(decoder.placed), decoder)
     for gene in range(code.first_priority):
@@ -125,3 +127,19 @@ def evaluate_all(layout: Layout, code: Code, genomes: np.ndarray, scores: np.nda
     for number in range(len(genomes)):
         score = scores[number]
         score.loss, score.cost, score.makespan, _ = evaluate(layout, code, genomes[number], decoder)
+
+
+def with_best_lots(model: Model, code: Code, samples: np.ndarray, decoder: Decoder) -> tuple[Code, int]:
+    """Returns the code with the rule for lots that suits the samples best, and the evaluations that the choice took.
+
+    The thesis has no gene for how far a task spreads over the slots of a workstation.
+    """
+    options, amount = model.layout.options, model.table.amount[model.table.option_task]
+    most = np.minimum(np.minimum(amount, options["slots"]), MOST_LOTS)
+    if most.max() == 1:
+        return code, 0
+    work, overhead = amount * options["piece"][:, 0], options["overhead"][:, 0]
+    counts = [np.clip(work // np.maximum(ratio * overhead, 1), 1, most) for ratio in WORK_FOR_A_SETUP]
+    codes = [code, *(code._replace(lots=lots.astype(np.int64)) for lots in counts)]
+    best = min(codes, key=lambda each: sum(evaluate(model.layout, each, genome, decoder)[0] for genome in samples))
+    return best, len(codes) * len(samples)

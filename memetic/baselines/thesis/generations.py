@@ -1,4 +1,4 @@
-"""The generation loop of the genetic algorithm, for any encoding."""
+"""The genetic algorithm runs this loop of generations, whatever its encoding."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
@@ -7,16 +7,16 @@ from typing import Any, Generic, Protocol
 
 import numpy as np
 
+from memetic.baselines.pool import WorkerPool
 from memetic.baselines.thesis.archive import Archive
 from memetic.baselines.thesis.breeding import POPULATION, VARIATION, Genes, breed, select
-from memetic.baselines.thesis.crew import Threads
 from memetic.baselines.thesis.neighbourhoods import is_promising
 from memetic.budget import Budget
 from memetic.outcome import Outcome, P, Status, StopReason
 
 
 class Descent(Protocol):
-    """A neighbourhood search. `score` and `state` hold one record each, with its "loss" and its "evaluations"."""
+    """In a neighbourhood search, `score` holds one record with a "loss", and `state` one with "evaluations"."""
 
     @property
     def genome(self) -> np.ndarray: ...
@@ -28,18 +28,19 @@ class Descent(Protocol):
     def state(self) -> np.ndarray: ...
 
 
-Stint = Callable[[], bool]
-"""Takes a descent `crew.stint` evaluations further in the calling thread, and tells whether it is over."""
+Resume = Callable[[], bool]
+"""A call takes a descent `pool.chunk_size` evaluations further in the calling thread, and tells whether it is over."""
 
 
 class Generations(ABC, Generic[P]):
-    """One run. A subclass sets the attributes below; scores are records with a "loss", infinite until evaluated."""
+    """A subclass sets the attributes below. Scores are records with a "loss", which is infinite until evaluated."""
 
-    crew: Threads[Any]
+    pool: WorkerPool[Any]
     code: Genes
     archive: Archive[P]
     genomes: np.ndarray
     scores: np.ndarray
+    variation = VARIATION
 
     def __init__(
         self,
@@ -60,7 +61,7 @@ class Generations(ABC, Generic[P]):
         """Fills the scores. Any thread may call it."""
 
     @abstractmethod
-    def _new_descent(self, genome: np.ndarray, score: np.void) -> tuple[Descent, Stint]: ...
+    def _new_descent(self, genome: np.ndarray, score: np.void) -> tuple[Descent, Resume]: ...
 
     def evolve(self) -> Outcome[P]:
         try:
@@ -75,12 +76,12 @@ class Generations(ABC, Generic[P]):
         except KeyboardInterrupt:
             reason = "interrupt"
         finally:
-            self.crew.dismiss()
+            self.pool.shut_down()
         if reason != "bound":  # else the result would depend on timing
             self._keep_best()
             for job in list(self.descents):
                 self._collect(job)
-        seconds = self.crew.seconds
+        seconds = self.pool.seconds
         return Outcome(
             elite=self.archive.plans(),
             progress=self.archive.progress(),
@@ -96,7 +97,7 @@ class Generations(ABC, Generic[P]):
             return None
         if self.archive.reaches_bound():
             return "bound"
-        if self.crew.must_stop:
+        if self.pool.must_stop:
             return "time"
         done = self.budget.iterations is not None and self.generations >= self.budget.iterations
         return "iterations" if done else None
@@ -112,29 +113,30 @@ class Generations(ABC, Generic[P]):
         self.scores, self.genomes = unscored(scores.dtype), np.empty_like(parents)
         self.genomes[0], self.scores[0] = parents[elite], scores[elite]
         self._make_and_evaluate(
-            1, lambda rows: breed(self.code, parents, couples[rows], self.genomes[rows], rng_state[rows], VARIATION)
+            1,
+            lambda rows: breed(self.code, parents, couples[rows], self.genomes[rows], rng_state[rows], self.variation),
         )
 
     def _make_and_evaluate(self, first: int, make: Callable[[slice], None]) -> None:
         def work(start: int, stop: int) -> int:
-            for row in range(start, stop, self.crew.stint):
-                if row and self.crew.must_stop:  # even no time gives a plan
+            for row in range(start, stop, self.pool.chunk_size):
+                if row and self.pool.must_stop:  # the first genome is always evaluated, so that there is a plan
                     return row - start
-                rows = slice(row, min(stop, row + self.crew.stint))
+                rows = slice(row, min(stop, row + self.pool.chunk_size))
                 make(rows)
                 self._evaluate(self.genomes[rows], self.scores[rows])
             return stop - start
 
         share = -(-(POPULATION - first) // self.threads)
-        jobs = [self.crew.submit(work, row, min(POPULATION, row + share)) for row in range(first, POPULATION, share)]
+        jobs = [self.pool.submit(work, row, min(POPULATION, row + share)) for row in range(first, POPULATION, share)]
         for job in jobs:
-            self.moves += self.crew.wait_for_any([job]).result()
+            self.moves += self.pool.wait_for_any([job]).result()
         self._keep_best()
 
     def _keep_best(self) -> None:
         best = self.scores["loss"].argmin()
         if np.isfinite(self.scores["loss"][best]):
-            self.archive.note(self.crew.seconds, self.scores[best])
+            self.archive.record_time(self.pool.seconds, self.scores[best])
             self.archive.offer(self.genomes[best], self.scores[best])
 
     def _search_neighbourhoods(self) -> None:
@@ -147,20 +149,20 @@ class Generations(ABC, Generic[P]):
         for row in [*newcomers.tolist(), None]:  # the last turn waits for the searches still running
             while len(self.descents) >= (1 if row is None else room) and not self.archive.reaches_bound():
                 jobs = list(self.descents)
-                self._collect(self.crew.wait_for_any(jobs[:1] if in_order else jobs))
-            if row is None or self.crew.must_stop or self.archive.reaches_bound():
+                self._collect(self.pool.wait_for_any(jobs[:1] if in_order else jobs))
+            if row is None or self.pool.must_stop or self.archive.reaches_bound():
                 return
             if is_promising(self.archive.value_of(self.scores[row]), self.archive.entries[0].value):
-                descent, stint = self._new_descent(self.genomes[row], self.scores[row])
-                self.descents[self.crew.submit(self._descend, descent, stint)] = row, descent
+                descent, resume = self._new_descent(self.genomes[row], self.scores[row])
+                self.descents[self.pool.submit(self._descend, descent, resume)] = row, descent
 
-    def _descend(self, descent: Descent, stint: Stint) -> None:
-        crew, over = self.crew, False
-        while not (over or crew.must_stop):
+    def _descend(self, descent: Descent, resume: Resume) -> None:
+        pool, over = self.pool, False
+        while not (over or pool.must_stop):
             loss = descent.score["loss"][0]
-            over = stint()
+            over = resume()
             if descent.score["loss"][0] < loss:
-                self.archive.note(crew.seconds, descent.score[0])
+                self.archive.record_time(pool.seconds, descent.score[0])
 
     def _collect(self, job: Future[None]) -> None:
         job.result()
@@ -172,7 +174,7 @@ class Generations(ABC, Generic[P]):
 
     def _report(self) -> None:
         if self.watch is not None:
-            seconds = self.crew.seconds
+            seconds = self.pool.seconds
             self.watch(Status(seconds, self.budget.spent(seconds, self.generations), self.archive.latest_value()))
 
 

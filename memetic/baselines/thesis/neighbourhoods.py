@@ -1,4 +1,4 @@
-"""The variable neighbourhood search, which can be paused and resumed."""
+"""The variable neighbourhood search on a shop can be paused and resumed."""
 
 from typing import NamedTuple
 
@@ -19,7 +19,7 @@ _UNDO = np.dtype([("gene", "i8"), ("value", "f8")], align=True)
 
 
 class Descent(NamedTuple):
-    """One search. `genome` and `score` are always those of its best solution."""
+    """In a running search, `genome` and `score` are always those of its best solution."""
 
     genome: np.ndarray
     score: np.ndarray

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from memetic.baselines.thesis import rules
-from memetic.baselines.thesis.breeding import VARIATION, breed, select
+from memetic.baselines.thesis.breeding import ENCODINGS, VARIATION, breed, select
 from memetic.baselines.thesis.changes import draw_change, new_operator, new_scratch
 from memetic.baselines.thesis.encoding import SCORE, encode, evaluate, new_code, new_decoder, random_genomes
 from memetic.baselines.thesis.neighbourhoods import descend, new_descent
@@ -90,6 +90,26 @@ def test_children_stay_within_their_bounds(integers):
     children = children_of(code, random_genomes(code, 2, np.random.default_rng(0)), mutation_rate=0.5, strength=2.0)
     assert (children >= 0).all() and (children < (code.values if integers else 1)).all()
     assert not integers or (children % 1 == 0).all()
+
+
+def heuristiclab_children(name, mother, father, mutation_rate):
+    integers, variation = ENCODINGS[f"{name}-heuristiclab"]
+    code = new_code(four_alike(), integers=integers)
+    parents = np.array([np.broadcast_to(parent, 7) for parent in (mother, father)], float)
+    return children_of(code, parents, **variation._replace(mutation_rate=mutation_rate)._asdict())
+
+
+def test_heuristiclab_averages_half_of_the_keys_and_all_integers():
+    keys = heuristiclab_children("keys", 0.25, 0.75, 0.0)
+    assert set(keys.ravel()) == {0.25, 0.5} and (keys == 0.5).mean() == pytest.approx(0.5, abs=0.02)
+    integers = heuristiclab_children("integers", [0, 1, 2, 100, 0, 7, 3], [1, 2, 3, 200, 9, 7, 1], 0.0)
+    assert (integers == [0, 2, 2, 150, 4, 7, 2]).all()
+
+
+def test_heuristiclab_moves_an_integer_by_about_one_whatever_its_range():
+    genome = [1, 1, 1, 1000, 1000, 1000, 1]
+    priorities = heuristiclab_children("integers", genome, genome, 1.0)[:, 3:6]
+    assert (priorities.mean(), priorities.std()) == pytest.approx((1000, (1 + 1 / 12) ** 0.5), abs=0.05)
 
 
 def shares(values, count):

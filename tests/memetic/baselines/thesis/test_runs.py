@@ -6,12 +6,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from memetic.baselines.thesis.breeding import ENCODINGS
 from memetic.baselines.thesis.neighbourhoods import is_promising
 from memetic.baselines.thesis.search import prepare_ga
 from memetic.budget import Budget
 from memetic.guide import Weights
 from mining.guides import make_guide
 from shopfloor.errors import InputError
+from shopfloor.generators import generate
 from shopfloor.shop.checker import check
 from shopfloor.shop.goals import choose_objective
 from shopfloor.shop.shop import Shop
@@ -28,7 +30,7 @@ def run(shop, objective="makespan", *, iterations=2, seconds=None, watch=None, *
     return prepare_ga(shop, choose_objective(shop, objective), shop.cobots, budget, **options)(watch)
 
 
-@pytest.mark.parametrize("encoding", ["keys", "integers"])
+@pytest.mark.parametrize("encoding", ENCODINGS)
 @pytest.mark.parametrize("seeding", ["random", "rules"])
 @pytest.mark.parametrize("changes", [None, "basic", "intelligent"])
 @settings(max_examples=12)
@@ -113,3 +115,9 @@ def test_tasks_spread_over_slots_where_it_pays(setup, lots):
 def test_an_unknown_variant_is_refused():
     with pytest.raises(InputError, match="no encoding 'bits'"):
         run(tangled_shop(), encoding="bits")
+
+
+def test_every_encoding_takes_its_own_course():
+    shop = generate("uneven", tasks=60, seed=1)
+    plans = [run(shop, iterations=15, encoding=name, neighbourhood_search=False).elite[0] for name in ENCODINGS]
+    assert len({plan.lots for plan in plans}) == len(ENCODINGS)
