@@ -17,7 +17,11 @@ Watch: TypeAlias = "Callable[[Status], None]"
 Search: TypeAlias = "Callable[[Watch | None], Outcome]"
 
 GUIDES = ("mined", "none", "bottlenecks", "patterns", "greedy", "pd", "pdd")
-VARIANTS = {"encoding": ("keys", "integers"), "changes": ("basic", "intelligent"), "seeding": ("random", "rules")}
+VARIANTS = {
+    "encoding": ("keys", "integers", "keys-heuristiclab", "integers-heuristiclab"),
+    "changes": ("basic", "intelligent"),
+    "seeding": ("random", "rules"),
+}
 """The choices within the thesis's algorithms, each with its default first."""
 
 
