@@ -1,14 +1,12 @@
 """Plan shops, lines and robotic cells. The names in `__all__` and in `cobotshop.figures` are the whole public API."""
 
-from cobotshop.api import check, example, generate, pareto, read_plan, solve, sweep
-from cobotshop.planning.comparison import compare
-from cobotshop.planning.fronts import Front
+from cobotshop.api import compare, generate, pareto, replan, solve, sweep
 from cobotshop.planning.inference import from_log
 from cobotshop.planning.logs import mine, read_log
-from cobotshop.planning.replanning.api import replan
-from cobotshop.planning.sweeps import Sweep
-from cobotshop.solving.problems import read, write
-from cobotshop.solving.result import NoPlanError, Result
+from cobotshop.results import Front, Result, Sweep
+from cobotshop.solving.monitor import Progress
+from cobotshop.solving.problems import check, example, read, read_plan, write
+from cobotshop.solving.result import NoPlanError
 from cobotshop.studies.solving import study
 from cobotshop.version import __version__
 from memetic.guide import Guide, Weights
@@ -33,6 +31,7 @@ __all__ = [
     "Lot",
     "NoPlanError",
     "Plan",
+    "Progress",
     "Result",
     "Shop",
     "ShopBuilder",

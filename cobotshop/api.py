@@ -1,34 +1,32 @@
-"""The public functions. Numba, pandas and pm4py take seconds to import, so each is imported where it is needed."""
+"""The public functions that search, compare or generate. Each states its keywords and passes them on."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from importlib import resources
+from collections.abc import Callable, Iterable
+from datetime import datetime
 from os import PathLike
-from pathlib import Path
+from threading import Event
+from typing import TYPE_CHECKING
 
-from cobotshop.planning.fronts import DEFAULT_POINTS, Front, run_pareto, settle_pareto
-from cobotshop.planning.sweeps import Sweep, run_sweep, settle_counts, settle_price
-from cobotshop.solving.cell_options import with_overrides
-from cobotshop.solving.kinds import AnyPlan, Problem, kind_of, plan_for, require_shop
-from cobotshop.solving.options import settle_cobots, settle_options, with_split, with_stations
-from cobotshop.solving.result import Result, result_of
-from cobotshop.solving.searches import prepare_search
+from cobotshop.planning.comparison import DEFAULT_TOLERANCE, compare_log
+from cobotshop.planning.fronts import DEFAULT_POINTS, run_pareto, settle_pareto
+from cobotshop.planning.replanning.request import settle_replan
+from cobotshop.planning.replanning.terms import Terms
+from cobotshop.planning.sweeps import settle_sweep
+from cobotshop.results import Comparison, Front, Replan, Result, Sweep, as_public
+from cobotshop.solving.kinds import AnyPlan, Problem
+from cobotshop.solving.monitor import Monitor, Progress
+from cobotshop.solving.options import select
+from cobotshop.solving.searches import run_solve
+from cobotshop.solving.settling import settle
 from memetic.guide import Guide
-from shopfloor import formats
-from shopfloor.shop import checker
+from shopfloor.cell.cell import Cell
+from shopfloor.cell.plan import CellPlan
+from shopfloor.shop.plan import Plan
 from shopfloor.shop.shop import Shop
 
-
-def read_plan(path: str | PathLike[str]) -> AnyPlan:
-    """Read a plan.json."""
-    return formats.read_plan(Path(path))
-
-
-def example() -> Shop:
-    """The bundled shop: a week's orders at a maker of pumps and gearboxes."""
-    with resources.as_file(resources.files("cobotshop") / "data" / "example.json") as path:
-        return require_shop(formats.read_problem(path), "example")
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 def generate(
@@ -48,7 +46,7 @@ def generate(
     robots: int | None = None,
     resolution: int | None = None,
 ) -> Problem:
-    """A seeded problem: "shop", after the thesis's artificial shops, "uneven", with bottlenecks, "bom", "line", "cell".
+    """Make a seeded problem: a "shop" like the thesis's, an "uneven" one with bottlenecks, a "bom", "line" or "cell".
 
     For a "line", `workstations` is the number of stations.
     A "bom" makes `quantity` (10) pieces of a product with `depth` (3) levels of parts below it. An assembly has
@@ -100,6 +98,8 @@ def solve(
     pickup: str | None = None,
     minimum_stay: int | None = None,
     robot_speed: float | None = None,
+    progress: Callable[[Progress], object] | None = None,
+    cancel: Event | None = None,
 ) -> Result:
     """Place the cobots and plan every task. Ctrl-C ends the search and returns the best plans so far.
 
@@ -108,7 +108,7 @@ def solve(
         cobots: A count, or a share of the workstations such as "20%". Default: the shop's own.
         time: Seconds of search, with mining and without compiling. Default: 10, or no limit if `iterations` is given.
         iterations: Stop after this many. The same seed, threads and iterations give the same plan.
-        seed: Of the search's random choices.
+        seed: The seed of the search's random choices.
         threads: Default: all usable cores.
         objective: "makespan", "cost", "tardiness", "balanced", or weights such as "cost=1,makespan=5".
             Default: "balanced" where the shop gives cost factors, otherwise "makespan".
@@ -117,7 +117,7 @@ def solve(
         guide: "mined", "none", "bottlenecks", "patterns", "greedy", "pd", "pdd", or a `Guide` of your own.
             Default: "mined" for "memetic", otherwise "none".
         algorithm: "memetic", the thesis's "ga" or "ga-vns", "cp", "letsa", "bom-tabu", "bom-ga", or "milp".
-        encoding: For "ga" and "ga-vns": "keys" (default) or "integers".
+        encoding: For "ga" and "ga-vns": "keys" (default), "integers", "keys-heuristiclab" or "integers-heuristiclab".
         changes: For "ga-vns": "basic" (default) or "intelligent".
         seeding: For "ga" and "ga-vns": "random" (default) or "rules".
         start: For "memetic", "cp" and "milp": a plan to start from. The result is never worse.
@@ -128,6 +128,8 @@ def solve(
         pickup: For a cell: "free" or "no-wait", in place of its own. The result's `shop` has it.
         minimum_stay: Likewise, a part's least time in a buffer.
         robot_speed: Likewise, what the robots' times are divided by.
+        progress: It is called with a `Progress` several times a second, in the calling thread, and once at the end.
+        cancel: Setting this event, from any thread, ends the search as Ctrl-C does. Compiling is finished first.
 
     A line has the objective "cycle_time", the guides "mined" and "none", and the algorithms "memetic", "ga", "ga-vns"
     and "cp". It takes no ranges, `encoding`, `changes`, `seeding` or `split`.
@@ -135,37 +137,11 @@ def solve(
 
     Raises:
         InputError: An option is wrong, or does not fit the problem.
-        NoPlanError: The search ended without a plan.
+        NoPlanError: The search ended, or was cancelled, without a plan.
         KeyboardInterrupt: Ctrl-C came before the first plan.
     """
-    shop = with_split(with_stations(shop, stations), split)
-    options = settle_options(
-        shop,
-        cobots=cobots,
-        time=time,
-        iterations=iterations,
-        seed=seed,
-        threads=threads,
-        objective=objective,
-        makespan_range=makespan_range,
-        cost_range=cost_range,
-        guide=guide,
-        algorithm=algorithm,
-        encoding=encoding,
-        changes=changes,
-        seeding=seeding,
-        start=start,
-        split=split,
-        stations=stations,
-        speedups=speedups,
-        relaxed_bound=relaxed_bound,
-        pickup=pickup,
-        minimum_stay=minimum_stay,
-        robot_speed=robot_speed,
-    )
-    shop = with_overrides(shop, options.overrides)
-    search = prepare_search(shop, options)
-    return result_of(shop, options, search(None))
+    problem, options = settle(shop, select("solve", locals()))
+    return as_public(Result, run_solve(problem, options, Monitor(progress, cancel)))
 
 
 def sweep(
@@ -188,28 +164,13 @@ def sweep(
 
     Args:
         cobots: Counts such as `range(4)` or "0..20%". Default: 0 to 5.
-        price: Of one cobot for this book of orders: in cost units where the objective weighs cost, otherwise in the
-            shop's time unit.
+        price: What one cobot costs for this book of orders: in cost units where the objective weighs cost, otherwise
+            in the shop's time unit.
 
     The other options are those of `solve`, and hold for each search.
     """
-    shop = with_split(shop, split)
-    counts = settle_counts(shop, cobots)
-    options = settle_options(
-        shop,
-        cobots=counts[0],
-        time=time,
-        iterations=iterations,
-        seed=seed,
-        threads=threads,
-        objective=objective,
-        makespan_range=makespan_range,
-        cost_range=cost_range,
-        guide=guide,
-        algorithm=algorithm,
-        split=split,
-    )
-    return run_sweep(shop, options, counts, settle_price(price))
+    found = settle_sweep(shop, cobots, price, select("sweep", locals())).run(Monitor())
+    return as_public(Sweep, found, results=tuple(as_public(Result, result) for result in found.results))
 
 
 def pareto(
@@ -224,7 +185,7 @@ def pareto(
     guide: str | Guide | None = None,
     split: bool = False,
 ) -> Front:
-    """The plans that no other one found beats on both makespan and cost.
+    """Find the plans that no other one found beats on both makespan and cost.
 
     Args:
         points: How many searches to make, at most. Each may add several plans, or none.
@@ -232,31 +193,75 @@ def pareto(
 
     The other options are those of `solve`, and hold for each search.
     """
-    shop = with_split(require_shop(shop, "pareto"), split)
-    options = settle_pareto(
-        shop,
-        cobots=cobots,
-        points=points,
-        time=time,
-        iterations=iterations,
-        seed=seed,
-        threads=threads,
-        guide=guide,
-        split=split,
-    )
-    return run_pareto(shop, options, points)
+    problem, options = settle_pareto(shop, points, select("pareto", locals()))
+    return as_public(Front, run_pareto(problem, options, points, Monitor()))
 
 
-def check(
-    shop: Problem, plan: AnyPlan, *, cobots: int | str | None = None, split: bool = False
-) -> list[checker.Violation]:
-    """Every rule that the plan breaks; an empty list means that it is feasible.
+def replan(
+    shop: Shop | Cell,
+    plan: Plan | CellPlan,
+    *,
+    at: int | str | datetime,
+    move_cobots: bool = False,
+    shift_weight: float | None = None,
+    cobots: int | str | None = None,
+    time: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    objective: str | None = None,
+    makespan_range: tuple[float, float] | None = None,
+    cost_range: tuple[float, float] | None = None,
+    guide: str | Guide | None = None,
+    algorithm: str = "memetic",
+    split: bool = False,
+    gamma: float | None = None,
+    speedups: str | None = None,
+    relaxed_bound: float | None = None,
+    pickup: str | None = None,
+    minimum_stay: int | None = None,
+    robot_speed: float | None = None,
+) -> Replan:
+    """Make a new plan that keeps what `plan` starts before `at`. The result's `changes` list what differs.
 
-    The plan may place up to `cobots` cobots. Default: the count that its run records, otherwise the shop's own.
-    Every task may spread over several workstations if `split` or the plan's run says so.
-    A line has the stations that it was read with, otherwise those that the plan's run records, otherwise its own.
-    A cell has the `pickup`, `minimum_stay` and `robot_speed` that the plan's run records, otherwise its own.
+    Args:
+        shop: A shop or a cell as it is now, with any new orders, jobs and downtime.
+        plan: The plan that has been followed so far.
+        at: In the shop's time unit, or a date and time if the shop has a `start`. It is when the new plan takes
+            over, so allow for the time that the search takes.
+        move_cobots: Let the cobots go to other workstations at `at`.
+        shift_weight: Each time unit that an order ends later than in `plan` counts as this many units of makespan
+            (where the objective does not weigh that: of tardiness, or else of work). Default: 0.1.
+        cobots: How many there are from `at` on. Default: as many as stand in `plan`.
+        objective: Default: that of `plan`, with its ranges.
+        split: Let every task spread over workstations. This always holds if `plan` was made so.
+        gamma: For a cell: each time unit that a job ends earlier or later than in `plan` counts as this many units of
+            makespan. From 0 to 1000, with up to 4 decimals. Default: 0.1.
+        pickup: For a cell, like `minimum_stay` and `robot_speed`. Default: what the run of `plan` was given, otherwise
+            the cell's own. The kept moves must agree with it.
+
+    The other options are those of `solve`. A cell takes no `move_cobots`, `shift_weight`, ranges or `split`.
+
+    Raises:
+        InputError: An option is wrong, the problem contradicts what has happened, or a cell has no way to go on.
+        NoPlanError: The old plan could not be mended, and the search found no other.
     """
-    kind = kind_of(shop)
-    shop = kind.as_planned(shop, plan_for(shop, plan))
-    return kind.check(shop, plan, cobots=None if cobots is None else settle_cobots(shop, cobots), split=split)
+    terms = Terms(at=at, move_cobots=move_cobots, shift_weight=shift_weight, gamma=gamma)
+    return as_public(Replan, settle_replan(shop, plan, terms, select("replan", locals())).run(Monitor()))
+
+
+def compare(
+    shop: Shop, plan: Plan, log: pd.DataFrame | str | PathLike[str], *, tolerance: str = DEFAULT_TOLERANCE
+) -> Comparison:
+    """List where a log departs from a plan, in routing, workstation and duration.
+
+    Args:
+        shop: The shop that the plan was made for.
+        plan: Such as `result.plan`, or from `read_plan`.
+        log: A log's file, or a table from `read_log`, which takes the options that some files need.
+        tolerance: How far a task's working time may be from the planned one, such as "25%".
+
+    Raises:
+        InputError: The plan is not one of this shop, or the log has none of its orders or tasks.
+    """
+    return as_public(Comparison, compare_log(shop, plan, log, tolerance))

@@ -6,9 +6,9 @@ from typing import Annotated
 
 import typer
 
-from cobotshop import api
-from cobotshop.cli import flags, log_flags, terminal
-from cobotshop.cli.shared import print_files, read_problem, require_out
+from cobotshop.cli import flags, terminal
+from cobotshop.cli.inputs import read_log_file, read_problem, require_out
+from cobotshop.output.files import write_comparison
 from cobotshop.output.folders import new_run_folder
 from cobotshop.planning.comparison import (
     DEFAULT_TOLERANCE,
@@ -20,6 +20,7 @@ from cobotshop.planning.comparison import (
 )
 from cobotshop.planning.logs import left_out_sentence
 from cobotshop.solving.kinds import plan_for, require_shop
+from cobotshop.solving.problems import read_plan
 from mining.conformance.findings import KINDS, ORDER
 from shopfloor.errors import InputError
 
@@ -35,9 +36,9 @@ def compare(
     tolerance: Annotated[
         str, typer.Option(metavar="P%", help="How far a task's working time may be from the planned one.")
     ] = DEFAULT_TOLERANCE,
-    columns: log_flags.Columns = None,
-    date_order: log_flags.DateOrder = None,
-    timezone: log_flags.Timezone = None,
+    columns: flags.LogColumn = None,
+    date_order: flags.DateOrder = None,
+    timezone: flags.Timezone = None,
     encoding: flags.Encoding = None,
     out: flags.Out = None,
     no_report: flags.NoReport = False,
@@ -50,25 +51,25 @@ def compare(
         raise InputError("a file is missing", cure)
     share = settle_tolerance(tolerance)
     shop = require_shop(read_problem(problem, example, format), "compare")
-    plan = plan_for(shop, api.read_plan(plan_file), file=plan_file)
+    plan = plan_for(shop, read_plan(plan_file), file=plan_file)
     require_plan_of(shop, plan, plan_file)
     require_out(shop, out, [TABLE], plan_file, log, report=not no_report)
     if out and not no_report and (out / "report.html").exists() and not (out / TABLE).exists():
         cure = "Choose another output folder, or add --no-report."
         raise InputError("this is another command's report, and would be lost", cure, file=str(out / "report.html"))
-    reading = log_flags.read_log_file(log, columns, date_order, timezone, encoding)
+    reading = read_log_file(log, columns, date_order, timezone, encoding)
     left_out = tuple(left_out_sentence(reading, each) for each in reading.left_out)
     comparison = comparison_of(shop, plan, reading.log, share, log_file=log, notes=left_out)
     label = problem.stem if problem else "example"
     folder = out or new_run_folder(f"{label}-compare")
-    files = comparison.write(folder, report=not no_report, title=shop.name or label)
+    files = write_comparison(comparison, folder, not no_report, shop.name or label)
     terminal.say(f"{shop.name or label}: {comparison.verdict}", style="bold")
     for aspect in (*comparison.aspects, ORDER):
         _print_aspect(comparison, aspect)
     for note in comparison.notes[len(left_out) :]:
         terminal.say(f"  {note}")
     terminal.say()
-    print_files(folder, files)
+    terminal.print_files(folder, files)
 
 
 def _print_aspect(comparison: Comparison, aspect: str) -> None:

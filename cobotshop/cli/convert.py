@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from cobotshop.cli import flags, terminal
-from cobotshop.cli.shared import read_problem
+from cobotshop.cli.inputs import read_problem
 from cobotshop.output.wording import all_counted
 from cobotshop.solving import problems
 from cobotshop.solving.kinds import kind_of

@@ -1,12 +1,18 @@
-"""The arguments and options that several commands take."""
+"""The arguments and flags that several commands take. The flags of a search follow from `solving.options`."""
 
+import inspect
+from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any, TypeVar
 
 import typer
 
+from cobotshop.solving.options import OPTIONS, Option, options_of
 from shopfloor.errors import InputError
 from shopfloor.formats import FORMATS
+from shopfloor.shop.goals import Range
+
+Command = TypeVar("Command", bound=Callable[..., None])
 
 Problem = Annotated[
     Path | None, typer.Argument(metavar="PROBLEM", help="A shop, line or cell: JSON, a table, XML or benchmark text.")
@@ -26,79 +32,63 @@ Encoding = Annotated[
     str | None,
     typer.Option("--text-encoding", metavar="NAME", help="Of a text file, as cp1250. Default: by its content."),
 ]
-Stations = Annotated[
-    int | None, typer.Option(metavar="N", help="For a line: its number of stations. Default: as in the file.")
-]
-Cobots = Annotated[
-    str | None,
-    typer.Option(metavar="N|P%", help="Cobots to place, or a share of the workstations. Default: as in the file."),
-]
-Time = Annotated[
-    float | None, typer.Option(metavar="S", help="Seconds of search. Default: 10, or no limit with --iterations.")
-]
-Iterations = Annotated[
-    int | None, typer.Option(metavar="N", help="Stop a search after N iterations, for a run that can be repeated.")
-]
-Seed = Annotated[int, typer.Option(metavar="K", help="Seed of the random choices.")]
-Threads = Annotated[int | None, typer.Option(metavar="T", help="Default: all usable cores.")]
-Objective = Annotated[
-    str | None,
-    typer.Option(
-        metavar="X",
-        help="makespan, cost, tardiness, balanced, or weights such as cost=1,makespan=5. "
-        "Default: balanced where the file gives cost factors, otherwise makespan. "
-        "A line has only cycle_time, a cell only makespan.",
-    ),
-]
-MakespanRange = Annotated[
-    str | None, typer.Option(metavar="LOW..HIGH", help="Your own makespan range for the balanced objective.")
-]
-CostRange = Annotated[
-    str | None, typer.Option(metavar="LOW..HIGH", help="Your own cost range for the balanced objective.")
-]
-Guide = Annotated[
-    str | None,
-    typer.Option(
-        metavar="G",
-        help="mined steers the search by its own event logs, and none does not; bottlenecks and patterns are its "
-        "halves; greedy, pd and pdd are the thesis's operators. Default: mined for memetic, otherwise none.",
-    ),
-]
-Algorithm = Annotated[
-    str,
-    typer.Option(
-        metavar="A",
-        help="memetic, the exact solvers cp and (for cells) milp, or a baseline: ga, ga-vns, letsa, bom-tabu, bom-ga.",
-    ),
-]
+Stations = Annotated[int | None, typer.Option(metavar="N", help=OPTIONS["stations"].help)]
 Out = Annotated[
     Path | None, typer.Option(metavar="DIR", help="Folder for the results. Default: a new one under runs/.")
 ]
-Split = Annotated[bool, typer.Option("--split", help="Let every task spread over several workstations.")]
+Split = Annotated[bool, typer.Option("--split", help=OPTIONS["split"].help)]
 NoReport = Annotated[bool, typer.Option("--no-report", help="Skip the report and the pictures.")]
-Speedups = Annotated[
-    str | None,
-    typer.Option(metavar="LIST", help="For milp: its speed-up constraints: all (default), none, or like 1,3."),
+
+Log = Annotated[Path, typer.Argument(metavar="LOG", help="An event log: XES, XES.gz, CSV or xlsx.")]
+LogColumn = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--column", metavar="ROLE=NAME", help='Name a column that is not recognised, as case="Job no". Repeatable.'
+    ),
 ]
-RelaxedBound = Annotated[
-    float | None, typer.Option(metavar="S", help="For a cell: seconds for a better lower bound, after the search.")
+DateOrder = Annotated[
+    str | None, typer.Option(metavar="dmy|mdy|ymd", help="The order of day, month and year, where dates leave a doubt.")
 ]
-Pickup = Annotated[
-    str | None, typer.Option(metavar="RULE", help="For a cell's buffers: free or no-wait. Default: as in the file.")
-]
-MinimumStay = Annotated[
-    int | None, typer.Option(metavar="T", help="For a cell: a part's least time in a buffer. Default: as in the file.")
-]
-RobotSpeed = Annotated[
-    float | None, typer.Option(metavar="F", help="For a cell: 2 halves the robots' times. Default: as in the file.")
+Timezone = Annotated[
+    str | None, typer.Option(metavar="ZONE", help="The zone of times that name none, as Europe/Vienna. Default: UTC.")
 ]
 
 
-def parse_range(option: str, text: str | None) -> tuple[float, float] | None:
+def search_flags(**helps: str) -> Callable[[Command], Command]:
+    """Give a command a flag for each of its declared options, in front of --out. It takes their values as keywords.
+
+    `helps` replace the help of some flags. A flag that the command has itself is left to it.
+    """
+
+    def decorate(command: Command) -> Command:
+        parameters = inspect.signature(command, eval_str=True).parameters
+        own = [each.replace(kind=each.KEYWORD_ONLY) for each in parameters.values() if each.kind != each.VAR_KEYWORD]
+        declared = [
+            _flag(name, option, helps.get(name, option.help))
+            for name, option in options_of(command.__name__).items()
+            if name not in parameters
+        ]
+        out = list(parameters).index("out")
+        command.__signature__ = inspect.Signature([*own[:out], *declared, *own[out:]])  # type: ignore[attr-defined]
+        return command
+
+    return decorate
+
+
+def _flag(name: str, option: Option, help: str) -> inspect.Parameter:
+    is_range = option.text_type == Range
+    flag = typer.Option(
+        f"--{name.replace('_', '-')}", metavar=option.metavar or None, help=help, callback=_range if is_range else None
+    )
+    annotation: Any = Annotated[str if is_range else option.text_type, flag]
+    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=option.default, annotation=annotation)
+
+
+def _range(flag: typer.CallbackParam, text: str | None) -> Range | None:
     if text is None:
         return None
     lower, _, upper = text.partition("..")
     try:
         return float(lower), float(upper)
     except ValueError:
-        raise InputError(f"{text!r} is not a range", "Write it like 3000..4500.", place=option) from None
+        raise InputError(f"{text!r} is not a range", "Write it like 3000..4500.", place=flag.opts[0]) from None

@@ -7,18 +7,20 @@ from typing import Annotated
 
 import typer
 
-from cobotshop.cli import flags, log_flags, terminal
+from cobotshop.cli import flags, terminal
+from cobotshop.cli.inputs import read_log_file
 from cobotshop.output.folders import require_writable
-from cobotshop.output.wording import shop_size
+from cobotshop.output.wording import all_counted
 from cobotshop.planning import inference
 from cobotshop.planning.logs import left_out_sentence
 from cobotshop.solving import problems
+from cobotshop.solving.kinds.shop import sizes
 from shopfloor.errors import InputError
 from shopfloor.formats.plan_csv import write_csv
 
 
 def from_log(
-    log: log_flags.Log,
+    log: flags.Log,
     out: Annotated[Path, typer.Option(metavar="FILE", help="The shop file to write: .json or .xlsx.")],
     releases: Annotated[
         str,
@@ -43,9 +45,9 @@ def from_log(
     left_out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write every row left out, with its reason, as CSV.")
     ] = None,
-    columns: log_flags.Columns = None,
-    date_order: log_flags.DateOrder = None,
-    timezone: log_flags.Timezone = None,
+    columns: flags.LogColumn = None,
+    date_order: flags.DateOrder = None,
+    timezone: flags.Timezone = None,
     encoding: flags.Encoding = None,
 ) -> None:
     """Make a shop file from a production log, and print what was assumed."""
@@ -61,7 +63,7 @@ def from_log(
     )
     _require_targets(log, out, left_out)
     problems.require_problem_name(out)
-    reading = log_flags.read_log_file(log, columns, date_order, timezone, encoding)
+    reading = read_log_file(log, columns, date_order, timezone, encoding)
     inferred = inference.infer_from_file(reading, log, rules, timezone)
     unused = inference.all_left_out(reading, inferred)
     problems.write(inferred.shop, out)
@@ -77,7 +79,7 @@ def from_log(
     count = sum(map(len, unused.values()))
     where = f" They are listed in {left_out}." if left_out else " --left-out FILE lists them all."
     terminal.say(f"Rows left out in all: {count:,} of {reading.rows:,}.{where if count else ''}")
-    terminal.say(f"Written to {out}: {shop_size(inferred.shop)}", style="bold")
+    terminal.say(f"Written to {out}: {all_counted(sizes(inferred.shop))}", style="bold")
 
 
 def _require_targets(log: Path, out: Path, left_out: Path | None) -> None:

@@ -10,7 +10,6 @@ from cobotshop.cli import terminal
 from cobotshop.output.folders import make_folder
 from cobotshop.output.wording import all_counted
 from cobotshop.solving.kinds import kind_of
-from shopfloor.cell.cell import Cell
 from shopfloor.formats import write_problem
 
 
@@ -83,5 +82,6 @@ def generate(
     )
     make_folder(out.parent)
     write_problem(shop, out)
-    sizes = kind_of(shop).sizes(shop) | ({} if isinstance(shop, Cell) else {"cobot": shop.cobots})
+    own = kind_of(shop).own_cobots(shop)
+    sizes = kind_of(shop).sizes(shop) | ({} if own is None else {"cobot": own})
     terminal.say(f"Written to {out}: {all_counted(sizes)}")

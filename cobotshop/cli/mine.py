@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from cobotshop.cli import flags, log_flags, terminal
-from cobotshop.cli.shared import print_files
+from cobotshop.cli import flags, terminal
+from cobotshop.cli.inputs import read_log_file
 from cobotshop.output import findings
+from cobotshop.output.files import REPORT_NAMES
 from cobotshop.output.folders import RUNS, make_folder, new_run_folder, require_writable
-from cobotshop.output.summaries.shop import SHOWN, Row, pattern_text, print_section
+from cobotshop.output.summaries.protocol import SHOWN, Row
 from cobotshop.output.wording import counted
 from cobotshop.planning.logs import PM4PY_SECONDS, mine_reading, settle_mining
-from cobotshop.solving.result import REPORT_NAMES
 
 if TYPE_CHECKING:
     from eventlogs.reading import Reading
@@ -26,10 +26,10 @@ _BOTTLENECKS_SHOWN = 5
 
 
 def mine(
-    log: log_flags.Log,
-    column: log_flags.Columns = None,
-    date_order: log_flags.DateOrder = None,
-    timezone: log_flags.Timezone = None,
+    log: flags.Log,
+    column: flags.LogColumn = None,
+    date_order: flags.DateOrder = None,
+    timezone: flags.Timezone = None,
     encoding: flags.Encoding = None,
     activity: Annotated[
         str | None,
@@ -48,7 +48,7 @@ def mine(
     options = settle_mining(activity, lpm_miner, time)
     names = [_KNOWLEDGE, *(() if no_report else REPORT_NAMES)]
     require_writable(out or RUNS, names if out else [], inputs=[log])
-    reading = log_flags.read_log_file(log, column, date_order, timezone, encoding)
+    reading = read_log_file(log, column, date_order, timezone, encoding)
     if options.pm4py_seconds:
         terminal.note(f"pm4py searches for patterns, for up to {options.pm4py_seconds:g} s.")
     mined, knowledge = mine_reading(reading, options, log)
@@ -67,7 +67,7 @@ def mine(
 
         files += write_log_report(mined, knowledge, folder, title=log.name, log_arguments=arguments)
     _print_findings(knowledge, log.name, arguments)
-    print_files(folder, files)
+    terminal.print_files(folder, files)
 
 
 def _source(path: Path, reading: Reading) -> dict[str, Any]:
@@ -80,9 +80,9 @@ def _print_findings(knowledge: Knowledge, title: str, log_arguments: list[str]) 
     remarks = [*findings.unmined(knowledge), findings.verdict(knowledge, SHOWN)]
     _print_lines(f"{title}: {findings.log_size(knowledge)}", remarks)
     heading = "Bottlenecks" if knowledge.timed else "Most time since the previous event (waiting and work together)"
-    print_section(heading, [_evidence(found, knowledge.timed) for found in worst])
+    terminal.print_section(heading, [_evidence(found, knowledge.timed) for found in worst])
     models = knowledge.local_process_models[:SHOWN]
-    print_section("Patterns", [(counted(model.frequency, "time"), pattern_text(model)) for model in models])
+    terminal.print_section("Patterns", [(counted(model.frequency, "time"), str(model)) for model in models])
     if knowledge.lpm_notes:
         _print_lines("pm4py's search", list(knowledge.lpm_notes))
     if findings.leads_to_a_shop(knowledge):

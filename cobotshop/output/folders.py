@@ -10,6 +10,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from cobotshop.output.wording import listed
+from cobotshop.solving.kinds import Problem
+from cobotshop.solving.sources import source_of
 from shopfloor.errors import InputError
 
 RUNS = Path("runs")
@@ -17,21 +19,27 @@ _CURE = "Choose another output folder."
 
 
 def require_writable(folder: Path, names: Sequence[str], *, inputs: Sequence[Path]) -> None:
-    """Raise InputError unless the files `names` can go into `folder` and none is an input. Leaves nothing behind."""
+    """Raise InputError unless the files `names` can go into `folder` and none is an input. Nothing is left there."""
     with _explained(folder):
         real = Path(os.path.realpath(folder))
         existing = next(path for path in (real, *real.parents) if path.exists())
         if not existing.is_dir():
             raise InputError(f"{existing} is a file, not a folder", _CURE, file=str(folder))
-        # A rehearsal, because permission bits say nothing of read-only mounts, quotas or names that are too long.
-        with TemporaryDirectory(dir=existing, prefix=".cobotshop-") as rehearsal:
-            (Path(rehearsal) / real.relative_to(existing)).mkdir(parents=True, exist_ok=True)
+        # We try it out, because permission bits say nothing of read-only mounts, quotas or names that are too long.
+        with TemporaryDirectory(dir=existing, prefix=".cobotshop-") as trial:
+            (Path(trial) / real.relative_to(existing)).mkdir(parents=True, exist_ok=True)
         for name in names:
             target = real / name
             if target.exists() and not target.is_file():
                 raise InputError("this is not a file that a result can replace", _CURE, file=str(folder / name))
             if target.exists() and any(source.exists() and target.samefile(source) for source in inputs):
                 raise InputError("this is the input, and a result would replace it", _CURE, file=str(folder / name))
+
+
+def require_destination(problem: Problem, folder: Path, names: Sequence[str], *other_inputs: Path) -> None:
+    """Do as `require_writable` does, and count the problem's own file among the inputs."""
+    source = source_of(problem)
+    require_writable(folder, names, inputs=[source.absolute, *other_inputs] if source else other_inputs)
 
 
 def make_folder(folder: Path) -> None:
@@ -43,7 +51,7 @@ def make_folder(folder: Path) -> None:
 def note_stale(candidates: Iterable[Path], written: Sequence[Path]) -> None:
     """An earlier run's files are the user's to remove, but must not pass for this run's."""
     if stale := sorted(str(path) for path in candidates if path.exists() and path not in written):
-        warnings.warn(f"From an earlier run, and left as they are: {listed(stale, 4)}.", stacklevel=3)
+        warnings.warn(f"From an earlier run, and left as they are: {listed(stale, 4)}.", stacklevel=4)
 
 
 def new_run_folder(label: str) -> Path:

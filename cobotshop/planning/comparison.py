@@ -8,23 +8,22 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from cobotshop.output.folders import make_folder
-from cobotshop.output.wording import counted
+from cobotshop.phrases import counted
 from cobotshop.planning.logs import left_out_sentence, reading_of
 from cobotshop.solving.kinds import require_shop
-from cobotshop.solving.result import require_destination
-from mining.conformance.findings import ORDER, Finding
+from cobotshop.solving.problems import check
 from shopfloor.errors import InputError
-from shopfloor.formats.plan_csv import write_csv
 from shopfloor.shop.plan import Plan
 from shopfloor.shop.shop import Shop
 
 if TYPE_CHECKING:
     import pandas as pd
 
+    from mining.conformance.findings import Finding
+
 TABLE = "deviations.csv"
 DEFAULT_TOLERANCE = "10%"
-_COLUMNS = (
+COLUMNS = (
     "order",
     "task",
     "aspect",
@@ -43,19 +42,21 @@ class Comparison:
 
     shop: Shop = field(repr=False)
     findings: tuple[Finding, ...] = field(repr=False)
-    """The deviations, and the orders that are unfinished or missing from one side."""
+    """They are the deviations, and the orders that are unfinished or missing from one side."""
     orders: int
     tasks: int
     aspects: tuple[str, ...]
-    """Those of "routing", "workstation" and "duration" that the log allows to be compared."""
+    """The log allows these of "routing", "workstation" and "duration" to be compared."""
     tolerance: float
-    """As a share of the planned time."""
+    """It is a share of the planned time."""
     notes: tuple[str, ...]
     log_file: Path | None = field(default=None, repr=False)
 
     @property
     def deviations(self) -> tuple[Finding, ...]:
         """The findings on routing, workstation and duration."""
+        from mining.conformance.findings import ORDER
+
         return tuple(finding for finding in self.findings if finding.aspect != ORDER)
 
     @property
@@ -72,40 +73,14 @@ class Comparison:
         """A row for each finding."""
         import pandas as pd
 
-        return pd.DataFrame(self._rows(), columns=_COLUMNS)
+        return pd.DataFrame(self.rows(), columns=COLUMNS)
 
-    def write(self, folder: str | PathLike[str], *, report: bool = False, title: str | None = None) -> list[Path]:
-        """Write deviations.csv, and on request report.html. Returns their paths."""
-        folder = Path(folder)
-        inputs = [self.log_file] if self.log_file else []
-        require_destination(self.shop, folder, *inputs, names=[TABLE, "report.html"] if report else [TABLE])
-        make_folder(folder)
-        write_csv([_COLUMNS, *self._rows()], folder / TABLE)
-        if not report:
-            return [folder / TABLE]
-        from cobotshop.output.report.deviations import write_deviations_report
-
-        return [folder / TABLE, write_deviations_report(self, folder, title=title or self.shop.name or "Shop")]
-
-    def _rows(self) -> list[list[object]]:
-        cells = ((getattr(finding, name) for name in _COLUMNS) for finding in self.findings)
+    def rows(self) -> list[list[object]]:
+        cells = ((getattr(finding, name) for name in COLUMNS) for finding in self.findings)
         return [["; ".join(cell) if isinstance(cell, tuple) else cell for cell in row] for row in cells]
 
 
-def compare(
-    shop: Shop, plan: Plan, log: pd.DataFrame | str | PathLike[str], *, tolerance: str = DEFAULT_TOLERANCE
-) -> Comparison:
-    """List where a log departs from a plan, in routing, workstation and duration.
-
-    Args:
-        shop: The shop that the plan was made for.
-        plan: Such as `result.plan`, or from `read_plan`.
-        log: A log's file, or a table from `read_log`, which takes the options that some files need.
-        tolerance: How far a task's working time may be from the planned one, such as "25%".
-
-    Raises:
-        InputError: The plan is not one of this shop, or the log has none of its orders or tasks.
-    """
+def compare_log(shop: Shop, plan: Plan, log: pd.DataFrame | str | PathLike[str], tolerance: str) -> Comparison:
     import pandas as pd
 
     share = settle_tolerance(tolerance)
@@ -146,7 +121,7 @@ def comparison_of(
 
 
 def settle_tolerance(tolerance: str) -> float:
-    """The share that a percentage stands for. A bare number is refused: 0.5 could mean a half, or half a percent."""
+    """Return the share that a percentage stands for. A bare number is refused, as 0.5 could mean 50% or 0.5%."""
     text = str(tolerance).strip()
     try:
         share = float(text.removesuffix("%").replace(",", ".")) / 100
@@ -158,8 +133,6 @@ def settle_tolerance(tolerance: str) -> float:
 
 
 def require_plan_of(shop: Shop, plan: Plan, file: Path | None = None) -> None:
-    from cobotshop.api import check
-
     if violations := check(shop, plan):
         cause = f"the plan does not fit this shop: {violations[0].message.rstrip('.')}"
         cure = "Give the shop that it was made for; 'cobotshop check' lists every broken rule."

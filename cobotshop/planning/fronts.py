@@ -7,19 +7,18 @@ that ends by a deadline, set inside the widest gap that is left.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
-from os import PathLike
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from cobotshop.output.series import write_series
-from cobotshop.planning.savings import placed_cobots
-from cobotshop.solving.algorithms import Search
-from cobotshop.solving.options import Options, settle_options, whole_option
+from cobotshop.solving.kinds import Problem, require_shop
+from cobotshop.solving.kinds.shop import placed_cobots
+from cobotshop.solving.monitor import Monitor
+from cobotshop.solving.options import Options, check_whole, select
 from cobotshop.solving.result import result_of
-from cobotshop.solving.searches import prepare_search
+from cobotshop.solving.searches import run_search
+from cobotshop.solving.settling import settle
 from shopfloor.objective import Objective
 from shopfloor.shop.plan import Plan
 from shopfloor.shop.shop import Shop
@@ -27,13 +26,10 @@ from shopfloor.shop.shop import Shop
 if TYPE_CHECKING:
     import pandas as pd
 
-    from memetic.outcome import Outcome
-
 DEFAULT_SECONDS = 30.0
 DEFAULT_POINTS, LEAST_POINTS, MOST_POINTS = 12, 2, 1000
 TABLE = "pareto.csv"
-_OPTIONS = ("cobots", "time", "iterations", "seed", "threads", "guide", "split")
-_COLUMNS = ("makespan", "cost", "placement", "file")
+COLUMNS = ("makespan", "cost", "placement", "file")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -46,7 +42,7 @@ class Front:
 
     @property
     def files(self) -> tuple[str, ...]:
-        """Where `write` puts each plan, within its folder."""
+        """The path of each plan within the folder that it is written to."""
         return tuple(f"plans/makespan-{plan.makespan}.json" for plan in self.plans)
 
     @property
@@ -54,52 +50,35 @@ class Front:
         """A row for each plan."""
         import pandas as pd
 
-        return pd.DataFrame(self._rows(), columns=_COLUMNS)
+        return pd.DataFrame(self.rows(), columns=COLUMNS)
 
-    def write(self, folder: str | PathLike[str], *, report: bool = False, title: str | None = None) -> list[Path]:
-        """Write pareto.csv and each plan, checked, and on request report.html and the plot. Returns their paths."""
-        plans = dict(zip(self.files, self.plans, strict=True))
-        paths = write_series(self.shop, Path(folder), TABLE, [_COLUMNS, *self._rows()], plans, report=report)
-        if report:
-            from cobotshop.output.report import write_pareto_report
-
-            paths += write_pareto_report(self, Path(folder), title=title or self.shop.name or "Shop")
-        return paths
-
-    def _rows(self) -> list[tuple[int, float, tuple[str, ...], str]]:
+    def rows(self) -> list[tuple[int, float, tuple[str, ...], str]]:
         return [
             (plan.makespan, plan.cost, placed_cobots(self.shop, plan), file)
             for plan, file in zip(self.plans, self.files, strict=True)
         ]
 
 
-def settle_pareto(shop: Shop, *, points: int, time: float | None, iterations: int | None, **search: Any) -> Options:
-    """`cobotshop.pareto` says what the options mean."""
-    whole_option("points", points, LEAST_POINTS, MOST_POINTS)
-    time = DEFAULT_SECONDS if time is None and iterations is None else time
-    return settle_options(shop, time=time, iterations=iterations, objective="balanced", **search)
+def settle_pareto(problem: Problem, points: int, given: Mapping[str, Any]) -> tuple[Shop, Options]:
+    shop = require_shop(problem, "pareto")
+    check_whole(points, "points", LEAST_POINTS, MOST_POINTS)
+    return settle(shop, {**given, "objective": "balanced"}, DEFAULT_SECONDS)
 
 
-def run_pareto(
-    shop: Shop,
-    options: Options,
-    points: int,
-    run: Callable[[Search, Options], Outcome] = lambda search, _: search(None),
-    on_compile: Callable[[], None] = lambda: None,
-) -> Front:
-    """Makes up to `points` searches, which share the time. The plans are valued by `options.objective`."""
+def run_pareto(shop: Shop, options: Options, points: int, monitor: Monitor) -> Front:
+    """Make up to `points` searches, which share the time. The plans are valued by `options.objective`."""
     front: list[Plan] = []
     tries: Counter[int] = Counter()
     seconds, searches = 0.0, 0
-    while searches < points and (aim := _next_aim(options, front, searches, tries)):
+    while searches < points and (current := _next_search(options, front, searches, tries)):
         if options.time is not None:
-            aim = replace(aim, time=max(options.time - seconds, 1e-3) / (points - searches))
-        outcome = run(prepare_search(shop, aim, on_compile), aim)
-        front = non_dominated([*front, *result_of(shop, aim, outcome).elite])
+            current = replace(current, time=max(options.time - seconds, 1e-3) / (points - searches))
+        outcome = run_search(shop, current, monitor)
+        front = non_dominated([*front, *result_of(shop, current, outcome, monitor).elite])
         seconds, searches = seconds + outcome.seconds, searches + 1
-        if outcome.stopped_by == "interrupt":
+        if monitor.cancelled or outcome.stopped_by == "interrupt":
             break
-    record = {name: value for name, value in options.record().items() if name in _OPTIONS}
+    record = select("pareto", options.record())
     whole_run = {"command": "pareto", "options": record | {"points": points}, "progress": []}
     method = (
         f"{searches} search{'es' if searches > 1 else ''} took {seconds:.1f} s in all: "
@@ -119,13 +98,13 @@ def non_dominated(plans: Iterable[Plan]) -> list[Plan]:
     return front
 
 
-def _next_aim(options: Options, front: list[Plan], searches: int, tries: Counter[int]) -> Options | None:
-    """None once each gap has been searched in vain. `tries` counts the searches below each makespan."""
+def _next_search(options: Options, front: list[Plan], searches: int, tries: Counter[int]) -> Options | None:
+    """Return None once each gap has been searched in vain. `tries` counts the searches below each makespan."""
     if searches == 0:
         return replace(options, objective=Objective(name="makespan", makespan_weight=1.0))
     if searches == 1:
         return replace(options, objective=Objective(name="cost", cost_weight=1.0), start=front[0])
-    if searches == 2 and len(front) > 1:  # the search for the shortest plan did not mind its cost
+    if searches == 2 and len(front) > 1:  # The search for the shortest plan did not mind its cost.
         return _within(options, front[0].makespan, front[0], front[-1], strict=True)
     gaps = [(short, cheap) for short, cheap in pairwise(front) if tries[cheap.makespan] < 2]
     if not gaps:

@@ -1,10 +1,13 @@
 """What a plan's cobots gain: together, and each one alone."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from cobotshop.output.wording import counted
-from cobotshop.planning.savings import placed_cobots, time_saved
+from cobotshop.phrases import counted
+from cobotshop.planning.savings import time_saved
+from cobotshop.solving.kinds import kind_of
+from cobotshop.solving.kinds.shop import placed_cobots
 from cobotshop.solving.result import Result
 from memetic.budget import Budget
 from memetic.engine import Engine
@@ -12,12 +15,13 @@ from memetic.outcome import Outcome
 from shopfloor.line.line import Line
 from shopfloor.line.plan import LinePlan
 from shopfloor.shop.plan import Plan
+from shopfloor.shop.shop import Shop
 
 # The comparison must not hold the report up, so it gets less time than a long search had.
 LEAST_SECONDS, MOST_SECONDS, SECONDS_PER_TASK = 1.2, 8.0, 0.001
 MOST_REPAIRS = 12
 REPAIR_EFFORT = 2e7
-"""Moves times tasks, for all repairs together: about half a second."""
+"""All repairs together get this product of moves and tasks, which takes about half a second."""
 
 
 class Figures(NamedTuple):
@@ -30,15 +34,15 @@ class Figures(NamedTuple):
 @dataclass(frozen=True, kw_only=True)
 class Gain:
     plain: Plan
-    """The best plan found with no cobot to place. Fixed ones stay."""
+    """This is the best plan found with no cobot to place. Fixed ones stay."""
     method: str
     without: dict[str, Figures]
-    """The plan after losing the cobot of one workstation; only for those that save most work."""
+    """The plan has these figures after losing one workstation's cobot. Only those that save most work are tried."""
     without_method: str
 
 
 def measure_gain(result: Result) -> Gain | None:
-    """None where the plan places no cobot, or where no plan without one was found."""
+    """Return None where the plan places no cobot, or where no plan without one was found."""
     from memetic.shop.engine import ShopEngine
     from memetic.shop.repair import repair_without
 
@@ -69,7 +73,7 @@ def measure_gain(result: Result) -> Gain | None:
 
 
 def balance_without_cobots(result: Result[Line, LinePlan]) -> tuple[LinePlan | None, str]:
-    """The best plan found for the workers alone, and how. None where the plan has no cobot, or a task needs one."""
+    """Return the best plan found for the workers alone, and how. There is none if a task needs a cobot."""
     from memetic.line.engine import LineEngine
 
     line, plan = result.shop, result.plan
@@ -82,6 +86,15 @@ def balance_without_cobots(result: Result[Line, LinePlan]) -> tuple[LinePlan | N
         return None, ""
     text = f"The line was balanced again with no cobots, by a search of {max(outcome.seconds, 0.1):.1f} s."
     return outcome.elite[0], _with_caveat(text, plan, outcome.seconds, proven=outcome.stopped_by == "bound")
+
+
+_MEASURES: dict[type, Callable[[Result], Any]] = {Shop: measure_gain, Line: balance_without_cobots}
+
+
+def gain_of(result: Result) -> Any:
+    """Measure the gain in the form that the report on this kind of problem takes, or None if it has no cobots."""
+    measure = _MEASURES.get(kind_of(result.shop).PROBLEM)
+    return measure(result) if measure else None
 
 
 def _short_search(engine: Engine, plan: Plan | LinePlan, tasks: int) -> Outcome:

@@ -74,7 +74,7 @@ def settle_rules(*, releases: str, **switches: bool) -> Rules:
 
 
 def infer_from_file(reading: Reading, path: Path, rules: Rules, timezone: str | None = None) -> InferredShop:
-    """Its assumptions and left-out rows are those of inference alone, without the reader's."""
+    """The result's assumptions and left-out rows are those of inference alone, without the reader's."""
     try:
         inferred = _infer(_in_zone(reading.log, timezone) if rules.shifts and timezone else reading.log, rules)
     except InputError as error:

@@ -9,8 +9,8 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
-from cobotshop.output.wording import listed
-from cobotshop.solving.options import seconds_option
+from cobotshop.phrases import listed
+from cobotshop.solving.options import check_seconds
 from shopfloor.errors import InputError
 
 if TYPE_CHECKING:
@@ -55,7 +55,7 @@ def mine(
     lpm_miner: str = "ours",
     time: float | None = None,
 ) -> Knowledge:
-    """The bottlenecks and local process models of an event log.
+    """Find the bottlenecks and local process models of an event log.
 
     Args:
         log: A table such as `Result.log` or what `read_log` returns, or a file that `read_log` takes without options.
@@ -80,7 +80,7 @@ def mine(
 class MiningOptions:
     activity: str | None
     pm4py_seconds: float | None
-    """None for our own miner."""
+    """It is None for our own miner."""
 
 
 def settle_mining(activity: str | None, lpm_miner: str, time: float | None) -> MiningOptions:
@@ -89,14 +89,14 @@ def settle_mining(activity: str | None, lpm_miner: str, time: float | None) -> M
     if lpm_miner not in _MINERS:
         raise InputError(f"{lpm_miner!r} is not a miner", "Choose ours or pm4py.", place="--lpm-miner")
     if lpm_miner == "pm4py":
-        return MiningOptions(activity, PM4PY_SECONDS if time is None else seconds_option(time))
+        return MiningOptions(activity, PM4PY_SECONDS if time is None else check_seconds(time))
     if time is not None:
         raise InputError("it limits pm4py's search only", "Leave it out, or add --lpm-miner pm4py.", place="--time")
     return MiningOptions(activity, None)
 
 
 def mine_table(log: pd.DataFrame, options: MiningOptions) -> tuple[pd.DataFrame, Knowledge]:
-    """The log as it was mined, with the activity in the workstation's column, and what it tells."""
+    """Return the log as it was mined, with the activity in the workstation's column, and what it tells."""
     from mining import activities, knowledge
 
     activity = options.activity or activities.default_activity(log)
@@ -106,7 +106,7 @@ def mine_table(log: pd.DataFrame, options: MiningOptions) -> tuple[pd.DataFrame,
 
 
 def mine_reading(reading: Reading, options: MiningOptions, path: Path) -> tuple[pd.DataFrame, Knowledge]:
-    """As `mine_table`, with the reading's notes. A file with nothing to mine is refused."""
+    """Do as `mine_table` does, and add the reading's notes. A file with nothing to mine is refused."""
     try:
         log, knowledge = mine_table(reading.log, options)
     except InputError as error:
@@ -125,12 +125,12 @@ def reading_of(
     timezone: str | None = None,
     encoding: str | None = None,
 ) -> Reading:
-    """The log in a file, with the notes on how it was read."""
+    """Read the log in a file, with the notes on how it was read."""
     from eventlogs import reading
 
     if not isinstance(path, str | PathLike):
         raise InputError(f"expected a path, not {type(path).__name__}", "Name the file that holds the log.")
-    order = cast(reading.DateOrder | None, date_order)  # the reader refuses any other
+    order = cast(reading.DateOrder | None, date_order)  # The reader refuses any other.
     return reading.read_log(Path(path), columns=columns, date_order=order, timezone=timezone, encoding=encoding)
 
 

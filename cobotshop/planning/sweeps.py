@@ -3,27 +3,23 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from numbers import Real
-from os import PathLike
-from pathlib import Path
-from typing import TYPE_CHECKING, Generic, NamedTuple
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple
 
-from cobotshop.output.series import write_series
-from cobotshop.solving.algorithms import Search
-from cobotshop.solving.kinds import Problem, kind_of, own_cobots, require_command
+from cobotshop.solving.kinds import Problem, kind_of, require_command
 from cobotshop.solving.kinds.protocol import P, S
-from cobotshop.solving.options import Options, settle_cobots
-from cobotshop.solving.result import Result, result_of, title_of
-from cobotshop.solving.searches import prepare_search
+from cobotshop.solving.monitor import Monitor
+from cobotshop.solving.options import Options
+from cobotshop.solving.result import Result
+from cobotshop.solving.searches import run_solve
+from cobotshop.solving.settling import settle, settle_cobots
 from shopfloor.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
-
-    from memetic.outcome import Outcome
 
 DEFAULT_MOST = 5
 TABLE = "sweep.csv"
@@ -39,9 +35,9 @@ class Step(NamedTuple):
     cost: float | None
     placement: tuple[str, ...]
     gain: float | None
-    """How much better the objective is than at the count before."""
+    """The objective is this much better than at the count before."""
     net_gain: float | None
-    """The gain over the first count less the price of the further cobots, in the price's unit."""
+    """This is the gain over the first count less the price of the further cobots, in the price's unit."""
     file: str
     tardiness: float
 
@@ -85,12 +81,12 @@ class Sweep(Generic[S, P]):
 
     @property
     def best(self) -> Step | None:
-        """The count that pays best, the least of equals. None without a price."""
+        """The count that pays best, and of equals the least. It is None without a price."""
         return None if self.price is None else max(self.steps, key=lambda step: step.net_gain or 0.0)
 
     @property
     def price_note(self) -> str:
-        """What the price's unit is."""
+        """A sentence that says what the price's unit is."""
         if (goal := self.results[0].plan.objective).cost_weight:
             rate = f"1 {self.shop.time_unit} of makespan is worth {goal.makespan_weight / goal.cost_weight:.4g}"
             return f"A cobot's price is added to the cost of this book of orders. By the objective, {rate}."
@@ -104,16 +100,6 @@ class Sweep(Generic[S, P]):
 
         return pd.DataFrame(self.steps)
 
-    def write(self, folder: str | PathLike[str], *, report: bool = False, title: str | None = None) -> list[Path]:
-        """Write sweep.csv and a checked plan for each count, and on request report.html. Returns their paths."""
-        plans = {step.file: result.plan for step, result in zip(self.steps, self.results, strict=True)}
-        paths = write_series(self.shop, Path(folder), TABLE, [Step._fields, *self.steps], plans, report=report)
-        if report:
-            from cobotshop.output.report import write_sweep_report
-
-            paths += write_sweep_report(self, Path(folder), title=title or title_of(self.shop))
-        return paths
-
 
 def plan_file(count: int) -> str:
     return f"plans/cobots-{count}.json"
@@ -123,12 +109,37 @@ def _rounded(difference: float) -> float:
     return difference if isinstance(difference, int) else float(f"{difference:.12g}")
 
 
-def settle_counts(shop: Problem, wanted: Iterable[int] | str | int | None) -> list[int]:
-    """The counts, ascending. A single one means every count that has a plan, up to it."""
+@dataclass(frozen=True)
+class SweepRequest:
+    problem: Problem
+    options: Options
+    counts: list[int]
+    price: float | None
+
+    def run(self, monitor: Monitor) -> Sweep:
+        """Solve for each count in turn. An interrupted search is the last one."""
+        results: list[Result] = []
+        for count in self.counts:
+            options = replace(self.options, cobots=count, start=results[-1].plan if results else None)
+            results.append(run_solve(self.problem, options, monitor))
+            if monitor.cancelled or results[-1].plan.run["stopped_by"] == "interrupt":
+                break
+        return Sweep(shop=self.problem, results=tuple(results), price=self.price)
+
+
+def settle_sweep(
+    problem: Problem, cobots: Iterable[int] | str | int | None, price: float | None, given: Mapping[str, Any]
+) -> SweepRequest:
+    counts = _counts(problem, cobots)
+    return SweepRequest(*settle(problem, {**given, "cobots": counts[0]}), counts, _price(price))
+
+
+def _counts(shop: Problem, wanted: Iterable[int] | str | int | None) -> list[int]:
+    """Return the counts, ascending. A single one means every count that has a plan, up to it."""
     require_command(shop, "sweep")
     possible = kind_of(shop).cobot_counts(shop)
     if wanted is None:
-        return [count for count in possible if count <= max(DEFAULT_MOST, own_cobots(shop))]
+        return [count for count in possible if count <= max(DEFAULT_MOST, kind_of(shop).own_cobots(shop) or 0)]
     if isinstance(wanted, str) and "," in wanted:
         wanted = [settle_cobots(shop, part) for part in wanted.split(",")]
     if isinstance(wanted, str) or not isinstance(wanted, Iterable):
@@ -143,28 +154,9 @@ def settle_counts(shop: Problem, wanted: Iterable[int] | str | int | None) -> li
     return counts
 
 
-def settle_price(price: float | None) -> float | None:
+def _price(price: float | None) -> float | None:
     if price is None:
         return None
     if isinstance(price, bool) or not isinstance(price, Real) or not 0 <= float(price) < math.inf:
         raise InputError(f"{price!r} is not a price", "Give a number from 0.", place="price")
     return float(price)
-
-
-def run_sweep(
-    shop: Problem,
-    options: Options,
-    counts: Sequence[int],
-    price: float | None,
-    run: Callable[[Search, Options], Outcome] = lambda search, _: search(None),
-    on_compile: Callable[[], None] = lambda: None,
-) -> Sweep:
-    """An interrupted search is the last one."""
-    results: list[Result] = []
-    for count in counts:
-        options = replace(options, cobots=count, start=results[-1].plan if results else options.start)
-        outcome = run(prepare_search(shop, options, on_compile), options)
-        results.append(result_of(shop, options, outcome))
-        if outcome.stopped_by == "interrupt":
-            break
-    return Sweep(shop=shop, results=tuple(results), price=price)

@@ -1,41 +1,40 @@
-"""What an algorithm is. Each kind of problem lists its own."""
+"""What an algorithm declares. Each kind of problem lists its own algorithms."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any
 
+from cobotshop.solving.options import Options
 from memetic.guide import Guide
+from memetic.outcome import Outcome, Status
+from shopfloor.shop.rules import Rule
 
 if TYPE_CHECKING:
-    from cobotshop.solving.options import Options
     from memetic.engine import Engine
-    from memetic.outcome import Outcome, Status
 
-Watch: TypeAlias = "Callable[[Status], None]"
-Search: TypeAlias = "Callable[[Watch | None], Outcome]"
+Search = Callable[[Callable[[Status], None] | None], Outcome]
+"""A search reports to its argument, and ends with its best plans if that raises KeyboardInterrupt."""
 
 GUIDES = ("mined", "none", "bottlenecks", "patterns", "greedy", "pd", "pdd")
-VARIANTS = {
-    "encoding": ("keys", "integers", "keys-heuristiclab", "integers-heuristiclab"),
-    "changes": ("basic", "intelligent"),
-    "seeding": ("random", "rules"),
-}
-"""The choices within the thesis's algorithms, each with its default first."""
 
 
 @dataclass(frozen=True)
 class Algorithm:
     prepare: Callable[[Any, Options, Guide | None, Callable[[], None]], Search]
-    takes: tuple[str, ...]
-    """The options that it has beyond those of every algorithm."""
+    """It imports and compiles, and calls its last argument before it compiles."""
+    takes: tuple[str, ...] = ()
+    """The algorithm has these options beyond the common ones."""
+    rules: frozenset[Rule] = frozenset()
+    """The algorithm supports these shop rules. It refuses the others by name."""
     default_guide: str = "none"
     most_threads: int | None = None
+    needs_ortools: bool = False
 
 
-def evolution(engine: Engine, options: Options, guide: Guide | None) -> Search:
-    """The memetic loop around a compiled engine."""
+def memetic_search(engine: Engine, options: Options, guide: Guide | None) -> Search:
+    """Put the memetic loop around a compiled engine."""
     from memetic.loop import evolve
 
     return lambda watch: evolve(

@@ -7,13 +7,13 @@ from pathlib import Path
 
 
 def usable_cores(root: Path = Path("/")) -> int:
-    """The cores in the affinity mask, or fewer where a container or batch system sets a CPU quota."""
+    """Count the cores in the affinity mask, or fewer where a container or batch system sets a CPU quota."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     return max(1, math.ceil(min([cores, *map(_quota, _control_groups(root))])))
 
 
 def _control_groups(root: Path) -> Iterator[Path]:
-    """The folders of this process's CPU control groups and of their ancestors, whose quotas bind too."""
+    """Yield the folders of this process's CPU control groups and of their ancestors, whose quotas bind too."""
     try:
         memberships = (root / "proc/self/cgroup").read_text(errors="replace").splitlines()
     except OSError:
@@ -27,11 +27,11 @@ def _control_groups(root: Path) -> Iterator[Path]:
 
 
 def _quota(group: Path) -> float:
-    """In cores; infinite where the group sets none."""
-    for names in (["cpu.max"], ["cpu.cfs_quota_us", "cpu.cfs_period_us"]):  # cgroup v2, then v1
+    """Return the group's quota in cores, or infinity where it sets none."""
+    for names in (["cpu.max"], ["cpu.cfs_quota_us", "cpu.cfs_period_us"]):  # These are cgroup v2's, then v1's.
         try:
             quota, period = (int(word) for name in names for word in (group / name).read_text().split())
-        except (OSError, ValueError):  # v2 writes "max" for no quota
+        except (OSError, ValueError):  # Version 2 writes "max" for no quota.
             continue
         if quota > 0 and period > 0:
             return quota / period

@@ -1,20 +1,26 @@
-"""The options of a search: checked, and with their defaults filled in."""
+"""The one declaration of the options of `solve`.
 
-from dataclasses import dataclass, field
+Their checks, the command-line flags, the keys of a study's methods and the record of a run all follow from the fields
+of `Options`. A new option is a field here, and a keyword of each function in `cobotshop.api` that takes it.
+"""
+
+# ruff: noqa: RUF009 - the calls in `Options` return dataclass fields
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, fields
+from functools import partial
 from numbers import Integral, Real
-from typing import Any, Generic
+from pathlib import Path
+from typing import Any
 
-from cobotshop.solving.algorithms import GUIDES, VARIANTS, Algorithm
-from cobotshop.solving.cell_options import settle_overrides, settle_speedups, with_overrides
-from cobotshop.solving.cores import usable_cores
-from cobotshop.solving.kinds import KINDS, AnyPlan, Problem, kind_of, plan_for, require_cell
-from cobotshop.solving.kinds.protocol import P, S
-from cobotshop.solving.sources import inherit_source, naming_file, source_of
 from memetic.budget import Budget
 from memetic.guide import Guide
+from shopfloor.cell.cell import smallest_cell
 from shopfloor.cell.state import CellState
 from shopfloor.errors import InputError
+from shopfloor.formats.line_parts import to_stations
 from shopfloor.objective import Objective
+from shopfloor.shop.goals import Range
 
 DEFAULT_SECONDS = 10.0
 MAX_SECONDS = 30 * 24 * 3600
@@ -22,202 +28,282 @@ MAX_ITERATIONS = 10**12
 MAX_THREADS = 256
 MAX_SEED = 2**63 - 1
 
+_EVERY_COMMAND = ("solve", "sweep", "pareto", "replan", "study")
+_BUT_PARETO = ("solve", "sweep", "replan", "study")
+_WITH_REPLAN = ("solve", "replan", "study")
+_SPEEDUPS = frozenset({1, 2, 3})
+_NAMED_SPEEDUPS: dict[str, frozenset[int]] = {"all": _SPEEDUPS, "none": frozenset()}
+
+
+def check_seconds(value: float, option: str = "time") -> float:
+    if not (_is_number(value, Real) and 0 < value <= MAX_SECONDS):  # NaN fails every comparison.
+        cure = f"Give a number of seconds above 0 and up to {MAX_SECONDS:,} (30 days)."
+        raise InputError(f"{value!r} is not a usable search time", cure, place=option)
+    return float(value)
+
+
+def check_whole(value: int, option: str, least: int, most: int) -> int:
+    if not (_is_number(value, Integral) and least <= value <= most):
+        raise InputError(f"{value!r} is not allowed", f"Give a whole number from {least} to {most:,}.", place=option)
+    return int(value)
+
+
+def check_choice(value: object, option: str, choices: Iterable[str], cause: str = "is unknown") -> str:
+    if isinstance(value, str) and value in choices:
+        return value
+    raise InputError(f"{value!r} {cause}", f"Use {' or '.join(choices)}.", place=option)
+
+
+def _check_switch(value: object, option: str) -> bool:
+    if not isinstance(value, bool):
+        raise InputError(f"{value!r} is neither True nor False", "Give one of them.", place=option)
+    return value
+
+
+def _check_cell_field(value: object, option: str, plain: type) -> Any:
+    """Let the smallest cell judge the value, so that options and files keep the same limits."""
+    try:
+        return plain(getattr(smallest_cell().model_copy(update={option: value}), option))
+    except InputError as error:
+        raise InputError(error.cause, error.cure, place=option) from None
+
+
+def _check_speedups(text: object, option: str) -> str:
+    """Give each choice one spelling, so that equal runs have equal options."""
+    chosen = parse_speedups(text)
+    names = {numbers: name for name, numbers in _NAMED_SPEEDUPS.items()}
+    return names.get(chosen) or ",".join(map(str, sorted(chosen)))
+
+
+def parse_speedups(text: object) -> frozenset[int]:
+    words = [word.strip() for word in str(text).lower().split(",")]
+    if len(words) == 1 and words[0] in _NAMED_SPEEDUPS:
+        return _NAMED_SPEEDUPS[words[0]]
+    if not set(words) <= set(map(str, _SPEEDUPS)):
+        cure = "Use all, none, or some of 1, 2 and 3, like 1,3."
+        raise InputError(f"{text!r} names no speed-up constraints", cure, place="speedups")
+    return frozenset(map(int, words))
+
+
+def _is_number(value: object, kind: type) -> bool:
+    return isinstance(value, kind) and not isinstance(value, bool)
+
+
+@dataclass(frozen=True)
+class Option:
+    """How one option is given, checked and recorded."""
+
+    text_type: Any
+    """Outside Python, the value is given as this: str, int, float, bool, a Range, or the Path of a plan."""
+    metavar: str
+    help: str
+    default: Any = None
+    check: Callable[[Any, str], Any] | None = None
+    """It takes the value and the option's name, and returns plain data. `settle` checks what depends on the problem."""
+    commands: tuple[str, ...] = ("solve", "study")
+    """These commands take the option. "study" stands for a method of a study's spec."""
+    kind: str | None = None
+    """Only the kind of problem with this noun has the option."""
+    replaces_field: bool = False
+    """The value replaces the problem's field of the same name for this run."""
+    by_algorithm: bool = False
+    """Only an algorithm that lists the option in `Algorithm.takes` has it."""
+    algorithm_default: str | None = None
+    """An algorithm that takes the option gets this value if none is given."""
+    always_recorded: bool = False
+    """Other options are recorded only where they are set, so that a new one leaves the keys of stored runs alone."""
+
+
+def _option(*arguments: Any, **keywords: Any) -> Any:
+    option = Option(*arguments, **keywords)
+    return field(default=option.default, metadata={"option": option})
+
+
+_common = partial(_option, commands=_EVERY_COMMAND, always_recorded=True)
+
+
+def _variant(metavar: str, help: str, *choices: str) -> Any:
+    """Declare a choice within some algorithms. The first choice is the default."""
+    check = partial(check_choice, choices=choices)
+    return _option(str, metavar, help, check=check, by_algorithm=True, algorithm_default=choices[0])
+
+
+def _cell_field(text_type: type, metavar: str, help: str) -> Any:
+    check = partial(_check_cell_field, plain=text_type)
+    help += " Default: as in the file."
+    return _option(text_type, metavar, help, check=check, commands=_WITH_REPLAN, kind="cell", replaces_field=True)
+
 
 @dataclass(frozen=True, kw_only=True)
-class Options(Generic[P]):
-    cobots: int
-    time: float | None
-    iterations: int | None
-    seed: int
-    threads: int
-    objective: Objective
-    guide: str | Guide
-    algorithm: str
-    variant: dict[str, str]
-    start: P | None
-    split: bool = False
-    """Whether the user let every task split. The shop that is planned already says so."""
+class Options:
+    """The options of one search, as `settle` returns them: checked, and with their defaults filled in."""
+
+    cobots: int = _common(
+        str,
+        "N|P%",
+        "Cobots to place, or a share of the workstations. Default: as in the file.",
+        commands=("solve", "pareto", "replan"),
+    )
+    time: float | None = _common(
+        float,
+        "S",
+        f"Seconds of search. Default: {DEFAULT_SECONDS:g}, or no limit with --iterations.",
+        check=check_seconds,
+    )
+    iterations: int | None = _common(
+        int,
+        "N",
+        "Stop a search after N iterations, for a run that can be repeated.",
+        check=partial(check_whole, least=1, most=MAX_ITERATIONS),
+    )
+    seed: int = _common(
+        int,
+        "K",
+        "Seed of the random choices.",
+        default=0,
+        check=partial(check_whole, least=0, most=MAX_SEED),
+        commands=("solve", "sweep", "pareto", "replan"),
+    )
+    threads: int = _common(
+        int, "T", "Default: all usable cores.", check=partial(check_whole, least=1, most=MAX_THREADS)
+    )
+    objective: Objective = _common(
+        str,
+        "X",
+        "makespan, cost, tardiness, balanced, or weights such as cost=1,makespan=5. "
+        "Default: balanced where the file gives cost factors, otherwise makespan. "
+        "A line has only cycle_time, a cell only makespan.",
+        commands=("solve", "sweep", "replan"),
+    )
+    makespan_range: Range | None = _common(
+        Range, "LOW..HIGH", "Your own makespan range for the balanced objective.", commands=_BUT_PARETO
+    )
+    cost_range: Range | None = _common(
+        Range, "LOW..HIGH", "Your own cost range for the balanced objective.", commands=_BUT_PARETO
+    )
+    guide: str | Guide = _common(
+        str,
+        "G",
+        "mined steers the search by its own event logs, and none does not; bottlenecks and patterns are its "
+        "halves; greedy, pd and pdd are the thesis's operators. Default: mined for memetic, otherwise none.",
+    )
+    algorithm: str = _common(
+        str,
+        "A",
+        "memetic, the exact solvers cp and (for cells) milp, or a baseline: ga, ga-vns, letsa, bom-tabu, bom-ga.",
+        default="memetic",
+        commands=_BUT_PARETO,
+    )
+    encoding: str | None = _variant(
+        "E",
+        "For ga and ga-vns: keys (default) or integers. "
+        "keys-heuristiclab and integers-heuristiclab have HeuristicLab's default operators.",
+        "keys",
+        "integers",
+        "keys-heuristiclab",
+        "integers-heuristiclab",
+    )
+    changes: str | None = _variant("C", "For ga-vns: basic (default) or intelligent.", "basic", "intelligent")
+    seeding: str | None = _variant("S", "For ga and ga-vns: random (default) or rules.", "random", "rules")
+    start: Any = _option(
+        Path, "PLAN", "For memetic, cp and milp: a plan.json to start from.", commands=("solve",), by_algorithm=True
+    )
+    split: bool = _option(
+        bool,
+        "",
+        "Let every task spread over several workstations.",
+        default=False,
+        check=_check_switch,
+        commands=_EVERY_COMMAND,
+    )
+    stations: int | None = _option(
+        int,
+        "N",
+        "For a line: its number of stations. Default: as in the file.",
+        check=to_stations,
+        commands=("solve",),
+        kind="line",
+        replaces_field=True,
+    )
+    speedups: str | None = _option(
+        str,
+        "LIST",
+        "For milp: its speed-up constraints: all (default), none, or like 1,3.",
+        check=_check_speedups,
+        commands=_WITH_REPLAN,
+        by_algorithm=True,
+        algorithm_default="all",
+    )
+    relaxed_bound: float | None = _option(
+        float,
+        "S",
+        "For a cell: seconds for a better lower bound, after the search.",
+        check=check_seconds,
+        commands=_WITH_REPLAN,
+        kind="cell",
+    )
+    pickup: str | None = _cell_field(str, "RULE", "For a cell's buffers: free or no-wait.")
+    minimum_stay: int | None = _cell_field(int, "T", "For a cell: a part's least time in a buffer.")
+    robot_speed: float | None = _cell_field(float, "F", "For a cell: 2 halves the robots' times.")
+
     deadline: int = 0
-    """For `pareto`: a makespan below it is no better than one at it."""
-    stations: int | None = None
-    """A line's, where the user gave them. The line that is planned already has them."""
-    overrides: dict[str, Any] = field(default_factory=dict)
-    """A cell's fields that the user replaced for this run."""
-    relaxed_bound: float | None = None
-    """Seconds for a cell's relaxed model, after the search."""
+    """`pareto` sets this: a makespan below it is no better than one at it."""
     state: CellState | None = None
-    """What a replan of a cell continues."""
+    """The replan of a cell continues from this state."""
 
     @property
     def budget(self) -> Budget:
         return Budget(seconds=self.time, iterations=self.iterations)
 
     def record(self) -> dict[str, Any]:
-        """The keywords with which `solve` repeats the run, but for `start`. A guide object is recorded by name."""
+        """Return the keywords with which `solve` repeats the run, without `start`. A guide object is given by name."""
         goal = self.objective
         weights = f"cost={goal.cost_weight!r},makespan={goal.makespan_weight!r}"
         weights += f",tardiness={goal.tardiness_weight!r}" if goal.tardiness_weight else ""
-        return {
-            "cobots": self.cobots,
-            "time": self.time,
-            "iterations": self.iterations,
-            "seed": self.seed,
-            "threads": self.threads,
+        values = {name: getattr(self, name) for name in OPTIONS} | {
             "objective": weights if goal.name == "weighted" else goal.name,
-            "makespan_range": _as_option(goal.makespan_range),
-            "cost_range": _as_option(goal.cost_range),
+            "makespan_range": range_option(goal.makespan_range),
+            "cost_range": range_option(goal.cost_range),
             "guide": self.guide if isinstance(self.guide, str) else type(self.guide).__qualname__,
-            "algorithm": self.algorithm,
-            **self.variant,
-            **({"split": True} if self.split else {}),
-            **({"stations": self.stations} if self.stations else {}),
-            **({"relaxed_bound": self.relaxed_bound} if self.relaxed_bound else {}),
-            **self.overrides,
+            "start": None,
+        }
+        return {
+            name: value
+            for name, value in values.items()
+            if OPTIONS[name].always_recorded or value != OPTIONS[name].default
         }
 
 
-def _as_option(ends: tuple[float, float] | None) -> list[float] | None:
+OPTIONS: dict[str, Option] = {each.name: each.metadata["option"] for each in fields(Options) if each.metadata}
+
+
+def options_of(command: str) -> dict[str, Option]:
+    return {name: option for name, option in OPTIONS.items() if command in option.commands}
+
+
+def select(command: str, values: Mapping[str, Any]) -> dict[str, Any]:
+    """Return those of the values that are options of the command."""
+    return {name: values[name] for name in options_of(command) if name in values}
+
+
+def overrides(noun: str, values: Mapping[str, Any]) -> dict[str, Any]:
+    """Return, checked, those of the values that replace fields in this kind of problem."""
+    return {
+        name: option.check(values[name], name) if option.check else values[name]
+        for name, option in OPTIONS.items()
+        if option.replaces_field and option.kind == noun and values.get(name) is not None
+    }
+
+
+def recorded_overrides(noun: str, run: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the overrides in the record of a run, which may come from a file."""
+    options = run.get("options")
+    try:
+        return overrides(noun, options) if isinstance(options, Mapping) else {}
+    except InputError as error:
+        raise InputError(error.cause, error.cure, place=f'the plan\'s field "run", option "{error.place}"') from None
+
+
+def range_option(ends: Range | None) -> list[float] | None:
     """An empty range is no valid option. It can only be the shop's own, which None stands for."""
     return list(ends) if ends and ends[1] > ends[0] else None
-
-
-def settle_options(
-    shop: Problem,
-    *,
-    cobots: int | str | None,
-    time: float | None,
-    iterations: int | None,
-    seed: int,
-    threads: int | None,
-    objective: str | None,
-    guide: str | Guide | None,
-    makespan_range: tuple[float, float] | None = None,
-    cost_range: tuple[float, float] | None = None,
-    algorithm: str = "memetic",
-    encoding: str | None = None,
-    changes: str | None = None,
-    seeding: str | None = None,
-    start: AnyPlan | None = None,
-    split: bool = False,
-    stations: int | None = None,
-    speedups: str | None = None,
-    relaxed_bound: float | None = None,
-    pickup: str | None = None,
-    minimum_stay: int | None = None,
-    robot_speed: float | None = None,
-) -> Options:
-    """Refuse a wrong option before anything slow starts. `cobotshop.solve` says what each one means."""
-    if time is None and iterations is None:
-        time = DEFAULT_SECONDS
-    kind, source = kind_of(shop), source_of(shop)
-    unfit = f"is not for a {kind.NOUN}"
-    others = {name: unfit for each in KINDS for name in each.ALGORITHMS}
-    method = kind.ALGORITHMS[_known("algorithm", algorithm, tuple(kind.ALGORITHMS), others)]
-    if guide is None:
-        guide = method.default_guide
-    elif not _is_guide_object(guide):
-        _known("guide", guide, kind.GUIDES, dict.fromkeys(GUIDES, unfit))
-    variant = {"encoding": encoding, "changes": changes, "seeding": seeding, "speedups": speedups}
-    given: dict[str, object] = {**variant, "start": start, "guide": None if guide == "none" else guide}
-    _refuse_unused(kind.ALGORITHMS, algorithm, given)
-    rules = {"pickup": pickup, "minimum_stay": minimum_stay, "robot_speed": robot_speed}
-    for name, value in {"relaxed_bound": relaxed_bound, **rules}.items():
-        if value is not None:
-            require_cell(shop, name)
-    overrides = settle_overrides(rules)
-    cobot_count = settle_cobots(shop, cobots)
-    return Options(
-        algorithm=algorithm,
-        guide=guide,
-        split=split,
-        variant={name: _variant(name, choice) for name, choice in variant.items() if name in method.takes},
-        start=None if start is None else _feasible_start(with_overrides(shop, overrides), start, cobot_count),
-        time=None if time is None else seconds_option(time),
-        iterations=None if iterations is None else whole_option("iterations", iterations, 1, MAX_ITERATIONS),
-        seed=whole_option("seed", seed, 0, MAX_SEED),
-        threads=min(
-            usable_cores() if threads is None else whole_option("threads", threads, 1, MAX_THREADS),
-            method.most_threads or MAX_THREADS,
-        ),
-        cobots=cobot_count,
-        objective=kind.choose_objective(shop, objective, makespan_range=makespan_range, cost_range=cost_range),
-        stations=int(stations) if stations else source.stations if source else None,
-        overrides=overrides,
-        relaxed_bound=None if relaxed_bound is None else seconds_option(relaxed_bound, "relaxed_bound"),
-    )
-
-
-def with_split(shop: S, split: bool) -> S:
-    """The shop to plan: on request, one in which every task may split."""
-    if not isinstance(split, bool):
-        raise InputError(f"{split!r} is neither True nor False", "Give one of them.", place="split")
-    if not split:
-        return shop
-    return inherit_source(kind_of(shop).with_split(shop), shop)
-
-
-def with_stations(shop: S, stations: int | None) -> S:
-    return shop if stations is None else inherit_source(kind_of(shop).with_stations(shop, stations), shop)
-
-
-def settle_cobots(shop: Problem, wanted: int | str | None) -> int:
-    """The count that `wanted` means for this shop. An error names the shop's file."""
-    with naming_file(shop):
-        return kind_of(shop).count_cobots(shop, wanted)
-
-
-def _known(option: str, name: object, built: tuple[str, ...], refused: dict[str, str] | None = None) -> str:
-    """`refused` says what is wrong with the names that exist elsewhere."""
-    if isinstance(name, str) and name in built:
-        return name
-    cause = (refused or {}).get(str(name), "is unknown")
-    raise InputError(f"{name!r} {cause}", f"Use {' or '.join(built)}.", place=option)
-
-
-def _variant(name: str, choice: str | None) -> str:
-    if name == "speedups":
-        return settle_speedups(choice)
-    return VARIANTS[name][0] if choice is None else _known(name, choice, VARIANTS[name])
-
-
-def _refuse_unused(offered: dict[str, Algorithm], algorithm: str, given: dict[str, object]) -> None:
-    for name, value in given.items():
-        if value is not None and name not in offered[algorithm].takes:
-            takers = " or ".join(other for other, method in offered.items() if name in method.takes)
-            kinds = (each for each in KINDS if any(name in method.takes for method in each.ALGORITHMS.values()))
-            cure = f"Leave it out, or use {takers}." if takers else f"Leave it out: it is for {next(kinds).NOUN}s."
-            raise InputError(f"the algorithm {algorithm} takes none", cure, place=name)
-
-
-def _feasible_start(shop: Problem, start: P, cobots: int) -> P:
-    kind = kind_of(shop)
-    if (placed := len(kind.placed_cobots(shop, plan_for(shop, start, place="start")))) > cobots:
-        cure = f"Ask for {placed} cobots or more, or start from another plan."
-        raise InputError(f"the plan places more cobots ({placed}) than this run ({cobots})", cure, place="start")
-    if violations := kind.check(shop, start, cobots=cobots):
-        cause = f"the plan breaks a rule: {violations[0].message.rstrip('.')}"
-        raise InputError(cause, f"Start from a plan for this {kind.NOUN}.", place="start")
-    return start
-
-
-def _is_guide_object(guide: object) -> bool:
-    if isinstance(guide, type):
-        raise InputError(f"{guide.__name__} is a class", f"Pass an instance: {guide.__name__}().", place="guide")
-    return callable(getattr(guide, "advise", None))
-
-
-def seconds_option(value: float, option: str = "time") -> float:
-    if not (_is_number(value, Real) and 0 < value <= MAX_SECONDS):  # NaN fails every comparison
-        cure = f"Give a number of seconds above 0 and up to {MAX_SECONDS:,} (30 days)."
-        raise InputError(f"{value!r} is not a usable search time", cure, place=option)
-    return float(value)
-
-
-def whole_option(option: str, value: int, least: int, most: int) -> int:
-    if not (_is_number(value, Integral) and least <= value <= most):
-        raise InputError(f"{value!r} is not allowed", f"Give a whole number from {least} to {most:,}.", place=option)
-    return int(value)
-
-
-def _is_number(value: object, kind: type) -> bool:
-    return isinstance(value, kind) and not isinstance(value, bool)

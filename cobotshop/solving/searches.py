@@ -1,33 +1,58 @@
-"""The one place where the name of an algorithm becomes a search."""
-
-from __future__ import annotations
+"""Runs one search: the name of an algorithm becomes a search, and its outcome a result."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
 
-from cobotshop.solving.algorithms import Search, Watch
+import numpy as np
+
+from cobotshop.extras import require
+from cobotshop.solving.algorithms import Search
 from cobotshop.solving.kinds import Problem, kind_of
+from cobotshop.solving.monitor import Monitor
 from cobotshop.solving.options import Options
-from cobotshop.solving.packages import require_mining
-from cobotshop.solving.relaxed_bounds import require_relaxation
-from cobotshop.solving.weights import RecordingGuide
-from memetic.guide import Guide
-from memetic.outcome import Outcome
+from cobotshop.solving.result import Result, result_of
+from memetic.guide import Guide, Weights, thesis_operator
+from memetic.outcome import Outcome, Status, WeightRound
+from shopfloor.errors import InputError
+
+NO_SEARCH: Outcome = Outcome(
+    elite=[], progress=[], seconds=0.0, mining_seconds=0.0, iterations=0, moves=0, stopped_by="bound"
+)
+_MARKER_FILES = {"mining": "patterns/replay.py", "eventlogs": "xes.py"}
+"""These files tell our packages from a user's script or folder of the same name."""
+
+
+def run_solve(problem: Problem, options: Options, monitor: Monitor) -> Result:
+    """Search with settled options. The monitor's last report has the value of the result."""
+    outcome = run_search(problem, options, monitor)
+    result = result_of(problem, options, outcome, monitor)
+    done = options.budget.spent(outcome.seconds, outcome.iterations) if outcome.stopped_by == "interrupt" else 1.0
+    monitor.report(Status(outcome.seconds, done, result.plan.value))
+    return result
+
+
+def run_search(problem: Problem, options: Options, monitor: Monitor) -> Outcome:
+    search = None if monitor.cancelled else prepare_search(problem, options, monitor.compiling)
+    if search is None or monitor.cancelled:
+        return replace(NO_SEARCH, stopped_by="interrupt")
+    with monitor.searching(options):
+        return search(monitor.watch)
 
 
 def prepare_search(problem: Problem, options: Options, on_compile: Callable[[], None] = lambda: None) -> Search:
     """Import and compile what the search needs, so that none of it counts against its time."""
     kind = kind_of(problem)
-    require_mining()
-    if options.relaxed_bound:
-        require_relaxation()
-    kind.refuse_hopeless(problem, options)
+    require_packages(problem, options)
+    kind.refuse_unsolvable(problem, options)
     guide = _guide(problem, options)
     recorder = None if guide is None else RecordingGuide(guide)
     search = kind.ALGORITHMS[options.algorithm].prepare(problem, options, recorder, on_compile)
 
-    def search_and_record(watch: Watch | None) -> Outcome:
+    def search_and_record(watch: Callable[[Status], None] | None) -> Outcome:
         began = time.perf_counter()
         outcome = search(watch)
         return replace(outcome, weights=recorder.rounds(began)) if recorder else outcome
@@ -35,9 +60,43 @@ def prepare_search(problem: Problem, options: Options, on_compile: Callable[[], 
     return search_and_record
 
 
+def require_packages(problem: Problem, options: Options) -> None:
+    """Refuse a search that could not be finished, or whose result could not be mined and written."""
+    for package, marker in _MARKER_FILES.items():
+        found = find_spec(package)
+        origin = (found and found.origin) or package
+        if not (Path(origin).parent / marker).is_file():
+            cure = "Rename yours, or use the cobotshop command, which does not look in the current folder."
+            raise InputError(f"it hides cobotshop's package `{package}`", cure, file=origin)
+    if options.relaxed_bound or kind_of(problem).ALGORITHMS[options.algorithm].needs_ortools:
+        require("exact")
+
+
 def _guide(problem: Problem, options: Options) -> Guide | None:
     if not isinstance(options.guide, str):
         return options.guide
-    if options.guide == "none":  # spares the import of pm4py
+    if options.guide == "none":  # This spares the import of pm4py.
         return None
     return kind_of(problem).make_guide(options.guide)
+
+
+class RecordingGuide:
+    """Stands in for another guide, and records how its weights move during a search."""
+
+    def __init__(self, guide: Guide) -> None:
+        self.thesis_operator = thesis_operator(guide)
+        self._guide = guide
+        self._given: list[tuple[float, dict[str, np.ndarray]]] = []
+
+    def advise(self, shop: Problem, elite: Sequence[Any]) -> Weights:
+        weights = self._guide.advise(shop, elite)
+        checked = kind_of(shop).station_weights(shop, weights)
+        given = {name: values for name, values in checked.items() if getattr(weights, name) is not None}
+        shares = {name: values / values.sum() for name, values in given.items() if values.any()}
+        if shares:
+            self._given.append((time.perf_counter(), shares))
+        return weights
+
+    def rounds(self, began: float) -> tuple[WeightRound, ...]:
+        """`began` is the performance counter's reading at the start of the search."""
+        return tuple(WeightRound(clock - began, shares) for clock, shares in self._given)

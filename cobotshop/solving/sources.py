@@ -18,7 +18,7 @@ class Source(NamedTuple):
     as_typed: str
     absolute: Path
     stations: int | None = None
-    """The number that the user gave in place of the file's."""
+    """The user gave this number of stations in place of the file's."""
 
 
 _sources: dict[int, Source] = {}
@@ -38,7 +38,7 @@ def source_of(problem: object) -> Source | None:
 
 
 def inherit_source(copy: T, original: T) -> T:
-    if source := source_of(original):
+    if copy is not original and (source := source_of(original)):
         _keep(copy, source)
     return copy
 

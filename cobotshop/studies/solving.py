@@ -1,4 +1,4 @@
-"""The front door to studies, and the solver that a study's workers call."""
+"""The public `study`, and the solver that a study's workers call."""
 
 from __future__ import annotations
 
@@ -15,26 +15,23 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from cobotshop import api
-from cobotshop.solving.cell_options import with_overrides
 from cobotshop.solving.cores import usable_cores
 from cobotshop.solving.kinds import KINDS, AnyPlan, Problem, kind_of
-from cobotshop.solving.options import settle_options
+from cobotshop.solving.monitor import Monitor
+from cobotshop.solving.options import options_of, select
+from cobotshop.solving.problems import check
 from cobotshop.solving.result import BrokenPlanError, NoPlanError
-from cobotshop.solving.searches import prepare_search
+from cobotshop.solving.searches import prepare_search, require_packages, run_solve
+from cobotshop.solving.settling import settle
 from cobotshop.studies.arrivals import ARRIVAL_OPTIONS, replan_for_arrivals, settle_arrivals
 from cobotshop.version import __version__
 from memetic.guide import Guide
-from shopfloor.cell.cell import Cell
 from shopfloor.errors import InputError
 from shopfloor.objective import Objective
 from shopfloor.wording import show
 
 if TYPE_CHECKING:
     from cobotshop.studies.runner import StudyResult
-
-_SOLVE_DEFAULTS = dict(api.solve.__kwdefaults__ or {})
-_NOT_FOR_METHODS = ("cobots", "objective", "seed", "start", "stations")
 
 
 def study(
@@ -75,14 +72,14 @@ def study(
 
 @dataclass(frozen=True)
 class StudySolver:
-    """Makes a study's runs through `solve` and `check`; see `experiments.study.solver.Solver`."""
+    """Makes a study's runs as `solve` does, and checks them. It fulfils `cobotshop.studies.solver.Solver`."""
 
     guide_folders: tuple[str, ...] = ()
-    """Where the module of a user's guide may lie, beside the installed ones."""
+    """The module of a user's guide may lie in these folders, besides being installed."""
 
     @property
     def method_options(self) -> tuple[str, ...]:
-        return (*(name for name in _SOLVE_DEFAULTS if name not in _NOT_FOR_METHODS), "guide_options", *ARRIVAL_OPTIONS)
+        return (*options_of("study"), "guide_options", *ARRIVAL_OPTIONS)
 
     def takes_guide(self, algorithm: str) -> bool:
         return any("guide" in kind.ALGORITHMS[algorithm].takes for kind in KINDS if algorithm in kind.ALGORITHMS)
@@ -96,40 +93,36 @@ class StudySolver:
         return kind_of(shop).sizes(shop)["task"]
 
     def settle(self, shop: Problem, options: Mapping[str, Any]) -> dict[str, Any]:
-        from cobotshop.extras import require
-
-        settled = settle_options(shop, **self._keywords(options)).record() | {"version": __version__}
-        settled |= settle_arrivals(shop, options)
-        if settled["algorithm"] in ("cp", "milp") or "relaxed_bound" in settled:
-            require("exact")
+        problem, search = settle(shop, self._keywords(options))
+        settled = search.record() | {"version": __version__} | settle_arrivals(shop, options)
+        require_packages(problem, search)
         if _is_own(guide := options.get("guide")):
             settled |= {"guide": guide, "guide_options": options.get("guide_options", {})}
             settled["guide_source"] = self._source_digest(options["guide"])
         return settled
 
     def prepare(self, shop: Problem, options: Mapping[str, Any]) -> None:
-        settled = settle_options(shop, **self._warm_keywords(options))
-        prepare_search(with_overrides(shop, settled.overrides), settled)
+        prepare_search(*settle(shop, self._warm_keywords(options)))
 
     def solve(self, shop: Problem, options: Mapping[str, Any]) -> AnyPlan | None:
         keywords = self._warm_keywords(options)
         self._require_same_code(options)
         try:
-            if isinstance(shop, Cell) and "arrivals" in options:
+            if "arrivals" in options:
                 plan = replan_for_arrivals(shop, options["arrivals"], options["gamma"], keywords)
             else:
-                plan = api.solve(shop, **keywords).plan
+                plan = run_solve(*settle(shop, keywords), Monitor()).plan
         except NoPlanError:
             return None
         if plan.run["stopped_by"] == "interrupt":
             raise RuntimeError("the search was interrupted")
-        if violations := api.check(shop, plan, cobots=options["cobots"]):
+        if violations := check(shop, plan, cobots=options["cobots"]):
             raise BrokenPlanError(f"the plan breaks a rule: {violations[0].message}")
         return plan
 
     def _keywords(self, options: Mapping[str, Any]) -> dict[str, Any]:
-        keywords = {name: options.get(name, default) for name, default in _SOLVE_DEFAULTS.items()}
-        if _is_own(keywords["guide"]):
+        keywords = select("solve", options)
+        if _is_own(keywords.get("guide")):
             keywords["guide"] = self._own_guide(keywords["guide"], options.get("guide_options", {}))
         elif "guide_options" in options:
             cure = 'Name the guide like "my_guides:MyGuide", or leave them out.'
@@ -168,10 +161,10 @@ class StudySolver:
             raise InputError(f"the module {beside.origin} is hidden by {taken.origin}", cure, place="guide")
 
     def _source_digest(self, name: str) -> str:
-        """Of the guide's module, so that runs of an edited guide are not taken for this one's."""
+        """Hash the guide's module, so that runs of an edited guide are not taken for this one's."""
         try:
             source = Path(inspect.getfile(import_module(name.partition(":")[0]))).read_bytes()
-        except (OSError, TypeError):  # no file, or one within an archive
+        except (OSError, TypeError):  # The module has no file, or lies within an archive.
             return ""
         return hashlib.sha256(source).hexdigest()[:16]
 

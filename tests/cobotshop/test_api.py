@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import cobotshop
-from cobotshop.solving.options import settle_options
+from cobotshop.solving.settling import settle
 from tests.support import shared_data
 
 
@@ -13,7 +13,7 @@ def test_the_public_names_are_these_and_no_others():
     functions = {"read", "read_plan", "example", "solve", "check", "mine", "generate", "study", "sweep", "pareto"}
     functions |= {"write", "read_log", "from_log", "compare", "replan"}
     types = {"ShopBuilder", "Shop", "Plan", "Lot", "Result", "InputError", "Violation", "Guide", "Weights"}
-    types |= {"Line", "LinePlan", "Cell", "CellPlan"}
+    types |= {"Line", "LinePlan", "Cell", "CellPlan", "Progress"}
     assert set(cobotshop.__all__) == functions | types | {"NoPlanError", "Sweep", "Front", "__version__"}
     assert all(callable(getattr(cobotshop, name)) for name in functions | types)
 
@@ -76,6 +76,16 @@ def test_the_log_holds_every_elite_lot_and_mines_to_the_knowledge(shop_file):
     assert result.knowledge.bottlenecks[0].workstation == "Mill1"
 
 
+def test_every_result_is_a_public_one_that_can_be_written(shop_file, tmp_path):
+    shop, quick = cobotshop.read(shop_file), {"iterations": 1, "guide": "none"}
+    sweep = cobotshop.sweep(shop, 1, **quick)
+    assert isinstance(sweep, cobotshop.Sweep)
+    assert isinstance(cobotshop.pareto(shop, points=2, **quick), cobotshop.Front)
+    for result in (*sweep.results, cobotshop.replan(shop, sweep.results[0].plan, at=5, **quick)):
+        assert isinstance(result, cobotshop.Result)
+        assert cobotshop.read_plan(result.write(tmp_path / "out")[0]).lots
+
+
 def test_write_spares_the_input(shop_file):
     problem = shop_file.rename(shop_file.with_name("plan.json"))
     before = problem.read_bytes()
@@ -87,8 +97,7 @@ def test_write_spares_the_input(shop_file):
 
 @pytest.mark.parametrize(("time", "iterations", "limit"), [(None, None, 10), (None, 5, None), (3, 5, 3)])
 def test_the_default_time_limit(time, iterations, limit):
-    others = cobotshop.solve.__kwdefaults__ | {"time": time, "iterations": iterations}
-    assert settle_options(cobotshop.example(), **others).time == limit
+    assert settle(cobotshop.example(), {"time": time, "iterations": iterations})[1].time == limit
 
 
 @pytest.mark.parametrize(
@@ -103,6 +112,9 @@ def test_the_default_time_limit(time, iterations, limit):
         ("guide", dict),
         ("objective", {"cost": 1}),
         ("cost_range", (1, 2, 3)),
+        ("split", "yes"),
+        ("progress", True),
+        ("cancel", True),
     ],
 )
 def test_an_option_of_the_wrong_type(option, value):

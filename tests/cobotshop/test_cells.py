@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import cobotshop
-from cobotshop.solving.cell_options import settle_speedups
+from cobotshop.solving.settling import settle
 from cobotshop.studies.analysis.tables import all_tables
 from cobotshop.studies.attempt import attempt_run
 from cobotshop.studies.problems import load_problems
@@ -53,9 +53,10 @@ def test_each_algorithm_finds_the_optimum(cell, options):
     assert not plan.run["options"].keys() & {"relaxed_bound", "pickup", "minimum_stay", "robot_speed"}
 
 
-def test_each_choice_of_speedups_has_one_spelling():
+def test_each_choice_of_speedups_has_one_spelling(cell):
     given = (None, "3, 2,1", "NONE", "3,1,3", 2)
-    assert [settle_speedups(text) for text in given] == ["all", "all", "none", "1,3", "2"]
+    settled = [settle(cell, {"algorithm": "milp", "speedups": text})[1] for text in given]
+    assert [options.speedups for options in settled] == ["all", "all", "none", "1,3", "2"]
 
 
 def test_solve_writes_every_file_and_check_accepts_the_plan(command, cell):

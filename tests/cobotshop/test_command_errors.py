@@ -4,12 +4,12 @@ from pathlib import Path
 
 import pytest
 
-from cobotshop.cli import solve as solve_command
+from cobotshop.solving import searches
 
 
 @pytest.fixture(autouse=True)
 def refusals_precede_the_search(monkeypatch):
-    monkeypatch.setattr(solve_command, "prepare_search", lambda *_, **__: pytest.fail("the search was started"))
+    monkeypatch.setattr(searches, "prepare_search", lambda *_, **__: pytest.fail("the search was started"))
 
 
 def assert_refused(run, *words):

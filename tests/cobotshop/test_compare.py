@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 import cobotshop
-from cobotshop.planning.comparison import compare
+from cobotshop import compare
 from cobotshop.planning.logs import reading_of
 from eventlogs import columns
 from eventlogs.inference import Rules, infer_shop

@@ -86,8 +86,8 @@ def test_ctrl_c_writes_the_best_plan_however_often_it_is_pressed(tmp_path):
 @posix_only
 def test_ctrl_c_before_the_search_writes_nothing(tmp_path):
     script = (
-        "import os, signal, cobotshop.cli, cobotshop.cli.solve\n"
-        "cobotshop.cli.solve.prepare_search = lambda *_, **__: os.kill(os.getpid(), signal.SIGINT)\n"
+        "import os, signal, cobotshop.cli, cobotshop.solving.searches\n"
+        "cobotshop.solving.searches.prepare_search = lambda *_, **__: os.kill(os.getpid(), signal.SIGINT)\n"
         "cobotshop.cli.run(['solve', '--example'])"
     )
     run = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True)

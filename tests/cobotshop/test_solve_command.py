@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import cobotshop
-from cobotshop.cli import solve as solve_command
+from cobotshop.solving import searches
 
 QUICK = ("--iterations", 4, "--threads", 1)
 FILES = {"plan.json", "plan.csv", "elite.xes", "best.xes", "knowledge.json"}
@@ -78,13 +78,13 @@ def test_an_unread_section_gets_a_note(command):
 
 
 def test_a_plan_that_breaks_a_rule_is_not_written(command, shop_file, monkeypatch):
-    result_of = solve_command.result_of
+    result_of = searches.result_of
 
     def losing_a_lot(*arguments):
         result = result_of(*arguments)
         return replace(result, elite=(replace(result.plan, lots=result.plan.lots[1:]),))
 
-    monkeypatch.setattr(solve_command, "result_of", losing_a_lot)
+    monkeypatch.setattr(searches, "result_of", losing_a_lot)
     run = command("solve", shop_file, *QUICK, "--out", "out")
 
     assert (run.status, run.out) == (1, "")

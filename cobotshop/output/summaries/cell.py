@@ -1,18 +1,52 @@
-"""What `solve` prints about a robotic cell."""
+"""What commands print about the plan of a robotic cell, as a `Summary`."""
 
 from collections.abc import Iterator
 
-from cobotshop.output.summaries.shop import SHOWN
-from cobotshop.output.wording import duration, duration_with_hours, figure, percent, search_effort
-from cobotshop.solving.kinds.protocol import Row, Section
+from cobotshop.output.summaries.protocol import SHOWN, Row, Section
+from cobotshop.output.wording import counted, duration, duration_with_hours, figure, percent, search_effort
+from cobotshop.solving.options import recorded_overrides
 from cobotshop.solving.result import Result
-from eventlogs.cells import resources
 from shopfloor.cell.cell import Cell
 from shopfloor.cell.plan import CellPlan
+from shopfloor.cell.state import GAMMA_DIGITS
 
 
-def cell_summary(result: Result[Cell, CellPlan]) -> tuple[list[Row], list[Section]]:
+def summary(result: Result[Cell, CellPlan]) -> tuple[list[Row], list[Section]]:
     return list(_figures(result.shop, result.plan)), [("Bottlenecks in the best plans", list(_bottlenecks(result)))]
+
+
+def checked_figures(cell: Cell, plan: CellPlan) -> list[str]:
+    deviation = [f"deviation {duration(cell, plan.deviation)}"] if plan.promises else []
+    return [f"makespan {duration(cell, plan.makespan)}", *deviation]
+
+
+def checked_with(plan: CellPlan) -> list[str]:
+    return [f"{name} {value}" for name, value in recorded_overrides("cell", plan.run).items()]
+
+
+def replan_overview(cell: Cell, plan: CellPlan) -> Iterator[Row]:
+    record = plan.run["replan"]
+    yield "Kept", f"{counted(record['kept_moves'], 'move')} that started before {duration(cell, record['at'])}"
+    yield "Switch-over", f"by {duration(cell, record['switch_over'])} every robot follows the new plan"
+    yield "Makespan", f"{duration(cell, plan.makespan)}, was {duration(cell, record['old']['makespan'])}"
+    yield "Deviation", f"{duration(cell, plan.deviation)} from the promised completions, early or late, over all jobs"
+    yield "Value", f"makespan + {_exactly(plan.gamma)} x deviation = {_exactly(plan.value)}"
+
+
+def replan_state(cell: Cell, plan: CellPlan) -> Iterator[Row]:
+    """Say where the kept moves leave each part that is in the cell, and each robot."""
+    record = plan.run["replan"]
+    for job, part in record["parts"].items():
+        yield job, f"at {part['place']} from {duration(cell, part['since'])}"
+    for robot in cell.robots:
+        if stand := record["robots"].get(robot.id):
+            yield robot.id, f"free at {stand['place']} from {duration(cell, stand['ready'])}"
+        else:
+            yield robot.id, "may begin anywhere"
+
+
+def _exactly(value: float) -> str:
+    return f"{value:,.{GAMMA_DIGITS}f}".rstrip("0").rstrip(".")
 
 
 def _figures(cell: Cell, plan: CellPlan) -> Iterator[Row]:
@@ -34,6 +68,8 @@ def _gap(name: str, reached: float, bound: float) -> str:
 
 
 def _bottlenecks(result: Result[Cell, CellPlan]) -> Iterator[Row]:
+    from eventlogs.cells import resources
+
     groups = resources(result.shop)
     for found in result.knowledge.bottlenecks[:SHOWN]:
         load = f"{found.utilisation:.0%} busy, critical {found.critical_share:.0%} of the time"

@@ -1,20 +1,18 @@
-"""What `solve` prints about an assembly line."""
+"""What commands print about the plan of an assembly line, as a `Summary`."""
 
 from collections import Counter
 from collections.abc import Iterator
 
+from cobotshop.output.summaries.protocol import SHOWN, Row, Section
 from cobotshop.output.wording import counted, cycle_bound_and_gap, duration, growth_text, search_effort
-from cobotshop.solving.kinds.protocol import Row, Section
 from cobotshop.solving.result import Result
 from shopfloor.line.line import Line
 from shopfloor.line.loads import station_loads
 from shopfloor.line.plan import LinePlan
 from shopfloor.line.robustness import Robustness, robustness
 
-SHOWN = 3
 
-
-def line_summary(result: Result[Line, LinePlan]) -> tuple[list[Row], list[Section]]:
+def summary(result: Result[Line, LinePlan]) -> tuple[list[Row], list[Section]]:
     line, plan = result.shop, result.plan
     margins = robustness(line, plan)
     answer = [
@@ -27,6 +25,23 @@ def line_summary(result: Result[Line, LinePlan]) -> tuple[list[Row], list[Sectio
         ("Cobots", list(_cobots(result)) or [("none", "")]),
         ("Tightest stations", list(_tightest(line, plan, margins))),
     ]
+
+
+def checked_figures(line: Line, plan: LinePlan) -> list[str]:
+    return [f"cycle time {duration(line, plan.cycle_time)}", counted(len(plan.cobots), "cobot")]
+
+
+def checked_with(plan: LinePlan) -> list[str]:
+    """`check` names the stations when it reads the line."""
+    return []
+
+
+def replan_overview(line: Line, plan: LinePlan) -> Iterator[Row]:
+    """A line is never replanned."""
+    return iter(())
+
+
+replan_state = replan_overview
 
 
 def _finding(margins: Robustness) -> str:

@@ -1,15 +1,10 @@
-"""The summary that `solve` prints: the answer first, then the evidence for it."""
+"""What commands print about the plan of a shop, as a `Summary`."""
 
-from collections.abc import Iterator, Sequence
-from pathlib import Path
+from collections.abc import Iterator
 
-from rich.cells import cell_len
-
-from cobotshop.cli import terminal
-from cobotshop.cli.shared import print_files
 from cobotshop.output.lateness import late_count, late_orders, orders_due, tardiness_text
+from cobotshop.output.summaries.protocol import SHOWN, Row, Section
 from cobotshop.output.wording import (
-    all_counted,
     bound_and_gap,
     counted,
     duration,
@@ -18,28 +13,17 @@ from cobotshop.output.wording import (
     objective_reached,
     search_effort,
 )
+from cobotshop.planning.replanning.terms import price_of_time
 from cobotshop.planning.savings import time_saved
-from cobotshop.solving.kinds import kind_of
-from cobotshop.solving.kinds.protocol import Row, Section
+from cobotshop.solving.kinds.shop import placed_cobots
 from cobotshop.solving.result import Result
 from shopfloor.shop.plan import Plan
 from shopfloor.shop.shop import Shop
 
-SHOWN = 3
-"""Bottlenecks, and patterns; knowledge.json has them all."""
 LATE_SHOWN = 5
 
 
-def print_summary(result: Result, title: str, files: Sequence[Path]) -> None:
-    kind = kind_of(result.shop)
-    answer, evidence = kind.summary(result)
-    print_section(f"{title}: {all_counted(kind.sizes(result.shop))}", answer)
-    for section in evidence:
-        print_section(*section)
-    print_files(files[0].parent, files)
-
-
-def shop_summary(result: Result[Shop, Plan]) -> tuple[list[Row], list[Section]]:
+def summary(result: Result[Shop, Plan]) -> tuple[list[Row], list[Section]]:
     return list(_figures(result.shop, result.plan)), [
         ("Late orders", list(_late(result.shop, result.plan))),
         ("Cobots", list(_cobots(result)) or [("none", "")]),
@@ -48,14 +32,30 @@ def shop_summary(result: Result[Shop, Plan]) -> tuple[list[Row], list[Section]]:
     ]
 
 
-def print_section(heading: str, rows: list[Row]) -> None:
-    if not rows:
-        return
-    terminal.say(heading, style="bold")
-    width = max(cell_len(label) for label, _ in rows)
-    for label, text in rows:
-        terminal.say(f"  {label}{' ' * (width - cell_len(label))}  {text}".rstrip())
-    terminal.say()
+def checked_figures(shop: Shop, plan: Plan) -> list[str]:
+    placed = len(placed_cobots(shop, plan))
+    fixed = len(plan.cobots) - placed
+    cobots = counted(placed, "cobot") + (f" placed and {fixed} fixed" if fixed else "")
+    return [f"makespan {duration(shop, plan.makespan)}", f"cost {figure(plan.cost)}", cobots]
+
+
+def checked_with(plan: Plan) -> list[str]:
+    return []
+
+
+def replan_overview(shop: Shop, plan: Plan) -> Iterator[Row]:
+    record, unit = plan.run["replan"], shop.time_unit
+    old, weight = record["old"], record["shift_weight"]
+    yield "Kept", f"{counted(record['kept_lots'], 'lot')} that started before {duration(shop, record['at'])}"
+    yield "Makespan", f"{duration(shop, plan.makespan)}, was {duration(shop, old['makespan'])}"
+    yield "Cost", f"{figure(plan.cost)}, was {figure(old['cost'])}"
+    yield "Shift", f"{duration(shop, record['shift'])} past the promised completions, summed over orders"
+    counts_as = f"{weight:g} {unit} of {price_of_time(shop, plan.objective)[1]}"
+    yield "Shift weight", f"{weight:g}: each {unit} of shift counts as {counts_as}; ending earlier is free"
+
+
+def replan_state(shop: Shop, plan: Plan) -> Iterator[Row]:
+    return iter(())
 
 
 def _figures(shop: Shop, plan: Plan) -> Iterator[Row]:
@@ -80,7 +80,7 @@ def _late(shop: Shop, plan: Plan) -> Iterator[Row]:
 
 
 def _cobots(result: Result) -> Iterator[Row]:
-    """The cobots that the search placed, greatest saving first, then the fixed ones."""
+    """List the cobots that the search placed, greatest saving first, then the fixed ones."""
     shop = result.shop
     saved = time_saved(shop, result.plan)
     fixed = {station.id for station in shop.workstations if station.cobot == "fixed"}
@@ -107,9 +107,4 @@ def _bottlenecks(result: Result) -> Iterator[Row]:
 
 def _patterns(result: Result) -> Iterator[Row]:
     for model in result.knowledge.local_process_models[:SHOWN]:
-        yield f"{counted(round(model.frequency / len(result.elite)), 'time')} a plan", pattern_text(model)
-
-
-def pattern_text(model: object) -> str:
-    """A local process model, with arrows that the terminal can show."""
-    return str(model).replace("→", "→" if terminal.results.encoding.startswith("utf") else "->")
+        yield f"{counted(round(model.frequency / len(result.elite)), 'time')} a plan", str(model)

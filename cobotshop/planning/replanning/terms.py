@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from contextlib import suppress
+from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from math import isclose
 from numbers import Real
@@ -23,8 +24,18 @@ DEFAULT_GAMMA, LARGEST_GAMMA = 0.1, 1000
 _NUMBER = re.compile(r"[-+]?[0-9]{1,30}(\.[0-9]{0,30})?")
 
 
+@dataclass(frozen=True, kw_only=True)
+class Terms:
+    """The options that a replan has beyond those of `solve`, as the user gives them."""
+
+    at: int | str | datetime
+    move_cobots: bool = False
+    shift_weight: float | None = None
+    gamma: float | None = None
+
+
 def settle_moment(at: object, start: datetime | None, seconds_per_unit: int, noun: str = "shop") -> int:
-    """`at` in time units from `start`. A date and time between two units counts as the later one."""
+    """Return `at` in time units from `start`. A date and time between two units counts as the later one."""
     try:
         if isinstance(at, str):
             at = float(at) if _NUMBER.fullmatch(at.strip()) else _read_date(at, noun)
@@ -64,9 +75,9 @@ def settle_shift_weight(weight: float | None) -> float:
 def settle_gamma(gamma: float | None) -> float:
     weight = DEFAULT_GAMMA if gamma is None else _weight("gamma", gamma, LARGEST_GAMMA)
     rounded = round(weight, GAMMA_DIGITS)
-    if not isclose(weight, rounded, rel_tol=1e-12):  # 3 * 0.1 passes for 0.3
+    if not isclose(weight, rounded, rel_tol=1e-12):  # This lets 3 * 0.1 pass for 0.3.
         raise InputError(f"{gamma!r} has more than {GAMMA_DIGITS} decimals", "Round it.", place="gamma")
-    return abs(rounded)  # -0.0 would be written with its sign
+    return abs(rounded)  # A -0.0 would be written with its sign.
 
 
 def _weight(option: str, weight: float, largest: float) -> float:
@@ -76,12 +87,12 @@ def _weight(option: str, weight: float, largest: float) -> float:
 
 
 def weighs_anything(objective: Objective) -> bool:
-    """False for another tool's plan that names its objective without the weights."""
+    """Another tool's plan may name its objective without the weights."""
     return bool(objective.makespan_weight or objective.cost_weight or objective.tardiness_weight)
 
 
 def price_of_time(shop: Shop, objective: Objective) -> tuple[float, str]:
-    """The loss that one time unit stands for, and of what. It makes one shift weight fit every objective."""
+    """Return the loss that one time unit stands for, and of what. It makes one shift weight fit every objective."""
     if objective.makespan_weight:
         return objective.makespan_weight, "makespan"
     if objective.tardiness_weight:
@@ -91,7 +102,7 @@ def price_of_time(shop: Shop, objective: Objective) -> tuple[float, str]:
 
 
 def as_typed(run: Mapping[str, Any]) -> list[str]:
-    """The options of a recorded replan that `solve` lacks."""
+    """Return the flags that give the terms of a recorded replan."""
     terms = run["replan"]
     if "gamma" in terms:
         return ["--at", str(terms["at"]), "--gamma", str(terms["gamma"])]

@@ -1,7 +1,7 @@
 """The kinds of problem. Each is a module that fulfils `Kind`, and is listed here."""
 
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from cobotshop.solving.kinds import cell, line, shop
 from cobotshop.solving.kinds.protocol import AnyPlan, Kind, Problem
@@ -14,17 +14,7 @@ from shopfloor.line.plan import LinePlan
 from shopfloor.shop.plan import Plan
 from shopfloor.shop.shop import Shop
 
-__all__ = [
-    "KINDS",
-    "AnyPlan",
-    "Problem",
-    "kind_of",
-    "own_cobots",
-    "plan_for",
-    "require_cell",
-    "require_command",
-    "require_shop",
-]
+__all__ = ["KINDS", "AnyPlan", "Problem", "kind_of", "plan_for", "require_command", "require_kind", "require_shop"]
 
 _SHOP: Kind[Shop, Plan] = shop
 _LINE: Kind[Line, LinePlan] = line
@@ -40,40 +30,29 @@ def kind_of(problem: object) -> Kind[Any, Any]:
     raise InputError(f"expected {expected}, not {type(problem).__name__}", "Pass read(path) or ShopBuilder's build().")
 
 
-def own_cobots(problem: Problem) -> int:
-    """The count that the problem's file gives."""
-    return 0 if isinstance(problem, Cell) else problem.cobots
-
-
-def require_shop(problem: object, command: str) -> Shop:
-    """For the commands that only shops have."""
-    if isinstance(problem, Shop):
-        return problem
-    raise _refusal(problem, command)
-
-
-def require_cell(problem: object, option: str) -> Cell:
-    """For the options that only cells have."""
-    if isinstance(problem, Cell):
-        return problem
-    raise InputError(f"it applies to a cell, and this is a {kind_of(problem).NOUN}", "Leave it out.", place=option)
+def require_kind(problem: object, noun: str, option: str, cure: str = "Leave it out.") -> None:
+    """Refuse an option that only another kind of problem has."""
+    if noun != (own := kind_of(problem).NOUN):
+        raise InputError(f"it applies to a {noun}, and this is a {own}", cure, place=option)
 
 
 def require_command(problem: object, command: str) -> None:
-    if command not in kind_of(problem).COMMANDS:
-        raise _refusal(problem, command)
-
-
-def _refusal(problem: object, command: str) -> InputError:
     kind, source = kind_of(problem), source_of(problem)
-    takers = " and ".join(f"{each.NOUN}s" for each in KINDS if command in each.COMMANDS)
-    cause = f"{command} works on {takers}, and this is a {kind.NOUN}"
-    cure = f"Use {', '.join(kind.COMMANDS[:-1])} or {kind.COMMANDS[-1]}."
-    return InputError(cause, cure, file=source.as_typed if source else "")
+    if command not in kind.COMMANDS:
+        takers = " and ".join(f"{each.NOUN}s" for each in KINDS if command in each.COMMANDS)
+        cause = f"{command} works on {takers}, and this is a {kind.NOUN}"
+        cure = f"Use {', '.join(kind.COMMANDS[:-1])} or {kind.COMMANDS[-1]}."
+        raise InputError(cause, cure, file=source.as_typed if source else "")
+
+
+def require_shop(problem: object, command: str) -> Shop:
+    """Do as `require_command` does, for a command that only shops have."""
+    require_command(problem, command)
+    return cast(Shop, problem)
 
 
 def plan_for(problem: Problem, plan: object, *, file: Path | None = None, place: str = "") -> Any:
-    """`plan` itself, if it is of the problem's kind."""
+    """Return the plan if it is of the problem's kind, and refuse it otherwise."""
     kind = kind_of(problem)
     if isinstance(plan, kind.PLAN):
         return plan

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import math
+import time
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from cobotshop.solving.cell_options import recorded_overrides, with_overrides
 from cobotshop.solving.kinds import cell_searches
-from cobotshop.solving.kinds.protocol import Measures, Range, Row, Section
+from cobotshop.solving.kinds.protocol import Measures
+from cobotshop.solving.options import Options, overrides, recorded_overrides
+from cobotshop.solving.sources import inherit_source
 from memetic.guide import Guide, Weights
 from shopfloor.cell.cell import Cell
 from shopfloor.cell.plan import CellPlan
@@ -17,19 +19,33 @@ from shopfloor.errors import InputError
 from shopfloor.line.goals import cobots_meant
 from shopfloor.objective import Objective
 from shopfloor.shop.checker import Violation
+from shopfloor.shop.goals import Range
 
 if TYPE_CHECKING:
     import numpy as np
     import pandas as pd
 
-    from cobotshop.solving.options import Options
-    from cobotshop.solving.result import Result
 
 NOUN, SPAN = "cell", "makespan"
 PROBLEM, PLAN = Cell, CellPlan
 ALGORITHMS = cell_searches.ALGORITHMS
 GUIDES: tuple[str, ...] = ("mined", "none")
 COMMANDS: tuple[str, ...] = ("solve", "check", "replan")
+
+write_workbook = None
+
+
+def sizes(cell: Cell) -> dict[str, int]:
+    return {
+        "job": len(cell.jobs),
+        "task": sum(len(job.tasks) for job in cell.jobs),
+        "workstation": sum(len(robot.reaches) for robot in cell.robots),
+        "robot": len(cell.robots),
+    }
+
+
+def own_cobots(cell: Cell) -> None:
+    return None
 
 
 def count_cobots(cell: Cell, wanted: int | str | None) -> int:
@@ -53,15 +69,14 @@ def choose_objective(
     return Objective(name="makespan", makespan_weight=1.0)
 
 
-def with_split(cell: Cell) -> Cell:
-    raise InputError("a cell's job is one part, which cannot be split", "Leave it out.", place="split")
+def with_options(cell: Cell, values: Mapping[str, Any]) -> Cell:
+    if values.get("split"):
+        raise InputError("a cell's job is one part, which cannot be split", "Leave it out.", place="split")
+    fields = overrides(NOUN, values)
+    return cell.model_copy(update=fields) if fields else cell
 
 
-def with_stations(cell: Cell, stations: int) -> Cell:
-    raise InputError("it applies to a line, and this is a cell", "Leave it out.", place="stations")
-
-
-def refuse_hopeless(cell: Cell, options: Options) -> None:
+def refuse_unsolvable(cell: Cell, options: Options) -> None:
     """Every cell has a plan: one job after another."""
 
 
@@ -77,8 +92,8 @@ def station_weights(cell: Cell, weights: Weights) -> dict[str, np.ndarray]:
     return {"job": checked_weights(weights, "job", len(cell.jobs))}
 
 
-def judged(plan: CellPlan, options: Options) -> CellPlan:
-    """Its bounds may be those of other rules, and outside a replan nothing is promised."""
+def evaluated(plan: CellPlan, options: Options) -> CellPlan:
+    """The plan's bounds may come from other rules, so they go. Outside a replan, its promises go too."""
     plan = replace(plan, makespan_bound=0, objective_bound=0)
     return plan if options.state else replace(plan, value=plan.makespan, gamma=0.0, deviation=0, promises={})
 
@@ -90,14 +105,34 @@ def with_bound(cell: Cell, plan: CellPlan, options: Options) -> CellPlan:
     return bounded(tabulate_cell(cell, options.state), plan)
 
 
+def tighten_bounds(cell: Cell, plans: list[CellPlan], options: Options) -> list[CellPlan]:
+    """Solve the relaxed model of Fatemi-Anaraki et al., and put its bound into the plans and the run's record."""
+    if not options.relaxed_bound:
+        return plans
+    from cobotshop.exact.cell.relaxation import relaxed_bound
+
+    began = time.perf_counter()
+    bound = relaxed_bound(cell, options.relaxed_bound, threads=options.threads, state=options.state)
+    run = {**plans[0].run, "relaxed_bound": {"value": bound, "seconds": time.perf_counter() - began}}
+    return [
+        replace(
+            plan,
+            objective_bound=max(plan.objective_bound, bound),
+            makespan_bound=max(plan.makespan_bound, 0 if plan.gamma else math.ceil(bound)),
+            run=run,
+        )
+        for plan in plans
+    ]
+
+
 def as_planned(cell: Cell, plan: CellPlan) -> Cell:
-    return with_overrides(cell, recorded_overrides(plan))
+    return inherit_source(with_options(cell, recorded_overrides(NOUN, plan.run)), cell)
 
 
 def check(cell: Cell, plan: CellPlan, *, cobots: int | None = None, split: bool = False) -> list[Violation]:
     from shopfloor.cell.checker import check_cell
 
-    return check_cell(with_split(cell) if split else cell, plan)
+    return check_cell(with_options(cell, {"split": split}), plan)
 
 
 def placed_cobots(cell: Cell, plan: CellPlan) -> tuple[str, ...]:
@@ -112,24 +147,3 @@ def log(cell: Cell, plans: Sequence[CellPlan]) -> pd.DataFrame:
     from eventlogs.cells import cell_log
 
     return cell_log(cell, plans)
-
-
-def sizes(cell: Cell) -> dict[str, int]:
-    return {
-        "job": len(cell.jobs),
-        "task": sum(len(job.tasks) for job in cell.jobs),
-        "workstation": sum(len(robot.reaches) for robot in cell.robots),
-        "robot": len(cell.robots),
-    }
-
-
-def summary(result: Result[Cell, CellPlan]) -> tuple[list[Row], list[Section]]:
-    from cobotshop.output.summaries.cell import cell_summary
-
-    return cell_summary(result)
-
-
-def write_report(result: Result[Cell, CellPlan], folder: Path, title: str) -> list[Path]:
-    from cobotshop.output.report.cell import write_cell_report
-
-    return write_cell_report(result, folder, title=title)

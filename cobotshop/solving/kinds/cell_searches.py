@@ -1,17 +1,11 @@
 """The algorithms for robotic cells."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
-from cobotshop.solving.algorithms import Algorithm, Search, evolution
-from cobotshop.solving.cell_options import speedups_meant
+from cobotshop.solving.algorithms import Algorithm, Search, memetic_search
+from cobotshop.solving.options import Options, parse_speedups
 from memetic.guide import Guide
 from shopfloor.cell.cell import Cell
-
-if TYPE_CHECKING:
-    from cobotshop.solving.options import Options
 
 
 def _memetic(cell: Cell, options: Options, guide: Guide | None, on_compile: Callable[[], None]) -> Search:
@@ -19,7 +13,7 @@ def _memetic(cell: Cell, options: Options, guide: Guide | None, on_compile: Call
 
     engine = CellEngine(cell, state=options.state, start=options.start)
     engine.compile(on_compile)
-    return evolution(engine, options, guide)
+    return memetic_search(engine, options, guide)
 
 
 def _exact(cell: Cell, options: Options, guide: Guide | None, on_compile: Callable[[], None]) -> Search:
@@ -38,7 +32,7 @@ def _milp(cell: Cell, options: Options, guide: Guide | None, on_compile: Callabl
         options.budget,
         seed=options.seed,
         threads=options.threads,
-        speedups=speedups_meant(options.variant["speedups"]),
+        speedups=parse_speedups(options.speedups),
         start=options.start,
         state=options.state,
     )
@@ -46,6 +40,6 @@ def _milp(cell: Cell, options: Options, guide: Guide | None, on_compile: Callabl
 
 ALGORITHMS = {
     "memetic": Algorithm(_memetic, takes=("guide", "start"), default_guide="mined"),
-    "cp": Algorithm(_exact, takes=("start",)),
-    "milp": Algorithm(_milp, takes=("start", "speedups"), most_threads=1),
+    "cp": Algorithm(_exact, takes=("start",), needs_ortools=True),
+    "milp": Algorithm(_milp, takes=("start", "speedups"), most_threads=1, needs_ortools=True),
 }

@@ -4,28 +4,26 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from cobotshop.solving.kinds import line_searches
-from cobotshop.solving.kinds.protocol import Measures, Range, Row, Section
+from cobotshop.solving.kinds.protocol import Measures
+from cobotshop.solving.options import Options, recorded_overrides
 from cobotshop.solving.sources import inherit_source, source_of
 from memetic.guide import Guide, Weights
 from shopfloor.errors import InputError
-from shopfloor.formats.line_parts import to_stations
 from shopfloor.line.checker import check_line
 from shopfloor.line.goals import count_line_cobots
 from shopfloor.line.line import Line
 from shopfloor.line.plan import CYCLE_TIME, LinePlan
 from shopfloor.objective import Objective
 from shopfloor.shop.checker import Violation
+from shopfloor.shop.goals import Range
 
 if TYPE_CHECKING:
     import numpy as np
     import pandas as pd
 
-    from cobotshop.solving.options import Options
-    from cobotshop.solving.result import Result
 
 NOUN, SPAN = "line", "cycle_time"
 PROBLEM, PLAN = Line, LinePlan
@@ -34,6 +32,15 @@ GUIDES: tuple[str, ...] = ("mined", "none")
 COMMANDS: tuple[str, ...] = ("solve", "check", "sweep")
 
 count_cobots = count_line_cobots
+write_workbook = None
+
+
+def sizes(line: Line) -> dict[str, int]:
+    return {"task": len(line.tasks), "station": line.stations}
+
+
+def own_cobots(line: Line) -> int:
+    return line.cobots
 
 
 def cobot_counts(line: Line) -> range:
@@ -51,16 +58,14 @@ def choose_objective(
     return CYCLE_TIME
 
 
-def with_split(line: Line) -> Line:
-    raise InputError("a line's task is done whole, at one station", "Leave it out.", place="split")
+def with_options(line: Line, values: Mapping[str, Any]) -> Line:
+    if values.get("split"):
+        raise InputError("a line's task is done whole, at one station", "Leave it out.", place="split")
+    stations = values.get("stations")
+    return line.model_copy(update={"stations": stations, "cobots": min(line.cobots, stations)}) if stations else line
 
 
-def with_stations(line: Line, stations: int) -> Line:
-    stations = to_stations(stations, "stations")
-    return line.model_copy(update={"stations": stations, "cobots": min(line.cobots, stations)})
-
-
-def refuse_hopeless(line: Line, options: Options) -> None:
+def refuse_unsolvable(line: Line, options: Options) -> None:
     """Any count that `count_cobots` accepts has a plan: all tasks in a row at one station."""
 
 
@@ -76,7 +81,7 @@ def station_weights(line: Line, weights: Weights) -> dict[str, np.ndarray]:
     return {name: checked_weights(weights, name, line.stations) for name in ("cobot_to", "cobot_from")}
 
 
-def judged(plan: LinePlan, options: Options) -> LinePlan:
+def evaluated(plan: LinePlan, options: Options) -> LinePlan:
     return plan
 
 
@@ -86,21 +91,20 @@ def with_bound(line: Line, plan: LinePlan, options: Options) -> LinePlan:
     return replace(plan, cycle_time_bound=cycle_time_bound(line, options.cobots))
 
 
-def recorded_stations(plan: LinePlan) -> int | None:
-    options = plan.run.get("options")
-    stations = options.get("stations") if isinstance(options, Mapping) else None
-    return None if stations is None else to_stations(stations, 'the plan\'s field "run", option "stations"')
+def tighten_bounds(line: Line, plans: list[LinePlan], options: Options) -> list[LinePlan]:
+    return plans
 
 
 def as_planned(line: Line, plan: LinePlan) -> Line:
     """Stations that the user gave when reading the line come before those of the run."""
     source = source_of(line)
-    stations = None if source and source.stations else recorded_stations(plan)
-    return inherit_source(with_stations(line, stations), line) if stations else line
+    if source and source.stations:
+        return line
+    return inherit_source(with_options(line, recorded_overrides(NOUN, plan.run)), line)
 
 
 def check(line: Line, plan: LinePlan, *, cobots: int | None = None, split: bool = False) -> list[Violation]:
-    return check_line(with_split(line) if split else line, plan, cobots=cobots)
+    return check_line(with_options(line, {"split": split}), plan, cobots=cobots)
 
 
 def placed_cobots(line: Line, plan: LinePlan) -> tuple[str, ...]:
@@ -115,21 +119,3 @@ def log(line: Line, plans: Sequence[LinePlan]) -> pd.DataFrame:
     from eventlogs.lines import line_log
 
     return line_log(line, plans)
-
-
-def sizes(line: Line) -> dict[str, int]:
-    return {"task": len(line.tasks), "station": line.stations}
-
-
-def summary(result: Result[Line, LinePlan]) -> tuple[list[Row], list[Section]]:
-    from cobotshop.output.summaries.line import line_summary
-
-    return line_summary(result)
-
-
-def write_report(result: Result[Line, LinePlan], folder: Path, title: str) -> list[Path]:
-    from cobotshop.output.report.line import write_line_report
-    from cobotshop.planning.gain import balance_without_cobots
-
-    plain, method = balance_without_cobots(result)
-    return write_line_report(result, folder, title=title, plain=plain, method=method)

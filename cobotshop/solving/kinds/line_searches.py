@@ -1,16 +1,11 @@
 """The algorithms for assembly lines."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
-from cobotshop.solving.algorithms import Algorithm, Search, evolution
+from cobotshop.solving.algorithms import Algorithm, Search, memetic_search
+from cobotshop.solving.options import Options
 from memetic.guide import Guide
 from shopfloor.line.line import Line
-
-if TYPE_CHECKING:
-    from cobotshop.solving.options import Options
 
 
 def _memetic(line: Line, options: Options, guide: Guide | None, on_compile: Callable[[], None]) -> Search:
@@ -18,7 +13,7 @@ def _memetic(line: Line, options: Options, guide: Guide | None, on_compile: Call
 
     engine = LineEngine(line, options.cobots, start=options.start)
     engine.compile(on_compile)
-    return evolution(engine, options, guide)
+    return memetic_search(engine, options, guide)
 
 
 def _genetic(line: Line, options: Options, guide: Guide | None, on_compile: Callable[[], None]) -> Search:
@@ -45,6 +40,6 @@ def _exact(line: Line, options: Options, guide: Guide | None, on_compile: Callab
 
 ALGORITHMS = {
     "memetic": Algorithm(_memetic, takes=("guide", "start"), default_guide="mined"),
-    **dict.fromkeys(("ga", "ga-vns"), Algorithm(_genetic, takes=())),
-    "cp": Algorithm(_exact, takes=("start",)),
+    **dict.fromkeys(("ga", "ga-vns"), Algorithm(_genetic)),
+    "cp": Algorithm(_exact, takes=("start",), needs_ortools=True),
 }

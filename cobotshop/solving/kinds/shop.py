@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from cobotshop.output import wording
-from cobotshop.planning import savings
 from cobotshop.solving import algorithms
 from cobotshop.solving.kinds import shop_searches
-from cobotshop.solving.kinds.protocol import Measures, Row, Section
+from cobotshop.solving.kinds.protocol import Measures
+from cobotshop.solving.options import Options
 from memetic.guide import Guide, Weights
-from shopfloor.errors import InputError
 from shopfloor.shop import checker, goals
 from shopfloor.shop.plan import Plan
 from shopfloor.shop.rules import refuse_unsupported, rules_in_use
@@ -23,8 +21,6 @@ if TYPE_CHECKING:
     import numpy as np
     import pandas as pd
 
-    from cobotshop.solving.options import Options
-    from cobotshop.solving.result import Result
 
 NOUN, SPAN = "shop", "makespan"
 PROBLEM, PLAN = Shop, Plan
@@ -34,24 +30,37 @@ COMMANDS: tuple[str, ...] = ("solve", "check", "sweep", "pareto", "replan", "com
 
 count_cobots = goals.count_cobots
 choose_objective = goals.choose_objective
-with_split = Shop.with_split
 check = checker.check
-placed_cobots = savings.placed_cobots
-sizes = wording.shop_sizes
+
+
+def sizes(shop: Shop) -> dict[str, int]:
+    tasks = sum(len(order.tasks) for order in shop.orders)
+    return {"order": len(shop.orders), "task": tasks, "workstation": len(shop.workstations)}
+
+
+def own_cobots(shop: Shop) -> int:
+    return shop.cobots
+
+
+def write_workbook(shop: Shop, path: Path) -> None:
+    from shopfloor.sheets import shop_writing
+
+    shop_writing.write_workbook(shop, path)
+
+
+def with_options(shop: Shop, values: Mapping[str, Any]) -> Shop:
+    return shop.with_split() if values["split"] else shop
 
 
 def cobot_counts(shop: Shop) -> range:
     return range(sum(station.cobot == "allowed" for station in shop.workstations) + 1)
 
 
-def with_stations(shop: Shop, stations: int) -> Shop:
-    raise InputError("it applies to a line, and this is a shop", "Leave it out.", place="stations")
-
-
-def refuse_hopeless(shop: Shop, options: Options) -> None:
+def refuse_unsolvable(shop: Shop, options: Options) -> None:
     from shopfloor.shop.fit import explain_misfits
 
-    refuse_unsupported(options.algorithm, shop_searches.SUPPORTED_RULES, rules_in_use(shop, options.objective))
+    supported = {name: algorithm.rules for name, algorithm in ALGORITHMS.items()}
+    refuse_unsupported(options.algorithm, supported, rules_in_use(shop, options.objective))
     explain_misfits(shop, options.cobots)
 
 
@@ -69,7 +78,7 @@ def station_weights(shop: Shop, weights: Weights) -> dict[str, np.ndarray]:
     return {name: getattr(advice, name) for name in ("cobot_to", "cobot_from", "workstation")}
 
 
-def judged(plan: Plan, options: Options) -> Plan:
+def evaluated(plan: Plan, options: Options) -> Plan:
     return plan.judged_by(options.objective)
 
 
@@ -79,9 +88,19 @@ def with_bound(shop: Shop, plan: Plan, options: Options) -> Plan:
     return replace(plan, makespan_bound=makespan_bound(shop, options.cobots))
 
 
+def tighten_bounds(shop: Shop, plans: list[Plan], options: Options) -> list[Plan]:
+    return plans
+
+
 def as_planned(shop: Shop, plan: Plan) -> Shop:
     """The checker itself reads `split` from the plan's run."""
     return shop
+
+
+def placed_cobots(shop: Shop, plan: Plan) -> tuple[str, ...]:
+    """Return the plan's cobots without the fixed ones."""
+    fixed = {station.id for station in shop.workstations if station.cobot == "fixed"}
+    return tuple(station for station in plan.cobots if station not in fixed)
 
 
 def measures(shop: Shop, plan: Plan) -> Measures:
@@ -92,16 +111,3 @@ def log(shop: Shop, plans: Sequence[Plan]) -> pd.DataFrame:
     from eventlogs.plans import plans_to_log
 
     return plans_to_log(shop, plans)
-
-
-def summary(result: Result[Shop, Plan]) -> tuple[list[Row], list[Section]]:
-    from cobotshop.output.summaries.shop import shop_summary
-
-    return shop_summary(result)
-
-
-def write_report(result: Result[Shop, Plan], folder: Path, title: str) -> list[Path]:
-    from cobotshop.output.report import write_plan_report
-    from cobotshop.planning.gain import measure_gain
-
-    return write_plan_report(result, folder, title=title, gain=measure_gain(result))

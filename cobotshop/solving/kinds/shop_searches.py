@@ -1,17 +1,13 @@
 """The algorithms for shops."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from cobotshop.solving.algorithms import VARIANTS, Algorithm, Search, evolution
+from cobotshop.solving.algorithms import Algorithm, Search, memetic_search
+from cobotshop.solving.options import Options
 from memetic.guide import Guide
 from shopfloor.shop.rules import Rule
 from shopfloor.shop.shop import Shop
-
-if TYPE_CHECKING:
-    from cobotshop.solving.options import Options
 
 
 def _memetic(shop: Shop, options: Options, guide: Guide | None, on_compile: Callable[[], None]) -> Search:
@@ -19,13 +15,17 @@ def _memetic(shop: Shop, options: Options, guide: Guide | None, on_compile: Call
 
     engine = ShopEngine(shop, options.objective, options.cobots, start=options.start, deadline=options.deadline)
     engine.compile(on_compile)
-    return evolution(engine, options, guide)
+    return memetic_search(engine, options, guide)
 
 
 def _genetic(shop: Shop, options: Options, guide: Guide | None, on_compile: Callable[[], None]) -> Search:
     from memetic.baselines.thesis.search import prepare_ga
 
-    variant: dict[str, Any] = {"changes": VARIANTS["changes"][0], **options.variant}
+    variant: dict[str, Any] = {
+        "encoding": options.encoding,
+        "seeding": options.seeding,
+        "changes": options.changes or "basic",
+    }
     return prepare_ga(
         shop,
         options.objective,
@@ -61,21 +61,14 @@ def _assembly(shop: Shop, options: Options, guide: Guide | None, on_compile: Cal
     return prepare_assembly(shop, options.objective, options.cobots, options.budget, on_compile=on_compile, **settings)
 
 
-ALGORITHMS = {
-    "memetic": Algorithm(_memetic, takes=("guide", "start"), default_guide="mined"),
-    "ga": Algorithm(_genetic, takes=("encoding", "seeding")),
-    "ga-vns": Algorithm(_genetic, takes=("guide", "encoding", "seeding", "changes")),
-    "cp": Algorithm(_exact, takes=("start",)),
-    **dict.fromkeys(("letsa", "bom-tabu", "bom-ga"), Algorithm(_assembly, takes=())),
-}
-
-_SEQUENCED = frozenset(
+# Each rule is named, so that an algorithm refuses a new rule until it is added here.
+_RULES = frozenset(
     {Rule.SPLIT, Rule.MIN_LOT, Rule.CALENDARS, Rule.FAMILIES, Rule.BUSY_SLOTS, Rule.TARDINESS, Rule.PROMISES}
 )
-SUPPORTED_RULES: dict[str, frozenset[Rule]] = {
-    "memetic": _SEQUENCED,
-    "cp": _SEQUENCED,
-    **dict.fromkeys(("ga", "ga-vns"), frozenset()),
-    **dict.fromkeys(("letsa", "bom-tabu", "bom-ga"), _SEQUENCED),
+ALGORITHMS = {
+    "memetic": Algorithm(_memetic, takes=("guide", "start"), rules=_RULES, default_guide="mined"),
+    "ga": Algorithm(_genetic, takes=("encoding", "seeding")),
+    "ga-vns": Algorithm(_genetic, takes=("guide", "encoding", "seeding", "changes")),
+    "cp": Algorithm(_exact, takes=("start",), rules=_RULES, needs_ortools=True),
+    **dict.fromkeys(("letsa", "bom-tabu", "bom-ga"), Algorithm(_assembly, rules=_RULES)),
 }
-"""The shop rules that each algorithm has declared. It refuses the others by name."""

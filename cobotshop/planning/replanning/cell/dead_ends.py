@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
-from cobotshop.output.wording import listed
+from cobotshop.phrases import listed
 from cobotshop.planning.replanning.cell.clashes import clashes
 from shopfloor.cell.cell import Cell
 from shopfloor.cell.places import OUTPUT
@@ -18,7 +18,7 @@ _CURE = "Undo the change to the begun jobs or to the cell, or replan at an earli
 
 
 def parts_inside(state: CellState) -> dict[str, Move]:
-    """The move that brought each part in the cell to its place."""
+    """Return the move that brought each part in the cell to its place."""
     return {job: own[-1] for job, own in grouped(state.kept, "job").items() if own[-1].destination != OUTPUT}
 
 
@@ -43,11 +43,11 @@ class _Parts:
         self.legs = {
             job.id: self.floor.legs(job)[len(made[job.id]) - 1 :] for job in cell.jobs if job.id in self.inside
         }
-        """From the last kept move on."""
+        """The legs of each part are listed from its last kept move on."""
         self.leaves = dict.fromkeys(made, state.at)
 
     def forced_moves(self) -> Iterator[Move]:
-        """Those that no-wait leaves no choice about. It notes in `leaves` when each part can go on after them."""
+        """Yield the moves that no-wait forces, and note in `leaves` when each part can go on after them."""
         for job, legs in self.legs.items():
             arrival = self.inside[job].end
             for before, leg in pairwise(legs):
@@ -76,7 +76,7 @@ class _Parts:
                 raise InputError(cause, _CURE, place=f"the state at {self.state.at}")
 
     def _lag(self, waiting: Leg, clearing: Leg) -> int:
-        """How long after `clearing` starts `waiting` can. Two robots can exchange parts at a buffer: no deadlock."""
+        """`waiting` can start this long after `clearing`. Two robots can exchange parts without a deadlock."""
         return clearing.duration if waiting.robot == clearing.robot else -waiting.duration
 
     def _require_in_time(self, job: str, leg: Leg, due: int) -> None:

@@ -1,18 +1,22 @@
-"""What several commands do: read a problem, vet the output folder, and print tables and file lists."""
+"""Reads the files that a command names, and refuses an output folder that cannot take the results."""
+
+from __future__ import annotations
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from rich.cells import cell_len
-
-from cobotshop import api
 from cobotshop.cli import terminal
-from cobotshop.output.folders import RUNS, require_writable
+from cobotshop.output.files import REPORT_NAMES
+from cobotshop.output.folders import RUNS, require_destination, require_writable
+from cobotshop.planning.logs import how_it_was_read, reading_of
 from cobotshop.solving import problems
 from cobotshop.solving.kinds import Problem
-from cobotshop.solving.result import REPORT_NAMES, require_destination
 from shopfloor.errors import InputError
 from shopfloor.formats.columns import parse_columns
+
+if TYPE_CHECKING:
+    from eventlogs.reading import Reading
 
 
 def read_problem(
@@ -40,7 +44,24 @@ def read_problem(
             raise InputError("it applies to a file, not to --example", "Leave it out.", place=option)
     if stations is not None:
         raise InputError("it applies to a line, and the example is a shop", "Leave it out.", place="--stations")
-    return api.example()
+    return problems.example()
+
+
+def read_log_file(
+    path: Path,
+    columns: Sequence[str] | None = None,
+    date_order: str | None = None,
+    timezone: str | None = None,
+    encoding: str | None = None,
+) -> Reading:
+    """Read the log, and print how it was read: the notes, and the rows left out."""
+    named = parse_columns(columns) if columns else None
+    reading = reading_of(path, columns=named, date_order=date_order, timezone=timezone, encoding=encoding)
+    terminal.say(f"How {path.name} was read", style="bold")
+    for sentence in how_it_was_read(reading):
+        terminal.say(f"  {sentence}")
+    terminal.say()
+    return reading
 
 
 def require_out(shop: Problem, out: Path | None, names: Sequence[str], *inputs: Path, report: bool) -> None:
@@ -48,22 +69,4 @@ def require_out(shop: Problem, out: Path | None, names: Sequence[str], *inputs: 
     if out is None:
         require_writable(RUNS, [], inputs=[])
     else:
-        require_destination(shop, out, *inputs, names=[*names, *(REPORT_NAMES if report else ())])
-
-
-def print_table(rows: Sequence[Sequence[str]]) -> None:
-    """The first row is the header. The last column holds names, the others figures; empty columns are left out."""
-    columns = [column for column in zip(*rows, strict=True) if any(column[1:])]
-    widths = [max(map(cell_len, column)) for column in columns]
-    for number, row in enumerate(zip(*columns, strict=True)):
-        cells = [" " * (width - cell_len(cell)) + cell for cell, width in zip(row, widths, strict=True)]
-        if any(other[-1] for other in rows[1:]):
-            cells[-1] = rows[number][-1]
-        terminal.say(f"  {'  '.join(cells)}".rstrip())
-    terminal.say()
-
-
-def print_files(folder: Path, files: Sequence[Path]) -> None:
-    tops = (file.relative_to(folder).parts for file in files)
-    terminal.say(f"Written to {folder}", style="bold")
-    terminal.say(f"  {', '.join(dict.fromkeys(parts[0] + '/' * (len(parts) > 1) for parts in tops))}")
+        require_destination(shop, out, [*names, *(REPORT_NAMES if report else ())], *inputs)

@@ -1,36 +1,22 @@
-"""A replan in words, for the terminal and the report."""
+"""The changes of a replan in words, for the terminal and the report."""
 
 from collections.abc import Iterator
 
-from cobotshop.output.wording import counted, duration, figure
-from cobotshop.planning.replanning.cell.phrases import cell_overview
+from cobotshop.output.summaries import summary_of
+from cobotshop.output.summaries.protocol import Row
+from cobotshop.output.wording import counted, duration
 from cobotshop.planning.replanning.changes import KINDS, Change
 from cobotshop.planning.replanning.result import Replan
-from cobotshop.planning.replanning.terms import price_of_time
 from shopfloor.cell.cell import Cell
-from shopfloor.shop.plan import Plan
 from shopfloor.shop.shop import Shop
 
 
-def overview(result: Replan) -> Iterator[tuple[str, str]]:
-    if isinstance(result.shop, Cell):
-        return cell_overview(result.shop, result.plan)
-    return _shop_overview(result.shop, result.plan)
-
-
-def _shop_overview(shop: Shop, plan: Plan) -> Iterator[tuple[str, str]]:
-    record, unit = plan.run["replan"], shop.time_unit
-    old, weight = record["old"], record["shift_weight"]
-    yield "Kept", f"{counted(record['kept_lots'], 'lot')} that started before {duration(shop, record['at'])}"
-    yield "Makespan", f"{duration(shop, plan.makespan)}, was {duration(shop, old['makespan'])}"
-    yield "Cost", f"{figure(plan.cost)}, was {figure(old['cost'])}"
-    yield "Shift", f"{duration(shop, record['shift'])} past the promised completions, summed over orders"
-    counts_as = f"{weight:g} {unit} of {price_of_time(shop, plan.objective)[1]}"
-    yield "Shift weight", f"{weight:g}: each {unit} of shift counts as {counts_as}; ending earlier is free"
+def overview(result: Replan) -> Iterator[Row]:
+    return summary_of(result.shop).replan_overview(result.shop, result.plan)
 
 
 def by_kind(result: Replan) -> dict[str, list[Change]]:
-    """Under headings such as "3 orders later"."""
+    """Group the changes under headings such as "3 orders later"."""
     groups = {}
     for kind in KINDS:
         if changes := [change for change in result.changes if change.kind == kind]:

@@ -3,39 +3,98 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterator
-from dataclasses import replace
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 from math import isclose
 from typing import Any
 
 from cobotshop.planning.replanning.changes import changes_between
 from cobotshop.planning.replanning.figures import completions_of, plan_of
+from cobotshop.planning.replanning.past import Past, past_of
 from cobotshop.planning.replanning.remainder import Remainder
 from cobotshop.planning.replanning.repair import repaired
-from cobotshop.planning.replanning.request import Request
-from cobotshop.planning.replanning.result import NO_SEARCH, Replan, Runner
-from cobotshop.solving.kinds import kind_of
-from cobotshop.solving.options import Options
+from cobotshop.planning.replanning.result import Replan
+from cobotshop.planning.replanning.terms import (
+    Terms,
+    price_of_time,
+    settle_moment,
+    settle_shift_weight,
+    weighs_anything,
+)
+from cobotshop.solving.kinds import kind_of, require_kind
+from cobotshop.solving.monitor import Monitor
+from cobotshop.solving.options import Options, range_option
 from cobotshop.solving.result import result_of
-from cobotshop.solving.searches import prepare_search
+from cobotshop.solving.searches import NO_SEARCH, run_search
+from cobotshop.solving.settling import settle
+from cobotshop.solving.sources import inherit_source, naming_file
 from memetic.outcome import Outcome
+from shopfloor.errors import InputError
 from shopfloor.shop.bounds import makespan_bound
 from shopfloor.shop.checker import check
 from shopfloor.shop.plan import Lot, Plan
 from shopfloor.shop.shop import Shop
 
-
-def run_replan(request: Request, run: Runner, on_compile: Callable[[], None]) -> Replan[Shop, Plan]:
-    job = _Job(request)
-    outcome = NO_SEARCH
-    if (left := job.remainder.shop) is not None:
-        options = job.options_for(left)
-        outcome = run(prepare_search(left, options, on_compile), options)
-    return job.result(outcome)
+_RANGES = ("makespan_range", "cost_range")
 
 
-class _Job:
-    def __init__(self, request: Request) -> None:
+@dataclass(frozen=True, kw_only=True)
+class ShopRequest:
+    shop: Shop
+    old: Plan
+    past: Past
+    options: Options
+    """They hold for the whole shop."""
+    move_cobots: bool
+    shift_weight: float
+    """This is the weight as the user states it. The objective holds it in units of the loss."""
+
+    def run(self, monitor: Monitor) -> Replan[Shop, Plan]:
+        replanner, outcome = _Replanner(self), NO_SEARCH
+        if (left := replanner.remainder.shop) is not None:
+            outcome = run_search(left, replanner.options_for(left), monitor)
+        return replanner.result(outcome, monitor)
+
+
+def settle_request(shop: Shop, old: Plan, terms: Terms, given: Mapping[str, Any]) -> ShopRequest:
+    """Refuse wrong input before any slow work, and take the defaults from the old plan."""
+    if terms.gamma is not None:
+        require_kind(shop, "cell", "gamma", "Use the shift weight.")
+    moment = settle_moment(terms.at, shop.start, shop.seconds_per_unit)
+    weight = settle_shift_weight(terms.shift_weight)
+    values = {**given, "split": given.get("split") or _was_split(old)}
+    if values["split"]:
+        shop = inherit_source(shop.with_split(), shop)
+    with naming_file(shop):
+        past = past_of(shop, old, moment)
+    standing = sum(station.cobot == "allowed" and station.id in past.standing for station in shop.workstations)
+    if given.get("cobots") is None:
+        values["cobots"] = standing
+    inherited = all(given.get(name) is None for name in ("objective", *_RANGES))
+    if given.get("objective") is None and old.objective.name == "balanced":
+        values["objective"] = "balanced"
+        if not inherited:
+            values |= {name: given.get(name) or range_option(getattr(old.objective, name)) for name in _RANGES}
+    shop, options = settle(shop, values)
+    if options.cobots < standing and not terms.move_cobots:
+        cause = f"{options.cobots} is fewer than the {standing} that stand in the old plan"
+        raise InputError(cause, f"Ask for {standing} or more, or let cobots move (--move-cobots).", place="cobots")
+    goal = old.objective if inherited and weighs_anything(old.objective) else options.objective
+    options = replace(options, objective=replace(goal, shift_weight=weight * price_of_time(shop, goal)[0]))
+    return ShopRequest(
+        shop=shop, old=old, past=past, options=options, move_cobots=bool(terms.move_cobots), shift_weight=weight
+    )
+
+
+def _was_split(plan: Plan) -> bool:
+    options = plan.run.get("options")
+    return bool(plan.run.get("split") or (isinstance(options, dict) and options.get("split")))
+
+
+class _Replanner:
+    """Poses the work that is left as a problem of its own, and joins its plans to the past."""
+
+    def __init__(self, request: ShopRequest) -> None:
         self.request, self.past, self.options = request, request.past, request.options
         self.shop = request.shop
         self.promised = completions_of(request.old.lots)
@@ -54,7 +113,7 @@ class _Job:
         start = plan_of(left, lots, self.cobots, options.objective, self.promised)
         return replace(options, start=replace(start, run={"cobots": options.cobots}))
 
-    def result(self, outcome: Outcome) -> Replan[Shop, Plan]:
+    def result(self, outcome: Outcome, monitor: Monitor) -> Replan[Shop, Plan]:
         request = self.request
         unsearched = list(self._unsearched())
         found = [self._whole(self.remainder.joined(plan.lots), plan.cobots) for plan in outcome.elite]
@@ -70,7 +129,7 @@ class _Job:
                 for each in outcome.weights
             ),
         )
-        result = result_of(request.shop, self.options, joined)
+        result = result_of(request.shop, self.options, joined, monitor)
         return Replan(
             shop=request.shop,
             elite=tuple(replace(plan, run={**plan.run, **self._record(plan)}) for plan in result.elite),
@@ -79,7 +138,7 @@ class _Job:
         )
 
     def _first_cobots(self) -> tuple[str, ...]:
-        """Those that stand. If fewer are allowed now, the ones with most work ahead."""
+        """Keep the cobots that stand. If fewer are allowed now, keep those with most work ahead."""
         ahead: Counter[str] = Counter()
         for lot in self._not_begun():
             ahead[lot.workstation] += lot.end - lot.start
@@ -94,7 +153,7 @@ class _Job:
         return plan_of(self.shop, lots, cobots, self.options.objective, self.promised, self.past.history_for(cobots))
 
     def _unsearched(self) -> Iterator[Plan]:
-        """The plans to beat, least changed first: the old one if it holds, and the old one made feasible again."""
+        """Yield the plans to beat, least changed first: the old one if it holds, and the old one repaired."""
         past, old = self.past, self.request.old
         tasks = {(order.id, task.id) for order in self.shop.orders for task in order.tasks}
         if tasks == {(lot.order, lot.task) for lot in old.lots} and not (past.redone or past.resumed):
@@ -131,7 +190,7 @@ class _Job:
 
 
 def _ranked(plans: list[Plan]) -> list[Plan]:
-    """Distinct plans, best first. Of equally good ones the first leads, so that nothing changes for no gain."""
+    """Sort the distinct plans, best first. Of equals the first leads, so that nothing changes for no gain."""
     distinct: dict[object, Plan] = {}
     for plan in plans:
         distinct.setdefault((frozenset(plan.cobots), frozenset(plan.lots)), plan)
@@ -140,7 +199,7 @@ def _ranked(plans: list[Plan]) -> list[Plan]:
 
 
 def _progress(outcome: Outcome, found: list[Plan], elite: list[Plan]) -> list[tuple[float, float]]:
-    """The search's progress in values of the whole shop, which differ from the remainder's by a constant."""
+    """Give the search's progress in values of the whole shop, which differ from the remainder's by a constant."""
     if not found or found[0].loss > elite[0].loss * (1 + 1e-12):
         return [(0.0, plan.value) for plan in elite[:1]]
     settled = found[0].value - outcome.elite[0].value

@@ -1,0 +1,152 @@
+"""Writes the files of each kind of result. Plans are checked first, and reports are imported only when asked for."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from cobotshop.output.folders import make_folder, note_stale, require_destination
+from cobotshop.planning import comparison, fronts, sweeps
+from cobotshop.planning.replanning import result as replans
+from cobotshop.solving.kinds import AnyPlan, Problem, kind_of
+from cobotshop.solving.result import Result, require_feasible
+from shopfloor import formats
+from shopfloor.formats.plan_csv import write_csv
+
+RESULT_NAMES = ("plan.json", "plan.csv", "elite.xes", "best.xes", "knowledge.json")
+REPLAN_NAMES = (*RESULT_NAMES, replans.TABLE)
+REPORT_NAMES = ("report.html", "process.bpmn")
+
+
+def write_result(result: Result, folder: Path, report: bool, title: str | None, gain: Callable[[], Any]) -> list[Path]:
+    """`gain` measures what the cobots gain. It takes a search, so it is called only once the plan is safe on disk."""
+    require_destination(result.shop, folder, RESULT_NAMES + (REPORT_NAMES if report else ()))
+    paths = _write_plans_and_logs(result, folder)
+    if report:
+        paths += _REPORTS[kind_of(result.shop).NOUN](result, folder, _title(result.shop, title), gain())
+    note_stale((folder / name for name in REPORT_NAMES), paths)
+    return paths
+
+
+def write_replan(result: replans.Replan, folder: Path, report: bool, title: str | None) -> list[Path]:
+    from cobotshop.planning.replanning.changes import Change
+
+    require_destination(result.shop, folder, REPLAN_NAMES + (REPORT_NAMES if report else ()))
+    paths = [*_write_plans_and_logs(result, folder), folder / replans.TABLE]
+    write_csv([[*Change._fields, "shift"], *([*change, change.shift] for change in result.changes)], paths[-1])
+    if report:
+        paths += _REPLAN_REPORTS[kind_of(result.shop).NOUN](result, folder, _title(result.shop, title))
+    note_stale((folder / name for name in REPORT_NAMES), paths)
+    return paths
+
+
+def write_sweep(sweep: sweeps.Sweep, folder: Path, report: bool, title: str | None) -> list[Path]:
+    plans = {step.file: result.plan for step, result in zip(sweep.steps, sweep.results, strict=True)}
+    paths = _write_series(sweep.shop, folder, sweeps.TABLE, [sweeps.Step._fields, *sweep.steps], plans)
+    if report:
+        from cobotshop.output.report import write_sweep_report
+
+        paths += write_sweep_report(sweep, folder, title=_title(sweep.shop, title))
+    note_stale([*(folder / "plans").glob("*.json"), folder / "report.html"], paths)
+    return paths
+
+
+def write_front(front: fronts.Front, folder: Path, report: bool, title: str | None) -> list[Path]:
+    plans = dict(zip(front.files, front.plans, strict=True))
+    paths = _write_series(front.shop, folder, fronts.TABLE, [fronts.COLUMNS, *front.rows()], plans)
+    if report:
+        from cobotshop.output.report import write_pareto_report
+
+        paths += write_pareto_report(front, folder, title=_title(front.shop, title))
+    note_stale([*(folder / "plans").glob("*.json"), folder / "report.html"], paths)
+    return paths
+
+
+def write_comparison(found: comparison.Comparison, folder: Path, report: bool, title: str | None) -> list[Path]:
+    names = [comparison.TABLE, "report.html"] if report else [comparison.TABLE]
+    require_destination(found.shop, folder, names, *([found.log_file] if found.log_file else []))
+    make_folder(folder)
+    paths = [folder / comparison.TABLE]
+    write_csv([comparison.COLUMNS, *found.rows()], paths[0])
+    if report:
+        from cobotshop.output.report.deviations import write_deviations_report
+
+        paths.append(write_deviations_report(found, folder, title=_title(found.shop, title)))
+    return paths
+
+
+def _write_plans_and_logs(result: Result, folder: Path) -> list[Path]:
+    require_feasible(result.shop, result.elite)
+    make_folder(folder)
+    paths = [folder / name for name in RESULT_NAMES]
+    plan_json, plan_csv, elite_xes, best_xes, knowledge_json = paths
+
+    # The plan goes first, so that a failure in the logs does not lose it.
+    _write_plan(result.shop, result.plan, plan_json)
+    formats.write_plan_csv(result.plan, plan_csv)
+
+    from eventlogs.xes import write_xes
+    from mining.knowledge import write_knowledge
+
+    write_xes(result.log, elite_xes)
+    write_xes(kind_of(result.shop).log(result.shop, [result.plan]), best_xes)
+    write_knowledge(result.knowledge, knowledge_json)
+    return paths
+
+
+def _write_series(
+    problem: Problem, folder: Path, table: str, rows: Iterable[Sequence[object]], plans: Mapping[str, AnyPlan]
+) -> list[Path]:
+    """`plans` are keyed by their paths within `folder`. A tuple of names goes into one cell of the table."""
+    require_destination(problem, folder, [table, *plans])
+    require_feasible(problem, plans.values())
+    for name, plan in plans.items():
+        make_folder((folder / name).parent)
+        _write_plan(problem, plan, folder / name)
+    write_csv((["; ".join(cell) if isinstance(cell, tuple) else cell for cell in row] for row in rows), folder / table)
+    return [folder / name for name in (table, *plans)]
+
+
+def _write_plan(problem: Problem, plan: AnyPlan, path: Path) -> None:
+    formats.write_plan(plan, path, due_dates=kind_of(problem).measures(problem, plan).tardiness is not None)
+
+
+def _title(problem: Problem, title: str | None) -> str:
+    return title or problem.name or kind_of(problem).NOUN.capitalize()
+
+
+def _shop_report(result: Result, folder: Path, title: str, gain: Any) -> list[Path]:
+    from cobotshop.output.report import write_plan_report
+
+    return write_plan_report(result, folder, title=title, gain=gain)
+
+
+def _line_report(result: Result, folder: Path, title: str, gain: Any) -> list[Path]:
+    from cobotshop.output.report import write_line_report
+
+    plain, method = gain
+    return write_line_report(result, folder, title=title, plain=plain, method=method)
+
+
+def _cell_report(result: Result, folder: Path, title: str, gain: Any) -> list[Path]:
+    from cobotshop.output.report import write_cell_report
+
+    return write_cell_report(result, folder, title=title)
+
+
+def _shop_replan_report(result: replans.Replan, folder: Path, title: str) -> list[Path]:
+    from cobotshop.output.report.changes import write_replan_report
+
+    return write_replan_report(result, folder, title=title)
+
+
+def _cell_replan_report(result: replans.Replan, folder: Path, title: str) -> list[Path]:
+    from cobotshop.output.report import write_cell_report
+    from cobotshop.output.report.changes import what_changed
+    from cobotshop.output.report.page import Section
+
+    changes = Section("changes", "What changed", what_changed(result))
+    return write_cell_report(result, folder, title=title, changes=changes)
+
+
+_REPORTS = {"shop": _shop_report, "line": _line_report, "cell": _cell_report}
+_REPLAN_REPORTS = {"shop": _shop_replan_report, "cell": _cell_replan_report}
