@@ -10,7 +10,7 @@ from cobotshop.output.report.charts import PICTURES, chart
 from cobotshop.output.report.page import Block, Link, Page, Section, Table, Text
 from cobotshop.output.report.phrases import TERMS, costing, ending
 from cobotshop.output.wording import duration, figure, shop_size
-from cobotshop.planning.savings import placed_cobots
+from cobotshop.solving.kinds.shop import placed_cobots
 from mining.charts import save
 
 if TYPE_CHECKING:

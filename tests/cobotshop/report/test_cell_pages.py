@@ -9,7 +9,7 @@ import pytest
 from cobotshop import figures
 from cobotshop.output.report import write_cell_report
 from cobotshop.output.report.page import Section, Text
-from cobotshop.output.summaries.cell import cell_summary
+from cobotshop.output.summaries.cell import summary as cell_summary
 from cobotshop.solving.result import Result
 from shopfloor.cell.cell import Cell
 from shopfloor.cell.state import CellState
