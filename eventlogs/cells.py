@@ -12,7 +12,7 @@ from eventlogs.plans import case_names, pick
 from shopfloor.cell.cell import Cell
 from shopfloor.cell.places import buffer_name
 from shopfloor.cell.plan import CellPlan, Move
-from shopfloor.cell.routes import Floor
+from shopfloor.cell.routes import CellLayout
 from shopfloor.errors import InputError
 
 _OTHER_CELL = "Give the cell it was made for."
@@ -42,7 +42,7 @@ def resources(cell: Cell) -> dict[str, str]:
 
 def cell_log(cell: Cell, plans: Sequence[CellPlan]) -> pd.DataFrame:
     """Return one row for each loaded move and each stay on a workstation or a buffer, sorted by plan, job and route."""
-    floor, groups = Floor(cell), resources(cell)
+    floor, groups = CellLayout(cell), resources(cell)
     events = [event for rank, plan in enumerate(plans) for event in _events(cell, floor, groups, plan, rank)]
     fields = list(zip(*events, strict=True)) or [()] * len(_Event._fields)
     plan, job, start, end, waiting, empty = np.array(fields[:6], np.int64)
@@ -73,7 +73,7 @@ def cell_log(cell: Cell, plans: Sequence[CellPlan]) -> pd.DataFrame:
     return pd.DataFrame(log)
 
 
-def _events(cell: Cell, floor: Floor, groups: dict[str, str], plan: CellPlan, rank: int) -> Iterator[_Event]:
+def _events(cell: Cell, floor: CellLayout, groups: dict[str, str], plan: CellPlan, rank: int) -> Iterator[_Event]:
     for number, (job, moves) in enumerate(zip(cell.jobs, _moves_by_job(cell, floor, plan), strict=True)):
         ready, arrived = job.release, None
         for move, empty in moves:
@@ -87,7 +87,7 @@ def _events(cell: Cell, floor: Floor, groups: dict[str, str], plan: CellPlan, ra
             arrived = move.end
 
 
-def _moves_by_job(cell: Cell, floor: Floor, plan: CellPlan) -> list[list[tuple[Move, int]]]:
+def _moves_by_job(cell: Cell, floor: CellLayout, plan: CellPlan) -> list[list[tuple[Move, int]]]:
     """Each move comes with the time that its robot needs to get there empty."""
     by_job: dict[str, list[tuple[Move, int]]] = {job.id: [] for job in cell.jobs}
     stands: dict[str, str | None] = {robot.id: None for robot in cell.robots}

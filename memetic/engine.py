@@ -58,9 +58,6 @@ class SearchContext:
     halt: np.ndarray = field(default_factory=lambda: np.zeros(1, np.bool_))  # halt[0] becomes true when the run ends
 
 
-Job = SearchContext
-
-
 class Engine(Protocol[I, P_co]):
     """`seed`, `recombine` and `improve` run on worker threads, and the rest on the loop's."""
 

@@ -12,7 +12,7 @@ from cobotshop.cli import flags
 from cobotshop.cli.inputs import read_problem
 from cobotshop.cli.terminal import note, say
 from cobotshop.output.summaries import summary_of
-from cobotshop.output.wording import counted, listed
+from cobotshop.phrases import counted, listed
 from cobotshop.solving import problems
 from cobotshop.solving.kinds import Problem, kind_of, plan_for
 from cobotshop.solving.options import recorded_overrides

@@ -13,7 +13,7 @@ from cobotshop.output import findings
 from cobotshop.output.files import REPORT_NAMES
 from cobotshop.output.folders import RUNS, make_folder, new_run_folder, require_writable
 from cobotshop.output.summaries.protocol import SHOWN, Row
-from cobotshop.output.wording import counted
+from cobotshop.phrases import counted
 from cobotshop.planning.logs import PM4PY_SECONDS, mine_reading, settle_mining
 
 if TYPE_CHECKING:

@@ -10,7 +10,8 @@ from typing import NoReturn
 import rich.progress
 
 from cobotshop.cli import terminal
-from cobotshop.output.wording import counted, figure
+from cobotshop.output.wording import figure
+from cobotshop.phrases import counted
 from cobotshop.solving.monitor import Monitor, Progress
 from cobotshop.solving.options import Options
 from cobotshop.solving.result import INTERRUPTED

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from cobotshop.cli import terminal
-from cobotshop.output.wording import counted
+from cobotshop.phrases import counted
 from cobotshop.studies import solving as studies
 
 

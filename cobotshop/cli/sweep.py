@@ -9,7 +9,8 @@ from cobotshop.cli.inputs import read_problem, require_out
 from cobotshop.cli.progress import TerminalMonitor
 from cobotshop.output.files import write_sweep
 from cobotshop.output.folders import new_run_folder
-from cobotshop.output.wording import counted, duration, figure
+from cobotshop.output.wording import duration, figure
+from cobotshop.phrases import counted
 from cobotshop.planning.sweeps import TABLE, Sweep, plan_file, settle_sweep
 from cobotshop.solving.kinds import kind_of
 

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 from cobotshop.output.summaries import summary_of
 from cobotshop.output.summaries.protocol import Row
-from cobotshop.output.wording import counted, duration
+from cobotshop.output.wording import duration
+from cobotshop.phrases import counted
 from cobotshop.planning.replanning.changes import KINDS, Change
 from cobotshop.planning.replanning.result import Replan
 from shopfloor.cell.cell import Cell

@@ -6,7 +6,7 @@ import shlex
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from cobotshop.output.wording import counted, listed
+from cobotshop.phrases import counted, listed
 
 if TYPE_CHECKING:
     from mining.bottlenecks import Bottleneck

@@ -9,7 +9,7 @@ from itertools import count
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from cobotshop.output.wording import listed
+from cobotshop.phrases import listed
 from cobotshop.solving.kinds import Problem
 from cobotshop.solving.sources import source_of
 from shopfloor.errors import InputError

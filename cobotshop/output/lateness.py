@@ -2,7 +2,8 @@
 
 from typing import NamedTuple
 
-from cobotshop.output.wording import counted, figure
+from cobotshop.output.wording import figure
+from cobotshop.phrases import counted
 from shopfloor.shop.plan import Plan
 from shopfloor.shop.shop import Shop
 from shopfloor.shop.work import completions

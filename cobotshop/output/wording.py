@@ -1,9 +1,11 @@
 """The terminal and the report share these phrases, which write figures as people read them."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from fractions import Fraction
 
+from cobotshop.phrases import counted
+from cobotshop.solving.kinds.shop import sizes
 from shopfloor.cell.cell import Cell
 from shopfloor.cell.plan import CellPlan
 from shopfloor.line.line import Line
@@ -16,12 +18,8 @@ _ENDINGS = {
     "time": "until the time was up",
     "iterations": "as asked",
     "bound": "until no better plan could exist",
-    "interrupt": "until Ctrl-C",
+    "interrupt": "until it was stopped",
 }
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def figure(value: float) -> str:
@@ -55,26 +53,12 @@ def growth_text(growth: Fraction | None) -> str:
     return f"{math.floor(1000 * growth) / 10:,.1f}%" if growth else "0%"
 
 
-def listed(names: Sequence[str], most: int = 12) -> str:
-    """Join names as in "A, B and C". Of more than `most` names, the rest are counted."""
-    shown = list(names) if len(names) <= most else [*names[: most - 1], f"{len(names) - most + 1:,} more"]
-    return " and ".join(filter(None, [", ".join(shown[:-1]), *shown[-1:]]))
-
-
-def shop_sizes(shop: Shop) -> dict[str, int]:
-    return {
-        "order": len(shop.orders),
-        "task": sum(len(order.tasks) for order in shop.orders),
-        "workstation": len(shop.workstations),
-    }
-
-
 def all_counted(sizes: Mapping[str, int]) -> str:
     return ", ".join(counted(count, noun) for noun, count in sizes.items())
 
 
 def shop_size(shop: Shop) -> str:
-    return all_counted(shop_sizes(shop))
+    return all_counted(sizes(shop))
 
 
 def search_effort(plan: Plan | LinePlan | CellPlan) -> str:

@@ -13,10 +13,10 @@ from pathlib import Path
 import numpy as np
 
 import cobotshop
-from memetic.engine import Job
+from memetic.engine import SearchContext
 from memetic.shop.engine import compile_kernels
 from memetic.shop.model import Model
-from memetic.shop.seeding import draft_seed
+from memetic.shop.seeding import construct_candidate
 from memetic.shop.workspace import Workspace
 from mining.guides import MinedGuide
 
@@ -36,7 +36,7 @@ def step_times(path: Path) -> dict[str, float]:
     shop = cobotshop.read(path)
     result = cobotshop.solve(shop, iterations=5)
     workspace, rng = Workspace(Model(shop, result.plan.objective, shop.cobots)), np.random.default_rng(0)
-    draft, halted = draft_seed(workspace, 0, rng), Job(rng, 0, np.ones(1, np.bool_))
+    draft, halted = construct_candidate(workspace, 0, rng), SearchContext(rng, 0, np.ones(1, np.bool_))
     with tempfile.TemporaryDirectory() as folder:
         return {
             "reading": least_seconds(lambda: cobotshop.read(path)),

@@ -13,7 +13,7 @@ from memetic.shop.advice import Advice, take_advice
 from memetic.shop.annealing.search import anneal
 from memetic.shop.individual import Individual, distance
 from memetic.shop.model import Model
-from memetic.shop.seeding import draft_seed, from_plan, resume_from
+from memetic.shop.seeding import construct_candidate, from_plan, resume_from
 from memetic.shop.tabu import tabu_search
 from memetic.shop.tuning import Tuning
 from memetic.shop.variation import make_child
@@ -66,7 +66,7 @@ class ShopEngine:
             if not fresh:
                 candidate = resume_from(workspace, self._start, intact=number == 0, rng=context.rng)
                 return workspace.improve(candidate, context)
-        return workspace.improve(draft_seed(workspace, number, context.rng), context)
+        return workspace.improve(construct_candidate(workspace, number, context.rng), context)
 
     def recombine(
         self, mother: Individual, father: Individual, advice: Advice | None, context: SearchContext

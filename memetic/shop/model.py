@@ -75,7 +75,7 @@ class Model:
             least = objective.loss(0, least_cost, least_late)
             self.least_loss = least * (1 + 1e-12) + self._search_objective.loss(self._horizon(), 0)
 
-    def appraise(
+    def evaluate(
         self,
         cobots: np.ndarray,
         genes: np.ndarray,

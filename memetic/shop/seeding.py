@@ -12,7 +12,7 @@ from memetic.shop.workspace import Candidate, Workspace
 from shopfloor.shop.plan import Plan
 
 
-def draft_seed(workspace: Workspace, number: int, rng: np.random.Generator) -> Candidate:
+def construct_candidate(workspace: Workspace, number: int, rng: np.random.Generator) -> Candidate:
     """The first seed follows the dispatching rules exactly, and later ones add noise."""
     model = workspace.model
     noise = 0.0 if number == 0 else rng.random()
@@ -101,7 +101,7 @@ def from_plan(model: Model, plan: Plan) -> Individual:
     rank = np.argsort(table.topological)
     genes = genes[np.lexsort((rank[genes["task"]], genes["end"], genes["start"]))]
     cobots = np.isin(table.workstation_ids, plan.cobots).astype(np.uint8)
-    return model.appraise(cobots, genes, work_weight=model.tuning.work_weight)
+    return model.evaluate(cobots, genes, work_weight=model.tuning.work_weight)
 
 
 def resume_from(workspace: Workspace, start: Individual, *, intact: bool, rng: np.random.Generator) -> Candidate:

@@ -73,7 +73,7 @@ class Workspace:
         model, annealer, tuning = self.model, self._annealer, self.model.tuning
         if annealer is None:
             genes, moves = self._search_tabu(candidate, context, context.moves, model.least_loss)
-            return model.appraise(candidate.cobots, genes, moves=moves, work_weight=candidate.work_weight)
+            return model.evaluate(candidate.cobots, genes, moves=moves, work_weight=candidate.work_weight)
         genes, moves = candidate.genes, context.moves
         dated = model.objective.tardiness_weight or model.objective.shift_weight
         if context.rng.random() < (tuning.dated_tabu_rate if dated else tuning.tabu_rate):

@@ -22,7 +22,7 @@ class Leg(NamedTuple):
     no_wait: bool
 
 
-class Floor:
+class CellLayout:
     """This class holds a cell's places, and its robots' times between them at `robot_speed`."""
 
     def __init__(self, cell: Cell) -> None:

@@ -12,7 +12,7 @@ import numpy as np
 
 from shopfloor.cell.cell import Cell
 from shopfloor.cell.plan import CellPlan, Move, completions_of, grouped
-from shopfloor.cell.routes import Floor, Leg
+from shopfloor.cell.routes import CellLayout, Leg
 from shopfloor.cell.state import GAMMA_DIGITS, CellState
 from shopfloor.shop.table import Flags, Ints, list_starts
 
@@ -120,7 +120,7 @@ class CellTable:
 
 
 def tabulate_cell(cell: Cell, state: CellState | None = None) -> CellTable:
-    state, floor = state or CellState(), Floor(cell)
+    state, floor = state or CellState(), CellLayout(cell)
     kept = grouped(state.kept, "job")
     left: dict[str, list[Leg]] = {}
     earliest, latest = [], []
@@ -168,7 +168,7 @@ def _ousted(kept: dict[str, list[Move]], job: str) -> int:
     return min(following, default=OPEN)
 
 
-def robot_there(floor: Floor, state: CellState, leg: Leg) -> int:
+def robot_there(floor: CellLayout, state: CellState, leg: Leg) -> int:
     """Return the earliest time at which the state lets a leg's robot be at its origin."""
     if stand := state.robots.get(leg.robot):
         return max(state.at, stand.ready + floor.empty(stand.place, leg.origin))

@@ -16,7 +16,7 @@ from cobotshop.planning.replanning.figures import completions_of, plan_of
 from cobotshop.planning.replanning.repair import repaired
 from cobotshop.planning.replanning.terms import settle_moment
 from shopfloor.shop.goals import choose_objective
-from tests.support import rich_shops
+from tests.support import general_shops
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*only after the last downtime")
 
@@ -57,7 +57,7 @@ def old(shop_data):
 
 
 @settings(max_examples=25)
-@given(rich_shops(), st.data())
+@given(general_shops(), st.data())
 def test_a_replan_is_feasible_keeps_what_started_and_starts_nothing_else_early(shop, data):
     plan = cobotshop.solve(shop, split=data.draw(st.booleans()), **QUICK).plan
     at = 0
@@ -83,7 +83,7 @@ def test_a_replan_is_feasible_keeps_what_started_and_starts_nothing_else_early(s
 
 
 @settings(max_examples=15)
-@given(rich_shops(), st.data())
+@given(general_shops(), st.data())
 def test_without_news_a_replan_is_never_worse(shop, data):
     lots = repaired(shop, [], fixed := [each.id for each in shop.workstations if each.cobot == "fixed"], at=0)
     assume(lots)

@@ -9,7 +9,7 @@ from memetic.engine import SearchContext
 from memetic.shop.engine import ShopEngine
 from shopfloor.shop.checker import check
 from shopfloor.shop.goals import choose_objective
-from tests.support import rich_shops, shared_data, tiny_rich_shops
+from tests.support import general_shops, shared_data, tiny_general_shops
 
 OBJECTIVES = st.sampled_from(["makespan", "cost=1,makespan=3", "tardiness", "tardiness=2,cost=1,makespan=1"])
 
@@ -23,7 +23,7 @@ def solve(shop, **options):
 
 
 @settings(max_examples=120, deadline=None, derandomize=True)
-@given(rich_shops(), OBJECTIVES)
+@given(general_shops(), OBJECTIVES)
 def test_every_elite_plan_keeps_the_rules_and_can_be_resumed(shop, objective):
     objective = fitting(objective, shop)
     result = solve(shop, objective=objective, iterations=8)
@@ -35,7 +35,7 @@ def test_every_elite_plan_keeps_the_rules_and_can_be_resumed(shop, objective):
 
 
 @settings(max_examples=40, deadline=None, derandomize=True)
-@given(tiny_rich_shops(), OBJECTIVES)
+@given(tiny_general_shops(), OBJECTIVES)
 def test_tiny_shops_reach_the_optimum_that_cp_proves(shop, objective):
     pytest.importorskip("ortools")
     objective = fitting(objective, shop)

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from memetic.engine import SearchContext
 from memetic.shop.model import Model
-from memetic.shop.seeding import draft_seed
+from memetic.shop.seeding import construct_candidate
 from memetic.shop.workspace import Workspace
 from shopfloor.shop.goals import choose_objective
 from tests.support import shops
@@ -19,7 +19,7 @@ def test_heads_tails_order_and_cost_stay_true_through_moves(shop, objective, mov
     model = Model(shop, choose_objective(shop, objective), shop.cobots)
     model.least_loss = -1.0
     workspace, rng, table = Workspace(model), np.random.default_rng(moves), model.table
-    workspace.improve(draft_seed(workspace, 3, rng), SearchContext(rng, moves, np.zeros(1, bool)))
+    workspace.improve(construct_candidate(workspace, 3, rng), SearchContext(rng, moves, np.zeros(1, bool)))
 
     schedule = workspace._schedule
     lots, order = schedule.lots, schedule.order[: schedule.totals["lots"][0]].tolist()

@@ -18,7 +18,7 @@ from shopfloor.shop.remainder import Opening, RemainingShop
 from shopfloor.shop.table import tabulate
 from shopfloor.shop.timing import PartialSchedule
 from shopfloor.shop.work import lot_work
-from tests.support import rich_shops
+from tests.support import general_shops
 
 MAKESPAN = Objective(name="makespan", makespan_weight=1.0)
 
@@ -68,7 +68,7 @@ def kernel_times(table, layout, cobots, listed):
 
 
 @settings(max_examples=80, deadline=None, derandomize=True, database=None)
-@given(rich_shops(), st.integers(0, 2**32))
+@given(general_shops(), st.integers(0, 2**32))
 def test_python_and_the_kernel_agree_and_the_checker_accepts_their_times(shop, seed):
     rng = random.Random(seed)
     shop = with_busy_slots(shop, rng) if rng.random() < 0.4 else shop

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from memetic.engine import SearchContext
 from memetic.shop.model import Model
-from memetic.shop.seeding import draft_seed
+from memetic.shop.seeding import construct_candidate
 from memetic.shop.variation import make_child
 from memetic.shop.workspace import Workspace
 from shopfloor.shop.goals import choose_objective
@@ -20,7 +20,7 @@ def test_candidates_are_complete_and_ordered_even_when_time_is_up(shop, halted):
     workspace, rng, table = Workspace(model), np.random.default_rng(0), model.table
     workspace.halt[0] = halted
     parents = [
-        workspace.improve(draft_seed(workspace, number, rng), SearchContext(rng, 30, workspace.halt))
+        workspace.improve(construct_candidate(workspace, number, rng), SearchContext(rng, 30, workspace.halt))
         for number in (1, 3)
     ]
     for _ in range(20):

@@ -16,7 +16,7 @@ from shopfloor.shop.remainder import Opening, RemainingShop
 from shopfloor.shop.table import tabulate
 from shopfloor.shop.work import lot_work, tardiness
 from tests.shopfloor.test_bounds import on, shop_of
-from tests.support import tiny_rich_shops
+from tests.support import tiny_general_shops
 
 EARLY = {"shifts": [{"days": "Mon-Fri", "from": "06:00", "to": "14:00"}]}
 
@@ -108,7 +108,9 @@ def random_lots(table, task, rng):
 
 
 @settings(max_examples=60)
-@given(tiny_rich_shops(), st.none() | st.builds(Opening, st.just("M1"), st.just(0), st.integers(0, 40), st.just("Red")))
+@given(
+    tiny_general_shops(), st.none() | st.builds(Opening, st.just("M1"), st.just(0), st.integers(0, 40), st.just("Red"))
+)
 def test_random_plans_pass_the_checker_and_never_beat_a_bound(shop, opening):
     if opening:
         shop = RemainingShop(**shop.model_dump(exclude_unset=True), openings=[opening])

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from shopfloor.cell.bounds import bounded
 from shopfloor.cell.cell import Cell
 from shopfloor.cell.checker import check_cell
-from shopfloor.cell.routes import Floor
+from shopfloor.cell.routes import CellLayout
 from shopfloor.cell.table import tabulate_cell
 from shopfloor.errors import InputError
 from shopfloor.formats import read_plan, read_problem, write_plan, write_plan_csv, write_problem
@@ -26,7 +26,7 @@ def trip(one, other, loaded=1, empty=1):
 
 def test_the_papers_process_plan_is_expanded_through_the_buffers():
     cell = Cell(robots=PAPER_ROBOTS, jobs=[job("M1", "M5", "M6", "M4", "M2")])
-    legs = Floor(cell).legs(cell.jobs[0])
+    legs = CellLayout(cell).legs(cell.jobs[0])
     route = [legs[0].origin, *(leg.destination for leg in legs)]
     assert route == ["I", "M1", "B12", "B23", "M5", "M6", "B32", "M4", "B21", "M2", "O"]
     plan = one_by_one(cell)
@@ -36,7 +36,11 @@ def test_the_papers_process_plan_is_expanded_through_the_buffers():
 
 def test_move_times_are_divided_by_the_speed_exactly_and_rounded_up():
     cell = Cell(robots=PAPER_ROBOTS, jobs=[job("M1")], loaded_time=21, empty_time=1, robot_speed=0.7)
-    assert (Floor(cell).loaded("I", "M1"), Floor(cell).empty("I", "M1"), Floor(cell).empty("I", "O")) == (30, 2, 0)
+    assert (
+        CellLayout(cell).loaded("I", "M1"),
+        CellLayout(cell).empty("I", "M1"),
+        CellLayout(cell).empty("I", "O"),
+    ) == (30, 2, 0)
     assert check_cell(cell, one_by_one(cell)) == []
 
 

@@ -11,7 +11,7 @@ from shopfloor.shop.checker.hours import Hours
 from shopfloor.shop.fit import FitWarning, explain_misfits
 from shopfloor.shop.shop import Shop
 from shopfloor.shop.working_hours import DAYS
-from tests.support import tiny_rich_shops
+from tests.support import tiny_general_shops
 
 pytestmark = pytest.mark.filterwarnings("error::shopfloor.shop.fit.FitWarning")
 EARLY = {"days": "Mon-Fri", "from": "06:00", "to": "14:00"}
@@ -96,7 +96,7 @@ def test_a_downtime_without_an_end_in_sight_takes_no_memory():
 
 
 @settings(max_examples=20)
-@given(shop=tiny_rich_shops())
+@given(shop=tiny_general_shops())
 def test_a_shop_survives_its_file(tmp_path_factory, shop):
     path = tmp_path_factory.mktemp("shop") / "shop.json"
     write_problem(shop, path)

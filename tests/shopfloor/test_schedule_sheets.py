@@ -11,7 +11,7 @@ from shopfloor.formats.notes import AssumptionWarning
 from shopfloor.sheets.shop_writing import write_workbook
 from shopfloor.shop.shop import Workstation
 from tests.shopfloor.test_routing_tables import meaning, workbook
-from tests.support import rich_shops
+from tests.support import general_shops
 
 pytestmark = pytest.mark.filterwarnings("error::UserWarning")
 
@@ -104,7 +104,7 @@ def test_a_mistake_is_named_with_its_place(tmp_path, changes, words):
     assert words in str(caught.value)
 
 
-@given(shop=rich_shops())
+@given(shop=general_shops())
 @settings(max_examples=15, derandomize=True, deadline=None)
 def test_any_shop_with_every_feature_survives_a_workbook(tmp_path_factory, shop):
     path = tmp_path_factory.mktemp("book") / "shop.xlsx"

@@ -6,10 +6,10 @@ from pathlib import Path
 import pytest
 
 from tests.support.exhaustive import brute_force
-from tests.support.rich_strategies import rich_shops, tiny_rich_shops
+from tests.support.general_strategies import general_shops, tiny_general_shops
 from tests.support.strategies import shops, tiny_shops
 
-__all__ = ["brute_force", "rich_shops", "shared_data", "shops", "tiny_rich_shops", "tiny_shops"]
+__all__ = ["brute_force", "general_shops", "shared_data", "shops", "tiny_general_shops", "tiny_shops"]
 
 
 def shared_data():

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from cobotshop.output.figures.labels import label, widest
 from cobotshop.output.figures.page import EDGE, INK, MUTED, WIDTH, Page
-from cobotshop.output.wording import counted
+from cobotshop.phrases import counted
 
 MOST_LOAD_ROWS = 20
 _SIZE = 8.5

@@ -10,7 +10,8 @@ from matplotlib.lines import Line2D
 from cobotshop.output.figures.arguments import require
 from cobotshop.output.figures.labels import TIMES, direction, value_label
 from cobotshop.output.figures.page import BLUE, GREEN, GREY, VERMILION, Page, number_axis, styled
-from cobotshop.output.wording import counted, figure
+from cobotshop.output.wording import figure
+from cobotshop.phrases import counted
 from cobotshop.planning.fronts import Front
 from cobotshop.planning.sweeps import Sweep
 

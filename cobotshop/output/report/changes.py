@@ -5,7 +5,7 @@ from pathlib import Path
 from cobotshop.output.changes import by_kind, detail, overview, subject
 from cobotshop.output.report.page import Block, Link, Links, Section, Table, Text
 from cobotshop.output.report.shop import write_plan_report
-from cobotshop.output.wording import listed
+from cobotshop.phrases import listed
 from cobotshop.planning.replanning.changes import Change
 from cobotshop.planning.replanning.result import TABLE, Replan
 from cobotshop.planning.replanning.terms import as_typed

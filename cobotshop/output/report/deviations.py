@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cobotshop.output.report.page import Block, KeyFigure, KeyFigures, Link, Links, Page, Section, Table, Text
-from cobotshop.output.wording import counted, figure, shop_size
+from cobotshop.output.wording import figure, shop_size
+from cobotshop.phrases import counted
 from cobotshop.planning.comparison import TABLE
 from mining.conformance.findings import DURATION, KINDS, ORDER, ROUTING, WORKSTATION, Finding
 

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from cobotshop.output.lateness import late_orders, orders_due, tardiness_text
 from cobotshop.output.report.phrases import CELL_TERMS, LINE_TERMS, cycle_change, effect, shop_terms, stations_named
-from cobotshop.output.wording import duration, figure, listed
+from cobotshop.output.wording import duration, figure
+from cobotshop.phrases import listed
 from cobotshop.solving.kinds import Problem, kind_of
 from shopfloor.line.line import Line
 from shopfloor.line.plan import LinePlan

@@ -13,7 +13,8 @@ from cobotshop.output.report.charts import chart, closing_sections
 from cobotshop.output.report.page import Block, KeyFigure, KeyFigures, Page, Section, Table, Text
 from cobotshop.output.report.phrases import LINE_TERMS, cycle_change, problem_size, stations_named
 from cobotshop.output.report.timeline import Bar, Lane, Mark, Style, Timeline
-from cobotshop.output.wording import counted, duration, figure, growth_text, listed, percent
+from cobotshop.output.wording import duration, figure, growth_text, percent
+from cobotshop.phrases import counted, listed
 from eventlogs.lines import line_log, station_name
 from shopfloor.line.line import MODES, Line
 from shopfloor.line.loads import station_loads

@@ -5,7 +5,8 @@ from datetime import datetime, timedelta
 from typing import Protocol
 
 from cobotshop.output.lateness import orders_due, tardiness_text
-from cobotshop.output.wording import all_counted, duration, figure, listed, percent, weighted_terms
+from cobotshop.output.wording import all_counted, duration, figure, percent, weighted_terms
+from cobotshop.phrases import listed
 from cobotshop.solving.kinds import kind_of
 from shopfloor.cell.cell import Cell
 from shopfloor.line.line import Line

@@ -17,7 +17,8 @@ from cobotshop.output.report.cobots import each_cobot
 from cobotshop.output.report.page import Block, KeyFigure, KeyFigures, Page, Section, Table, Text
 from cobotshop.output.report.phrases import aim, date_at, effect, moment, shop_terms
 from cobotshop.output.report.shop_timeline import LANES_IN_VIEW, timeline_of
-from cobotshop.output.wording import counted, duration, duration_with_hours, figure, listed, percent, shop_size
+from cobotshop.output.wording import duration, duration_with_hours, figure, percent, shop_size
+from cobotshop.phrases import counted, listed
 from cobotshop.solving.kinds.shop import placed_cobots
 from eventlogs import columns
 from shopfloor.shop.plan import Plan

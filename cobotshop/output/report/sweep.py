@@ -13,7 +13,8 @@ from cobotshop.output.report.charts import PICTURES, chart
 from cobotshop.output.report.kinds import KindWording, wording_of
 from cobotshop.output.report.page import Block, Link, Links, Page, Section, Table, Text
 from cobotshop.output.report.phrases import aim, problem_size
-from cobotshop.output.wording import counted, duration, figure, search_effort
+from cobotshop.output.wording import duration, figure, search_effort
+from cobotshop.phrases import counted
 from mining.charts import save
 
 if TYPE_CHECKING:

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 
 from cobotshop.output.summaries.protocol import SHOWN, Row, Section
-from cobotshop.output.wording import counted, duration, duration_with_hours, figure, percent, search_effort
+from cobotshop.output.wording import duration, duration_with_hours, figure, percent, search_effort
+from cobotshop.phrases import counted
 from cobotshop.solving.options import recorded_overrides
 from cobotshop.solving.result import Result
 from shopfloor.cell.cell import Cell

@@ -4,7 +4,8 @@ from collections import Counter
 from collections.abc import Iterator
 
 from cobotshop.output.summaries.protocol import SHOWN, Row, Section
-from cobotshop.output.wording import counted, cycle_bound_and_gap, duration, growth_text, search_effort
+from cobotshop.output.wording import cycle_bound_and_gap, duration, growth_text, search_effort
+from cobotshop.phrases import counted
 from cobotshop.solving.result import Result
 from shopfloor.line.line import Line
 from shopfloor.line.loads import station_loads

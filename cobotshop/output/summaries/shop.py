@@ -6,13 +6,13 @@ from cobotshop.output.lateness import late_count, late_orders, orders_due, tardi
 from cobotshop.output.summaries.protocol import SHOWN, Row, Section
 from cobotshop.output.wording import (
     bound_and_gap,
-    counted,
     duration,
     duration_with_hours,
     figure,
     objective_reached,
     search_effort,
 )
+from cobotshop.phrases import counted
 from cobotshop.planning.replanning.terms import price_of_time
 from cobotshop.planning.savings import time_saved
 from cobotshop.solving.kinds.shop import placed_cobots

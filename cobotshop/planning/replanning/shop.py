@@ -9,7 +9,7 @@ from math import isclose
 from typing import Any
 
 from cobotshop.planning.replanning.changes import changes_between
-from cobotshop.planning.replanning.figures import completions_of, plan_of
+from cobotshop.planning.replanning.figures import plan_of
 from cobotshop.planning.replanning.past import Past, past_of
 from cobotshop.planning.replanning.remainder import Remainder
 from cobotshop.planning.replanning.repair import repaired
@@ -34,6 +34,7 @@ from shopfloor.shop.bounds import makespan_bound
 from shopfloor.shop.checker import check
 from shopfloor.shop.plan import Lot, Plan
 from shopfloor.shop.shop import Shop
+from shopfloor.shop.work import completions_of
 
 _RANGES = ("makespan_range", "cost_range")
 

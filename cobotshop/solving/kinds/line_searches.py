@@ -31,7 +31,7 @@ def _genetic(line: Line, options: Options, guide: Guide | None, on_compile: Call
 
 
 def _exact(line: Line, options: Options, guide: Guide | None, on_compile: Callable[[], None]) -> Search:
-    from cobotshop.exact.line.exact import prepare_line_cp
+    from cobotshop.exact.line.search import prepare_line_cp
 
     return prepare_line_cp(
         line, options.cobots, options.budget, seed=options.seed, threads=options.threads, start=options.start

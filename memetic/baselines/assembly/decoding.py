@@ -39,7 +39,7 @@ class Instance:
         genes = np.zeros(len(lots), GENE)
         for name in GENE.names or ():
             genes[name] = lots[name]
-        return self.model.plan(self.model.appraise(self.cobots, genes, work=lots["work"]))
+        return self.model.plan(self.model.evaluate(self.cobots, genes, work=lots["work"]))
 
 
 class Decoder:

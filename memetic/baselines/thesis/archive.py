@@ -105,4 +105,4 @@ class ShopArchive(Archive[Plan]):
     def _individual(self, genome: np.ndarray) -> Individual:
         decoder = self._decoder
         lots = evaluate(self.model.layout, self.code, genome, decoder)[-1]
-        return self.model.appraise(decoder.choices.cobots.copy(), decoder.dispatcher.genes[:lots].copy())
+        return self.model.evaluate(decoder.choices.cobots.copy(), decoder.dispatcher.genes[:lots].copy())

@@ -39,7 +39,7 @@ class Annealer:
         for name in GENE.names or ():
             genes[name] = lots[name]
         misfit = float(self._clock.figures["misfit"][0])
-        return self._model.appraise(
+        return self._model.evaluate(
             cobots, genes, moves=moves, work_weight=work_weight, work=lots["work"], misfit=misfit
         )
 

@@ -2,13 +2,13 @@
 
 from itertools import product
 
-from shopfloor.cell.routes import Floor
+from shopfloor.cell.routes import CellLayout
 from shopfloor.cell.state import CellState
 
 
 def least_value(cell, state=None):
     """None if the state cannot be continued. A floor is each part's moves made and arrival, and each robot's stand."""
-    state, floor = state or CellState(), Floor(cell)
+    state, floor = state or CellState(), CellLayout(cell)
     routes = [floor.legs(job) for job in cell.jobs]
     long_ago = max(floor.empty(one, other) for one in floor.places for other in floor.places)
     floors = {(((0, 0),) * len(routes), tuple((robot.id, None, 0) for robot in cell.robots)): 0}

@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from shopfloor.objective import Objective
 from shopfloor.shop.remainder import Opening, RemainingShop, openings_of, promises_of
 from tests.cobotshop.exact.test_cp import SEEDED, solve
-from tests.support import tiny_rich_shops
+from tests.support import tiny_general_shops
 
 WEIGHTS = [(1, 0, 0, 0), (0, 1, 0, 0), (2.5, 1, 0, 0), (0, 0, 1, 0), (1, 0.5, 2, 0.25), (1, 0, 0, 3)]
 OBJECTIVES = [
@@ -187,8 +187,8 @@ def assert_proves_the_optimum(shop, objective):
 
 
 @settings(max_examples=25, **SEEDED)
-@given(tiny_rich_shops(), st.sampled_from(OBJECTIVES))
-def test_proves_the_optimum_of_tiny_rich_shops(shop, objective):
+@given(tiny_general_shops(), st.sampled_from(OBJECTIVES))
+def test_proves_the_optimum_of_tiny_general_shops(shop, objective):
     assert_proves_the_optimum(shop, objective)
 
 

@@ -12,7 +12,7 @@ from shopfloor.shop.goals import choose_objective
 from shopfloor.shop.shop import Shop
 from tests.cobotshop.exact.test_cp import SEEDED, assert_holds_its_hint, benchmark, solve
 from tests.cobotshop.exact.test_cp_exhaustive import OBJECTIVES, crowded_remainder
-from tests.support import tiny_rich_shops
+from tests.support import tiny_general_shops
 
 MORNINGS = [{"days": "Mon-Fri", "from": "06:00", "to": "12:00"}]
 
@@ -36,7 +36,7 @@ def test_proves_the_tubes(split, makespan):
 
 @settings(max_examples=25, **SEEDED)
 @given(
-    tiny_rich_shops() | st.integers(0, 999).map(crowded_remainder),
+    tiny_general_shops() | st.integers(0, 999).map(crowded_remainder),
     st.sampled_from(OBJECTIVES),
     st.sampled_from(OBJECTIVES),
 )

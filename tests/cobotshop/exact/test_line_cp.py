@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 from hypothesis import given, settings
 
-from cobotshop.exact.line.exact import prepare_line_cp
+from cobotshop.exact.line.search import prepare_line_cp
 from memetic.budget import Budget
 from shopfloor.errors import InputError
 from shopfloor.formats import read_problem

@@ -2,7 +2,7 @@
 
 import pytest
 
-from shopfloor.cell.routes import Floor
+from shopfloor.cell.routes import CellLayout
 from shopfloor.cell.table import tabulate_cell
 from shopfloor.errors import InputError
 from shopfloor.generators import generate
@@ -36,7 +36,7 @@ def test_the_sizes_are_as_asked(robots, workstations):
 
 def test_resolution_multiplies_every_time():
     coarse, fine = (generate("cell", seed=4, resolution=resolution) for resolution in (1, 10))
-    assert len({tuple(leg.destination for leg in Floor(cell).legs(cell.jobs[0])) for cell in (fine, coarse)}) == 1
+    assert len({tuple(leg.destination for leg in CellLayout(cell).legs(cell.jobs[0])) for cell in (fine, coarse)}) == 1
     for times in ("duration", "stay", "empty"):
         assert (getattr(tabulate_cell(fine), times) == 10 * getattr(tabulate_cell(coarse), times)).all()
 

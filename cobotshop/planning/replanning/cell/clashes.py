@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from shopfloor.cell.places import OUTPUT
 from shopfloor.cell.plan import Move, grouped
-from shopfloor.cell.routes import Floor
+from shopfloor.cell.routes import CellLayout
 from shopfloor.wording import show
 
 
@@ -15,13 +15,13 @@ class Clash(NamedTuple):
     cause: str
 
 
-def clashes(floor: Floor, moves: list[Move], leaves: Mapping[str, int]) -> Iterator[Clash]:
+def clashes(floor: CellLayout, moves: list[Move], leaves: Mapping[str, int]) -> Iterator[Clash]:
     """`leaves` has the earliest time at which each part can go on from where these moves leave it."""
     yield from _of_robots(floor, moves)
     yield from _of_places(floor, moves, leaves)
 
 
-def _of_robots(floor: Floor, moves: list[Move]) -> Iterator[Clash]:
+def _of_robots(floor: CellLayout, moves: list[Move]) -> Iterator[Clash]:
     for robot, own in grouped(moves, "robot").items():
         for one, other in pairwise(own):
             if (there := one.end + floor.empty(one.destination, other.origin)) > other.start:
@@ -33,7 +33,7 @@ def _of_robots(floor: Floor, moves: list[Move]) -> Iterator[Clash]:
                 )
 
 
-def _of_places(floor: Floor, moves: list[Move], leaves: Mapping[str, int]) -> Iterator[Clash]:
+def _of_places(floor: CellLayout, moves: list[Move], leaves: Mapping[str, int]) -> Iterator[Clash]:
     picked_up = {one: other.start for own in grouped(moves, "job").values() for one, other in pairwise(own)}
     for place, arrivals in grouped(moves, "destination").items():
         for one, other in pairwise(arrivals) if place != OUTPUT else ():

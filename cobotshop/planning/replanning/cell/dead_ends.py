@@ -8,7 +8,7 @@ from cobotshop.planning.replanning.cell.clashes import clashes
 from shopfloor.cell.cell import Cell
 from shopfloor.cell.places import OUTPUT
 from shopfloor.cell.plan import Move, grouped
-from shopfloor.cell.routes import Floor, Leg
+from shopfloor.cell.routes import CellLayout, Leg
 from shopfloor.cell.state import CellState
 from shopfloor.cell.table import robot_there
 from shopfloor.errors import InputError
@@ -38,7 +38,7 @@ def no_way_out(state: CellState) -> InputError:
 
 class _Parts:
     def __init__(self, cell: Cell, state: CellState) -> None:
-        self.floor, self.state, self.inside = Floor(cell), state, parts_inside(state)
+        self.floor, self.state, self.inside = CellLayout(cell), state, parts_inside(state)
         made = grouped(state.kept, "job")
         self.legs = {
             job.id: self.floor.legs(job)[len(made[job.id]) - 1 :] for job in cell.jobs if job.id in self.inside

@@ -20,7 +20,7 @@ from memetic.outcome import Outcome
 from shopfloor.cell.cell import Cell
 from shopfloor.cell.checker import check_cell
 from shopfloor.cell.plan import CellPlan, completions_of, grouped
-from shopfloor.cell.routes import Floor
+from shopfloor.cell.routes import CellLayout
 from shopfloor.cell.state import CellState
 from shopfloor.cell.table import CellTable, tabulate_cell
 from shopfloor.errors import InputError
@@ -85,7 +85,7 @@ def _start(request: CellRequest, table: CellTable, on_compile: Callable[[], None
 
 def _appended(cell: Cell, table: CellTable, old: CellPlan) -> CellPlan | None:
     """Keep the unchanged jobs at their old times, and append the others one by one, if that is feasible."""
-    floor, planned = Floor(cell), grouped(old.moves, "job")
+    floor, planned = CellLayout(cell), grouped(old.moves, "job")
     unchanged = {
         job.id
         for job in cell.jobs

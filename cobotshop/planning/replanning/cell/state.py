@@ -6,7 +6,7 @@ from cobotshop.planning.replanning.cell.clashes import clashes
 from shopfloor.cell.cell import Cell, CellJob
 from shopfloor.cell.places import doors, fixed_spots
 from shopfloor.cell.plan import CellPlan, Move, completions_of, grouped
-from shopfloor.cell.routes import Floor
+from shopfloor.cell.routes import CellLayout
 from shopfloor.cell.state import CellState, Stand
 from shopfloor.errors import InputError
 from shopfloor.wording import show
@@ -33,7 +33,7 @@ def switch_over(state: CellState) -> int:
 
 
 def _stands(cell: Cell, moves: list[Move], at: int) -> dict[str, Stand]:
-    floor, spots = Floor(cell), fixed_spots(len(cell.robots))
+    floor, spots = CellLayout(cell), fixed_spots(len(cell.robots))
     last = {move.robot: move for move in moves if move.start < at}
     upcoming = {move.robot: move for move in reversed(moves) if move.start >= at}
     stands = {}
@@ -49,7 +49,7 @@ def _stands(cell: Cell, moves: list[Move], at: int) -> dict[str, Stand]:
     return stands
 
 
-def _after(floor: Floor, last: Move, following: Move | None, at: int) -> Stand:
+def _after(floor: CellLayout, last: Move, following: Move | None, at: int) -> Stand:
     """A robot sets off empty as late as it can. Once under way it goes on, so the old plan stays possible."""
     if following:
         way = floor.empty(last.destination, following.origin)
@@ -59,7 +59,7 @@ def _after(floor: Floor, last: Move, following: Move | None, at: int) -> Stand:
 
 
 def _refuse_contradictions(cell: Cell, kept: Sequence[Move], at: int) -> None:
-    floor, jobs = Floor(cell), {job.id: job for job in cell.jobs}
+    floor, jobs = CellLayout(cell), {job.id: job for job in cell.jobs}
     begun = grouped(kept, "job")
     for name, moves in begun.items():
         place = f"job {show(name)}"
@@ -72,7 +72,7 @@ def _refuse_contradictions(cell: Cell, kept: Sequence[Move], at: int) -> None:
         raise InputError(f"in the old plan, {cause}", _CURE, place=place)
 
 
-def misfit(floor: Floor, job: CellJob, moves: Sequence[Move]) -> str | None:
+def misfit(floor: CellLayout, job: CellJob, moves: Sequence[Move]) -> str | None:
     """Say why these moves of the old plan are no beginning of the job's route, if they are not."""
     legs = floor.legs(job)
     if moves[0].start < job.release:

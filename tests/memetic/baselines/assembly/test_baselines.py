@@ -15,7 +15,7 @@ from shopfloor.shop.checker import check
 from shopfloor.shop.goals import choose_objective
 from shopfloor.shop.shop import Shop
 from tests.memetic.test_search import tangled_shop
-from tests.support import rich_shops, shared_data
+from tests.support import general_shops, shared_data
 
 SEARCHES = ["bom-tabu", "bom-ga"]
 ALL = ["letsa", *SEARCHES]
@@ -37,7 +37,7 @@ def task(id, station, duration, after=(), **fields):
 
 
 @settings(max_examples=25)
-@given(shop=rich_shops(), objective=OBJECTIVES)
+@given(shop=general_shops(), objective=OBJECTIVES)
 def test_every_plan_keeps_the_rules(shop, objective):
     if objective == "tardiness" and all(order.due is None for order in shop.orders):
         objective = "makespan"

@@ -17,12 +17,12 @@ SHIFTS = (
 STARTS = ("2030-01-07T06:00", "2030-01-11T13:00+01:00", "2030-01-13T23:00")
 
 
-def rich_shops():
+def general_shops():
     """Shops of up to 6 workstations and 20 tasks."""
     return _enriched(shops(), time=120)
 
 
-def tiny_rich_shops():
+def tiny_general_shops():
     """Shops of up to 3 workstations and 5 tasks, small enough to prove the optimum."""
     return _enriched(tiny_shops(), time=20)
 
