@@ -18,7 +18,7 @@ _ENDINGS = {
     "time": "until the time was up",
     "iterations": "as asked",
     "bound": "until no better plan could exist",
-    "interrupt": "until it was stopped",
+    "interrupt": "until Ctrl-C or a cancel",
 }
 
 
