@@ -14,13 +14,14 @@ from shopfloor.generators.cell import robotic_cell
 from shopfloor.generators.even import even_shop
 from shopfloor.generators.line import assembly_line
 from shopfloor.generators.uneven import uneven_shop
+from shopfloor.generators.works import works_shop
 from shopfloor.line.goals import count_line_cobots
 from shopfloor.line.line import Line
 from shopfloor.shop.goals import count_cobots
 from shopfloor.shop.shop import Shop
 from shopfloor.wording import suggest
 
-KINDS = ("shop", "uneven", "bom", "line", "cell")
+KINDS = ("shop", "uneven", "works", "bom", "line", "cell")
 _SHAPE_RANGES = {
     "depth": ("bom", 1, 1_000),
     "branching": ("bom", 1, 100),
@@ -68,7 +69,9 @@ def generate(
     if kind == "bom":
         document = assembly_shop(rng, tasks, workstations, costs, Assembly(**given))
     else:
-        document = (even_shop if kind == "shop" else uneven_shop)(rng, tasks, workstations, costs)
+        document = {"shop": even_shop, "uneven": uneven_shop, "works": works_shop}[kind](
+            rng, tasks, workstations, costs
+        )
     shop = Shop.model_validate({"name": f"{kind} {seed}", **document})
     return shop if cobots is None else shop.model_copy(update={"cobots": count_cobots(shop, cobots)})
 

@@ -44,6 +44,8 @@ class Plan:
     makespan_bound: int = 0
     run: Mapping[str, Any] = field(default_factory=dict, repr=False)
     tardiness: float = 0
+    late_orders: float = field(default=0, repr=False, compare=False)
+    flow_time: float = field(default=0, repr=False, compare=False)
     states_tardiness: bool = field(default=True, repr=False, compare=False)
     shift: int = field(default=0, repr=False, compare=False)
     earlier_cobots: tuple[tuple[int, tuple[str, ...]], ...] = field(default=(), repr=False)
@@ -51,11 +53,17 @@ class Plan:
     @property
     def loss(self) -> float:
         """Lower is better, whatever the objective."""
-        return self.objective.loss(self.makespan, self.cost, self.tardiness, self.shift)
+        return self.objective.loss(
+            self.makespan, self.cost, self.tardiness, self.shift, self.late_orders, self.flow_time
+        )
 
     def judged_by(self, objective: Objective) -> "Plan":
         """Return the same lots and cobots, with their value under another objective."""
-        return replace(self, objective=objective, value=objective.value(self.makespan, self.cost, self.tardiness))
+        return replace(
+            self,
+            objective=objective,
+            value=objective.value(self.makespan, self.cost, self.tardiness, self.late_orders, self.flow_time),
+        )
 
     def lots_with_cobot(self) -> list[bool]:
         """Say whether a cobot helps with each lot."""

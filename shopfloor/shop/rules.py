@@ -24,6 +24,8 @@ class Rule(Enum):
     FAMILIES = "families"
     BUSY_SLOTS = "lots kept by a replan"
     TARDINESS = "tardiness"
+    LATE_ORDERS = "late_orders"
+    FLOW_TIME = "flow_time"
     PROMISES = "promised completions"
 
 
@@ -41,6 +43,8 @@ _IN_USE: dict[Rule, Callable[[ShopTable, Objective], object]] = {
     Rule.FAMILIES: lambda table, _: (table.family >= 0).any(),
     Rule.BUSY_SLOTS: lambda table, _: table.openings,
     Rule.TARDINESS: lambda _, objective: objective.tardiness_weight,
+    Rule.LATE_ORDERS: lambda _, objective: objective.late_weight,
+    Rule.FLOW_TIME: lambda _, objective: objective.flow_weight,
     Rule.PROMISES: lambda _, objective: objective.shift_weight,
 }
 
