@@ -48,6 +48,7 @@ def generate(
 ) -> Problem:
     """Make a seeded problem: a "shop" like the thesis's, an "uneven" one with bottlenecks, a "bom", "line" or "cell".
 
+    A "works" is a make-to-order shop with shifts, setup families, releases and weighted due dates.
     For a "line", `workstations` is the number of stations.
     A "bom" makes `quantity` (10) pieces of a product with `depth` (3) levels of parts below it. An assembly has
     `branching` (3) parts, or at most that many if `tasks` is given, and takes up to `per_parent` (3) pieces of each.
@@ -110,8 +111,8 @@ def solve(
         iterations: Stop after this many. The same seed, threads and iterations give the same plan.
         seed: The seed of the search's random choices.
         threads: Default: all usable cores.
-        objective: "makespan", "cost", "tardiness", "balanced", or weights such as "cost=1,makespan=5".
-            Default: "balanced" where the shop gives cost factors, otherwise "makespan".
+        objective: "makespan", "cost", "tardiness", "late_orders", "flow_time", "balanced", or weights such as
+            "cost=1,makespan=5". Default: "balanced" where the shop gives cost factors, otherwise "makespan".
         makespan_range: The lower and upper makespan that scale "balanced", in the shop's time unit.
         cost_range: The same for cost. Both default to ranges that come from the shop alone.
         guide: "mined", "none", "bottlenecks", "patterns", "greedy", "pd", "pdd", or a `Guide` of your own.
@@ -231,7 +232,7 @@ def replan(
             over, so allow for the time that the search takes.
         move_cobots: Let the cobots go to other workstations at `at`.
         shift_weight: Each time unit that an order ends later than in `plan` counts as this many units of makespan
-            (where the objective does not weigh that: of tardiness, or else of work). Default: 0.1.
+            (where the objective does not weigh that: of tardiness, flow time or work). Default: 0.1.
         cobots: How many there are from `at` on. Default: as many as stand in `plan`.
         objective: Default: that of `plan`, with its ranges.
         split: Let every task spread over workstations. This always holds if `plan` was made so.

@@ -1,7 +1,17 @@
 """This module defines what a plan is judged by."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal, Self
+
+TERMS = {
+    "cost": "cost_weight",
+    "makespan": "makespan_weight",
+    "tardiness": "tardiness_weight",
+    "late_orders": "late_weight",
+    "flow_time": "flow_weight",
+}
+"""Each of these figures of a shop's plan can be an objective, or a term of one. The values name their weights."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,6 +43,23 @@ class Objective:
     flow_weight: float = 0.0
     makespan_range: tuple[float, float] | None = None
     cost_range: tuple[float, float] | None = None
+
+    @classmethod
+    def of(cls, name: Any, weights: Mapping[str, float] | None = None) -> Self:
+        """Return the objective with these weights by term. Without weights, `name` is its only term."""
+        given = {name: 1.0} if weights is None else weights
+        fields: dict[str, Any] = {TERMS[term]: weight for term, weight in given.items()}
+        return cls(name=name, **fields)
+
+    @property
+    def weights(self) -> dict[str, float]:
+        """The terms that count, with their weights."""
+        return {term: weight for term, field in TERMS.items() if (weight := getattr(self, field))}
+
+    @property
+    def spelled_weights(self) -> dict[str, float]:
+        """Files and records name cost and makespan even where they do not count."""
+        return {"cost": self.cost_weight, "makespan": self.makespan_weight} | self.weights
 
     @property
     def maximised(self) -> bool:

@@ -26,14 +26,16 @@ def generate(
         str,
         typer.Argument(
             metavar="KIND",
-            help="shop: the thesis's artificial shops. uneven: with real bottlenecks. bom: an assembly. "
+            help="shop: the thesis's artificial shops. uneven: with real bottlenecks. "
+            "works: make to order, with shifts, setup families and due dates. bom: an assembly. "
             "line: an assembly line. cell: a robotic cell.",
         ),
     ],
     out: Annotated[Path, typer.Option(metavar="FILE", help="The JSON file to write.")],
     seed: Annotated[int, typer.Option(metavar="K", help="The same seed and sizes give the same problem.")] = 0,
     tasks: Annotated[
-        int | None, typer.Option(metavar="N", help="Default: 300 for shop, 1200 for uneven, the full tree for bom.")
+        int | None,
+        typer.Option(metavar="N", help="Default: 300 for shop, 1200 for uneven and works, the full tree for bom."),
     ] = None,
     workstations: Annotated[
         int | None,
@@ -41,7 +43,8 @@ def generate(
             "--workstations",
             "--stations",
             metavar="N",
-            help="Default: 30 for shop, one for 24 tasks for uneven, 10 for bom, two a robot for cell.",
+            help="Default: 30 for shop, one for 24 tasks for uneven, 24 at 1200 tasks for works, "
+            "10 for bom, two a robot for cell.",
         ),
     ] = None,
     costs: Annotated[
@@ -50,7 +53,9 @@ def generate(
     ] = None,
     cobots: Annotated[
         str | None,
-        typer.Option(metavar="N|P%", help="Cobots in the file. Default: 5 for shop, 15% for uneven, 0 for bom."),
+        typer.Option(
+            metavar="N|P%", help="Cobots in the file. Default: 5 for shop, 15% for uneven, 10% for works, 0 for bom."
+        ),
     ] = None,
     depth: Annotated[int | None, _for_bom("Levels of parts below the product. Default: 3.")] = None,
     branching: Annotated[int | None, _for_bom("Parts of an assembly; with --tasks, the most. Default: 3.")] = None,

@@ -48,7 +48,7 @@ def replan(
         typer.Option(
             metavar="W",
             help="Each time unit that an order ends later than PLAN promised counts as W units of makespan (or of "
-            f"tardiness or work, as the objective has it). Default: {DEFAULT_SHIFT_WEIGHT}.",
+            f"tardiness, flow time or work, as the objective has it). Default: {DEFAULT_SHIFT_WEIGHT}.",
         ),
     ] = None,
     gamma: Annotated[

@@ -82,10 +82,14 @@ def _gap(problem: Shop | Line, plan: Plan | LinePlan, name: str, reached: int, b
     return f"{duration(problem, bound)}{gap}; no plan with {counted(plan.run['cobots'], 'cobot')} to place {better}"
 
 
+def flow_time_text(shop: Shop, flow_time: float) -> str:
+    weighted = any(order.weight != 1 for order in shop.orders)
+    return f"{figure(flow_time)} {'weighted ' * weighted}{shop.time_unit}"
+
+
 def weighted_terms(goal: Objective, times: str) -> list[str]:
     """Return terms such as "2 x cost", with `times` for the sign."""
-    weights = {"cost": goal.cost_weight, "makespan": goal.makespan_weight, "tardiness": goal.tardiness_weight}
-    return [f"{weight:g} {times} {name}" for name, weight in weights.items() if weight]
+    return [f"{weight:g} {times} {name.replace('_', ' ')}" for name, weight in goal.weights.items()]
 
 
 def objective_reached(plan: Plan) -> str:
@@ -95,5 +99,6 @@ def objective_reached(plan: Plan) -> str:
     elif goal.name == "weighted":
         text = f"{' + '.join(weighted_terms(goal, 'x'))} = {figure(plan.value)}"
     else:
-        return f"least {goal.name}" + (", proven" if plan.run["stopped_by"] == "bound" else "")
+        aim = {"late_orders": "fewest late orders, by weight", "flow_time": "least flow time"}.get(goal.name)
+        return (aim or f"least {goal.name}") + (", proven" if plan.run["stopped_by"] == "bound" else "")
     return text + (", proven optimal" if plan.run["stopped_by"] == "bound" else "")

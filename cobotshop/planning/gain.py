@@ -29,6 +29,8 @@ class Figures(NamedTuple):
     makespan: int
     cost: float
     tardiness: float = 0.0
+    late_orders: float = 0.0
+    flow_time: float = 0.0
 
 
 @dataclass(frozen=True, kw_only=True)

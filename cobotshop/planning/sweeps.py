@@ -17,6 +17,7 @@ from cobotshop.solving.result import Result
 from cobotshop.solving.searches import run_solve
 from cobotshop.solving.settling import settle, settle_cobots
 from shopfloor.errors import InputError
+from shopfloor.objective import Objective
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -59,9 +60,7 @@ class Sweep(Generic[S, P]):
         for before, plan in zip([None, *plans], plans, strict=False):
             count, net_gain = plan.run["cobots"], None
             if self.price is not None:
-                saved = (first.loss - plan.loss) / (
-                    goal.cost_weight or goal.tardiness_weight or goal.makespan_weight or 1.0
-                )
+                saved = (first.loss - plan.loss) / goal.weights.get(_priced_term(goal), 1.0)
                 net_gain = _rounded(saved - self.price * (count - first.run["cobots"]))
             span, cost, tardiness = kind.measures(self.shop, plan)
             steps.append(
@@ -90,7 +89,10 @@ class Sweep(Generic[S, P]):
         if (goal := self.results[0].plan.objective).cost_weight:
             rate = f"1 {self.shop.time_unit} of makespan is worth {goal.makespan_weight / goal.cost_weight:.4g}"
             return f"A cobot's price is added to the cost of this book of orders. By the objective, {rate}."
-        time = "tardiness" if goal.tardiness_weight else "cycle time" if goal.name == "cycle_time" else "time"
+        term = _priced_term(goal)
+        if term == "late_orders":
+            return "A cobot's price is the weighted count of late orders that it must save to be worth having."
+        time = "cycle time" if goal.name == "cycle_time" else "time" if term == "makespan" else term.replace("_", " ")
         return f"A cobot's price is the {time}, in {self.shop.time_unit}, that it must save to be worth having."
 
     @property
@@ -99,6 +101,12 @@ class Sweep(Generic[S, P]):
         import pandas as pd
 
         return pd.DataFrame(self.steps)
+
+
+def _priced_term(goal: Objective) -> str:
+    """A cobot's price is in the unit of this term."""
+    terms = "cost", "tardiness", "makespan", "flow_time", "late_orders"
+    return next((term for term in terms if term in goal.weights), "makespan")
 
 
 def plan_file(count: int) -> str:

@@ -170,7 +170,7 @@ class Options:
     objective: Objective = _common(
         str,
         "X",
-        "makespan, cost, tardiness, balanced, or weights such as cost=1,makespan=5. "
+        "makespan, cost, tardiness, late_orders, flow_time, balanced, or weights such as cost=1,makespan=5. "
         "Default: balanced where the file gives cost factors, otherwise makespan. "
         "A line has only cycle_time, a cell only makespan.",
         commands=("solve", "sweep", "replan"),
@@ -258,8 +258,7 @@ class Options:
     def record(self) -> dict[str, Any]:
         """Return the keywords with which `solve` repeats the run, without `start`. A guide object is given by name."""
         goal = self.objective
-        weights = f"cost={goal.cost_weight!r},makespan={goal.makespan_weight!r}"
-        weights += f",tardiness={goal.tardiness_weight!r}" if goal.tardiness_weight else ""
+        weights = ",".join(f"{term}={weight!r}" for term, weight in goal.spelled_weights.items())
         values = {name: getattr(self, name) for name in OPTIONS} | {
             "objective": weights if goal.name == "weighted" else goal.name,
             "makespan_range": range_option(goal.makespan_range),

@@ -101,7 +101,7 @@ def _with_start(problem: Problem, options: Options, elite: list[Any]) -> list[An
     if options.start is None:
         return elite
     kind = kind_of(problem)
-    start = kind.evaluated(options.start, options)
+    start = kind.evaluated(problem, options.start, options)
     if elite and elite[0].loss <= start.loss * (1 + 1e-12):
         return elite
     return [kind.with_bound(problem, start, options), *elite]

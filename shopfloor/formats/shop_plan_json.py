@@ -6,7 +6,7 @@ from pydantic import BeforeValidator, Field
 
 from shopfloor.errors import InputError
 from shopfloor.formats.plan_fields import Figure, OpenRecord, Whole
-from shopfloor.objective import Objective
+from shopfloor.objective import TERMS, Objective
 from shopfloor.record import Record
 from shopfloor.shop.plan import Lot, Plan
 from shopfloor.values import Name, one_of, to_number
@@ -22,7 +22,7 @@ def _to_range(value: object) -> tuple[float, float]:
 def _to_objective_name(value: object) -> str:
     if isinstance(value, str) and "=" in value:  # other tools name a weighted objective as it was typed
         return "weighted"
-    return one_of("makespan", "cost", "tardiness", "weighted", "balanced")(value)
+    return one_of("makespan", "cost", "tardiness", "late_orders", "flow_time", "weighted", "balanced")(value)
 
 
 _Range = Annotated[tuple[float, float], BeforeValidator(_to_range)]
@@ -32,6 +32,13 @@ class _Weights(Record):
     makespan: Figure = 0.0
     cost: Figure = 0.0
     tardiness: Figure = 0.0
+    late_orders: Figure = 0.0
+    flow_time: Figure = 0.0
+
+
+class _OrderClaims(OpenRecord):
+    late_orders: Figure | None = None
+    flow_time: Figure | None = None
 
 
 class _Bounds(Record):
@@ -78,6 +85,8 @@ def shop_plan_from(fields: dict[str, Any]) -> Plan:
     found = _Plan(**fields)
     objective = _objective(found.objective, fields["objective"]["name"])
     tardiness = found.objective.value if found.tardiness is None and objective.name == "tardiness" else found.tardiness
+    # Where the objective does not weigh them, another tool may mean something else by these names.
+    claims = _OrderClaims(**{name: fields.get(name) for name in _OrderClaims.model_fields if name in objective.weights})
     return Plan(
         cobots=found.cobots,
         lots=tuple(Lot(**vars(lot)) for lot in found.lots),
@@ -89,6 +98,9 @@ def shop_plan_from(fields: dict[str, Any]) -> Plan:
         run=found.run or {},
         tardiness=tardiness or 0,
         states_tardiness=tardiness is not None,
+        late_orders=claims.late_orders or 0,
+        flow_time=claims.flow_time or 0,
+        unstated=frozenset(name for name, claim in vars(claims).items() if claim is None),
         earlier_cobots=tuple((stage.until, stage.cobots) for stage in found.earlier_cobots or ()),
     )
 
@@ -105,6 +117,7 @@ def shop_plan_fields(plan: Plan, *, due_dates: bool) -> dict[str, Any]:
         "makespan_bound": plan.makespan_bound,
         "cost": plan.cost,
         **({"tardiness": plan.tardiness} if tardiness_matters else {}),
+        **plan.order_claims,
         "lots": [lot._asdict() for lot in plan.lots],
         "run": dict(plan.run),
     }
@@ -115,29 +128,18 @@ def _objective_fields(objective: Objective, value: float) -> dict[str, Any]:
     if objective.name == "makespan" and value == int(value):
         fields["value"] = int(value)
     if objective.name == "weighted":
-        fields["weights"] = {"makespan": objective.makespan_weight, "cost": objective.cost_weight}
-        if objective.tardiness_weight:
-            fields["weights"]["tardiness"] = objective.tardiness_weight
+        fields["weights"] = {"makespan": objective.makespan_weight} | objective.spelled_weights
     if objective.makespan_range and objective.cost_range:
         fields["bounds"] = {"makespan": objective.makespan_range, "cost": objective.cost_range}
     return fields
 
 
 def _objective(found: _Objective, spelling: str) -> Objective:
-    if found.name == "makespan":
-        return Objective(name="makespan", makespan_weight=1.0)
-    if found.name == "cost":
-        return Objective(name="cost", cost_weight=1.0)
-    if found.name == "tardiness":
-        return Objective(name="tardiness", tardiness_weight=1.0)
+    if found.name in TERMS:
+        return Objective.of(found.name)
     if found.name == "weighted":
         weights = found.weights or (_typed_weights(spelling) if "=" in spelling else _Weights())
-        return Objective(
-            name="weighted",
-            makespan_weight=weights.makespan,
-            cost_weight=weights.cost,
-            tardiness_weight=weights.tardiness,
-        )
+        return Objective.of("weighted", vars(weights))
     if found.bounds is None:
         return Objective(name="balanced")
     ranges = found.bounds.makespan, found.bounds.cost

@@ -6,7 +6,7 @@ import re
 from fractions import Fraction
 
 from shopfloor.errors import InputError
-from shopfloor.objective import Objective
+from shopfloor.objective import TERMS, Objective
 from shopfloor.shop.bounds import ranges
 from shopfloor.shop.shop import Shop
 from shopfloor.shop.table import tabulate
@@ -17,7 +17,7 @@ Range = tuple[float, float]
 SMALLEST_WEIGHT, LARGEST_WEIGHT = 1e-12, 1e12
 NARROWEST_RANGE, LARGEST_RANGE_END = 1e-9, 1e30
 
-_OBJECTIVES = "Use makespan, cost, tardiness, balanced, or weights such as cost=1,makespan=5"
+_OBJECTIVES = "Use makespan, cost, tardiness, late_orders, flow_time, balanced, or weights such as cost=1,makespan=5"
 _COUNT_OR_SHARE = re.compile(r"(?P<count>[0-9]{1,18})|(?P<percent>[0-9]{1,18}(\.[0-9]{1,18})?)\s*%")
 
 
@@ -38,9 +38,10 @@ def choose_objective(
     if name == "balanced":
         return _balanced(shop, makespan_range, cost_range)
     objective = _unranged(name)
-    if objective.tardiness_weight and not shop.has_due_dates:
+    dated = [term for term in ("tardiness", "late_orders") if term in objective.weights]
+    if dated and not shop.has_due_dates:
         cure = 'Give at least one order a "due" time, or choose another objective'
-        raise InputError("tardiness needs due dates, but no order has one", cure, place="objective")
+        raise InputError(f"{dated[0]} needs due dates, but no order has one", cure, place="objective")
     if makespan_range is not None or cost_range is not None:
         raise InputError(
             f"ranges apply only to balanced, but the objective is {name}",
@@ -80,12 +81,8 @@ def _gives_cost_factors(shop: Shop) -> bool:
 
 
 def _unranged(name: str) -> Objective:
-    if name == "makespan":
-        return Objective(name="makespan", makespan_weight=1.0)
-    if name == "cost":
-        return Objective(name="cost", cost_weight=1.0)
-    if name == "tardiness":
-        return Objective(name="tardiness", tardiness_weight=1.0)
+    if name in TERMS:
+        return Objective.of(name)
     if "=" not in name:
         raise _unknown(name)
     weights: dict[str, float] = {}
@@ -94,19 +91,14 @@ def _unranged(name: str) -> Objective:
         if not equals:
             cure = "Write weights as cost=0.5,makespan=5, with a point for decimals"
             raise InputError(f"{term!r} is not of the form name=weight", cure, place="objective")
-        if term not in ("makespan", "cost", "tardiness"):
+        if term not in TERMS:
             raise _unknown(term)
         if term in weights:
             raise InputError(f"{term} has two weights", "Give it one", place="objective")
         weights[term] = _weight(term, number)
     if not any(weights.values()):
-        raise InputError("every weight is 0", "Give makespan, cost or tardiness a weight above 0", place="objective")
-    return Objective(
-        name="weighted",
-        makespan_weight=weights.get("makespan", 0.0),
-        cost_weight=weights.get("cost", 0.0),
-        tardiness_weight=weights.get("tardiness", 0.0),
-    )
+        raise InputError("every weight is 0", "Give at least one term a weight above 0", place="objective")
+    return Objective.of("weighted", weights)
 
 
 def _unknown(name: str) -> InputError:

@@ -31,6 +31,8 @@ class Plan:
     `cobots` lists fixed ones too.
 
     `tardiness` is the sum of weight × time past due. `states_tardiness` is false for a file that leaves it out.
+    `late_orders` is the sum of the weights of the orders that end past due, and `flow_time` the sum of weight × time
+    from release to completion. These two are claimed only where the objective weighs them and they are not `unstated`.
     `shift` is the time by which orders pass what an earlier plan promised; it is not stored. Where a replan moved
     cobots, `earlier_cobots` holds (until, cobots): a task whose first lot starts before `until` works with those.
     """
@@ -47,6 +49,7 @@ class Plan:
     late_orders: float = field(default=0, repr=False, compare=False)
     flow_time: float = field(default=0, repr=False, compare=False)
     states_tardiness: bool = field(default=True, repr=False, compare=False)
+    unstated: frozenset[str] = field(default=frozenset(), repr=False, compare=False)
     shift: int = field(default=0, repr=False, compare=False)
     earlier_cobots: tuple[tuple[int, tuple[str, ...]], ...] = field(default=(), repr=False)
 
@@ -56,6 +59,12 @@ class Plan:
         return self.objective.loss(
             self.makespan, self.cost, self.tardiness, self.shift, self.late_orders, self.flow_time
         )
+
+    @property
+    def order_claims(self) -> dict[str, float]:
+        """The late orders and the flow time, as far as the plan claims them."""
+        figures = {"late_orders": self.late_orders, "flow_time": self.flow_time}
+        return {term: figures[term] for term in self.objective.weights if term in figures.keys() - self.unstated}
 
     def judged_by(self, objective: Objective) -> "Plan":
         """Return the same lots and cobots, with their value under another objective."""

@@ -5,6 +5,7 @@ The checker never uses this.
 
 import math
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -67,3 +68,17 @@ def tardiness(shop: Shop, plan: Plan) -> float:
         return 0.0
     ends = completions(shop, plan)
     return math.fsum(o.weight * max(0, int(ends.get(o.id, 0)) - o.due) for o in shop.orders if o.due is not None)
+
+
+def with_order_figures(shop: Shop, plan: Plan) -> Plan:
+    """Return the plan with the tardiness, late orders and flow time that its lots have, whatever it claimed."""
+    ends = completions_of(plan.lots)
+    done = [(order, int(ends[order.id])) for order in shop.orders if order.id in ends]
+    return replace(
+        plan,
+        tardiness=tardiness(shop, plan),
+        late_orders=math.fsum(order.weight for order, end in done if order.due is not None and end > order.due),
+        flow_time=math.fsum(order.weight * (end - order.release) for order, end in done),
+        states_tardiness=True,
+        unstated=frozenset(),
+    )

@@ -32,7 +32,7 @@ def greedy(problem: Problem, must_stop: Callable[[], bool]) -> Schedule:
 
 def _deadlines(problem: Problem) -> list[int]:
     """Return, for each task, its order's earliest deadline that counts, or else the latest of all."""
-    counted = sorted((deadline.time, deadline.tasks[0]) for deadline in problem.deadlines if deadline.weight)
+    counted = sorted((deadline.time, deadline.tasks[0]) for deadline in problem.deadlines if deadline.counts)
     by_order = {int(problem.table.order_of[task]): time for time, task in reversed(counted)}
     return [by_order.get(order, counted[-1][0] if counted else 0) for order in problem.table.order_of.tolist()]
 

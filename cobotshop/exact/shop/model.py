@@ -46,6 +46,7 @@ class ShopModel:
         self.variables = Variables(self.model, problem, hint, latest)
         self.loads: list[IntVar] = []
         self.delays: list[Term] = []
+        self.missed: list[Term] = []
         tasks, stations, hinted = range(len(problem.amount)), range(len(problem.slots)), hint.by_task()
         for task in tasks:
             checkpoint()
@@ -59,6 +60,7 @@ class ShopModel:
         self.cobots_on_first_twins()
         self.makespan_is_last_end()
         self.delays_past_deadlines()
+        self.missed_deadlines()
         self.minimise_loss()
         if not hint.lots:
             self.model.clear_hints()
@@ -170,19 +172,30 @@ class ShopModel:
         self.model.add_max_equality(self.variables.makespan, ends)
 
     def delays_past_deadlines(self) -> None:
-        """This measures tardiness and shift alike: the time by which an order's last end passes a due date or a
-        promise.
+        """This measures tardiness, shift and flow time alike: the time by which an order's last end passes a due date,
+        a promise or its release.
         """
         for deadline, hint in zip(self.problem.deadlines, self._hinted.delays, strict=True):
             self.delays.append(self.variables.number(0, max(0, self.variables.horizon - deadline.time), hint))
             ends = [self.variables.tasks[task].end - deadline.time for task in deadline.tasks]
             self.model.add_max_equality(self.delays[-1], [0, *ends])
 
+    def missed_deadlines(self) -> None:
+        for deadline, delay, hint in zip(self.problem.deadlines, self.delays, self._hinted.delays, strict=True):
+            if deadline.penalty:
+                missed = self.model.new_bool_var("")
+                self.model.add_hint(missed, int(hint > 0))
+                self.model.add(delay >= 1).only_enforce_if(missed)
+                self.model.add(delay == 0).only_enforce_if(~missed)
+                self.missed.append(missed)
+
     def minimise_loss(self) -> None:
         problem, latest = self.problem, self.variables.horizon
         weights = [problem.makespan_weight, *problem.load_weight, *(deadline.weight for deadline in problem.deadlines)]
-        self.scaling = scale(weights, [latest, *self._most_loads, *(latest - due.time for due in problem.deadlines)])
-        terms = [self.variables.makespan, *self.loads, *self.delays]
+        weights += [deadline.penalty for deadline in problem.deadlines if deadline.penalty]
+        largest = [latest, *self._most_loads, *(latest - due.time for due in problem.deadlines)]
+        self.scaling = scale(weights, largest + [1] * len(self.missed))
+        terms = [self.variables.makespan, *self.loads, *self.delays, *self.missed]
         self.model.minimize(LinearExpr.weighted_sum(terms, self.scaling.coefficients))
 
     def figures(self, value: Callable[[Term], int]) -> Figures:

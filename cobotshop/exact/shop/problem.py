@@ -35,13 +35,19 @@ class Option(NamedTuple):
 
 
 class Deadline(NamedTuple):
-    """This is an order's due date or promised time. The weights are per unit of time past it."""
+    """This is an order's due date, promised time or release. The weights are per unit of time past it."""
 
     tasks: list[int]  # Nothing follows these tasks.
     time: int
     weight: Fraction  # This weight counts in the loss.
     tardiness: Fraction  # This one counts in the plan's tardiness.
     shift: int  # This one counts in the plan's shift.
+    flow: Fraction = Fraction()  # This one counts in the plan's flow time.
+    penalty: Fraction = Fraction()  # The loss rises by this much once, however little the time is passed.
+
+    @property
+    def counts(self) -> bool:
+        return bool(self.weight or self.penalty)
 
 
 class Problem:
@@ -62,7 +68,7 @@ class Problem:
         self.cost_factor = [Fraction(station.cost_factor) for station in shop.workstations]
         self.load_weight = [cost_weight * factor for factor in self.cost_factor]
         self.deadlines = self._deadlines()
-        self.time_weight = self.makespan_weight + sum(deadline.weight for deadline in self.deadlines)
+        self.time_weight = self.makespan_weight + sum(each.weight + each.penalty for each in self.deadlines)
         useful = self._useful_lots()
         wanted = np.where(table.split, np.add.reduceat(useful, table.option_start[:-1]), table.most_by_task(useful))
         wanted = np.minimum(wanted, table.amount // table.min_lot)
@@ -120,7 +126,7 @@ class Problem:
 
     def latest_end(self) -> int:
         """Some best plan ends by this time."""
-        if any(deadline.weight for deadline in self.deadlines):
+        if any(deadline.counts for deadline in self.deadlines):
             # Shifted left, a plan has no moment after the last release at which nothing works.
             return max(self.release) + sum(max(map(self.most_work, options.values())) for options in self.options)
         # One task after another, each as one lot, is no dearer than any plan that ends later on the same workstations.
@@ -134,14 +140,15 @@ class Problem:
         for task, order in enumerate(table.order_of.tolist()):
             if not self.succs[task]:
                 last_tasks[order].append(task)
-        per_tardiness, per_shift = (
-            Fraction(str(self.objective.tardiness_weight)),
-            Fraction(str(self.objective.shift_weight)),
-        )
+        goal = self.objective
+        weights = goal.tardiness_weight, goal.shift_weight, goal.late_weight, goal.flow_weight
+        per_tardiness, per_shift, per_late, per_flow = (Fraction(str(weight)) for weight in weights)
         for order, tasks in last_tasks.items():
+            weight = Fraction(str(table.weight[order]))
             if (due := int(table.due[order])) < FOREVER:
-                weight = Fraction(str(table.weight[order]))
-                deadlines.append(Deadline(tasks, due, per_tardiness * weight, weight, 0))
+                deadlines.append(Deadline(tasks, due, per_tardiness * weight, weight, 0, penalty=per_late * weight))
+            if per_flow:
+                deadlines.append(Deadline(tasks, self.release[tasks[0]], per_flow * weight, Fraction(), 0, flow=weight))
             if (promised := int(table.promised[order])) < FOREVER:
                 deadlines.append(Deadline(tasks, promised, per_shift, Fraction(), 1))
         return deadlines

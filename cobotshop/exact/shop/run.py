@@ -23,7 +23,7 @@ from shopfloor.shop.plan import Plan
 from shopfloor.shop.rules import Rule, rules_in_use
 from shopfloor.shop.shop import Shop
 
-PLAIN_MODEL_RULES = frozenset({Rule.TARDINESS, Rule.PROMISES})
+PLAIN_MODEL_RULES = frozenset({Rule.TARDINESS, Rule.LATE_ORDERS, Rule.FLOW_TIME, Rule.PROMISES})
 
 
 class ShopRun(SolverRun):

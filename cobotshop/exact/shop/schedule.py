@@ -20,8 +20,13 @@ class Figures(NamedTuple):
     loads: list[int]  # A workstation's load is its working time.
     delays: list[int]  # A delay is the time past one of the problem's deadlines.
 
+    @property
+    def missed(self) -> list[int]:
+        return [int(delay > 0) for delay in self.delays]
+
     def loss(self, problem: Problem) -> Fraction:
         lateness = weigh([deadline.weight for deadline in problem.deadlines], self.delays)
+        lateness += weigh([deadline.penalty for deadline in problem.deadlines], self.missed)
         return problem.makespan_weight * self.makespan + weigh(problem.load_weight, self.loads) + lateness
 
     def cost(self, problem: Problem) -> float:
@@ -30,11 +35,19 @@ class Figures(NamedTuple):
     def tardiness(self, problem: Problem) -> float:
         return float(weigh([deadline.tardiness for deadline in problem.deadlines], self.delays))
 
+    def late_orders(self, problem: Problem) -> float:
+        return float(weigh([deadline.tardiness for deadline in problem.deadlines], self.missed))
+
+    def flow_time(self, problem: Problem) -> float:
+        """It is measured only where the objective weighs it."""
+        return float(weigh([deadline.flow for deadline in problem.deadlines], self.delays))
+
     def shift(self, problem: Problem) -> int:
         return sum(deadline.shift * delay for deadline, delay in zip(problem.deadlines, self.delays, strict=True))
 
     def value(self, problem: Problem) -> float:
-        return problem.objective.value(self.makespan, self.cost(problem), self.tardiness(problem))
+        of_orders = self.tardiness(problem), self.late_orders(problem), self.flow_time(problem)
+        return problem.objective.value(self.makespan, self.cost(problem), *of_orders)
 
 
 @dataclass(frozen=True)
@@ -137,6 +150,8 @@ def to_plan(problem: Problem, schedule: Schedule, makespan_bound: int) -> Plan:
         makespan=schedule.makespan,
         cost=figures.cost(problem),
         tardiness=figures.tardiness(problem),
+        late_orders=figures.late_orders(problem),
+        flow_time=figures.flow_time(problem),
         shift=figures.shift(problem),
         makespan_bound=makespan_bound,
     )

@@ -10,7 +10,7 @@ from matplotlib.textpath import text_to_path
 from shopfloor.objective import Objective
 
 COBOT_MARK = "★"
-TIMES = ("makespan", "cycle_time", "tardiness")
+TIMES = ("makespan", "cycle_time", "tardiness", "flow_time")
 """The value of these objectives is a time."""
 _LONGEST = 40
 _NOT_A_LETTER = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
@@ -55,7 +55,9 @@ def value_label(objective: Objective, time_unit: str) -> str:
         "cycle_time": f"cycle time ({time_unit})",
         "cost": "cost",
         "tardiness": f"tardiness ({time_unit})",
-        "weighted": "weighted sum" if objective.tardiness_weight else "weighted cost and makespan",
+        "late_orders": "late orders, by weight",
+        "flow_time": f"flow time ({time_unit})",
+        "weighted": "weighted sum" if objective.weights.keys() - {"cost", "makespan"} else "weighted cost and makespan",
         "balanced": "balanced score",
     }[objective.name]
 

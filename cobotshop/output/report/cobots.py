@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from cobotshop.output.figures.kinds import SHOP
 from cobotshop.output.report.page import Block, Card, Cards, Table, Text
-from cobotshop.output.report.phrases import costing, delaying, effect, ending
+from cobotshop.output.report.phrases import costing, delaying, effect, effects_on_orders, ending
 from cobotshop.output.wording import duration
 from cobotshop.planning.savings import time_saved
 from mining.bottlenecks import Bottleneck
@@ -85,7 +85,7 @@ def _sentences(result: Result, cobot: _CobotEffect) -> Iterator[str]:
     if cobot.before and cobot.before.critical_share >= 0.05:
         yield f"Before the cobots, it held up the whole plan for {cobot.before.critical_share:.0%} of the time."
     if lost := cobot.without:
-        yield f"Take this cobot away, and the work {effect(result.shop, lost, result.plan)}."
+        yield f"Take this cobot away, and the work {effect(result.shop, result.plan.objective, lost, result.plan)}."
     if len(result.elite) > 1 and cobot.station.cobot != "fixed":
         yield f"Chosen in {cobot.agreeing} of the {len(result.elite)} best plans."
 
@@ -97,7 +97,8 @@ def _available(station: Workstation) -> str:
 def _main_loss(result: Result, without: Figures) -> str:
     if result.plan.objective.tardiness_weight:
         return delaying(result.shop, without.tardiness, result.plan.tardiness)
-    return ending(result.shop, without.makespan, result.plan.makespan)
+    on_orders = effects_on_orders(result.shop, result.plan.objective, without, result.plan)
+    return next(on_orders, ending(result.shop, without.makespan, result.plan.makespan))
 
 
 def _table(result: Result, cobots: list[_CobotEffect]) -> Table:

@@ -25,7 +25,8 @@ def _shop_columns(sweep: Sweep[Shop, Plan]) -> _Columns:
     shop, steps, plans = sweep.shop, sweep.steps, [result.plan for result in sweep.results]
     goal = plans[0].objective.name
     if goal not in ("makespan", "cost", "tardiness"):
-        yield "Score" if goal == "balanced" else "Weighted sum", [figure(step.objective) for step in steps]
+        titles = {"balanced": "Score", "late_orders": "Late weight", "flow_time": f"Flow time ({shop.time_unit})"}
+        yield titles.get(goal, "Weighted sum"), [figure(step.objective) for step in steps]
     if orders_due(shop):
         yield "Tardiness", [tardiness_text(shop, step.tardiness) for step in steps]
         yield "Late orders", [f"{len(late_orders(shop, plan)):,}" for plan in plans]
@@ -48,7 +49,9 @@ class KindWording(NamedTuple):
     """A run records these options, but the command that repeats it must leave them out."""
     reached: str = "all work is done after"
     places: Callable[[Sequence[str]], str] = listed
-    effect: Callable[[Any, Any, Any], str] = lambda shop, plan, other: f"the work {effect(shop, plan, other)}"
+    effect: Callable[[Any, Any, Any], str] = lambda shop, plan, other: (
+        f"the work {effect(shop, plan.objective, plan, other)}"
+    )
     columns: Callable[[Any], _Columns] = _shop_columns
 
 

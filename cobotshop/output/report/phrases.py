@@ -1,11 +1,11 @@
 """The reports share these phrases."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
 from typing import Protocol
 
 from cobotshop.output.lateness import orders_due, tardiness_text
-from cobotshop.output.wording import all_counted, duration, figure, percent, weighted_terms
+from cobotshop.output.wording import all_counted, duration, figure, flow_time_text, percent, weighted_terms
 from cobotshop.phrases import listed
 from cobotshop.solving.kinds import kind_of
 from shopfloor.cell.cell import Cell
@@ -35,6 +35,10 @@ class Outcome(Protocol):
     def cost(self) -> float: ...
     @property
     def tardiness(self) -> float: ...
+    @property
+    def late_orders(self) -> float: ...
+    @property
+    def flow_time(self) -> float: ...
 
 
 def problem_size(problem: Shop | Line | Cell) -> str:
@@ -59,12 +63,27 @@ def shop_terms(shop: Shop) -> str:
     return TERMS + tardiness * bool(orders_due(shop))
 
 
-def effect(shop: Shop, ours: Outcome, other: Outcome) -> str:
+def effect(shop: Shop, objective: Objective, ours: Outcome, other: Outcome) -> str:
     """Say what "the work" does, against `other`."""
-    parts = [ending(shop, ours.makespan, other.makespan), costing(ours.cost, other.cost)]
-    return listed(
-        [delaying(shop, ours.tardiness, other.tardiness), *parts] if ours.tardiness or other.tardiness else parts
-    )
+    parts = list(effects_on_orders(shop, objective, ours, other))
+    if ours.tardiness or other.tardiness:
+        parts.append(delaying(shop, ours.tardiness, other.tardiness))
+    return listed([*parts, ending(shop, ours.makespan, other.makespan), costing(ours.cost, other.cost)])
+
+
+def effects_on_orders(shop: Shop, objective: Objective, ours: Outcome, other: Outcome) -> Iterator[str]:
+    """Yield a phrase each on the late orders and the flow time, where the objective weighs them."""
+    if objective.late_weight:
+        count = "weighted count" if any(order.weight != 1 for order in shop.orders) else "count"
+        now, before = figure(ours.late_orders), figure(other.late_orders)
+        yield f"{'keeps' if now == before else 'takes'} the {count} of late orders " + (
+            f"at {now}" if now == before else f"from {before} to {now}"
+        )
+    if objective.flow_weight:
+        difference = abs(ours.flow_time - other.flow_time)
+        amount = flow_time_text(shop, difference) + _share(ours.flow_time, other.flow_time)
+        change = f"{amount} {'less' if ours.flow_time < other.flow_time else 'more'}"
+        yield f"has {'the same' if figure(difference) == '0' else change} flow time"
 
 
 def delaying(shop: Shop, tardiness: float, other: float) -> str:
@@ -83,6 +102,8 @@ def aim(objective: Objective) -> str:
         "balanced": "the best balance of cost and makespan (a score where higher is better)",
         "weighted": f"the lowest sum of {listed(weighted_terms(objective, '×'))}",
         "tardiness": "the least tardiness",
+        "late_orders": "the fewest late orders, each counted by its weight",
+        "flow_time": "the least flow time, which adds up each order's weight × its time from release to completion",
     }[objective.name]
 
 

@@ -17,7 +17,7 @@ from cobotshop.output.report.cobots import each_cobot
 from cobotshop.output.report.page import Block, KeyFigure, KeyFigures, Page, Section, Table, Text
 from cobotshop.output.report.phrases import aim, date_at, effect, moment, shop_terms
 from cobotshop.output.report.shop_timeline import LANES_IN_VIEW, timeline_of
-from cobotshop.output.wording import duration, duration_with_hours, figure, percent, shop_size
+from cobotshop.output.wording import duration, duration_with_hours, figure, flow_time_text, percent, shop_size
 from cobotshop.phrases import counted, listed
 from cobotshop.solving.kinds.shop import placed_cobots
 from eventlogs import columns
@@ -101,7 +101,7 @@ def _verdict(shop: Shop, plan: Plan, plain: Plan | None) -> Iterator[str]:
     if plain is None:
         yield f"All work is done after {duration(shop, plan.makespan)}."
         return
-    change = effect(shop, plan, plain)
+    change = effect(shop, plan.objective, plan, plain)
     if judgement > 0:
         yield f"Compared with the best plan found without {them}, the work {change}."
     elif judgement == 0:
@@ -121,7 +121,10 @@ def _punctuality(shop: Shop, plan: Plan) -> str:
 
 def _compare(plan: Plan, plain: Plan) -> int:
     """Return 1 if `plan` meets its objective better than `plain`, -1 if worse, 0 if as well."""
-    ours, theirs = (plan.objective.loss(each.makespan, each.cost, each.tardiness) for each in (plan, plain))
+    ours, theirs = (
+        plan.objective.loss(each.makespan, each.cost, each.tardiness, 0, each.late_orders, each.flow_time)
+        for each in (plan, plain)
+    )
     return 0 if isclose(ours, theirs, rel_tol=1e-12) else 1 if ours < theirs else -1
 
 
@@ -141,6 +144,9 @@ def _key_figures(shop: Shop, plan: Plan, plain: Plan | None) -> Iterator[KeyFigu
         note = f"tardiness {tardiness_text(shop, plan.tardiness)}"
         note += f"; {figure(plain.tardiness)} {without}" if plain else ""
         yield KeyFigure("Late orders", f"{len(late_orders(shop, plan)):,} of {orders_due(shop):,}", note)
+    if plan.objective.flow_weight:
+        note = f"{figure(plain.flow_time)} {without}" if plain else ""
+        yield KeyFigure("Flow time", flow_time_text(shop, plan.flow_time), note)
     if shop.start and (end := date_at(shop, plan.makespan)):
         note = f"at {end:%H:%M}, from a start on {shop.start.day} {shop.start:%b at %H:%M}"
         yield KeyFigure("Last order done", f"{end:%a} {end.day} {end:%b %Y}", note)
@@ -149,9 +155,11 @@ def _key_figures(shop: Shop, plan: Plan, plain: Plan | None) -> Iterator[KeyFigu
 def _proof_of_gain(shop: Shop, plan: Plan, plain: Plan) -> Iterator[str]:
     """A search without cobots may have missed a better plan. Only its bound makes a gain certain."""
     bound, cobots = plain.makespan_bound, f"{_new(shop)}cobots"
-    if plan.objective.tardiness_weight and plan.tardiness < plain.tardiness:
-        yield "The gain in tardiness is measured, not proven."
-    if plan.objective.name == "tardiness":
+    of_orders = "tardiness", "late_orders", "flow_time"
+    for term in of_orders:
+        if term in plan.objective.weights and getattr(plan, term) < getattr(plain, term):
+            yield f"The gain in {term.replace('_', ' ')} is measured, not proven."
+    if plan.objective.name in of_orders:
         return
     if plan.makespan >= plain.makespan:
         yield f"No gain in time is shown: a plan without {cobots} ends after {duration(shop, plain.makespan)}."
@@ -181,7 +189,9 @@ def _optimality(shop: Shop, plan: Plan) -> Iterator[str]:
         if plan.run["stopped_by"] == "bound":
             yield "No plan meets the aim better; that is proven."
         else:
-            weights = {"cost": plan.objective.cost_weight, "due dates": plan.objective.tardiness_weight}
+            goal = plan.objective
+            dates = goal.tardiness_weight or goal.late_weight
+            weights = {"cost": goal.cost_weight, "due dates": dates, "flow time": goal.flow_weight}
             ignored = listed([name for name, weight in weights.items() if weight]) or "cost"
             yield f"That bound ignores {ignored}, so a plan that meets the aim better may exist."
     if plan.run["stopped_by"] == "interrupt":

@@ -9,6 +9,7 @@ from cobotshop.output.wording import (
     duration,
     duration_with_hours,
     figure,
+    flow_time_text,
     objective_reached,
     search_effort,
 )
@@ -65,6 +66,10 @@ def _figures(shop: Shop, plan: Plan) -> Iterator[Row]:
     if orders_due(shop):
         late = late_count(shop, len(late_orders(shop, plan)))
         yield "Late", f"{late}, tardiness {tardiness_text(shop, plan.tardiness)}"
+    if plan.objective.late_weight and any(order.weight != 1 for order in shop.orders):
+        yield "Late weight", f"{figure(plan.late_orders)}, summed over the late orders"
+    if plan.objective.flow_weight:
+        yield "Flow time", f"{flow_time_text(shop, plan.flow_time)} from release to completion, summed over orders"
     yield "Objective", objective_reached(plan)
     yield "Search", search_effort(plan)
 

@@ -1,14 +1,13 @@
 """This module makes a plan of lots, and computes its figures."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from math import fsum
 
 from shopfloor.objective import Objective
 from shopfloor.shop.plan import Lot, Plan
 from shopfloor.shop.shop import Shop
 from shopfloor.shop.table import tabulate
-from shopfloor.shop.work import completions_of, tardiness
+from shopfloor.shop.work import completions_of, with_order_figures
 
 CobotHistory = tuple[tuple[int, tuple[str, ...]], ...]
 
@@ -38,4 +37,4 @@ def plan_of(
         cost=fsum(time * table.cost_factor[station] for station, time in busy.items()),
         shift=sum(max(0, end - promised.get(order, end)) for order, end in ends.items()),
     )
-    return replace(plan, tardiness=tardiness(shop, plan)).judged_by(objective)
+    return with_order_figures(shop, plan).judged_by(objective)

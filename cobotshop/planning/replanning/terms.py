@@ -88,7 +88,7 @@ def _weight(option: str, weight: float, largest: float) -> float:
 
 def weighs_anything(objective: Objective) -> bool:
     """Another tool's plan may name its objective without the weights."""
-    return bool(objective.makespan_weight or objective.cost_weight or objective.tardiness_weight)
+    return bool(objective.weights)
 
 
 def price_of_time(shop: Shop, objective: Objective) -> tuple[float, str]:
@@ -97,6 +97,11 @@ def price_of_time(shop: Shop, objective: Objective) -> tuple[float, str]:
         return objective.makespan_weight, "makespan"
     if objective.tardiness_weight:
         return objective.tardiness_weight, "tardiness"
+    if objective.flow_weight:
+        return objective.flow_weight, "flow time"
+    if objective.late_weight and not objective.cost_weight:
+        allowed = [max(1, order.due - order.release) for order in shop.orders if order.due is not None] or [1]
+        return objective.late_weight / fmean(allowed), "the mean time from release to due, which counts as a late order"
     mean_factor = fmean(float(station.cost_factor) for station in shop.workstations)
     return objective.cost_weight * mean_factor or 1.0, "work at the mean cost factor"
 

@@ -92,7 +92,7 @@ def station_weights(cell: Cell, weights: Weights) -> dict[str, np.ndarray]:
     return {"job": checked_weights(weights, "job", len(cell.jobs))}
 
 
-def evaluated(plan: CellPlan, options: Options) -> CellPlan:
+def evaluated(cell: Cell, plan: CellPlan, options: Options) -> CellPlan:
     """The plan's bounds may come from other rules, so they go. Outside a replan, its promises go too."""
     plan = replace(plan, makespan_bound=0, objective_bound=0)
     return plan if options.state else replace(plan, value=plan.makespan, gamma=0.0, deviation=0, promises={})

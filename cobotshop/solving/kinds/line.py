@@ -81,7 +81,7 @@ def station_weights(line: Line, weights: Weights) -> dict[str, np.ndarray]:
     return {name: checked_weights(weights, name, line.stations) for name in ("cobot_to", "cobot_from")}
 
 
-def evaluated(plan: LinePlan, options: Options) -> LinePlan:
+def evaluated(line: Line, plan: LinePlan, options: Options) -> LinePlan:
     return plan
 
 

@@ -87,7 +87,7 @@ class Kind(Protocol[S, P]):
     def station_weights(self, problem: S, weights: Weights, /) -> dict[str, np.ndarray]:
         """Return by name, checked, the weights that have an entry for each workstation, or for each job of a cell."""
 
-    def evaluated(self, plan: P, options: Options, /) -> P:
+    def evaluated(self, problem: S, plan: P, options: Options, /) -> P:
         """Value an earlier plan by this run's objective."""
 
     def with_bound(self, problem: S, plan: P, options: Options, /) -> P:

@@ -78,8 +78,10 @@ def station_weights(shop: Shop, weights: Weights) -> dict[str, np.ndarray]:
     return {name: getattr(advice, name) for name in ("cobot_to", "cobot_from", "workstation")}
 
 
-def evaluated(plan: Plan, options: Options) -> Plan:
-    return plan.judged_by(options.objective)
+def evaluated(shop: Shop, plan: Plan, options: Options) -> Plan:
+    from shopfloor.shop.work import with_order_figures
+
+    return with_order_figures(shop, plan).judged_by(options.objective)
 
 
 def with_bound(shop: Shop, plan: Plan, options: Options) -> Plan:

@@ -69,6 +69,6 @@ ALGORITHMS = {
     "memetic": Algorithm(_memetic, takes=("guide", "start"), rules=_RULES, default_guide="mined"),
     "ga": Algorithm(_genetic, takes=("encoding", "seeding")),
     "ga-vns": Algorithm(_genetic, takes=("guide", "encoding", "seeding", "changes")),
-    "cp": Algorithm(_exact, takes=("start",), rules=_RULES, needs_ortools=True),
+    "cp": Algorithm(_exact, takes=("start",), rules=_RULES | {Rule.LATE_ORDERS, Rule.FLOW_TIME}, needs_ortools=True),
     **dict.fromkeys(("letsa", "bom-tabu", "bom-ga"), Algorithm(_assembly, rules=_RULES)),
 }

@@ -1,4 +1,4 @@
-"""This package computes proven lower bounds on makespan, cost and tardiness, wherever the cobots stand.
+"""This package computes proven lower bounds on the figures of a plan, wherever the cobots stand.
 docs/researchers/bounds.md has the proofs.
 """
 
@@ -15,7 +15,7 @@ from shopfloor.shop.bounds.task_times import best_column, longest_lots, with_lea
 from shopfloor.shop.shop import Shop
 from shopfloor.shop.table import Ints, ShopTable, tabulate
 
-__all__ = ["cost_bound", "makespan_bound", "tardiness_bound"]
+__all__ = ["cost_bound", "flow_time_bound", "late_orders_bound", "makespan_bound", "tardiness_bound"]
 
 
 def makespan_bound(shop: Shop, cobots: int) -> int:
@@ -47,11 +47,30 @@ def tardiness_bound(shop: Shop, cobots: int) -> float:
     """No plan with at most `cobots` movable cobots has less tardiness: each order as if it had the shop to itself."""
     if not shop.has_due_dates:
         return 0.0
-    table = with_least_setups(tabulate(shop))
+    table = tabulate(shop)
+    return math.fsum(table.weight * np.maximum(_earliest_completions(table, cobots) - table.due, 0))
+
+
+def late_orders_bound(shop: Shop, cobots: int) -> float:
+    """Return the weight of the orders that are late even if each has the shop to itself."""
+    if not shop.has_due_dates:
+        return 0.0
+    table = tabulate(shop)
+    return math.fsum(table.weight[_earliest_completions(table, cobots) > table.due])
+
+
+def flow_time_bound(shop: Shop, cobots: int) -> float:
+    """Return the weighted time from release to completion if each order has the shop to itself."""
+    table = tabulate(shop)
+    return math.fsum(table.weight * (_earliest_completions(table, cobots) - [order.release for order in shop.orders]))
+
+
+def _earliest_completions(table: ShopTable, cobots: int) -> Ints:
+    table = with_least_setups(table)
     _, ends = earliest_times(table, best_column(table, cobots)(longest_lots(table)))
     completions = np.zeros_like(table.due)
     np.maximum.at(completions, table.order_of, ends)
-    return math.fsum(table.weight * np.maximum(completions - table.due, 0))
+    return completions
 
 
 def _longest_path_with_cobots(table: ShopTable, spans: Ints, cobots: int) -> int:

@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from fractions import Fraction
 
+from shopfloor.objective import TERMS
 from shopfloor.shop.checker.violation import Violation
 from shopfloor.shop.plan import Plan
 from shopfloor.shop.shop import Shop
@@ -18,45 +19,50 @@ def claims(shop: Shop, plan: Plan, busy: Counter[str]) -> Iterator[Violation]:
     """`busy` is each workstation's working time."""
     makespan = int(max((lot.end for lot in plan.lots), default=0))
     cost = sum((busy[station.id] * Fraction(station.cost_factor) for station in shop.workstations), Fraction())
-    tardiness = _tardiness(shop, plan)
+    exact = {"makespan": Fraction(makespan), "cost": cost, **_order_figures(shop, plan)}
     if plan.makespan != makespan:
         yield Violation("makespan", f"the plan claims {plan.makespan}, but its last lot ends at {makespan}")
     if plan.makespan_bound > makespan:
         yield Violation("bound", f"the plan claims that no makespan is below {plan.makespan_bound}, but has {makespan}")
     if _differs(plan.cost, cost, cost * _RELATIVE_TOLERANCE):
         yield Violation("cost", f"the plan claims {plan.cost}, but its lots cost {_figure(cost)}")
-    if plan.states_tardiness and _differs(plan.tardiness, tardiness, tardiness * _RELATIVE_TOLERANCE):
-        yield Violation("tardiness", f"the plan claims {plan.tardiness}, but its orders have {_figure(tardiness)}")
+    stated = {"tardiness": plan.tardiness} if plan.states_tardiness else {}
+    for name, claimed in (stated | plan.order_claims).items():
+        if _differs(claimed, exact[name], exact[name] * _RELATIVE_TOLERANCE):
+            yield Violation(name, f"the plan claims {claimed}, but its orders have {_figure(exact[name])}")
     if terms := _objective_terms(plan):
-        offset, by_makespan, by_cost, by_tardiness = terms
-        value = offset + by_makespan * makespan + by_cost * cost + by_tardiness * tardiness
-        scale = abs(by_cost * cost) + abs(by_tardiness * tardiness)
-        scale += 0 if plan.objective.name == "makespan" else abs(by_makespan * makespan)
+        offset, weights = terms
+        parts = [weight * exact[name] for name, weight in weights.items()]
+        value = sum(parts, offset)
+        scale = Fraction() if plan.objective.name == "makespan" else sum(map(abs, parts), Fraction())
         if _differs(plan.value, value, scale * _RELATIVE_TOLERANCE):
             yield Violation("objective", f"the plan claims the value {plan.value}, but has {_figure(value)}")
 
 
-def _tardiness(shop: Shop, plan: Plan) -> Fraction:
+def _order_figures(shop: Shop, plan: Plan) -> dict[str, Fraction]:
     ends: Counter[str] = Counter()
     for lot in plan.lots:
         ends[lot.order] = max(ends[lot.order], int(lot.end))
-    late = (Fraction(o.weight) * max(0, ends[o.id] - o.due) for o in shop.orders if o.due is not None)
-    return sum(late, Fraction())
+    late = [(Fraction(o.weight), ends[o.id] - o.due) for o in shop.orders if o.due is not None and ends[o.id] > o.due]
+    flows = (Fraction(o.weight) * (ends[o.id] - o.release) for o in shop.orders if o.id in ends)
+    return {
+        "tardiness": sum((weight * delay for weight, delay in late), Fraction()),
+        "late_orders": sum((weight for weight, _ in late), Fraction()),
+        "flow_time": sum(flows, Fraction()),
+    }
 
 
-def _objective_terms(plan: Plan) -> tuple[Fraction, ...] | None:
-    """Return the value as a + b × makespan + c × cost + d × tardiness, or None if the plan lacks the terms."""
+def _objective_terms(plan: Plan) -> tuple[Fraction, dict[str, Fraction]] | None:
+    """Return the value as a constant and a weight for each figure, or None if the plan lacks the terms."""
     objective = plan.objective
-    figures = "makespan", "cost", "tardiness"
-    weights = objective.makespan_weight, objective.cost_weight, objective.tardiness_weight
-    if objective.name in figures:
-        return Fraction(), *(Fraction(objective.name == figure) for figure in figures)
-    if objective.name == "weighted" and any(weights):
-        return Fraction(), *map(Fraction, weights)
+    if objective.name in TERMS:
+        return Fraction(), {objective.name: Fraction(1)}
+    if objective.name == "weighted" and objective.weights:
+        return Fraction(), {name: Fraction(weight) for name, weight in objective.weights.items()}
     if objective.name == "balanced" and objective.makespan_range and objective.cost_range:
         makespan_offset, by_makespan = _normalising_terms(*map(Fraction, objective.makespan_range))
         cost_offset, by_cost = _normalising_terms(*map(Fraction, objective.cost_range))
-        return makespan_offset + cost_offset, by_makespan, by_cost, Fraction()
+        return makespan_offset + cost_offset, {"makespan": by_makespan, "cost": by_cost}
     return None
 
 

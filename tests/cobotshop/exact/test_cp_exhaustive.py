@@ -12,7 +12,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from shopfloor.objective import Objective
+from shopfloor.shop.bounds import flow_time_bound, late_orders_bound
 from shopfloor.shop.remainder import Opening, RemainingShop, openings_of, promises_of
+from shopfloor.shop.shop import Shop
 from tests.cobotshop.exact.test_cp import SEEDED, solve
 from tests.support import tiny_general_shops
 
@@ -66,7 +68,9 @@ def least_loss(shop, objective, below):
         done = {order.id: max(ends[number[order.id, task.id]] for task in order.tasks) for order in shop.orders}
         late = sum(float(o.weight) * max(0, done[o.id] - o.due) for o in shop.orders if o.due is not None)
         shift = sum(max(0, done[order] - time) for order, time in promises_of(shop).items())
-        return objective.loss(max(ends), float(cost), late, shift)
+        missed = sum(float(o.weight) for o in shop.orders if o.due is not None and done[o.id] > o.due)
+        flow = sum(float(o.weight) * max(0, done[o.id] - o.release) for o in shop.orders)
+        return objective.loss(max(ends), float(cost), late, shift, missed, flow)
 
     @cache
     def work(n, at, pieces, previous, cobots):
@@ -184,6 +188,7 @@ def assert_proves_the_optimum(shop, objective):
     plan, outcome = solve(shop, shop.cobots, objective, threads=1)
     assert outcome.stopped_by == "bound"
     assert least_loss(shop, objective, below=plan.loss + 0.01) == pytest.approx(plan.loss)
+    return plan
 
 
 @settings(max_examples=25, **SEEDED)
@@ -195,3 +200,26 @@ def test_proves_the_optimum_of_tiny_general_shops(shop, objective):
 @pytest.mark.parametrize("seed", range(36))
 def test_proves_the_optimum_of_crowded_remainders(seed):
     assert_proves_the_optimum(crowded_remainder(seed), OBJECTIVES[seed % len(OBJECTIVES)])
+
+
+def plain_shop(seed):
+    """The orders of a crowded remainder, without the rules that need the general model."""
+    crowded = crowded_remainder(seed)
+    stations = [{"id": s.id, "capacity": s.capacity, "cost_factor": s.cost_factor} for s in crowded.workstations]
+    plain = {"split": False, "min_lot": 1, "family": None}
+    orders = [
+        o.model_copy(update={"tasks": tuple(t.model_copy(update=plain) for t in o.tasks)}) for o in crowded.orders
+    ]
+    return Shop(workstations=stations, orders=orders, cobots=crowded.cobots)
+
+
+@pytest.mark.parametrize("make", [plain_shop, crowded_remainder])
+@pytest.mark.parametrize("seed", range(16))
+def test_proves_the_optimum_of_late_orders_and_flow_time(make, seed):
+    mixed = {"late_orders": 5, "flow_time": 0.5, "tardiness": 1, "makespan": 1}
+    weights = [{"late_orders": 1}, {"flow_time": 1}, {"late_orders": 10, "cost": 1}, mixed][seed % 4]
+    shop = make(seed)
+    plan = assert_proves_the_optimum(shop, Objective.of("weighted", weights))
+    assert late_orders_bound(shop, shop.cobots) <= plan.late_orders + 1e-9
+    if "flow_time" in weights:
+        assert flow_time_bound(shop, shop.cobots) <= plan.flow_time + 1e-9

@@ -38,6 +38,23 @@ def test_uneven_has_the_tasks_asked_for(tasks):
     assert len(tabulate(cobotshop.generate("uneven", tasks=tasks, costs=True)).amount) == tasks
 
 
+@pytest.mark.parametrize(("tasks", "workstations"), [(1, None), (1, 1), (2, 40), (37, 1), (37, 2), (1200, None)])
+def test_works_has_the_sizes_asked_for(tasks, workstations):
+    shop = cobotshop.generate("works", seed=tasks, tasks=tasks, workstations=workstations, costs=True)
+    assert len(tabulate(shop).amount) == tasks
+    assert len(shop.workstations) == (workstations or {1: 3, 1200: 24}[tasks])
+    assert all(order.release < order.due for order in shop.orders)
+    assert all(station.shifts for station in shop.workstations)
+
+
+def test_the_command_writes_the_same_works_for_the_same_seed(tmp_path):
+    assert run(["generate", "works", "--seed", "7", "--tasks", "200", "--out", str(tmp_path / "a.json")]) == 0
+    written = cobotshop.read(tmp_path / "a.json")
+    assert written == cobotshop.generate("works", seed=7, tasks=200)
+    assert written.orders != cobotshop.generate("works", seed=8, tasks=200).orders
+    assert any(station.changeovers for station in written.workstations)
+
+
 @pytest.mark.parametrize("kind", ["shop", "uneven"])
 def test_the_command_writes_the_same_shop_for_the_same_seed(kind, tmp_path):
     assert run(["generate", kind, "--seed", "7", "--cobots", "10%", "--out", str(tmp_path / "new" / "a.json")]) == 0
