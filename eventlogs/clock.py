@@ -35,6 +35,11 @@ class Clock:
         microseconds = offsets + (self.origin - _UNIX) // _MICROSECOND
         return pd.DatetimeIndex(microseconds.view("datetime64[us]"), tz="UTC")
 
+    def stamp_where_possible(self, times: np.ndarray) -> pd.DatetimeIndex:
+        """Leave out the times that lie beyond the last timestamp."""
+        possible = times <= (_LATEST - self.origin) // _MICROSECOND // self.tick
+        return self.stamp(np.where(possible, times, 0)).where(possible)
+
 
 def fit_clock(shop: Shop | Line | Cell, last: int) -> Clock:
     """Keep true time if `last` has a timestamp, or else shrink time by the least power of ten that gives it one."""

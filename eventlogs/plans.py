@@ -15,7 +15,6 @@ from shopfloor.shop.calendar import FOREVER
 from shopfloor.shop.plan import Plan
 from shopfloor.shop.shop import Shop
 from shopfloor.shop.table import ShopTable, tabulate
-from shopfloor.shop.work import lot_work
 
 
 def plans_to_log(shop: Shop, plans: Sequence[Plan]) -> pd.DataFrame:
@@ -28,11 +27,11 @@ def plans_to_log(shop: Shop, plans: Sequence[Plan]) -> pd.DataFrame:
     clock = fit_clock(shop, int(end.max(initial=0)))
     has_cobot = _cobot_places(table, plans)[plan, workstation]
     if any(each.earlier_cobots for each in plans):
-        has_cobot = np.concatenate([lot_work(shop, each).cobot for each in plans])[sequence].astype(np.int64)
-    working = end - start
-    for lot in np.flatnonzero(table.pausable[task]).tolist():
-        working[lot] = table.calendars[workstation[lot]].working(int(start[lot]), int(end[lot]))
+        placed = np.concatenate([each.lots_with_cobot() for each in plans])[sequence]
+        has_cobot = (placed | table.cobot_fixed[workstation]).astype(np.int64)
     ready = _ready_times(table, len(plans), plan, task, end)[plan, task]
+    open_ready, open_start, open_end = _open_clock(table, workstation, np.stack([ready, start, end]))
+    working = np.where(table.pausable[task], open_end - open_start, end - start)
     order_ids = [each.id for each in shop.orders]
     log = {
         columns.CASE: pick(case_names(order_ids, len(plans)), plan * len(order_ids) + order),
@@ -52,6 +51,7 @@ def plans_to_log(shop: Shop, plans: Sequence[Plan]) -> pd.DataFrame:
         columns.CAPACITY: table.slots[workstation],
         columns.PLAN_START: start,
         columns.PLAN_END: end,
+        columns.RELEASE: clock.stamp(table.release[task]),
     }
     if clock.scale > 1:
         log[columns.TIME_SCALE] = np.full(len(task), float(clock.scale))
@@ -59,6 +59,13 @@ def plans_to_log(shop: Shop, plans: Sequence[Plan]) -> pd.DataFrame:
     if not all(calendar.always_open for calendar in table.calendars):
         log[columns.WORKING] = working * seconds
         log[columns.AVAILABLE] = _available_times(table, len(plans), plan, start, end)[plan, workstation] * seconds
+        log[columns.OPEN_CLOCK], log[columns.OPEN_WAITING] = open_start * seconds, (open_start - open_ready) * seconds
+    if (setup := _setups(table, task, workstation, pieces, has_cobot, working)).any():
+        log[columns.SETUP] = setup * seconds
+    if (table.family >= 0).any():
+        log[columns.FAMILY] = pick(table.families, table.family[task]).where(table.family[task] >= 0)
+    if (product := _products_of(table)).max() + 1 < len(order_ids):
+        log[columns.PRODUCT] = pick([f"Product {number + 1}" for number in range(product.max() + 1)], product[order])
     if _has_concurrency(table, plan * len(table.task_ids) + task, workstation):
         routing = routing_of(table)
         log[columns.TASK_NUMBER], log[columns.AFTER] = routing.numbers[task], pick(routing.after, task)
@@ -66,7 +73,55 @@ def plans_to_log(shop: Shop, plans: Sequence[Plan]) -> pd.DataFrame:
         late = np.zeros((len(plans), len(order_ids)))
         np.maximum.at(late, (plan, order), end - table.due[order])
         log[columns.LATE] = late[plan, order] * seconds
+        if (due := clock.stamp_where_possible(table.due[order])).notna().any():
+            log[columns.DUE] = due
+    if columns.LATE in log or (table.weight != 1).any():
+        log[columns.WEIGHT] = table.weight[order]
     return pd.DataFrame(log)
+
+
+def _open_clock(table: ShopTable, workstation: np.ndarray, times: np.ndarray) -> np.ndarray:
+    """Return how long each lot's workstation has been open by its times, which are a column of `times`."""
+    clock = times.copy()
+    for calendar in set(table.calendars):
+        if not calendar.always_open:
+            lots = np.array([each is calendar for each in table.calendars])[workstation]
+            clock[:, lots] = calendar.worked_by_each(times[:, lots])
+    return clock
+
+
+def _setups(
+    table: ShopTable,
+    task: np.ndarray,
+    workstation: np.ndarray,
+    pieces: np.ndarray,
+    cobot: np.ndarray,
+    working: np.ndarray,
+) -> np.ndarray:
+    """A lot's setup is what its pieces and its teardown leave of its working time."""
+    if not (table.setup.any() or table.changeover_times.any()):
+        return np.zeros_like(working)
+    count = len(table.workstation_ids)
+    keys = table.option_task * count + table.option_workstation
+    by_key = np.argsort(keys, kind="stable")
+    option = by_key.take(np.searchsorted(keys[by_key], task * count + workstation), mode="clip")
+    return np.maximum(working - pieces * table.piece[option, cobot] - table.teardown[option, cobot], 0)
+
+
+_products: WeakKeyDictionary[ShopTable, np.ndarray] = WeakKeyDictionary()
+
+
+def _products_of(table: ShopTable) -> np.ndarray:
+    """Number each order's product. Orders share one if their tasks' workstations, piece times and families agree."""
+    if table not in _products:
+        first_tasks = np.searchsorted(table.order_of, np.arange(len(table.due) + 1))
+        task = table.option_task
+        step = task - first_tasks[table.order_of[task]]
+        options = np.column_stack([step, table.option_workstation, table.piece[:, 0], table.family[task]])
+        numbers: dict[bytes, int] = {}
+        routings = np.split(options, table.option_start[first_tasks[1:-1]])
+        _products[table] = np.array([numbers.setdefault(each.tobytes(), len(numbers)) for each in routings])
+    return _products[table]
 
 
 def _has_concurrency(table: ShopTable, task: np.ndarray, workstation: np.ndarray) -> bool:

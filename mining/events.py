@@ -52,14 +52,24 @@ class Events:
     `start` and `end` are microseconds of timestamp; `waiting`, `working`, `available` and `late` are seconds. `row` is
     the event's position in the log. Plans, cases, tasks and workstations are numbered from 0. An optional column that
     the log lacks is None.
+
+    `order`, `task`, `family` and `product` index the lists of names; a missing family or product is -1, and a missing
+    task lies beyond its list. An order has the same number in every plan.
+    `release` and `due` are microseconds of timestamp, and NaN where there is none. `setup`, `open_clock`
+    and `open_waiting` are seconds. `weight` is 1 where the log gives none.
     """
 
     workstations: list[str]
+    orders: list[str]
+    tasks: list[str]
+    families: list[str]
+    products: list[str]
     plans: int
     seconds_per_tick: float
     row: np.ndarray
     plan: np.ndarray
     case: np.ndarray
+    order: np.ndarray
     task: np.ndarray
     workstation: np.ndarray
     start: np.ndarray
@@ -72,6 +82,14 @@ class Events:
     working: np.ndarray | None
     available: np.ndarray | None
     late: np.ndarray | None
+    weight: np.ndarray
+    release: np.ndarray | None
+    due: np.ndarray | None
+    family: np.ndarray | None
+    product: np.ndarray | None
+    setup: np.ndarray | None
+    open_clock: np.ndarray | None
+    open_waiting: np.ndarray | None
     branches: Branches | None
     is_line: bool
     handling: Handling | None
@@ -90,6 +108,20 @@ class Events:
     def lane(self) -> np.ndarray:
         """Return a number for each slot of each workstation of each plan."""
         return self.place if self.slot is None else pair_codes(self.place, self.slot)
+
+    @property
+    def of_plans(self) -> bool:
+        """Tell whether the log is one of plans, which knows each lot's slot and when it was ready."""
+        return self.slot is not None and self.waiting is not None
+
+    @property
+    def origin(self) -> int:
+        """Return the first release or start, in microseconds of timestamp."""
+        return int((self.start if self.release is None else np.fmin(self.start, self.release)).min())
+
+    def seconds(self, timestamps: np.ndarray) -> np.ndarray:
+        """Return the seconds from `origin` to each timestamp."""
+        return (timestamps - self.origin) / (1 / self.seconds_per_tick)  # Dividing keeps whole seconds whole.
 
     @property
     def unlimited(self) -> np.ndarray:
@@ -139,6 +171,29 @@ def encode(log: pd.DataFrame) -> Events:
             return np.zeros(len(row), np.int64)
         return pd.factorize(log[name].take(row), use_na_sentinel=False)[0]
 
+    def amounts(name: str, default: float) -> np.ndarray | None:
+        if name not in log or log[name].dtype.kind not in "iuf":
+            return None
+        values = log[name].to_numpy(dtype=float, na_value=np.nan)[row]
+        return np.where(np.isfinite(values) & (values >= 0), values, default)
+
+    def dates(name: str) -> np.ndarray | None:
+        if name not in log or log[name].dtype.kind != "M":
+            return None
+        times = _times(log, name)[row]
+        return np.where(np.isnat(times), np.nan, times.view(np.int64))
+
+    def labels(name: str) -> tuple[np.ndarray, list[str]]:
+        if name not in log:
+            return np.zeros(len(row), np.int64), []
+        code, distinct = pd.factorize(log[name].take(row))
+        return code, list(map(str, distinct.tolist()))
+
+    order, orders = labels(columns.ORDER if columns.ORDER in log else columns.CASE)
+    task, tasks = labels(columns.TASK)
+    family, families = labels(columns.FAMILY)
+    product, products = labels(columns.PRODUCT)
+    weight = amounts(columns.WEIGHT, 1.0)
     plan_numbers, scale = numbers(columns.PLAN), numbers(columns.TIME_SCALE)
     plan = np.zeros_like(row) if plan_numbers is None else np.unique(plan_numbers, return_inverse=True)[1]
     role = log[columns.ROLE] if columns.ROLE in log else pd.Series("", index=log.index)
@@ -147,12 +202,17 @@ def encode(log: pd.DataFrame) -> Events:
     tick = 1e-6 * (1.0 if scale is None else float(scale.max(initial=1.0)))
     return Events(
         workstations=workstations[used].tolist(),
+        orders=orders,
+        tasks=tasks,
+        families=families,
+        products=products,
         plans=int(plan.max(initial=-1)) + 1,
         seconds_per_tick=tick,
         row=row,
         plan=plan,
         case=np.cumsum(run_starts(case[row])) - 1,
-        task=codes(columns.TASK),
+        order=order,
+        task=np.where(task < 0, len(tasks), task),
         workstation=workstation[row],
         start=start[row].view(np.int64),
         end=end[row].view(np.int64),
@@ -164,6 +224,14 @@ def encode(log: pd.DataFrame) -> Events:
         working=numbers(columns.WORKING),
         available=numbers(columns.AVAILABLE),
         late=numbers(columns.LATE),
+        weight=np.ones(len(row)) if weight is None else weight,
+        release=dates(columns.RELEASE),
+        due=dates(columns.DUE),
+        family=family if families else None,
+        product=product if products else None,
+        setup=amounts(columns.SETUP, 0.0),
+        open_clock=numbers(columns.OPEN_CLOCK),
+        open_waiting=numbers(columns.OPEN_WAITING),
         branches=read_branches(log, row, case[row], numbers(columns.TASK_NUMBER)),
         is_line=of_line,
         handling=read_handling(log, row, tick),

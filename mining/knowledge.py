@@ -3,6 +3,7 @@
 import json
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
+from datetime import datetime
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -10,12 +11,14 @@ from typing import Any
 import pandas as pd
 
 from mining.bottlenecks import Bottleneck, find_bottlenecks
+from mining.causes import Causes, find_causes
 from mining.cells import stays_of
 from mining.critical import critical_lots
 from mining.events import encode, merge_lots
 from mining.patterns.model import LocalProcessModel
 from mining.patterns.pm4py_search import Search, search_with_pm4py
 from mining.patterns.search import find_models
+from mining.sequences import SequenceModel, find_sequences
 from mining.stations import rank_stations
 from mining.tasks import TaskEvidence, task_evidence
 from shopfloor.files import write_text
@@ -30,6 +33,10 @@ class Knowledge:
 
     bottlenecks: tuple[Bottleneck, ...] = ()
     local_process_models: tuple[LocalProcessModel, ...] = ()
+    causes: Causes | None = field(default=None, repr=False)
+    """They tell why orders wait. Only a shop's log with durations, mined by workstation, has them."""
+    sequences: tuple[SequenceModel, ...] = field(default=(), repr=False)
+    """These models tell in which order families, and then products, follow each other on a workstation."""
     plans: int = 0
     cases: int = 0
     events: int = 0
@@ -68,9 +75,13 @@ def mine(log: pd.DataFrame, *, activity: str = "workstation", pm4py_seconds: flo
         found = search_with_pm4py(visits, events.workstations, pm4py_seconds, activity)
     bottlenecks = find_bottlenecks(events, steps, critical)
     by_station = events.is_line and activity == "workstation"
+    timed = bool((events.end > events.start).any())
+    of_shop = activity == "workstation" and not events.is_line and events.handling is None
     return Knowledge(
         bottlenecks=rank_stations(log, bottlenecks) if by_station else bottlenecks,
         local_process_models=found.models,
+        causes=find_causes(events) if of_shop and timed else None,
+        sequences=find_sequences(events) if of_shop else (),
         plans=events.plans,
         cases=int(events.case[-1]) + 1,
         events=len(events.row),
@@ -78,7 +89,7 @@ def mine(log: pd.DataFrame, *, activity: str = "workstation", pm4py_seconds: flo
         tasks=None if events.is_line or events.handling else task_evidence(log, events, steps, critical),
         activity="resource" if events.handling else activity,
         lpm_miner="ours" if pm4py_seconds is None else "pm4py",
-        not_measured=() if (events.end > events.start).any() else _NEED_DURATIONS,
+        not_measured=() if timed else _NEED_DURATIONS,
         lpm_notes=found.notes,
     )
 
@@ -94,13 +105,29 @@ def write_knowledge(
         **({"source": source} if source else {}),
         **{name: getattr(knowledge, name) for name in ("activity", "not_measured", "notes", "lpm_miner", "lpm_notes")},
         "bottlenecks": [_tidy(asdict(bottleneck)) for bottleneck in knowledge.bottlenecks],
-        "local_process_models": [
-            _tidy({"tree": model.tree, **asdict(model)}) for model in knowledge.local_process_models
-        ],
+        "local_process_models": [_model_fields(model) for model in knowledge.local_process_models],
+        "causes": knowledge.causes and _tidy(asdict(knowledge.causes)),
+        "sequences": [_sequence_fields(sequence) for sequence in knowledge.sequences],
     }
     write_text(Path(path), json.dumps(document, indent=2, ensure_ascii=False, allow_nan=False) + "\n")
 
 
-def _tidy(fields: dict[str, Any]) -> dict[str, Any]:
-    fields.pop("shape", None)
-    return {name: round(value, 6) if isinstance(value, float) else value for name, value in fields.items()}
+def _model_fields(model: LocalProcessModel) -> dict[str, Any]:
+    return _tidy({"tree": model.tree, **{name: value for name, value in asdict(model).items() if name != "shape"}})
+
+
+def _sequence_fields(sequence: SequenceModel) -> dict[str, Any]:
+    model, own = _model_fields(sequence.model), asdict(sequence)
+    del own["model"]
+    model["leaves"] = model.pop("workstations")
+    return _tidy(own) | model
+
+
+def _tidy(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {name: _tidy(each) for name, each in value.items()}
+    if isinstance(value, tuple):
+        return list(map(_tidy, value))
+    if isinstance(value, datetime):
+        return value.isoformat()
+    return round(value, 6) if isinstance(value, float) else value

@@ -13,13 +13,15 @@ from cobotshop.output import findings
 from cobotshop.output.files import REPORT_NAMES
 from cobotshop.output.folders import RUNS, make_folder, new_run_folder, require_writable
 from cobotshop.output.summaries.protocol import SHOWN, Row
-from cobotshop.phrases import counted
+from cobotshop.phrases import counted, listed
 from cobotshop.planning.logs import PM4PY_SECONDS, mine_reading, settle_mining
 
 if TYPE_CHECKING:
     from eventlogs.reading import Reading
     from mining.bottlenecks import Bottleneck
+    from mining.causes import Causes
     from mining.knowledge import Knowledge
+    from mining.sequences import SequenceModel
 
 _KNOWLEDGE = "knowledge.json"
 _BOTTLENECKS_SHOWN = 5
@@ -83,10 +85,33 @@ def _print_findings(knowledge: Knowledge, title: str, log_arguments: list[str]) 
     terminal.print_section(heading, [_evidence(found, knowledge.timed) for found in worst])
     models = knowledge.local_process_models[:SHOWN]
     terminal.print_section("Patterns", [(counted(model.frequency, "time"), str(model)) for model in models])
+    for of, plural in (("family", "Families"), ("product", "Products")):
+        sequences = [each for each in knowledge.sequences if each.of == of][:SHOWN]
+        terminal.print_section(f"{plural} that follow each other", list(map(_sequence, sequences)))
+    if knowledge.causes:
+        _print_causes(knowledge.causes)
     if knowledge.lpm_notes:
         _print_lines("pm4py's search", list(knowledge.lpm_notes))
     if findings.leads_to_a_shop(knowledge):
         _print_lines("Next", findings.next_commands(log_arguments) if knowledge.timed else [findings.NO_SHOP])
+
+
+def _sequence(found: SequenceModel) -> Row:
+    setups = findings.changeovers(found)
+    text = f"{found} on {listed(found.workstations, SHOWN)}" + (f"; changeovers: {setups}" if setups else "")
+    return counted(found.model.frequency, "time"), text
+
+
+def _print_causes(causes: Causes) -> None:
+    late = causes.by_late_order
+    rows = [("All orders", findings.by_cause(causes.all_orders))]
+    rows += [("Late orders", findings.by_cause(causes.late_orders))] if late else []
+    for place in causes.by_workstation[:SHOWN]:
+        if (time := place.late_orders if late else place.all_orders).waiting:
+            rows.append((f"  at {place.workstation}", findings.by_cause(time)))
+    terminal.print_section("Where the orders' time goes", [*rows, *(("Note", note) for note in causes.notes)])
+    worst = [(each.order, f"{findings.hours(each.late_by)} late. {findings.why_late(each)}") for each in late[:SHOWN]]
+    terminal.print_section(f"{counted(len(late), 'late order')}, worst first", worst)
 
 
 def _evidence(found: Bottleneck, timed: bool) -> Row:

@@ -3,14 +3,18 @@
 from __future__ import annotations
 
 import shlex
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import asdict
+from datetime import datetime
 from typing import TYPE_CHECKING
 
 from cobotshop.phrases import counted, listed
 
 if TYPE_CHECKING:
     from mining.bottlenecks import Bottleneck
+    from mining.causes import LateOrderCauses, TimeSplit
     from mining.knowledge import Knowledge
+    from mining.sequences import SequenceModel
 
 NO_DURATIONS = (
     "The log does not say how long any work took, so how busy anything is, and how long orders wait, cannot be known. "
@@ -59,6 +63,36 @@ def share(part: float) -> str:
 def busy(found: Bottleneck) -> str:
     """A workstation whose events all lack a duration is not idle: the log does not say."""
     return f"{share(found.utilisation)} busy" if found.utilisation else "load not measured"
+
+
+def hours(seconds: float) -> str:
+    """Write a time in hours, so that causes can be compared at a glance. Less than an hour is written as a span."""
+    return f"{seconds / 3600:,.{1 if seconds < 360_000 else 0}f} h" if seconds >= 3600 else span(seconds)
+
+
+def day(moment: datetime) -> str:
+    return f"{moment:%a} {moment.day} {moment:%b %Y}"
+
+
+def by_cause(time: TimeSplit) -> str:
+    """Return a phrase such as "queue 31.0 h, closed 16.0 h, running 4.5 h", with the longest first."""
+    parts = sorted(asdict(time).items(), key=lambda part: -part[1])
+    return ", ".join(f"{name} {hours(seconds)}" for name, seconds in parts if seconds) or "no time"
+
+
+def why_late(order: LateOrderCauses, day_of: Callable[[datetime], str] = day) -> str:
+    text = f"{by_cause(order.time).capitalize()}."
+    if order.worst_wait:
+        text += (
+            f" Worst wait: {hours(order.worst_wait)} at {order.worst_workstation}, from {day_of(order.worst_since)}."
+        )
+    return text
+
+
+def changeovers(sequence: SequenceModel) -> str:
+    """Return the mean setup on each link, or "" if the log has no setups."""
+    timed = [(link, link.mean_setup) for link in sequence.links if link.mean_setup is not None]
+    return ", ".join(f"{link.previous} → {link.following} {span(mean) if mean else 'none'}" for link, mean in timed)
 
 
 def unmined(knowledge: Knowledge) -> list[str]:

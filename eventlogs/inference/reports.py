@@ -60,7 +60,8 @@ def collect_reports(log: pd.DataFrame, findings: Findings, *, estimate_times: bo
     table = findings.leave_out(table, table["workstation"] == "", "no workstation")
     table = findings.leave_out(table, table["end"].isna(), "no end time")
     _require_rows(table, findings)
-    if plan := _as_plan(table, log.loc[table.index]):
+    # A plan's products only label equal routings, and would hide that other orders do the same work.
+    if plan := _as_plan(table.assign(product=""), log.loc[table.index]):
         return plan
     instants = not (table["start"] < table["end"]).any() and not (table["start"] > table["end"]).any()
     if instants and not estimate_times:

@@ -51,6 +51,26 @@ def read_durations(source: Source) -> np.ndarray:
     return np.round(np.where(usable, seconds, 0) * 1e6).astype(np.int64).view("timedelta64[us]")
 
 
+def read_setups(source: Source) -> np.ndarray | None:
+    """Return the setups in seconds, or NaN. A log is of use without them, so a fault in them costs no row."""
+    codes, texts = pd.factorize(source.texts("setup"))
+    mark, unit = _find_mark(source, "setup", list(texts)), None
+    with suppress(InputError):
+        unit = header_unit(source.names["setup"])
+    seconds = np.array([_seconds(_ungrouped(text, mark), unit, mark) if text else np.nan for text in texts])[codes]
+    bad = ~(seconds <= _LONGEST_SECONDS) & (source.cells["setup"] != "") & source.kept
+    if bad.any():
+        finding = f"{bad.sum():,} in all, such as {source.quote('setup', int(bad.argmax()))}"
+        source.notes.append(
+            f"In {source.column('setup')}, cells that are no durations count as empty ({finding}). "
+            'Write h:mm, or put the unit in the header, as "Setup (min)".'
+        )
+    if not (seconds[~bad] > 0).any():
+        del source.taken["setup"]
+        return None
+    return np.where(bad, np.nan, seconds)
+
+
 def _find_mark(source: Source, role: str, texts: list[str]) -> str:
     if mark := decimal_mark(texts):
         return mark

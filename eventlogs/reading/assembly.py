@@ -8,22 +8,35 @@ import numpy as np
 import pandas as pd
 
 from eventlogs import columns
-from eventlogs.reading.amounts import read_numbers
+from eventlogs.reading.amounts import read_numbers, read_setups
 from eventlogs.reading.dates import DateOrder
 from eventlogs.reading.intervals import Intervals, find_intervals, find_points
-from eventlogs.reading.roles import NUMBER_COLUMNS, PLAN_NUMBERS, SYNONYMS, TEXT_COLUMNS
+from eventlogs.reading.roles import DATE_COLUMNS, NUMBER_COLUMNS, PLAN_NUMBERS, SYNONYMS, TEXT_COLUMNS
 from eventlogs.reading.source import Reading, Source
+from eventlogs.reading.timestamps import read_order_dates
 from shopfloor.errors import InputError
+from shopfloor.formats.columns import split_unit
 from shopfloor.wording import show, show_some
 
-_ALWAYS_FLOAT = (columns.COST, columns.WAITING, columns.TIME_SCALE, columns.WORKING, columns.AVAILABLE, columns.LATE)
+_ALWAYS_FLOAT = (
+    columns.COST,
+    columns.WAITING,
+    columns.TIME_SCALE,
+    columns.WORKING,
+    columns.AVAILABLE,
+    columns.LATE,
+    columns.OPEN_CLOCK,
+    columns.OPEN_WAITING,
+    columns.SETUP,
+    columns.WEIGHT,
+)
 _WHOLE_FLOAT = re.compile(r"\d+\.0")
 
 
 def assemble(source: Source, order: DateOrder | None, zone: tzinfo | None) -> Reading:
     of_plans = source.has(columns.PLAN) and source.has(columns.PLAN_START) and source.has(columns.ORDER)
     if not of_plans:
-        for role in filter(source.has, ("case", "activity", "resource", "group", "product")):
+        for role in filter(source.has, ("case", "activity", "resource", "group", "product", "family")):
             source.cells[role] = _tidy_names(source.texts(role))
     points = find_points(source)
     _reject_nameless(source)
@@ -38,8 +51,16 @@ def assemble(source: Source, order: DateOrder | None, zone: tzinfo | None) -> Re
         if source.has(role):
             texts = _either(source.texts(role), intervals)
             log[name] = pd.Series(texts).mask(texts == "")
+    for role, name in DATE_COLUMNS.items():
+        if source.has(role) and (dates := read_order_dates(source, role, zone, exact=of_plans)) is not None:
+            log[name] = pd.DatetimeIndex(_last_or_first(dates, intervals), tz="UTC")
+    if not of_plans and source.has("setup") and (setups := read_setups(source)) is not None:
+        log[columns.SETUP] = _last_or_first(setups, intervals)
     numbers = dict(NUMBER_COLUMNS)
+    if source.has("weight") and not split_unit(source.names["weight"])[1]:  # "Weight (kg)" is no priority.
+        numbers["weight"] = columns.WEIGHT
     if of_plans:
+        numbers["setup"] = columns.SETUP
         numbers |= {name: name for name in PLAN_NUMBERS}
         log[columns.ORDER] = source.texts(columns.ORDER)[intervals.last]
         if source.has(columns.TASK_NUMBER):
@@ -123,6 +144,10 @@ def _numbers(source: Source, role: str, intervals: Intervals) -> np.ndarray | No
             source.notes.append(f"The {source.column(role)} is not read: its cells are not numbers ({finding}).")
             return None
         source.notes.append(f"In {source.column(role)}, cells that are not numbers count as empty ({finding}).")
+    return _last_or_first(values, intervals)
+
+
+def _last_or_first(values: np.ndarray, intervals: Intervals) -> np.ndarray:
     last = values[intervals.last]
     return np.where(np.isnan(last), values[intervals.first], last)
 

@@ -49,13 +49,21 @@ SYNONYMS = {
         "product, case:product, part desc, part, part no, part number, item, article, material",
         "produkt, artikel, artikelnummer, teil, materialnummer",
     ),
+    "family": _names(
+        "family, setup family, setup group, product family, case:family, rüstfamilie, rüstgruppe, familie"
+    ),
+    "setup": _names("setup_time, setup, setup duration, changeover, changeover time, rüstzeit, rüstdauer"),
+    "release": _names("case:release, release, release date, case:release date, released, freigabe, freigabedatum"),
+    "due": _names("case:due, due, due date, case:due date, deadline, liefertermin, fälligkeit, fälligkeitsdatum"),
+    "weight": _names("case:weight, weight, order weight, priority weight, gewichtung"),
     "cost": _names("cost:total, cost, costs, kosten"),
     "group": _names("org:group, resource group, machine group, maschinengruppe"),
     "role": _names("org:role"),
 }
 
 TIME_ROLES = ("start", "end", "timestamp", "start_date", "end_date", "date")
-TEXT_COLUMNS = {"group": columns.GROUP, "role": columns.ROLE, "product": columns.PRODUCT}
+TEXT_COLUMNS = {"group": columns.GROUP, "role": columns.ROLE, "product": columns.PRODUCT, "family": columns.FAMILY}
+DATE_COLUMNS = {"release": columns.RELEASE, "due": columns.DUE}
 NUMBER_COLUMNS = {"cost": columns.COST, "pieces": columns.PIECES, "quantity": columns.QUANTITY}
 
 PLAN_NUMBERS = (
@@ -68,6 +76,8 @@ PLAN_NUMBERS = (
     columns.TIME_SCALE,
     columns.WORKING,
     columns.AVAILABLE,
+    columns.OPEN_CLOCK,
+    columns.OPEN_WAITING,
     columns.TASK_NUMBER,
     columns.LATE,
     columns.CYCLE_TIME,

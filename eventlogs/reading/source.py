@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 import pandas as pd
 
+from eventlogs.reading.dates import DateOrder
 from shopfloor.errors import InputError
 from shopfloor.wording import show
 
@@ -50,6 +51,8 @@ class Source:
     left_out: list[LeftOut] = field(default_factory=list)
     taken: dict[str, None] = field(default_factory=dict)
     """These are the roles that were used, in order."""
+    date_order: DateOrder | None = None
+    """The events' dates were read in this order, if one was given or needed."""
     kept: np.ndarray = field(init=False)
 
     def __post_init__(self) -> None:

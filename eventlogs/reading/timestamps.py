@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta, tzinfo
 from datetime import timezone as fixed_zone
 from typing import NamedTuple
@@ -47,6 +48,35 @@ def find_zone(name: str) -> tzinfo:
     return UTC if key == "UTC" else ZoneInfo(key)
 
 
+def read_order_dates(source: Source, role: str, zone: tzinfo | None, *, exact: bool) -> np.ndarray | None:
+    """Return release or due dates as datetime64[us] in UTC, or NaT. A fault in them costs no row.
+
+    Unless the dates are `exact`, due dates that all lack a time of day mean the end of that day.
+    """
+    filled = np.flatnonzero((source.cells[role] != "") & source.kept)
+    if not len(filled):
+        return None
+    part = replace(
+        source, cells={role: source.cells[role][filled]}, rows=source.rows[filled], notes=[], left_out=[], taken={}
+    )
+    try:
+        found = read_points(part, {"end": Point(role)}, source.date_order, zone)["end"]
+    except InputError as error:
+        source.notes.append(f"The {source.column(role)} is not read: {error.cause}. {error.cure}")
+        return None
+    source.taken[role] = None
+    source.notes += [
+        f"These cells count as empty: {each.reason} ({len(each.rows):,} in all)." for each in part.left_out
+    ]
+    local = pd.DatetimeIndex(found[part.kept], tz="UTC").tz_convert(zone or UTC).tz_localize(None)
+    if role == "due" and not exact and (local == local.normalize()).all():
+        source.notes.append("The due dates have no time of day, so an order is due by the end of its day.")
+        found = found + np.timedelta64(1, "D")
+    dates = np.full(len(source.rows), "NaT", "datetime64[us]")
+    dates[filled[part.kept]] = found[part.kept]
+    return dates
+
+
 def read_points(
     source: Source, points: Mapping[str, Point], order: DateOrder | None, zone: tzinfo | None
 ) -> dict[str, np.ndarray]:
@@ -54,7 +84,9 @@ def read_points(
     parts = {name: _split(source, point) for name, point in points.items()}
     for name, point in points.items():
         _reject_unreadable(source, point.role, parts[name]["layout"])
+    settled = order is not None or any(needs_order(each).any() for each in parts.values())
     order = order or _find_order(source, points, parts)
+    source.date_order = order if settled else None
     walls = {name: wall_times(each, order) for name, each in parts.items()}
     for name, point in points.items():
         cure = "Correct the dates, or check --date-order."

@@ -88,6 +88,15 @@ class Calendar:
         within = min(time, self._closes[number]) - self._opens[number]
         return rounds * self._work_per_period + self._worked[number] + within
 
+    def worked_by_each(self, times: NDArray[np.int64]) -> NDArray[np.int64]:
+        """Return `worked_by` for each of many times, none of them negative."""
+        rounds = np.maximum(0, (times - self.opens[self.repeat_from]) // self.period) if self.period else 0
+        times = times - rounds * self.period
+        number = np.maximum(np.searchsorted(self.opens, times, side="right") - 1, 0)
+        lengths = self.closes - self.opens
+        within = np.clip(times - self.opens[number], 0, lengths[number])
+        return rounds * self._work_per_period + (np.cumsum(lengths) - lengths)[number] + within
+
     def reach(self, work: int) -> int:
         """Return the first moment by which the working time from 0 is `work`."""
         if work <= 0:

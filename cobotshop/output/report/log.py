@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from cobotshop.output import findings
 from cobotshop.output.figures.bottleneck_chart import log_bottlenecks
 from cobotshop.output.findings import share, span
+from cobotshop.output.report.causes import logged_late_orders, sequence_section, waiting_section
 from cobotshop.output.report.charts import BPMN_LINK, chart, picture
 from cobotshop.output.report.page import Block, Card, Cards, Link, Links, Page, Section, Table, Text
 from eventlogs import columns
@@ -43,10 +44,13 @@ def write_log_report(
     reading = [*knowledge.notes, *findings.unmined(knowledge), *_limits(log, kind, knowledge)]
     sections = [
         Section("answer", "What holds the factory up", _answer(kind, knowledge)),
+        waiting_section(knowledge.causes),
+        Section("late", "Late orders", logged_late_orders(knowledge.causes)),
         Section("reading", "How the log was read", [Text(sentence) for sentence in reading]),
         Section("next", "What to do next", _next(knowledge, log_arguments)),
         Section("process", "How the work flows", [*flows, BPMN_LINK]),
         Section("patterns", "Patterns", [*map(Text, filter(None, [" ".join(knowledge.lpm_notes)])), patterns]),
+        sequence_section(knowledge.sequences, knowledge.plans),
         Section("ranking", "The whole ranking", _ranking(knowledge)),
     ]
     page = Page(title=title, subtitle=f"An event log of {findings.log_size(knowledge)}", sections=sections)

@@ -12,10 +12,12 @@ from cobotshop.output.figures.kinds import SHOP
 from cobotshop.output.figures.logged_plan import LoggedPlan
 from cobotshop.output.figures.shop import shop_loads
 from cobotshop.output.lateness import late_count, late_orders, orders_due, tardiness_text
+from cobotshop.output.report.causes import sequence_section
 from cobotshop.output.report.charts import chart, closing_sections
 from cobotshop.output.report.cobots import each_cobot
-from cobotshop.output.report.page import Block, KeyFigure, KeyFigures, Page, Section, Table, Text
-from cobotshop.output.report.phrases import aim, date_at, effect, moment, shop_terms
+from cobotshop.output.report.late_orders import late_sections
+from cobotshop.output.report.page import Block, KeyFigure, KeyFigures, Page, Section, Text
+from cobotshop.output.report.phrases import aim, date_at, effect, shop_terms
 from cobotshop.output.report.shop_timeline import LANES_IN_VIEW, timeline_of
 from cobotshop.output.wording import duration, duration_with_hours, figure, flow_time_text, percent, shop_size
 from cobotshop.phrases import counted, listed
@@ -54,11 +56,12 @@ def write_plan_report(
     sections = [
         *first,
         Section("answer", "The answer", answer(shop, plan, gain)),
-        Section("late", "Late orders", late_table(shop, plan)),
+        *late_sections(shop, plan, log),
         Section("cobots", "Each cobot", each_cobot(result, gain)),
         Section("schedule", "The schedule", [Text(_SCHEDULE + critical + ranked), timeline_of(shop, plan, log)]),
         Section("loads", "Loads", [chart(shop_loads(logged), _LOADS)]),
         Section("bottlenecks", "Bottlenecks", _bottlenecks(logged, gain)),
+        sequence_section(result.knowledge.sequences, result.knowledge.plans),
         *closing_sections(result, pictures.all),
     ]
     page = Page(title=title, subtitle=f"A plan for {shop_size(shop)}", sections=sections)
@@ -196,30 +199,3 @@ def _optimality(shop: Shop, plan: Plan) -> Iterator[str]:
             yield f"That bound ignores {ignored}, so a plan that meets the aim better may exist."
     if plan.run["stopped_by"] == "interrupt":
         yield "The search was interrupted, and a full one may do better."
-
-
-_MOST_ROWS = 200
-
-
-def late_table(shop: Shop, plan: Plan) -> list[Block]:
-    late = late_orders(shop, plan)
-    if not late:
-        return []
-    text = f"Late: {late_count(shop, len(late))}, worst first. The tardiness is {tardiness_text(shop, plan.tardiness)}."
-    if not plan.objective.tardiness_weight:
-        text += " This search did not aim to meet due dates; --objective tardiness does."
-    rows = [
-        [
-            each.order,
-            moment(shop, each.due),
-            moment(shop, each.done),
-            duration_with_hours(shop, each.late_by),
-            figure(each.weight),
-            figure(each.weight * each.late_by),
-        ]
-        for each in late[:_MOST_ROWS]
-    ]
-    blocks: list[Block] = [Text(text), Table(["Order", "Due", "Done", "Late by", "Weight", "Tardiness"], rows)]
-    if len(late) > _MOST_ROWS:
-        blocks.append(Text(f"Left out: {counted(len(late) - _MOST_ROWS, 'order')} with less tardiness.", "aside"))
-    return blocks

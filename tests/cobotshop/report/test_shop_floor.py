@@ -5,7 +5,8 @@ from dataclasses import replace
 import pytest
 
 from cobotshop import figures
-from cobotshop.output.report.shop import answer, late_table
+from cobotshop.output.report.late_orders import late_sections
+from cobotshop.output.report.shop import answer
 from cobotshop.output.report.shop_timeline import timeline_of
 from cobotshop.output.summaries.shop import _figures, _late
 from eventlogs.plans import plans_to_log
@@ -55,11 +56,14 @@ def test_late_orders_are_named_whatever_the_objective(objective):
     assert ("Late", "1 of 2 orders, tardiness 8 weighted min") in _figures(SHOP, plan)
     assert list(_late(SHOP, plan)) == [("B", "4 min late: due at 30, done at 34, weight 2")]
     assert answer(SHOP, plan, None)[1].text == "1 of 2 orders is late: B by 4 min."
-    assert late_table(SHOP, plan)[1].rows == [["B", "30 min", "34 min", "4 min", "2", "8"]]
+    waits, late = late_sections(SHOP, plan, plans_to_log(SHOP, [plan]))
+    [(*figures, why)] = late.blocks[1].rows
+    assert figures == ["B", "30 min", "34 min", "4 min", "2", "8"]
+    assert "running" in why.lower() and waits.blocks[0].text.startswith("Late orders run for")
 
 
 def test_a_plan_on_time_says_so():
     shop = SHOP.model_copy(update={"orders": tuple(order.model_copy(update={"due": 34}) for order in SHOP.orders)})
     plan = replace(PLAN, tardiness=0)
     assert answer(shop, plan, None)[1].text == "Every due date is met."
-    assert late_table(shop, plan) == []
+    assert late_sections(shop, plan, plans_to_log(shop, [plan])) == []
