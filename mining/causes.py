@@ -120,10 +120,11 @@ def waits(events: Events) -> Waits:
     # An unlimited workstation has a slot for each lot.
     lane = events.lane
     lane = np.where(events.unlimited, lane.max() + 1 + np.arange(len(lane)), lane)
-    phases = _phases(lane, wall, clock, set_up)
+    sequence = np.lexsort((events.end, events.start, lane))
+    phases = _phases(lane, sequence, wall, clock, set_up)
     asked = np.stack([np.minimum(open_ready, open_start), open_start])
-    kept, idle, unfit, setups, work = _time_in_phases(lane, phases, asked)
-    own_setups, own_work = _time_in_phases(pair_codes(lane, events.case), phases[3:], asked)
+    kept, idle, unfit, setups, work = _time_in_phases(lane, sequence, phases, asked)
+    own_setups, own_work = _time_in_phases(pair_codes(lane, events.case), sequence, phases[3:], asked)
     if not events.of_plans:  # A factory's sequence is not fixed, so nothing shows that a slot was kept for a lot.
         kept, idle, unfit = np.zeros_like(kept), kept + idle + unfit, np.zeros_like(kept)
 
@@ -201,13 +202,12 @@ def _followed(before: np.ndarray, last: np.ndarray) -> np.ndarray:
     return flags[:-1]
 
 
-def _phases(lane: np.ndarray, wall: np.ndarray, clock: np.ndarray, set_up: np.ndarray) -> np.ndarray:
+def _phases(lane: np.ndarray, order: np.ndarray, wall: np.ndarray, clock: np.ndarray, set_up: np.ndarray) -> np.ndarray:
     """Return six rows of open times, which bound the five phases that each lot gives its slot.
 
     The slot is free but the lot is not ready; the lot is ready but does not start; it does not start as it would not
     end before closing; it is set up; it runs. Where lots overlap, the time belongs to the one that began first.
     """
-    order = np.lexsort((wall[2], wall[1], lane))
     first = run_starts(lane[order])
     free, open_free = np.empty((2, len(lane)))
     for target, times in ((free, wall), (open_free, clock)):
@@ -218,16 +218,19 @@ def _phases(lane: np.ndarray, wall: np.ndarray, clock: np.ndarray, set_up: np.nd
     return np.maximum(bounds, open_free)
 
 
-def _time_in_phases(group: np.ndarray, bounds: np.ndarray, asked: np.ndarray) -> np.ndarray:
+def _time_in_phases(group: np.ndarray, sequence: np.ndarray, bounds: np.ndarray, asked: np.ndarray) -> np.ndarray:
     """Return, as [phase, event], how long the event's group is in each phase between the event's two `asked` times."""
+    order = sequence[np.argsort(group[sequence], kind="stable")]
+    group, bounds, asked = group[order], bounds[:, order], asked[:, order]
     # Complex numbers sort by their real part and then their imaginary part, so one search serves all groups.
-    order = np.lexsort((bounds[-1], bounds[0], group))
-    bounds = bounds[:, order]
-    keys, lengths = group[order] + 1j * bounds[0], np.diff(bounds, axis=0)
+    keys, lengths = group + 1j * bounds[0], np.diff(bounds, axis=0)
     earlier = np.cumsum(lengths, axis=1) - lengths
-    lot = np.maximum(np.searchsorted(keys, group + 1j * asked, side="right") - 1, np.searchsorted(group[order], group))
-    passed = earlier[:, lot] + np.minimum(np.maximum(asked - bounds[:-1, lot], 0), lengths[:, lot])
-    return passed[:, 1] - passed[:, 0]
+    lot = np.maximum(np.searchsorted(keys, group + 1j * asked, side="right") - 1, np.searchsorted(group, group))
+    within = np.maximum(asked - bounds[:-1].take(lot, axis=1), 0)
+    passed = earlier.take(lot, axis=1) + np.minimum(within, lengths.take(lot, axis=1))
+    spent = np.empty_like(lengths)
+    spent[:, order] = passed[:, 1] - passed[:, 0]
+    return spent
 
 
 def find_causes(events: Events) -> Causes:

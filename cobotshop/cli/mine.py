@@ -98,7 +98,7 @@ def _print_findings(knowledge: Knowledge, title: str, log_arguments: list[str]) 
 
 def _sequence(found: SequenceModel) -> Row:
     setups = findings.changeovers(found)
-    text = f"{found} on {listed(found.workstations, SHOWN)}" + (f"; changeovers: {setups}" if setups else "")
+    text = f"{found} on {listed(found.workstations, SHOWN)}" + (f" (changeovers {setups})" if setups else "")
     return counted(found.model.frequency, "time"), text
 
 

@@ -92,7 +92,7 @@ def why_late(order: LateOrderCauses, day_of: Callable[[datetime], str] = day) ->
 def changeovers(sequence: SequenceModel) -> str:
     """Return the mean setup on each link, or "" if the log has no setups."""
     timed = [(link, link.mean_setup) for link in sequence.links if link.mean_setup is not None]
-    return ", ".join(f"{link.previous} → {link.following} {span(mean) if mean else 'none'}" for link, mean in timed)
+    return "; ".join(f"{link.previous} → {link.following}: {span(mean) if mean else 'none'}" for link, mean in timed)
 
 
 def unmined(knowledge: Knowledge) -> list[str]:
