@@ -117,7 +117,7 @@ def solve(
         cost_range: The same for cost. Both default to ranges that come from the shop alone.
         guide: "mined", "none", "bottlenecks", "patterns", "greedy", "pd", "pdd", or a `Guide` of your own.
             Default: "mined" for "memetic", otherwise "none".
-        algorithm: "memetic", the thesis's "ga" or "ga-vns", "cp", "letsa", "bom-tabu", "bom-ga", or "milp".
+        algorithm: "memetic", "dispatch", the thesis's "ga" or "ga-vns", "cp", "letsa", "bom-tabu", "bom-ga", or "milp".
         encoding: For "ga" and "ga-vns": "keys" (default), "integers", "keys-heuristiclab" or "integers-heuristiclab".
         changes: For "ga-vns": "basic" (default) or "intelligent".
         seeding: For "ga" and "ga-vns": "random" (default) or "rules".

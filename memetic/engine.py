@@ -38,6 +38,8 @@ P_co = TypeVar("P_co", covariant=True)
 class SearchSize:
     population: int
     moves: int  # of local search for each individual
+    side_by_side: bool = True  # whether the threads make several individuals at once, or the engine uses them for one
+    mining_share: float = 0.0  # of a timed run, where mining is known to pay
 
 
 def clamp(number: float, least: int, most: int) -> int:
@@ -56,6 +58,7 @@ class SearchContext:
     rng: np.random.Generator = field(default_factory=lambda: np.random.default_rng(0))
     moves: int = 0
     halt: np.ndarray = field(default_factory=lambda: np.zeros(1, np.bool_))  # halt[0] becomes true when the run ends
+    stage: float = 0.0  # the share of the budget that is spent
 
 
 class Engine(Protocol[I, P_co]):

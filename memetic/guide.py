@@ -34,6 +34,10 @@ class Weights:
     """Each task has this chance that a mutation puts it back, with what comes after it."""
     job: ArrayLike | None = None
     """Each job of a cell has this chance that the search removes and reinserts it."""
+    price: ArrayLike | None = None
+    """Each workstation's working time is worth this much to the dispatcher, against the others'."""
+    block: ArrayLike | None = None
+    """Tasks with the same number above 0 form a block, which the annealer tends to keep together in one slot."""
 
 
 class Guide(Protocol):
@@ -47,3 +51,8 @@ class Guide(Protocol):
 def thesis_operator(guide: Guide | None) -> str | None:
     """Returns which of the thesis's operators the guide is, where that changes more of `ga-vns` than its weights."""
     return getattr(guide, "thesis_operator", None)
+
+
+def backs_off(guide: Guide) -> bool:
+    """Returns whether the guide wants hardly any time in searches that mining does not improve."""
+    return getattr(guide, "backs_off", False)

@@ -10,13 +10,15 @@ import numpy as np
 
 from memetic.budget import Budget
 from memetic.engine import Engine, I, SearchContext
-from memetic.guide import Guide
+from memetic.guide import Guide, backs_off
 from memetic.outcome import Outcome, P, Status, StopReason
 from memetic.population import Population
 from memetic.workers import WorkerPool
 
 MINING_SHARE = 0.05
 """No mining round starts while the guide has had more than this share of a timed run."""
+BACKED_OFF_SHARE = 0.005
+"""A guide that `backs_off` gets this share instead, unless the engine knows that mining pays."""
 WATCH_SECONDS = 0.1
 
 
@@ -52,7 +54,7 @@ def evolve(
             start_offspring()
             for child in run.record(workers.collect(run.seconds_to_wait)):
                 population.insert(child, run.stage)
-            if guide is not None and run.mining_is_due():
+            if guide is not None and run.mining_is_due(guide):
                 start_offspring()  # The workers go on searching while this thread mines.
                 with run.mining_round():
                     advice = engine.mine(guide, population.elite)
@@ -75,7 +77,7 @@ class _Run(Generic[I, P]):
         self.rng = np.random.default_rng(seed)
         self.size = engine.search_size(budget, threads)
         self.population: Population[I] = Population(self.size.population, engine.distance)
-        self.workers: WorkerPool[I] = WorkerPool(threads, self.size.population)
+        self.workers: WorkerPool[I] = WorkerPool(threads if self.size.side_by_side else 1, self.size.population)
         self.progress: list[tuple[float, float]] = []
         self.iterations = self.moves = self.rounds = 0
         self.mined: list[I] = []
@@ -106,7 +108,7 @@ class _Run(Generic[I, P]):
     def next_context(self) -> SearchContext:
         """The first searches are short: they give a plan at once, and sort out poor beginnings cheaply."""
         moves = self.size.moves * (self.workers.submitted + 1) // (2 * self.size.population) + 1
-        return SearchContext(self.rng.spawn(1)[0], min(self.size.moves, moves), self.workers.halt)
+        return SearchContext(self.rng.spawn(1)[0], min(self.size.moves, moves), self.workers.halt, self.stage)
 
     def record(self, finished: list[tuple[I, float]]) -> Iterator[I]:
         """Counts each finished individual, notes a new best value, and yields the individual."""
@@ -118,12 +120,15 @@ class _Run(Generic[I, P]):
                 self.progress.append((seconds, child.value))
             yield child
 
-    def mining_is_due(self) -> bool:
+    def mining_is_due(self, guide: Guide) -> bool:
         if self.iterations < self.next_mining or self.reason_to_stop():
             return False
         if self.budget.iterations is None and self.budget.seconds is not None and self.mined:
             average = self.mining_seconds / self.rounds
-            if self.mining_seconds > MINING_SHARE * self.seconds or self.seconds + 2 * average > self.budget.seconds:
+            allowed = (BACKED_OFF_SHARE if backs_off(guide) else MINING_SHARE) * self.seconds
+            if self.size.mining_share:  # Advice is worth most early on, so half of its time may be spent at once.
+                allowed = self.size.mining_share * max(self.seconds, self.budget.seconds / 2)
+            if self.mining_seconds > allowed or self.seconds + 2 * average > self.budget.seconds:
                 return False
         return [*map(id, self.population.elite)] != [*map(id, self.mined)]
 

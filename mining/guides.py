@@ -1,18 +1,21 @@
 """A guide turns the elite plans into a log, mines it, and gives the search weights."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 
+import numpy as np
 import pandas as pd
 
 from eventlogs import columns
 from eventlogs.plans import plans_to_log
-from memetic.guide import Guide
+from memetic.guide import Guide, Weights
 from mining.cell_guide import CellGuide
+from mining.events import encode
 from mining.knowledge import mine
 from mining.line_guide import LineGuide
 from mining.thesis_guides import DictionaryGuide, DiscoveryGuide, GreedyGuide
-from mining.weighting import Evidence, SmoothedGuide, from_bottlenecks, from_patterns
+from mining.weighting import Evidence, SmoothedGuide, blocks_of, from_bottlenecks, from_congestion, from_patterns
 from shopfloor.cell.cell import smallest_cell
 from shopfloor.cell.table import tabulate_cell
 from shopfloor.errors import InputError
@@ -34,17 +37,35 @@ class MinedGuide(SmoothedGuide):
         super().__init__()
         self._bottlenecks = bottlenecks
         self._patterns = patterns
+        self._earlier: list[Plan] = []
+        self._blocks: np.ndarray | None = None
+
+    def advise(self, shop: Shop, elite: Sequence[Plan]) -> Weights:
+        if shop is not self._problem:
+            self._earlier, self._blocks = [], None
+        return replace(super().advise(shop, elite), block=self._blocks)
 
     def _evidence(self, shop: Shop, elite: Sequence[Plan]) -> Evidence:
         if not (self._bottlenecks or self._patterns):
             return {}
+        goal = elite[0].objective
+        if goal.tardiness_weight or goal.late_weight or goal.flow_weight:
+            return self._evidence_on_waits(shop, elite[0])
         plans = min(MOST_PLANS, max(1, MOST_LOTS // max(1, len(elite[0].lots))))
-        knowledge, table = mine(plans_to_log(shop, elite[:plans])), tabulate(shop)
+        knowledge, table = mine(plans_to_log(shop, elite[:plans]), explain=False), tabulate(shop)
         evidence = from_bottlenecks(knowledge, table, elite[0]) if self._bottlenecks else {}
         if self._patterns:
             for name, values in from_patterns(knowledge, table).items():
                 evidence[name] = evidence.get(name, 1.0) * values
         return evidence
+
+    def _evidence_on_waits(self, shop: Shop, best: Plan) -> Evidence:
+        """The elite of one round are nearly alike, so a run counts as recurring if the last round's best has it too."""
+        plans, table = [best, *self._earlier], tabulate(shop)
+        events = encode(plans_to_log(shop, plans))
+        if self._patterns and table.families:
+            self._earlier, self._blocks = [best], blocks_of(events, table) if len(plans) > 1 else None
+        return from_congestion(events, table, best) if self._bottlenecks else {}
 
 
 _GUIDES: dict[str, Callable[[], Guide]] = {

@@ -59,10 +59,13 @@ class Knowledge:
         return not self.not_measured
 
 
-def mine(log: pd.DataFrame, *, activity: str = "workstation", pm4py_seconds: float | None = None) -> Knowledge:
+def mine(
+    log: pd.DataFrame, *, activity: str = "workstation", pm4py_seconds: float | None = None, explain: bool = True
+) -> Knowledge:
     """Each event needs a case, a workstation and an end. The other `eventlogs.columns` are used where present.
 
     `activity` says what the workstation column holds. With `pm4py_seconds`, pm4py's search finds the models.
+    Without `explain`, the causes of waits and the sequences on workstations are left out.
     """
     events = encode(log)
     if not len(events.row):
@@ -76,7 +79,7 @@ def mine(log: pd.DataFrame, *, activity: str = "workstation", pm4py_seconds: flo
     bottlenecks = find_bottlenecks(events, steps, critical)
     by_station = events.is_line and activity == "workstation"
     timed = bool((events.end > events.start).any())
-    of_shop = activity == "workstation" and not events.is_line and events.handling is None
+    of_shop = explain and activity == "workstation" and not events.is_line and events.handling is None
     return Knowledge(
         bottlenecks=rank_stations(log, bottlenecks) if by_station else bottlenecks,
         local_process_models=found.models,

@@ -12,7 +12,10 @@ import numpy as np
 
 from memetic.guide import Weights
 from mining.bottlenecks import relative
+from mining.congestion import find_congestion
+from mining.events import Events
 from mining.knowledge import Knowledge
+from mining.sequences import recurring_runs
 from shopfloor.shop.plan import Plan
 from shopfloor.shop.table import ShopTable
 
@@ -28,8 +31,8 @@ LOAD_POWER = 6
 """Utilisation counts to this power, as only a nearly full workstation makes work queue."""
 WAITING_WEIGHT = 0.3
 """The longest wait counts this much when a task is picked, against 1 for being critical in every plan."""
-LEAST_LATE_PART = 0.5
-"""Where the objective weighs tardiness, at least this share of the orders brought forward are late ones."""
+RESCUE_SPAN = 7.0
+"""A late order's chance to be brought forward falls by e for each so many typical lots that it is late."""
 PATTERN_WORKSTATION_BOOST = 0.5
 PATTERN_COBOT_BOOST = 1.0
 PATTERN_LINK_BOOST = 2.0
@@ -39,6 +42,8 @@ MOST_WORKSTATIONS_FOR_LINKS = 1000
 
 class SmoothedGuide(ABC):
     """A smoothed guide averages its evidence over the rounds of one problem's search."""
+
+    backs_off = True
 
     def __init__(self) -> None:
         self._problem: object = None
@@ -90,18 +95,53 @@ def from_bottlenecks(knowledge: Knowledge, table: ShopTable, best: Plan) -> Evid
         urgency = (tasks.critical + WAITING_WEIGHT * relative(tasks.waiting))[place]
         evidence["task"] = (1 - cost) * urgency + cost * urgency.mean()
         evidence["earlier"], evidence["later"] = tasks.fills_start[place], tasks.fills_end[place]
-        if best.objective.tardiness_weight and (late := tasks.late[place] * table.weight[table.order_of]).any():
-            part = max(LEAST_LATE_PART, best.objective.tardiness_weight * best.tardiness / (best.loss or 1.0))
-            # The root leaves a chance to orders that are only just late, which are the easiest to save.
-            evidence["earlier"] = _blend(evidence["earlier"], np.sqrt(late), part)
-            evidence["later"] = _blend(evidence["later"], late == 0, part)
-            evidence["task"] = _blend(evidence["task"], late > 0, part / 2)
     return evidence
 
 
-def _blend(usual: np.ndarray, special: np.ndarray, part: float) -> np.ndarray:
-    """Return evidence of which the share `part` comes from `special`."""
-    return (1 - part) * usual / (usual.sum() or 1.0) + part * special / (special.sum() or 1.0)
+def from_congestion(events: Events, table: ShopTable, best: Plan) -> Evidence:
+    """Cobots go where urgent work queues, time is dear there, and the search looks at the lots that make it wait."""
+    found, count = find_congestion(events, all_urgent=bool(best.objective.flow_weight)), len(table.slots)
+    numbers = {name: number for number, name in enumerate(table.workstation_ids)}
+    station = np.array([numbers[name] for name in events.workstations])[events.workstation]
+    price = np.bincount(station, found.price, count) / np.maximum(np.bincount(station, minlength=count), 1)
+    # Workstations that share their tasks share their queue, so each takes the mean of its tasks' choices.
+    choices = np.add.reduceat(price[table.option_workstation], table.option_start[:-1]) / np.diff(table.option_start)
+    uses = np.maximum(np.bincount(table.option_workstation, minlength=count), 1)
+    price = np.bincount(table.option_workstation, choices[table.option_task], count) / uses
+    worth = price * np.bincount(station, events.work, count)
+    worth = worth / (worth.max() or 1.0) + 0.02
+
+    task = _task_numbers(events, table)
+
+    def by_task(values: np.ndarray) -> np.ndarray:
+        return np.bincount(task, values, len(table.amount)) / np.maximum(
+            np.bincount(task, minlength=len(table.amount)), 1
+        )
+
+    late = found.lateness > 0
+    return {
+        "price": price,
+        "cobot_to": worth,
+        "cobot_from": 1 / worth,
+        "task": by_task(np.sqrt(found.price)),
+        "earlier": by_task(late * np.exp(-np.abs(found.lateness) / RESCUE_SPAN)),
+        "later": by_task(~late),
+    }
+
+
+def blocks_of(events: Events, table: ShopTable) -> np.ndarray:
+    """Return for each task the number of the run of one family in which all the log's plans have it, or 0."""
+    numbers, blocks = table.task_numbers(), np.zeros(len(table.amount))
+    for block, run in enumerate(recurring_runs(events, above=0.99), 1):
+        blocks[[numbers[task] for task in run.tasks]] = block
+    return blocks
+
+
+def _task_numbers(events: Events, table: ShopTable) -> np.ndarray:
+    pairs, of_event = np.unique(events.order * len(events.tasks) + events.task, return_inverse=True)
+    numbers, (orders, tasks) = table.task_numbers(), np.divmod(pairs, len(events.tasks))
+    named = zip(orders.tolist(), tasks.tolist(), strict=True)
+    return np.array([numbers[events.orders[order], events.tasks[task]] for order, task in named])[of_event]
 
 
 def from_patterns(knowledge: Knowledge, table: ShopTable) -> Evidence:

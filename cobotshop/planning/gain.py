@@ -1,7 +1,7 @@
 """What a plan's cobots gain: together, and each one alone."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from cobotshop.phrases import counted
@@ -47,6 +47,7 @@ def measure_gain(result: Result) -> Gain | None:
     """Return None where the plan places no cobot, or where no plan without one was found."""
     from memetic.shop.engine import ShopEngine
     from memetic.shop.repair import repair_without
+    from memetic.shop.trajectory import engine_for
 
     shop, plan = result.shop, result.plan
     saved = time_saved(shop, plan)
@@ -56,12 +57,15 @@ def measure_gain(result: Result) -> Gain | None:
     tasks = sum(len(order.tasks) for order in shop.orders)
     engine = ShopEngine(shop, plan.objective, 0, start=plan)
     engine.compile()
-    outcome = _short_search(engine, plan, tasks)
+    budget = _short_budget(plan, tasks)
+    outcome = _search_like(engine_for(engine, budget, plan.run.get("threads", 1)), plan, budget)
     if not outcome.elite:
         return None
 
     examined = placed[:MOST_REPAIRS]
     moves = max(1, min(20 * tasks + 200, round(REPAIR_EFFORT / (3 * len(examined) * (tasks + 100)))))
+    if engine.model.rules is not None:
+        moves = round(moves * engine.model.moves_per_step)
     repaired = repair_without(engine.model, plan, outcome.elite[0], examined, moves)
     return Gain(
         plain=outcome.elite[0],
@@ -83,7 +87,7 @@ def balance_without_cobots(result: Result[Line, LinePlan]) -> tuple[LinePlan | N
         return None, ""
     engine = LineEngine(line, 0)
     engine.compile(lambda: None)
-    outcome = _short_search(engine, plan, len(line.tasks))
+    outcome = _search_like(engine, plan, _short_budget(plan, len(line.tasks)))
     if not outcome.elite:
         return None, ""
     text = f"The line was balanced again with no cobots, by a search of {max(outcome.seconds, 0.1):.1f} s."
@@ -99,12 +103,14 @@ def gain_of(result: Result) -> Any:
     return measure(result) if measure else None
 
 
-def _short_search(engine: Engine, plan: Plan | LinePlan, tasks: int) -> Outcome:
+def _short_budget(plan: Plan | LinePlan, tasks: int) -> Budget:
+    seconds = min(MOST_SECONDS, max(LEAST_SECONDS, SECONDS_PER_TASK * tasks))
+    return Budget(seconds=seconds, iterations=plan.run.get("options", {}).get("iterations") or None)
+
+
+def _search_like(engine: Engine, plan: Plan | LinePlan, budget: Budget) -> Outcome:
     from memetic.loop import evolve
 
-    budget = Budget(seconds=min(MOST_SECONDS, max(LEAST_SECONDS, SECONDS_PER_TASK * tasks)))
-    if iterations := plan.run.get("options", {}).get("iterations"):
-        budget = replace(budget, iterations=iterations)
     return evolve(engine, budget, seed=plan.run.get("seed", 0), threads=plan.run.get("threads", 1), guide=None)
 
 

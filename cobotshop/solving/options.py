@@ -190,7 +190,8 @@ class Options:
     algorithm: str = _common(
         str,
         "A",
-        "memetic, the exact solvers cp and (for cells) milp, or a baseline: ga, ga-vns, letsa, bom-tabu, bom-ga.",
+        "memetic, the exact solvers cp and (for cells) milp, or a baseline: "
+        "dispatch, ga, ga-vns, letsa, bom-tabu, bom-ga.",
         default="memetic",
         commands=_BUT_PARETO,
     )

@@ -15,7 +15,7 @@ from cobotshop.solving.kinds import Problem, kind_of
 from cobotshop.solving.monitor import Monitor
 from cobotshop.solving.options import Options
 from cobotshop.solving.result import Result, result_of
-from memetic.guide import Guide, Weights, thesis_operator
+from memetic.guide import Guide, Weights, backs_off, thesis_operator
 from memetic.outcome import Outcome, Status, WeightRound
 from shopfloor.errors import InputError
 
@@ -85,6 +85,7 @@ class RecordingGuide:
 
     def __init__(self, guide: Guide) -> None:
         self.thesis_operator = thesis_operator(guide)
+        self.backs_off = backs_off(guide)
         self._guide = guide
         self._given: list[tuple[float, dict[str, np.ndarray]]] = []
 

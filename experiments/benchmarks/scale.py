@@ -36,7 +36,7 @@ def step_times(path: Path) -> dict[str, float]:
     shop = cobotshop.read(path)
     result = cobotshop.solve(shop, iterations=5)
     workspace, rng = Workspace(Model(shop, result.plan.objective, shop.cobots)), np.random.default_rng(0)
-    draft, halted = construct_candidate(workspace, 0, rng), SearchContext(rng, 0, np.ones(1, np.bool_))
+    draft, halted = construct_candidate(workspace, 0, SearchContext(rng)), SearchContext(rng, 0, np.ones(1, np.bool_))
     with tempfile.TemporaryDirectory() as folder:
         return {
             "reading": least_seconds(lambda: cobotshop.read(path)),

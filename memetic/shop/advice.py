@@ -18,6 +18,8 @@ class Advice:
     earlier: np.ndarray
     later: np.ndarray
     follows: np.ndarray | None
+    price: np.ndarray | None
+    block: np.ndarray
 
 
 def take_advice(table: ShopTable, weights: Weights) -> Advice:
@@ -30,4 +32,10 @@ def take_advice(table: ShopTable, weights: Weights) -> Advice:
         earlier=checked_weights(weights, "earlier", len(table.amount)),
         later=checked_weights(weights, "later", len(table.amount)),
         follows=None if weights.follows is None else checked_weights(weights, "follows", stations, stations),
+        price=None if weights.price is None else checked_weights(weights, "price", stations),
+        block=_block_numbers(checked_weights(weights, "block", len(table.amount)) * (weights.block is not None)),
     )
+
+
+def _block_numbers(labels: np.ndarray) -> np.ndarray:
+    return np.searchsorted(np.unique(np.append(labels, 0)), labels)

@@ -10,7 +10,9 @@ from memetic.engine import POPULATION_RANGE, SearchContext, SearchSize, clamp, c
 from memetic.guide import Guide
 from memetic.jit import is_cached
 from memetic.shop.advice import Advice, take_advice
-from memetic.shop.annealing.search import anneal
+from memetic.shop.general.annealing.search import anneal
+from memetic.shop.general.dispatching.climbing import climb_hill
+from memetic.shop.general.list_annealing.search import anneal_list
 from memetic.shop.individual import Individual, distance
 from memetic.shop.model import Model
 from memetic.shop.seeding import construct_candidate, from_plan, resume_from
@@ -37,22 +39,26 @@ class ShopEngine:
         deadline: int = 0,
     ) -> None:
         self.model = Model(shop, objective, cobots, tuning, deadline)
-        self._start = None if start is None else from_plan(self.model, start)
+        self.start = None if start is None else from_plan(self.model, start)
         self.least_loss = self.model.least_loss
         self._thread = threading.local()
         self._plans: WeakKeyDictionary[Individual, Plan] = WeakKeyDictionary()
 
     def compile(self, on_compile: Callable[[], None] = lambda: None) -> None:
-        compile_kernels(annealing=self.model.rules is not None, on_compile=on_compile)
+        compile_kernels(annealed=self.model.rules is not None, dispatched=self.model.dispatched, on_compile=on_compile)
 
     def search_size(self, budget: Budget, threads: int) -> SearchSize:
         """More moves for each task buy both a larger population and longer searches."""
         tasks, tuning = len(self.model.table.amount), self.model.tuning
         annealed = self.model.rules is not None
         if budget.iterations is not None or budget.seconds is None:
-            longer = tuning.counted_annealing_depth if annealed else 1
-            return SearchSize(counted_population(budget), moves=longer * clamp(20 * tasks, 200, 5000))
+            longer = tuning.counted_annealing_depth * self.model.moves_per_step if annealed else 1
+            return SearchSize(counted_population(budget), moves=round(longer * clamp(20 * tasks, 200, 5000)))
         # The machine's speed is assumed, not measured, so that the same options always give the same sizes.
+        if self.model.dispatched:
+            moves = budget.seconds * threads * tuning.moves_a_second
+            population = clamp(tuning.annealed_population_factor * math.sqrt(moves / tasks), *POPULATION_RANGE)
+            return SearchSize(population, clamp(moves / population / tuning.generations, 100, 20_000 * tasks))
         longer = tuning.annealing_depth if annealed else 1
         moves = budget.seconds * threads * 5e7 / (tasks + 100) / longer
         population = clamp(tuning.population_factor * math.sqrt(moves / tasks), *POPULATION_RANGE)
@@ -61,12 +67,17 @@ class ShopEngine:
 
     def seed(self, number: int, context: SearchContext) -> Individual:
         workspace = self._workspace(context)
-        if self._start is not None:
+        if self.start is not None:
             number, fresh = divmod(number, 2)  # Fresh seeds keep the search from staying near the start.
             if not fresh:
-                candidate = resume_from(workspace, self._start, intact=number == 0, rng=context.rng)
+                candidate = resume_from(workspace, self.start, intact=number == 0, rng=context.rng)
                 return workspace.improve(candidate, context)
-        return workspace.improve(construct_candidate(workspace, number, context.rng), context)
+        return workspace.improve(construct_candidate(workspace, number, context), context)
+
+    def resumed(self, context: SearchContext) -> Candidate:
+        """Returns the start as it is, with this search's number of cobots."""
+        assert self.start is not None
+        return resume_from(self._workspace(context), self.start, intact=True, rng=context.rng)
 
     def recombine(
         self, mother: Individual, father: Individual, advice: Advice | None, context: SearchContext
@@ -94,13 +105,16 @@ class ShopEngine:
         return self._thread.workspace
 
 
-def compile_kernels(*, annealing: bool = False, on_compile: Callable[[], None] = lambda: None) -> None:
-    """Loads or compiles the kernels, by planning one task, so that no search's clock counts it."""
-    if not is_cached(tabu_search) or (annealing and not is_cached(anneal)):
+def compile_kernels(
+    *, annealed: bool = False, dispatched: bool = False, on_compile: Callable[[], None] = lambda: None
+) -> None:
+    """Loads or compiles the kernels for such a `Model` by planning one task, so that no search's clock counts it."""
+    further = (anneal, climb_hill) if dispatched else (anneal_list,) if annealed else ()
+    if not all(map(is_cached, (tabu_search, *further))):
         on_compile()
-    if annealing:
+    if annealed:
         compile_kernels()
-    task = {"id": "T", "group": "G", "duration": 1, "family": "F" if annealing else None}
-    shop = Shop.model_validate({"workstations": [{"id": "W", "group": "G"}], "orders": [{"id": "O", "tasks": [task]}]})
-    engine = ShopEngine(shop, Objective(name="makespan", makespan_weight=1.0), 0)
-    engine.seed(0, SearchContext(moves=1))
+    task = {"id": "T", "group": "G", "duration": 1, "family": "F" if dispatched else None}
+    station = {"id": "W", "group": "G", "downtime": [[1, 2]] if annealed else []}
+    shop = Shop.model_validate({"workstations": [station], "orders": [{"id": "O", "tasks": [task]}]})
+    ShopEngine(shop, Objective(name="makespan", makespan_weight=1.0), 0).seed(0, SearchContext(moves=1))

@@ -25,6 +25,8 @@ class Individual:
     """Its tabu search gave added work this weight. Children inherit it, so it adapts to the shop."""
     tardiness: float = 0.0
     shift: int = 0
+    late_orders: float = 0.0
+    flow_time: float = 0.0
     feasible: bool = True
     """An individual is infeasible where a lot is longer than any gap between downtimes."""
 
@@ -88,6 +90,8 @@ def to_plan(table: ShopTable, layout: Layout, objective: Objective, bound: int, 
         cost=individual.cost,
         tardiness=individual.tardiness,
         shift=individual.shift,
+        late_orders=individual.late_orders,
+        flow_time=individual.flow_time,
         makespan_bound=bound,
     )
 

@@ -58,6 +58,7 @@ class Layout(NamedTuple):
     capacity: np.ndarray  # 0 for unlimited
     shared_slots: np.ndarray  # 0 where each task has its own
     slot_room: np.ndarray  # for each slot, how many tasks may use it
+    task_lots: np.ndarray  # for each task, how many lots it can have
     lots_per_task: int
     most_lots: int
     makespan_weight: float
@@ -88,6 +89,7 @@ def lay_out(table: ShopTable, objective: Objective, deadline: int = 0) -> Layout
     eligible_tasks = np.bincount(station, minlength=len(table.slots))
     room = np.minimum(useful_lots, options["slots"])
     spread = np.minimum(np.add.reduceat(room, table.option_start[:-1]), useful_lots[table.option_start[:-1]])
+    task_lots = np.where(table.split, spread, np.maximum.reduceat(room, table.option_start[:-1]))
 
     return Layout(
         tasks=tasks,
@@ -98,8 +100,9 @@ def lay_out(table: ShopTable, objective: Objective, deadline: int = 0) -> Layout
         capacity=table.slots.astype(np.int64),
         shared_slots=slots,
         slot_room=np.concatenate([np.repeat(eligible_tasks, slots), np.ones(own_slots.sum(), np.int64)]),
+        task_lots=task_lots,
         lots_per_task=lots_per_task,
-        most_lots=int(np.where(table.split, spread, np.maximum.reduceat(room, table.option_start[:-1])).sum()),
+        most_lots=int(task_lots.sum()),
         makespan_weight=float(objective.makespan_weight),
         cost_weight=float(objective.cost_weight),
         deadline=float(deadline),

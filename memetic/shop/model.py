@@ -7,13 +7,19 @@ import numpy as np
 
 from memetic.guide import Weights
 from memetic.shop.advice import take_advice
-from memetic.shop.annealing.relaxation import relaxed_objective, slowed_by_shifts, weeks_per_working_week
-from memetic.shop.annealing.rules import Prices, write_rules
+from memetic.shop.general.relaxation import (
+    LATE_SHARE,
+    LATE_SPAN,
+    relaxed_objective,
+    slowed_by_shifts,
+    weeks_per_working_week,
+)
+from memetic.shop.general.rules import Prices, order_releases, prices_of, write_rules
 from memetic.shop.individual import Individual, to_plan
 from memetic.shop.layout import EARLY_CREDIT, lay_out, reversed_in_time
 from memetic.shop.tuning import Tuning
 from shopfloor.objective import Objective
-from shopfloor.shop.bounds import cost_bound, makespan_bound, tardiness_bound
+from shopfloor.shop.bounds import cost_bound, flow_time_bound, late_orders_bound, makespan_bound, tardiness_bound
 from shopfloor.shop.calendar import FOREVER
 from shopfloor.shop.plan import Plan
 from shopfloor.shop.rules import Rule, rules_in_use
@@ -48,20 +54,39 @@ class Model:
         cuts = np.searchsorted(table.option_workstation[choosing], np.arange(1, len(table.slots)))
         self._flexible_at = np.split(table.option_task[choosing], cuts)
         self.idle = self._idle_times()
-        self._dated = bool((np.minimum(table.due, table.promised) < FOREVER).any())
+        self._releases = order_releases(table)
+        self._has_dates = bool((np.minimum(table.due, table.promised) < FOREVER).any())
 
+        self.dated = any(
+            (objective.tardiness_weight, objective.shift_weight, objective.late_weight, objective.flow_weight)
+        )
+        """Whether each order's own end counts, and not only the last one's."""
+        self.stretch = float(weeks_per_working_week(table)[table.option_workstation].min())
+        self.typical_time = max(1.0, self.stretch * float(self.shortest.mean()))
         self._search_objective = self._with_tie_break(objective)
-        relaxed = relaxed_objective(table, self._search_objective)
+        relaxed = relaxed_objective(table, self._search_objective, self.typical_time)
         self.layout = slowed_by_shifts(table, lay_out(table, relaxed, deadline))
         self.time_price = relaxed.makespan_weight
         """A general delay of one unit adds about this much to the loss."""
-        self.stretch = float(weeks_per_working_week(table)[table.option_workstation].min())
-        self.typical_time = max(1.0, self.stretch * float(self.shortest.mean()))
+        of_orders = (self.time_price - self._search_objective.makespan_weight) / LATE_SHARE / len(table.due)
+        of_shop = objective.makespan_weight + objective.cost_weight * float(table.cost_factor.mean()) / self.stretch
+        counted = objective.late_weight > LATE_SPAN * self.typical_time * (
+            objective.tardiness_weight + objective.flow_weight
+        )
+        self.caution = self.tuning.late_caution if counted else 1.0
+        """An order that slips past its date is hard to win back, so a search for few late orders takes small steps."""
+        of_orders *= self.caution**2
+        self.temperature_unit = self.typical_time * (of_orders + self.tuning.shop_temperature * of_shop) or 1e-30
+        """This is about the loss of delaying one order by a typical task."""
         self.prices = self._prices(deadline)
         self.rules = (
             None if rules_in_use(shop, objective) <= TABU_RULES else write_rules(table, self.layout, self.prices)
         )
         """The rules are None where the tabu search knows them all."""
+        self.dispatched = self.rules is not None and (self.dated or bool((table.family >= 0).any()))
+        """Whether the shop has dates or families, and so gets the dispatcher and the graph's annealer."""
+        self.moves_per_step = (len(table.amount) + 100) / 40 if self.dispatched else 1.0
+        """The annealer makes about this many moves in the time of one step of the tabu search."""
         self.backward_layout = reversed_in_time(self.layout)
         self.relative_cost = np.ones(len(table.slots))
         """Each workstation's time costs this much, with a mean of 1. All are 1 if cost does not count."""
@@ -70,10 +95,18 @@ class Model:
         self.cost_price = self._search_objective.cost_weight * self.layout.cost_factor
         least_cost = cost_bound(shop, cobots) if objective.cost_weight else 0.0
         least_late = tardiness_bound(shop, cobots) if objective.tardiness_weight else 0.0
-        self.least_loss = self._loss(self.bound, least_cost * (1 + 1e-14), least_late * (1 + 1e-14), 0)  # float sums
+        fewest_late = late_orders_bound(shop, cobots) if objective.late_weight else 0.0
+        least_flow = flow_time_bound(shop, cobots) if objective.flow_weight else 0.0
+        least = (
+            least_cost * (1 + 1e-14),
+            least_late * (1 + 1e-14),
+            0,
+            fewest_late,
+            least_flow * (1 + 1e-14),
+        )  # These are float sums.
+        self.least_loss = self._loss(self.bound, *least)
         if not objective.makespan_weight:
-            least = objective.loss(0, least_cost, least_late)
-            self.least_loss = least * (1 + 1e-12) + self._search_objective.loss(self._horizon(), 0)
+            self.least_loss = objective.loss(0, *least) * (1 + 1e-12) + self._search_objective.loss(self._horizon(), 0)
 
     def evaluate(
         self,
@@ -90,15 +123,18 @@ class Model:
         work = genes["end"] - genes["start"] if work is None else work
         loads = np.bincount(table.option_workstation[genes["option"]], work, len(cobots))
         makespan, cost = int(genes["end"].max()), _rounded_sum(loads * table.cost_factor)
-        tardiness, shift = 0.0, 0
-        if self._dated:
-            ends = np.zeros(len(table.due), np.int64)
-            np.maximum.at(ends, table.order_of[genes["task"]], genes["end"])
+        ends = np.zeros(len(table.due), np.int64)
+        np.maximum.at(ends, table.order_of[genes["task"]], genes["end"])
+        tardiness, shift, late = 0.0, 0, 0.0
+        if self._has_dates:
             tardiness = _rounded_sum(table.weight * np.maximum(ends - table.due, 0))
             shift = int(np.maximum(ends - table.promised, 0).sum())
-        loss = self._loss(makespan, cost, tardiness, shift) + self.prices.misfit * misfit
-        value = self.objective.value(makespan, cost, tardiness)
-        return Individual(cobots, genes, makespan, cost, loss, value, moves, work_weight, tardiness, shift, not misfit)
+            late = _rounded_sum(table.weight[ends > table.due])
+        flow = _rounded_sum(table.weight * (ends - self._releases))
+        loss = self._loss(makespan, cost, tardiness, shift, late, flow) + self.prices.misfit * misfit
+        value = self.objective.value(makespan, cost, tardiness, late, flow)
+        figures = tardiness, shift, late, flow
+        return Individual(cobots, genes, makespan, cost, loss, value, moves, work_weight, *figures, feasible=not misfit)
 
     def plan(self, individual: Individual) -> Plan:
         return to_plan(self.table, self.layout, self.objective, self.bound, individual)
@@ -124,18 +160,17 @@ class Model:
             np.maximum.at(tails, earlier, tails[later] + times[later])
         return tails
 
-    def _loss(self, makespan: float, cost: float, tardiness: float, shift: int) -> float:
+    def _loss(self, makespan: float, cost: float, tardiness: float, shift: int, late: float, flow: float) -> float:
         deadline = self.prices.deadline
         return self._search_objective.loss(
-            max(makespan, deadline - EARLY_CREDIT * (deadline - makespan)), cost, tardiness, shift
+            max(makespan, deadline - EARLY_CREDIT * (deadline - makespan)), cost, tardiness, shift, late, flow
         )
 
     def _prices(self, deadline: int) -> Prices:
         """A lot that fits no gap weighs more than any plan's loss."""
         goal, horizon = self._search_objective, self._horizon()
         misfit = 100 * horizon * (self.time_price + goal.cost_weight * float(self.table.cost_factor.max()))
-        weights = goal.makespan_weight, goal.cost_weight, goal.tardiness_weight, goal.shift_weight
-        return Prices(*map(float, (*weights, misfit, deadline)))
+        return prices_of(goal, misfit, deadline)
 
     def _idle_times(self) -> np.ndarray:
         idle = np.zeros(len(self.table.slots))
@@ -157,8 +192,11 @@ class Model:
         """Where the makespan does not count, it still decides between plans that are otherwise equal."""
         if objective.makespan_weight:
             return objective
-        lightest = objective.tardiness_weight * self.table.weight[self.table.weight > 0].min(initial=1.0)
-        least = min(filter(None, (objective.cost_weight, lightest, objective.shift_weight)), default=1.0)
+        lightest = self.table.weight[self.table.weight > 0].min(initial=1.0)
+        weighted = (
+            lightest * each for each in (objective.tardiness_weight, objective.late_weight, objective.flow_weight)
+        )
+        least = min(filter(None, (objective.cost_weight, *weighted, objective.shift_weight)), default=1.0)
         return replace(objective, makespan_weight=1e-6 * float(least) / self._horizon())
 
 

@@ -12,8 +12,9 @@ from shopfloor.shop.plan import Plan
 
 def repair_without(
     model: Model, plan: Plan, plain: Plan, workstations: list[str], moves: int
-) -> list[tuple[float, int, float, float] | None]:
-    """Returns for each workstation the value, makespan, cost and tardiness once its cobot alone is gone.
+) -> list[tuple[float, int, float, float, float, float] | None]:
+    """Returns for each workstation the value, makespan, cost, tardiness, late orders and flow time without
+    its cobot alone.
 
     Each is the best of three searches of `moves`: from the plan as it is, with its loads spread anew, and from
     `plain`, a plan without cobots, so that losing one cobot never looks worse than having none.
@@ -28,5 +29,6 @@ def repair_without(
         candidates = start.genes, rebalanced(workspace, start, cobots, model.flexible, rng), plain_genes
         repaired = [workspace.improve(Candidate(cobots, genes, start.work_weight), context) for genes in candidates]
         best = min(repaired, key=lambda individual: individual.loss)
-        figures.append((best.value, best.makespan, best.cost, best.tardiness) if best.feasible else None)
+        of_orders = best.tardiness, best.late_orders, best.flow_time
+        figures.append((best.value, best.makespan, best.cost, *of_orders) if best.feasible else None)
     return figures

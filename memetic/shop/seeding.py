@@ -2,7 +2,9 @@
 
 import numpy as np
 
+from memetic.engine import SearchContext
 from memetic.shop.dispatch import Choices
+from memetic.shop.general.lists import genes_of
 from memetic.shop.individual import Individual
 from memetic.shop.layout import GENE, MOST_LOTS
 from memetic.shop.model import Model
@@ -12,9 +14,16 @@ from memetic.shop.workspace import Candidate, Workspace
 from shopfloor.shop.plan import Plan
 
 
-def construct_candidate(workspace: Workspace, number: int, rng: np.random.Generator) -> Candidate:
+def construct_candidate(workspace: Workspace, number: int, context: SearchContext) -> Candidate:
     """The first seed follows the dispatching rules exactly, and later ones add noise."""
-    model = workspace.model
+    model, rng, fitter = workspace.model, context.rng, workspace.fitter
+    if fitter is not None and (number == 0 or rng.random() < model.tuning.fitted_seed_rate):
+        cobots = fitter.place_by_load()
+        tries = model.tuning.seed_tries * (number > 0)
+        fitted = fitter.fit(
+            fitter.first_numbers(cobots), cobots, context, tries=tries, bias_rate=model.tuning.bias_try_rate
+        )
+        return Candidate(fitted.cobots, genes_of(fitted.lots), model.tuning.work_weight)
     noise = 0.0 if number == 0 else rng.random()
     sharpness = draw_sharpness(model, rng) if number else 20.0
     option = model.table.option_start[:-1] + rng.integers(np.diff(model.table.option_start))

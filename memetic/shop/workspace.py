@@ -1,14 +1,16 @@
 """A workspace holds one thread's working arrays, and calls the kernels on them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from memetic.engine import SearchContext
 from memetic.rng import draw_on_log_scale, new_rng_state
-from memetic.shop.annealing.annealer import Annealer
 from memetic.shop.balancing import Loads, balance
 from memetic.shop.dispatch import Choices, dispatch, new_dispatcher
+from memetic.shop.general.annealing.annealer import Annealer
+from memetic.shop.general.dispatching.fitting import Fitter
+from memetic.shop.general.list_annealing.annealer import ListAnnealer
 from memetic.shop.individual import Individual
 from memetic.shop.layout import GENE, Layout
 from memetic.shop.memory import new_memory
@@ -33,7 +35,11 @@ class Workspace:
         self._memory = new_memory(self.layout)
         self._dispatcher = new_dispatcher(self.layout)
         self._best = np.zeros(self.layout.most_lots, GENE)
-        self._annealer = None if model.rules is None else Annealer(model, model.rules)
+        self.annealer: Annealer | ListAnnealer | None = None
+        self.fitter: Fitter | None = None
+        if model.rules is not None:
+            self.annealer = (Annealer if model.dispatched else ListAnnealer)(model, model.rules)
+            self.fitter = Fitter(model, model.rules, self.annealer.list) if model.dispatched else None
         self.halt = np.zeros(1, np.bool_)
         """Once the present search sets this flag, the operators take short cuts."""
         for name in ("tenure", "tenure_spread", "transfer_tenure", "transfer_rate", "transfer_tries", "credit"):
@@ -70,19 +76,18 @@ class Workspace:
         return loads, balance(self.layout, cobots, option, loads, movable, sharpness)
 
     def improve(self, candidate: Candidate, context: SearchContext) -> Individual:
-        model, annealer, tuning = self.model, self._annealer, self.model.tuning
+        model, annealer, tuning = self.model, self.annealer, self.model.tuning
         if annealer is None:
             genes, moves = self._search_tabu(candidate, context, context.moves, model.least_loss)
             return model.evaluate(candidate.cobots, genes, moves=moves, work_weight=candidate.work_weight)
-        genes, moves = candidate.genes, context.moves
-        dated = model.objective.tardiness_weight or model.objective.shift_weight
-        if context.rng.random() < (tuning.dated_tabu_rate if dated else tuning.tabu_rate):
-            share = draw_on_log_scale(context.rng, tuning.least_tabu_share, tuning.most_tabu_share)
-            relaxed_moves = round(share * moves)
-            moves -= relaxed_moves
-            relaxed, _ = self._search_tabu(candidate, context, relaxed_moves, 0.0)
-            genes = min(genes, relaxed, key=lambda genes: annealer.loss(candidate.cobots, genes, context))
-        return annealer.improve(candidate.cobots, genes, candidate.work_weight, moves, context)
+        cobots, genes, moves, rng = candidate.cobots, candidate.genes, context.moves, context.rng
+        if rng.random() < (tuning.dated_tabu_rate if model.dated else tuning.tabu_rate):
+            share = draw_on_log_scale(rng, tuning.least_tabu_share, tuning.most_tabu_share)
+            relaxed, _ = self._search_tabu(candidate, context, round(share * moves / model.moves_per_step), 0.0)
+            genes = min(genes, relaxed, key=lambda genes: annealer.list.time(cobots, genes))
+            moves -= round(share * moves)
+        lots, moves = annealer.improve(cobots, genes, candidate.work_weight, replace(context, moves=moves))
+        return annealer.list.individual(cobots, lots, moves, candidate.work_weight)
 
     def _search_tabu(
         self, candidate: Candidate, context: SearchContext, moves: int, target: float

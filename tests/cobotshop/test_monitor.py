@@ -31,7 +31,7 @@ def test_another_thread_cancels_a_search_and_gets_the_best_plan_so_far(noun, alg
     plan = cobotshop.solve(problem, algorithm=algorithm, progress=progress, cancel=cancel, **LONG).plan
 
     assert cobotshop.check(problem, plan) == []
-    assert plan.run["stopped_by"] == "interrupt" or algorithm == "letsa"  # LETSA ends with its only plan.
+    assert plan.run["stopped_by"] == "interrupt" or algorithm in ("letsa", "dispatch")  # These end after one pass.
     assert isinstance(reports[-1], cobotshop.Progress)
     assert reports[-1].best_value == plan.value
     assert [each.seconds for each in reports] == sorted(each.seconds for each in reports)

@@ -11,11 +11,13 @@ from shopfloor.shop.checker import check
 from shopfloor.shop.goals import choose_objective
 from tests.support import general_shops, shared_data, tiny_general_shops
 
-OBJECTIVES = st.sampled_from(["makespan", "cost=1,makespan=3", "tardiness", "tardiness=2,cost=1,makespan=1"])
+OBJECTIVES = st.sampled_from(
+    ["makespan", "cost=1,makespan=3", "tardiness", "tardiness=2,cost=1,makespan=1", "late_orders", "flow_time"]
+)
 
 
 def fitting(objective, shop):
-    return objective if "tard" not in objective or any(order.due is not None for order in shop.orders) else "balanced"
+    return objective if shop.has_due_dates or not ("tard" in objective or "late" in objective) else "balanced"
 
 
 def solve(shop, **options):

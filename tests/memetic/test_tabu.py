@@ -19,7 +19,9 @@ def test_heads_tails_order_and_cost_stay_true_through_moves(shop, objective, mov
     model = Model(shop, choose_objective(shop, objective), shop.cobots)
     model.least_loss = -1.0
     workspace, rng, table = Workspace(model), np.random.default_rng(moves), model.table
-    workspace.improve(construct_candidate(workspace, 3, rng), SearchContext(rng, moves, np.zeros(1, bool)))
+    workspace.improve(
+        construct_candidate(workspace, 3, SearchContext(rng)), SearchContext(rng, moves, np.zeros(1, bool))
+    )
 
     schedule = workspace._schedule
     lots, order = schedule.lots, schedule.order[: schedule.totals["lots"][0]].tolist()

@@ -7,9 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cobotshop.planning.replanning.figures import plan_of
-from memetic.jit import kernel
-from memetic.shop.annealing.rules import Prices, write_rules
-from memetic.shop.annealing.timing import LOT, new_clock, time_lots
+from memetic.shop.general.rules import prices_of, write_rules
+from memetic.shop.general.timing import LOT, new_clock, time_lots
 from memetic.shop.layout import lay_out
 from shopfloor.objective import Objective
 from shopfloor.shop.checker import check
@@ -51,20 +50,14 @@ def random_lots(table, layout, rng):
             yield *place, least + cuts[number + 1] - cuts[number]
 
 
-@kernel
-def time_all(layout, rules, clock, lots):
-    """Only a kernel can call `time_lots`."""
-    time_lots(layout, rules, clock, lots, 0, len(lots))
-
-
 def kernel_times(table, layout, cobots, listed):
-    rules = write_rules(table, layout, Prices(1.0, 0.0, 0.0, 0.0, 1.0, 0.0))
+    rules = write_rules(table, layout, prices_of(MAKESPAN))
     clock, lots = new_clock(layout, rules), np.zeros(len(listed), LOT)
     clock.cobots[:] = cobots
     lots["option"], lots["slot"], lots["pieces"] = zip(*listed, strict=True)
     lots["task"], lots["station"] = table.option_task[lots["option"]], table.option_workstation[lots["option"]]
-    time_all(layout, rules, clock, lots)
-    return lots
+    time_lots(layout, rules, clock, lots, len(lots))
+    return lots, clock.figures["misfit"][0]
 
 
 @settings(max_examples=80, deadline=None, derandomize=True, database=None)
@@ -79,18 +72,20 @@ def test_python_and_the_kernel_agree_and_the_checker_accepts_their_times(shop, s
     first_slots = np.cumsum(layout.shared_slots) - layout.shared_slots
 
     partial, lots, works = PartialSchedule(table), [], []
-    for (option, slot, pieces), expected in zip(listed, kernel_times(table, layout, cobots, listed), strict=True):
+    timed, misfit = kernel_times(table, layout, cobots, listed)
+    for (option, slot, pieces), expected in zip(listed, timed, strict=True):
         task, station = int(expected["task"]), int(expected["station"])
         slot -= int(first_slots[station]) if layout.shared_slots[station] else 0
         lot = partial.time_lot(option, slot, pieces, cobots[station], partial.ready(task))
-        assert (lot is None) == (expected["misfit"] > 0)
         if lot is None:
+            assert misfit > 0
             return  # The kernel goes on with a penalty, but such a list is no plan.
         assert (lot.start, lot.end, lot.work) == (expected["start"], expected["end"], expected["work"])
         partial.add(lot)
         lots.append(Lot(table.order_ids[task], table.task_ids[task], table.workstation_ids[station], *lot[2:6]))
         works.append(lot.work)
 
+    assert misfit == 0
     plan = plan_of(shop, lots, [table.workstation_ids[station] for station in np.flatnonzero(cobots)], MAKESPAN, {})
     assert check(shop, plan, cobots=int(table.cobot_allowed.sum())) == []
     assert lot_work(shop, plan).working.tolist() == works

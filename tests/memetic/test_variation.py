@@ -20,7 +20,9 @@ def test_candidates_are_complete_and_ordered_even_when_time_is_up(shop, halted):
     workspace, rng, table = Workspace(model), np.random.default_rng(0), model.table
     workspace.halt[0] = halted
     parents = [
-        workspace.improve(construct_candidate(workspace, number, rng), SearchContext(rng, 30, workspace.halt))
+        workspace.improve(
+            construct_candidate(workspace, number, SearchContext(rng)), SearchContext(rng, 30, workspace.halt)
+        )
         for number in (1, 3)
     ]
     for _ in range(20):

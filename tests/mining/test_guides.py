@@ -64,7 +64,7 @@ def test_every_choice_keeps_a_chance(shop):
     weights = MinedGuide().advise(shop, [list_schedule(shop, seed=seed) for seed in range(2)])
     stations, tasks = len(shop.workstations), sum(len(order.tasks) for order in shop.orders)
     shapes = [*[(stations,)] * 3, (stations, stations), *[(tasks,)] * 3]
-    arrays = [values for name, values in vars(weights).items() if name != "job"]
+    arrays = [values for name, values in vars(weights).items() if name not in ("job", "price", "block")]
     assert [values.shape for values in arrays] == shapes and weights.job is None
     assert all(np.isfinite(values).all() and values.min() >= FLOOR for values in arrays)
 
@@ -73,7 +73,11 @@ def test_every_choice_keeps_a_chance(shop):
 def test_extreme_times(duration):
     shop = shop_of({o: [("Saw", duration), ("Mill", duration)] for o in "ABC"}, time_unit="d")
     weights = MinedGuide().advise(shop, [list_schedule(shop)])
-    assert all(values.mean() == pytest.approx(1) for name, values in vars(weights).items() if name != "job")
+    assert all(
+        values.mean() == pytest.approx(1)
+        for name, values in vars(weights).items()
+        if name not in ("job", "price", "block")
+    )
 
 
 def test_guides_by_name():
@@ -89,7 +93,7 @@ from tests.eventlogs.scheduling import list_schedule, shop_of
 assert "pm4py" not in sys.modules
 shop = shop_of({f"O{n}": [(f"W{n * step % 7}", 1 + step % 2) for step in range(6)] for n in range(14)})
 weights = make_guide("mined").advise(shop, [list_schedule(shop)])
-print(hashlib.sha256(b"".join(values.tobytes() for name, values in vars(weights).items() if name != "job")).hexdigest())
+print(hashlib.sha256(b"".join(each.tobytes() for each in vars(weights).values() if each is not None)).hexdigest())
 """
 
 

@@ -47,7 +47,7 @@ def _day_names(shop: Shop, plan: Plan) -> Callable[[datetime], str]:
 def _late_table(shop: Shop, plan: Plan, why: Mapping[str, str]) -> list[Block]:
     late = late_orders(shop, plan)
     text = f"Late: {late_count(shop, len(late))}, worst first. The tardiness is {tardiness_text(shop, plan.tardiness)}."
-    if not plan.objective.tardiness_weight:
+    if not (plan.objective.tardiness_weight or plan.objective.late_weight):
         text += " This search did not aim to meet due dates; --objective tardiness does."
     rows = [
         [

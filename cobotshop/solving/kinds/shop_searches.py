@@ -12,10 +12,17 @@ from shopfloor.shop.shop import Shop
 
 def _memetic(shop: Shop, options: Options, guide: Guide | None, on_compile: Callable[[], None]) -> Search:
     from memetic.shop.engine import ShopEngine
+    from memetic.shop.trajectory import engine_for
 
     engine = ShopEngine(shop, options.objective, options.cobots, start=options.start, deadline=options.deadline)
     engine.compile(on_compile)
-    return memetic_search(engine, options, guide)
+    return memetic_search(engine_for(engine, options.budget, options.threads), options, guide)
+
+
+def _dispatch(shop: Shop, options: Options, guide: Guide | None, on_compile: Callable[[], None]) -> Search:
+    from memetic.baselines.dispatching import prepare_dispatch
+
+    return prepare_dispatch(shop, options.objective, options.cobots, on_compile)
 
 
 def _genetic(shop: Shop, options: Options, guide: Guide | None, on_compile: Callable[[], None]) -> Search:
@@ -65,10 +72,12 @@ def _assembly(shop: Shop, options: Options, guide: Guide | None, on_compile: Cal
 _RULES = frozenset(
     {Rule.SPLIT, Rule.MIN_LOT, Rule.CALENDARS, Rule.FAMILIES, Rule.BUSY_SLOTS, Rule.TARDINESS, Rule.PROMISES}
 )
+_OF_ORDERS = frozenset({Rule.LATE_ORDERS, Rule.FLOW_TIME})
 ALGORITHMS = {
-    "memetic": Algorithm(_memetic, takes=("guide", "start"), rules=_RULES, default_guide="mined"),
+    "memetic": Algorithm(_memetic, takes=("guide", "start"), rules=_RULES | _OF_ORDERS, default_guide="mined"),
     "ga": Algorithm(_genetic, takes=("encoding", "seeding")),
     "ga-vns": Algorithm(_genetic, takes=("guide", "encoding", "seeding", "changes")),
-    "cp": Algorithm(_exact, takes=("start",), rules=_RULES | {Rule.LATE_ORDERS, Rule.FLOW_TIME}, needs_ortools=True),
+    "cp": Algorithm(_exact, takes=("start",), rules=_RULES | _OF_ORDERS, needs_ortools=True),
+    "dispatch": Algorithm(_dispatch, rules=_RULES | _OF_ORDERS, most_threads=1),
     **dict.fromkeys(("letsa", "bom-tabu", "bom-ga"), Algorithm(_assembly, rules=_RULES)),
 }

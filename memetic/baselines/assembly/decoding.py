@@ -5,8 +5,8 @@ import numpy as np
 from memetic.baselines.assembly.machines import Machines, list_machines
 from memetic.baselines.thesis.rules import cobot_rules
 from memetic.jit import inline, kernel
-from memetic.shop.annealing.rules import Prices, Rules, write_rules
-from memetic.shop.annealing.timing import LOT, Clock, new_clock, time_lots
+from memetic.shop.general.rules import Rules, prices_of, write_rules
+from memetic.shop.general.timing import LOT, Clock, new_clock, time_lots
 from memetic.shop.layout import GENE, Layout
 from memetic.shop.model import Model
 from shopfloor.objective import Objective
@@ -24,10 +24,8 @@ class Instance:
         self.cobots = model.table.cobot_fixed.astype(np.uint8)
         self.cobots[by_work] = 1
         self.machines = list_machines(model.table, model.layout, self.cobots)
-        weights = objective.makespan_weight, objective.cost_weight, objective.tardiness_weight, objective.shift_weight
-        makespan, cost, tardiness, shift = map(float, weights)
-        prices = Prices(makespan=makespan, cost=cost, tardiness=tardiness, shift=shift, misfit=0.0, deadline=0.0)
-        self.rules = write_rules(model.table, model.layout, prices)
+        self.rules = write_rules(model.table, model.layout, prices_of(objective))
+        cost, tardiness = objective.cost_weight, objective.tardiness_weight
         bounds = model.bound, cost and cost_bound(shop, cobots), tardiness and tardiness_bound(shop, cobots)
         self.least_loss = objective.loss(*bounds) * (1 + 1e-15)  # costs are sums of floats
 
@@ -94,7 +92,7 @@ def _decode(
     for row in range(len(genomes)):
         if not given:
             count = _list_lots(machines, genomes[row], lots)
-        time_lots(layout, rules, clock, lots, np.int64(0), count)  # type: ignore[arg-type]
+        time_lots(layout, rules, clock, lots, count)
         losses[row] = clock.figures[0].loss
     return count
 

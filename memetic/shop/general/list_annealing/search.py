@@ -7,14 +7,15 @@ import numpy as np
 
 from memetic.jit import inline, kernel, signed, step
 from memetic.rng import random_below, random_unit
-from memetic.shop.annealing.moves import exchange, join_family, relocate, reorder, shift_order
-from memetic.shop.annealing.rules import Rules
-from memetic.shop.annealing.sizing import cut, resize
-from memetic.shop.annealing.timing import NOBODY, Clock, time_lots
-from memetic.shop.annealing.trial import Trial, sort_by_start
+from memetic.shop.general.list_annealing.moves import exchange, relocate, reorder, shift_order
+from memetic.shop.general.list_annealing.sizing import cut, resize
+from memetic.shop.general.list_annealing.timing import time_from
+from memetic.shop.general.list_annealing.trial import Trial, sort_by_start
+from memetic.shop.general.rules import Rules
+from memetic.shop.general.timing import NOBODY, Clock, ready_time
 from memetic.shop.layout import Layout
 
-REORDER, RELOCATE, EXCHANGE, SHIFT_ORDER, JOIN_FAMILY, CUT, RESIZE = range(7)
+REORDER, RELOCATE, EXCHANGE, SHIFT_ORDER, CUT, RESIZE = range(6)
 REFRESH = 16
 """After so many moves the list is sorted, and a new critical path is drawn."""
 
@@ -33,22 +34,25 @@ class Settings(NamedTuple):
 
 
 @step
-def mark_critical_path(rules: Rules, clock: Clock, trial: Trial) -> None:
-    """Marks the path to the end of one order, drawn by what its delay adds to the loss, and lots that fit no gap."""
-    lots, prices = trial.lots, rules.prices
-    for place in range(trial.extent[0].count):
+def mark_critical_path(layout: Layout, rules: Rules, clock: Clock, trial: Trial) -> None:
+    """Marks the chain of lots that leads to the plan's end, and the lots that fit no gap."""
+    lots, count, last = trial.lots, trial.extent[0].count, 0
+    for place in range(count):
         lots[place].critical = lots[place].misfit > 0
-    place, total = NOBODY, 0.0
-    for number in range(len(clock.orders)):
-        end, dates = clock.orders[number].end, rules.orders[number]
-        stake = prices.makespan * (end == clock.figures[0].makespan)
-        stake += prices.tardiness * dates.weight * (end > dates.due) + prices.shift * (end > dates.promised)
-        total += stake
-        if stake > 0 and random_unit(trial.rng_state) * total <= stake:
-            place = clock.orders[number].last
-    while place != NOBODY:
-        lots[place].critical = True
-        place = lots[place].cause
+        last = place if lots[place].end > lots[last].end else last
+    while last != NOBODY and rules.prices.makespan:
+        lot, cause = lots[last], NOBODY
+        lot.critical, ready, task = True, ready_time(layout, rules, clock, lot.task), layout.tasks[lot.task]
+        for place in range(last - 1, -1, -1):
+            if lots[place].slot == lot.slot and lots[place].end >= ready:
+                cause = place
+                break
+        for place in range(last - 1 if cause == NOBODY else -1, -1, -1):
+            for link in range(task.preds_from, task.preds_to if lots[place].end == ready else task.preds_from):
+                cause = place if layout.links[link] == lots[place].task else cause
+            if cause != NOBODY:
+                break
+        last = cause
 
 
 @inline
@@ -77,17 +81,15 @@ def _propose(layout: Layout, rules: Rules, clock: Clock, trial: Trial, settings:
         return exchange(layout, rules, trial, place)
     if kind == SHIFT_ORDER:
         return shift_order(rules, trial, place)
-    if kind == JOIN_FAMILY:
-        return join_family(layout, rules, trial, place)
     if kind == CUT:
         return cut(layout, rules, clock, trial, place)
     return resize(layout, rules, clock, trial, place)
 
 
 @inline
-def _energy(clock: Clock, settings: Settings) -> float:
-    figures = clock.figures[0]
-    return figures.loss + settings.work_price * figures.work + settings.end_price * figures.ends
+def _energy(layout: Layout, rules: Rules, clock: Clock, trial: Trial, settings: Settings, first: int) -> float:
+    work, ends = time_from(layout, rules, clock, trial.lots, first, trial.extent[0].count)
+    return clock.figures[0].loss + settings.work_price * work + settings.end_price * ends
 
 
 @step
@@ -97,7 +99,7 @@ def _copy(source: np.ndarray, target: np.ndarray, first: int, count: int) -> Non
 
 
 @kernel
-def anneal(
+def anneal_list(
     layout: Layout,
     rules: Rules,
     clock: Clock,
@@ -107,32 +109,31 @@ def anneal(
     best: np.ndarray,
     halt: np.ndarray,
 ) -> tuple[int, int]:
-    """Searches from the trial's list. Returns the number of moves, and of lots in `best`; the clock has its figures."""
+    """Searches from the trial's list. Returns the number of moves, and of lots in `best`."""
     extent, zero = trial.extent[0], signed(0)
     count = best_count = extent.count
-    time_lots(layout, rules, clock, trial.lots, zero, count)
+    energy = _energy(layout, rules, clock, trial, settings, zero)
     _copy(trial.lots, best, zero, count)
-    record, energy, temperature = clock.figures[0].loss, _energy(clock, settings), settings.temperature
+    record, temperature = clock.figures[0].loss, settings.temperature
     moves = 0
     while moves < settings.moves and record > settings.target and not halt[0]:
         if moves % REFRESH == 0:
             sort_by_start(trial)
-            time_lots(layout, rules, clock, trial.lots, zero, count)
-            mark_critical_path(rules, clock, trial)
+            time_from(layout, rules, clock, trial.lots, zero, count)
+            mark_critical_path(layout, rules, clock, trial)
             _copy(trial.lots, kept, zero, count)
         moves, temperature, extent.changed = moves + 1, temperature * settings.cooling, count
         for _ in range(4):
             if _propose(layout, rules, clock, trial, settings):
                 break
-        time_lots(layout, rules, clock, trial.lots, extent.changed, extent.count)
+        tried = _energy(layout, rules, clock, trial, settings, extent.changed)
         if clock.figures[0].loss < record:
             record, best_count = clock.figures[0].loss, extent.count
             _copy(trial.lots, best, zero, best_count)
-        if _energy(clock, settings) <= energy - temperature * math.log(1 - random_unit(trial.rng_state)):
-            energy, count = _energy(clock, settings), extent.count
+        if tried <= energy - temperature * math.log(1 - random_unit(trial.rng_state)):
+            energy, count = tried, extent.count
             _copy(trial.lots, kept, extent.changed, count)
         else:
             extent.count = count
             _copy(kept, trial.lots, extent.changed, count)
-    time_lots(layout, rules, clock, best, zero, best_count)
     return moves, best_count

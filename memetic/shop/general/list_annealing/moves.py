@@ -2,9 +2,7 @@
 
 from memetic.jit import inline, signed, step
 from memetic.rng import random_below, random_unit
-from memetic.shop.annealing.rules import NO_FAMILY, Rules
-from memetic.shop.annealing.timing import NOBODY
-from memetic.shop.annealing.trial import (
+from memetic.shop.general.list_annealing.trial import (
     Trial,
     assign,
     option_at,
@@ -15,6 +13,8 @@ from memetic.shop.annealing.trial import (
     sort_by_start,
     touch,
 )
+from memetic.shop.general.rules import Rules
+from memetic.shop.general.timing import NOBODY
 from memetic.shop.layout import Layout
 
 
@@ -130,23 +130,3 @@ def _is_free_to(layout: Layout, rules: Rules, trial: Trial, place: int, option: 
     if lot.pieces == layout.tasks[lot.task].amount:
         return True
     return (option == lot.option or rules.tasks[lot.task].split) and sibling_in(trial, place, slot) == NOBODY
-
-
-@step
-def join_family(layout: Layout, rules: Rules, trial: Trial, place: int) -> bool:
-    """The lot goes next to a nearby one of its family."""
-    lots, direction, skips = trial.lots, _direction(trial), _steps(trial)
-    task = lots[place].task
-    family = rules.tasks[task].family
-    other = place + direction
-    while family != NO_FAMILY and 0 <= other < trial.extent[0].count:
-        if rules.tasks[lots[other].task].family == family and lots[other].task != task:
-            option, slot = option_at(layout, task, lots[other].station), signed(lots[other].slot)
-            skips -= option != NOBODY
-            if skips == 0:
-                place = shift(layout, trial, place, other)
-                if lots[place].slot != slot:
-                    send(layout, rules, trial, place, option, slot)
-                return True
-        other += direction
-    return False

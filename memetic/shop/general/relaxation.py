@@ -11,12 +11,16 @@ from shopfloor.shop.table import ShopTable
 
 LATE_SHARE = 0.3
 """A general delay is taken to make this share of the orders with a date later."""
+LATE_SPAN = 3
+"""Where late orders are counted, a delay of this many typical tasks is taken to make an order late."""
 
 
-def relaxed_objective(table: ShopTable, objective: Objective) -> Objective:
+def relaxed_objective(table: ShopTable, objective: Objective, typical_time: float) -> Objective:
     """The makespan stands in for every figure of time."""
     dated = objective.tardiness_weight * table.weight[table.due < FOREVER].sum()
     dated += objective.shift_weight * np.count_nonzero(table.promised < FOREVER)
+    dated += objective.flow_weight * table.weight.sum()
+    dated += objective.late_weight * table.weight[table.due < FOREVER].sum() / (LATE_SPAN * typical_time)
     return replace(objective, makespan_weight=objective.makespan_weight + LATE_SHARE * float(dated))
 
 

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from memetic.jit import inline, step
-from memetic.shop.annealing.timing import LOT, NOBODY
+from memetic.shop.general.list_annealing.timing import LOT
+from memetic.shop.general.timing import NOBODY
 from memetic.shop.layout import Layout
 
 EXTENT = np.dtype([("count", "i8"), ("changed", "i8"), ("stamp", "i8")], align=True)

@@ -2,10 +2,18 @@
 
 from memetic.jit import inline, signed, step
 from memetic.rng import random_below, random_unit
-from memetic.shop.annealing.moves import draw_slot, reorder
-from memetic.shop.annealing.rules import Rules
-from memetic.shop.annealing.timing import NOBODY, Clock
-from memetic.shop.annealing.trial import Trial, assign, duplicate, remove, sibling_in, slot_neighbour, touch
+from memetic.shop.general.list_annealing.moves import draw_slot, reorder
+from memetic.shop.general.list_annealing.trial import (
+    Trial,
+    assign,
+    duplicate,
+    remove,
+    sibling_in,
+    slot_neighbour,
+    touch,
+)
+from memetic.shop.general.rules import Rules
+from memetic.shop.general.timing import NOBODY, Clock
 from memetic.shop.layout import Layout
 
 

@@ -1,0 +1,278 @@
+"""Whenever a workstation comes free, the dispatcher starts the waiting task of the highest priority.
+
+The fitted rule is apparent tardiness cost with setups (Vepsalainen and Morton 1987; Lee and Pinedo 1997), in
+logarithms: a task comes first if its order weighs much, has little slack and dear work left, and a short setup.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from memetic.jit import inline, signed, step
+from memetic.shop.general.calendar import at, fit, worked_by
+from memetic.shop.general.rules import Rules
+from memetic.shop.general.timing import NOBODY, Clock, append_lot, judge, ready_time, reset_clock, run_time, setup_time
+from memetic.shop.layout import Layout
+from shopfloor.shop.calendar import FOREVER
+
+FITTED, FIFO, EDD, SPT, ATCS = range(5)
+LEAD, SLACK, REMAINING, OWN, SETUP, IDLE, WEIGHT, SPARE_SETUP, ELSEWHERE, GIVE_UP, COST, PARAMETERS = range(12)
+"""A rule's numbers begin with these. A price for each workstation follows, and then a bias for each order."""
+MOST_COMPARED = 2000
+"""A choice compares this many of a workstation's waiting tasks at most."""
+
+TASK = np.dtype(
+    [
+        ("ready", "i8"),
+        ("latest", "f8"),  # the start that its order's date allows, in the working time of `Dispatcher.timekeeper`
+        ("priority", "f8"),  # before slack, setup and idling
+        ("family", "i4"),
+        ("waits_for", "i4"),  # predecessors that have not started; -1 once it has started itself
+        ("work", "f8"),  # on a typical option
+        ("lead", "f8"),  # that work in the timekeeper's working time
+        ("pool", "i8"),  # the workstation whose price it pays
+    ],
+    align=True,
+)
+ORDER = np.dtype([("date", "f8"), ("log_weight", "f8"), ("remaining", "f8")], align=True)
+QUEUE = np.dtype(
+    [(name, "i8") for name in ("first", "size", "first_slot", "slots", "free", "opens", "closes")], align=True
+)
+WAITING = np.dtype(
+    [
+        ("ready", "i8"),
+        *[(name, "f8") for name in ("latest", "priority")],
+        ("setup", "i8"),
+        ("task", "i4"),
+        ("family", "i4"),
+    ],
+    align=True,
+)
+"""A queue's entry repeats what a choice needs of its task. It stays there for a while after the task has started."""
+
+
+class Dispatcher(NamedTuple):
+    tasks: np.ndarray
+    orders: np.ndarray
+    queues: np.ndarray
+    waiting: np.ndarray
+    wakes: np.ndarray  # a tournament tree over the times at which the workstations choose next
+    topological: np.ndarray
+    arrivals: np.ndarray  # the tasks without a predecessor, by release
+    timekeeper: int  # the workstation that is open longest
+    typical_work: float
+    time_price: float  # what a unit of delay adds to the loss for one order
+
+
+@inline
+def _set_wake(dispatcher: Dispatcher, station: int, time: int) -> None:
+    wakes = dispatcher.wakes
+    place = len(wakes) // 2 + station
+    wakes[place] = time
+    while place > 1:
+        place >>= 1
+        wakes[np.uintp(place)] = min(at(wakes, 2 * place), at(wakes, 2 * place + 1))
+
+
+@inline
+def _first_awake(dispatcher: Dispatcher) -> int:
+    wakes, place = dispatcher.wakes, 1
+    while place < len(wakes) // 2:
+        place = 2 * place + (at(wakes, 2 * place) != at(wakes, place))
+    return place - len(wakes) // 2
+
+
+@inline
+def _first_free(clock: Clock, first: int, count: int) -> int:
+    best = first
+    for slot in range(first + 1, first + count):
+        best = slot if at(clock.slots, slot).free < at(clock.slots, best).free else best
+    return best
+
+
+@inline
+def _note_free_time(clock: Clock, dispatcher: Dispatcher, station: int) -> None:
+    queue = at(dispatcher.queues, station)
+    queue.free = at(clock.slots, _first_free(clock, queue.first_slot, queue.slots)).free if queue.slots else 0
+
+
+@inline
+def _prepare(layout: Layout, clock: Clock, dispatcher: Dispatcher, numbers: np.ndarray) -> None:
+    tasks = dispatcher.tasks
+    for order in range(len(dispatcher.orders)):
+        at(dispatcher.orders, order).remaining = 0
+    for station in range(len(dispatcher.queues)):
+        at(dispatcher.queues, station).size, at(dispatcher.queues, station).closes = 0, -1
+        _note_free_time(clock, dispatcher, station)
+    for place in range(len(dispatcher.wakes)):
+        dispatcher.wakes[place] = FOREVER
+    for place in range(len(tasks) - 1, -1, -1):
+        number = dispatcher.topological[place]
+        task, links, latest = at(tasks, number), at(layout.tasks, number), 0.0
+        for link in range(links.succs_from, links.succs_to):
+            latest = min(latest, tasks[layout.links[link]].latest)
+        task.latest = latest - numbers[LEAD] * task.lead
+        task.waits_for = links.preds_to - links.preds_from
+
+
+@inline
+def _enqueue(
+    layout: Layout, rules: Rules, clock: Clock, dispatcher: Dispatcher, rule: int, numbers: np.ndarray, number: int
+) -> None:
+    task, order_number = at(dispatcher.tasks, number), at(rules.tasks, number).order
+    order = at(dispatcher.orders, order_number)
+    task.ready, task.latest = ready_time(layout, rules, clock, number), task.latest + order.date
+    if rule == FITTED:
+        priced = max(0.0, order.remaining) + numbers[OWN] * task.work * numbers[PARAMETERS + task.pool]
+        task.priority = numbers[WEIGHT] * order.log_weight - numbers[REMAINING] * math.log(priced + 1e-9)
+        task.priority += numbers[PARAMETERS + len(dispatcher.queues) + order_number]
+    elif rule == ATCS:
+        task.priority = order.log_weight - math.log(task.work + 1e-9)
+    else:
+        task.priority = -(1.0 * task.ready if rule == FIFO else order.date if rule == EDD else task.work)
+    for option in range(at(layout.tasks, number).options_from, at(layout.tasks, number).options_to):
+        station = at(layout.options, option).workstation
+        queue = at(dispatcher.queues, station)
+        entry = at(dispatcher.waiting, queue.first + queue.size)
+        entry.ready, entry.latest, entry.priority, entry.task = task.ready, task.latest, task.priority, number
+        entry.family, entry.setup = task.family, at(rules.times, option).setup[clock.cobots[station]]
+        queue.size += 1
+        wake = dispatcher.wakes[len(dispatcher.wakes) // 2 + station]
+        time = max(task.ready, queue.free)
+        if time < wake:
+            _set_wake(dispatcher, station, time)
+
+
+@inline
+def _choose_task(
+    rules: Rules, clock: Clock, dispatcher: Dispatcher, numbers: np.ndarray, station: int, now: int
+) -> int:
+    """Returns NOBODY, and sets the workstation's next wake, if no task is ready at `now`."""
+    queue, waiting, helped = at(dispatcher.queues, station), dispatcher.waiting, clock.cobots[station]
+    family = at(clock.slots, _first_free(clock, queue.first_slot, queue.slots)).family if queue.slots else NOBODY
+    worked, scale = worked_by(rules, dispatcher.timekeeper, now), 1 / dispatcher.typical_work
+    per_slack, per_delay = scale * numbers[SLACK], scale * numbers[GIVE_UP]
+    per_idle, per_setup = scale * numbers[IDLE], scale * numbers[SETUP]
+    best, most, first_ready, place = NOBODY, -math.inf, FOREVER, queue.first
+    while place < queue.first + min(queue.size, MOST_COMPARED) or (best == NOBODY and place < queue.first + queue.size):
+        entry = at(waiting, place)
+        slack = entry.latest - worked
+        charge = per_slack * max(0.0, slack) + per_delay * max(0.0, -slack) + per_idle * max(0, entry.ready - now)
+        priority = entry.priority - charge
+        if priority > most or (first_ready > now and entry.ready < first_ready):
+            if at(dispatcher.tasks, entry.task).waits_for < 0:
+                queue.size -= 1
+                waiting[np.uintp(place)] = at(waiting, queue.first + queue.size)
+                continue
+            first_ready = min(first_ready, entry.ready)
+            priority -= per_setup * setup_time(rules, station, helped, entry.setup, family, entry.family)
+            if priority > most:
+                best, most = entry.task, priority
+        place += 1
+    if first_ready > now:
+        _set_wake(dispatcher, station, first_ready)
+        return NOBODY
+    return best
+
+
+@inline
+def _lots_needed(layout: Layout, rules: Rules, helped: int, task: int, option: int) -> int:
+    """A task that may not pause is divided over slots as far as it must be to fit into a shift."""
+    chosen, amount = at(layout.options, option), at(layout.tasks, task).amount
+    station, times = at(rules.stations, chosen.workstation), at(rules.times, option)
+    if layout.task_lots[task] == 1 or at(rules.tasks, task).pausable or not station.period:
+        return 1
+    pieces = max(1, (station.longest - times.setup[helped] - times.teardown[helped]) // max(1, times.piece[helped]))
+    return min((amount + pieces - 1) // pieces, chosen.slots, layout.task_lots[task])
+
+
+@inline
+def _choose_slot(
+    layout: Layout, rules: Rules, clock: Clock, dispatcher: Dispatcher, numbers: np.ndarray, number: int, station: int
+) -> tuple[int, int]:
+    """Returns the option and slot in which the task ends first, with a charge for setups and for cost."""
+    task, least, best_option, best_slot = at(dispatcher.tasks, number), math.inf, 0, 0
+    first, last = at(layout.tasks, number).options_from, at(layout.tasks, number).options_to
+    if last - first == 1 and at(layout.options, first).slots == 1:
+        return first, at(layout.options, first).first_slot
+    for option in range(first, last):
+        chosen = at(layout.options, option)
+        there, helped = chosen.workstation, clock.cobots[chosen.workstation]
+        count = _lots_needed(layout, rules, helped, number, option)
+        run = run_time(rules, helped, option, (at(layout.tasks, number).amount + count - 1) // count)
+        soonest = _first_free(clock, chosen.first_slot, chosen.slots)
+        for slot in range(chosen.first_slot, chosen.first_slot + chosen.slots):
+            if slot != soonest and (task.family < 0 or at(clock.slots, slot).family != task.family):
+                continue
+            setup = setup_time(
+                rules, there, helped, at(rules.times, option).setup[helped], at(clock.slots, slot).family, task.family
+            )
+            earliest = max(task.ready, at(clock.slots, slot).free)
+            end, misfit = earliest + setup + run, 0.0
+            if earliest < at(dispatcher.queues, there).opens or end > at(dispatcher.queues, there).closes:
+                _, end, misfit, _, _ = fit(rules, there, earliest, setup + run, at(rules.tasks, number).pausable)
+            charge = numbers[SPARE_SETUP] * setup + numbers[ELSEWHERE] * dispatcher.typical_work * (there != station)
+            cost = numbers[COST] * rules.prices.cost * (setup + run) * at(rules.stations, there).cost_factor
+            score = worked_by(rules, dispatcher.timekeeper, end) + charge + cost / dispatcher.time_price + misfit * 1e18
+            if score < least:
+                least, best_option, best_slot = score, option, slot
+    return best_option, best_slot
+
+
+@step
+def dispatch(
+    layout: Layout, rules: Rules, clock: Clock, dispatcher: Dispatcher, rule: int, numbers: np.ndarray, lots: np.ndarray
+) -> int:
+    """Fills `lots` with a plan for the clock's cobots, and returns their number. The clock has its figures."""
+    tasks, count, arrived, started = dispatcher.tasks, 0, 0, 0
+    reset_clock(rules, clock)
+    _prepare(layout, clock, dispatcher, numbers)
+    for number in range(len(tasks)):
+        at(dispatcher.orders, at(rules.tasks, number).order).remaining += (
+            at(tasks, number).work * numbers[PARAMETERS + at(tasks, number).pool]
+        )
+    while started < len(tasks):
+        # A task is known a little before its release, so that a workstation may wait for it.
+        while arrived < len(dispatcher.arrivals):
+            if rules.release[dispatcher.arrivals[arrived]] - dispatcher.typical_work > dispatcher.wakes[1]:
+                break
+            _enqueue(layout, rules, clock, dispatcher, rule, numbers, dispatcher.arrivals[arrived])
+            arrived += 1
+        station = _first_awake(dispatcher)
+        now, queue = dispatcher.wakes[1], at(dispatcher.queues, station)
+        if not queue.opens <= now < queue.closes:
+            _, _, _, window, periods = fit(rules, station, now, 1, True)
+            offset = periods * at(rules.stations, station).period
+            queue.opens, queue.closes = rules.windows[window].opens + offset, rules.windows[window].closes + offset
+            if now < queue.opens:
+                _set_wake(dispatcher, station, queue.opens)
+                continue
+        number = _choose_task(rules, clock, dispatcher, numbers, station, now)
+        if number == NOBODY:
+            continue
+
+        option, slot = _choose_slot(layout, rules, clock, dispatcher, numbers, number, station)
+        chosen, task, left = at(layout.options, option), at(tasks, number), at(layout.tasks, number).amount
+        for parts in range(_lots_needed(layout, rules, clock.cobots[chosen.workstation], number, option), 0, -1):
+            lot = lots[count]
+            lot.task, lot.option, lot.slot, lot.station, lot.pieces = (
+                number,
+                option,
+                slot,
+                chosen.workstation,
+                left // parts,
+            )
+            append_lot(rules, clock, lots, count, task.ready)
+            count, left = count + 1, left - lot.pieces
+            slot = chosen.first_slot + (slot - chosen.first_slot + 1) % chosen.slots
+        _note_free_time(clock, dispatcher, chosen.workstation)
+        _set_wake(dispatcher, chosen.workstation, max(now, at(dispatcher.queues, chosen.workstation).free))
+        task.waits_for, started = -1, started + 1
+        at(dispatcher.orders, at(rules.tasks, number).order).remaining -= task.work * numbers[PARAMETERS + task.pool]
+        for link in range(at(layout.tasks, number).succs_from, at(layout.tasks, number).succs_to):
+            tasks[layout.links[link]].waits_for -= 1
+            if tasks[layout.links[link]].waits_for == 0:
+                _enqueue(layout, rules, clock, dispatcher, rule, numbers, signed(layout.links[link]))
+    judge(rules, clock)
+    return count

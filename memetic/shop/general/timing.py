@@ -1,0 +1,161 @@
+"""A list of lots is timed exactly: each lot in turn starts as early as the rules allow.
+
+The dispatcher and the annealer take a lot's times from the same two steps, `setup_time` and `fit`.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from memetic.jit import inline, kernel, step
+from memetic.shop.general.calendar import at, fit
+from memetic.shop.general.rules import HASH_FACTOR, NO_FAMILY, NO_KEY, Rules
+from memetic.shop.layout import EARLY_CREDIT, Layout
+
+NOBODY = -1
+
+LOT = np.dtype(
+    [
+        *[(name, "i8") for name in ("start", "end", "pieces", "work")],
+        *[(name, "u4") for name in ("task", "option", "slot", "station")],
+        ("region", "i4"),  # the stretch of the plan that one annealer searches
+        ("chance", "f4"),  # that an annealer moves it
+    ],
+    align=True,
+)
+FIGURES = np.dtype(
+    [
+        ("makespan", "i8"),
+        ("shift", "i8"),
+        *[(name, "f8") for name in ("cost", "tardiness", "late_orders", "flow_time", "misfit", "loss")],
+    ],
+    align=True,
+)
+
+
+class Clock(NamedTuple):
+    """A clock holds the shop's state while a list is timed, and the figures at its end."""
+
+    cobots: np.ndarray
+    slots: np.ndarray
+    task_ends: np.ndarray
+    order_ends: np.ndarray
+    figures: np.ndarray
+
+
+def new_clock(layout: Layout, rules: Rules) -> Clock:
+    return Clock(
+        cobots=np.zeros(len(layout.capacity), np.uint8),
+        slots=rules.openings.copy(),
+        task_ends=np.zeros(len(layout.tasks), np.int64),
+        order_ends=np.zeros(len(rules.orders), np.int64),
+        figures=np.zeros(1, FIGURES),
+    )
+
+
+@inline
+def setup_time(rules: Rules, station: int, helped: int, own: int, previous: int, family: int) -> int:
+    """Returns the setup of a lot of `family` after one of the family `previous`. `own` is its option's setup.
+
+    `helped` is 1 with a cobot, and otherwise 0.
+    """
+    if family != NO_FAMILY and previous != NO_FAMILY:
+        if family == previous:
+            return 0
+        if at(rules.stations, station).has_changeovers:
+            key = (station * rules.families + previous) * rules.families + family
+            place, mask = (
+                np.int64((np.uint64(key) * np.uint64(HASH_FACTOR)) >> np.uint64(32)),
+                len(rules.changeovers) - 1,
+            )
+            while at(rules.changeovers, place & mask).key != NO_KEY:
+                if at(rules.changeovers, place & mask).key == key:
+                    return at(rules.changeovers, place & mask).time[helped]
+                place += 1
+    return own
+
+
+@inline
+def run_time(rules: Rules, helped: int, option: int, pieces: int) -> int:
+    """Returns a lot's working time after its setup."""
+    times = rules.times[option]
+    return pieces * times.piece[helped] + times.teardown[helped]
+
+
+@inline
+def reset_clock(rules: Rules, clock: Clock) -> None:
+    for number in range(len(clock.slots)):
+        clock.slots[number] = rules.openings[number]
+    for number in range(len(clock.task_ends)):
+        clock.task_ends[number] = 0
+    for number in range(len(clock.order_ends)):
+        clock.order_ends[number] = 0
+    clock.figures[0].cost = clock.figures[0].misfit = 0.0
+
+
+@inline
+def book_lot(rules: Rules, clock: Clock, lots: np.ndarray, place: int, misfit: float) -> None:
+    """Enters a timed lot as the next one in its slot."""
+    lot, figures = lots[place], clock.figures[0]
+    rule, slot = rules.tasks[lot.task], clock.slots[lot.slot]
+    slot.free, slot.family = lot.end, rule.family
+    clock.task_ends[lot.task] = max(clock.task_ends[lot.task], lot.end)
+    order = np.uintp(rule.order)
+    clock.order_ends[order] = max(clock.order_ends[order], lot.end)
+    figures.cost += lot.work * rules.stations[lot.station].cost_factor
+    figures.misfit += misfit
+
+
+@inline
+def append_lot(rules: Rules, clock: Clock, lots: np.ndarray, place: int, ready: int) -> float:
+    """Times and books a lot that comes next in its slot, and whose task may start at `ready`. Returns its misfit."""
+    lot = lots[place]
+    rule, slot, helped = rules.tasks[lot.task], clock.slots[lot.slot], clock.cobots[lot.station]
+    lot.work = setup_time(rules, lot.station, helped, rules.times[lot.option].setup[helped], slot.family, rule.family)
+    lot.work += run_time(rules, helped, lot.option, lot.pieces)
+    lot.start, lot.end, misfit, _, _ = fit(rules, lot.station, max(ready, slot.free), lot.work, rule.pausable)
+    book_lot(rules, clock, lots, place, misfit)
+    return misfit
+
+
+@inline
+def ready_time(layout: Layout, rules: Rules, clock: Clock, task: int) -> int:
+    ready = rules.release[task]
+    for link in range(layout.tasks[task].preds_from, layout.tasks[task].preds_to):
+        ready = max(ready, clock.task_ends[layout.links[link]])
+    return ready
+
+
+@step
+def judge(rules: Rules, clock: Clock) -> float:
+    """Completes the clock's figures from its order ends, cost and misfit. Returns the loss."""
+    figures, prices = clock.figures[0], rules.prices
+    makespan, tardiness, shift, late, flow = 0, 0.0, 0, 0.0, 0.0
+    for number in range(len(clock.order_ends)):
+        end, order = clock.order_ends[number], rules.orders[number]
+        makespan = max(makespan, end)
+        tardiness += order.weight * max(0, end - order.due)
+        shift += max(0, end - order.promised)
+        late += order.weight * (end > order.due)
+        flow += order.weight * (end - order.release)
+    figures.makespan, figures.tardiness, figures.shift = makespan, tardiness, shift
+    figures.late_orders, figures.flow_time = late, flow
+    figures.loss = (
+        prices.makespan * max(makespan, prices.deadline - EARLY_CREDIT * (prices.deadline - makespan))
+        + prices.cost * figures.cost
+        + prices.tardiness * tardiness
+        + prices.shift * shift
+        + prices.late_orders * late
+        + prices.flow_time * flow
+        + prices.misfit * figures.misfit
+    )
+    return figures.loss
+
+
+@kernel
+def time_lots(layout: Layout, rules: Rules, clock: Clock, lots: np.ndarray, count: int) -> float:
+    """Times the first `count` lots, and leaves their figures in the clock. Returns the loss."""
+    reset_clock(rules, clock)
+    for place in range(count):
+        append_lot(rules, clock, lots, place, ready_time(layout, rules, clock, lots[place].task))
+    return judge(rules, clock)
