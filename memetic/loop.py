@@ -126,8 +126,8 @@ class _Run(Generic[I, P]):
         if self.budget.iterations is None and self.budget.seconds is not None and self.mined:
             average = self.mining_seconds / self.rounds
             allowed = (BACKED_OFF_SHARE if backs_off(guide) else MINING_SHARE) * self.seconds
-            if self.size.mining_share:  # Advice is worth most early on, so half of its time may be spent at once.
-                allowed = self.size.mining_share * max(self.seconds, self.budget.seconds / 2)
+            if self.size.mining_share:  # Advice is worth most early on, so most of its time may be spent at once.
+                allowed = self.size.mining_share * max(self.seconds, 0.75 * self.budget.seconds)
             if self.mining_seconds > allowed or self.seconds + 2 * average > self.budget.seconds:
                 return False
         return [*map(id, self.population.elite)] != [*map(id, self.mined)]

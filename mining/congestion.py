@@ -18,6 +18,8 @@ class Congestion(NamedTuple):
     """The order ends so many typical lots after its due date. Without a date this is -inf."""
     price: np.ndarray
     """A second of work delays this much urgent weight by a second: its own order's, and all that queues behind it."""
+    urgent_wait: np.ndarray
+    """The lot waits so many typical lots, up to 2, if its order is urgent."""
 
 
 def find_congestion(events: Events, *, all_urgent: bool = False) -> Congestion:
@@ -32,7 +34,9 @@ def find_congestion(events: Events, *, all_urgent: bool = False) -> Congestion:
     lateness = np.full(len(start), -np.inf)
     if events.due is not None:
         lateness = np.fmax(lateness, (completion - events.seconds(events.due)) / typical)
-    urgency = events.weight / (1.0 if all_urgent else 1 + np.exp(-np.clip(lateness / BLUR + 1, -30, 30)))
+    urgent = 1.0 if all_urgent else 1 / (1 + np.exp(-np.clip(lateness / BLUR + 1, -30, 30)))
+    urgency = events.weight * urgent
+    open_waiting = waiting if events.open_waiting is None else events.open_waiting
 
     # Each slot's lots are taken from the last to the first, so that running sums look at what is still to come.
     lane = events.lane
@@ -43,4 +47,6 @@ def find_congestion(events: Events, *, all_urgent: bool = False) -> Congestion:
     queued = (urgency * (waiting > 0))[order]
     behind = np.empty(len(order))
     behind[order] = pd.Series(queued).groupby(period, sort=False).cumsum().to_numpy() - queued
-    return Congestion(lateness, (np.maximum(behind, 0) + urgency) * stretch)
+    return Congestion(
+        lateness, (np.maximum(behind, 0) + urgency) * stretch, urgent * np.minimum(open_waiting / typical, 2)
+    )

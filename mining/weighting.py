@@ -30,7 +30,7 @@ SHARPNESS = 2.0
 LOAD_POWER = 6
 """Utilisation counts to this power, as only a nearly full workstation makes work queue."""
 WAITING_WEIGHT = 0.3
-"""The longest wait counts this much when a task is picked, against 1 for being critical in every plan."""
+"""Waiting counts this much when a task is picked. A stronger emphasis costs the annealer more than it gives."""
 RESCUE_SPAN = 7.0
 """A late order's chance to be brought forward falls by e for each so many typical lots that it is late."""
 PATTERN_WORKSTATION_BOOST = 0.5
@@ -99,7 +99,7 @@ def from_bottlenecks(knowledge: Knowledge, table: ShopTable, best: Plan) -> Evid
 
 
 def from_congestion(events: Events, table: ShopTable, best: Plan) -> Evidence:
-    """Cobots go where urgent work queues, time is dear there, and the search looks at the lots that make it wait."""
+    """Cobots go where urgent work queues, time is dear there, and the search looks at the urgent lots that wait."""
     found, count = find_congestion(events, all_urgent=bool(best.objective.flow_weight)), len(table.slots)
     numbers = {name: number for number, name in enumerate(table.workstation_ids)}
     station = np.array([numbers[name] for name in events.workstations])[events.workstation]
@@ -123,7 +123,7 @@ def from_congestion(events: Events, table: ShopTable, best: Plan) -> Evidence:
         "price": price,
         "cobot_to": worth,
         "cobot_from": 1 / worth,
-        "task": by_task(np.sqrt(found.price)),
+        "task": by_task(1 + WAITING_WEIGHT * found.urgent_wait),
         "earlier": by_task(late * np.exp(-np.abs(found.lateness) / RESCUE_SPAN)),
         "later": by_task(~late),
     }

@@ -73,13 +73,13 @@ class Tuning:
     chain_length: int = 10  # the most lots of one reinsertion
     window: int = 400  # the draws in hand at one time
     advance: float = 0.25  # how far that window goes with each move
-    bond: float = 0.5  # in temperatures: what it costs to part two lots of a guide's block
+    bond: float = 0.05  # in temperatures: what it costs to part two lots of a guide's block
 
     # One trajectory, in large shops with dates or families
     trajectory_depth: float = 300.0  # the moves for each pair of tasks below which a run is one trajectory
     counted_trajectory_tasks: int = 600  # from which it is one where iterations are counted
     fitting_share: float = 0.18  # of the budget
-    mining_share: float = 0.04
+    mining_share: float = 0.025
     stage_moves: int = 20  # for each task
     least_stages: int = 60
     least_region: int = 120  # tasks for each thread
