@@ -9,6 +9,7 @@ python experiments/benchmarks/works.py mining SHOPS GUIDE:SECONDS ...
 import csv
 import sys
 import warnings
+from collections.abc import Sequence
 from pathlib import Path
 from statistics import geometric_mean, mean, median
 
@@ -70,20 +71,24 @@ def baselines(seconds: str) -> None:
 
 def mining(shops: str, *methods: str) -> None:
     """Shops of 1,200 and 4,000 tasks take turns. The first method is the one that the others are compared with."""
-    from scipy.stats import wilcoxon
-
     rows = []
     for number in range(int(shops)):
         shop = cobotshop.generate("works", tasks=(1200, 4000)[number % 2], seed=FIRST_SEED + number)
         runs = (method.split(":") for method in methods)
         rows.append([value(shop, float(seconds), guide=guide) for guide, seconds in runs])
         print(number, *(f"{each:.0f}" for each in rows[-1]), sep=" | ", flush=True)
+    summarise(methods, rows)
+
+
+def summarise(methods: Sequence[str], rows: list[list[float]]) -> None:
+    from scipy.stats import wilcoxon
+
     for column, method in enumerate(methods[1:], 1):
-        ratios = [(row[column] + 1) / (row[0] + 1) for row in rows]
+        ratios = [row[column] / row[0] for row in rows if row[0] and row[column]]  # No ratio fits a tardiness of 0.
         p_value = wilcoxon([ratio - 1 / ratio for ratio in ratios]).pvalue
         print(
             f"{method}: geometric mean {geometric_mean(ratios) - 1:+.1%}, median {median(ratios) - 1:+.1%}, "
-            f"{sum(each < 1 for each in ratios)} wins of {len(rows)}, p = {p_value:.3f}"
+            f"{sum(each < 1 for each in ratios)} wins of {len(ratios)}, p = {p_value:.3f}"
         )
 
 
