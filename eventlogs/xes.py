@@ -19,21 +19,49 @@ _EXTENSIONS = {"Concept": "concept", "Time": "time", "Organizational": "org", "L
 _CLASSIFIERS = {"Workstation": columns.WORKSTATION, "Group": columns.GROUP, "Task": columns.TASK}
 _TYPES = {"b": "boolean", "i": "int", "u": "int", "f": "float", "M": "date"}
 _DEFAULTS = {"boolean": "false", "int": "0", "float": "0.0", "date": "1970-01-01T00:00:00.000+00:00", "string": ""}
+_ON_STARTS = (columns.TASK, columns.WORKSTATION, columns.GROUP, columns.ROLE)
 
 # A parser turns a bare tab or line break in an attribute into a space, so these are escaped too.
 _ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "\t": "&#9;", "\n": "&#10;", "\r": "&#13;"}
 _UNSAFE = re.compile('[&<>"\x00-\x1f\ud800-\udfff\ufffe\uffff]')
 
 
-def write_xes(log: pd.DataFrame, path: str | PathLike[str]) -> None:
-    """Traces come in the order first seen, and events in the order of their rows. Missing values are left out."""
+def write_xes(log: pd.DataFrame, path: str | PathLike[str], *, lifecycle: bool = False) -> None:
+    """Traces come in the order first seen, and events in the order of their rows. Missing values are left out.
+
+    With `lifecycle`, each row becomes a start and a complete event, and a trace's events are in time order.
+    """
     if columns.CASE not in log or log[columns.CASE].isna().any():
         raise InputError("an event has no case", f"Fill in the column {columns.CASE!r}.", file=str(path))
+    if lifecycle:
+        log = _starts_and_completes(log)
     with atomic_write(Path(path)) as file:
         file.write("".join(_header(log)).encode())
         for block in _traces(log):
             file.write(block.encode())
         file.write(b"</log>\n")
+
+
+def _starts_and_completes(log: pd.DataFrame) -> pd.DataFrame:
+    """Only the complete event holds the figures, so that a tool which sums costs or pieces counts them once."""
+    count = len(log)
+    rows, completes = np.tile(np.arange(count), 2), np.repeat([False, True], count)
+    times = pd.concat([log[columns.START], log[columns.END]], ignore_index=True)
+    # At one instant, work ends first, then work of no length starts and ends, and then work starts.
+    lasts = (log[columns.START] != log[columns.END]).to_numpy()[rows]
+    phase = np.where(lasts, np.where(completes, 0, 2), 1)
+    order = np.lexsort((completes, rows, phase, times.astype(np.int64), pd.factorize(log[columns.CASE])[0][rows]))
+    rows, completes = rows[order], completes[order]
+    events = log.drop(columns=columns.START).iloc[rows].reset_index(drop=True)
+    for name in _scopes(events)[1]:
+        if name not in _ON_STARTS:
+            # A plain column of integers or booleans would change its type to hold a gap.
+            column = events[name].convert_dtypes() if events[name].dtype.kind in "biu" else events[name]
+            events[name] = column.where(completes)
+    events[columns.END] = times.array[order]
+    events[columns.TRANSITION] = np.where(completes, "complete", "start")
+    events[columns.INSTANCE] = (rows + 1).astype(str)
+    return events
 
 
 def _header(log: pd.DataFrame) -> Iterator[str]:

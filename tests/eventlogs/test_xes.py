@@ -3,10 +3,12 @@ from xml.etree import ElementTree
 import pandas as pd
 import pm4py
 import pytest
+from pm4py.objects.log.util.interval_lifecycle import to_interval
 
 from eventlogs import xes
 from eventlogs.clock import EPOCH
 from eventlogs.plans import plans_to_log
+from eventlogs.reading import read_log
 from mining.knowledge import mine
 from shopfloor.errors import InputError
 from tests.eventlogs.scheduling import list_schedule, shop_of
@@ -74,3 +76,28 @@ def test_an_interrupted_write_leaves_the_old_file(tmp_path, monkeypatch):
     with pytest.raises(KeyboardInterrupt):
         xes.write_xes(pd.DataFrame({"case:concept:name": ["a"]}), path)
     assert [each.read_text() for each in tmp_path.iterdir()] == ["old"]
+
+
+def test_starts_and_completes_are_in_time_order_and_read_back_as_the_same_work(tmp_path):
+    routes = {
+        "A": [("Saw", 5), ("Mark", 0), ("Mill", 4, {"amount": 3}), ("Saw", 1, {"after": ["T1"]})],
+        "B": [("Mill", 2), ("Saw", 3)],
+    }
+    shop = shop_of(routes, {"Mill": {"capacity": 2}})
+    log = plans_to_log(shop, [list_schedule(shop), list_schedule(shop, cobots=["Saw"])])
+    path = tmp_path / "pairs.xes"
+    xes.write_xes(log, path, lifecycle=True)
+
+    events = read(path)
+    assert "start_timestamp" not in events
+    assert events["cost:total"].sum() == log["cost:total"].sum()
+    assert events.groupby("case:concept:name")["time:timestamp"].is_monotonic_increasing.all()
+    assert set(events.groupby("concept:instance")["lifecycle:transition"].agg(tuple)) == {("start", "complete")}
+    assert '<int key="pieces"' in path.read_text()
+
+    names = ["case:concept:name", "concept:name", "org:resource", "start_timestamp", "time:timestamp", "pieces"]
+    theirs = pm4py.convert_to_dataframe(to_interval(pm4py.convert_to_event_log(events)))
+    assert sorted(theirs[names].to_numpy().tolist()) == sorted(log[names].to_numpy().tolist())
+    ours = read_log(path).log
+    assert ours[names].to_numpy().tolist() == log[names].to_numpy().tolist()
+    assert mine(ours) == mine(log)
