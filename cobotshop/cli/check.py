@@ -24,6 +24,7 @@ def check(
     plan_file: Annotated[Path | None, typer.Argument(metavar="PLAN", help="A plan.json for that problem.")] = None,
     example: Annotated[bool, typer.Option("--example", help="Take the bundled shop as the PROBLEM.")] = False,
     format: flags.Format = None,
+    instance: flags.Instance = None,
     column: flags.Column = None,
     text_encoding: flags.Encoding = None,
     stations: flags.Stations = None,
@@ -39,7 +40,7 @@ def check(
     if plan_file is None:
         cure = "Run 'cobotshop check PROBLEM PLAN' or 'cobotshop check --example PLAN'."
         raise InputError("no plan is given", cure)
-    read = partial(read_problem, problem, example, format, column, text_encoding)
+    read = partial(read_problem, problem, example, format, column, text_encoding, instance=instance)
     shop = _as_planned(read, plan_file) if stations is None else read(stations)
     plan = plan_for(shop, problems.read_plan(plan_file), file=plan_file)
     violations = problems.check(shop, plan, cobots=cobots, split=split)

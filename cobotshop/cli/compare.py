@@ -33,6 +33,7 @@ def compare(
     log: Annotated[Path | None, typer.Argument(metavar="LOG", help="What then happened: XES, CSV or xlsx.")] = None,
     example: Annotated[bool, typer.Option("--example", help="Take the bundled shop as the PROBLEM.")] = False,
     format: flags.Format = None,
+    instance: flags.Instance = None,
     tolerance: Annotated[
         str, typer.Option(metavar="P%", help="How far a task's working time may be from the planned one.")
     ] = DEFAULT_TOLERANCE,
@@ -50,7 +51,7 @@ def compare(
         cure = "Run 'cobotshop compare PROBLEM PLAN LOG' or 'cobotshop compare --example PLAN LOG'."
         raise InputError("a file is missing", cure)
     share = settle_tolerance(tolerance)
-    shop = require_shop(read_problem(problem, example, format), "compare")
+    shop = require_shop(read_problem(problem, example, format, instance=instance), "compare")
     plan = plan_for(shop, read_plan(plan_file), file=plan_file)
     require_plan_of(shop, plan, plan_file)
     require_out(shop, out, [TABLE], plan_file, log, report=not no_report)

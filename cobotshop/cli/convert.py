@@ -17,12 +17,13 @@ def convert(
     problem: flags.Problem = None,
     example: Annotated[bool, typer.Option("--example", help="Take the bundled shop, as a template.")] = False,
     format: flags.Format = None,
+    instance: flags.Instance = None,
     column: flags.Column = None,
     text_encoding: flags.Encoding = None,
     stations: flags.Stations = None,
 ) -> None:
     """Write any readable problem as JSON, or a shop as a workbook to fill in."""
     problems.require_problem_name(out)
-    shop = read_problem(problem, example, format, column, text_encoding, stations)
+    shop = read_problem(problem, example, format, column, text_encoding, stations, instance=instance)
     problems.write(shop, out)
     terminal.say(f"Written to {out}: {all_counted(kind_of(shop).sizes(shop))}, with times in {shop.time_unit}")

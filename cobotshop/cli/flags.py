@@ -32,6 +32,9 @@ Encoding = Annotated[
     str | None,
     typer.Option("--text-encoding", metavar="NAME", help="Of a text file, as cp1250. Default: by its content."),
 ]
+Instance = Annotated[
+    str | None, typer.Option(metavar="NAME", help="Which of a benchmark file's instances: its name, or its position.")
+]
 Stations = Annotated[int | None, typer.Option(metavar="N", help=OPTIONS["stations"].help)]
 Out = Annotated[
     Path | None, typer.Option(metavar="DIR", help="Folder for the results. Default: a new one under runs/.")

@@ -26,6 +26,8 @@ def read_problem(
     columns: Sequence[str] | None = None,
     encoding: str | None = None,
     stations: int | None = None,
+    *,
+    instance: str | None = None,
 ) -> Problem:
     if not example:
         if problem is None:
@@ -36,10 +38,12 @@ def read_problem(
             columns=parse_columns(columns) if columns else None,
             encoding=encoding,
             stations=stations,
+            instance=instance,
         )
     if problem is not None:
         raise InputError("both a file and --example are given", "Leave one out.", file=str(problem))
-    for option, given in (("--format", format), ("--column", columns), ("--text-encoding", encoding)):
+    for_files = {"--format": format, "--column": columns, "--text-encoding": encoding, "--instance": instance}
+    for option, given in for_files.items():
         if given:
             raise InputError("it applies to a file, not to --example", "Leave it out.", place=option)
     if stations is not None:

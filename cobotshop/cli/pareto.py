@@ -20,6 +20,7 @@ def pareto(
     problem: flags.Problem = None,
     example: flags.Example = False,
     format: flags.Format = None,
+    instance: flags.Instance = None,
     column: flags.Column = None,
     text_encoding: flags.Encoding = None,
     points: Annotated[int, typer.Option(metavar="N", help="How many searches to make, at most.")] = DEFAULT_POINTS,
@@ -30,7 +31,9 @@ def pareto(
     """Show the trade-off between cost and makespan. Ctrl-C stops, and writes the plans so far."""
     label = problem.stem if problem else "example"
     monitor = TerminalMonitor()
-    shop, options = settle_pareto(read_problem(problem, example, format, column, text_encoding), points, given)
+    shop, options = settle_pareto(
+        read_problem(problem, example, format, column, text_encoding, instance=instance), points, given
+    )
     require_out(shop, out, [TABLE], report=not no_report)
     front = run_pareto(shop, options, points, monitor)
     monitor.before_writing()

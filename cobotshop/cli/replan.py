@@ -61,6 +61,7 @@ def replan(
     ] = None,
     example: flags.Example = False,
     format: flags.Format = None,
+    instance: flags.Instance = None,
     column: flags.Column = None,
     text_encoding: flags.Encoding = None,
     out: flags.Out = None,
@@ -74,7 +75,7 @@ def replan(
         cure = "Run 'cobotshop replan PROBLEM PLAN --at T' or 'cobotshop replan --example PLAN --at T'."
         raise InputError("no plan is given", cure)
     monitor = TerminalMonitor()
-    shop = read_problem(problem, example, format, column, text_encoding)
+    shop = read_problem(problem, example, format, column, text_encoding, instance=instance)
     terms = Terms(at=at, move_cobots=move_cobots, shift_weight=shift_weight, gamma=gamma)
     request = settle_replan(shop, read_plan(plan_file), terms, given, plan_file)
     require_out(shop, out, REPLAN_NAMES, plan_file, report=not no_report)

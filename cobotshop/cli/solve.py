@@ -23,6 +23,7 @@ def solve(
     problem: flags.Problem = None,
     example: flags.Example = False,
     format: flags.Format = None,
+    instance: flags.Instance = None,
     column: flags.Column = None,
     text_encoding: flags.Encoding = None,
     stations: flags.Stations = None,
@@ -33,7 +34,7 @@ def solve(
     """Place the cobots and plan every task. Ctrl-C stops the search and writes the best plan so far."""
     label = problem.stem if problem else "example"
     monitor = TerminalMonitor()
-    shop = read_problem(problem, example, format, column, text_encoding, stations)
+    shop = read_problem(problem, example, format, column, text_encoding, stations, instance=instance)
     if start := given["start"]:
         given["start"] = plan_for(shop, read_plan(start), file=start)
     shop, options = settle(shop, given)

@@ -20,6 +20,7 @@ def sweep(
     problem: flags.Problem = None,
     example: flags.Example = False,
     format: flags.Format = None,
+    instance: flags.Instance = None,
     column: flags.Column = None,
     text_encoding: flags.Encoding = None,
     stations: flags.Stations = None,
@@ -41,7 +42,7 @@ def sweep(
     """Show what each further cobot buys. Ctrl-C stops, and writes the counts so far."""
     label = problem.stem if problem else "example"
     monitor = TerminalMonitor()
-    shop = read_problem(problem, example, format, column, text_encoding, stations)
+    shop = read_problem(problem, example, format, column, text_encoding, stations, instance=instance)
     request = settle_sweep(shop, cobots, price, given)
     require_out(shop, out, [TABLE, *map(plan_file, request.counts)], report=not no_report)
     found = request.run(monitor)

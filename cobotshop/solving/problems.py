@@ -23,13 +23,17 @@ def read(
     columns: Mapping[str, str] | None = None,
     encoding: str | None = None,
     stations: int | None = None,
+    instance: str | int | None = None,
 ) -> Problem:
     """Read a shop, a line or a cell. The reader goes by content; `format` settles a doubt.
 
     `columns` gives a table's header for a role, as in {"order": "Job no."}. `encoding` is for text that is not UTF-8.
     `stations` is a line's number of stations, where its file gives none or another.
+    `instance` picks one of a benchmark file's many instances, by name or by position from 1.
     """
-    shop = formats.read_problem(Path(path), format, columns=columns, encoding=encoding, stations=stations)
+    shop = formats.read_problem(
+        Path(path), format, columns=columns, encoding=encoding, stations=stations, instance=instance
+    )
     sources.remember(shop, Path(path), None if stations is None else int(stations))
     return shop
 

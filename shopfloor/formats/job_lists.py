@@ -1,28 +1,62 @@
 """This module reads the two benchmark formats with a row for each job: Brandimarte's and the OR-Library's."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
 
 from shopfloor import limits
+from shopfloor.errors import InputError
+from shopfloor.formats.notes import Notes
 from shopfloor.formats.rows import CutOffError, Machines, NumberText, Row
 from shopfloor.shop.shop import Shop
 from shopfloor.shop.size import refuse_count
 
 
-def parse_brandimarte(text: NumberText) -> Shop:
+def parse_brandimarte(text: NumberText, notes: Notes) -> Shop:
     """Read the header `jobs machines [average]`.
 
-    A row counts its tasks; a task counts its pairs of machine and time.
+    A row counts its tasks; a task counts its pairs of machine and time. Machines count from 1, or from 0 if the
+    file has a machine 0. A matrix of setups for each machine may follow the jobs.
     """
     if len(text.header.numbers) not in (2, 3):
         raise text.header.error("this is no Brandimarte header", "Write: jobs machines [average].")
-    return _parse_jobs(text, _flexible_tasks, first_machine=1)
+    jobs, machine_count = text.header.numbers[:2]
+    zero = row_with_machine_0(text)
+    machines = Machines(machine_count, first=0 if zero else 1)
+    orders = _read_jobs(text, _flexible_tasks, machines)
+    replace(text, rows=text.rows[:jobs]).expect_rows(jobs, "jobs")
+    if matrices := text.rows[jobs:]:
+        _add_setups(matrices, orders, machines)
+        notes.assumed.append(
+            f"line {matrices[0].line}: these are each machine's setups, from the row's task to the column's; "
+            "a setup starts only once its job has arrived"
+        )
+    shop = machines.shop(orders)
+    if zero:
+        notes.assumed.append(f"line {zero.line} has a machine 0, so machines count from 0, and that one is M1")
+    return shop
+
+
+def row_with_machine_0(text: NumberText) -> Row | None:
+    """Return the first job that, read as Brandimarte's, names a machine 0."""
+    with suppress(InputError):  # The reading proper reports the fault.
+        for row in text.rows[: text.header.numbers[0]]:
+            if any(0 in pairs[::2] for pairs in _flexible_tasks(text, row)):
+                return row
+    return None
 
 
 def parse_or_library(text: NumberText) -> Shop:
     """Read the header `jobs machines`. A row is a pair of machine and time for each task."""
     if len(text.header.numbers) != 2 or text.has_average:
         raise text.header.error("this is no OR-Library header", "Write: jobs machines.")
-    shop = _parse_jobs(text, _fixed_tasks, first_machine=0)
+    machines = Machines(text.header.numbers[1], first=0)
+    orders = _read_jobs(text, _fixed_tasks, machines)
+    text.expect_rows(text.header.numbers[0], "jobs")
+    shop = machines.shop(orders)
+    if text.has_end_marks:
+        return shop
     # Rows may differ in length, so only the missing line end and the other rows betray a cut between two pairs.
     *others, last = (len(order.tasks) for order in shop.orders)
     if not text.ends_with_line_end and len(others) > 1 and set(others) == {len(shop.workstations)} and last < others[0]:
@@ -31,12 +65,11 @@ def parse_or_library(text: NumberText) -> Shop:
     return shop
 
 
-def _parse_jobs(
-    text: NumberText, tasks_of: Callable[[NumberText, Row], Iterator[list[int]]], first_machine: int
-) -> Shop:
-    jobs, machine_count = text.header.numbers[:2]
+def _read_jobs(
+    text: NumberText, tasks_of: Callable[[NumberText, Row], Iterator[list[int]]], machines: Machines
+) -> list[dict[str, Any]]:
+    jobs = text.header.numbers[0]
     refuse_count(jobs, "orders", limits.TASKS)
-    machines = Machines(machine_count, first_machine)
     orders = []
     total = 0
     for job, row in enumerate(text.rows[:jobs], 1):
@@ -46,8 +79,34 @@ def _parse_jobs(
             refuse_count(total, "tasks", limits.TASKS)
             tasks.append({"id": f"T{number}", "options": machines.options(row, pairs)})
         orders.append({"id": f"J{job}", "tasks": tasks})
-    text.expect_rows(jobs, "jobs")
-    return machines.shop(orders)
+    return orders
+
+
+def _add_setups(rows: list[Row], orders: list[dict[str, Any]], machines: Machines) -> None:
+    """Make each task a family of its own. Entries for pairs that cannot follow each other on a machine are fillers."""
+    tasks = [task for order in orders for task in order["tasks"]]
+    size, count = len(tasks), len(machines.workstations)
+    if len(rows) != count * size:
+        cause = f"the header promises {len(orders):,} rows of jobs, but more follow"
+        setups = f"Setups take {count * size:,} further rows, one for each machine and task, not {len(rows):,}."
+        raise rows[0].error(cause, f"Keep each job on one line, or correct the header. {setups}")
+    for row in rows:
+        if len(row.numbers) != size:
+            cause = f"a row of setups has {len(row.numbers):,} numbers, but there are {size:,} tasks"
+            raise row.error(cause, "Give it a setup for each task of the file.")
+    for order in orders:
+        for task in order["tasks"]:
+            task["family"] = f"{order['id']}.{task['id']}"
+    places = [{option.workstation for option in task["options"]} for task in tasks]
+    for index, station in enumerate(machines.workstations):
+        here = [at for at in range(size) if station.id in places[at]]
+        setups_here = [
+            (tasks[before]["family"], tasks[after]["family"], setup)
+            for before in here
+            for after in here
+            if before != after and (setup := rows[index * size + before].numbers[after])
+        ]
+        machines.set_changeovers(index, setups_here)
 
 
 def _flexible_tasks(text: NumberText, row: Row) -> Iterator[list[int]]:

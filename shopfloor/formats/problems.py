@@ -10,20 +10,23 @@ from shopfloor.files import StrPath
 from shopfloor.formats.archives import ZIP_MARK, read_bytes
 from shopfloor.formats.bill_of_materials import find_tree, parse_bill_of_materials, read_tree
 from shopfloor.formats.decoding import decode, naming
-from shopfloor.formats.job_lists import parse_brandimarte, parse_or_library
+from shopfloor.formats.instances import has_instances, pick_instance
+from shopfloor.formats.job_lists import parse_brandimarte, parse_or_library, row_with_machine_0
 from shopfloor.formats.kinast_xml import parse_kinast
 from shopfloor.formats.line_parts import LineDraft, finish_line
 from shopfloor.formats.notes import Notes
 from shopfloor.formats.precedence_graph import parse_precedence_graph
 from shopfloor.formats.problem_json import parse_problem
 from shopfloor.formats.rows import CutOffError, NumberText, content_lines, split_rows
+from shopfloor.formats.scholl_line import looks_like_scholl, parse_scholl_line
 from shopfloor.formats.tagged_line import looks_tagged, parse_tagged_line
+from shopfloor.formats.taillard import has_two_matrices, parse_taillard
 from shopfloor.line.line import MODES, Line
 from shopfloor.shop.shop import Shop
 from shopfloor.wording import show, suggest
 
-_TEXT_PARSERS = {"fjsp": parse_brandimarte, "jsp": parse_or_library, "fajsp": parse_precedence_graph}
-FORMATS = ("json", *_TEXT_PARSERS, "csv", "xlsx", "xml", "bom", "line", "alb")
+_SHOP_TEXTS = ("fjsp", "jsp", "fajsp", "taillard")
+FORMATS = ("json", *_SHOP_TEXTS, "csv", "xlsx", "xml", "bom", "line", "alb", "in2")
 
 _READABLE = (
     "Give a shop as JSON, a routing table, a workbook, XML, a bill of materials or a benchmark text, "
@@ -39,16 +42,19 @@ def read_problem(
     columns: Mapping[str, str] | None = None,
     encoding: str | None = None,
     stations: int | None = None,
+    instance: str | int | None = None,
 ) -> Shop | Line | Cell:
     """Read a problem. `format` is one of FORMATS, or None to go by the content. `columns` maps roles to headers.
 
-    `stations` is a line's number of stations, in place of any that the file gives.
+    `stations` is a line's number of stations, in place of any that the file gives. `instance` picks one of a
+    benchmark file's many instances, by name or by position from 1.
     """
     if format is not None and format not in FORMATS:
         raise InputError(f"unknown format {show(format)}", suggest(format, FORMATS))
     notes = Notes()
     with naming(path):
-        problem = _finish(_parse(read_bytes(path), format, columns or {}, encoding, notes), stations, notes)
+        wanted = None if instance is None else str(instance)
+        problem = _finish(_parse(read_bytes(path), format, columns or {}, encoding, wanted, notes), stations, notes)
     notes.warn(path)
     return problem
 
@@ -62,13 +68,22 @@ def _finish(found: Shop | LineDraft | Cell, stations: int | None, notes: Notes) 
 
 
 def _parse(
-    data: bytes, format: str | None, columns: Mapping[str, str], encoding: str | None, notes: Notes
+    data: bytes,
+    format: str | None,
+    columns: Mapping[str, str],
+    encoding: str | None,
+    instance: str | None,
+    notes: Notes,
 ) -> Shop | LineDraft | Cell:
     if format in (None, "xlsx", "line") and data.startswith(ZIP_MARK):
+        _refuse_instance(instance)
         return _parse_tables(data, format, columns, encoding, notes)
     text, assumed = decode(data, encoding=encoding)
     notes.assumed += assumed
     format = format or _format_by_look(text)
+    collected = format in (None, *_SHOP_TEXTS) and has_instances(text)
+    if not collected:
+        _refuse_instance(instance)
     if format == "xlsx":
         raise InputError("this is text, not a workbook", "Leave out --format.")
     if format in ("csv", "line"):
@@ -83,13 +98,39 @@ def _parse(
         return parse_bill_of_materials(text, notes)
     if format == "xml":
         return parse_kinast(text, notes)
+    if format == "in2":
+        return parse_scholl_line(text, notes)
+    if len(text) > limits.TEXT_BYTES:
+        raise InputError(f"the text is above the limit of {limits.TEXT_BYTES >> 20} MiB", "Plan the shop in parts.")
+    if not collected:
+        return _parse_shop_text(text, format, notes)
+    picked = pick_instance(text, instance)
+    if picked.format == "taillard":
+        return parse_taillard(picked.text, notes, as_job_shop=format in ("taillard", "jsp"))
+    return _parse_shop_text(picked.text, format or picked.format, notes).model_copy(update={"name": picked.name})
+
+
+def _refuse_instance(instance: str | None) -> None:
+    if instance is not None:
+        raise InputError("an instance is named, but this is not a file of instances", "Leave out --instance.")
+
+
+def _parse_shop_text(text: str, format: str | None, notes: Notes) -> Shop:
     _refuse_other_kinds(text)
+    if format == "taillard":
+        return parse_taillard(text, notes, as_job_shop=True)
     numbers = split_rows(text)
     if numbers.arrival_line:
         notes.unread.append(
             f"line {numbers.arrival_line}: the Arrivaltimes section is unread; every order is released at 0"
         )
-    return _TEXT_PARSERS[format](numbers) if format else _parse_by_shape(numbers)
+    if format == "fjsp":
+        return parse_brandimarte(numbers, notes)
+    if format == "fajsp":
+        return parse_precedence_graph(numbers)
+    if len(numbers.header.numbers) == 2 and not numbers.has_average and numbers.rows and has_two_matrices(numbers):
+        return parse_taillard(text, notes)
+    return parse_or_library(numbers) if format or numbers.has_end_marks else _parse_by_shape(numbers, notes)
 
 
 def _parse_tables(
@@ -117,6 +158,10 @@ def _format_by_look(text: str) -> str | None:
         return "alb"
     if re.match(r"\s*<", text):
         return "xml"
+    if looks_like_scholl(text):
+        return "in2"
+    if has_instances(text):
+        return None
     for line in text[: 2**16].split("\n")[:100]:
         if line.lstrip().startswith(("{", "<")):
             break
@@ -137,39 +182,42 @@ def _refuse_other_kinds(text: str) -> None:
     if not re.match(r"-?[0-9]", first):
         cause = f"no known format starts with {show(first)}"
         raise InputError(cause, f"{_READABLE} In a text, put # before a title.", place=f"line {line}")
-    if len(text) > limits.TEXT_BYTES:
-        raise InputError(f"the text is above the limit of {limits.TEXT_BYTES >> 20} MiB", "Plan the shop in parts.")
 
 
-def _parse_by_shape(text: NumberText) -> Shop:
+def _parse_by_shape(text: NumberText, notes: Notes) -> Shop:
     header = text.header.numbers
     if len(header) > 3 or (len(header) < 2 and text.rows):
         raise text.header.error(f"a header has 2 or 3 numbers, not {len(header)}", _READABLE)
     if not text.rows:
         raise CutOffError("nothing follows the header", text.header.line)
     if text.has_average:
-        return parse_brandimarte(text)
+        return parse_brandimarte(text, notes)
     if len(header) == 2:
-        return _parse_either_job_list(text)
+        return _parse_either_job_list(text, notes)
     # An arc has at most three numbers and a job at least four; only a graph can have a 0 in the middle of its header.
     if header[1] and len(text.rows[0].numbers) > 3:
-        return parse_brandimarte(text)
+        return parse_brandimarte(text, notes)
     if header[1] and len(text.rows) == 1:
         raise CutOffError("only one short row follows the header", text.rows[0].line)
     return parse_precedence_graph(text)
 
 
-def _parse_either_job_list(text: NumberText) -> Shop:
+def _parse_either_job_list(text: NumberText, notes: Notes) -> Shop:
     """Both formats may have this header. One is taken only if the file cannot be the other, whole or cut off."""
-    shops, errors = [], {}
+    shops, errors = {}, {}
     for name in ("fjsp", "jsp"):
         try:
-            shops.append(_TEXT_PARSERS[name](text))
+            shops[name] = parse_brandimarte(text, notes) if name == "fjsp" else parse_or_library(text)
         except InputError as error:
             errors[name] = error
+    if "jsp" in shops and row_with_machine_0(text):
+        # Counting from 0 is the OR-Library's rule and an exception for Brandimarte, so the rule wins.
+        if "fjsp" in shops:
+            notes.assumed[-1] = "this is read as an OR-Library file; if its jobs are flexible, add --format fjsp"
+        return shops["jsp"]
     cut_off = [error for error in errors.values() if isinstance(error, CutOffError)]
     if len(shops) == 1 and not cut_off:
-        return shops[0]
+        return shops.popitem()[1]
     if shops:
         doubt = ", one of them cut off" if cut_off else ""
         cause = f"this could be a Brandimarte or an OR-Library file{doubt}"
@@ -180,4 +228,4 @@ def _parse_either_job_list(text: NumberText) -> Shop:
         raise errors["jsp"]
     as_fjsp, as_jsp = (": ".join(filter(None, (error.place, error.cause))) for error in errors.values())
     cause = f"this is neither a Brandimarte file ({as_fjsp}) nor an OR-Library file ({as_jsp})"
-    raise InputError(cause, "Correct that place. Brandimarte counts machines from 1, the OR-Library from 0.")
+    raise InputError(cause, "Correct that place. The OR-Library counts machines from 0, Brandimarte from 1 or 0.")

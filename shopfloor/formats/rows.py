@@ -14,6 +14,7 @@ from shopfloor.wording import show
 
 _WHOLE = re.compile(r"([0-9]{1,18})(?:\.0+)?")
 _PLAIN_ROW = re.compile(r"(?:[0-9]{1,18}+(?:\s++|$))*+")
+_END_MARK = re.compile(r"(?<=\s)-1\s+-1$")
 _DECIMAL = re.compile(r"[0-9]{1,18}[.,][0-9]*")
 
 
@@ -41,6 +42,8 @@ class NumberText:
     rows: list[Row]
     ends_with_line_end: bool
     arrival_line: int | None
+    has_end_marks: bool
+    """Every row ended in `-1 -1`, which is left out of `rows`."""
 
     def expect_rows(self, count: int, things: str) -> None:
         if len(self.rows) < count:
@@ -66,13 +69,21 @@ def split_rows(text: str) -> NumberText:
     header = number_row(header_line, " ".join(words[:2]) if has_average else content)
     rows: list[Row] = []
     arrival_line = None
+    marked: set[int] = set()
     for line, content in lines:
         if content[:20].lower().replace(" ", "").startswith("arrivaltimes"):
             arrival_line = line
             break
+        if content.endswith("-1") and (mark := _END_MARK.search(content)):
+            content = content[: mark.start()]
+            marked.add(line)
         rows.append(number_row(line, content))
         refuse_count(len(rows), "rows", limits.TASKS + limits.ARCS)
-    return NumberText(header, has_average, rows, text.rstrip(" \t").endswith("\n"), arrival_line)
+    if marked and (unmarked := next((row for row in rows if row.line not in marked), None)):
+        if unmarked is rows[-1]:
+            raise CutOffError("the last row does not end in -1 -1, as the others do", unmarked.line)
+        raise unmarked.error("the row does not end in -1 -1, as others do", "Keep each job on one line, and end it so.")
+    return NumberText(header, has_average, rows, text.rstrip(" \t").endswith("\n"), arrival_line, bool(marked))
 
 
 def content_lines(text: str) -> Iterator[tuple[int, str]]:
@@ -111,6 +122,11 @@ class Machines:
         self._listed += len(pairs) // 2
         refuse_count(self._listed, "listed options", limits.LISTED_OPTIONS)
         return [self._made.get(pair) or self._make(row, *pair) for pair in zip(pairs[::2], pairs[1::2], strict=True)]
+
+    def set_changeovers(self, index: int, changeovers: list[tuple[str, str, int]]) -> None:
+        self.workstations[index] = Workstation.model_validate(
+            {"id": self.workstations[index].id, "changeovers": changeovers}
+        )
 
     def shop(self, orders: list[dict[str, Any]]) -> Shop:
         return Shop(workstations=tuple(self.workstations), orders=tuple(Order(**fields) for fields in orders))
