@@ -30,7 +30,7 @@ def parse_brandimarte(text: NumberText, notes: Notes) -> Shop:
         _add_setups(matrices, orders, machines)
         notes.assumed.append(
             f"line {matrices[0].line}: these are each machine's setups, from the row's task to the column's; "
-            "a setup starts only once its job has arrived"
+            "the diagonal has no effect, and a setup starts only once its job has arrived"
         )
     shop = machines.shop(orders)
     if zero:
