@@ -25,20 +25,25 @@ def as_public(public: type[T], record: Any, **changes: Any) -> T:
 class Result(result.Result[S, P]):
     """What `solve` found. `shop` is the problem, of any kind. `elite` holds the best distinct plans, best first."""
 
-    def write(self, folder: str | PathLike[str], *, report: bool = False, title: str | None = None) -> list[Path]:
+    def write(
+        self, folder: str | PathLike[str], *, report: bool = False, title: str | None = None, lifecycle: bool = False
+    ) -> list[Path]:
         """Check the plans, write the result files into `folder`, each atomically, and return their paths.
 
         `report` adds report.html and the pictures, headed by `title` or else the problem's name.
+        `lifecycle` writes the logs with start and complete events, from which ProM and Disco take durations.
         """
-        return files.write_result(self, Path(folder), report, title, lambda: gain_of(self))
+        return files.write_result(self, Path(folder), report, title, lambda: gain_of(self), lifecycle)
 
 
 class Replan(replans.Replan[S, P], Result[S, P]):
     """A `Result` for the whole shop or cell, with the `changes` from the old plan to the best new one."""
 
-    def write(self, folder: str | PathLike[str], *, report: bool = False, title: str | None = None) -> list[Path]:
+    def write(
+        self, folder: str | PathLike[str], *, report: bool = False, title: str | None = None, lifecycle: bool = False
+    ) -> list[Path]:
         """Write the files of any result, and changes.csv. The report opens with the changes."""
-        return files.write_replan(self, Path(folder), report, title)
+        return files.write_replan(self, Path(folder), report, title, lifecycle)
 
 
 class Sweep(sweeps.Sweep[S, P]):

@@ -40,6 +40,9 @@ Out = Annotated[
     Path | None, typer.Option(metavar="DIR", help="Folder for the results. Default: a new one under runs/.")
 ]
 Split = Annotated[bool, typer.Option("--split", help=OPTIONS["split"].help)]
+Lifecycle = Annotated[
+    bool, typer.Option("--lifecycle", help="Write the logs with start and complete events, for ProM and Disco.")
+]
 NoReport = Annotated[bool, typer.Option("--no-report", help="Skip the report and the pictures.")]
 
 Log = Annotated[Path, typer.Argument(metavar="LOG", help="An event log: XES, XES.gz, CSV or xlsx.")]

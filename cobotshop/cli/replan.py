@@ -66,6 +66,7 @@ def replan(
     text_encoding: flags.Encoding = None,
     out: flags.Out = None,
     no_report: flags.NoReport = False,
+    lifecycle: flags.Lifecycle = False,
     **given: Any,
 ) -> None:
     """Plan again after new orders, new jobs or a breakdown, keeping what has started, and list what changes."""
@@ -82,7 +83,9 @@ def replan(
     result = as_public(Replan, request.run(monitor))
     monitor.before_writing()
     label = problem.stem if problem else "example"
-    files = result.write(out or new_run_folder(f"{label}-replan"), report=not no_report, title=shop.name or label)
+    files = result.write(
+        out or new_run_folder(f"{label}-replan"), report=not no_report, title=shop.name or label, lifecycle=lifecycle
+    )
     _print_changes(result)
     print_summary(result, shop.name or label, files)
 

@@ -29,6 +29,7 @@ def solve(
     stations: flags.Stations = None,
     out: flags.Out = None,
     no_report: flags.NoReport = False,
+    lifecycle: flags.Lifecycle = False,
     **given: Any,
 ) -> None:
     """Place the cobots and plan every task. Ctrl-C stops the search and writes the best plan so far."""
@@ -41,7 +42,9 @@ def solve(
     require_out(shop, out, RESULT_NAMES, *([start] if start else []), report=not no_report)
     result = as_public(Result, run_solve(shop, options, monitor))
     monitor.before_writing()
-    files = result.write(out or new_run_folder(label), report=not no_report, title=shop.name or label)
+    files = result.write(
+        out or new_run_folder(label), report=not no_report, title=shop.name or label, lifecycle=lifecycle
+    )
     print_summary(result, shop.name or label, files)
 
 

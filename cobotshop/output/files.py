@@ -17,21 +17,23 @@ REPLAN_NAMES = (*RESULT_NAMES, replans.TABLE)
 REPORT_NAMES = ("report.html", "process.bpmn")
 
 
-def write_result(result: Result, folder: Path, report: bool, title: str | None, gain: Callable[[], Any]) -> list[Path]:
+def write_result(
+    result: Result, folder: Path, report: bool, title: str | None, gain: Callable[[], Any], lifecycle: bool
+) -> list[Path]:
     """`gain` measures what the cobots gain. It takes a search, so it is called only once the plan is safe on disk."""
     require_destination(result.shop, folder, RESULT_NAMES + (REPORT_NAMES if report else ()))
-    paths = _write_plans_and_logs(result, folder)
+    paths = _write_plans_and_logs(result, folder, lifecycle)
     if report:
         paths += _REPORTS[kind_of(result.shop).NOUN](result, folder, _title(result.shop, title), gain())
     note_stale((folder / name for name in REPORT_NAMES), paths)
     return paths
 
 
-def write_replan(result: replans.Replan, folder: Path, report: bool, title: str | None) -> list[Path]:
+def write_replan(result: replans.Replan, folder: Path, report: bool, title: str | None, lifecycle: bool) -> list[Path]:
     from cobotshop.planning.replanning.changes import Change
 
     require_destination(result.shop, folder, REPLAN_NAMES + (REPORT_NAMES if report else ()))
-    paths = [*_write_plans_and_logs(result, folder), folder / replans.TABLE]
+    paths = [*_write_plans_and_logs(result, folder, lifecycle), folder / replans.TABLE]
     write_csv([[*Change._fields, "shift"], *([*change, change.shift] for change in result.changes)], paths[-1])
     if report:
         paths += _REPLAN_REPORTS[kind_of(result.shop).NOUN](result, folder, _title(result.shop, title))
@@ -74,7 +76,7 @@ def write_comparison(found: comparison.Comparison, folder: Path, report: bool, t
     return paths
 
 
-def _write_plans_and_logs(result: Result, folder: Path) -> list[Path]:
+def _write_plans_and_logs(result: Result, folder: Path, lifecycle: bool) -> list[Path]:
     require_feasible(result.shop, result.elite)
     make_folder(folder)
     paths = [folder / name for name in RESULT_NAMES]
@@ -87,8 +89,8 @@ def _write_plans_and_logs(result: Result, folder: Path) -> list[Path]:
     from eventlogs.xes import write_xes
     from mining.knowledge import write_knowledge
 
-    write_xes(result.log, elite_xes)
-    write_xes(kind_of(result.shop).log(result.shop, [result.plan]), best_xes)
+    write_xes(result.log, elite_xes, lifecycle=lifecycle)
+    write_xes(kind_of(result.shop).log(result.shop, [result.plan]), best_xes, lifecycle=lifecycle)
     write_knowledge(result.knowledge, knowledge_json)
     return paths
 

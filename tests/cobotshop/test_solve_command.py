@@ -90,3 +90,15 @@ def test_a_plan_that_breaks_a_rule_is_not_written(command, shop_file, monkeypatc
     assert (run.status, run.out) == (1, "")
     assert "breaks a rule" in run.err
     assert not Path("out").exists()
+
+
+def test_lifecycle_gives_both_logs_start_events(command, shop_file):
+    options = ("--algorithm", "cp", "--threads", 1, "--no-report")
+    assert command("solve", shop_file, *options, "--out", "plain").status == 0
+    assert command("solve", shop_file, *options, "--out", "out", "--lifecycle").status == 0
+    assert command("replan", shop_file, "out/plan.json", "--at", 1, *options, "--out", "new", "--lifecycle").status == 0
+    for name in ("best.xes", "elite.xes"):
+        assert 'value="start"' not in Path("plain", name).read_text(encoding="utf-8")
+        for folder in ("out", "new"):
+            text = Path(folder, name).read_text(encoding="utf-8")
+            assert text.count('value="start"') == text.count('value="complete"') > 0

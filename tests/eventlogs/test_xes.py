@@ -1,3 +1,4 @@
+from pathlib import Path
 from xml.etree import ElementTree
 
 import pandas as pd
@@ -5,6 +6,8 @@ import pm4py
 import pytest
 from pm4py.objects.log.util.interval_lifecycle import to_interval
 
+import cobotshop
+from cobotshop.solving.kinds import kind_of
 from eventlogs import xes
 from eventlogs.clock import EPOCH
 from eventlogs.plans import plans_to_log
@@ -101,3 +104,13 @@ def test_starts_and_completes_are_in_time_order_and_read_back_as_the_same_work(t
     ours = read_log(path).log
     assert ours[names].to_numpy().tolist() == log[names].to_numpy().tolist()
     assert mine(ours) == mine(log)
+
+
+@pytest.mark.parametrize("name", ["floor", "line", "cell"])
+def test_both_forms_of_a_log_give_the_same_knowledge(tmp_path, name):
+    folder = Path(__file__).parents[1] / "released/0.2"
+    problem = cobotshop.read(folder / f"{name}.json")
+    log = kind_of(problem).log(problem, [cobotshop.read_plan(folder / f"{name}-plan.json")])
+    xes.write_xes(log, tmp_path / "intervals.xes")
+    xes.write_xes(log, tmp_path / "pairs.xes", lifecycle=True)
+    assert mine(read_log(tmp_path / "pairs.xes").log) == mine(read_log(tmp_path / "intervals.xes").log)
