@@ -3,6 +3,8 @@
 Active periods follow Roser, Nakano and Tanaka. Waiting times come from pm4py's performance directly-follows graph.
 """
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -18,8 +20,10 @@ def utilisation(events: Events) -> np.ndarray:
     """Return for each workstation the share of the time that a slot works, as a mean over slots and plans.
 
     Where the log tells of downtime, it is the share of the time available. Where slots are unknown, parallel work
-    counts once. An unlimited workstation is never full, and gets 0.
+    counts once. An unlimited workstation is never full, and gets 0. In a factory's history, it is the share of the
+    time in which there is work anywhere in the shop.
     """
+    events = _without_pauses(events)
     if events.available is not None and events.capacity is not None:
         room = np.maximum(events.capacity, 1) * np.maximum(events.available / events.seconds_per_tick, 1)
         shares = np.bincount(events.workstation, events.work / room * ~events.unlimited)
@@ -37,13 +41,14 @@ def utilisation(events: Events) -> np.ndarray:
 
 def time_covered(events: Events, chosen: np.ndarray) -> np.ndarray:
     """Return for each workstation the share of the time in which one of the `chosen` events runs there."""
-    among = np.flatnonzero(chosen)
+    events, among = _without_pauses(events), np.flatnonzero(chosen)
     first, length = _periods(events.place[among], events.start[among], events.end[among])
     return _share_of_span(events, among[first], length)
 
 
 def active_period(events: Events) -> np.ndarray:
     """Return for each workstation the mean seconds that a slot works without a break, or 0 if it is unlimited."""
+    events = _without_pauses(events)
     gap = _REPORTING_GAP * float(np.median(events.end - events.start)) if events.slot is None else 0.0
     first, length = _periods(events.lane, events.start, events.end, gap)
     workstation, count = events.workstation[first], len(events.workstations)
@@ -59,6 +64,17 @@ def plan_ends(events: Events) -> np.ndarray:
     return ends
 
 
+def _is_history(events: Events) -> bool:
+    return events.slot is None and events.capacity is None and not events.is_line and events.handling is None
+
+
+def _without_pauses(events: Events) -> Events:
+    """A history does not say when booked work paused, so the work is put at the event's start."""
+    if events.working is None or not _is_history(events):
+        return events
+    return replace(events, end=np.clip(events.start + np.rint(events.work).astype(np.int64), events.start, events.end))
+
+
 def _periods(lane: np.ndarray, start: np.ndarray, end: np.ndarray, gap: float = 0.0) -> tuple[np.ndarray, np.ndarray]:
     """Join a lane's events that overlap or lie within `gap`. Return each period's first event and its length."""
     order = np.lexsort((start, lane))
@@ -70,9 +86,14 @@ def _periods(lane: np.ndarray, start: np.ndarray, end: np.ndarray, gap: float = 
 
 
 def _share_of_span(events: Events, event: np.ndarray, length: np.ndarray) -> np.ndarray:
-    begins = np.full(events.plans, events.start.max())
-    np.minimum.at(begins, events.plan, events.start)
-    span = np.maximum(plan_ends(events) - begins, 1)
+    if _is_history(events):
+        # A history has no calendar, and nights or idle months would make every workstation look idle.
+        first, worked = _periods(events.plan, events.start, events.end)
+        span = np.maximum(np.bincount(events.plan[first], worked, events.plans), 1)
+    else:
+        begins = np.full(events.plans, events.start.max())
+        np.minimum.at(begins, events.plan, events.start)
+        span = np.maximum(plan_ends(events) - begins, 1)
     total = np.bincount(events.workstation[event], length / span[events.plan[event]], len(events.workstations))
     return np.minimum(total / events.plans, 1.0)
 

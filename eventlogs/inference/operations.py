@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from eventlogs.inference.reports import Findings, Reports
@@ -23,8 +24,10 @@ def merge_reports(
     reports: Reports, findings: Findings, *, by_activity: bool, pieces: pd.DataFrame | None = None
 ) -> Operations:
     """`pieces`, indexed like the reports, has the start and end of their work between pauses, where those are known."""
-    rows = _number_lots(reports.table) if reports.of_plan else _number_reports(reports.table, by_activity)
+    rows = _number_lots(reports.table) if reports.of_plan else _number_reports(reports, by_activity)
     worked = rows if pieces is None else rows.drop(columns=["start", "end"]).join(pieces).reset_index(drop=True)
+    if "booked" in rows and rows["booked"].notna().any():
+        worked = pd.concat([worked[worked["booked"].isna()], _booked_work(rows, findings)], ignore_index=True)
     intervals = _join_overlaps(worked)
     merged = rows.groupby("operation")
     table = merged.first().assign(end=merged["end"].max(), quantity=merged["quantity"].max())
@@ -53,13 +56,27 @@ def _number_lots(lots: pd.DataFrame) -> pd.DataFrame:
     return lots.assign(operation=lots.groupby(["order", "activity", "workstation"], sort=False).ngroup())
 
 
-def _number_reports(rows: pd.DataFrame, by_activity: bool) -> pd.DataFrame:
-    # Ties never go by the row, so that a file gives the same shop however it is sorted.
-    rows = rows.sort_values(
-        ["order", "start", "end", "activity", "workstation"], ascending=[True, True, False, True, True]
-    )
+def _number_reports(reports: Reports, by_activity: bool) -> pd.DataFrame:
+    # Only the log's order tells the sequence of single timestamps that tie. Other ties never go by the row, so that a
+    # file gives the same shop however it is sorted.
+    rows = reports.table
+    rows = rows.assign(place=np.where((rows["end"] == rows["start"]) | reports.estimated, rows.index, -1))
+    if reports.estimated:
+        rows = rows.sort_values(["order", "end", "place"])
+    else:
+        sequence = ["order", "start", "end", "place", "activity", "workstation"]
+        rows = rows.sort_values(sequence, ascending=[name != "end" for name in sequence])
     keys = rows[["order", "workstation", "activity"] if by_activity else ["order", "workstation"]]
     return rows.assign(operation=(keys != keys.shift()).any(axis=1).cumsum() - 1)
+
+
+def _booked_work(rows: pd.DataFrame, findings: Findings) -> pd.DataFrame:
+    """The log does not say when a row paused. Its work is put as early as the operation's other bookings allow."""
+    rows = rows[rows["booked"].notna()]
+    total = rows.groupby("operation")["booked"].cumsum()
+    end = (rows["start"] - total + rows["booked"]).groupby(rows["operation"]).cummax() + total
+    findings.assume(f"Rows that book less than the time from start to end ({len(rows):,}) count with the booked time.")
+    return rows.assign(start=end - rows["booked"], end=end)
 
 
 def _join_overlaps(rows: pd.DataFrame) -> pd.DataFrame:
@@ -85,7 +102,7 @@ def _note_merging(
             f"Operations that join several activities ({mixed:,}) are named after the first; "
             "--by-activity keeps them apart."
         )
-    unless = "" if worked is rows else ", unless the shifts show it"
+    unless = "" if worked is rows else f", unless the {'bookings' if 'booked' in rows else 'shifts'} show it"
     booked, covered, spanned = (
         times.sum() / 3600 for times in (worked["end"] - worked["start"], table["work"], table["end"] - table["start"])
     )

@@ -40,12 +40,15 @@ class Reports:
 
     Times count `unit`s from `origin`. The log of one of our plans also gives ready, capacity, group and
     paused (the time in which a lot paused). Any other gives summer: the seconds that clocks have gained since `origin`.
+    It may give booked: the working time of a row that includes a pause, and NaN for any other row.
     """
 
     table: pd.DataFrame
     origin: datetime
     unit: str = "s"
     of_plan: bool = False
+    estimated: bool = False
+    """The log has single timestamps, from which the starts were estimated."""
 
 
 def collect_reports(log: pd.DataFrame, findings: Findings, *, estimate_times: bool) -> Reports:
@@ -78,7 +81,12 @@ def collect_reports(log: pd.DataFrame, findings: Findings, *, estimate_times: bo
     seconds = {name: (table[name] - origin).dt.total_seconds() for name in ("start", "end")}
     on_the_clock = table["start"].dt.tz_localize(None) - origin.tz_localize(None)
     summer = (on_the_clock.dt.total_seconds() - seconds["start"]).round()
-    return Reports(table.assign(**seconds, summer=summer), datetime.fromisoformat(origin.isoformat()))
+    if columns.WORKING in log:
+        booked = pd.to_numeric(log[columns.WORKING], errors="coerce").loc[table.index]
+        seconds["booked"] = booked.where((booked >= 0) & (booked < seconds["end"] - seconds["start"] - 1e-3))
+    return Reports(
+        table.assign(**seconds, summer=summer), datetime.fromisoformat(origin.isoformat()), estimated=instants
+    )
 
 
 def _require_columns(log: pd.DataFrame) -> None:
@@ -147,7 +155,7 @@ def _as_plan(table: pd.DataFrame, log: pd.DataFrame) -> Reports | None:
 
 def _estimate_starts(table: pd.DataFrame, findings: Findings) -> pd.Series:
     """Work starts no sooner than the event before it in its case, and the one before it on its workstation."""
-    table = table.sort_values(["end", "order", "workstation", "activity"])
+    table = table.sort_values("end", kind="stable")
     earlier = pd.concat([table.groupby(key)["end"].shift() for key in ("order", "workstation")], axis=1)
     length = table["end"] - earlier.max(axis=1)
     if not (length > pd.Timedelta(0)).any():

@@ -7,8 +7,10 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
+from eventlogs.reading.roles import words_of
 from eventlogs.reading.source import Source
 from shopfloor.errors import InputError
+from shopfloor.formats.columns import TIME_UNITS
 from shopfloor.formats.durations import header_unit, read_span
 from shopfloor.formats.numbers import decimal_mark, read_number
 from shopfloor.shop.shop import SECONDS_PER_UNIT
@@ -32,21 +34,37 @@ def read_numbers(source: Source, role: str) -> np.ndarray:
     return np.where(np.isfinite(values), values, np.nan)[codes]
 
 
-def read_durations(source: Source) -> np.ndarray:
-    """Return the durations as timedelta64[us]. Rows without a usable duration are rejected."""
+def duration_unit(source: Source, *, strict: bool) -> str | None:
+    """The unit may stand anywhere in the header, as in "Hours worked". If `strict`, an unknown one is refused."""
+    header = source.names["duration"]
+    units = {TIME_UNITS[word] for word in words_of(header) if word in TIME_UNITS and len(word) > 1}
+    spelled = units.pop() if len(units) == 1 and not re.search(r"\d", header) else None
     try:
-        unit = header_unit(source.names["duration"])
+        return header_unit(header) or spelled
     except InputError as error:
+        if spelled or not strict:
+            return spelled
         error.place = source.column("duration")
         raise
+
+
+def duration_seconds(source: Source, unit: str | None) -> np.ndarray:
+    """A cell gives NaN if it holds no duration, or a bare number where there is no `unit`."""
     codes, texts = pd.factorize(source.texts("duration"))
     mark = _find_mark(source, "duration", list(texts))
-    seconds = np.array([_seconds(_ungrouped(text, mark), unit, mark) for text in texts])[codes]
+    seconds = np.array([_seconds(_ungrouped(text, mark), unit, mark) for text in texts])
+    return np.where(seconds <= _LONGEST_SECONDS, seconds, np.nan)[codes]
+
+
+def read_durations(source: Source) -> np.ndarray:
+    """Return the durations as timedelta64[us]. Rows without a usable duration are rejected."""
+    unit = duration_unit(source, strict=True)
+    seconds = duration_seconds(source, unit)
     if unit is None:
-        numeric = np.array([_number(text, mark) > 0 for text in texts])[codes]
+        numeric = duration_seconds(source, "s") > 0
         cure = 'Put the unit in the header, as "Duration (min)", or write h:mm.'
         source.reject(np.isnan(seconds) & numeric, "duration", "no unit", cure)
-    usable = seconds <= _LONGEST_SECONDS
+    usable = ~np.isnan(seconds)
     source.reject(~usable, "duration", "no usable duration", "Write h:mm, or numbers with the unit in the header.")
     return np.round(np.where(usable, seconds, 0) * 1e6).astype(np.int64).view("timedelta64[us]")
 

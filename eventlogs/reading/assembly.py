@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from datetime import tzinfo
+from datetime import timedelta, timezone, tzinfo
 
 import numpy as np
 import pandas as pd
@@ -10,9 +10,10 @@ import pandas as pd
 from eventlogs import columns
 from eventlogs.reading.amounts import read_numbers, read_setups
 from eventlogs.reading.dates import DateOrder
-from eventlogs.reading.intervals import Intervals, find_intervals, find_points
+from eventlogs.reading.intervals import Intervals, find_intervals, find_points, with_bookings
 from eventlogs.reading.roles import DATE_COLUMNS, NUMBER_COLUMNS, PLAN_NUMBERS, SYNONYMS, TEXT_COLUMNS
-from eventlogs.reading.source import Reading, Source
+from eventlogs.reading.rows import continue_rows, leave_out_undone, split_transitions
+from eventlogs.reading.source import ZONE, Reading, Source
 from eventlogs.reading.timestamps import read_order_dates
 from shopfloor.errors import InputError
 from shopfloor.formats.columns import split_unit
@@ -39,11 +40,20 @@ def assemble(source: Source, order: DateOrder | None, zone: tzinfo | None) -> Re
         for role in filter(source.has, ("case", "activity", "resource", "group", "product", "family")):
             source.cells[role] = _tidy_names(source.texts(role))
     points = find_points(source)
+    if not of_plans:
+        continue_rows(source)
+        if len(points) == 1:
+            split_transitions(source)
+        leave_out_undone(source, points)
     _reject_nameless(source)
     intervals = find_intervals(source, points, order, zone)
     if not len(intervals.end):
         raise InputError("no row is left: " + "; ".join(each.reason for each in source.left_out), "Check the export.")
+    if not of_plans:
+        intervals = with_bookings(source, intervals)
     log = _names(source, intervals)
+    if intervals.working is not None:
+        log[columns.WORKING] = intervals.working
     for name, times in ((columns.START, intervals.start), (columns.END, intervals.end)):
         if times is not None:
             log[name] = pd.DatetimeIndex(times, tz="UTC")
@@ -75,16 +85,41 @@ def assemble(source: Source, order: DateOrder | None, zone: tzinfo | None) -> Re
             whole = name not in _ALWAYS_FLOAT and bool(((values % 1 == 0) & (np.abs(values) <= 2**53)).all())
             log[name] = values.astype(np.int64) if whole else values
     log[columns.ROW] = source.rows[intervals.last]
-    taken = ", ".join(f"{role} = {show(source.names[role])}" for role in SYNONYMS if role in source.taken)
+    ties = None if of_plans else _tie_breaks(source, intervals)
+    _refuse_passed_over(source)
+    notes = (*_columns_used(source, of_plans), *source.notes)
     source.cells.clear()  # A large log's timestamps take more memory as text than all that follows.
     table = pd.DataFrame(log)
+    table = table if ties is None else _sorted(table, ties)
+    if zone is not None:
+        table.attrs[ZONE] = str(zone)
+    elif source.offset:
+        table.attrs[ZONE] = str(timezone(timedelta(minutes=source.offset)))
     return Reading(
-        log=table if of_plans else _sorted(table),
+        log=table,
         timing=intervals.timing,
         rows=len(source.rows),
-        notes=(f"Columns taken: {taken}.", *source.notes),
+        notes=tuple(dict.fromkeys(notes)),
         left_out=tuple(source.left_out),
     )
+
+
+def _refuse_passed_over(source: Source) -> None:
+    for role in ("timestamp", "duration"):
+        if role in source.chosen and source.has(role) and role not in source.taken:
+            cause = f"it is named as the {role}, but other columns give each start and end"
+            cure = "Leave that --column out, or name it as the start or the end."
+            raise InputError(cause, cure, place=source.column(role))
+
+
+def _columns_used(source: Source, of_plans: bool) -> list[str]:
+    taken = ", ".join(f"{role} = {show(source.names[role])}" for role in SYNONYMS if role in source.taken)
+    used = {source.names[role] for role in source.taken}
+    others = [*source.unread, *(name for role, name in source.names.items() if source.has(role))]
+    unread = [name for name in dict.fromkeys(others) if name not in used]
+    if of_plans or not unread:
+        return [f"Columns taken: {taken}."]
+    return [f"Columns taken: {taken}.", f"Columns not read: {show_some(unread, 12)}. --column ROLE=NAME takes one."]
 
 
 def _tidy_names(texts: np.ndarray) -> np.ndarray:
@@ -152,16 +187,30 @@ def _last_or_first(values: np.ndarray, intervals: Intervals) -> np.ndarray:
     return np.where(np.isnan(last), values[intervals.first], last)
 
 
-def _sorted(log: pd.DataFrame) -> pd.DataFrame:
+def _tie_breaks(source: Source, intervals: Intervals) -> np.ndarray:
+    """Return what orders a case's events at one moment: their step numbers, or else the file's own direction."""
+    last = intervals.last
+    if source.has("sequence") and not np.isnan(steps := read_numbers(source, "sequence")[last]).any():
+        return steps
+    source.taken.pop("sequence", None)
+    case = pd.factorize(source.texts("case")[last])[0]
+    order = np.lexsort((last, case))
+    gaps = np.diff(intervals.end[order].view(np.int64))[np.diff(case[order]) == 0]
+    newest_first = (gaps < 0).any() and not (gaps > 0).any()
+    if intervals.timing == "instants" and (gaps == 0).any():
+        direction = "from the bottom up, as it lists the newest first" if newest_first else "from the top down"
+        source.notes.append(f"Events of a case at the same time keep the file's order, {direction}.")
+    return -last if newest_first else last
+
+
+def _sorted(log: pd.DataFrame, tie_breaks: np.ndarray) -> pd.DataFrame:
     """Sort cases by their beginning and events by time, whatever the order of the file's rows.
 
-    Only single timestamps that tie keep the file's order, which is all that tells their sequence.
+    Only events of no length that tie go by `tie_breaks`, which is all that tells their sequence.
     """
     end = log[columns.END].astype(np.int64)
     start = log[columns.START].astype(np.int64) if columns.START in log else end
     case = pd.factorize(log[columns.CASE], sort=True)[0]
-    ties = [
-        pd.factorize(log[name], sort=True)[0] for name in (columns.TASK, columns.WORKSTATION) if columns.START in log
-    ]
-    order = np.lexsort((*ties, end, start, case, start.groupby(case).transform("min")))
+    names = [pd.factorize(log[name], sort=True)[0] * (end > start) for name in (columns.TASK, columns.WORKSTATION)]
+    order = np.lexsort((tie_breaks, *names, end, start, case, start.groupby(case).transform("min")))
     return log.take(order).reset_index(drop=True)

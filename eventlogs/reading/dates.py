@@ -69,7 +69,7 @@ _DATES = {
 _WEEKDAY = r"(?:(?:mo|tu|we|th|fr|sa|su|di|mi|do|so)[a-z]*\.?,? +)?"
 _CLOCKS = [
     r"(?P<hour>00?)(?:[:.h](?P<minute>00)(?:[:.](?P<second>00)(?:[.,:](?P<fraction>0+))?)?|(?= ?[ap]\.?m))",
-    r"(?P<hour>00)(?P<minute>00)(?P<second>00)(?:[.,](?P<fraction>0+))?",
+    r"(?P<hour>00)(?P<minute>00)(?:(?P<second>00)(?:[.,](?P<fraction>0+))?)?",
 ]
 _AFTER_CLOCK = (
     r" ?(?:(?P<half>[ap])\.? ?m\.?|uhr)? ?(?P<zone>" + "|".join(_ZONES) + r")?"

@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from eventlogs.reading.amounts import read_durations
+from eventlogs.reading.amounts import duration_seconds, duration_unit
+from eventlogs.reading.bookings import from_one_time, working_times
 from eventlogs.reading.dates import DateOrder
 from eventlogs.reading.source import Source, Timing
 from eventlogs.reading.timestamps import Point, read_points
@@ -24,6 +25,8 @@ class Intervals(NamedTuple):
     last: np.ndarray
     start: np.ndarray | None
     end: np.ndarray
+    working: np.ndarray | None = None
+    """These are the seconds of work, where the log books less than the time from start to end."""
 
 
 def find_points(source: Source) -> dict[str, Point]:
@@ -55,17 +58,32 @@ def find_intervals(source: Source, points: dict[str, Point], order: DateOrder | 
         kinds = _kinds(source)
         if (kinds == Transition.BEGINS).any() and (kinds < Transition.BEGINS).any():
             return _from_pairs(source, moments, kinds)
-        if not source.has("duration") or points[name].role in ("timestamp", "date"):
+        marks = None if points[name].role in ("timestamp", "date") else name
+        if not source.has("duration") or not (marks or "duration" in source.chosen or _has_durations(source)):
             return _from_instants(source, moments, kinds)
-        durations = read_durations(source)
-        times = (
-            {"start": moments - durations, "end": moments} if name == "end" else {**times, "end": moments + durations}
-        )
+        times["start"], times["end"] = from_one_time(source, moments, marks)
     else:
         cure = "Check that start and end are not swapped, and that both have their date."
         source.reject(times["end"] < times["start"], points["end"].role, "an end before its start", cure)
     at = np.flatnonzero(source.kept)
     return Intervals("intervals", at, at, times["start"][at], times["end"][at])
+
+
+def with_bookings(source: Source, intervals: Intervals) -> Intervals:
+    """Take the working times from the column of durations, unless the intervals were made from it."""
+    if intervals.start is None or not source.has("duration") or "duration" in source.taken:
+        return intervals
+    if source.names["duration"].casefold() == "span" and "duration" not in source.chosen:
+        return intervals  # A span is the time from start to end once more, and no booking of work.
+    start, end, working = working_times(source, intervals.last, intervals.start, intervals.end)
+    return intervals._replace(start=start, end=end, working=working)
+
+
+def _has_durations(source: Source) -> bool:
+    """Tell whether the column holds lengths of time with their unit, and leave it unused."""
+    found = bool((duration_seconds(source, duration_unit(source, strict=False)) > 0).any())
+    del source.taken["duration"]
+    return found
 
 
 def _kinds(source: Source) -> np.ndarray:
@@ -85,7 +103,7 @@ def _from_instants(source: Source, times: np.ndarray, kinds: np.ndarray) -> Inte
     # A "Status" may say anything about work that was done all the same.
     if (kinds == Transition.COMPLETES).any() and "lifecycle" in source.names.get("transition", "").lower():
         _leave_out_other_transitions(source, kinds)
-    else:
+    elif "transition" not in source.chosen and not any("cancelled" in each.reason for each in source.left_out):
         source.taken.pop("transition", None)
     source.notes.append(
         "Each event has one timestamp, so working times, utilisation and overlaps cannot be known, "
@@ -94,7 +112,7 @@ def _from_instants(source: Source, times: np.ndarray, kinds: np.ndarray) -> Inte
     )
     if source.has("duration"):
         source.notes.append(
-            f"To use {source.column('duration')}, say what the timestamp marks: --column start=NAME or end=NAME."
+            f'The {source.column("duration")} is not read. To use it, put its unit in the header, as "Duration (min)".'
         )
     at = np.flatnonzero(source.kept)
     return Intervals("instants", at, at, None, times[at])
@@ -118,9 +136,9 @@ def _from_pairs(source: Source, times: np.ndarray, kinds: np.ndarray) -> Interva
         "where they overlap, the earlier start takes the earlier end."
     )
     if len(unstarted):
+        why = ", unless a duration is booked." if source.has("duration") else ": its true duration cannot be known."
         source.notes.append(
-            f"A complete without a start counts as work that took no time ({len(unstarted):,} in all): "
-            "its true duration cannot be known."
+            f"A complete without a start counts as work that took no time ({len(unstarted):,} in all){why}"
         )
     first, last = (np.concatenate([at[side], unstarted]) for side in (pairs.begins, pairs.ends))
     return Intervals("pairs", first, last, times[first], times[last])
@@ -144,6 +162,14 @@ _WORDS = {
     "unterbrochen unterbrechung abgebrochen abbruch",
 }
 _KINDS = {word: kind for kind, words in _WORDS.items() for word in words.split()} | {"": Transition.COMPLETES}
+_STATES = {
+    "openrunningsuspended": Transition.INTERRUPTS,
+    "opennotrunningsuspended": Transition.INTERRUPTS,
+    "openrunning": Transition.BEGINS,
+    "closedcancelled": Transition.INTERRUPTS,
+    "closed": Transition.COMPLETES,
+}
+"""The states of the BPAF lifecycle model are paths, as Open.Running.InProgress. The first prefix that fits counts."""
 
 
 class Pairs(NamedTuple):
@@ -157,8 +183,12 @@ class Pairs(NamedTuple):
 def kinds_of(transitions: np.ndarray) -> np.ndarray:
     """An event without a transition completes, as XES has it."""
     codes, words = pd.factorize(transitions)
-    kinds = [_KINDS.get(re.sub(r"[\W_]", "", word.casefold()), Transition.OTHER) for word in words]
-    return np.array(kinds, np.int8)[codes]
+    return np.array([_kind(re.sub(r"[\W_]", "", word.casefold())) for word in words], np.int8)[codes]
+
+
+def _kind(word: str) -> Transition:
+    states = (kind for state, kind in _STATES.items() if word.startswith(state))
+    return _KINDS.get(word, next(states, Transition.OTHER))
 
 
 def pair_events(keys: list[np.ndarray], resource: np.ndarray, times: np.ndarray, begins: np.ndarray) -> Pairs:

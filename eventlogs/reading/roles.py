@@ -1,6 +1,10 @@
 """This module lists the roles that a log's columns play, and the names that each goes by, likeliest first."""
 
+import re
+from collections.abc import Collection, Mapping, Sequence
+
 from eventlogs import columns
+from shopfloor.formats.columns import TIME_UNITS, fold, split_unit
 
 
 def _names(*lists: str) -> tuple[str, ...]:
@@ -10,9 +14,10 @@ def _names(*lists: str) -> tuple[str, ...]:
 SYNONYMS = {
     "case": _names(
         "case:concept:name, case id, case, case key, case no, case number, case name, trace id, trace",
-        "process instance, work order, work order id, work order no, work order number, production order, order id",
+        "process instance, manufacturing order, mo, production order, fertigungsauftrag",
+        "work order, work order id, work order no, work order number, order id",
         "order, order no, order number, job id, job, job no, job number, batch, batch id, fall id, fall, fallnummer",
-        "fertigungsauftrag, auftrag, auftragsnummer, auftrags nr, auftrag nr, auftrags id, aufnr, charge",
+        "auftrag, auftragsnummer, auftrags nr, auftrag nr, auftrags id, aufnr, charge",
     ),
     "activity": _names(
         "concept:name, activity, activity name, activity en, activity de, task, task name, operation",
@@ -26,22 +31,33 @@ SYNONYMS = {
     ),
     "start": _names(
         "start_timestamp, start time, start, start datetime, time:start, started, started at, actual start, begin",
+        "actual start time, from time, start date time, check in",
         "begin time, from, startzeit, startzeitpunkt, startzeitstempel, beginn, ist start, ist beginn, anfang, von",
     ),
     "end": _names(
         "complete timestamp, end timestamp, end time, end, end datetime, time:complete, time:end, complete time",
         "completion time, complete, completed, completed at, ended, ended at, finish, finish time, finished",
         "finished at, actual end, actual finish, stop, stop time, eventtime end, to, endzeit, endzeitpunkt",
-        "endzeitstempel, ende, ist ende, bis",
+        "actual end time, to time, check out, endzeitstempel, ende, ist ende, bis",
     ),
     "timestamp": _names(
         "time:timestamp, timestamp, event time, event timestamp, datetime, time, zeitstempel, zeitpunkt, uhrzeit, zeit"
     ),
-    "start_date": _names("start date, begin date, startdatum, beginndatum, datum von"),
-    "end_date": _names("end date, complete date, completion date, finish date, enddatum, endedatum, datum bis"),
-    "date": _names("date, event date, datum, buchungsdatum"),
-    "duration": _names("duration, processing time, working time, run time, span, dauer, bearbeitungszeit, laufzeit"),
-    "transition": _names("lifecycle:transition, lifecycle, transition, event type, status, ereignistyp, meldeart"),
+    "start_date": _names("actual start date, start date, begin date, startdatum, beginndatum, datum von"),
+    "end_date": _names(
+        "actual end date, end date, complete date, completion date, finish date, enddatum, endedatum, datum bis"
+    ),
+    "date": _names("date, event date, work date, datum, buchungsdatum"),
+    "duration": _names(
+        "real duration, actual duration, duration, processing time, working time, run time, time in mins, span",
+        "ist dauer, dauer, bearbeitungszeit, laufzeit, ist zeit, arbeitszeit",
+    ),
+    "transition": _names(
+        "lifecycle:transition, lifecycle:state, lifecycle, transition, event type, status, ereignistyp, meldeart"
+    ),
+    "status": _names("status, state, zustand"),
+    "cancelled": _names("cancelled, canceled, is cancelled, void, deleted, reversed, storniert, storno, stokz"),
+    "sequence": _names("sequence, seq, sequence no, step no, step number, operation no, op no, reihenfolge"),
     "instance": _names("concept:instance, activity instance, activity instance id"),
     "pieces": _names("pieces, qty completed, quantity completed, good quantity, yield, gutmenge, stück, stückzahl"),
     "quantity": _names("work order qty, order qty, order quantity, quantity, qty, auftragsmenge, losgröße, menge"),
@@ -87,3 +103,39 @@ PLAN_NUMBERS = (
 )
 """Only a log of plans has these columns. In another's log, a "slot" or a "capacity" may mean anything."""
 PLAN_COLUMNS = (columns.ORDER, columns.AFTER, columns.MODE, *PLAN_NUMBERS)
+
+_ABOVE_WORK_ORDERS = ("manufacturingorder", "mo", "productionorder", "fertigungsauftrag")
+_LENGTHS = {"duration", "dauer", "hours", "hrs", "minutes", "mins", "seconds", "secs", "stunden", "std", "minuten"}
+_OF_WORK_DONE = _names(
+    "actual, act, real, booked, worked, work, working, total, net, spent, logged, reported, labor, labour, machine",
+    "run, operation, time, logs, in, ist, zeit, gebucht, gebuchte",
+)
+
+
+def words_of(header: str) -> list[str]:
+    return re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header).casefold())
+
+
+def chosen_roles(chosen: Mapping[str, str]) -> set[str]:
+    """Return the roles that the user named, however they were spelled."""
+    return {role for role in SYNONYMS if fold(role) in map(fold, chosen)}
+
+
+def complete_roles(found: Mapping[str, str], headers: Sequence[str], chosen: Collection[str]) -> dict[str, str]:
+    """Add the roles that a header's words show, or its neighbours, where no list of names could."""
+    names = dict(found)
+    stamp_is_length = "timestamp" not in chosen and split_unit(names.get("timestamp", ""))[1].casefold() in TIME_UNITS
+    if stamp_is_length and len(names.keys() & set(TIME_ROLES)) > 1:
+        names.setdefault("duration", names.pop("timestamp"))
+    for header in headers:
+        if header in names.values() or header in PLAN_COLUMNS:
+            continue
+        words = set(words_of(header))
+        is_length = words & _LENGTHS or (words & TIME_UNITS.keys() and words & {"time", "zeit"})
+        if is_length and words <= {*_LENGTHS, *_OF_WORK_DONE, *TIME_UNITS}:
+            names.setdefault("duration", header)
+        elif fold(header).endswith("status"):
+            names.setdefault("status", header)
+        elif fold(header) in ("workorder", "arbeitsauftrag") and fold(names["case"]) in _ABOVE_WORK_ORDERS:
+            names.setdefault("activity", header)  # Odoo calls each step of a manufacturing order a work order.
+    return names

@@ -11,6 +11,9 @@ from eventlogs.reading.dates import DateOrder
 from shopfloor.errors import InputError
 from shopfloor.wording import show
 
+ZONE = "timezone"
+"""Under this key, a log's `attrs` name the zone of the factory's clocks, if that is known."""
+
 Timing = Literal["intervals", "pairs", "instants"]
 
 FEW_SHARE = 0.1
@@ -43,6 +46,10 @@ class Source:
     cells: dict[str, np.ndarray]
     names: dict[str, str]
     headers: list[str]
+    chosen: set[str]
+    """The user named the columns of these roles."""
+    unread: list[str]
+    """These columns have content, and a header that is on no list of names."""
     rows: np.ndarray
     unit: str
     """This is what `rows` counts: line, row or event."""
@@ -53,6 +60,10 @@ class Source:
     """These are the roles that were used, in order."""
     date_order: DateOrder | None = None
     """The events' dates were read in this order, if one was given or needed."""
+    dates_only: bool = False
+    """No event has a time of day."""
+    offset: int | None = None
+    """This is the commonest offset of the events' times, in minutes east of UTC, if they carry any."""
     kept: np.ndarray = field(init=False)
 
     def __post_init__(self) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 
-from eventlogs.reading.roles import PLAN_COLUMNS, SYNONYMS, TIME_ROLES
+from eventlogs.reading.roles import PLAN_COLUMNS, SYNONYMS, TIME_ROLES, chosen_roles, complete_roles
 from eventlogs.reading.source import Source
 from shopfloor.errors import InputError
 from shopfloor.formats.columns import fold
@@ -24,11 +24,14 @@ def read_table(sheets: Sequence[Sheet], chosen: Mapping[str, str]) -> Source:
     logs = [table for table in tables if len(table.body) and table.roles.keys() & set(TIME_ROLES)]
     table = (logs or tables)[0]
     _refuse_other_tables(table)
-    names = table.roles | {name: name for name in PLAN_COLUMNS if name in table.body}
+    names = complete_roles(table.roles, list(table.body), chosen_roles(chosen))
+    names |= {name: name for name in PLAN_COLUMNS if name in table.body}
     source = Source(
         cells={role: table.body[name].to_numpy(object, copy=True) for role, name in names.items()},
         names=names,
         headers=list(table.body),
+        chosen=chosen_roles(chosen),
+        unread=table.unread,
         rows=table.body.index.to_numpy(),
         unit="line" if table.sheet.delimiter else "row",
         delimiter=table.sheet.delimiter,

@@ -101,6 +101,11 @@ def read_points(
         walls["end"][overnight] += np.timedelta64(1, "D")
         if overnight.any():
             source.notes.append(f"An end before its start is taken to be on the next day ({overnight.sum():,} in all).")
+    source.dates_only = all((each == each.astype("datetime64[D]"))[source.kept].all() for each in walls.values())
+    offsets = np.concatenate([each["offset"][each["zoned"] & source.kept] for each in parts.values()])
+    if len(offsets):
+        values, counts = np.unique(offsets, return_counts=True)
+        source.offset = int(values[counts.argmax()])
     return _in_utc(source, points, parts, walls, zone)
 
 
@@ -118,9 +123,12 @@ def _split(source: Source, point: Point) -> np.ndarray:
 
 
 def _clock_texts(source: Source, point: Point) -> np.ndarray:
-    """Spreadsheets and Access give a time of day the date on which their calendar begins."""
+    """Spreadsheets and Access give a time of day the date on which their calendar begins, and turn 0800 into 800."""
     zero_days = ("1899-12-30", "1899-12-31", "1900-01-01")
-    return np.array([text[11:] if text.startswith(zero_days) else text for text in source.texts(point.role)], object)
+    texts = [text[11:] if text.startswith(zero_days) else text for text in source.texts(point.role)]
+    if width := {3: 4, 4: 4, 6: 6}.get(max((len(text) for text in texts if text.isdecimal()), default=0)):
+        texts = [text.zfill(width) if text.isdecimal() else text for text in texts]
+    return np.array(texts, object)
 
 
 def _reject_unreadable(source: Source, role: str, layout: np.ndarray) -> None:

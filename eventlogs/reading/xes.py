@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from eventlogs import columns
-from eventlogs.reading.roles import PLAN_COLUMNS, SYNONYMS
+from eventlogs.reading.roles import PLAN_COLUMNS, SYNONYMS, chosen_roles, complete_roles
 from eventlogs.reading.source import Source
 from eventlogs.xes import FORMAT
 from shopfloor import limits
@@ -36,11 +36,14 @@ def read_xes(stream: BinaryIO, chosen: Mapping[str, str], encoding: str | None) 
         ).roles
     except NoHeaderError as error:
         raise InputError(error.cause, error.cure) from None
+    names = complete_roles(names, list(cells), chosen_roles(chosen))
     names |= {name: name for name in PLAN_COLUMNS if name in cells}
     source = Source(
         cells={role: cells[name] for role, name in names.items()},
         names=names,
         headers=list(events.keys),
+        chosen=chosen_roles(chosen),
+        unread=[key for key in events.keys if key not in names.values()],
         rows=np.arange(1, events.count + 1),
         unit="event",
     )

@@ -75,6 +75,8 @@ def _criteria(
         notes.append("Durations are not compared: the log does not say how long anything took.")
     elif not downtime.located:
         notes.append("The shop has no start, so pauses for downtime cannot be taken out of the reported times.")
+    elif downtime.zone:
+        notes.append(f"The shop's start names no zone, so its shifts are taken to be in the log's: {downtime.zone}.")
     criteria = Criteria(
         downtime=downtime,
         seconds_per_unit=shop.seconds_per_unit,

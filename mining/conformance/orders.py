@@ -141,7 +141,8 @@ class OrderComparison:
         if self._criteria.tolerance is None or not reports:
             return None
         paused = self._criteria.downtime.reported if name in self._pausable else None
-        units = round(busy_time(map(span, reports), paused) / self._criteria.seconds_per_unit, 3)
+        covered = busy_time((span(report) for report in reports if report.booked is None), paused)
+        units = round((covered + sum(report.booked or 0 for report in reports)) / self._criteria.seconds_per_unit, 3)
         return int(units) if units.is_integer() else units
 
     def _finding(self, task: int, kind: str, detail: str, reports: Sequence[Report]) -> Finding:

@@ -1,7 +1,7 @@
 """This module reads a log's rows order by order, and measures their working time without the downtime."""
 
 from collections.abc import Callable, Iterable
-from datetime import UTC
+from datetime import UTC, datetime, tzinfo
 from math import ceil, floor
 from typing import NamedTuple
 
@@ -9,6 +9,8 @@ import numpy as np
 import pandas as pd
 
 from eventlogs import columns
+from eventlogs.reading.source import ZONE
+from eventlogs.reading.timestamps import find_zone
 from mining.events import encode, run_starts
 from shopfloor.errors import InputError
 from shopfloor.shop.plan import Lot
@@ -27,6 +29,8 @@ class Report(NamedTuple):
     start: float
     end: float
     pieces: float
+    booked: float | None = None
+    """These are the seconds of work, if the log books less than the time from start to end."""
 
 
 def reports_by_order(log: pd.DataFrame) -> dict[str, list[Report]]:
@@ -42,6 +46,9 @@ def reports_by_order(log: pd.DataFrame) -> dict[str, list[Report]]:
     rows = log.iloc[events.row]
     origin = events.start.min()
     pieces = pd.to_numeric(rows[columns.PIECES], errors="coerce").fillna(0) if columns.PIECES in rows else None
+    booked = np.full(len(rows), None)
+    if events.working is not None and columns.PLAN_START not in log:
+        booked = np.where(events.work < events.end - events.start - 1, events.working, booked)
     reports = map(
         Report,
         _names(rows, columns.TASK),
@@ -49,16 +56,18 @@ def reports_by_order(log: pd.DataFrame) -> dict[str, list[Report]]:
         ((events.start - origin) * events.seconds_per_tick).tolist(),
         ((events.end - origin) * events.seconds_per_tick).tolist(),
         [0] * len(rows) if pieces is None else pieces.tolist(),
+        booked.tolist(),
     )
-    everything, orders = list(reports), _names(rows, columns.CASE)
+    everything, orders = list(zip(reports, events.row.tolist(), strict=True)), _names(rows, columns.CASE)
     firsts = np.flatnonzero(run_starts(events.case)).tolist()
     spans = zip(firsts, [*firsts[1:], None], strict=True)
-    return {orders[first]: sorted(everything[first:last], key=_sequence) for first, last in spans}
+    return {orders[first]: [each for each, _ in sorted(everything[first:last], key=_sequence)] for first, last in spans}
 
 
-def _sequence(report: Report) -> tuple[float, float, str, str]:
+def _sequence(entry: tuple[Report, int]) -> tuple[float, float, float, str, str]:
     """Ties fall as they do when a shop is inferred, so that such a shop reads its log in the same sequence."""
-    return report.start, -report.end, report.activity, report.workstation
+    report, row = entry
+    return report.start, -report.end, row if report.end == report.start else -1, report.activity, report.workstation
 
 
 def span(work: Lot | Report) -> tuple[str, float, float]:
@@ -91,6 +100,9 @@ class Downtime:
         self._calendars = {name: each for name, each in calendars if not each.always_open and table.pausable.any()}
         self._unit = shop.seconds_per_unit
         self._origin = _first_start(shop, log) if self._calendars else 0.0
+        self.zone = _zone_of(log) if self._calendars and shop.start and shop.start.tzinfo is None else None
+        """The shop's start names no zone, so its calendars go by the clocks of this one, which is the log's."""
+        self._start = shop.start.replace(tzinfo=UTC).timestamp() if shop.start else 0.0
 
     @property
     def located(self) -> bool:
@@ -108,9 +120,24 @@ class Downtime:
         """Return the downtime within reported work, in seconds. Work wholly within downtime was overtime."""
         if self._origin is None:
             return 0
-        first, last = (round(self._origin + time / self._unit, 6) for time in (start, end))
+        moments = [self._origin * self._unit + time for time in (start, end)]
+        leads = [self._lead(moment) for moment in moments]
+        first, last = (round((moment + lead) / self._unit, 6) for moment, lead in zip(moments, leads, strict=True))
         paused = self.planned(workstation, first, last)
-        return paused * self._unit if paused < floor(last) - ceil(first) else 0
+        # A pause over a clock change is an hour longer or shorter than the calendar has it.
+        return max(paused * self._unit + leads[0] - leads[1], 0) if 0 < paused < floor(last) - ceil(first) else 0
+
+    def _lead(self, seconds: float) -> float:
+        """Return the seconds by which the factory's clocks are ahead of UTC, so long after the shop's start."""
+        offset = datetime.fromtimestamp(self._start + seconds, self.zone).utcoffset() if self.zone else None
+        return offset.total_seconds() if offset else 0.0
+
+
+def _zone_of(log: pd.DataFrame) -> tzinfo | None:
+    if columns.PLAN_START in log:
+        return None
+    zone = find_zone(log.attrs[ZONE]) if ZONE in log.attrs else log[columns.END].dt.tz
+    return None if str(zone) == "UTC" else zone
 
 
 def _first_start(shop: Shop, log: pd.DataFrame) -> float | None:

@@ -37,7 +37,7 @@ def test_a_log_gives_knowledge_pictures_and_a_report(command, tmp_path):
     knowledge = knowledge_in(tmp_path / "out")
     worst = knowledge["bottlenecks"][0]
     assert (worst["workstation"], worst["waiting"]) == ("Mill <b>1", 3600)
-    assert worst["utilisation"] == pytest.approx(36 / 130, abs=1e-5)
+    assert worst["utilisation"] == pytest.approx(36 / 48, abs=1e-5)
     assert knowledge["not_measured"] == [] and knowledge["source"]["left_out"][0]["rows"] == [20]
     assert pm4py.parse_process_tree(knowledge["local_process_models"][0]["tree"]).children
     page = (tmp_path / "out" / "report.html").read_text()
