@@ -1,19 +1,24 @@
 """Writes the files of each kind of result. Plans are checked first, and reports are imported only when asked for."""
 
+import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
 from cobotshop.output.folders import make_folder, note_stale, require_destination
+from cobotshop.output.lists.lots import write_dated_csv
 from cobotshop.planning import comparison, fronts, sweeps
 from cobotshop.planning.replanning import result as replans
 from cobotshop.solving.kinds import AnyPlan, Problem, kind_of
 from cobotshop.solving.result import Result, require_feasible
+from cobotshop.solving.sources import source_of
 from shopfloor import formats
 from shopfloor.formats.plan_csv import write_csv
+from shopfloor.shop.shop import Shop
 
 RESULT_NAMES = ("plan.json", "plan.csv", "elite.xes", "best.xes", "knowledge.json")
 REPLAN_NAMES = (*RESULT_NAMES, replans.TABLE)
+WORKBOOK, SPARE_WORKBOOK = "plan.xlsx", "plan-lists.xlsx"
 REPORT_NAMES = ("report.html", "process.bpmn")
 
 
@@ -23,6 +28,7 @@ def write_result(
     """`gain` measures what the cobots gain. It takes a search, so it is called only once the plan is safe on disk."""
     require_destination(result.shop, folder, RESULT_NAMES + (REPORT_NAMES if report else ()))
     paths = _write_plans_and_logs(result, folder, lifecycle)
+    paths += _write_workbook(result, folder, title)
     if report:
         paths += _REPORTS[kind_of(result.shop).NOUN](result, folder, _title(result.shop, title), gain())
     note_stale((folder / name for name in REPORT_NAMES), paths)
@@ -35,6 +41,7 @@ def write_replan(result: replans.Replan, folder: Path, report: bool, title: str 
     require_destination(result.shop, folder, REPLAN_NAMES + (REPORT_NAMES if report else ()))
     paths = [*_write_plans_and_logs(result, folder, lifecycle), folder / replans.TABLE]
     write_csv([[*Change._fields, "shift"], *([*change, change.shift] for change in result.changes)], paths[-1])
+    paths += _write_workbook(result, folder, title)
     if report:
         paths += _REPLAN_REPORTS[kind_of(result.shop).NOUN](result, folder, _title(result.shop, title))
     note_stale((folder / name for name in REPORT_NAMES), paths)
@@ -84,7 +91,10 @@ def _write_plans_and_logs(result: Result, folder: Path, lifecycle: bool) -> list
 
     # The plan goes first, so that a failure in the logs does not lose it.
     _write_plan(result.shop, result.plan, plan_json)
-    formats.write_plan_csv(result.plan, plan_csv)
+    if isinstance(result.shop, Shop) and result.shop.start:
+        write_dated_csv(result.shop, result.plan, plan_csv)
+    else:
+        formats.write_plan_csv(result.plan, plan_csv)
 
     from eventlogs.xes import write_xes
     from mining.knowledge import write_knowledge
@@ -93,6 +103,20 @@ def _write_plans_and_logs(result: Result, folder: Path, lifecycle: bool) -> list
     write_xes(kind_of(result.shop).log(result.shop, [result.plan]), best_xes, lifecycle=lifecycle)
     write_knowledge(result.knowledge, knowledge_json)
     return paths
+
+
+def _write_workbook(result: Result, folder: Path, title: str | None) -> list[Path]:
+    """Only a shop has one. A planner may well have called the shop's own workbook plan.xlsx, and that must stay."""
+    if not isinstance(result.shop, Shop):
+        return []
+    from cobotshop.output.lists.workbook import write_plan_workbook  # openpyxl is slow to import.
+
+    path, source = folder / WORKBOOK, source_of(result.shop)
+    if source and source.absolute.exists() and path.exists() and path.samefile(source.absolute):
+        warnings.warn(f"{path} is the input, so the dispatch lists are in {SPARE_WORKBOOK}.", stacklevel=4)
+        path = folder / SPARE_WORKBOOK
+    write_plan_workbook(result.shop, result.plan, path, title=_title(result.shop, title))
+    return [path]
 
 
 def _write_series(

@@ -2,8 +2,9 @@
 
 from typing import NamedTuple
 
-from cobotshop.output.wording import figure
+from cobotshop.output.wording import rounded_time
 from cobotshop.phrases import counted
+from shopfloor.objective import Objective
 from shopfloor.shop.plan import Plan
 from shopfloor.shop.shop import Shop
 from shopfloor.shop.work import completions
@@ -45,5 +46,18 @@ def late_count(shop: Shop, late: int) -> str:
 
 
 def tardiness_text(shop: Shop, tardiness: float) -> str:
-    weighted = any(order.due is not None and order.weight != 1 for order in shop.orders)
-    return f"{figure(tardiness)} {'weighted ' * weighted}{shop.time_unit}"
+    weighted = tardiness > 0 and any(order.due is not None and order.weight != 1 for order in shop.orders)
+    amount, unit = rounded_time(shop, tardiness)
+    return f"{amount} {'weighted ' * weighted}{unit}"
+
+
+def aims_at_due_dates(shop: Shop, objective: Objective) -> bool:
+    return shop.has_due_dates and bool(objective.tardiness_weight or objective.late_weight)
+
+
+def late_with_and_without(shop: Shop, plan: Plan, plain: Plan) -> str:
+    """Return a phrase such as "2 of 12 orders late with the cobots, 5 without"."""
+    placed = len(plan.cobots) - len(plain.cobots)
+    cobots = f"{'new ' * bool(plain.cobots)}cobot{'s' * (placed != 1)}"
+    ours, theirs = (len(late_orders(shop, each)) for each in (plan, plain))
+    return f"{late_count(shop, ours)} late with the {cobots}, {theirs:,} without"

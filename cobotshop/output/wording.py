@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from fractions import Fraction
+from typing import TypeGuard
 
 from cobotshop.phrases import counted
 from cobotshop.solving.kinds.shop import sizes
@@ -11,8 +12,9 @@ from shopfloor.cell.plan import CellPlan
 from shopfloor.line.line import Line
 from shopfloor.line.plan import LinePlan
 from shopfloor.objective import Objective
+from shopfloor.shop.goals import _gives_cost_factors
 from shopfloor.shop.plan import Plan
-from shopfloor.shop.shop import Shop
+from shopfloor.shop.shop import SECONDS_PER_UNIT, Shop
 
 _ENDINGS = {
     "time": "until the time was up",
@@ -31,8 +33,35 @@ def duration(shop: Shop | Line | Cell, units: float) -> str:
     return f"{units:,.0f} {shop.time_unit}"
 
 
+def rounded_time(shop: Shop, units: float) -> tuple[str, str]:
+    """Return a time's figure and unit: days from two days on, hours from two hours on, and minutes from ten on."""
+    seconds = units * shop.seconds_per_unit
+    for unit, length, least in (("days", 86_400, 2), ("h", 3_600, 2), ("min", 60, 10)):
+        if seconds >= least * length and length > shop.seconds_per_unit:
+            return f"{seconds / length:,.1f}".removesuffix(".0"), unit
+    return figure(units), shop.time_unit
+
+
+def _is_rounded(shop: Shop | Line | Cell, units: float) -> TypeGuard[Shop]:
+    """A shop without any date may be a benchmark, whose figures are compared exactly. Small figures read well."""
+    dated = isinstance(shop, Shop) and (shop.start is not None or shop.has_due_dates)
+    return dated and units >= min(600, 4 * 3600 / SECONDS_PER_UNIT[shop.time_unit])
+
+
+def spoken(shop: Shop | Line | Cell, units: float) -> str:
+    """Write a length of time as a planner would say it."""
+    return " ".join(rounded_time(shop, units)) if _is_rounded(shop, units) else duration(shop, units)
+
+
+def shows_cost(shop: Shop, objective: Objective) -> bool:
+    """Without rates the cost is only the working time, which matters only to a search that aimed at it."""
+    return bool(objective.cost_weight) or _gives_cost_factors(shop)
+
+
 def duration_with_hours(shop: Shop | Cell, units: int) -> str:
-    """Write a time in the shop's unit, followed by the hours where that is easier to grasp."""
+    """Write a time as it is spoken. Where that is in the shop's unit, the hours follow if they are easier to grasp."""
+    if _is_rounded(shop, units):
+        return spoken(shop, units)
     hours = units * shop.seconds_per_unit / 3600
     if hours < 2 or shop.seconds_per_unit >= 3600:
         return duration(shop, units)
@@ -77,14 +106,17 @@ def cycle_bound_and_gap(line: Line, plan: LinePlan) -> str:
 
 def _gap(problem: Shop | Line, plan: Plan | LinePlan, name: str, reached: int, bound: int, better: str) -> str:
     if reached <= bound:
-        return f"{duration(problem, bound)}: the {name} is proven optimal"
+        return f"{spoken(problem, bound)}: the {name} is proven optimal"
     gap = f", a gap of {percent(reached / bound - 1)}" if bound > 0 else ""
-    return f"{duration(problem, bound)}{gap}; no plan with {counted(plan.run['cobots'], 'cobot')} to place {better}"
+    return f"{spoken(problem, bound)}{gap}; no plan with {counted(plan.run['cobots'], 'cobot')} to place {better}"
 
 
 def flow_time_text(shop: Shop, flow_time: float) -> str:
     weighted = any(order.weight != 1 for order in shop.orders)
-    return f"{figure(flow_time)} {'weighted ' * weighted}{shop.time_unit}"
+    amount, unit = (
+        rounded_time(shop, flow_time) if _is_rounded(shop, flow_time) else (figure(flow_time), shop.time_unit)
+    )
+    return f"{amount} {'weighted ' * weighted}{unit}"
 
 
 def weighted_terms(goal: Objective, times: str) -> list[str]:

@@ -1,8 +1,12 @@
 """What a plan's cobots gain: together, and each one alone."""
 
-from collections.abc import Callable
+import signal
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, NamedTuple
+from weakref import WeakKeyDictionary
 
 from cobotshop.phrases import counted
 from cobotshop.planning.savings import time_saved
@@ -17,7 +21,7 @@ from shopfloor.line.plan import LinePlan
 from shopfloor.shop.plan import Plan
 from shopfloor.shop.shop import Shop
 
-# The comparison must not hold the report up, so it gets less time than a long search had.
+# The comparison gets this much time even where the plan's own search ended sooner.
 LEAST_SECONDS, MOST_SECONDS, SECONDS_PER_TASK = 1.2, 8.0, 0.001
 MOST_REPAIRS = 12
 REPAIR_EFFORT = 2e7
@@ -43,6 +47,14 @@ class Gain:
     without_method: str
 
 
+_MEASURED: WeakKeyDictionary[Result, Gain] = WeakKeyDictionary()
+
+
+def measured_gain(result: Result) -> Gain | None:
+    """Return the gain last measured for this result, if any, so that its summary agrees with its report."""
+    return _MEASURED.get(result)
+
+
 def measure_gain(result: Result) -> Gain | None:
     """Return None where the plan places no cobot, or where no plan without one was found."""
     from memetic.shop.engine import ShopEngine
@@ -57,7 +69,7 @@ def measure_gain(result: Result) -> Gain | None:
     tasks = sum(len(order.tasks) for order in shop.orders)
     engine = ShopEngine(shop, plan.objective, 0, start=plan)
     engine.compile()
-    budget = _short_budget(plan, tasks)
+    budget = _equal_budget(plan, tasks)
     outcome = _search_like(engine_for(engine, budget, plan.run.get("threads", 1)), plan, budget)
     if not outcome.elite:
         return None
@@ -67,7 +79,7 @@ def measure_gain(result: Result) -> Gain | None:
     if engine.model.rules is not None:
         moves = round(moves * engine.model.moves_per_step)
     repaired = repair_without(engine.model, plan, outcome.elite[0], examined, moves)
-    return Gain(
+    _MEASURED[result] = Gain(
         plain=outcome.elite[0],
         method=_method(
             plan, outcome.seconds, proven=outcome.stopped_by == "bound", any_fixed=len(plan.cobots) > len(placed)
@@ -76,6 +88,7 @@ def measure_gain(result: Result) -> Gain | None:
         without_method=f"Each cobot in turn was taken away while the others stayed, and the plan was mended with "
         f"{counted(moves, 'move')} of local search. A full search might win back more.",
     )
+    return _MEASURED[result]
 
 
 def balance_without_cobots(result: Result[Line, LinePlan]) -> tuple[LinePlan | None, str]:
@@ -87,7 +100,7 @@ def balance_without_cobots(result: Result[Line, LinePlan]) -> tuple[LinePlan | N
         return None, ""
     engine = LineEngine(line, 0)
     engine.compile(lambda: None)
-    outcome = _search_like(engine, plan, _short_budget(plan, len(line.tasks)))
+    outcome = _search_like(engine, plan, _equal_budget(plan, len(line.tasks)))
     if not outcome.elite:
         return None, ""
     text = f"The line was balanced again with no cobots, by a search of {max(outcome.seconds, 0.1):.1f} s."
@@ -103,15 +116,43 @@ def gain_of(result: Result) -> Any:
     return measure(result) if measure else None
 
 
-def _short_budget(plan: Plan | LinePlan, tasks: int) -> Budget:
+def _equal_budget(plan: Plan | LinePlan, tasks: int) -> Budget:
+    """A shorter search would credit the cobots with what more time gains. Whoever interrupted one wants no wait."""
     seconds = min(MOST_SECONDS, max(LEAST_SECONDS, SECONDS_PER_TASK * tasks))
+    if plan.run.get("stopped_by") != "interrupt":
+        seconds = max(seconds, plan.run.get("seconds", 0.0))
+    if plan.run.get("stopped_by") == "bound" and (plan.objective.tardiness_weight or plan.objective.late_weight):
+        # A search that meets every due date stops early, but would have had all of its time.
+        seconds = max(seconds, plan.run.get("options", {}).get("time") or 0.0)
     return Budget(seconds=seconds, iterations=plan.run.get("options", {}).get("iterations") or None)
 
 
 def _search_like(engine: Engine, plan: Plan | LinePlan, budget: Budget) -> Outcome:
     from memetic.loop import evolve
 
-    return evolve(engine, budget, seed=plan.run.get("seed", 0), threads=plan.run.get("threads", 1), guide=None)
+    seed, threads = plan.run.get("seed", 0), plan.run.get("threads", 1)
+    with _ended_by_ctrl_c() as watch:
+        return evolve(engine, budget, seed=seed, threads=threads, guide=None, watch=watch)
+
+
+@contextmanager
+def _ended_by_ctrl_c() -> Iterator[Callable[[object], None]]:
+    """Yield a watch that ends a search after Ctrl-C. Commands hold Ctrl-C back while they write, and this is long."""
+    pressed: list[int] = []
+
+    def watch(_: object) -> None:
+        if pressed:
+            raise KeyboardInterrupt
+
+    before = signal.getsignal(signal.SIGINT)
+    if threading.current_thread() is not threading.main_thread() or not callable(before):
+        yield watch
+        return
+    signal.signal(signal.SIGINT, lambda number, _: pressed.append(number))
+    try:
+        yield watch
+    finally:
+        signal.signal(signal.SIGINT, before)
 
 
 def _method(plan: Plan, seconds: float, *, proven: bool, any_fixed: bool) -> str:
@@ -127,7 +168,7 @@ def _with_caveat(text: str, plan: Plan | LinePlan, seconds: float, *, proven: bo
         return f"{text} It reached its bound, so no plan without the cobots is better."
     if seconds < 0.9 * (own := plan.run.get("seconds", 0.0)):
         return (
-            f"{text} This plan's own search had {own:.1f} s, so the gain may be a little overstated; "
+            f"{text} This plan's own search had {own:.1f} s, so the gain may be overstated; "
             "a sweep gives each count of cobots the same time."
         )
     return text

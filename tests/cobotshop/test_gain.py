@@ -1,8 +1,15 @@
+import signal
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import cobotshop
-from cobotshop.planning.gain import measure_gain
+from cobotshop.output.report.shop import answer
+from cobotshop.output.summaries.shop import summary
+from cobotshop.planning.gain import _ended_by_ctrl_c, _equal_budget, measure_gain
+from shopfloor.objective import Objective
+from shopfloor.shop.plan import Plan
 
 
 def test_the_gain_is_measured_against_a_feasible_plan_without_cobots(shop_file):
@@ -21,3 +28,39 @@ def test_a_guides_weights_are_recorded():
     result = cobotshop.solve(cobotshop.example(), iterations=8, threads=1)
     assert len(result.weights) > 1
     assert all(np.sum(shares) == pytest.approx(1) for each in result.weights for shares in each.shares.values())
+
+
+def test_late_orders_lead_where_the_search_aimed_at_them(shop_data):
+    for order in shop_data["orders"]:
+        order["due"] = 160
+    shop = cobotshop.Shop(time_unit="h", **{key: shop_data[key] for key in ("cobots", "workstations", "orders")})
+    result = cobotshop.solve(shop, objective="tardiness", iterations=5, guide="none")
+    blocks = answer(shop, result.plan, measure_gain(result))
+    rows = summary(result)[0]
+    headline = "0 of 2 orders late with the cobot, 1 without"
+    assert rows[:2] == [("Late", headline), ("Tardiness", "0 h, against 2.1 days without")]
+    assert blocks[0].text == f"{headline}."
+    assert blocks[1].text.endswith("the work has 2.1 days (100.0%) less tardiness.")
+    assert "cost" not in f"{rows} {blocks}".lower()
+
+
+@pytest.mark.parametrize(
+    ("ending", "own", "seconds"), [("time", 60.1, 60.1), ("bound", 0.1, 60), ("interrupt", 30, 1.2)]
+)
+def test_the_search_without_cobots_gets_the_same_time(ending, own, seconds):
+    plan = Plan(cobots=(), lots=(), objective=Objective.of("tardiness"), value=0, makespan=0, cost=0)
+    run = {"stopped_by": ending, "seconds": own, "options": {"time": 60}}
+    assert _equal_budget(replace(plan, run=run), 100).seconds == seconds
+
+
+def test_ctrl_c_ends_the_search_without_cobots():
+    before = signal.signal(signal.SIGINT, held_back := lambda *_: None)
+    try:
+        with _ended_by_ctrl_c() as watch:
+            watch(None)
+            signal.raise_signal(signal.SIGINT)
+            with pytest.raises(KeyboardInterrupt):
+                watch(None)
+        assert signal.getsignal(signal.SIGINT) is held_back
+    finally:
+        signal.signal(signal.SIGINT, before)

@@ -8,7 +8,7 @@ import cobotshop
 from cobotshop.solving import searches
 
 QUICK = ("--iterations", 4, "--threads", 1)
-FILES = {"plan.json", "plan.csv", "elite.xes", "best.xes", "knowledge.json"}
+FILES = {"plan.json", "plan.csv", "plan.xlsx", "elite.xes", "best.xes", "knowledge.json"}
 
 
 def written_plan(folder="out"):

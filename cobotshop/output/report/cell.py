@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from cobotshop.output.dates import date_at
 from cobotshop.output.figures.bottleneck_chart import draw_bottlenecks
 from cobotshop.output.figures.cell import SPAN_STYLES, Span, cell_loads, replan_times, spans_of
 from cobotshop.output.figures.kinds import CELL
 from cobotshop.output.report.charts import chart, closing_sections
 from cobotshop.output.report.page import Block, KeyFigure, KeyFigures, Page, Section, Text
-from cobotshop.output.report.phrases import CELL_TERMS, date_at, problem_size
+from cobotshop.output.report.phrases import CELL_TERMS, problem_size
 from cobotshop.output.report.timeline import Bar, Lane, Mark, Style, Timeline
 from cobotshop.output.wording import duration, duration_with_hours, figure, percent
 from eventlogs import columns

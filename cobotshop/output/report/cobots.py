@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from cobotshop.output.figures.kinds import SHOP
 from cobotshop.output.report.page import Block, Card, Cards, Table, Text
-from cobotshop.output.report.phrases import costing, delaying, effect, effects_on_orders, ending
-from cobotshop.output.wording import duration
+from cobotshop.output.report.phrases import effect
+from cobotshop.output.wording import spoken
 from cobotshop.planning.savings import time_saved
 from mining.bottlenecks import Bottleneck
 from shopfloor.shop.shop import Workstation
@@ -76,7 +76,7 @@ def _sentences(result: Result, cobot: _CobotEffect) -> Iterator[str]:
     if cobot.after is None:
         yield "This plan gives the workstation no work, so its cobot saves nothing."
     elif cobot.saved > 0:
-        yield f"The cobot saves {duration(result.shop, cobot.saved)} of work here."
+        yield f"The cobot saves {spoken(result.shop, cobot.saved)} of work here."
     else:
         yield "The cobot saves no time here."
     if cobot.after and cobot.station.capacity != "unlimited":
@@ -94,27 +94,19 @@ def _available(station: Workstation) -> str:
     return "available " if station.downtime or station.shifts else ""
 
 
-def _main_loss(result: Result, without: Figures) -> str:
-    if result.plan.objective.tardiness_weight:
-        return delaying(result.shop, without.tardiness, result.plan.tardiness)
-    on_orders = effects_on_orders(result.shop, result.plan.objective, without, result.plan)
-    return next(on_orders, ending(result.shop, without.makespan, result.plan.makespan))
-
-
 def _table(result: Result, cobots: list[_CobotEffect]) -> Table:
     rows = [
         [
             cobot.station.id,
-            duration(result.shop, cobot.saved),
+            spoken(result.shop, cobot.saved),
             *(
                 f"{load.utilisation:.0%}" if load and cobot.station.capacity != "unlimited" else "–"
                 for load in (cobot.before, cobot.after)
             ),
             "already installed" if cobot.station.cobot == "fixed" else f"{cobot.agreeing} of {len(result.elite)}",
-            _main_loss(result, cobot.without) if cobot.without else "not measured",
-            costing(cobot.without.cost, result.plan.cost) if cobot.without else "",
+            effect(result.shop, result.plan.objective, cobot.without, result.plan) if cobot.without else "not measured",
         ]
         for cobot in cobots
     ]
     header = ["Workstation", "Work saved", "Busy before", "Busy now", "In best plans"]
-    return Table([*header, "Without it, the work", "and"], rows, words=(0, 5, 6))
+    return Table([*header, "Without it, the work"], rows, words=(0, 5))

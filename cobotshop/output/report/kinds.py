@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from cobotshop.output.lateness import late_orders, orders_due, tardiness_text
 from cobotshop.output.report.phrases import CELL_TERMS, LINE_TERMS, cycle_change, effect, shop_terms, stations_named
-from cobotshop.output.wording import duration, figure
+from cobotshop.output.wording import duration, figure, shows_cost, spoken
 from cobotshop.phrases import listed
 from cobotshop.solving.kinds import Problem, kind_of
 from shopfloor.line.line import Line
@@ -30,9 +30,10 @@ def _shop_columns(sweep: Sweep[Shop, Plan]) -> _Columns:
     if orders_due(shop):
         yield "Tardiness", [tardiness_text(shop, step.tardiness) for step in steps]
         yield "Late orders", [f"{len(late_orders(shop, plan)):,}" for plan in plans]
-    yield "Makespan", [duration(shop, step.makespan) for step in steps]
-    yield "No plan ends before", [duration(shop, plan.makespan_bound) for plan in plans]
-    yield "Cost", [figure(plan.cost) for plan in plans]
+    yield "Makespan", [spoken(shop, step.makespan) for step in steps]
+    yield "No plan ends before", [spoken(shop, plan.makespan_bound) for plan in plans]
+    if shows_cost(shop, plans[0].objective):
+        yield "Cost", [figure(plan.cost) for plan in plans]
 
 
 def _line_columns(sweep: Sweep[Line, LinePlan]) -> _Columns:

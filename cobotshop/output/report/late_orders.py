@@ -7,10 +7,10 @@ from datetime import datetime, timedelta
 from typing import TYPE_CHECKING
 
 from cobotshop.output import findings
-from cobotshop.output.lateness import late_count, late_orders, tardiness_text
+from cobotshop.output.dates import date_at, moment
+from cobotshop.output.lateness import aims_at_due_dates, late_count, late_orders, tardiness_text
 from cobotshop.output.report.causes import MOST_ORDERS, WHY_LATE, left_out, waiting_section
 from cobotshop.output.report.page import Block, Section, Table, Text
-from cobotshop.output.report.phrases import date_at, moment
 from cobotshop.output.wording import duration_with_hours, figure
 from eventlogs.clock import fit_clock
 from mining.causes import find_causes
@@ -47,7 +47,7 @@ def _day_names(shop: Shop, plan: Plan) -> Callable[[datetime], str]:
 def _late_table(shop: Shop, plan: Plan, why: Mapping[str, str]) -> list[Block]:
     late = late_orders(shop, plan)
     text = f"Late: {late_count(shop, len(late))}, worst first. The tardiness is {tardiness_text(shop, plan.tardiness)}."
-    if not (plan.objective.tardiness_weight or plan.objective.late_weight):
+    if not aims_at_due_dates(shop, plan.objective):
         text += " This search did not aim to meet due dates; --objective tardiness does."
     rows = [
         [
@@ -56,7 +56,7 @@ def _late_table(shop: Shop, plan: Plan, why: Mapping[str, str]) -> list[Block]:
             moment(shop, each.done),
             duration_with_hours(shop, each.late_by),
             figure(each.weight),
-            figure(each.weight * each.late_by),
+            tardiness_text(shop, each.weight * each.late_by),
             why[each.order],
         ]
         for each in late[:MOST_ORDERS]

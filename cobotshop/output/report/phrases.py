@@ -1,11 +1,10 @@
 """The reports share these phrases."""
 
 from collections.abc import Iterator, Sequence
-from datetime import datetime, timedelta
 from typing import Protocol
 
 from cobotshop.output.lateness import orders_due, tardiness_text
-from cobotshop.output.wording import all_counted, duration, figure, flow_time_text, percent, weighted_terms
+from cobotshop.output.wording import all_counted, duration, figure, flow_time_text, percent, spoken, weighted_terms
 from cobotshop.phrases import listed
 from cobotshop.solving.kinds import kind_of
 from shopfloor.cell.cell import Cell
@@ -13,8 +12,9 @@ from shopfloor.line.line import Line
 from shopfloor.objective import Objective
 from shopfloor.shop.shop import Shop
 
+_MAKESPAN = "The makespan is the time from the start until the last order is done."
 TERMS = (
-    "The makespan is the time from the start until the last order is done. "
+    f"{_MAKESPAN} "
     "Cost is working time multiplied by each workstation's cost factor; it leaves out what a cobot costs to buy."
 )
 LINE_TERMS = (
@@ -58,17 +58,21 @@ def cycle_change(line: Line, cycle_time: int, other: int) -> str:
     return f"{duration(line, abs(cycle_time - other))}{_share(cycle_time, other)} {direction}"
 
 
-def shop_terms(shop: Shop) -> str:
+def shop_terms(shop: Shop, *, cost: bool = True) -> str:
     tardiness = " Tardiness adds up the time by which each order misses its due date, multiplied by its weight."
-    return TERMS + tardiness * bool(orders_due(shop))
+    return (TERMS if cost else _MAKESPAN) + tardiness * bool(orders_due(shop))
 
 
 def effect(shop: Shop, objective: Objective, ours: Outcome, other: Outcome) -> str:
-    """Say what "the work" does, against `other`."""
+    """Say what "the work" does, against `other`. What the objective ignores differs by chance, and is left out."""
     parts = list(effects_on_orders(shop, objective, ours, other))
-    if ours.tardiness or other.tardiness:
+    if objective.tardiness_weight:
         parts.append(delaying(shop, ours.tardiness, other.tardiness))
-    return listed([*parts, ending(shop, ours.makespan, other.makespan), costing(ours.cost, other.cost)])
+    if objective.makespan_weight or not objective.weights:
+        parts.append(ending(shop, ours.makespan, other.makespan))
+    if objective.cost_weight:
+        parts.append(costing(ours.cost, other.cost))
+    return listed(parts)
 
 
 def effects_on_orders(shop: Shop, objective: Objective, ours: Outcome, other: Outcome) -> Iterator[str]:
@@ -112,7 +116,7 @@ def ending(shop: Shop, makespan: int, other: int) -> str:
     if makespan == other:
         return "ends at the same time"
     direction = "sooner" if makespan < other else "later"
-    return f"ends {duration(shop, abs(makespan - other))}{_share(makespan, other)} {direction}"
+    return f"ends {spoken(shop, abs(makespan - other))}{_share(makespan, other)} {direction}"
 
 
 def costing(cost: float, other: float) -> str:
@@ -125,17 +129,3 @@ def costing(cost: float, other: float) -> str:
 
 def _share(value: float, other: float) -> str:
     return f" ({percent(abs(value / other - 1))})" if other else ""
-
-
-def date_at(shop: Shop | Cell, time: int) -> datetime | None:
-    """The date is None if the shop has no start, or if the calendar ends first."""
-    try:
-        return shop.start and shop.start + timedelta(seconds=time * shop.seconds_per_unit)
-    except OverflowError:
-        return None
-
-
-def moment(shop: Shop, time: int) -> str:
-    """Write the time as a date if the shop has a start."""
-    date = date_at(shop, time)
-    return f"{date:%a} {date.day} {date:%b %Y, %H:%M}" if date else duration(shop, time)

@@ -7,19 +7,27 @@ from math import isclose
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from cobotshop.output.dates import date_at
 from cobotshop.output.figures.bottleneck_chart import draw_bottlenecks
 from cobotshop.output.figures.kinds import SHOP
 from cobotshop.output.figures.logged_plan import LoggedPlan
 from cobotshop.output.figures.shop import shop_loads
-from cobotshop.output.lateness import late_count, late_orders, orders_due, tardiness_text
+from cobotshop.output.lateness import (
+    aims_at_due_dates,
+    late_count,
+    late_orders,
+    late_with_and_without,
+    orders_due,
+    tardiness_text,
+)
 from cobotshop.output.report.causes import sequence_section
 from cobotshop.output.report.charts import chart, closing_sections
 from cobotshop.output.report.cobots import each_cobot
 from cobotshop.output.report.late_orders import late_sections
 from cobotshop.output.report.page import Block, KeyFigure, KeyFigures, Page, Section, Text
-from cobotshop.output.report.phrases import aim, date_at, effect, shop_terms
+from cobotshop.output.report.phrases import aim, effect, shop_terms
 from cobotshop.output.report.shop_timeline import LANES_IN_VIEW, timeline_of
-from cobotshop.output.wording import duration, duration_with_hours, figure, flow_time_text, percent, shop_size
+from cobotshop.output.wording import duration_with_hours, figure, flow_time_text, percent, shop_size, shows_cost, spoken
 from cobotshop.phrases import counted, listed
 from cobotshop.solving.kinds.shop import placed_cobots
 from eventlogs import columns
@@ -78,7 +86,9 @@ def _bottlenecks(logged: LoggedPlan[Shop, Plan], gain: Gain | None) -> list[Bloc
 
 def answer(shop: Shop, plan: Plan, gain: Gain | None) -> list[Block]:
     plain = gain.plain if gain else None
+    headline = late_with_and_without(shop, plan, plain) if plain and aims_at_due_dates(shop, plan.objective) else ""
     blocks: list[Block] = [
+        *([Text(f"{headline}.", "lead")] if headline else []),
         Text(" ".join(_verdict(shop, plan, plain)), "lead"),
         *([Text(_punctuality(shop, plan), "lead")] if orders_due(shop) else []),
         KeyFigures(list(_key_figures(shop, plan, plain))),
@@ -88,13 +98,13 @@ def answer(shop: Shop, plan: Plan, gain: Gain | None) -> list[Block]:
     blocks.append(Text(" ".join(_optimality(shop, plan))))
     if gain:
         blocks.append(Text(f"How the gain was measured: {gain.method}", "aside"))
-    return [*blocks, Text(shop_terms(shop), "aside")]
+    return [*blocks, Text(shop_terms(shop, cost=shows_cost(shop, plan.objective)), "aside")]
 
 
 def _verdict(shop: Shop, plan: Plan, plain: Plan | None) -> Iterator[str]:
     placed, allowed = placed_cobots(shop, plan), plan.run["cobots"]
     if not placed:
-        yield f"This plan places no {_new(shop)}cobot. All work is done after {duration(shop, plan.makespan)}."
+        yield f"This plan places no {_new(shop)}cobot. All work is done after {spoken(shop, plan.makespan)}."
         return
     cobots, them = ("the cobot", "it") if len(placed) == 1 else (f"the {len(placed):,} cobots", "them")
     judgement = _compare(plan, plain) if plain else 0
@@ -102,7 +112,7 @@ def _verdict(shop: Shop, plan: Plan, plain: Plan | None) -> Iterator[str]:
     if len(placed) < allowed:
         yield f"It leaves {counted(allowed - len(placed), 'cobot')} unused."
     if plain is None:
-        yield f"All work is done after {duration(shop, plan.makespan)}."
+        yield f"All work is done after {spoken(shop, plan.makespan)}."
         return
     change = effect(shop, plan.objective, plan, plain)
     if judgement > 0:
@@ -138,17 +148,23 @@ def _new(shop: Shop) -> str:
 def _key_figures(shop: Shop, plan: Plan, plain: Plan | None) -> Iterator[KeyFigure]:
     placed = len(placed_cobots(shop, plan))
     fixed = len(plan.cobots) - placed
+    goal, without = plan.objective, f"without {_new(shop)}cobots"
+    if aims_at_due_dates(shop, goal):
+        note = f"{len(late_orders(shop, plain)):,} {without}" if plain else ""
+        yield KeyFigure("Late orders", f"{len(late_orders(shop, plan)):,} of {orders_due(shop):,}", note)
+        note = f"{tardiness_text(shop, plain.tardiness)} {without}" if plain and goal.tardiness_weight else ""
+        yield KeyFigure("Tardiness", tardiness_text(shop, plan.tardiness), note)
     yield KeyFigure("Cobots placed", f"{placed:,}", f"and {fixed:,} already installed" if fixed else "")
-    without = f"without {_new(shop)}cobots"
-    note = f"{duration(shop, plain.makespan)} {without}" if plain else ""
+    note = f"{spoken(shop, plain.makespan)} {without}" if plain and goal.makespan_weight else ""
     yield KeyFigure("Makespan", duration_with_hours(shop, plan.makespan).replace(" h)", "\N{NO-BREAK SPACE}h)"), note)
-    yield KeyFigure("Cost", figure(plan.cost), f"{figure(plain.cost)} {without}" if plain else "")
-    if orders_due(shop):
+    if shows_cost(shop, goal):
+        note = f"{figure(plain.cost)} {without}" if plain and goal.cost_weight else ""
+        yield KeyFigure("Cost", figure(plan.cost), note)
+    if orders_due(shop) and not aims_at_due_dates(shop, goal):
         note = f"tardiness {tardiness_text(shop, plan.tardiness)}"
-        note += f"; {figure(plain.tardiness)} {without}" if plain else ""
         yield KeyFigure("Late orders", f"{len(late_orders(shop, plan)):,} of {orders_due(shop):,}", note)
     if plan.objective.flow_weight:
-        note = f"{figure(plain.flow_time)} {without}" if plain else ""
+        note = f"{flow_time_text(shop, plain.flow_time)} {without}" if plain else ""
         yield KeyFigure("Flow time", flow_time_text(shop, plan.flow_time), note)
     if shop.start and (end := date_at(shop, plan.makespan)):
         note = f"at {end:%H:%M}, from a start on {shop.start.day} {shop.start:%b at %H:%M}"
@@ -157,26 +173,28 @@ def _key_figures(shop: Shop, plan: Plan, plain: Plan | None) -> Iterator[KeyFigu
 
 def _proof_of_gain(shop: Shop, plan: Plan, plain: Plan) -> Iterator[str]:
     """A search without cobots may have missed a better plan. Only its bound makes a gain certain."""
-    bound, cobots = plain.makespan_bound, f"{_new(shop)}cobots"
-    of_orders = "tardiness", "late_orders", "flow_time"
-    for term in of_orders:
+    for term in ("tardiness", "late_orders", "flow_time"):
         if term in plan.objective.weights and getattr(plan, term) < getattr(plain, term):
             yield f"The gain in {term.replace('_', ' ')} is measured, not proven."
-    if plan.objective.name in of_orders:
-        return
+    if plan.objective.makespan_weight:
+        yield from _proof_of_time(shop, plan, plain)
+    if plan.objective.cost_weight and plan.cost < plain.cost:
+        yield "The gain in cost is measured, not proven."
+
+
+def _proof_of_time(shop: Shop, plan: Plan, plain: Plan) -> Iterator[str]:
+    bound, cobots = plain.makespan_bound, f"{_new(shop)}cobots"
     if plan.makespan >= plain.makespan:
-        yield f"No gain in time is shown: a plan without {cobots} ends after {duration(shop, plain.makespan)}."
+        yield f"No gain in time is shown: a plan without {cobots} ends after {spoken(shop, plain.makespan)}."
     elif bound >= plain.makespan:
-        yield f"The whole gain in time is proven: no plan without {cobots} can end before {duration(shop, bound)}."
+        yield f"The whole gain in time is proven: no plan without {cobots} can end before {spoken(shop, bound)}."
     elif bound > plan.makespan:
-        yield f"At least {duration(shop, bound - plan.makespan)} of the gain in time is proven:"
-        yield f"no plan without {cobots} can end before {duration(shop, bound)}."
+        yield f"At least {spoken(shop, bound - plan.makespan)} of the gain in time is proven:"
+        yield f"no plan without {cobots} can end before {spoken(shop, bound)}."
         yield "The rest is measured, and a longer search without them could narrow it."
     else:
         yield f"The gain in time is measured, not proven. A better plan without {cobots} may exist;"
-        yield f"it is only certain that none ends before {duration(shop, bound)}."
-    if plan.objective.cost_weight and plan.cost < plain.cost:
-        yield "The gain in cost is measured, not proven."
+        yield f"it is only certain that none ends before {spoken(shop, bound)}."
 
 
 def _optimality(shop: Shop, plan: Plan) -> Iterator[str]:
@@ -185,9 +203,9 @@ def _optimality(shop: Shop, plan: Plan) -> Iterator[str]:
     if plan.makespan <= bound:
         yield f"The makespan is proven optimal: no plan with {cobots} ends sooner."
     else:
-        yield f"No plan with {cobots} can end before {duration(shop, bound)}, so this one is at most"
+        yield f"No plan with {cobots} can end before {spoken(shop, bound)}, so this one is at most"
         gap = f" ({percent(plan.makespan / bound - 1)})" if bound else ""
-        yield f"{duration(shop, plan.makespan - bound)}{gap} longer than the shortest possible."
+        yield f"{spoken(shop, plan.makespan - bound)}{gap} longer than the shortest possible."
     if plan.objective.name != "makespan":
         if plan.run["stopped_by"] == "bound":
             yield "No plan meets the aim better; that is proven."

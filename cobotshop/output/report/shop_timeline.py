@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 
 import pandas as pd
 
+from cobotshop.output.dates import date_at
 from cobotshop.output.figures.logged_plan import critical_rows
 from cobotshop.output.figures.shop import Span, downtime_of, pauses
 from cobotshop.output.lateness import late_orders
-from cobotshop.output.report.phrases import date_at
 from cobotshop.output.report.timeline import Bar, Lane, Style, Timeline
 from cobotshop.output.wording import duration, figure
 from eventlogs import columns

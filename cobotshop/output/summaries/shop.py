@@ -2,7 +2,15 @@
 
 from collections.abc import Iterator
 
-from cobotshop.output.lateness import late_count, late_orders, orders_due, tardiness_text
+from cobotshop.output.dates import date_at, moment
+from cobotshop.output.lateness import (
+    aims_at_due_dates,
+    late_count,
+    late_orders,
+    late_with_and_without,
+    orders_due,
+    tardiness_text,
+)
 from cobotshop.output.summaries.protocol import SHOWN, Row, Section
 from cobotshop.output.wording import (
     bound_and_gap,
@@ -12,8 +20,11 @@ from cobotshop.output.wording import (
     flow_time_text,
     objective_reached,
     search_effort,
+    shows_cost,
+    spoken,
 )
 from cobotshop.phrases import counted
+from cobotshop.planning.gain import measured_gain
 from cobotshop.planning.replanning.terms import price_of_time
 from cobotshop.planning.savings import time_saved
 from cobotshop.solving.kinds.shop import placed_cobots
@@ -25,7 +36,8 @@ LATE_SHOWN = 5
 
 
 def summary(result: Result[Shop, Plan]) -> tuple[list[Row], list[Section]]:
-    return list(_figures(result.shop, result.plan)), [
+    gain = measured_gain(result)
+    return list(_figures(result.shop, result.plan, gain.plain if gain else None)), [
         ("Late orders", list(_late(result.shop, result.plan))),
         ("Cobots", list(_cobots(result)) or [("none", "")]),
         ("Bottlenecks", list(_bottlenecks(result))),
@@ -49,7 +61,8 @@ def replan_overview(shop: Shop, plan: Plan) -> Iterator[Row]:
     old, weight = record["old"], record["shift_weight"]
     yield "Kept", f"{counted(record['kept_lots'], 'lot')} that started before {duration(shop, record['at'])}"
     yield "Makespan", f"{duration(shop, plan.makespan)}, was {duration(shop, old['makespan'])}"
-    yield "Cost", f"{figure(plan.cost)}, was {figure(old['cost'])}"
+    if shows_cost(shop, plan.objective):
+        yield "Cost", f"{figure(plan.cost)}, was {figure(old['cost'])}"
     yield "Shift", f"{duration(shop, record['shift'])} past the promised completions, summed over orders"
     counts_as = f"{weight:g} {unit} of {price_of_time(shop, plan.objective)[1]}"
     yield "Shift weight", f"{weight:g}: each {unit} of shift counts as {counts_as}; ending earlier is free"
@@ -59,13 +72,18 @@ def replan_state(shop: Shop, plan: Plan) -> Iterator[Row]:
     return iter(())
 
 
-def _figures(shop: Shop, plan: Plan) -> Iterator[Row]:
-    yield "Makespan", duration_with_hours(shop, plan.makespan)
+def _figures(shop: Shop, plan: Plan, plain: Plan | None = None) -> Iterator[Row]:
+    """`plain` is the best plan found without the cobots, if one was searched for."""
+    dates_lead = aims_at_due_dates(shop, plan.objective)
+    if dates_lead:
+        yield from _lateness(shop, plan, plain)
+    end = f", until {moment(shop, plan.makespan)}" if date_at(shop, plan.makespan) else ""
+    yield "Makespan", duration_with_hours(shop, plan.makespan) + end
     yield "Bound", bound_and_gap(shop, plan)
-    yield "Cost", figure(plan.cost)
-    if orders_due(shop):
-        late = late_count(shop, len(late_orders(shop, plan)))
-        yield "Late", f"{late}, tardiness {tardiness_text(shop, plan.tardiness)}"
+    if shows_cost(shop, plan.objective):
+        yield "Cost", figure(plan.cost)
+    if orders_due(shop) and not dates_lead:
+        yield from _lateness(shop, plan, None)
     if plan.objective.late_weight and any(order.weight != 1 for order in shop.orders):
         yield "Late weight", f"{figure(plan.late_orders)}, summed over the late orders"
     if plan.objective.flow_weight:
@@ -74,11 +92,23 @@ def _figures(shop: Shop, plan: Plan) -> Iterator[Row]:
     yield "Search", search_effort(plan)
 
 
+def _lateness(shop: Shop, plan: Plan, plain: Plan | None) -> Iterator[Row]:
+    tardiness = tardiness_text(shop, plan.tardiness)
+    if plain is None:
+        yield "Late", f"{late_count(shop, len(late_orders(shop, plan)))}, tardiness {tardiness}"
+        return
+    yield "Late", late_with_and_without(shop, plan, plain)
+    without = f", against {tardiness_text(shop, plain.tardiness)} without" if plan.objective.tardiness_weight else ""
+    yield "Tardiness", tardiness + without
+
+
 def _late(shop: Shop, plan: Plan) -> Iterator[Row]:
     late = late_orders(shop, plan)
     for each in late[:LATE_SHOWN]:
         weight = "" if each.weight == 1 else f", weight {figure(each.weight)}"
         times = f"due at {each.due:,}, done at {each.done:,}"
+        if date_at(shop, each.done):
+            times = f"due {moment(shop, each.due)}, done {moment(shop, each.done)}"
         yield each.order, f"{duration_with_hours(shop, each.late_by)} late: {times}{weight}"
     if len(late) > LATE_SHOWN:
         yield "", f"and {len(late) - LATE_SHOWN:,} more"
@@ -91,7 +121,7 @@ def _cobots(result: Result) -> Iterator[Row]:
     fixed = {station.id for station in shop.workstations if station.cobot == "fixed"}
     mined = {bottleneck.workstation: bottleneck for bottleneck in result.knowledge.bottlenecks}
     for station in sorted(saved, key=lambda station: (station in fixed, -saved[station])):
-        facts = [f"saves {duration(shop, saved[station])} of work" if saved[station] else "saves no time here"]
+        facts = [f"saves {spoken(shop, saved[station])} of work" if saved[station] else "saves no time here"]
         if station in fixed:
             facts.insert(0, "already installed")
         else:
@@ -105,7 +135,7 @@ def _cobots(result: Result) -> Iterator[Row]:
 
 def _bottlenecks(result: Result) -> Iterator[Row]:
     for bottleneck in result.knowledge.bottlenecks[:SHOWN]:
-        waiting = duration(result.shop, bottleneck.waiting / result.shop.seconds_per_unit)
+        waiting = spoken(result.shop, bottleneck.waiting / result.shop.seconds_per_unit)
         load = f"{bottleneck.utilisation:.0%} busy, critical {bottleneck.critical_share:.0%} of the time"
         yield bottleneck.workstation, f"{load}, mean wait {waiting}"
 

@@ -58,7 +58,7 @@ def test_late_orders_are_named_whatever_the_objective(objective):
     assert answer(SHOP, plan, None)[1].text == "1 of 2 orders is late: B by 4 min."
     waits, late = late_sections(SHOP, plan, plans_to_log(SHOP, [plan]))
     [(*figures, why)] = late.blocks[1].rows
-    assert figures == ["B", "30 min", "34 min", "4 min", "2", "8"]
+    assert figures == ["B", "30 min", "34 min", "4 min", "2", "8 weighted min"]
     assert "running" in why.lower() and waits.blocks[0].text.startswith("Late orders run for")
 
 
