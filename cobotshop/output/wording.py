@@ -12,7 +12,6 @@ from shopfloor.cell.plan import CellPlan
 from shopfloor.line.line import Line
 from shopfloor.line.plan import LinePlan
 from shopfloor.objective import Objective
-from shopfloor.shop.goals import _gives_cost_factors
 from shopfloor.shop.plan import Plan
 from shopfloor.shop.shop import SECONDS_PER_UNIT, Shop
 
@@ -53,9 +52,18 @@ def spoken(shop: Shop | Line | Cell, units: float) -> str:
     return " ".join(rounded_time(shop, units)) if _is_rounded(shop, units) else duration(shop, units)
 
 
+def work_time(shop: Shop, units: float) -> str:
+    """Write a working time, never in days: a reader would take those for working days."""
+    if _is_rounded(shop, units) and (hours := units * shop.seconds_per_unit / 3600) >= 2:
+        return f"{hours:,.1f}".removesuffix(".0") + " h"
+    return spoken(shop, units)
+
+
 def shows_cost(shop: Shop, objective: Objective) -> bool:
     """Without rates the cost is only the working time, which matters only to a search that aimed at it."""
-    return bool(objective.cost_weight) or _gives_cost_factors(shop)
+    return bool(objective.cost_weight) or any(
+        "cost_factor" in station.model_fields_set for station in shop.workstations
+    )
 
 
 def duration_with_hours(shop: Shop | Cell, units: int) -> str:

@@ -108,7 +108,7 @@ def _set_up_pages(sheet: Any, table: Table) -> None:
     margins.left = margins.right = margins.top = 0.5
     margins.bottom, margins.footer = 0.7, 0.35
     sheet.oddFooter.left.text, sheet.oddFooter.right.text = "&A", "Page &P"
-    sheet.print_title_rows = "1:3"
+    sheet.print_title_rows = "3:3" if table.wide else "1:3"  # Later pages across would cut the title short.
     sheet.sheet_view.showGridLines = False
     sheet.freeze_panes = "B4" if table.wide else "A4"
     if table.wide:

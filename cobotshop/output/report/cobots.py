@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from cobotshop.output.figures.kinds import SHOP
 from cobotshop.output.report.page import Block, Card, Cards, Table, Text
 from cobotshop.output.report.phrases import effect
-from cobotshop.output.wording import spoken
+from cobotshop.output.wording import work_time
 from cobotshop.planning.savings import time_saved
 from mining.bottlenecks import Bottleneck
 from shopfloor.shop.shop import Workstation
@@ -76,7 +76,7 @@ def _sentences(result: Result, cobot: _CobotEffect) -> Iterator[str]:
     if cobot.after is None:
         yield "This plan gives the workstation no work, so its cobot saves nothing."
     elif cobot.saved > 0:
-        yield f"The cobot saves {spoken(result.shop, cobot.saved)} of work here."
+        yield f"The cobot saves {work_time(result.shop, cobot.saved)} of work here."
     else:
         yield "The cobot saves no time here."
     if cobot.after and cobot.station.capacity != "unlimited":
@@ -98,7 +98,7 @@ def _table(result: Result, cobots: list[_CobotEffect]) -> Table:
     rows = [
         [
             cobot.station.id,
-            spoken(result.shop, cobot.saved),
+            work_time(result.shop, cobot.saved),
             *(
                 f"{load.utilisation:.0%}" if load and cobot.station.capacity != "unlimited" else "–"
                 for load in (cobot.before, cobot.after)

@@ -22,6 +22,7 @@ from cobotshop.output.wording import (
     search_effort,
     shows_cost,
     spoken,
+    work_time,
 )
 from cobotshop.phrases import counted
 from cobotshop.planning.gain import measured_gain
@@ -121,7 +122,7 @@ def _cobots(result: Result) -> Iterator[Row]:
     fixed = {station.id for station in shop.workstations if station.cobot == "fixed"}
     mined = {bottleneck.workstation: bottleneck for bottleneck in result.knowledge.bottlenecks}
     for station in sorted(saved, key=lambda station: (station in fixed, -saved[station])):
-        facts = [f"saves {spoken(shop, saved[station])} of work" if saved[station] else "saves no time here"]
+        facts = [f"saves {work_time(shop, saved[station])} of work" if saved[station] else "saves no time here"]
         if station in fixed:
             facts.insert(0, "already installed")
         else:
