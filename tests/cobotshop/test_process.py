@@ -78,7 +78,7 @@ def test_ctrl_c_writes_the_best_plan_however_often_it_is_pressed(tmp_path):
     plan = cobotshop.read_plan(tmp_path / "plan.json")
     assert plan.run["stopped_by"] == "interrupt"
     assert cobotshop.check(cobotshop.example(), plan) == []
-    assert len(list(tmp_path.iterdir())) == 8
+    assert len(list(tmp_path.iterdir())) == 9
     assert json.loads((tmp_path / "knowledge.json").read_bytes())["bottlenecks"]
     assert all(Path(tmp_path, name).read_bytes().rstrip().endswith(b"</log>") for name in ("elite.xes", "best.xes"))
 

@@ -29,7 +29,7 @@ def worked_and_open(calendar: Calendar, lots: Sequence[Lot], edges: Floats) -> t
     # Midnight may fall within a unit, throughout which a workstation is either open or closed.
     whole = edges.astype(np.int64)
     before, after = calendar.worked_by_each(whole), calendar.worked_by_each(whole + 1)
-    open_by = before + (edges - whole) * (after - before)
+    open_by = (before + (edges - whole) * (after - before)).astype(np.float64)
     starts, ends = (calendar.worked_by_each(np.sort(times)) for times in np.array([(x.start, x.end) for x in lots]).T)
     return np.diff(_time_since(starts, open_by) - _time_since(ends, open_by)), np.diff(open_by)
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from datetime import datetime
+from functools import lru_cache
 from itertools import count
 from math import ceil
 from typing import Any, NamedTuple
@@ -28,6 +29,7 @@ _WIDTHS = {"date": 23, "day": 11}
 _WIDEST = 40
 _NAME_LENGTH = 31
 """Excel counts the length of a sheet's name in UTF-16 units."""
+_CELLS_KEPT = 20_000
 _MOST_BREAKS = 1_023
 _NOT_IN_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
 _NOT_IN_SHEET_NAMES = re.compile(r"[\[\]:*?/\\']|_(?=x[0-9A-Fa-f]{4}_)")
@@ -128,8 +130,10 @@ def _fill(sheet: Any, table: Table) -> None:
     sheet.append([_cell(sheet, table.title, "sheet title")])
     sheet.append([_cell(sheet, table.note, "sheet note")])
     sheet.append([_cell(sheet, column.title, f"header {column.kind}") for column in _headers(table)])
+    # Making a cell costs as much as writing it. A row is written at once, so a column's cells can serve again.
+    cell_of = lru_cache(_CELLS_KEPT, typed=True)(lambda column, value: _cell(sheet, value, kinds[column]))
     for row in table.rows:
-        sheet.append([_cell(sheet, value, kind) for value, kind in zip(row, kinds, strict=True)])
+        sheet.append([cell_of(column, value) for column, value in enumerate(row)])
 
 
 def _headers(table: Table) -> list[Column]:
