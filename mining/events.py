@@ -155,10 +155,12 @@ def encode(log: pd.DataFrame) -> Events:
     start = _times(log, columns.START) if columns.START in log else end
     start = np.where(start <= end, start, end)
     row = np.flatnonzero((case >= 0) & (workstation >= 0) & ~np.isnat(end))
-    # Numbering workstations by name makes every tie-break independent of the order of the rows.
+    # Numbering workstations by name makes tie-breaks independent of the order of the rows.
     workstations, by_name = np.unique(np.array(list(map(str, names)), dtype=object), return_inverse=True)
     used, workstation[row] = np.unique(by_name[workstation[row]], return_inverse=True)
-    row = row[np.lexsort((workstation[row], end[row], start[row], case[row]))]
+    # Events without a length that share a time keep the order of the rows, which is all that tells their sequence.
+    tie_break = workstation[row] * (end[row] > start[row])
+    row = row[np.lexsort((tie_break, end[row], start[row], case[row]))]
 
     def numbers(name: str) -> np.ndarray | None:
         if name not in log or log[name].dtype.kind not in "iuf":

@@ -21,7 +21,7 @@ NO_DURATIONS = (
     "The ranking goes by the time since each order's previous event: waiting and work together."
 )
 _SLACK = 0.2
-"""Below this utilisation, even one shift on five days leaves time to spare."""
+"""Below this utilisation, a workstation has time to spare whatever its shifts."""
 NO_SHOP = "To plan cobots, export the log again with a start and an end for each event."
 
 

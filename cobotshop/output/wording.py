@@ -12,6 +12,7 @@ from shopfloor.cell.plan import CellPlan
 from shopfloor.line.line import Line
 from shopfloor.line.plan import LinePlan
 from shopfloor.objective import Objective
+from shopfloor.shop.goals import gives_cost_factors
 from shopfloor.shop.plan import Plan
 from shopfloor.shop.shop import SECONDS_PER_UNIT, Shop
 
@@ -61,9 +62,7 @@ def work_time(shop: Shop, units: float) -> str:
 
 def shows_cost(shop: Shop, objective: Objective) -> bool:
     """Without rates the cost is only the working time, which matters only to a search that aimed at it."""
-    return bool(objective.cost_weight) or any(
-        "cost_factor" in station.model_fields_set for station in shop.workstations
-    )
+    return bool(objective.cost_weight) or gives_cost_factors(shop)
 
 
 def duration_with_hours(shop: Shop | Cell, units: int) -> str:

@@ -48,5 +48,5 @@ def _refuse_other_tables(table: Table) -> None:
     if table.body.empty:
         raise InputError("the table has a header but no rows", "Export it again, and check the export's filters.")
     if {fold(name) for name in table.body} >= {*map(fold, Lot._fields), "cobot"}:
-        cause = "this is a plan as a table, not an event log: its times count from 0 and have no dates"
+        cause = "this is a plan as a table, not an event log"
         raise InputError(cause, "Give best.xes, which solve writes into the same folder.")

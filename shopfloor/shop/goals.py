@@ -31,7 +31,7 @@ def choose_objective(
     A range (lower, upper) replaces the one that balanced takes from the shop.
     """
     if text is None:
-        text = "balanced" if _gives_cost_factors(shop) else "makespan"
+        text = "balanced" if gives_cost_factors(shop) else "makespan"
     if not isinstance(text, str):
         raise InputError(f"{text!r} is not text", _OBJECTIVES, place="objective")
     name = text.strip().lower()
@@ -76,7 +76,7 @@ def count_cobots(shop: Shop, wanted: int | str | None) -> int:
     return count
 
 
-def _gives_cost_factors(shop: Shop) -> bool:
+def gives_cost_factors(shop: Shop) -> bool:
     return any("cost_factor" in station.model_fields_set for station in shop.workstations)
 
 

@@ -111,3 +111,9 @@ def test_a_real_machine_shop():
     knowledge = mine(pd.DataFrame(dict(zip(BARE, [table["Case ID"], table["Resource"], *times], strict=True))))
     assert knowledge.cases == 225
     assert {"Machine 4", "Machine 5", "Machine 6"} <= {b.workstation.split(" - ")[0] for b in knowledge.bottlenecks[:5]}
+
+
+def test_instants_that_share_a_time_keep_the_order_of_the_rows():
+    names, times = ["Saw", "Mill", "Deburr"], pd.to_datetime([0, 0, 0], unit="s")
+    events = encode(pd.DataFrame({columns.CASE: "A", columns.WORKSTATION: names, columns.END: times}))
+    assert [events.workstations[each] for each in events.workstation] == names

@@ -110,8 +110,8 @@ def _limits(log: pd.DataFrame, kind: LogKind, knowledge: Knowledge) -> Iterator[
         yield "Busy is the share of the cycle in which a station's worker or cobot works."
     elif columns.SLOT not in log and columns.CAPACITY not in log:
         yield (
-            "Busy is the share of the time, from the log's first start to its last end, in which any work runs there. "
-            "Work side by side counts once, and nights and weekends count as time."
+            "Busy is the share of the time with work anywhere in the shop in which work runs there. "
+            "Work side by side counts once."
         )
     if columns.WAITING not in log:
         yield (

@@ -191,7 +191,7 @@ def price_edits(layout: Layout, rules: Rules, graph: Graph, pressure: float) -> 
             state.added_cost += work * rules.stations[node.station].cost_factor
             state.added_cost -= node.work * rules.stations[station].cost_factor
         added += work - node.work
-        if role == 0 and old.pieces == node.pieces and state.time_share:
+        if role == 0 and old.pieces == node.pieces > 0 and state.time_share:
             moved_to = max(
                 at(nodes, node.prev).end, min(node.start, node.start if node.next < 0 else at(nodes, node.next).start)
             )

@@ -43,7 +43,7 @@ def lot_before(graph: Graph, lot: int) -> int:
     node = latest_pred(graph, lot)
     if node >= graph.state[0].joins:
         node = at(graph.nodes, node).cause
-    return node if is_lot(graph, node) else NOBODY
+    return node if is_lot(graph, node) and at(graph.nodes, node).pieces else NOBODY
 
 
 @inline
