@@ -4,6 +4,7 @@ import pandas as pd
 import pm4py
 import pytest
 
+from eventlogs import columns
 from eventlogs.plans import plans_to_log
 from mining.critical import critical_lots
 from mining.events import encode
