@@ -49,6 +49,9 @@ def works_shop(rng: np.random.RandomState, tasks: int | None, workstations: int 
         amount = int(rng.choice(AMOUNTS))
         routings.append([{**step, "amount": amount} for step in products[rng.randint(product_count)][:tasks]])
         tasks -= len(routings[-1])
+    used = {step.get("family") for routing in routings for step in routing}
+    for station in stations:  # A changeover that cannot occur would get a note from every search.
+        station["changeovers"] = [each for each in station["changeovers"] if used.issuperset(each[:2])]
     return {
         "start": START,
         "time_unit": "min",
