@@ -3,6 +3,8 @@
 import time
 from collections.abc import Callable
 
+import numpy as np
+
 from memetic.engine import SearchContext
 from memetic.jit import is_cached
 from memetic.outcome import Outcome, Status
@@ -25,14 +27,14 @@ def prepare_dispatch(
     lot_list = LotList(model, rules)
     fitter = Fitter(model, rules, lot_list)
 
-    def one_pass(rule: int) -> Individual:
-        placed = fitter.place_by_load()
+    def one_pass(rule: int, placed: np.ndarray) -> Individual:
         fitted = fitter.fit(fitter.first_numbers(placed, rule), placed, SearchContext(), rule=rule)
         return lot_list.individual(placed, fitted.lots)
 
     def search(watch: Callable[[Status], None] | None) -> Outcome:
         began = time.perf_counter()
-        best = min(map(one_pass, TEXTBOOK_RULES), key=lambda each: each.loss)
+        placed = fitter.place_by_load()
+        best = min((one_pass(rule, placed) for rule in TEXTBOOK_RULES), key=lambda each: each.loss)
         seconds = time.perf_counter() - began
         return Outcome(
             elite=[model.plan(best)] if best.feasible else [],
@@ -46,5 +48,5 @@ def prepare_dispatch(
 
     if not is_cached(climb_hill):
         on_compile()
-    one_pass(TEXTBOOK_RULES[0])  # This loads the kernels before the clock starts.
+    one_pass(TEXTBOOK_RULES[0], model.table.cobot_fixed.astype(np.uint8))  # This loads the kernels.
     return search

@@ -9,6 +9,8 @@ from shopfloor.files import StrPath, write_text
 from shopfloor.line.plan import Assignment, LinePlan
 from shopfloor.shop.plan import Lot, Plan
 
+LOT_COLUMNS = (*Lot._fields, "cobot")
+
 
 def write_plan_csv(plan: Plan | LinePlan | CellPlan, path: StrPath) -> None:
     """Write a row for each move of a cell; or for each lot or task, with whether a cobot stands there."""
@@ -19,8 +21,11 @@ def write_plan_csv(plan: Plan | LinePlan | CellPlan, path: StrPath) -> None:
         tasks = ([*task, "yes" if task.station in plan.cobots else "no"] for task in plan.tasks)
         write_csv([[*Assignment._fields, "cobot"], *tasks], path)
         return
-    rows = ([*lot, "yes" if cobot else "no"] for lot, cobot in zip(plan.lots, plan.lots_with_cobot(), strict=True))
-    write_csv([[*Lot._fields, "cobot"], *rows], path)
+    write_csv([LOT_COLUMNS, *lot_rows(plan)], path)
+
+
+def lot_rows(plan: Plan) -> list[list[object]]:
+    return [[*lot, "yes" if cobot else "no"] for lot, cobot in zip(plan.lots, plan.lots_with_cobot(), strict=True)]
 
 
 def write_csv(rows: Iterable[Sequence[object]], path: StrPath) -> None:

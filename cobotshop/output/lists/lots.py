@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from cobotshop.output.dates import wall_clock
-from shopfloor.formats.plan_csv import write_csv
-from shopfloor.shop.plan import Lot, Plan
+from shopfloor.formats.plan_csv import LOT_COLUMNS, lot_rows, write_csv
+from shopfloor.shop.plan import Plan
 from shopfloor.shop.shop import Shop
 
 
@@ -17,7 +17,7 @@ def write_dated_csv(shop: Shop, plan: Plan, path: Path) -> None:
 
     due = {order.id: date(order.due) for order in shop.orders}
     rows = (
-        [*lot, "yes" if cobot else "no", date(lot.start), date(lot.end), due[lot.order]]
-        for lot, cobot in zip(plan.lots, plan.lots_with_cobot(), strict=True)
+        [*row, date(lot.start), date(lot.end), due[lot.order]]
+        for lot, row in zip(plan.lots, lot_rows(plan), strict=True)
     )
-    write_csv([[*Lot._fields, "cobot", "start_date", "end_date", "due_date"], *rows], path)
+    write_csv([[*LOT_COLUMNS, "start_date", "end_date", "due_date"], *rows], path)

@@ -24,12 +24,16 @@ class LotList:
         self.clock = new_clock(model.layout, rules)
         self.lots = np.zeros(model.layout.most_lots, LOT)
 
-    def time(self, cobots: np.ndarray, genes: np.ndarray) -> float:
-        """Copies the genes into `lots` and times them. Returns their loss."""
-        lots = self.lots[: len(genes)]
+    def load(self, cobots: np.ndarray, genes: np.ndarray, lots: np.ndarray) -> None:
+        """Gives the clock the cobots, and copies the genes without their times to the head of `lots`."""
+        lots = lots[: len(genes)]
         for name in ("pieces", "task", "option", "slot"):
             lots[name] = genes[name]
         lots["station"], self.clock.cobots[:] = self._model.table.option_workstation[genes["option"]], cobots
+
+    def time(self, cobots: np.ndarray, genes: np.ndarray) -> float:
+        """Copies the genes into `lots` and times them. Returns their loss."""
+        self.load(cobots, genes, self.lots)
         return time_lots(self._model.layout, self._rules, self.clock, self.lots, len(genes))
 
     def individual(self, cobots: np.ndarray, genes: np.ndarray, moves: int = 0, work_weight: float = 1.0) -> Individual:

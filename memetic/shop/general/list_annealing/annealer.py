@@ -40,11 +40,8 @@ class ListAnnealer:
             focus=tuning.critical_rate,
             move_kinds=self._move_kinds,
         )
-        self.list.clock.cobots[:] = cobots
+        self.list.load(cobots, genes, trial.lots)
         trial.rng_state[:], trial.extent["count"] = new_rng_state(context.rng), len(genes)
-        for name in ("pieces", "task", "option", "slot"):
-            trial.lots[name][: len(genes)] = genes[name]
-        trial.lots["station"][: len(genes)] = model.table.option_workstation[genes["option"]]
         arrays = model.layout, self._rules, self.list.clock, trial
         moves, count = search.anneal_list(*arrays, settings, self._kept, self._best, context.halt)
         return self._best[:count], moves
