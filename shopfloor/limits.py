@@ -29,6 +29,9 @@ UNLIMITED_COUNTS_AS = 64
 SHIFTS = 200
 """This limits the shifts of one workstation."""
 DOWNTIMES = 1_000_000
+HOLIDAYS = 10_000
+DAYLIGHT_SAVING_YEARS = 4
+"""Shifts follow a zone's clock changes until 15 January of the year that lies this far after the start's."""
 CHANGEOVERS = 2_000_000
 WINDOWS = 2_000_000
 """This limits the shifts worked before the last downtime, summed over different calendars: each is kept in memory."""
@@ -37,6 +40,8 @@ TIME = 10**15
 AMOUNT = 10**9
 HORIZON = 2**53
 """No plan needs to end this late, so every time is exact in a float too."""
+TIME_DIGITS = 15
+"""A float holds a decimal time exactly up to this many digits."""
 
 SMALLEST_FACTOR = Decimal("0.000001")
 LARGEST_FACTOR = Decimal(1_000_000)

@@ -7,8 +7,9 @@ from datetime import date, datetime
 from decimal import Decimal
 from numbers import Integral, Real
 from typing import Annotated, Literal
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
-from pydantic import BeforeValidator
+from pydantic import BeforeValidator, PlainSerializer, PlainValidator
 
 from shopfloor import limits
 from shopfloor.errors import InputError
@@ -105,7 +106,7 @@ def _to_capacity(value: object) -> int | str:
     return value
 
 
-def _to_moment(value: object) -> datetime:
+def to_moment(value: object) -> datetime:
     text = value.isoformat() if isinstance(value, date) else value
     if isinstance(text, str):
         with suppress(ValueError):
@@ -124,19 +125,42 @@ def _to_flag(value: object) -> bool:
     return bool(value)
 
 
-to_time = whole(0, limits.TIME, "Round it, or use a finer time_unit.")
+def to_time(value: object) -> float:
+    """Return a time as shops hold it: an int if it is whole, and otherwise a float."""
+    number = value if type(value) is int else to_number(value)
+    if not 0 <= number <= limits.TIME:
+        whole(0, limits.TIME)(number)
+    if number == int(number):
+        return int(number)
+    if float(number).is_integer():
+        raise InputError(f"{show(number)} is not a whole number, but too near one to be told from it", "Round it.")
+    return float(number)
+
+
+def zone_named(name: str) -> ZoneInfo:
+    try:
+        return ZoneInfo(name)
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        raise InputError(f"{show(name)} is not a known time zone", 'Write it like "Europe/Vienna".') from None
+
+
+def _to_zone(value: object) -> str:
+    return zone_named(to_name(value)).key
+
+
 _to_amount = whole(1, limits.AMOUNT)
 
 Text = Annotated[str, BeforeValidator(to_text)]
 Name = Annotated[str, BeforeValidator(to_name)]
-Time = Annotated[int, BeforeValidator(to_time)]
+Time = Annotated[float, PlainValidator(to_time), PlainSerializer(lambda time: time)]
 Amount = Annotated[int, BeforeValidator(_to_amount)]
 # Exports write null for a field that was left empty.
 Flag = Annotated[bool, BeforeValidator(_to_flag)]
-MinLot = Annotated[int, BeforeValidator(lambda value: 1 if value is None else _to_amount(value))]
+Pieces = Annotated[int, BeforeValidator(lambda value: 1 if value is None else _to_amount(value))]
 Weight = Annotated[Decimal, BeforeValidator(lambda value: Decimal(1) if value is None else _to_cost_factor(value))]
 CobotCount = Annotated[int, BeforeValidator(whole(0, limits.WORKSTATIONS))]
 Factor = Annotated[Decimal, BeforeValidator(to_factor)]
 CostFactor = Annotated[Decimal, BeforeValidator(_to_cost_factor)]
 Capacity = Annotated[int | Literal["unlimited"], BeforeValidator(_to_capacity)]
-Moment = Annotated[datetime, BeforeValidator(_to_moment)]
+Moment = Annotated[datetime, BeforeValidator(to_moment)]
+Zone = Annotated[str, BeforeValidator(_to_zone)]

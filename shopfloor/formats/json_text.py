@@ -11,10 +11,11 @@ from shopfloor import limits
 from shopfloor.errors import InputError
 from shopfloor.wording import show, suggest
 
-PROBLEM_FORMAT = "cobotshop/1"
-PLAN_FORMAT = "cobotshop-plan/1"
+PROBLEM, PLAN = "cobotshop", "cobotshop-plan"
+"""A file's `format` is one of these families, a slash and a version."""
+VERSIONS = (1, 2)
 
-_CONTENTS = {"cobotshop": "problem", "cobotshop-plan": "plan"}
+_CONTENTS = {PROBLEM: "problem", PLAN: "plan"}
 _LONGEST_NUMBER = 100
 _BROKEN_OFF_VALUE = re.compile(r"[\w.+-]{0,8}\s*")
 
@@ -47,26 +48,29 @@ def count_field(text: str, name: str) -> int:
     return sum(1 for _ in re.finditer(rf'"{name}"\s*:', text))
 
 
-def open_envelope(document: dict[str, Any], expected: str, kinds: Mapping[str, set[str]]) -> tuple[str, dict[str, Any]]:
-    """Return the document's kind and its own fields, once its `format` and `kind` are found readable.
+def open_envelope(
+    document: dict[str, Any], wanted: str, kinds: Mapping[str, set[str]]
+) -> tuple[str, int | None, dict[str, Any]]:
+    """Return the document's kind, the version that it states and its own fields, if it is of the `wanted` family.
 
     `kinds` has the fields that give each kind away, for a document that does not name its own.
     """
     fields = dict(document)
     likely = next((kind for kind, marks in kinds.items() if marks & fields.keys()), "shop")
-    found, kind = fields.pop("format", expected), fields.pop("kind", likely)
-    if found != expected:
-        family, wanted = str(found).partition("/")[0], expected.partition("/")[0]
+    known = {f"{wanted}/{version}": version for version in VERSIONS}
+    found, kind = fields.pop("format", f"{wanted}/1"), fields.pop("kind", likely)
+    if not isinstance(found, str) or found not in known:
+        family, expected = str(found).partition("/")[0], " or ".join(map(show, known))
         if family == wanted:
-            cure = f"This version reads {show(expected)}; a later format needs a newer cobotshop."
+            cure = f"This version reads {expected}; a later format needs a newer cobotshop."
             raise InputError(f"the format {show(found)} is not known", cure)
         if family in _CONTENTS:
             cause = f"this is a {_CONTENTS[family]}, not a {_CONTENTS[wanted]}"
             raise InputError(cause, "Check the names of the files, and their order.")
-        raise InputError(f"the format {show(found)} is not known", f'Write "format": {show(expected)}.')
+        raise InputError(f"the format {show(found)} is not known", f'Write "format": {expected}.')
     if not isinstance(kind, str) or kind not in kinds:
         raise InputError(f"the kind {show(kind)} is not known", suggest(str(kind), kinds), place='field "kind"')
-    return kind, fields
+    return kind, known[found] if "format" in document else None, fields
 
 
 def dump_object(document: dict[str, Any]) -> str:

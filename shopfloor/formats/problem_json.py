@@ -8,7 +8,7 @@ from shopfloor import limits
 from shopfloor.cell.cell import Cell
 from shopfloor.errors import InputError
 from shopfloor.files import StrPath, write_text
-from shopfloor.formats.json_text import PROBLEM_FORMAT, count_field, dump_object, open_envelope, parse_object
+from shopfloor.formats.json_text import PROBLEM, count_field, dump_object, open_envelope, parse_object
 from shopfloor.formats.line_parts import LineDraft, draft_from_json
 from shopfloor.line.line import Line
 from shopfloor.shop.shop import Shop
@@ -33,8 +33,8 @@ def parse_problem(text: str) -> Shop | LineDraft | Cell:
     if not document.keys() & {"format", "kind"}.union(*_MARKS.values()):
         cure = 'A shop has "workstations" and "orders", a line "stations" and "tasks", and a cell "robots" and "jobs".'
         raise InputError("this JSON is not a shop, a line or a cell", cure)
-    kind, fields = open_envelope(document, PROBLEM_FORMAT, _MARKS)
-    return _READERS[kind](fields)
+    kind, version, fields = open_envelope(document, PROBLEM, _MARKS)
+    return _READERS[kind](fields | {"format": 2} if kind == "shop" and version == 2 else fields)
 
 
 def write_problem(problem: Shop | Line | Cell, path: StrPath) -> None:
@@ -43,4 +43,5 @@ def write_problem(problem: Shop | Line | Cell, path: StrPath) -> None:
     fields = problem.model_dump(exclude_unset=True, exclude_none=True)
     if not isinstance(problem, Line) and problem.start:
         fields["start"] = problem.start.isoformat()
-    write_text(path, dump_object({"format": PROBLEM_FORMAT, "kind": kind, **fields}))
+    version = fields.pop("format", 1)
+    write_text(path, dump_object({"format": f"{PROBLEM}/{version}", "kind": kind, **fields}))

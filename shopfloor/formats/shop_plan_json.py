@@ -1,12 +1,13 @@
 """This module defines the fields of a shop's plan.json."""
 
+from dataclasses import replace
 from typing import Annotated, Any
 
-from pydantic import BeforeValidator, Field
+from pydantic import BeforeValidator, Field, PlainValidator
 
 from shopfloor.errors import InputError
-from shopfloor.formats.plan_fields import Figure, OpenRecord, Whole
-from shopfloor.objective import TERMS, Objective
+from shopfloor.formats.plan_fields import Figure, OpenRecord, Whole, to_whole
+from shopfloor.objective import TERMS, Objective, parse_objective
 from shopfloor.record import Record
 from shopfloor.shop.plan import Lot, Plan
 from shopfloor.values import Name, one_of, to_number
@@ -25,6 +26,12 @@ def _to_objective_name(value: object) -> str:
     return one_of("makespan", "cost", "tardiness", "late_orders", "flow_time", "weighted", "balanced")(value)
 
 
+def _to_time(value: object) -> float:
+    number = value if type(value) is int else to_number(value)
+    return to_whole(number) if number == int(number) else float(number)
+
+
+_Time = Annotated[float, PlainValidator(_to_time)]
 _Range = Annotated[tuple[float, float], BeforeValidator(_to_range)]
 
 
@@ -51,6 +58,7 @@ class _Objective(OpenRecord):
     value: Figure
     weights: _Weights | None = None
     bounds: _Bounds | None = None
+    then: Any = None
 
 
 class _Lot(OpenRecord):
@@ -59,12 +67,12 @@ class _Lot(OpenRecord):
     workstation: Name
     slot: Whole
     pieces: Whole
-    start: Whole
-    end: Whole
+    start: _Time
+    end: _Time
 
 
 class _EarlierCobots(OpenRecord):
-    until: Whole
+    until: _Time
     cobots: Annotated[tuple[Name, ...], Field(fail_fast=True)]
 
 
@@ -72,18 +80,22 @@ class _Plan(OpenRecord):
     lots: Annotated[tuple[_Lot, ...], Field(fail_fast=True)]
     cobots: Annotated[tuple[Name, ...], Field(fail_fast=True)]
     objective: _Objective
-    makespan: Whole
-    makespan_bound: Whole | None = None
+    makespan: _Time
+    makespan_bound: _Time | None = None
     cost: Figure
     tardiness: Figure | None = None
     earlier_cobots: Annotated[tuple[_EarlierCobots, ...], Field(fail_fast=True)] | None = None
     run: dict[str, Any] | None = None
 
 
-def shop_plan_from(fields: dict[str, Any]) -> Plan:
+def shop_plan_from(fields: dict[str, Any], version: int | None) -> Plan:
     """A weighted or balanced objective has zero weights where the file does not spell them out."""
     found = _Plan(**fields)
     objective = _objective(found.objective, fields["objective"]["name"])
+    if version == 1:
+        _refuse_decimals(found)
+    elif found.objective.then is not None:
+        objective = replace(objective, then=parse_objective(found.objective.then))
     tardiness = found.objective.value if found.tardiness is None and objective.name == "tardiness" else found.tardiness
     # Where the objective does not weigh them, another tool may mean something else by these names.
     claims = _OrderClaims(**{name: fields.get(name) for name in _OrderClaims.model_fields if name in objective.weights})
@@ -102,7 +114,17 @@ def shop_plan_from(fields: dict[str, Any]) -> Plan:
         flow_time=claims.flow_time or 0,
         unstated=frozenset(name for name, claim in vars(claims).items() if claim is None),
         earlier_cobots=tuple((stage.until, stage.cobots) for stage in found.earlier_cobots or ()),
+        format=version,
     )
+
+
+def _refuse_decimals(plan: _Plan) -> None:
+    cure = 'Write a whole number, or mark the plan "cobotshop-plan/2".'
+    for number, record in enumerate((*plan.lots, plan), 1):
+        for name in ("makespan", "makespan_bound") if record is plan else ("start", "end"):
+            if isinstance(time := getattr(record, name), float):
+                entry = "" if record is plan else f'entry {number} of "lots", '
+                raise InputError(f"{show(time)} is not a whole number", cure, place=f"{entry}field {show(name)}")
 
 
 def shop_plan_fields(plan: Plan, *, due_dates: bool) -> dict[str, Any]:
@@ -131,6 +153,8 @@ def _objective_fields(objective: Objective, value: float) -> dict[str, Any]:
         fields["weights"] = {"makespan": objective.makespan_weight} | objective.spelled_weights
     if objective.makespan_range and objective.cost_range:
         fields["bounds"] = {"makespan": objective.makespan_range, "cost": objective.cost_range}
+    if objective.then:
+        fields["then"] = objective.then.text
     return fields
 
 

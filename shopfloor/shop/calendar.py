@@ -1,4 +1,4 @@
-"""This module computes when a workstation works: its shifts less its downtime. The checker never uses this."""
+"""This module computes when a workstation works: its shifts less holidays and downtime. The checker never uses this."""
 
 from bisect import bisect_left, bisect_right
 from dataclasses import dataclass
@@ -8,8 +8,9 @@ from itertools import accumulate
 import numpy as np
 from numpy.typing import NDArray
 
-from shopfloor.shop.shop import Shop, week_of
-from shopfloor.shop.working_hours import Span, Week
+from shopfloor.shop.shift_windows import ShiftWindows, closed_spans, shift_windows
+from shopfloor.shop.shop import Shop
+from shopfloor.shop.working_hours import Span, Week, merged
 
 FOREVER = 2**61
 
@@ -18,7 +19,7 @@ FOREVER = 2**61
 class Calendar:
     """A calendar lists working windows from time 0, in order, none empty and no two touching.
 
-    Times are in the shop's unit.
+    Times are in ticks.
 
     With a `period` of 0 the last window closes at FOREVER. Otherwise the windows from `repeat_from` on repeat every
     `period`, with a gap between repetitions.
@@ -145,23 +146,36 @@ class Calendar:
 
 def calendars_of(shop: Shop) -> tuple[Calendar, ...]:
     """Return the calendars by workstation. Equal calendars are one object."""
-    keys = [(week_of(shop, station), station.downtime) for station in shop.workstations]
+    keys = [(shift_windows(shop, station), closed_spans(shop, station)) for station in shop.workstations]
     made = {key: _calendar(*key) for key in dict.fromkeys(keys)}
     return tuple(made[key] for key in keys)
 
 
-def _calendar(week: Week | None, downtime: tuple[Span, ...]) -> Calendar:
-    edges = [0, *(edge for span in downtime for edge in span)]
-    free = [(begin, end) for begin, end in zip(edges[::2], edges[1::2], strict=False) if begin < end]
+def _calendar(shifts: ShiftWindows, downtime: tuple[Span, ...]) -> Calendar:
+    week, settled = shifts.week, max(shifts.until, downtime[-1][1] if downtime else 0)
     if week is None:
-        return _from_windows([*free, (edges[-1], FOREVER)])
+        return _from_windows(_without(merged([*shifts.listed, (shifts.until, FOREVER)]), downtime))
     # The repeating part is the first whole period after the last downtime. What is left of a window goes before it.
     repeating = sorted(
-        (opens + (delay := -((opens - edges[-1]) // week.period) * week.period), closes + delay)
+        (opens + (delay := -((opens - settled) // week.period) * week.period), closes + delay)
         for opens, closes in week.windows
     )
-    once = [window for span in (*free, (edges[-1], repeating[0][0])) for window in _windows_within(week, *span)]
+    free = _without([(shifts.until, repeating[0][0])], downtime)
+    weekly = [window for span in free for window in _windows_within(week, *span)]
+    once = merged([*_without(list(shifts.listed), downtime), *weekly])
     return _from_windows(once + repeating, week.period, len(once))
+
+
+def _without(windows: list[Span], downtime: tuple[Span, ...]) -> list[Span]:
+    left = []
+    for opens, closes in windows:
+        for number in range(bisect_right(downtime, opens, key=lambda span: span[1]), len(downtime)):
+            if downtime[number][0] >= closes:
+                break
+            left.append((opens, downtime[number][0]))
+            opens = downtime[number][1]
+        left.append((opens, closes))
+    return [(opens, closes) for opens, closes in left if opens < closes]
 
 
 def _windows_within(week: Week, begin: int, end: int) -> list[Span]:

@@ -21,7 +21,7 @@ class Changeover(NamedTuple):
 
     previous: str
     next: str
-    setup: int
+    setup: float
 
 
 def changeover_place(previous: object, following: object) -> str:
@@ -33,7 +33,7 @@ def _to_changeovers(value: object) -> tuple[Changeover, ...]:
         listed = _read_matrix(value)
     else:
         listed = read_entries(value, _to_changeover, limits.CHANGEOVERS, _EXAMPLE)
-    setups: dict[tuple[str, str], int] = {}
+    setups: dict[tuple[str, str], float] = {}
     for previous, following, setup in listed:
         if previous == following and setup:
             cause = f"it takes {setup}, but a lot needs no setup after one of its own family"
@@ -67,8 +67,8 @@ def _to_changeover(entry: object) -> Changeover:
     return Changeover(to_name(parts[0]), to_name(parts[1]), to_time(parts[2]))
 
 
-def _as_matrix(changeovers: tuple[Changeover, ...]) -> dict[str, dict[str, int]]:
-    rows: dict[str, dict[str, int]] = {}
+def _as_matrix(changeovers: tuple[Changeover, ...]) -> dict[str, dict[str, float]]:
+    rows: dict[str, dict[str, float]] = {}
     for previous, following, setup in changeovers:
         rows.setdefault(previous, {})[following] = setup
     return rows

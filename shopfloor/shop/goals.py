@@ -3,10 +3,11 @@
 import math
 import operator
 import re
+from dataclasses import replace
 from fractions import Fraction
 
 from shopfloor.errors import InputError
-from shopfloor.objective import TERMS, Objective
+from shopfloor.objective import Objective, parse_objective
 from shopfloor.shop.bounds import ranges
 from shopfloor.shop.shop import Shop
 from shopfloor.shop.table import tabulate
@@ -14,41 +15,42 @@ from shopfloor.shop.table import tabulate
 Range = tuple[float, float]
 
 # These limits are far from where a loss would overflow or vanish.
-SMALLEST_WEIGHT, LARGEST_WEIGHT = 1e-12, 1e12
 NARROWEST_RANGE, LARGEST_RANGE_END = 1e-9, 1e30
 
-_OBJECTIVES = "Use makespan, cost, tardiness, late_orders, flow_time, balanced, or weights such as cost=1,makespan=5"
 _COUNT_OR_SHARE = re.compile(r"(?P<count>[0-9]{1,18})|(?P<percent>[0-9]{1,18}(\.[0-9]{1,18})?)\s*%")
 
 
 def choose_objective(
     shop: Shop, text: str | None, *, makespan_range: Range | None = None, cost_range: Range | None = None
 ) -> Objective:
-    """Return the objective that `text` names.
-
-    None is balanced if the shop gives cost factors, else makespan.
+    """Return the objective that `text` names, or else the shop's default.
 
     A range (lower, upper) replaces the one that balanced takes from the shop.
     """
-    if text is None:
-        text = "balanced" if gives_cost_factors(shop) else "makespan"
-    if not isinstance(text, str):
-        raise InputError(f"{text!r} is not text", _OBJECTIVES, place="objective")
-    name = text.strip().lower()
-    if name == "balanced":
-        return _balanced(shop, makespan_range, cost_range)
-    objective = _unranged(name)
-    dated = [term for term in ("tardiness", "late_orders") if term in objective.weights]
+    objective = parse_objective(default_objective(shop) if text is None else text)
+    last = objective.then or objective
+    dated = [term for term in ("tardiness", "late_orders") if term in objective.weights | last.weights]
     if dated and not shop.has_due_dates:
         cure = 'Give at least one order a "due" time, or choose another objective'
         raise InputError(f"{dated[0]} needs due dates, but no order has one", cure, place="objective")
+    if last.name == "balanced":
+        balanced = _balanced(shop, makespan_range, cost_range)
+        return replace(objective, then=balanced) if objective.then else balanced
     if makespan_range is not None or cost_range is not None:
         raise InputError(
-            f"ranges apply only to balanced, but the objective is {name}",
+            f"ranges apply only to balanced, but the objective is {last.name}",
             "Choose the objective balanced, or leave the ranges out",
             place="objective",
         )
     return objective
+
+
+def default_objective(shop: Shop, *, heeds_dates: bool = True) -> str:
+    """Return the shop's own objective. Without one, format 2 meets its due dates first, and format 1 ignores them."""
+    if shop.objective:
+        return shop.objective
+    undated = "balanced" if gives_cost_factors(shop) else "makespan"
+    return f"tardiness then {undated}" if heeds_dates and shop.format > 1 and shop.has_due_dates else undated
 
 
 def count_cobots(shop: Shop, wanted: int | str | None) -> int:
@@ -77,52 +79,15 @@ def count_cobots(shop: Shop, wanted: int | str | None) -> int:
 
 
 def gives_cost_factors(shop: Shop) -> bool:
-    return any("cost_factor" in station.model_fields_set for station in shop.workstations)
-
-
-def _unranged(name: str) -> Objective:
-    if name in TERMS:
-        return Objective.of(name)
-    if "=" not in name:
-        raise _unknown(name)
-    weights: dict[str, float] = {}
-    for part in name.split(","):
-        term, equals, number = (piece.strip() for piece in part.partition("="))
-        if not equals:
-            cure = "Write weights as cost=0.5,makespan=5, with a point for decimals"
-            raise InputError(f"{term!r} is not of the form name=weight", cure, place="objective")
-        if term not in TERMS:
-            raise _unknown(term)
-        if term in weights:
-            raise InputError(f"{term} has two weights", "Give it one", place="objective")
-        weights[term] = _weight(term, number)
-    if not any(weights.values()):
-        raise InputError("every weight is 0", "Give at least one term a weight above 0", place="objective")
-    return Objective.of("weighted", weights)
-
-
-def _unknown(name: str) -> InputError:
-    return InputError(f"{name!r} is not known here", _OBJECTIVES, place="objective")
-
-
-def _weight(term: str, text: str) -> float:
-    try:
-        weight = float(text)
-    except ValueError:
-        weight = math.nan
-    if weight != 0 and not SMALLEST_WEIGHT <= weight <= LARGEST_WEIGHT:
-        raise InputError(
-            f"{text!r} is not a usable weight for {term}",
-            f"Give 0, or a number from {SMALLEST_WEIGHT:g} to {LARGEST_WEIGHT:g}",
-            place="objective",
-        )
-    return abs(weight)
+    return any("cost_factor" in station.model_fields_set and not station.outside for station in shop.workstations)
 
 
 def _balanced(shop: Shop, makespan: Range | None, cost: Range | None) -> Objective:
     table = tabulate(shop)
-    makespan = ranges.makespan_range(table) if makespan is None else _checked_range(makespan, "makespan range")
-    cost = ranges.cost_range(table) if cost is None else _checked_range(cost, "cost range")
+    makespan = (
+        _in_unit(shop, ranges.makespan_range(table)) if makespan is None else _checked_range(makespan, "makespan range")
+    )
+    cost = _in_unit(shop, ranges.cost_range(table)) if cost is None else _checked_range(cost, "cost range")
     return Objective(
         name="balanced",
         makespan_weight=_per_unit(*makespan),
@@ -130,6 +95,11 @@ def _balanced(shop: Shop, makespan: Range | None, cost: Range | None) -> Objecti
         makespan_range=makespan,
         cost_range=cost,
     )
+
+
+def _in_unit(shop: Shop, ticks: Range) -> Range:
+    step = shop.grid.step
+    return ticks if step == 1 else (float(Fraction(ticks[0]) * step), float(Fraction(ticks[1]) * step))
 
 
 def _per_unit(lower: float, upper: float) -> float:

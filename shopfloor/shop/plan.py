@@ -15,8 +15,8 @@ class Lot(NamedTuple):
     workstation: str
     slot: int
     pieces: int
-    start: int
-    end: int
+    start: float
+    end: float
 
 
 def in_sequence(lots: Iterable[Lot]) -> list[Lot]:
@@ -35,23 +35,25 @@ class Plan:
     from release to completion. These two are claimed only where the objective weighs them and they are not `unstated`.
     `shift` is the time by which orders pass what an earlier plan promised; it is not stored. Where a replan moved
     cobots, `earlier_cobots` holds (until, cobots): a task whose first lot starts before `until` works with those.
+    `format` is that of the shop which it was made for, where that is known.
     """
 
     cobots: tuple[str, ...]
     lots: tuple[Lot, ...] = field(repr=False)
     objective: Objective
     value: float
-    makespan: int
+    makespan: float
     cost: float
-    makespan_bound: int = 0
+    makespan_bound: float = 0
     run: Mapping[str, Any] = field(default_factory=dict, repr=False)
     tardiness: float = 0
     late_orders: float = field(default=0, repr=False, compare=False)
     flow_time: float = field(default=0, repr=False, compare=False)
     states_tardiness: bool = field(default=True, repr=False, compare=False)
     unstated: frozenset[str] = field(default=frozenset(), repr=False, compare=False)
-    shift: int = field(default=0, repr=False, compare=False)
-    earlier_cobots: tuple[tuple[int, tuple[str, ...]], ...] = field(default=(), repr=False)
+    shift: float = field(default=0, repr=False, compare=False)
+    earlier_cobots: tuple[tuple[float, tuple[str, ...]], ...] = field(default=(), repr=False)
+    format: int | None = field(default=None, repr=False, compare=False)
 
     @property
     def loss(self) -> float:
@@ -82,6 +84,6 @@ class Plan:
         begun = {(lot.order, lot.task): lot.start for lot in sorted(self.lots, key=lambda lot: -lot.start)}
         return [lot.workstation in self.cobots_at(begun[lot.order, lot.task]) for lot in self.lots]
 
-    def cobots_at(self, time: int) -> tuple[str, ...]:
+    def cobots_at(self, time: float) -> tuple[str, ...]:
         """Return the cobots that a task works with if its first lot starts at `time`."""
         return min((stage for stage in self.earlier_cobots if time < stage[0]), default=(time, self.cobots))[1]

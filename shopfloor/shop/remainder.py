@@ -14,7 +14,7 @@ class Opening(NamedTuple):
 
     workstation: str
     slot: int
-    free: int
+    free: float
     family: str | None = None
 
 
@@ -22,7 +22,7 @@ class RemainingShop(Shop):
     """A shop with slots in use. `promised` holds the completion that each order, by id, should not pass."""
 
     openings: tuple[Opening, ...] = Field(default=(), repr=False)
-    promised: dict[str, int] = Field(default_factory=dict, repr=False)
+    promised: dict[str, float] = Field(default_factory=dict, repr=False)
 
     @model_validator(mode="after")
     def _openings_are_slots(self) -> Self:
@@ -39,5 +39,5 @@ def openings_of(shop: Shop) -> tuple[Opening, ...]:
     return shop.openings if isinstance(shop, RemainingShop) else ()
 
 
-def promises_of(shop: Shop) -> dict[str, int]:
+def promises_of(shop: Shop) -> dict[str, float]:
     return shop.promised if isinstance(shop, RemainingShop) else {}

@@ -3,21 +3,23 @@
 A Shop that exists is valid and within the limits.
 """
 
-from collections import Counter
+from collections.abc import Mapping
 from decimal import Decimal
 from fractions import Fraction
-from math import ceil
+from functools import lru_cache
 from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from shopfloor import limits
 from shopfloor.errors import InputError
+from shopfloor.objective import parse_objective
 from shopfloor.precedence import refuse_bad_precedence, refuse_doubles
 from shopfloor.record import Record
 from shopfloor.shop.changeovers import Changeovers
-from shopfloor.shop.size import refuse_count, refuse_too_many_parts
-from shopfloor.shop.working_hours import DAY_SECONDS, WEEK_SECONDS, Downtime, Shifts, Week, clock, weekly_windows
+from shopfloor.shop.grid import Grid
+from shopfloor.shop.size import refuse_oversized, refuse_too_many_parts
+from shopfloor.shop.versions import Format, refuse_format_2_parts
+from shopfloor.shop.working_hours import Downtime, Holidays, Shifts
 from shopfloor.values import (
     Amount,
     Capacity,
@@ -25,20 +27,37 @@ from shopfloor.values import (
     CostFactor,
     Factor,
     Flag,
-    MinLot,
     Moment,
     Name,
+    Pieces,
     Text,
     Time,
     Weight,
+    Zone,
     one_of,
+    to_text,
 )
 from shopfloor.wording import show, suggest, task_place
 
 SECONDS_PER_UNIT = {"s": 1, "min": 60, "h": 3600, "d": 86400}
+_RESOLUTIONS = {"s": "0.01", "min": "0.01", "h": "0.0001", "d": "0.000001"}
+_OUTSIDE = {"capacity": "unlimited", "cobot": "never", "cost_factor": 0}
 
 CobotRule = Annotated[Literal["allowed", "never", "fixed"], BeforeValidator(one_of("allowed", "never", "fixed"))]
 TimeUnit = Annotated[str, BeforeValidator(one_of(*SECONDS_PER_UNIT))]
+
+
+@lru_cache(maxsize=64)
+def _grid(resolution: Decimal | str | int) -> Grid:
+    return Grid(Fraction(resolution))
+
+
+def _to_objective(value: object) -> str:
+    try:
+        parse_objective(text := to_text(value))
+    except InputError as error:
+        raise InputError(error.cause, error.cure) from None
+    return text
 
 
 class Workstation(Record):
@@ -46,7 +65,8 @@ class Workstation(Record):
 
     `cost_factor` is the cost of one unit of working time.
 
-    `downtime` is kept sorted and merged. Without `shifts` it works round the clock.
+    `downtime` is kept sorted and merged. Without `shifts` it works round the clock. An `outside` one is a supplier,
+    whose time is no work of ours.
     """
 
     noun = "workstation"
@@ -60,6 +80,18 @@ class Workstation(Record):
     downtime: Downtime = ()
     shifts: Shifts = ()
     changeovers: Changeovers = ()
+    outside: Flag = False
+
+    @model_validator(mode="before")
+    @classmethod
+    def _suppliers_have_their_own_defaults(cls, fields: object) -> object:
+        return _OUTSIDE | dict(fields) if isinstance(fields, Mapping) and fields.get("outside") is True else fields
+
+    @model_validator(mode="after")
+    def _suppliers_take_no_cobot(self) -> Self:
+        if self.outside and self.cobot != "never":
+            raise InputError("an outside workstation takes no cobot", 'Leave out "cobot".')
+        return self
 
 
 class Option(Record):
@@ -72,12 +104,13 @@ class Option(Record):
     duration: Time | None = None
     setup: Time | None = None
     teardown: Time | None = None
+    batch: Amount | None = None
 
 
 class Task(Record):
     """A task is a step of an order, done in `group` or on one of `options`.
 
-    `duration` is for one piece.
+    `duration` is for one `batch` of pieces.
 
     `after` is None for "after the task before it", and empty for no predecessor.
     """
@@ -93,11 +126,12 @@ class Task(Record):
     teardown: Time = 0
     after: Annotated[tuple[Name, ...], Field(fail_fast=True)] | None = None
     split: Flag = False
-    min_lot: MinLot = 1
+    min_lot: Pieces = 1
     pausable: Flag = False
     family: Name | None = None
+    batch: Pieces = 1
 
-    def times(self, option: Option | None = None) -> tuple[int, int, int]:
+    def times(self, option: Option | None = None) -> tuple[float, float, float]:
         """Return setup, duration and teardown on `option` (None: in the task's group), before any factor."""
         if option is None:
             return self.setup, self.duration or 0, self.teardown
@@ -106,6 +140,9 @@ class Task(Record):
             (self.duration or 0) if option.duration is None else option.duration,
             self.teardown if option.teardown is None else option.teardown,
         )
+
+    def batch_on(self, option: Option | None) -> int:
+        return (option and option.batch) or self.batch
 
     @model_validator(mode="after")
     def _can_be_done(self) -> Self:
@@ -134,6 +171,7 @@ class Order(Record):
     release: Time = 0
     due: Time | None = None
     weight: Weight = Decimal(1)
+    product: Name | None = None
     tasks: Annotated[tuple[Task, ...], Field(fail_fast=True)]
 
     def predecessors(self) -> dict[str, tuple[str, ...]]:
@@ -157,11 +195,17 @@ class Order(Record):
 
 
 class Shop(Record):
-    """This is a planning problem. Times are whole numbers of `time_unit`, counted from `start`."""
+    """This is a planning problem. Times are in `time_unit`, counted from `start`; in format 1 they are whole."""
 
+    format: Format = 1
     name: Text | None = None
     start: Moment | None = None
     time_unit: TimeUnit = "s"
+    resolution: Factor | None = None
+    timezone: Zone | None = None
+    holidays: Holidays = ()
+    currency: Name | None = None
+    objective: Annotated[str, BeforeValidator(_to_objective)] | None = None
     cobots: CobotCount = 0
     cobot_factor: Factor = Decimal("0.7")
     workstations: Annotated[tuple[Workstation, ...], Field(fail_fast=True, repr=False)]
@@ -170,6 +214,10 @@ class Shop(Record):
     @property
     def seconds_per_unit(self) -> int:
         return SECONDS_PER_UNIT[self.time_unit]
+
+    @property
+    def grid(self) -> Grid:
+        return _grid(self.resolution or (_RESOLUTIONS[self.time_unit] if self.format > 1 else 1))
 
     @property
     def has_due_dates(self) -> bool:
@@ -197,6 +245,11 @@ class Shop(Record):
             if not parts:
                 raise InputError(f"the shop has no {noun}s", "Add at least one.")
             refuse_doubles(f"{noun} id", (part.id for part in parts), f"Give each {noun} its own id.")
+        if self.format == 1:
+            refuse_format_2_parts(self)
+        if self.start is None and (self.holidays or self.timezone):
+            cure = 'Give the shop a "start", such as "2030-01-07T06:00:00".'
+            raise InputError("holidays and a time zone need the date and time of time 0", cure)
         self._refuse_unknown_workstations()
         places = sum(workstation.cobot == "allowed" for workstation in self.workstations)
         if self.cobots > places:
@@ -205,7 +258,7 @@ class Shop(Record):
                 f"Use at most {places}; fixed cobots are not counted.",
                 place='field "cobots"',
             )
-        _refuse_oversized(self)
+        refuse_oversized(self)
         return self
 
     def _refuse_unknown_workstations(self) -> None:
@@ -220,99 +273,3 @@ class Shop(Record):
                     if option.workstation not in ids:
                         cause = f"unknown workstation {show(option.workstation)}"
                         raise InputError(cause, suggest(option.workstation, ids), place=task_place(order.id, task.id))
-
-
-def week_of(shop: Shop, station: Workstation) -> Week | None:
-    """Return the working week, or None if the workstation has no shifts, or they leave no gap.
-
-    The clock is that of the shop's `start`.
-    """
-    if not station.shifts:
-        return None
-    place = f'workstation {show(station.id)}, field "shifts"'
-    if (start := shop.start) is None:
-        cure = 'Give the shop a "start", such as "2030-01-07T06:00:00".'
-        raise InputError("shifts need the date and time of time 0", cure, place=place)
-    origin = start.weekday() * DAY_SECONDS + start.hour * 3600 + start.minute * 60 + start.second
-    windows, unit = weekly_windows(station.shifts, origin), shop.seconds_per_unit
-    for edge in (edge for window in windows for edge in window if edge % unit):
-        raise InputError(
-            f"{clock((origin + edge) % DAY_SECONDS)} is not a whole number of the time_unit {show(shop.time_unit)} "
-            f"after the start at {clock(origin % DAY_SECONDS)}",
-            'Use a finer time_unit, or move the shift or "start".',
-            place=place,
-        )
-    return Week(tuple((a // unit, b // unit) for a, b in windows), WEEK_SECONDS // unit) if windows else None
-
-
-def _refuse_oversized(shop: Shop) -> None:
-    """Raise InputError for a shop that would exhaust memory or overflow a solver's arithmetic."""
-    refuse_too_many_parts(shop)  # Parts that came from an iterator could not be counted before.
-    tasks = [task for order in shop.orders for task in order.tasks]
-    refuse_count(_slot_choices(shop, tasks), "pairs of a task and a slot that could take it", limits.SLOT_CHOICES)
-    refuse_count(sum(len(station.downtime) for station in shop.workstations), "downtimes", limits.DOWNTIMES)
-    refuse_count(sum(len(station.changeovers) for station in shop.workstations), "changeovers", limits.CHANGEOVERS)
-    weeks = {station.id: week for station in shop.workstations if (week := week_of(shop, station))}
-    _refuse_long_calendars(shop, weeks)
-    _refuse_long_horizon(shop, set(weeks.values()))
-
-
-def _slot_choices(shop: Shop, tasks: list[Task]) -> int:
-    by_group = Counter(task.group for task in tasks if task.group)
-    by_id = Counter(option.workstation for task in tasks for option in task.options or ())
-    return sum(
-        (by_group[station.group or ""] + by_id[station.id])
-        * (limits.UNLIMITED_COUNTS_AS if station.capacity == "unlimited" else station.capacity)
-        for station in shop.workstations
-    )
-
-
-def _refuse_long_calendars(shop: Shop, weeks: dict[str, Week]) -> None:
-    windows = 0
-    different = {(weeks[s.id], s.downtime): s.id for s in shop.workstations if s.id in weeks and s.downtime}
-    for (week, downtime), name in different.items():
-        free = downtime[-1][1] - sum(end - begin for begin, end in downtime)
-        windows += free * len(week.windows) // week.period
-        if windows > limits.WINDOWS:
-            raise InputError(
-                f"the shifts before the last downtime, at {downtime[-1][0]:,}, pass the limit of {limits.WINDOWS:,}",
-                'Remove downtime that lies far beyond the plan. Its times count from "start", in the time_unit.',
-                place=f'workstation {show(name)}, field "downtime"',
-            )
-
-
-def _refuse_long_horizon(shop: Shop, weeks: set[Week]) -> None:
-    slowest = {station.id: _slowest_factor(shop, station) for station in shop.workstations}
-    ratio_of = {name: factor.as_integer_ratio() for name, factor in slowest.items()}
-    slowest_last = sorted(shop.workstations, key=lambda station: slowest[station.id])
-    group_ratio = {station.group: ratio_of[station.id] for station in slowest_last}
-    horizon = max(order.release for order in shop.orders)
-    horizon = max([horizon, *(station.downtime[-1][1] for station in shop.workstations if station.downtime)])
-    changeover = max((ceil(c.setup * slowest[s.id]) for s in shop.workstations for c in s.changeovers), default=0)
-    sparsest = min(weeks, key=lambda week: week.working, default=None)
-    for order in shop.orders:
-        for task in order.tasks:
-            if task.options:
-                work = max(_one_lot(task.times(o), task.amount, *ratio_of[o.workstation]) for o in task.options)
-            else:
-                work = _one_lot(task.times(), task.amount, *group_ratio[task.group])
-            work += changeover if task.family else 0
-            # With shifts, a lot may wait a week for its window, and then rest through most of each week.
-            horizon += (work // sparsest.working + 2) * sparsest.period if sparsest else work
-            if horizon >= limits.HORIZON:
-                raise InputError(
-                    "the longest working times so far, plus the latest release and any waiting for shifts or downtime, "
-                    f"reach the limit of {limits.HORIZON:,}",
-                    "Use a coarser time_unit, or smaller amounts.",
-                    place=task_place(order.id, task.id),
-                )
-
-
-def _slowest_factor(shop: Shop, station: Workstation) -> Fraction:
-    # Solvers tabulate both times for every workstation, so both must fit whatever its cobot rule is.
-    return Fraction(station.time_factor) * max(Fraction(shop.cobot_factor), Fraction(1))
-
-
-def _one_lot(times: tuple[int, int, int], pieces: int, numerator: int, denominator: int) -> int:
-    setup, duration, teardown = [time and (time * numerator // denominator or 1) for time in times]
-    return setup + pieces * duration + teardown

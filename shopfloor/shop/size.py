@@ -1,9 +1,17 @@
-"""This module counts a problem's parts before they are validated, since a validated part takes far more memory."""
+"""This module refuses a shop that would exhaust memory or overflow a solver's arithmetic.
 
+Parts are counted before they are validated, since a validated part takes far more memory.
+"""
+
+from collections import Counter
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 from shopfloor import limits
 from shopfloor.errors import InputError
+from shopfloor.shop.shift_windows import ShiftWindows, closed_spans, shift_windows
+from shopfloor.shop.working_hours import Week
+from shopfloor.wording import show, task_place
 
 
 def refuse_count(count: int, things: str, most: int) -> None:
@@ -25,3 +33,75 @@ def listed(record: object, field: str) -> Sequence[object]:
     """Return a list field of a record or of its raw fields. Anything else is empty here, and validation names it."""
     entries = record.get(field) if isinstance(record, Mapping) else getattr(record, field, None)
     return entries if isinstance(entries, list | tuple) else ()
+
+
+def refuse_oversized(shop: Any) -> None:
+    """Raise InputError for a shop whose validated parts together pass a limit."""
+    refuse_too_many_parts(shop)  # Parts that came from an iterator could not be counted before.
+    refuse_count(_slot_choices(shop), "pairs of a task and a slot that could take it", limits.SLOT_CHOICES)
+    refuse_count(sum(len(station.downtime) for station in shop.workstations), "downtimes", limits.DOWNTIMES)
+    refuse_count(sum(len(station.changeovers) for station in shop.workstations), "changeovers", limits.CHANGEOVERS)
+    shifts = {station.id: shift_windows(shop, station) for station in shop.workstations}
+    _refuse_long_calendars(shop, shifts)
+    _refuse_long_horizon(shop, {each.week for each in shifts.values() if each.week})
+
+
+def _slot_choices(shop: Any) -> int:
+    tasks = [task for order in shop.orders for task in order.tasks]
+    by_group = Counter(task.group for task in tasks if task.group)
+    by_id = Counter(option.workstation for task in tasks for option in task.options or ())
+    return sum(
+        (by_group[station.group or ""] + by_id[station.id])
+        * (limits.UNLIMITED_COUNTS_AS if station.capacity == "unlimited" else station.capacity)
+        for station in shop.workstations
+    )
+
+
+def _refuse_long_calendars(shop: Any, shifts: dict[str, ShiftWindows]) -> None:
+    windows = 0
+    for (each, downtime), station in {(shifts[s.id], closed_spans(shop, s)): s for s in shop.workstations}.items():
+        windows += len(each.listed)
+        if each.week and downtime:
+            free = downtime[-1][1] - sum(end - begin for begin, end in downtime)
+            windows += free * len(each.week.windows) // each.week.period
+        if windows > limits.WINDOWS:
+            last = f"the last downtime, at {station.downtime[-1][0]:,}," if downtime else "the last holiday"
+            raise InputError(
+                f"the shifts before {last} pass the limit of {limits.WINDOWS:,}",
+                'Remove downtime that lies far beyond the plan. Its times count from "start", in the time_unit.',
+                place=f'workstation {show(station.id)}, field "downtime"',
+            )
+
+
+def _refuse_long_horizon(shop: Any, weeks: set[Week]) -> None:
+    step, most = shop.grid.step, limits.HORIZON
+    if step != 1:
+        most = 10**limits.TIME_DIGITS // int(f"{step.numerator * 10**40 // step.denominator}".rstrip("0"))
+    # Solvers tabulate both times for every workstation, so both must fit whatever its cobot rule is.
+    slowest = {s.id: float(s.time_factor) * max(float(shop.cobot_factor), 1) / step for s in shop.workstations}
+    of_group = {s.group: slowest[s.id] for s in sorted(shop.workstations, key=lambda station: slowest[station.id])}
+    ends = [station.downtime[-1][1] for station in shop.workstations if station.downtime]
+    horizon = max([*ends, *(order.release for order in shop.orders)]) / float(step)
+    changeover = max((c.setup * slowest[s.id] for s in shop.workstations for c in s.changeovers), default=0)
+    sparsest = min(weeks, key=lambda week: week.working, default=None)
+    for order in shop.orders:
+        for task in order.tasks:
+            if task.options:
+                work = max(_one_lot(task, option, slowest[option.workstation]) for option in task.options)
+            else:
+                work = _one_lot(task, None, of_group[task.group])
+            work += changeover if task.family else 0
+            # With shifts, a lot may wait a week for its window, and then rest through most of each week.
+            horizon += (work // sparsest.working + 2) * sparsest.period if sparsest else work
+            if horizon >= most:
+                raise InputError(
+                    "the longest working times so far, plus the latest release and any waiting for shifts or downtime, "
+                    f"reach the limit of {int(most * step):,}",
+                    f"Use a coarser {'time_unit' if shop.format == 1 else 'resolution'}, or smaller amounts.",
+                    place=task_place(order.id, task.id),
+                )
+
+
+def _one_lot(task: Any, option: Any, factor: float) -> float:
+    setup, duration, teardown = [time and max(1, time * factor) for time in task.times(option)]
+    return setup + -(-task.amount // task.batch_on(option)) * duration + teardown

@@ -3,7 +3,6 @@
 import weakref
 from collections.abc import Iterator, Sequence, Sized
 from dataclasses import dataclass
-from fractions import Fraction
 from functools import cached_property
 from itertools import chain
 
@@ -11,7 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shopfloor.shop.calendar import FOREVER, Calendar, calendars_of
+from shopfloor.shop.grid import Grid
 from shopfloor.shop.remainder import openings_of, promises_of
+from shopfloor.shop.scaling import scale_once, scale_pieces
 from shopfloor.shop.shop import Shop, Task
 
 Ints = NDArray[np.int64]
@@ -25,8 +26,11 @@ NO_FAMILY = -1
 class ShopTable:
     """Tasks are numbered order by order and workstations as in the file. Shared between callers: never write to it.
 
-    An option is one eligible workstation of one task. `setup`, `piece` and `teardown` hold an option's scaled times
-    in the shop's unit, without a cobot in column 0 and with one in column 1. Each `*_start` array slices its list:
+    An option is one eligible workstation of one task. `setup`, `piece` and `teardown` hold an option's scaled times,
+    without a cobot in column 0 and with one in column 1. All times are in ticks of `grid`. One `batch` of pieces runs
+    for `piece` whole ticks and the fraction `piece_rest` / `piece_per` of another; see `run_time`.
+
+    Each `*_start` array slices its list:
     task t's predecessors are `preds[pred_start[t]:pred_start[t + 1]]`. `slots` is 0 for unlimited capacity.
 
     `family` indexes `families`, or is NO_FAMILY.
@@ -36,10 +40,13 @@ class ShopTable:
     which the slot is free and the family of its last lot.
     """
 
+    grid: Grid
+    format: int
     workstation_ids: list[str]
     order_ids: list[str]
     task_ids: list[str]
     order_of: Ints
+    order_start: Ints
     amount: Ints
     release: Ints
     topological: Ints
@@ -52,11 +59,15 @@ class ShopTable:
     option_workstation: Ints
     setup: Ints
     piece: Ints
+    piece_rest: Ints
+    piece_per: Ints
+    batch: Ints
     teardown: Ints
     slots: Ints
     cost_factor: Floats
     cobot_allowed: Flags
     cobot_fixed: Flags
+    outside: Flags
     split: Flags
     pausable: Flags
     min_lot: Ints
@@ -93,9 +104,25 @@ class ShopTable:
             found.setdefault((station, following), {})[previous] = times
         return found
 
+    @cached_property
+    def linear(self) -> Flags:
+        """This says for each option whether a lot runs for `piece` times its pieces."""
+        return (self.batch == 1) & ~self.piece_rest.any(axis=1)
+
+    def run_time(self, option: int, pieces: int, cobot: int) -> int:
+        """Return the run of a lot: that of its batches together, to the nearest tick."""
+        batches, per = -(-pieces // self.batch.item(option)), self.piece_per.item(option, cobot)
+        rest = (2 * batches * self.piece_rest.item(option, cobot) + per) // (2 * per)
+        return batches * self.piece.item(option, cobot) + rest
+
+    def run_times(self, options: Ints | slice, pieces: Ints) -> Ints:
+        """Return `run_time` for many lots, without and with a cobot."""
+        batches, per = -(-pieces // self.batch[options])[:, None], self.piece_per[options]
+        return batches * self.piece[options] + (2 * batches * self.piece_rest[options] + per) // (2 * per)
+
     def one_lot_times(self) -> Ints:
         """Return each option's working time with all pieces in one lot, without and with a cobot."""
-        return self.setup + self.amount[self.option_task, None] * self.piece + self.teardown
+        return self.setup + self.run_times(slice(None), self.amount[self.option_task]) + self.teardown
 
     def one_lot_costs(self) -> Floats:
         return self.one_lot_times() * self.cost_factor[self.option_workstation, None]
@@ -135,21 +162,24 @@ def _build(shop: Shop) -> ShopTable:
     order_of = np.repeat(np.arange(len(shop.orders), dtype=np.int64), [len(order.tasks) for order in shop.orders])
     preds = list(_predecessors(shop))
     succs = successors(preds)
-    options = _options(shop, tasks)
-    option_task, option_workstation = options[:, 0].copy(), options[:, 1].copy()
-    setup, piece, teardown = _scale(shop, option_workstation, options[:, 2:])
+    options, grid, amount = _options(shop, tasks), shop.grid, _ints([task.amount for task in tasks])
+    option_task, option_workstation, batch = (_ints(options[:, column]) for column in (0, 1, 5))
+    piece, piece_rest, piece_per = scale_pieces(shop, option_workstation, options[:, 3], int(amount.max()))
     openings, promises = openings_of(shop), promises_of(shop)
     families = list(dict.fromkeys(filter(None, [task.family for task in tasks] + [o.family for o in openings])))
     family: dict[str | None, int] = {None: NO_FAMILY} | {name: number for number, name in enumerate(families)}
     number = {station.id: index for index, station in enumerate(stations)}
     changeover_keys, changeover_times = _changeovers(shop, families)
     return ShopTable(
+        grid=grid,
+        format=shop.format,
         workstation_ids=[station.id for station in stations],
         order_ids=[order.id for order in shop.orders for _ in order.tasks],
         task_ids=[task.id for task in tasks],
         order_of=order_of,
-        amount=_ints([task.amount for task in tasks]),
-        release=_ints([order.release for order in shop.orders])[order_of],
+        order_start=list_starts([order.tasks for order in shop.orders]),
+        amount=amount,
+        release=_ints([grid.up(order.release) for order in shop.orders])[order_of],
         topological=_ints(topological_order(preds, succs)),
         pred_start=list_starts(preds),
         preds=_ints(list(chain.from_iterable(preds))),
@@ -158,25 +188,29 @@ def _build(shop: Shop) -> ShopTable:
         option_start=_ints(np.searchsorted(option_task, np.arange(len(tasks) + 1))),
         option_task=option_task,
         option_workstation=option_workstation,
-        setup=setup,
+        setup=scale_once(shop, option_workstation, options[:, 2]),
         piece=piece,
-        teardown=teardown,
+        piece_rest=piece_rest,
+        piece_per=piece_per,
+        batch=batch,
+        teardown=scale_once(shop, option_workstation, options[:, 4]),
         slots=_ints([0 if station.capacity == "unlimited" else station.capacity for station in stations]),
         cost_factor=np.array([station.cost_factor for station in stations], dtype=np.float64),
         cobot_allowed=np.array([station.cobot == "allowed" for station in stations]),
         cobot_fixed=np.array([station.cobot == "fixed" for station in stations]),
+        outside=np.array([station.outside for station in stations]),
         split=np.array([task.split for task in tasks]),
         pausable=np.array([task.pausable for task in tasks]),
         min_lot=_ints([min(task.min_lot, task.amount) for task in tasks]),
         family=_ints([family[task.family] for task in tasks]),
         families=families,
-        due=_ints([FOREVER if order.due is None else order.due for order in shop.orders]),
-        promised=_ints([promises.get(order.id, FOREVER) for order in shop.orders]),
+        due=_ints([FOREVER if order.due is None else min(FOREVER, grid.down(order.due)) for order in shop.orders]),
+        promised=_ints([grid.ticks(promises[order.id]) if order.id in promises else FOREVER for order in shop.orders]),
         weight=np.array([order.weight for order in shop.orders], dtype=np.float64),
         calendars=calendars_of(shop),
         changeover_keys=changeover_keys,
         changeover_times=changeover_times,
-        openings={(number[o.workstation], o.slot): (o.free, family[o.family]) for o in openings},
+        openings={(number[o.workstation], o.slot): (grid.up(o.free), family[o.family]) for o in openings},
     )
 
 
@@ -191,8 +225,8 @@ def _changeovers(shop: Shop, families: list[str]) -> tuple[Ints, Ints]:
     )
     if not rows:
         return _ints([]), _ints([]).reshape(0, 2)
-    columns = _ints(rows)
-    return columns[:, 0].copy(), _scale(shop, columns[:, 1], columns[:, 2:])[0]
+    keys, stations, setups = zip(*rows, strict=True)
+    return _ints(keys), scale_once(shop, _ints(stations), np.array(setups, np.float64))
 
 
 def _ints(values: Sequence | NDArray) -> Ints:
@@ -232,37 +266,19 @@ def topological_order(preds: list[list[int]], succs: list[list[int]]) -> list[in
     return ready
 
 
-def _options(shop: Shop, tasks: list[Task]) -> Ints:
-    """Return a row for each option: task, workstation, and the unscaled setup, duration and teardown."""
+def _options(shop: Shop, tasks: list[Task]) -> Floats:
+    """Return a row for each option: task, workstation, the unscaled setup, duration and teardown, and the batch."""
     number = {station.id: index for index, station in enumerate(shop.workstations)}
     members: dict[str | None, list[int]] = {}
     for index, station in enumerate(shop.workstations):
         members.setdefault(station.group, []).append(index)
-    cells: list[int] = []
+    cells: list[float] = []
     for index, task in enumerate(tasks):
         if task.options:
             for option in task.options:
-                cells += (index, number[option.workstation], *task.times(option))
+                cells += (index, number[option.workstation], *task.times(option), option.batch or task.batch)
         else:
             times = task.times()
             for member in members[task.group]:
-                cells += (index, member, *times)
-    return _ints(cells).reshape(-1, 5)
-
-
-def _scale(shop: Shop, option_workstation: Ints, times: Ints) -> list[Ints]:
-    """Return each column of `times` scaled without and with a cobot: exactly, rounded down once, and above 0 if it was.
-
-    A factor of 17 digits overflows int64, so this takes Python's integers, once for each workstation and time.
-    """
-    cobot_factor = Fraction(shop.cobot_factor)
-    plain = [Fraction(station.time_factor) for station in shop.workstations]
-    ratios = np.array([[f.as_integer_ratio(), (f * cobot_factor).as_integer_ratio()] for f in plain], dtype=object)
-    columns = []
-    for column in times.T:
-        values, value_index = np.unique(column, return_inverse=True)
-        pairs, pair_index = np.unique(option_workstation * len(values) + value_index, return_inverse=True)
-        ratio, time = ratios[pairs // len(values)], values[pairs % len(values), None]
-        scaled = _ints(time.astype(object) * ratio[:, :, 0] // ratio[:, :, 1])
-        columns.append(np.maximum(scaled, time > 0)[pair_index])
-    return columns
+                cells += (index, member, *times, task.batch)
+    return np.array(cells, np.float64).reshape(-1, 6)

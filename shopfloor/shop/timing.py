@@ -18,7 +18,10 @@ _UNUSED = (0, NO_FAMILY)
 
 
 class TimedLot(NamedTuple):
-    """This is a lot whose task and workstation go by their numbers. `rest` is the downtime between start and end."""
+    """This is a lot whose task and workstation go by their numbers, and whose times are ticks.
+
+    `rest` is the downtime between start and end.
+    """
 
     task: int
     station: int
@@ -45,7 +48,7 @@ def setup_time(table: ShopTable, option: int, previous: int, cobot: int) -> int:
 
 def lot_times(table: ShopTable, option: int, pieces: int, previous: int, cobot: int) -> tuple[int, int, int]:
     """Return a lot's setup, run and teardown, whose sum is its working time."""
-    run = pieces * table.piece.item(option, cobot)
+    run = table.run_time(option, pieces, cobot)
     return setup_time(table, option, previous, cobot), run, table.teardown.item(option, cobot)
 
 
@@ -111,8 +114,8 @@ class PartialPlan:
         return self.tasks[lot.order, lot.task]
 
     def add(self, lot: Lot) -> None:
-        station = self.stations[lot.workstation]
-        self.schedule.add(TimedLot(self.task_of(lot), station, lot.slot, lot.pieces, lot.start, lot.end))
+        station, ticks = self.stations[lot.workstation], self.table.grid.ticks
+        self.schedule.add(TimedLot(self.task_of(lot), station, lot.slot, lot.pieces, ticks(lot.start), ticks(lot.end)))
         self._slots_used[station] = max(self.slots_used(station), lot.slot + 1)
 
     def slots_used(self, station: int) -> int:
@@ -127,7 +130,7 @@ class PartialPlan:
         return 0 <= lot.slot < (self.table.slots[station] or lot.slot + 1)
 
     def times(self, lot: Lot, cobot: bool) -> tuple[int, int, int]:
-        """Return the lot's setup, run and teardown if it comes next in its slot."""
+        """Return the lot's setup, run and teardown in ticks, if it comes next in its slot."""
         station = self.stations[lot.workstation]
         option, (_, previous) = (
             self.table.option_of(self.task_of(lot), station),
@@ -135,9 +138,12 @@ class PartialPlan:
         )
         return lot_times(self.table, option, lot.pieces, previous, int(cobot))
 
-    def retimed(self, lot: Lot, at: int, cobots: Collection[str]) -> Lot | None:
+    def retimed(self, lot: Lot, at: float, cobots: Collection[str]) -> Lot | None:
         """Return the lot as it would run next in its slot from `at` on, or None if it fits no gap between downtimes."""
-        task, schedule = self.task_of(lot), self.schedule
-        option, ready = self.table.option_of(task, self.stations[lot.workstation]), max(at, schedule.ready(task))
+        task, schedule, grid = self.task_of(lot), self.schedule, self.table.grid
+        option, ready = (
+            self.table.option_of(task, self.stations[lot.workstation]),
+            max(grid.up(at), schedule.ready(task)),
+        )
         timed = schedule.time_lot(option, lot.slot, lot.pieces, lot.workstation in cobots, ready)
-        return None if timed is None else lot._replace(start=timed.start, end=timed.end)
+        return None if timed is None else lot._replace(start=grid.time(timed.start), end=grid.time(timed.end))

@@ -6,13 +6,14 @@ The checker never uses this.
 import math
 from collections.abc import Iterable
 from dataclasses import replace
+from decimal import Decimal
 from typing import NamedTuple
 
 import numpy as np
 
 from shopfloor.shop.plan import Lot, Plan
-from shopfloor.shop.shop import Shop
-from shopfloor.shop.table import Flags, Ints
+from shopfloor.shop.shop import Order, Shop
+from shopfloor.shop.table import Flags
 from shopfloor.shop.timing import PartialPlan
 
 
@@ -24,15 +25,12 @@ class LotWork(NamedTuple):
     `saved` is how much longer the lot would work without its cobot.
     """
 
-    setup: Ints
-    run: Ints
-    teardown: Ints
+    setup: np.ndarray
+    run: np.ndarray
+    teardown: np.ndarray
     cobot: Flags
-    saved: Ints
-
-    @property
-    def working(self) -> Ints:
-        return self.setup + self.run + self.teardown
+    saved: np.ndarray
+    working: np.ndarray
 
 
 def lot_work(shop: Shop, plan: Plan) -> LotWork:
@@ -41,22 +39,25 @@ def lot_work(shop: Shop, plan: Plan) -> LotWork:
     cobot = [placed or lot.workstation in fixed for lot, placed in zip(plan.lots, plan.lots_with_cobot(), strict=True)]
     rows = [(0, 0, 0, 0)] * len(plan.lots)
     for position, lot in sorted(enumerate(plan.lots), key=lambda entry: (entry[1].start, entry[1].end)):
-        times = partial.times(lot, cobot[position])
-        rows[position] = *times, sum(partial.times(lot, False)) - sum(times) if cobot[position] else 0
+        ticks = partial.times(lot, cobot[position])
+        rows[position] = *ticks, sum(partial.times(lot, False)) - sum(ticks) if cobot[position] else 0
         partial.add(lot)
     setup, run, teardown, saved = np.array(rows, dtype=np.int64).reshape(-1, 4).T
-    return LotWork(setup, run, teardown, np.array(cobot, dtype=bool), saved)
+    times = shop.grid.times_each
+    return LotWork(
+        times(setup), times(run), times(teardown), np.array(cobot, bool), times(saved), times(setup + run + teardown)
+    )
 
 
-def completions_of(lots: Iterable[Lot]) -> dict[str, int]:
+def completions_of(lots: Iterable[Lot]) -> dict[str, float]:
     """Return each order's last end. It takes no shop, as an old plan's orders may be gone."""
-    ends: dict[str, int] = {}
+    ends: dict[str, float] = {}
     for lot in lots:
         ends[lot.order] = max(ends.get(lot.order, 0), lot.end)
     return ends
 
 
-def completions(shop: Shop, plan: Plan) -> dict[str, int]:
+def completions(shop: Shop, plan: Plan) -> dict[str, float]:
     """Return the last end of each order that has lots, in the shop's sequence."""
     ends = completions_of(plan.lots)
     return {order.id: ends[order.id] for order in shop.orders if order.id in ends}
@@ -67,18 +68,23 @@ def tardiness(shop: Shop, plan: Plan) -> float:
     if not shop.has_due_dates:
         return 0.0
     ends = completions(shop, plan)
-    return math.fsum(o.weight * max(0, int(ends.get(o.id, 0)) - o.due) for o in shop.orders if o.due is not None)
+    return _weighted_time_since(ends, ((order, order.due) for order in shop.orders if order.due is not None))
+
+
+def _weighted_time_since(ends: dict[str, float], since: Iterable[tuple[Order, float]]) -> float:
+    passed = ((order, ends.get(order.id, 0), time) for order, time in since)
+    return math.fsum(o.weight * (Decimal(str(end)) - Decimal(str(time))) for o, end, time in passed if end > time)
 
 
 def with_order_figures(shop: Shop, plan: Plan) -> Plan:
     """Return the plan with the tardiness, late orders and flow time that its lots have, whatever it claimed."""
     ends = completions_of(plan.lots)
-    done = [(order, int(ends[order.id])) for order in shop.orders if order.id in ends]
+    done = [(order, ends[order.id]) for order in shop.orders if order.id in ends]
     return replace(
         plan,
         tardiness=tardiness(shop, plan),
         late_orders=math.fsum(order.weight for order, end in done if order.due is not None and end > order.due),
-        flow_time=math.fsum(order.weight * (end - order.release) for order, end in done),
+        flow_time=_weighted_time_since(ends, ((order, order.release) for order, _ in done)),
         states_tardiness=True,
         unstated=frozenset(),
     )

@@ -1,8 +1,8 @@
-"""This module defines a workstation's downtime and weekly shifts, as the shop file gives them."""
+"""This module defines a workstation's downtime and weekly shifts, and the holidays, as the shop file gives them."""
 
 import re
 from collections.abc import Callable, Iterable, Mapping
-from datetime import time
+from datetime import date, time
 from functools import lru_cache
 from typing import Annotated, Any, NamedTuple, TypeVar
 
@@ -10,10 +10,11 @@ from pydantic import PlainSerializer, PlainValidator
 
 from shopfloor import limits
 from shopfloor.errors import InputError
-from shopfloor.values import to_time
+from shopfloor.values import to_moment, to_time
 from shopfloor.wording import show, suggest
 
 T = TypeVar("T")
+N = TypeVar("N", bound=float)
 Span = tuple[int, int]
 
 DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
@@ -63,9 +64,9 @@ def clock(seconds: int) -> str:
     return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}".removesuffix(":00")
 
 
-def merged(spans: Iterable[Span]) -> list[Span]:
+def merged(spans: Iterable[tuple[N, N]]) -> list[tuple[N, N]]:
     """Return the same stretches of time in order, with none that is empty or touches another."""
-    result: list[Span] = []
+    result: list[tuple[N, N]] = []
     for begin, end in sorted(spans):
         if result and begin <= result[-1][1]:
             result[-1] = result[-1][0], max(end, result[-1][1])
@@ -112,11 +113,11 @@ def named_parts(entry: Mapping[Any, Any], *names: str) -> list[Any]:
     return [entry[name] for name in names]
 
 
-def _to_downtime(value: object) -> tuple[Span, ...]:
+def _to_downtime(value: object) -> tuple[tuple[float, float], ...]:
     return tuple(merged(read_entries(value, _to_span, limits.DOWNTIMES, "[[480, 540], [960, 1020]]")))
 
 
-def _to_span(entry: object) -> Span:
+def _to_span(entry: object) -> tuple[float, float]:
     pair = named_parts(entry, "from", "to") if isinstance(entry, Mapping) else entry
     if not isinstance(pair, list | tuple) or len(pair) != 2:
         raise InputError(f"{show(entry)} is not a pair of times", "Write downtime like [[480, 540], [960, 1020]].")
@@ -174,7 +175,21 @@ def _to_clock(value: object) -> int:
     raise InputError(f"{show(text)} is not a time of day", 'Write it like "06:00" or "22:30", up to "24:00".')
 
 
-Downtime = Annotated[tuple[Span, ...], PlainValidator(_to_downtime), PlainSerializer(tuple)]
+def _to_holidays(value: object) -> tuple[date, ...]:
+    return tuple(sorted(set(read_entries(value, _to_date, limits.HOLIDAYS, '["2030-12-25", "2030-12-26"]'))))
+
+
+def _to_date(value: object) -> date:
+    moment = to_moment(value)
+    if moment.time() != time():
+        raise InputError(f"{moment.isoformat()} has a time of day", "Give the date alone; part of a day is downtime.")
+    return moment.date()
+
+
+Holidays = Annotated[
+    tuple[date, ...], PlainValidator(_to_holidays), PlainSerializer(lambda days: [day.isoformat() for day in days])
+]
+Downtime = Annotated[tuple[tuple[float, float], ...], PlainValidator(_to_downtime), PlainSerializer(tuple)]
 Shifts = Annotated[
     tuple[Shift, ...], PlainValidator(_to_shifts), PlainSerializer(lambda shifts: [s.fields() for s in shifts])
 ]

@@ -111,7 +111,7 @@ def test_another_tools_plan_is_read_and_judged(read):
     with pytest.raises(InputError, match='task "A", field "mode": "robbot" is not a choice'):
         read(tasks=[A._replace(mode="robbot")._asdict()])
     with pytest.raises(InputError, match="newer cobotshop"):
-        read(format="cobotshop-plan/2")
+        read(format="cobotshop-plan/3")
 
 
 def test_cobots_are_counted():

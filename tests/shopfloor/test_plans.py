@@ -165,7 +165,7 @@ def test_other_tools_plans_are_checked_as_far_as_they_go(document, tmp_path, nam
 @pytest.mark.parametrize(
     ("change", "words"),
     [
-        ({"format": "cobotshop-plan/2"}, "newer cobotshop"),
+        ({"format": "cobotshop-plan/3"}, "newer cobotshop"),
         ({"format": "cobotshop/1"}, "a problem, not a plan"),
         ({"lots": [{}]}, 'entry 1 of "lots": the field "order" is missing'),
         ({"lots": [LOTS[0]._asdict() | {"end": 1.5}]}, 'field "end": 1.5 is not a whole number'),

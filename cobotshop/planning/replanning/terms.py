@@ -13,8 +13,7 @@ from typing import Any
 from shopfloor import limits
 from shopfloor.cell.state import GAMMA_DIGITS
 from shopfloor.errors import InputError
-from shopfloor.objective import Objective
-from shopfloor.shop.goals import LARGEST_WEIGHT
+from shopfloor.objective import LARGEST_WEIGHT, Objective
 from shopfloor.shop.shop import Shop
 from shopfloor.values import whole
 from shopfloor.wording import show

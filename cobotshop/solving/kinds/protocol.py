@@ -33,7 +33,7 @@ P = TypeVar("P", bound=AnyPlan)
 class Measures(NamedTuple):
     """A plan's figures. `span` is the makespan, or what stands for it; None marks a figure that the problem lacks."""
 
-    span: int
+    span: float
     cost: float | None = None
     tardiness: float | None = None
 

@@ -8,7 +8,8 @@ from collections.abc import Mapping
 
 from shopfloor.shop.checker.claims import claims
 from shopfloor.shop.checker.cobots import cobot_rules
-from shopfloor.shop.checker.lots import fractional_lots, lot_rules, overlaps, waiting_rules
+from shopfloor.shop.checker.lots import lot_rules, overlaps, waiting_rules
+from shopfloor.shop.checker.resolution import fractional_lots, without_float_noise
 from shopfloor.shop.checker.times import Times
 from shopfloor.shop.checker.violation import Violation
 from shopfloor.shop.plan import Plan
@@ -27,8 +28,9 @@ def check(shop: Shop, plan: Plan, *, cobots: int | None = None, split: bool = Fa
     several workstations with `split`, or if the plan's run records it.
     """
     violations = list(cobot_rules(shop, plan, cobots))
-    if fractional := list(fractional_lots(plan)):
+    if fractional := list(fractional_lots(shop, plan)):
         return violations + fractional
+    plan = without_float_noise(shop, plan)
     times, split = Times(shop, plan), split or allows_split(plan)
     positions_of: dict[tuple[str, str], list[int]] = defaultdict(list)
     for position, lot in enumerate(plan.lots):

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from shopfloor.objective import TERMS
+from shopfloor.shop.checker.resolution import written
 from shopfloor.shop.checker.violation import Violation
 from shopfloor.shop.plan import Plan
 from shopfloor.shop.shop import Shop
@@ -16,10 +17,10 @@ _ABSOLUTE_TOLERANCE = Fraction(1, 10**6)
 
 
 def claims(shop: Shop, plan: Plan, busy: Counter[str]) -> Iterator[Violation]:
-    """`busy` is each workstation's working time."""
-    makespan = int(max((lot.end for lot in plan.lots), default=0))
-    cost = sum((busy[station.id] * Fraction(station.cost_factor) for station in shop.workstations), Fraction())
-    exact = {"makespan": Fraction(makespan), "cost": cost, **_order_figures(shop, plan)}
+    """`busy` is each workstation's working time, in ticks."""
+    makespan, tick = max((lot.end for lot in plan.lots), default=0), shop.grid.step
+    cost = sum((busy[station.id] * tick * Fraction(station.cost_factor) for station in shop.workstations), Fraction())
+    exact = {"makespan": written(makespan), "cost": cost, **_order_figures(shop, plan)}
     if plan.makespan != makespan:
         yield Violation("makespan", f"the plan claims {plan.makespan}, but its last lot ends at {makespan}")
     if plan.makespan_bound > makespan:
@@ -40,11 +41,12 @@ def claims(shop: Shop, plan: Plan, busy: Counter[str]) -> Iterator[Violation]:
 
 
 def _order_figures(shop: Shop, plan: Plan) -> dict[str, Fraction]:
-    ends: Counter[str] = Counter()
+    ends: dict[str, float] = {}
     for lot in plan.lots:
-        ends[lot.order] = max(ends[lot.order], int(lot.end))
-    late = [(Fraction(o.weight), ends[o.id] - o.due) for o in shop.orders if o.due is not None and ends[o.id] > o.due]
-    flows = (Fraction(o.weight) * (ends[o.id] - o.release) for o in shop.orders if o.id in ends)
+        ends[lot.order] = max(ends.get(lot.order, 0), lot.end)
+    done = [(o, Fraction(o.weight), written(ends[o.id])) for o in shop.orders if o.id in ends]
+    late = [(weight, end - written(o.due)) for o, weight, end in done if o.due is not None and ends[o.id] > o.due]
+    flows = (weight * (end - written(o.release)) for o, weight, end in done)
     return {
         "tardiness": sum((weight * delay for weight, delay in late), Fraction()),
         "late_orders": sum((weight for weight, _ in late), Fraction()),

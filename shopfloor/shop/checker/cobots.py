@@ -26,9 +26,9 @@ def cobot_rules(shop: Shop, plan: Plan, cobots: int | None) -> Iterator[Violatio
                 yield Violation(rule, f"until {until}, {message}")
 
 
-def _is_past(plan: Plan, time: int) -> bool:
+def _is_past(plan: Plan, time: float) -> bool:
     replan = plan.run.get("replan")
-    return isinstance(replan, Mapping) and isinstance(replan.get("at"), int) and time <= replan["at"]
+    return isinstance(replan, Mapping) and isinstance(replan.get("at"), int | float) and time <= replan["at"]
 
 
 def _cobot_limit(shop: Shop, plan: Plan, cobots: int | None) -> int:

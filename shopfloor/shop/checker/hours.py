@@ -1,36 +1,44 @@
-"""This module computes a workstation's working time, from its shifts and downtime as given.
+"""This module computes a workstation's working time, from its shifts, the holidays and its downtime as given.
 
 The solvers' calendars play no part.
 """
 
+import math
 from bisect import bisect_left, bisect_right
-from datetime import timedelta
+from collections.abc import Iterable
+from datetime import UTC, date, datetime, timedelta
+from fractions import Fraction
+from functools import lru_cache
 from itertools import accumulate
+from zoneinfo import ZoneInfo
 
+from shopfloor import limits
+from shopfloor.shop.checker.resolution import written
 from shopfloor.shop.shop import Shop, Workstation
+from shopfloor.shop.working_hours import Shift
 
 _DAY = 86_400
-_WEEK = 7 * _DAY
+_SECOND = timedelta(seconds=1)
 
 
 class Hours:
-    """Times are in the shop's unit, but shifts are reckoned in seconds from a Monday's midnight."""
+    """Times are in ticks. A tick counts as worked only if all of it is."""
 
     def __init__(self, shop: Shop, station: Workstation) -> None:
-        self._unit, self._origin = shop.seconds_per_unit, 0
-        if start := shop.start:
-            since_monday = timedelta(start.weekday(), hours=start.hour, minutes=start.minute, seconds=start.second)
-            self._origin = int(since_monday.total_seconds())
-        self._stretches = _stretches(station)
-        self._per_week = sum(end - begin for begin, end in self._stretches)
-        self._downtime = station.downtime
+        tick, self._roster = shop.grid.step, None
+        if station.shifts and shop.start:
+            calendar = shop.start.replace(microsecond=0).isoformat(), shop.timezone, shop.holidays
+            self._roster = _roster(station.shifts, *calendar, tick * shop.seconds_per_unit)
+        self._downtime = _joined(
+            (math.floor(written(begin) / tick), math.ceil(written(end) / tick)) for begin, end in station.downtime
+        )
         self._lost = [0, *accumulate(self._on_shift(end) - self._on_shift(begin) for begin, end in self._downtime)]
 
     def working(self, start: int, end: int) -> int:
         return self._worked_by(end) - self._worked_by(start)
 
     def first_stop(self, start: int, end: int) -> int:
-        """Return the first unit of time from `start` that is not worked. One must lie before `end`."""
+        """Return the first tick from `start` that is not worked. One must lie before `end`."""
         lengths = range(1, min(end - start, 2**62) + 1)
         return start + bisect_left(lengths, True, key=lambda length: self.working(start, start + length) < length)
 
@@ -38,26 +46,55 @@ class Hours:
         over = bisect_right(self._downtime, time, key=lambda span: span[1])
         if over < len(self._downtime):
             time = min(time, self._downtime[over][0])
-        return (self._on_shift(time) - self._lost[over]) // self._unit
+        return self._on_shift(time) - self._lost[over]
 
     def _on_shift(self, time: int) -> int:
-        """Return seconds within shifts, from the Monday before time 0."""
-        weeks, second = divmod(self._origin + time * self._unit, _WEEK)
-        return weeks * self._per_week + sum(
-            min(second, end) - begin for begin, end in self._stretches if begin < second
-        )
+        return time if self._roster is None else self._roster.on_shift(time)
 
 
-def _stretches(station: Workstation) -> list[tuple[int, int]]:
-    """Return the seconds of one week that shifts cover, each counted once."""
-    spans = [] if station.shifts else [(0, _WEEK)]
-    for days, begin, end in station.shifts:
-        for day in days:
-            until = day * _DAY + end + (_DAY if end <= begin else 0)
-            spans += [(day * _DAY + begin, min(until, _WEEK)), (0, until - _WEEK)]  # Sunday's night runs into Monday
-    stretches, covered = [], 0
-    for begin, end in sorted(spans):
-        if end > covered:
-            stretches.append((max(begin, covered), end))
-            covered = end
-    return stretches
+class _Roster:
+    """A roster lists the shifts day by day, to a week past the last holiday or clock change. That week repeats."""
+
+    def __init__(
+        self, shifts: tuple[Shift, ...], begins: str, zone: str | None, holidays: tuple[date, ...], tick: Fraction
+    ) -> None:
+        start, clock = datetime.fromisoformat(begins), ZoneInfo(zone) if zone else UTC
+        start = start.astimezone(clock) if zone and start.tzinfo else start.replace(tzinfo=clock)
+        changes_end = date(start.year + limits.DAYLIGHT_SAVING_YEARS, 1, 15) if zone else start.date()
+        days = (max([changes_end, *(day + timedelta(3) for day in holidays)]) - start.date()).days
+        midnight, closed = start.replace(hour=0, minute=0, second=0, fold=0), set(holidays)
+
+        def passed(day: int, second: int) -> int:
+            return ((midnight + timedelta(day, second)).astimezone(UTC) - start.astimezone(UTC)) // _SECOND
+
+        spans = [
+            (passed(day, begin), passed(day, end + (_DAY if end <= begin else 0)))
+            for day in range(-2, days + 12)
+            for weekdays, begin, end in shifts
+            if (start.weekday() + day) % 7 in weekdays and start.date() + timedelta(day) not in closed
+        ]
+        self._stretches = _joined((math.ceil(begin / tick), math.floor(end / tick)) for begin, end in _joined(spans))
+        self._before = [0, *accumulate(end - begin for begin, end in self._stretches)]
+        self._regular, self._week = math.ceil(passed(days + 1, 0) / tick), math.ceil(7 * _DAY / tick)
+        self._per_week = self._listed(self._regular + self._week) - self._listed(self._regular)
+
+    def on_shift(self, time: int) -> int:
+        """Return the ticks within shifts, from some moment before time 0."""
+        weeks = max(0, (time - self._regular) // self._week)
+        return weeks * self._per_week + self._listed(time - weeks * self._week)
+
+    def _listed(self, time: int) -> int:
+        begun = bisect_right(self._stretches, time, key=lambda span: span[0])
+        return begun and self._before[begun] - max(0, self._stretches[begun - 1][1] - time)
+
+
+_roster = lru_cache(maxsize=64)(_Roster)
+
+
+def _joined(spans: Iterable[tuple[int, int]]) -> list[tuple[int, int]]:
+    joined: list[tuple[int, int]] = []
+    for begin, end in sorted(span for span in spans if span[0] < span[1]):
+        if joined and begin <= joined[-1][1]:
+            begin, end = joined[-1][0], max(end, joined.pop()[1])
+        joined.append((begin, end))
+    return joined

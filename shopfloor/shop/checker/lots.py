@@ -2,19 +2,12 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from numbers import Integral
 
 from shopfloor.shop.checker.violation import Violation, broken
 from shopfloor.shop.plan import Lot, Plan
 from shopfloor.shop.remainder import openings_of
 from shopfloor.shop.shop import Order, Shop, Task
 from shopfloor.wording import show, show_some, task_place
-
-
-def fractional_lots(plan: Plan) -> Iterator[Violation]:
-    for lot in plan.lots:
-        if not all(isinstance(number, int | Integral) for number in (lot.slot, lot.pieces, lot.start, lot.end)):
-            yield broken("whole numbers", lot, "its slot, pieces, start and end must be whole numbers")
 
 
 def lot_rules(order: Order, task: Task, lots: list[Lot], *, split: bool) -> Iterator[Violation]:

@@ -1,10 +1,13 @@
 """This module checks the rules on where a lot runs, and how long it works there."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator
 from fractions import Fraction
+from typing import Any
 
 from shopfloor.shop.checker.hours import Hours
+from shopfloor.shop.checker.resolution import Ticks, written
 from shopfloor.shop.checker.violation import Violation, broken
 from shopfloor.shop.plan import Lot, Plan
 from shopfloor.shop.remainder import openings_of
@@ -15,11 +18,11 @@ from shopfloor.wording import show, show_some
 class Times:
     """This class holds what each lot of a plan must work for.
 
-    Lots go by their position in the plan, as two may be equal.
+    Lots go by their position in the plan, as two may be equal. Working times are counted in ticks.
     """
 
     def __init__(self, shop: Shop, plan: Plan) -> None:
-        self._plan = plan
+        self._plan, self._ticks, self._rounds_pieces = plan, Ticks(shop), shop.format == 1
         self._stations = {station.id: station for station in shop.workstations}
         self._hours = {s.id: Hours(shop, s) for s in shop.workstations if s.downtime or s.shifts}
         self._changeovers = {(s.id, c.previous, c.next): c.setup for s in shop.workstations for c in s.changeovers}
@@ -63,12 +66,16 @@ class Times:
     def _length_rule(
         self, lot: Lot, task: Task, option: Option | None, factor: Fraction, before: str | None
     ) -> Iterator[Violation]:
-        def given(field: str) -> int:
+        def given(field: str) -> Any:
             own = getattr(option, field, None)
             return getattr(task, field) if own is None else own
 
-        def scaled(time: int) -> int:
-            return max(1, time * factor.numerator // factor.denominator) if time else 0
+        def scaled(time: float, count: int = 1) -> int:
+            if not time:
+                return 0
+            if self._rounds_pieces:
+                return count * max(1, int(time) * factor.numerator // factor.denominator)
+            return math.floor(count * written(time) * factor / self._ticks.length + Fraction(1, 2))
 
         setup, why = given("setup"), ""
         if task.family is not None and before is not None:
@@ -76,26 +83,29 @@ class Times:
                 setup, why = 0, f", with no setup after a lot of its own family {show(before)}"
             elif (key := (lot.workstation, before, task.family)) in self._changeovers:
                 setup, why = self._changeovers[key], f", with the changeover from {show(before)} to {show(task.family)}"
-        needed = scaled(setup) + int(lot.pieces) * scaled(given("duration")) + scaled(given("teardown"))
+        batches = -(-int(lot.pieces) // given("batch"))
+        needed = scaled(setup) + scaled(given("duration"), batches) + scaled(given("teardown"))
         if (worked := self._worked(lot, task)) != needed:
-            lasts = f"it lasts {worked}" if worked == lot.end - lot.start else f"it has {worked} outside downtime"
-            yield broken("working time", lot, f"{lasts}, but its work takes {needed}{why}")
+            (start, end), time = self._ticks.span(lot), self._ticks.time(worked)
+            lasts = f"it lasts {time}" if worked == end - start else f"it has {time} outside downtime"
+            yield broken("working time", lot, f"{lasts}, but its work takes {self._ticks.time(needed)}{why}")
 
     def _downtime_rule(self, lot: Lot, task: Task) -> Iterator[Violation]:
         if (hours := self._hours.get(lot.workstation)) is None:
             return
-        start, end = int(lot.start), int(lot.end)
+        start, end = self._ticks.span(lot)
         if start == end:
             if start > 0 and hours.working(start - 1, start + 1) == 0:
-                yield broken("downtime", lot, f"it stands at {start}, when the workstation does not work")
+                yield broken("downtime", lot, f"it stands at {lot.start}, when the workstation does not work")
         elif not task.pausable and hours.working(start, end) < end - start:
-            stop = f"the workstation does not work at {hours.first_stop(start, end)}"
-            yield broken("downtime", lot, f"it runs from {start} to {end} and is not pausable, but {stop}")
+            stop = f"the workstation does not work at {self._ticks.time(hours.first_stop(start, end))}"
+            yield broken("downtime", lot, f"it runs from {lot.start} to {lot.end} and is not pausable, but {stop}")
 
     def _worked(self, lot: Lot, task: Task | None) -> int:
-        if task is not None and task.pausable and lot.workstation in self._hours and lot.start < lot.end:
-            return self._hours[lot.workstation].working(int(lot.start), int(lot.end))
-        return int(lot.end - lot.start)
+        start, end = self._ticks.span(lot)
+        if task is not None and task.pausable and lot.workstation in self._hours and start < end:
+            return self._hours[lot.workstation].working(start, end)
+        return end - start
 
     def _families_before(self, shop: Shop) -> dict[int, str | None]:
         """Return, by position, the family of the lot before it in its slot."""
