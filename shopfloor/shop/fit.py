@@ -69,11 +69,12 @@ def _describe(shop: Shop, table: ShopTable, misfits: Flags, lengths: Ints, gaps:
     options = np.arange(*table.option_start[task : task + 2])
     option = options[np.argmin(lengths[options] - gaps[options])]
     station, unit = table.workstation_ids[table.option_workstation[option]], shop.time_unit
-    if lengths[option] > gaps[option]:
-        cause = f"its lot on {show(station)} takes at least {lengths[option]} {unit}, but the longest gap there is "
+    length, gap = (table.grid.time(int(ticks[option])) for ticks in (lengths, gaps))
+    if length > gap:
+        cause = f"its lot on {show(station)} takes at least {length} {unit}, but the longest gap there is "
     else:
         cause = f"its lots hold too few pieces: on {show(station)} the longest gap is "
-    cause += f"{gaps[option]} {unit}"
+    cause += f"{gap} {unit}"
     if others:
         names = show_some((f"{table.order_ids[other]}/{table.task_ids[other]}" for other in others), most=5)
         cause += f" (the same holds for {len(others):,} more: {names})"

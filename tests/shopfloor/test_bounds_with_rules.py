@@ -7,16 +7,20 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from shopfloor.errors import InputError
 from shopfloor.objective import Objective
 from shopfloor.shop.bounds import cost_bound, makespan_bound, tardiness_bound
 from shopfloor.shop.checker import check
+from shopfloor.shop.fit import explain_misfits
 from shopfloor.shop.goals import choose_objective
 from shopfloor.shop.plan import Lot, Plan
 from shopfloor.shop.remainder import Opening, RemainingShop
+from shopfloor.shop.shop import Shop
 from shopfloor.shop.table import tabulate
 from shopfloor.shop.work import lot_work, tardiness
 from tests.shopfloor.test_bounds import on, shop_of
 from tests.support import tiny_general_shops
+from tests.support.decimal_shops import decimal_shop
 
 EARLY = {"shifts": [{"days": "Mon-Fri", "from": "06:00", "to": "14:00"}]}
 
@@ -68,7 +72,7 @@ def test_the_balanced_range_counts_the_time_between_shifts():
 
 def random_plan(shop, rng):
     """Lots of random sizes in random slots, each as early as it can be. None if one fits no shift."""
-    table, lots, ends = tabulate(shop), [], {}
+    table, lots, ends, grid = tabulate(shop), [], {}, shop.grid
     allowed = [station.id for station in shop.workstations if station.cobot == "allowed"]
     cobots = (*rng.sample(allowed, shop.cobots), *(s.id for s in shop.workstations if s.cobot == "fixed"))
     plan = Plan(cobots=cobots, lots=(), objective=Objective(name="cost", cost_weight=1), value=0, makespan=0, cost=0)
@@ -81,19 +85,24 @@ def random_plan(shop, rng):
             lot = Lot(
                 table.order_ids[task], table.task_ids[task], table.workstation_ids[station], slot, pieces, 10**9, 10**9
             )
-            work = int(lot_work(shop, replace(plan, lots=(*lots, lot))).working[-1])
+            work = grid.ticks(lot_work(shop, replace(plan, lots=(*lots, lot))).working[-1])
             place = table.calendars[station].place(
                 max(earliest, free.get((station, slot), 0)), work, table.pausable[task]
             )
             if place is None:
                 return None
-            lots.append(lot._replace(start=place[0], end=place[1]))
+            lots.append(lot._replace(start=grid.time(place[0]), end=grid.time(place[1])))
             free[station, slot], ends[task] = place[1], max(ends[task], place[1])
-    plan = replace(plan, lots=tuple(lots), makespan=max(ends.values()))
+    plan = replace(plan, lots=tuple(lots), makespan=grid.time(max(ends.values())))
     cost = lot_work(shop, plan).working @ [
         table.cost_factor[table.workstation_ids.index(lot.workstation)] for lot in lots
     ]
     return replace(plan, cost=cost, value=cost, tardiness=tardiness(shop, plan))
+
+
+def random_plans(shop, tries):
+    rng = random.Random(0)
+    return list(filter(None, (random_plan(shop, rng) for _ in range(tries))))
 
 
 def random_lots(table, task, rng):
@@ -114,10 +123,51 @@ def random_lots(table, task, rng):
 def test_random_plans_pass_the_checker_and_never_beat_a_bound(shop, opening):
     if opening:
         shop = RemainingShop(**shop.model_dump(exclude_unset=True), openings=[opening])
-    rng, balanced = random.Random(0), choose_objective(shop, "balanced")
+    balanced = choose_objective(shop, "balanced")
     makespan, cost, late = (bound(shop, shop.cobots) for bound in (makespan_bound, cost_bound, tardiness_bound))
-    for plan in filter(None, (random_plan(shop, rng) for _ in range(12))):
+    for plan in random_plans(shop, 12):
         assert check(shop, plan) == []
         assert plan.makespan >= max(makespan, balanced.makespan_range[0])
         assert plan.cost >= max(cost, balanced.cost_range[0]) - 1e-9
         assert plan.tardiness >= late
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_random_plans_never_beat_a_bound_with_batches_and_rounding(seed):
+    shop = decimal_shop(seed, tick="0.01")
+    makespan, cost, late = (bound(shop, shop.cobots) for bound in (makespan_bound, cost_bound, tardiness_bound))
+    plans = random_plans(shop, 12)
+    assert plans
+    for plan in plans:
+        assert check(shop, plan) == []
+        assert plan.makespan >= makespan
+        assert plan.cost >= cost - 1e-12
+        assert plan.tardiness >= late - 1e-12
+
+
+def oven(task, **station):
+    orders = [{"id": "J", "tasks": [{"id": "T", "group": "G", **task}]}]
+    stations = [{"id": "Oven", "group": "G", **station}]
+    return Shop(
+        format=2, time_unit="h", resolution=0.01, start="2030-01-07T06:00", workstations=stations, orders=orders
+    )
+
+
+@pytest.mark.parametrize(
+    ("task", "capacity", "makespan", "cost"),
+    [
+        ({"duration": 0.014, "amount": 1000}, 1, 14, 14),
+        ({"duration": 0.014, "amount": 2}, 2, 0.01, 0.02),
+        ({"duration": 0.014, "amount": 2, "setup": 0.5}, 2, 0.51, 0.53),
+        ({"duration": 1.5, "amount": 10, "batch": 4}, 2, 3, 4.5),
+    ],
+)
+def test_the_bounds_reach_the_optima_of_batches_and_rounded_lots(task, capacity, makespan, cost):
+    shop = oven(task, capacity=capacity)
+    assert (makespan_bound(shop, 0), cost_bound(shop, 0)) == (makespan, cost)
+
+
+def test_a_lot_that_fits_no_shift_is_told_in_the_shops_unit():
+    explain_misfits(oven({"duration": 4, "amount": 8, "batch": 4}, **EARLY), 0)
+    with pytest.raises(InputError, match=r"at least 8\.25 h, but the longest gap there is 8 h"):
+        explain_misfits(oven({"duration": 2.75, "amount": 9, "batch": 4}, **EARLY), 0)

@@ -1,8 +1,11 @@
 """This package computes proven lower bounds on the figures of a plan, wherever the cobots stand.
 docs/researchers/bounds.md has the proofs.
+
+A function that takes a shop answers in the shop's unit, and one that takes its table in ticks.
 """
 
 import math
+from fractions import Fraction
 
 import numpy as np
 
@@ -11,14 +14,15 @@ from shopfloor.shop.bounds.cobots import least_total, share_cobots
 from shopfloor.shop.bounds.loads import load_curve, raised_by_calendars
 from shopfloor.shop.bounds.paths import always_free, earliest_times
 from shopfloor.shop.bounds.pools import pools
-from shopfloor.shop.bounds.task_times import best_column, longest_lots, with_least_setups
+from shopfloor.shop.bounds.task_times import best_column, least_work, longest_lots, with_least_setups
+from shopfloor.shop.grid import exact
 from shopfloor.shop.shop import Shop
 from shopfloor.shop.table import Ints, ShopTable, tabulate
 
 __all__ = ["cost_bound", "flow_time_bound", "late_orders_bound", "makespan_bound", "tardiness_bound"]
 
 
-def makespan_bound(shop: Shop, cobots: int) -> int:
+def makespan_bound(shop: Shop, cobots: int) -> float:
     """No plan with at most `cobots` movable cobots ends sooner, in the shop's time unit."""
     table = with_least_setups(tabulate(shop))
     spans = longest_lots(table)
@@ -34,21 +38,21 @@ def makespan_bound(shop: Shop, cobots: int) -> int:
             curve = raised_by_calendars(table, pool, curve, known=bound)
         bound = max(bound, curve[-1])
         curves.append((frozenset(pool.stations[pool.allowed].tolist()), curve))
-    return share_cobots(curves, cobots, known=bound)
+    return table.grid.time(share_cobots(curves, cobots, known=bound))
 
 
 def cost_bound(shop: Shop, cobots: int) -> float:
     """No plan with at most `cobots` movable cobots costs less, but for rounding in a float's last digits."""
     table = with_least_setups(tabulate(shop))
-    return least_total(table, table.one_lot_costs(), np.ones(len(table.amount), dtype=bool), cobots)
+    costs = least_work(table) * table.cost_factor[table.option_workstation, None]
+    return float(Fraction(least_total(table, costs, np.ones(len(table.amount), dtype=bool), cobots)) * table.grid.step)
 
 
 def tardiness_bound(shop: Shop, cobots: int) -> float:
     """No plan with at most `cobots` movable cobots has less tardiness: each order as if it had the shop to itself."""
     if not shop.has_due_dates:
         return 0.0
-    table = tabulate(shop)
-    return math.fsum(table.weight * np.maximum(_earliest_completions(table, cobots) - table.due, 0))
+    return _weighted_time_since(shop, cobots, [order.due for order in shop.orders])
 
 
 def late_orders_bound(shop: Shop, cobots: int) -> float:
@@ -61,8 +65,15 @@ def late_orders_bound(shop: Shop, cobots: int) -> float:
 
 def flow_time_bound(shop: Shop, cobots: int) -> float:
     """Return the weighted time from release to completion if each order has the shop to itself."""
+    return _weighted_time_since(shop, cobots, [order.release for order in shop.orders])
+
+
+def _weighted_time_since(shop: Shop, cobots: int, times: list[float | None]) -> float:
+    """The orders' `times` come from the shop and not from its table, as they may lie between two ticks."""
     table = tabulate(shop)
-    return math.fsum(table.weight * (_earliest_completions(table, cobots) - [order.release for order in shop.orders]))
+    ends = zip(_earliest_completions(table, cobots).tolist(), times, strict=True)
+    passed = [0.0 if time is None else float(max(0, end * table.grid.step - exact(time))) for end, time in ends]
+    return math.fsum(table.weight * passed)
 
 
 def _earliest_completions(table: ShopTable, cobots: int) -> Ints:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from shopfloor.shop.bounds.task_times import least_work
 from shopfloor.shop.table import Flags, Ints, ShopTable
 
 
@@ -36,7 +37,7 @@ MOST_OPTIONS_SCANNED = 600_000
 class Pool:
     """Arrays run over the pool's own workstations, tasks or options, and `option_station` indexes `stations`.
 
-    `work` is an option's time in one lot: without a movable cobot in column 0, and at best with one in column 1.
+    `work` is an option's least working time: without a movable cobot in column 0, and at best with one in column 1.
     `mixed` marks a whole cluster whose tasks differ in where they can go.
     """
 
@@ -54,7 +55,7 @@ class Pool:
 
 def pools(table: ShopTable, heads: Ints, tails: Ints) -> Iterator[Pool]:
     """Yield single workstations, clusters, and the busiest eligible sets within clusters."""
-    times = table.one_lot_times()
+    times = least_work(table)
     work = np.column_stack([table.without_movable_cobots(times), table.with_movable_cobots(times)])
     for members, mixed in _confined_tasks(table, table.least_by_task(work[:, 0])):
         tasks = np.array(members, dtype=np.int64)
@@ -77,7 +78,7 @@ def pools(table: ShopTable, heads: Ints, tails: Ints) -> Iterator[Pool]:
         )
 
 
-def _confined_tasks(table: ShopTable, least_work: Ints) -> Iterator[tuple[list[int], bool]]:
+def _confined_tasks(table: ShopTable, task_work: Ints) -> Iterator[tuple[list[int], bool]]:
     slots = table.slots.tolist()
     # A task that can go to unlimited capacity need load nothing.
     own = {
@@ -95,7 +96,7 @@ def _confined_tasks(table: ShopTable, least_work: Ints) -> Iterator[tuple[list[i
         if len(sets) > 1:
             yield from ((own[stations], False) for stations in sets if len(stations) == 1)
             overlapping += [stations for stations in sets if len(stations) > 1]
-    work = least_work.tolist()
+    work = task_work.tolist()
     overlapping.sort(key=lambda s: -sum(work[task] for task in own[s]) / sum(slots[station] for station in s))
     for outer in overlapping[: min(MOST_OVERLAPPING_SETS, MOST_OPTIONS_SCANNED // len(table.option_task))]:
         yield [task for inner in by_cluster[cluster[min(outer)]] if inner <= outer for task in own[inner]], False

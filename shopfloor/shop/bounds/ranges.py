@@ -1,4 +1,4 @@
-"""This module defines the ranges that the balanced objective is measured against.
+"""This module defines the ranges that the balanced objective is measured against. They count in ticks.
 
 Users compare balanced values across runs and releases, so these formulas stay as they are: a stronger bound belongs
 in `makespan_bound`, not here.
@@ -11,7 +11,7 @@ import numpy as np
 
 from shopfloor.shop.bounds.paths import always_free, earliest_times, heads
 from shopfloor.shop.bounds.pools import tasks_by_eligible_set
-from shopfloor.shop.bounds.task_times import longest_lots, with_least_setups, with_most_setups
+from shopfloor.shop.bounds.task_times import least_work, longest_lots, with_least_setups, with_most_setups
 from shopfloor.shop.table import ShopTable
 
 
@@ -36,7 +36,7 @@ def _simple_makespan_bound(table: ShopTable) -> int:
     """Return the longest path, or the most work per slot among tasks with the same eligible workstations."""
     _, ends = earliest_times(table, table.with_movable_cobots(longest_lots(table)))
     bound = int(ends.max())
-    work = table.least_by_task(table.with_movable_cobots(table.one_lot_times()))
+    work = table.least_by_task(table.with_movable_cobots(least_work(table)))
     slots = table.slots.tolist()
     for stations, tasks in tasks_by_eligible_set(table).items():
         if all(slots[station] for station in stations):

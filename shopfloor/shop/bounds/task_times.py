@@ -1,4 +1,4 @@
-"""This module bounds a task's own times: its setups, and its longest lot however it is divided."""
+"""This module bounds a task's own times: its setups, and its work and longest lot however it is divided."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -21,13 +21,54 @@ def most_lots(table: ShopTable) -> Ints:
     return np.where(slots == 0, by_size, np.minimum(slots, by_size))
 
 
+def batches(table: ShopTable) -> Ints:
+    """Return the fewest batches that hold a task's pieces on each option."""
+    return -(-table.amount[table.option_task] // table.batch)
+
+
+def can_spread(table: ShopTable) -> Flags:
+    """Say of each task whether it can have lots on several workstations."""
+    return table.split & (np.diff(table.option_start) > 1) & (table.amount >= 2 * table.min_lot)
+
+
+def least_work(table: ShopTable) -> Ints:
+    """Return the least working time of all of a task's lots on each option, without and with a cobot.
+
+    That is the time of one lot, except where rounding can favour several. Each lot gains less than half a tick, so
+    lots that pay a setup or teardown gain nothing.
+    """
+    work = table.one_lot_times()
+    if table.linear.all():
+        return work
+    overhead, rounded = table.setup + table.teardown, table.piece_rest > 0
+    divided = np.maximum(work - most_lots(table)[:, None] // 2, batches(table)[:, None] * table.piece)
+    work = np.where(rounded & (overhead == 0), divided, work)
+    return np.where(can_spread(table)[table.option_task, None], _work_at_best_rate(table), work)
+
+
+def _work_at_best_rate(table: ShopTable) -> Ints:
+    """Return a time of which any lot takes at least its share, so that no mix of options beats the best one."""
+    amount, task = table.amount[table.option_task], table.option_task
+    batch = np.minimum(table.batch, amount)
+    # Where the options' batches differ, the others can take the pieces that would leave a batch part empty.
+    mixed = (table.least_by_task(batch) < table.most_by_task(batch))[task]
+    count = np.where(mixed, amount // batch, batches(table))
+    part = np.where(mixed, amount % batch, 0)[:, None] * (table.piece // batch[:, None])
+    overhead, run = table.setup + table.teardown, _runs(table, np.minimum(count * batch, amount))
+    return part + np.where(overhead > 0, overhead + run - (table.piece_rest > 0), count[:, None] * table.piece)
+
+
+def _runs(table: ShopTable, pieces: Ints) -> Ints:
+    return table.run_times(slice(None), pieces)
+
+
 def shortest_spans(table: ShopTable) -> Ints:
     """Return each option's least time from first start to last end if the task stays there, without and with a cobot.
 
     However the pieces are divided over the slots, some lot holds at least an even share of them.
     """
     largest_lot = -(-table.amount[table.option_task] // most_lots(table))
-    return (table.setup + largest_lot[:, None] * table.piece + table.teardown).astype(np.int64)
+    return table.setup + _runs(table, largest_lot) + table.teardown
 
 
 def longest_lots(table: ShopTable) -> Ints:
@@ -45,18 +86,35 @@ def longest_lots(table: ShopTable) -> Ints:
 
 def could_fit(table: ShopTable, column: Column) -> Callable[[Ints], Flags]:
     """Return a test that takes the longest lot allowed on each option, and fails only where that is too short."""
-    overhead, piece = column(table.setup + table.teardown), column(table.piece)
+    overhead, pieces_within = column(table.setup + table.teardown), _pieces_within(table, column)
     amount, min_lot = table.amount[table.option_task], table.min_lot[table.option_task]
     lots, lots_in_all = most_lots(table), table.amount // table.min_lot
 
     def fits(limits: Ints) -> Flags:
-        pieces = np.where(piece > 0, np.minimum((limits - overhead) // np.maximum(piece, 1), amount), amount)
+        pieces = pieces_within(np.maximum(limits - overhead, 0))
         pieces[(limits < overhead) | (pieces < min_lot)] = 0
         made = np.minimum(lots * pieces, amount)
         in_all = np.where(table.split, np.add.reduceat(made, table.option_start[:-1]), table.most_by_task(made))
         return np.minimum(in_all, lots_in_all * table.most_by_task(pieces)) >= table.amount
 
     return fits
+
+
+def _pieces_within(table: ShopTable, column: Column) -> Callable[[Ints], Ints]:
+    """Return a function that takes a time for each option, and gives the most pieces whose run is no longer."""
+    amount, piece = table.amount[table.option_task], column(table.piece)
+    if table.linear.all():
+        return lambda times: np.where(piece > 0, np.minimum(times // np.maximum(piece, 1), amount), amount)
+    pace, most = np.maximum(column(table.piece + table.piece_rest / table.piece_per), 1e-30), batches(table)
+
+    def within(times: Ints) -> Ints:
+        # The quotient of floats is at most one batch off, so the count starts above it and steps down.
+        count = np.minimum((times + 0.5) / pace + 1, most).astype(np.int64)
+        for _ in range(2):
+            count -= column(_runs(table, np.minimum(count * table.batch, amount))) > times
+        return np.minimum(count * table.batch, amount)
+
+    return within
 
 
 def _least_limits(table: ShopTable, column: Column, spans: Ints) -> Ints:
