@@ -1,4 +1,4 @@
-"""This module turns a shop's whole-number times into timestamps."""
+"""This module turns a problem's times, counted in whole ticks, into timestamps."""
 
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
@@ -9,6 +9,7 @@ import pandas as pd
 
 from shopfloor.cell.cell import Cell
 from shopfloor.line.line import Line
+from shopfloor.shop.clock import local_start
 from shopfloor.shop.shop import Shop
 
 EPOCH = datetime(2000, 1, 1, tzinfo=UTC)
@@ -23,7 +24,7 @@ _MICROSECOND = timedelta(microseconds=1)
 
 @dataclass(frozen=True)
 class Clock:
-    """`tick` is the microseconds of timestamp for one unit of the shop; `scale` is true time over timestamp time."""
+    """`tick` is the microseconds of timestamp for one tick of the problem; `scale` is true time over timestamp time."""
 
     origin: datetime
     tick: Fraction
@@ -41,15 +42,18 @@ class Clock:
         return self.stamp(np.where(possible, times, 0)).where(possible)
 
 
-def fit_clock(shop: Shop | Line | Cell, last: int) -> Clock:
-    """Keep true time if `last` has a timestamp, or else shrink time by the least power of ten that gives it one."""
-    origin = shop.start if not isinstance(shop, Line) and shop.start else EPOCH
+def fit_clock(shop: Shop | Line | Cell, last: float, step: Fraction = Fraction(1)) -> Clock:
+    """Keep true time if `last` has a timestamp, or else shrink time by the least power of ten that gives it one.
+
+    The clock and `last` count in ticks of `step` time units.
+    """
+    start = None if isinstance(shop, Line) else local_start(shop)
+    origin = start or EPOCH
     if origin.tzinfo is None:
         origin = origin.replace(tzinfo=UTC)
-    if not _EARLIEST <= origin < _LATEST:
-        origin = EPOCH
+    origin = origin.astimezone(UTC) if _EARLIEST <= origin < _LATEST else EPOCH
     room = (_LATEST - origin) // _MICROSECOND
-    tick = round(shop.seconds_per_unit * 1_000_000)
+    tick = round(shop.seconds_per_unit * 1_000_000) * step
     scale = 1
     while last * tick > room * scale:
         scale *= 10

@@ -18,13 +18,21 @@ from shopfloor.shop.table import ShopTable, tabulate
 
 
 def plans_to_log(shop: Shop, plans: Sequence[Plan]) -> pd.DataFrame:
-    """Return one row for each lot and one trace for each order of each plan, sorted by plan, order and start."""
-    table = tabulate(shop)
+    """Return one row for each lot and one trace for each order of each plan, sorted by plan, order and start.
+
+    All sums and differences are taken in whole ticks, so that times which are equal in the plan are equal in the log.
+    """
+    table, grid = tabulate(shop), shop.grid
+    tick = grid.step * shop.seconds_per_unit
+
+    def seconds(ticks: np.ndarray) -> np.ndarray:
+        return ticks * float(tick.numerator) / tick.denominator
+
     lots = _number_lots(table, plans)
     sequence = np.lexsort((lots[3], lots[1], lots[6], lots[5], table.order_of[lots[1]], lots[0]))
     plan, task, workstation, slot, pieces, start, end = lots[:, sequence]
     order = table.order_of[task]
-    clock = fit_clock(shop, int(end.max(initial=0)))
+    clock = fit_clock(shop, int(end.max(initial=0)), grid.step)
     has_cobot = _cobot_places(table, plans)[plan, workstation]
     if any(each.earlier_cobots for each in plans):
         placed = np.concatenate([each.lots_with_cobot() for each in plans])[sequence]
@@ -33,6 +41,7 @@ def plans_to_log(shop: Shop, plans: Sequence[Plan]) -> pd.DataFrame:
     open_ready, open_start, open_end = _open_clock(table, workstation, np.stack([ready, start, end]))
     working = np.where(table.pausable[task], open_end - open_start, end - start)
     order_ids = [each.id for each in shop.orders]
+    outside = table.outside[workstation]
     log = {
         columns.CASE: pick(case_names(order_ids, len(plans)), plan * len(order_ids) + order),
         columns.PLAN: plan + 1,
@@ -40,31 +49,32 @@ def plans_to_log(shop: Shop, plans: Sequence[Plan]) -> pd.DataFrame:
         columns.TASK: pick(table.task_ids, task),
         columns.WORKSTATION: pick(table.workstation_ids, workstation),
         columns.GROUP: pick([each.group or each.id for each in shop.workstations], workstation),
-        columns.ROLE: pick([columns.HUMAN, columns.HUMAN_AND_COBOT], has_cobot),
+        columns.ROLE: pick([columns.HUMAN, columns.HUMAN_AND_COBOT, columns.OUTSIDE], np.where(outside, 2, has_cobot)),
         columns.START: clock.stamp(start),
         columns.END: clock.stamp(end),
         columns.TRANSITION: pick(["complete"], np.zeros_like(task)),
-        columns.COST: working * table.cost_factor[workstation],
+        columns.COST: grid.times_each(working) * table.cost_factor[workstation],
         columns.PIECES: pieces,
-        columns.WAITING: (start - ready) * float(shop.seconds_per_unit),
+        columns.WAITING: seconds(start - ready),
         columns.SLOT: slot,
         columns.CAPACITY: table.slots[workstation],
-        columns.PLAN_START: start,
-        columns.PLAN_END: end,
+        columns.PLAN_START: grid.times_each(start),
+        columns.PLAN_END: grid.times_each(end),
         columns.RELEASE: clock.stamp(table.release[task]),
     }
     if clock.scale > 1:
         log[columns.TIME_SCALE] = np.full(len(task), float(clock.scale))
-    seconds = float(shop.seconds_per_unit)
     if not all(calendar.always_open for calendar in table.calendars):
-        log[columns.WORKING] = working * seconds
-        log[columns.AVAILABLE] = _available_times(table, len(plans), plan, start, end)[plan, workstation] * seconds
-        log[columns.OPEN_CLOCK], log[columns.OPEN_WAITING] = open_start * seconds, (open_start - open_ready) * seconds
+        log[columns.WORKING] = seconds(working)
+        log[columns.AVAILABLE] = seconds(_available_times(table, len(plans), plan, start, end)[plan, workstation])
+        log[columns.OPEN_CLOCK], log[columns.OPEN_WAITING] = seconds(open_start), seconds(open_start - open_ready)
     if (setup := _setups(table, task, workstation, pieces, has_cobot, working)).any():
-        log[columns.SETUP] = setup * seconds
+        log[columns.SETUP] = seconds(setup)
     if (table.family >= 0).any():
         log[columns.FAMILY] = pick(table.families, table.family[task]).where(table.family[task] >= 0)
-    if (product := _products_of(table)).max() + 1 < len(order_ids):
+    if any(each.product for each in shop.orders):
+        log[columns.PRODUCT] = pick([each.product for each in shop.orders], order)
+    elif (product := _products_of(table)).max() + 1 < len(order_ids):
         log[columns.PRODUCT] = pick([f"Product {number + 1}" for number in range(product.max() + 1)], product[order])
     if _has_concurrency(table, plan * len(table.task_ids) + task, workstation):
         routing = routing_of(table)
@@ -72,7 +82,7 @@ def plans_to_log(shop: Shop, plans: Sequence[Plan]) -> pd.DataFrame:
     if (table.due < FOREVER).any():
         late = np.zeros((len(plans), len(order_ids)))
         np.maximum.at(late, (plan, order), end - table.due[order])
-        log[columns.LATE] = late[plan, order] * seconds
+        log[columns.LATE] = seconds(late[plan, order])
         if (due := clock.stamp_where_possible(table.due[order])).notna().any():
             log[columns.DUE] = due
     if columns.LATE in log or (table.weight != 1).any():
@@ -105,7 +115,8 @@ def _setups(
     keys = table.option_task * count + table.option_workstation
     by_key = np.argsort(keys, kind="stable")
     option = by_key.take(np.searchsorted(keys[by_key], task * count + workstation), mode="clip")
-    return np.maximum(working - pieces * table.piece[option, cobot] - table.teardown[option, cobot], 0)
+    run = table.run_times(option, pieces)[np.arange(len(option)), cobot]
+    return np.maximum(working - run - table.teardown[option, cobot], 0)
 
 
 _products: WeakKeyDictionary[ShopTable, np.ndarray] = WeakKeyDictionary()
@@ -114,10 +125,10 @@ _products: WeakKeyDictionary[ShopTable, np.ndarray] = WeakKeyDictionary()
 def _products_of(table: ShopTable) -> np.ndarray:
     """Number each order's product. Orders share one if their tasks' workstations, piece times and families agree."""
     if table not in _products:
-        first_tasks = np.searchsorted(table.order_of, np.arange(len(table.due) + 1))
-        task = table.option_task
+        first_tasks, task = table.order_start, table.option_task
         step = task - first_tasks[table.order_of[task]]
-        options = np.column_stack([step, table.option_workstation, table.piece[:, 0], table.family[task]])
+        times = table.piece[:, 0], table.piece_rest[:, 0], table.piece_per[:, 0]
+        options = np.column_stack([step, table.option_workstation, *times, table.family[task]])
         numbers: dict[bytes, int] = {}
         routings = np.split(options, table.option_start[first_tasks[1:-1]])
         _products[table] = np.array([numbers.setdefault(each.tobytes(), len(numbers)) for each in routings])
@@ -145,11 +156,11 @@ def _available_times(table: ShopTable, plans: int, plan: np.ndarray, start: np.n
 
 
 def _number_lots(table: ShopTable, plans: Sequence[Plan]) -> np.ndarray:
-    """Return a column for each lot; the rows are plan, task, workstation, slot, pieces, start and end."""
+    """Return a column for each lot; the rows are plan, task, workstation, slot, pieces, start and end, in ticks."""
     lots = list(chain.from_iterable(plan.lots for plan in plans))
     if not lots:
         return np.zeros((7, 0), np.int64)
-    orders, tasks, workstations, *figures = zip(*lots, strict=True)
+    orders, tasks, workstations, slots, pieces, *times = zip(*lots, strict=True)
     workstation_numbers = {name: number for number, name in enumerate(table.workstation_ids)}
     try:
         task = list(map(table.task_numbers().__getitem__, zip(orders, tasks, strict=True)))
@@ -157,7 +168,8 @@ def _number_lots(table: ShopTable, plans: Sequence[Plan]) -> np.ndarray:
     except KeyError as error:
         raise InputError(f"the plan names {error}, which the shop lacks", "Give the shop it was made for.") from None
     plan = np.repeat(np.arange(len(plans)), [len(each.lots) for each in plans])
-    return np.stack([np.array(row, dtype=np.int64) for row in (plan, task, workstation, *figures)])
+    ticks = (table.grid.ticks_each(np.array(row)) for row in times)
+    return np.stack([np.asarray(row, dtype=np.int64) for row in (plan, task, workstation, slots, pieces, *ticks)])
 
 
 def _cobot_places(table: ShopTable, plans: Sequence[Plan]) -> np.ndarray:
@@ -187,7 +199,7 @@ def case_names(order_ids: list[str], plans: int) -> list[str]:
     return [f"{order} (plan {plan + 1})" for plan in range(plans) for order in order_ids]
 
 
-def pick(names: Sequence[str], numbers: np.ndarray) -> pd.Index:
+def pick(names: Sequence[str | None], numbers: np.ndarray) -> pd.Index:
     return pd.Index(names).take(numbers)
 
 
@@ -221,7 +233,7 @@ def _reduce(table: ShopTable) -> Routing:
     count = len(table.task_ids)
     ranked = table.topological[np.argsort(table.order_of[table.topological], kind="stable")]
     numbers = np.empty(count, np.int64)
-    numbers[ranked] = np.arange(count) - np.searchsorted(table.order_of, table.order_of) + 1
+    numbers[ranked] = np.arange(count) - table.order_start[table.order_of] + 1
     number, starts, preds = numbers.tolist(), table.pred_start.tolist(), table.preds.tolist()
     after, branches = [""] * count, False
     ancestors: dict[int, int] = {}  # Each value has a bit for each task number.

@@ -107,7 +107,13 @@ def _traces(log: pd.DataFrame) -> Iterator[str]:
 def _scopes(log: pd.DataFrame) -> tuple[list[str], list[str]]:
     """Return the columns of traces, and those of events."""
     of_traces = [name for name in log.columns if str(name).startswith(columns.CASE_PREFIX)]
+    if columns.PRODUCT in log and _is_fixed_by_case(log, columns.PRODUCT):
+        of_traces.append(columns.PRODUCT)
     return of_traces, [name for name in log.columns if name not in of_traces]
+
+
+def _is_fixed_by_case(log: pd.DataFrame, name: str) -> bool:
+    return not log[[columns.CASE, name]].drop_duplicates()[columns.CASE].duplicated().any()
 
 
 def _attributes(rows: pd.DataFrame, names: list[str], indent: str) -> list[str]:

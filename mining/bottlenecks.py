@@ -40,7 +40,10 @@ class Bottleneck:
 
 
 def find_bottlenecks(events: Events, steps: Steps, critical: np.ndarray) -> tuple[Bottleneck, ...]:
-    """Return every workstation in the log, worst first. `critical` marks the events without slack."""
+    """Return the log's workstations, worst first. `critical` marks the events without slack.
+
+    Suppliers are left out. A log of nothing else lists them, with a score of 0.
+    """
     count = len(events.workstations)
     waiting, total_waiting = load.waiting_times(events, steps)
     cost = np.zeros(count) if events.cost is None else np.bincount(events.workstation, events.cost, count)
@@ -58,11 +61,13 @@ def find_bottlenecks(events: Events, steps: Steps, critical: np.ndarray) -> tupl
         "cobot_share": cobots.mean(axis=0),
     }
     weights = _CELL_WEIGHTS if events.handling else _HISTORY_WEIGHTS if events.slot is None else _PLAN_WEIGHTS
-    evidence["score"] = np.sum([weight * relative(evidence[name]) for name, weight in weights.items()], axis=0)
+    ours = np.bincount(events.workstation, ~events.outside, count) > 0
+    evidence["score"] = np.sum([weight * relative(evidence[name] * ours) for name, weight in weights.items()], axis=0)
     figures = {name: values.tolist() for name, values in evidence.items()}
     return tuple(
         Bottleneck(workstation=events.workstations[number], **{name: row[number] for name, row in figures.items()})
         for number in np.argsort(-evidence["score"], kind="stable").tolist()
+        if ours[number] or not ours.any()
     )
 
 

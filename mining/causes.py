@@ -16,7 +16,7 @@ _DAY = 86_400 * 10**6
 _FIRST_MONDAY = 4 * _DAY
 _MOST_DAYS = 42
 """A log that spans more days is summed by week."""
-_NOISE = 1e-3
+_NOISE = 1e-4
 """Fewer seconds than this are an error of rounding."""
 
 
@@ -111,8 +111,8 @@ def waits(events: Events) -> Waits:
     if not len(events.row):
         return Waits._make([*np.zeros((7, 0)), np.zeros(0, bool)])
     start, end = events.seconds(events.start), events.seconds(events.end)
-    ready, before, last = _order_chains(events, start, end)
-    since = np.where(before < 0, _released(events, start), end[before]).clip(max=end)
+    ready, before, last = _order_chains(events, end)
+    since = np.where(before < 0, _released(events), end[before]).clip(max=end)
     wall = np.stack([ready, start, end])
     open_ready, open_start, open_end = clock = on_open_clock(events, wall)
     set_up = open_start if events.setup is None else np.minimum(open_start + events.setup, open_end)
@@ -154,23 +154,23 @@ def lateness(events: Events) -> np.ndarray:
     return np.fmax(late * events.seconds_per_tick, 0)[events.case]
 
 
-def _released(events: Events, start: np.ndarray) -> np.ndarray:
+def _released(events: Events) -> np.ndarray:
     """Return when each event's order was released, which is no later than it was first seen ready."""
-    ready = start if events.waiting is None else start - events.waiting
+    ready = events.seconds(events.ready)
     if events.release is not None:
         ready = np.fmin(ready, events.seconds(events.release))
     return np.minimum.reduceat(ready, np.flatnonzero(run_starts(events.case)))[events.case]
 
 
-def _order_chains(events: Events, start: np.ndarray, end: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def _order_chains(events: Events, end: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Return when each event was ready, the event that it waited for or -1, and the last event of each order."""
     case, first = events.case, run_starts(events.case)
     closing = np.append(first[1:], True)
     if events.waiting is None or not events.of_plans:
         latest = np.maximum.accumulate(np.where(end == running_max(case, end), np.arange(len(end)), 0))
         before = np.where(first, -1, np.roll(latest, 1))
-        return np.where(first, _released(events, start), np.minimum(end[before], end)), before, latest[closing]
-    ready = start - events.waiting
+        return np.where(first, _released(events), np.minimum(end[before], end)), before, latest[closing]
+    ready = events.seconds(events.ready)
     by_end = np.lexsort((events.end, case))
     rank = np.empty_like(by_end)
     rank[by_end] = np.arange(len(by_end))

@@ -17,7 +17,10 @@ class Congestion(NamedTuple):
     lateness: np.ndarray
     """The order ends so many typical lots after its due date. Without a date this is -inf."""
     price: np.ndarray
-    """A second of work delays this much urgent weight by a second: its own order's, and all that queues behind it."""
+    """A second of work delays this much urgent weight by a second: its own order's, and all that queues behind it.
+
+    A supplier's time has no price.
+    """
     urgent_wait: np.ndarray
     """The lot waits so many typical lots, up to 2, if its order is urgent."""
 
@@ -29,7 +32,8 @@ def find_congestion(events: Events, *, all_urgent: bool = False) -> Congestion:
     stretch = np.ones(len(start))
     if events.available is not None:
         stretch = (end.max() - start.min()) / np.maximum(events.available, 1e-9)
-    typical = float(np.mean(events.work * events.seconds_per_tick * stretch)) or 1.0
+    lengths = (events.work * events.seconds_per_tick * stretch)[~events.outside]
+    typical = (float(lengths.mean()) if len(lengths) else 0.0) or 1.0
     completion = np.maximum.reduceat(end, np.flatnonzero(run_starts(events.case)))[events.case]
     lateness = np.full(len(start), -np.inf)
     if events.due is not None:
@@ -42,11 +46,10 @@ def find_congestion(events: Events, *, all_urgent: bool = False) -> Congestion:
     lane = events.lane
     order = np.lexsort((-end, -start, lane))
     lane, last = lane[order], run_starts(lane[order])
-    first_ready = pd.Series((start - waiting)[order]).groupby(lane, sort=False).cummin().to_numpy()
-    period = np.cumsum(last | (np.roll(first_ready, 1) >= end[order]) | events.unlimited[order])
+    first_ready = pd.Series(events.ready[order]).groupby(lane, sort=False).cummin().to_numpy()
+    period = np.cumsum(last | (np.roll(first_ready, 1) >= events.end[order]) | events.unlimited[order])
     queued = (urgency * (waiting > 0))[order]
     behind = np.empty(len(order))
     behind[order] = pd.Series(queued).groupby(period, sort=False).cumsum().to_numpy() - queued
-    return Congestion(
-        lateness, (np.maximum(behind, 0) + urgency) * stretch, urgent * np.minimum(open_waiting / typical, 2)
-    )
+    price = (np.maximum(behind, 0) + urgency) * stretch * ~events.outside
+    return Congestion(lateness, price, urgent * np.minimum(open_waiting / typical, 2))

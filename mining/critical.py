@@ -8,6 +8,9 @@ from mining.cells import critical_chain
 from mining.events import Branches, Events
 from mining.load import plan_ends
 
+_ROUNDING = 2
+"""A timestamp and a wait may each be a microsecond out, where time was shrunk or a tick is no whole microsecond."""
+
 
 class _Arcs(NamedTuple):
     """`by_end[low:high]` are the events of an event's order (or slot) that ended last before it began."""
@@ -39,7 +42,7 @@ def critical_lots(events: Events) -> np.ndarray:
         if events.available is not None:
             # Downtime parts a lot from its cause, which may be a release after all else had ended.
             cause_time = np.unique(np.concatenate([events.start, events.end]))[cause]
-            released = (events.start - cause_time) * events.seconds_per_tick > events.waiting + 0.5
+            released = events.ready > cause_time + _ROUNDING
         by_slot &= ~released
         # A lot that waited for its slot was ready earlier: what its order ended just then is a parallel branch.
         exact = events.branches is not None or events.available is not None

@@ -75,6 +75,8 @@ class Events:
     start: np.ndarray
     end: np.ndarray
     cobot: np.ndarray
+    outside: np.ndarray
+    """A supplier does the event, so it takes time but is no load."""
     slot: np.ndarray | None
     capacity: np.ndarray | None
     waiting: np.ndarray | None
@@ -98,6 +100,13 @@ class Events:
     def work(self) -> np.ndarray:
         """Return each event's length without its pauses, in microseconds of timestamp."""
         return self.end - self.start if self.working is None else self.working / self.seconds_per_tick
+
+    @property
+    def ready(self) -> np.ndarray:
+        """Return when each event's wait began, in whole microseconds of timestamp, which compare without noise."""
+        if self.waiting is None:
+            return self.start
+        return self.start - np.rint(self.waiting / self.seconds_per_tick).astype(np.int64)
 
     @property
     def place(self) -> np.ndarray:
@@ -126,7 +135,7 @@ class Events:
     @property
     def unlimited(self) -> np.ndarray:
         """Tell whether the event's workstation has a slot for every lot."""
-        return np.zeros(len(self.row), bool) if self.capacity is None else self.capacity == 0
+        return self.outside if self.capacity is None else self.outside | (self.capacity == 0)
 
 
 class Steps(NamedTuple):
@@ -198,9 +207,11 @@ def encode(log: pd.DataFrame) -> Events:
     weight = amounts(columns.WEIGHT, 1.0)
     plan_numbers, scale = numbers(columns.PLAN), numbers(columns.TIME_SCALE)
     plan = np.zeros_like(row) if plan_numbers is None else np.unique(plan_numbers, return_inverse=True)[1]
-    role = log[columns.ROLE] if columns.ROLE in log else pd.Series("", index=log.index)
+    role, roles = labels(columns.ROLE)
     of_line = is_line(log)
     with_cobot = [columns.HUMAN_AND_COBOT, columns.COBOT] if of_line else [columns.HUMAN_AND_COBOT]
+    # The last entry is for a missing role.
+    cobot, outside = (np.array([each in kinds for each in (*roles, "")]) for kinds in (with_cobot, [columns.OUTSIDE]))
     tick = 1e-6 * (1.0 if scale is None else float(scale.max(initial=1.0)))
     return Events(
         workstations=workstations[used].tolist(),
@@ -218,7 +229,8 @@ def encode(log: pd.DataFrame) -> Events:
         workstation=workstation[row],
         start=start[row].view(np.int64),
         end=end[row].view(np.int64),
-        cobot=role.isin(with_cobot).to_numpy()[row],
+        cobot=cobot[role],
+        outside=outside[role],
         slot=None if numbers(columns.SLOT) is None else codes(columns.SLOT),
         capacity=numbers(columns.CAPACITY),
         waiting=numbers(columns.WAITING),

@@ -114,7 +114,7 @@ def waiting_times(events: Events, steps: Steps) -> tuple[np.ndarray, np.ndarray]
     # With branches side by side, an order lies idle only once all its earlier steps have ended.
     rows = np.stack([steps.case, steps.workstation, steps.start, running_max(steps.case, steps.end)])
     if events.waiting is not None:
-        rows = _with_releases(rows, events.waiting[steps.first_event] / events.seconds_per_tick)
+        rows = _with_releases(rows, events.ready[steps.first_event])
     case, workstation, start, end = rows
     frame = {
         columns.CASE: case,
@@ -137,8 +137,8 @@ def waiting_times(events: Events, steps: Steps) -> tuple[np.ndarray, np.ndarray]
     return total / np.maximum(arrivals, 1), total / events.plans
 
 
-def _with_releases(rows: np.ndarray, waited: np.ndarray) -> np.ndarray:
+def _with_releases(rows: np.ndarray, ready: np.ndarray) -> np.ndarray:
     """The graph has no arc into an order's first step, where queues are longest, unless its release is an event."""
     first = np.flatnonzero(run_starts(rows[0]))
-    release = rows[2, first] - np.rint(waited[first]).astype(np.int64)
+    release = ready[first]
     return np.insert(rows, first, np.stack([rows[0, first], np.full_like(first, _RELEASE), release, release]), axis=1)

@@ -62,7 +62,7 @@ def _fillers(events: Events, steps: Steps, critical: np.ndarray) -> tuple[np.nda
     place, event_span = events.place, span[events.plan]
     begins, ends = (events.start - origin) / event_span, (events.end - origin) / event_span
     slots = np.ones(len(place)) if events.capacity is None else np.maximum(events.capacity, 1)
-    urgency = np.bincount(place, (ends - begins) / slots * (critical + 0.1 * ~events.unlimited)) ** 2
+    urgency = np.bincount(place, (ends - begins) / slots * (critical * ~events.outside + 0.1 * ~events.unlimited)) ** 2
 
     work = (steps.end - steps.start) / event_span[steps.first_event]
     done = np.cumsum(work) - work

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from cobotshop.phrases import counted
 from cobotshop.planning.logs import left_out_sentence, reading_of
-from cobotshop.solving.kinds import require_shop
+from cobotshop.solving.kinds import kind_of, require_shop
 from cobotshop.solving.problems import check
 from shopfloor.errors import InputError
 from shopfloor.shop.plan import Plan
@@ -103,6 +103,8 @@ def comparison_of(
 ) -> Comparison:
     from mining.conformance.history import compare_history
 
+    if plan.format == 1:
+        shop = kind_of(shop).as_planned(shop, plan)
     try:
         history = compare_history(shop, plan, log, tolerance)
     except InputError as error:

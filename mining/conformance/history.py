@@ -79,13 +79,22 @@ def _criteria(
         notes.append(f"The shop's start names no zone, so its shifts are taken to be in the log's: {downtime.zone}.")
     criteria = Criteria(
         downtime=downtime,
-        seconds_per_unit=shop.seconds_per_unit,
+        shop=shop,
+        least_difference=_least_difference(shop, rows),
+        suppliers={station.id for station in shop.workstations if station.outside},
         tolerance=tolerance if timed else None,
         by_workstation=by_workstation,
         activities={report.activity for report in rows},
         aligner=Aligner(),
     )
     return criteria, notes
+
+
+def _least_difference(shop: Shop, reports: list[Report]) -> float:
+    """A decimal plan is finer than most logs, and a log of whole minutes cannot contradict it by less than one."""
+    times = [round(time, 6) for each in reports for time in (each.start, each.end, each.booked or 0)]
+    steps = [seconds for seconds in (60, 1) if shop.format > 1 and not any(time % seconds for time in times)]
+    return round(max(float(shop.grid.step), max(steps, default=0) / shop.seconds_per_unit), 9)
 
 
 def _no_match(noun: str, role: str, logged: Iterable[str], planned: Iterable[str]) -> InputError:

@@ -1,7 +1,7 @@
 """This module turns an order's reports into its trace: it finds the task of each, and which belong together."""
 
 import re
-from collections.abc import Mapping, Sequence, Set
+from collections.abc import Callable, Mapping, Sequence, Set
 from difflib import SequenceMatcher
 from itertools import groupby
 from typing import NamedTuple
@@ -27,11 +27,12 @@ def activity_of(task: str, activities: Set[str]) -> str:
 
 
 def join_as_inferred(
-    order: Order, reports: Sequence[Report], activities: Set[str], seconds_per_unit: int
+    order: Order, reports: Sequence[Report], activities: Set[str], in_unit: Callable[[float], float]
 ) -> Sequence[Report]:
     """An inferred shop makes one task of a stay at a workstation, and names it after the first activity there.
 
     Where a task has that name, that workstation and exactly that time, the stay's other activities take its name.
+    `in_unit` turns seconds into the nearest time that a plan of the shop can hold.
     """
     stays = [list(run) for _, run in groupby(reports, key=lambda report: report.workstation)]
     if len(_visits(reports)) in (len(stays), len(order.tasks)):
@@ -43,7 +44,7 @@ def join_as_inferred(
     }
     joined = []
     for stay in stays:
-        first, units = stay[0], round(busy_time(map(span, stay)) / seconds_per_unit)
+        first, units = stay[0], in_unit(busy_time(map(span, stay)))
         is_task = (first.activity, first.workstation, units) in stated
         joined += [report._replace(activity=first.activity) for report in stay] if is_task else stay
     return joined

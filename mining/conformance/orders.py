@@ -10,7 +10,7 @@ from mining.conformance.matching import Step, activity_of, join_as_inferred, tra
 from mining.conformance.precedence import Precedence, lowest, members
 from mining.conformance.reports import Downtime, Report, busy_time, span
 from shopfloor.shop.plan import Lot
-from shopfloor.shop.shop import Order
+from shopfloor.shop.shop import Order, Shop
 from shopfloor.wording import show, show_some
 
 
@@ -18,12 +18,19 @@ from shopfloor.wording import show, show_some
 class Criteria:
     """The criteria hold for every order. `tolerance` is a share of the planned time, or None without durations."""
 
-    seconds_per_unit: int
+    shop: Shop
     tolerance: float | None
+    least_difference: float
+    """The plan or the log is too coarse to show a smaller difference than this, in the shop's unit."""
     by_workstation: bool
     activities: Set[str]
     aligner: Aligner
     downtime: Downtime
+    suppliers: Set[str]
+
+    def in_unit(self, seconds: float) -> float:
+        """Return the nearest time that a plan of the shop can hold."""
+        return self.shop.grid.tidy(seconds / self.shop.seconds_per_unit)
 
 
 class OrderComparison:
@@ -35,7 +42,7 @@ class OrderComparison:
         self._amounts = {task.id: task.amount for task in order.tasks}
         self._pausable = {task.id for task in order.tasks if task.pausable}
         names = [activity_of(task, criteria.activities) for task in graph.tasks]
-        reports = join_as_inferred(order, reports, criteria.activities, criteria.seconds_per_unit)
+        reports = join_as_inferred(order, reports, criteria.activities, criteria.in_unit)
         planned = set(names)
         self._unplanned_reports = [report for report in reports if report.activity not in planned]
         self._steps = trace_of(graph, names, self._amounts, [each for each in reports if each.activity in planned])
@@ -51,7 +58,9 @@ class OrderComparison:
         to_come = [task for task in absent if self._is_at_front(task)]
         under_way = [task for task in self.reported if self._is_at_front(task) and self._lacks_pieces(task)]
         for task in absent:
-            if passed := graph.behind[task] & self._begun:
+            # A shop floor seldom books what a supplier does.
+            outside = self._criteria.suppliers >= set(_stations(self._lots[graph.tasks[task]]))
+            if not outside and (passed := graph.behind[task] & self._begun):
                 detail = f"never reported, though {show(graph.tasks[lowest(passed)])}, which comes later, was"
                 yield self._finding(task, findings.SKIPPED, detail, [])
         yield from self._unplanned()
@@ -124,8 +133,8 @@ class OrderComparison:
         planned, actual = self._planned_time(task), self._time(self._graph.tasks[task], reports)
         if tolerance is None or actual is None:
             return
-        # A plan knows only whole units, so less than one is no difference.
-        if abs(actual - planned) < 1 or abs(actual - planned) <= tolerance * planned * (1 + 1e-12):
+        difference = round(abs(actual - planned), 9)
+        if difference < self._criteria.least_difference or difference <= tolerance * planned * (1 + 1e-12):
             return
         with_pauses = busy_time(map(span, self._lots[self._graph.tasks[task]]))
         if not self._criteria.downtime.located and planned < actual <= with_pauses + tolerance * planned:
@@ -135,14 +144,18 @@ class OrderComparison:
             yield self._finding(task, findings.LONGER if actual > planned else findings.SHORTER, detail, reports)
 
     def _planned_time(self, task: int) -> float:
-        return round(busy_time(map(span, self._lots[self._graph.tasks[task]]), self._criteria.downtime.planned))
+        lots, criteria = self._lots[self._graph.tasks[task]], self._criteria
+        return criteria.shop.grid.tidy(busy_time(map(span, lots), criteria.downtime.planned))
 
     def _time(self, name: str, reports: Sequence[Report]) -> float | None:
         if self._criteria.tolerance is None or not reports:
             return None
         paused = self._criteria.downtime.reported if name in self._pausable else None
         covered = busy_time((span(report) for report in reports if report.booked is None), paused)
-        units = round((covered + sum(report.booked or 0 for report in reports)) / self._criteria.seconds_per_unit, 3)
+        seconds, shop = covered + sum(report.booked or 0 for report in reports), self._criteria.shop
+        if shop.format > 1:
+            return self._criteria.in_unit(seconds)
+        units = round(seconds / shop.seconds_per_unit, 3)
         return int(units) if units.is_integer() else units
 
     def _finding(self, task: int, kind: str, detail: str, reports: Sequence[Report]) -> Finding:

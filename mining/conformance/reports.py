@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from eventlogs import columns
-from eventlogs.reading.source import ZONE
-from eventlogs.reading.timestamps import find_zone
+from eventlogs.zones import zone_of
 from mining.events import encode, run_starts
 from shopfloor.errors import InputError
+from shopfloor.shop.clock import local_start
 from shopfloor.shop.plan import Lot
 from shopfloor.shop.shop import Shop
 from shopfloor.shop.table import tabulate
@@ -98,11 +98,13 @@ class Downtime:
         table = tabulate(shop)
         calendars = zip(table.workstation_ids, table.calendars, strict=True)
         self._calendars = {name: each for name, each in calendars if not each.always_open and table.pausable.any()}
-        self._unit = shop.seconds_per_unit
+        self._grid, self._unit = shop.grid, shop.seconds_per_unit
+        self._tick = float(shop.grid.step * shop.seconds_per_unit)
+        start = local_start(shop)
         self._origin = _first_start(shop, log) if self._calendars else 0.0
-        self.zone = _zone_of(log) if self._calendars and shop.start and shop.start.tzinfo is None else None
-        """The shop's start names no zone, so its calendars go by the clocks of this one, which is the log's."""
-        self._start = shop.start.replace(tzinfo=UTC).timestamp() if shop.start else 0.0
+        self.zone = _factory_zone(log) if self._calendars and start and start.tzinfo is None else None
+        """The shop names no zone, so its calendars go by the clocks of this one, which is the log's."""
+        self._start = start.replace(tzinfo=UTC).timestamp() if start else 0.0
 
     @property
     def located(self) -> bool:
@@ -111,6 +113,9 @@ class Downtime:
 
     def planned(self, workstation: str, start: float, end: float) -> float:
         """Return the downtime within planned work, in the shop's unit."""
+        return self._grid.time(self._ticks_down(workstation, self._grid.ticks(start), self._grid.ticks(end)))
+
+    def _ticks_down(self, workstation: str, start: float, end: float) -> int:
         first, last = ceil(max(start, 0)), floor(end)
         if workstation not in self._calendars or last <= first:
             return 0
@@ -122,10 +127,10 @@ class Downtime:
             return 0
         moments = [self._origin * self._unit + time for time in (start, end)]
         leads = [self._lead(moment) for moment in moments]
-        first, last = (round((moment + lead) / self._unit, 6) for moment, lead in zip(moments, leads, strict=True))
-        paused = self.planned(workstation, first, last)
+        first, last = (round((moment + lead) / self._tick, 4) for moment, lead in zip(moments, leads, strict=True))
+        paused = self._ticks_down(workstation, first, last)
         # A pause over a clock change is an hour longer or shorter than the calendar has it.
-        return max(paused * self._unit + leads[0] - leads[1], 0) if 0 < paused < floor(last) - ceil(first) else 0
+        return max(paused * self._tick + leads[0] - leads[1], 0) if 0 < paused < floor(last) - ceil(first) else 0
 
     def _lead(self, seconds: float) -> float:
         """Return the seconds by which the factory's clocks are ahead of UTC, so long after the shop's start."""
@@ -133,10 +138,8 @@ class Downtime:
         return offset.total_seconds() if offset else 0.0
 
 
-def _zone_of(log: pd.DataFrame) -> tzinfo | None:
-    if columns.PLAN_START in log:
-        return None
-    zone = find_zone(log.attrs[ZONE]) if ZONE in log.attrs else log[columns.END].dt.tz
+def _factory_zone(log: pd.DataFrame) -> tzinfo | None:
+    zone = None if columns.PLAN_START in log else zone_of(log)
     return None if str(zone) == "UTC" else zone
 
 
@@ -144,7 +147,7 @@ def _first_start(shop: Shop, log: pd.DataFrame) -> float | None:
     """Return the log's first start in the shop's time."""
     if columns.PLAN_START in log:
         return float(log[columns.PLAN_START].min())
-    if shop.start is None:
+    if (start := local_start(shop)) is None:
         return None
     first = encode(log.drop(columns=columns.WORKSTATION, errors="ignore")).start.min() / 1e6
-    return (first - shop.start.replace(tzinfo=shop.start.tzinfo or UTC).timestamp()) / shop.seconds_per_unit
+    return (first - start.replace(tzinfo=start.tzinfo or UTC).timestamp()) / shop.seconds_per_unit

@@ -31,6 +31,7 @@ def shop_of(routes, workstations=None, **fields):
 def list_schedule(shop, *, seed=0, cobots=(), objective=MAKESPAN):
     """Takes tasks level by level on random workstations, and spreads their pieces over the slots."""
     table, dice = tabulate(shop), random.Random(seed)
+    time = shop.grid.time
     cobots = (*cobots, *(each.id for each in shop.workstations if each.cobot == "fixed"))
     preds = [table.preds[a:b].tolist() for a, b in zip(table.pred_start, table.pred_start[1:], strict=False)]
     level, ends, free, lots, cost = {}, {}, defaultdict(int), [], 0.0
@@ -40,18 +41,18 @@ def list_schedule(shop, *, seed=0, cobots=(), objective=MAKESPAN):
         option = dice.randrange(table.option_start[task], table.option_start[task + 1])
         station, amount = table.option_workstation[option], int(table.amount[task])
         name, slots = table.workstation_ids[station], int(table.slots[station])
-        setup, piece, teardown = (
-            int(t[option, int(name in cobots)]) for t in (table.setup, table.piece, table.teardown)
-        )
+        cobot = int(name in cobots)
+        fixed = int(table.setup[option, cobot] + table.teardown[option, cobot])
         ready = max([int(table.release[task]), *(ends[each] for each in preds[task])])
         chosen = sorted(range(slots), key=lambda slot: free[name, slot])[:amount] if slots else [len(lots)]
         for index, slot in enumerate(chosen):
             pieces = amount // len(chosen) + (index < amount % len(chosen))
-            start = max(ready, free[name, slot])
-            end = free[name, slot] = start + setup + pieces * piece + teardown
+            work = fixed + table.run_time(option, pieces, cobot)
+            start, end = table.calendars[station].place(max(ready, free[name, slot]), work, table.pausable[task])
+            free[name, slot] = end
             ends[task] = max(ends.get(task, 0), end)
-            cost += (end - start) * float(table.cost_factor[station])
-            lots.append(Lot(table.order_ids[task], table.task_ids[task], name, slot, pieces, start, end))
-    makespan = max(ends.values())
+            cost += time(work) * float(table.cost_factor[station])
+            lots.append(Lot(table.order_ids[task], table.task_ids[task], name, slot, pieces, time(start), time(end)))
+    makespan = time(max(ends.values()))
     value = objective.value(makespan, cost)
     return Plan(cobots=cobots, lots=tuple(lots), objective=objective, value=value, makespan=makespan, cost=cost)

@@ -30,7 +30,7 @@ def test_pm4py_reads_back_types_names_and_times(tmp_path, monkeypatch):
     plans = [list_schedule(shop), list_schedule(shop, cobots=NAMES[:1])]
     log = plans_to_log(shop, plans)
     xes.write_xes(log, tmp_path / "elite.xes")
-    loaded = read(tmp_path / "elite.xes")
+    loaded = read(tmp_path / "elite.xes").rename(columns={"case:product": "product"}, errors="raise")
     for name in log:
         assert loaded[name].dtype.kind == log[name].dtype.kind, name
         assert loaded[name].tolist() == log[name].tolist(), name
