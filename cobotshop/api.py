@@ -112,7 +112,8 @@ def solve(
         seed: The seed of the search's random choices.
         threads: Default: all usable cores.
         objective: "makespan", "cost", "tardiness", "late_orders", "flow_time", "balanced", or weights such as
-            "cost=1,makespan=5". Default: "balanced" where the shop gives cost factors, otherwise "makespan".
+            "cost=1,makespan=5". "tardiness then cost" decides ties by the second. Default: the shop's own; else
+            "balanced" where it gives cost factors, otherwise "makespan", after "tardiness" in format 2 with due dates.
         makespan_range: The lower and upper makespan that scale "balanced", in the shop's time unit.
         cost_range: The same for cost. Both default to ranges that come from the shop alone.
         guide: "mined", "none", "bottlenecks", "patterns", "greedy", "pd", "pdd", or a `Guide` of your own.

@@ -170,8 +170,9 @@ class Options:
     objective: Objective = _common(
         str,
         "X",
-        "makespan, cost, tardiness, late_orders, flow_time, balanced, or weights such as cost=1,makespan=5. "
-        "Default: balanced where the file gives cost factors, otherwise makespan. "
+        "makespan, cost, tardiness, late_orders, flow_time, balanced, or weights such as cost=1,makespan=5; "
+        "X then Y decides ties by Y. Default: the file's own; else balanced where it gives cost factors, otherwise "
+        "makespan, after tardiness if a format 2 shop has due dates. "
         "A line has only cycle_time, a cell only makespan.",
         commands=("solve", "sweep", "replan"),
     )
@@ -247,8 +248,10 @@ class Options:
     minimum_stay: int | None = _cell_field(int, "T", "For a cell: a part's least time in a buffer.")
     robot_speed: float | None = _cell_field(float, "F", "For a cell: 2 halves the robots' times.")
 
-    deadline: int = 0
+    deadline: float = 0
     """`pareto` sets this: a makespan below it is no better than one at it."""
+    keeps_dates: bool = False
+    """A second stage sets this: its start has settled the orders' dates, and the other terms are to improve."""
     state: CellState | None = None
     """The replan of a cell continues from this state."""
 
@@ -259,11 +262,11 @@ class Options:
     def record(self) -> dict[str, Any]:
         """Return the keywords with which `solve` repeats the run, without `start`. A guide object is given by name."""
         goal = self.objective
-        weights = ",".join(f"{term}={weight!r}" for term, weight in goal.spelled_weights.items())
+        ranged = goal.then or goal
         values = {name: getattr(self, name) for name in OPTIONS} | {
-            "objective": weights if goal.name == "weighted" else goal.name,
-            "makespan_range": range_option(goal.makespan_range),
-            "cost_range": range_option(goal.cost_range),
+            "objective": goal.text,
+            "makespan_range": range_option(ranged.makespan_range),
+            "cost_range": range_option(ranged.cost_range),
             "guide": self.guide if isinstance(self.guide, str) else type(self.guide).__qualname__,
             "start": None,
         }

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -15,9 +15,11 @@ from cobotshop.solving.kinds import Problem, kind_of
 from cobotshop.solving.monitor import Monitor
 from cobotshop.solving.options import Options
 from cobotshop.solving.result import Result, result_of
+from cobotshop.solving.stages import in_two_stages
 from memetic.guide import Guide, Weights, backs_off, thesis_operator
 from memetic.outcome import Outcome, Status, WeightRound
 from shopfloor.errors import InputError
+from shopfloor.shop.shop import Shop
 
 NO_SEARCH: Outcome = Outcome(
     elite=[], progress=[], seconds=0.0, mining_seconds=0.0, iterations=0, moves=0, stopped_by="bound"
@@ -50,7 +52,15 @@ def prepare_search(problem: Problem, options: Options, on_compile: Callable[[], 
     kind.refuse_unsolvable(problem, options)
     guide = _guide(problem, options)
     recorder = None if guide is None else RecordingGuide(guide)
-    search = kind.ALGORITHMS[options.algorithm].prepare(problem, options, recorder, on_compile)
+    algorithm = kind.ALGORITHMS[options.algorithm]
+
+    def prepare(stage: Options) -> Search:
+        return algorithm.prepare(problem, stage, recorder, on_compile)
+
+    if options.objective.then is None:
+        search = prepare(options)
+    else:
+        search = in_two_stages(cast(Shop, problem), options, prepare, takes_start="start" in algorithm.takes)
 
     def search_and_record(watch: Callable[[Status], None] | None) -> Outcome:
         began = time.perf_counter()

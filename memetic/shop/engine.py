@@ -36,7 +36,7 @@ class ShopEngine:
         tuning: Tuning | None = None,
         *,
         start: Plan | None = None,
-        deadline: int = 0,
+        deadline: float = 0,
     ) -> None:
         self.model = Model(shop, objective, cobots, tuning, deadline)
         self.start = None if start is None else from_plan(self.model, start)

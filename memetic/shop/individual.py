@@ -67,7 +67,7 @@ def distance(one: Individual, other: Individual) -> float:
 
 
 def to_plan(table: ShopTable, layout: Layout, objective: Objective, bound: int, individual: Individual) -> Plan:
-    genes = individual.genes
+    genes, time = individual.genes, table.grid.time
     options = layout.options[genes["option"]]
     stations = options["workstation"]
     slots = genes["slot"] - options["first_slot"]
@@ -79,20 +79,22 @@ def to_plan(table: ShopTable, layout: Layout, objective: Objective, bound: int, 
         [table.task_ids[task] for task in tasks],
         [table.workstation_ids[station] for station in stations.tolist()],
         slots.tolist(),
-        *(genes[name].tolist() for name in ("pieces", "start", "end")),
+        genes["pieces"].tolist(),
+        *(table.grid.times(genes[name]) for name in ("start", "end")),
     )
     return Plan(
         cobots=tuple(table.workstation_ids[station] for station in np.flatnonzero(individual.cobots)),
         lots=tuple(map(Lot._make, zip(*columns, strict=True))),
         objective=objective,
         value=individual.value,
-        makespan=individual.makespan,
-        cost=individual.cost,
+        makespan=time(individual.makespan),
+        cost=float(f"{individual.cost * table.grid.step:.15g}"),
         tardiness=individual.tardiness,
-        shift=individual.shift,
+        shift=time(individual.shift),
         late_orders=individual.late_orders,
         flow_time=individual.flow_time,
-        makespan_bound=bound,
+        makespan_bound=time(bound),
+        format=table.format,
     )
 
 

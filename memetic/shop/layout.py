@@ -1,6 +1,6 @@
 """The layout is the shop as the kernels see it, in record arrays that no search changes."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -30,13 +30,16 @@ TASK = np.dtype(
 OPTION = np.dtype(
     [
         ("overhead", "i8", (2,)),  # setup and teardown, without and with a cobot
-        ("piece", "i8", (2,)),
+        ("piece", "i8", (2,)),  # about so much for each piece, and exactly so unless the option is `uneven`
         ("workstation", "i4"),
         ("first_slot", "i4"),
         ("slots", "i4"),
+        ("uneven", "?"),  # its lots' runs come from `Layout.batches`
     ],
     align=True,
 )
+BATCH = np.dtype([*[(name, "i8", (2,)) for name in ("piece", "piece_rest", "piece_per")], ("batch", "i8")], align=True)
+"""The fields are those of the shop's table."""
 GENE = np.dtype(
     [("start", "i8"), ("end", "i8"), ("pieces", "i8"), ("task", "i4"), ("option", "i4"), ("slot", "i4")], align=True
 )
@@ -52,6 +55,7 @@ class Layout(NamedTuple):
 
     tasks: np.ndarray
     options: np.ndarray
+    batches: np.ndarray  # for each option, if any is uneven
     links: np.ndarray  # all predecessors, then all successors
     last_tasks: np.ndarray  # those without a successor
     cost_factor: np.ndarray
@@ -77,23 +81,27 @@ def lay_out(table: ShopTable, objective: Objective, deadline: int = 0) -> Layout
         tasks[f"{name}_from"], tasks[f"{name}_to"] = starts[:-1], starts[1:]
 
     options = np.zeros(len(table.option_task), OPTION)
-    options["overhead"], options["piece"] = table.setup + table.teardown, table.piece
     options["workstation"] = station = table.option_workstation
     lots_per_task = max(1, min(MOST_LOTS, LOT_BUDGET // len(tasks)))
-    useful_lots = np.minimum((table.amount // table.min_lot)[table.option_task], lots_per_task)
+    amount, possible_lots = table.amount[table.option_task], np.minimum(table.amount // table.min_lot, lots_per_task)
+    useful_lots = possible_lots[table.option_task]
     slots = _shared_slots(table, useful_lots)
     shared = slots[station] > 0
-    own_slots = np.where(shared, 0, useful_lots)
-    options["slots"] = np.where(shared, slots[station], useful_lots)
+    own_slots = np.where(shared, 0, np.minimum(useful_lots, -(-amount // table.batch)))
+    options["slots"] = np.where(shared, slots[station], own_slots)
     options["first_slot"] = np.where(shared, _starts(slots)[station], slots.sum() + _starts(own_slots))
     eligible_tasks = np.bincount(station, minlength=len(table.slots))
     room = np.minimum(useful_lots, options["slots"])
-    spread = np.minimum(np.add.reduceat(room, table.option_start[:-1]), useful_lots[table.option_start[:-1]])
+    spread = np.minimum(np.add.reduceat(room, table.option_start[:-1]), possible_lots)
     task_lots = np.where(table.split, spread, np.maximum.reduceat(room, table.option_start[:-1]))
+    options["uneven"] = ~table.linear & (task_lots > 1)[table.option_task]
+    options["piece"], left = np.divmod(table.run_times(slice(None), amount), amount[:, None])
+    options["overhead"] = table.setup + table.teardown + left * ~options["uneven"][:, None]
 
     return Layout(
         tasks=tasks,
         options=options,
+        batches=batches_of(table)[: None if options["uneven"].any() else 0].copy(),
         links=np.concatenate([table.preds, table.succs]).astype(np.uint32),
         last_tasks=np.flatnonzero(np.diff(table.succ_start) == 0).astype(np.uint32),
         cost_factor=table.cost_factor.astype(np.float64),
@@ -107,6 +115,13 @@ def lay_out(table: ShopTable, objective: Objective, deadline: int = 0) -> Layout
         cost_weight=float(objective.cost_weight),
         deadline=float(deadline),
     )
+
+
+def batches_of(table: ShopTable) -> np.ndarray:
+    batches = np.zeros(len(table.batch), BATCH)
+    for name in BATCH.names or ():
+        batches[name] = getattr(table, name)
+    return batches
 
 
 def _shared_slots(table: ShopTable, useful_lots: np.ndarray) -> np.ndarray:
@@ -134,7 +149,16 @@ def _starts(sizes: np.ndarray) -> np.ndarray:
 
 
 @inline
+def batches_run(times: Any, helped: int, pieces: int) -> int:
+    """Returns the run of a lot, as `ShopTable.run_time` does. `times` is a record with the fields of BATCH."""
+    count, per = (pieces + times.batch - 1) // times.batch, times.piece_per[helped]
+    return count * times.piece[helped] + (2 * count * times.piece_rest[helped] + per) // (2 * per)
+
+
+@inline
 def working_time(layout: Layout, cobots: np.ndarray, option: int, pieces: int) -> int:
     chosen = layout.options[option]
     helped = cobots[chosen.workstation]
+    if chosen.uneven:
+        return chosen.overhead[helped] + batches_run(layout.batches[option], helped, pieces)
     return chosen.overhead[helped] + pieces * chosen.piece[helped]

@@ -25,6 +25,7 @@ from shopfloor.shop.plan import Plan
 from shopfloor.shop.rules import Rule, rules_in_use
 from shopfloor.shop.shop import Shop
 from shopfloor.shop.table import tabulate
+from shopfloor.shop.work import with_order_figures
 
 TABU_RULES = frozenset({Rule.MIN_LOT})
 """The rules that the tabu search knows. A shop with others needs exact timing."""
@@ -32,14 +33,17 @@ TABU_RULES = frozenset({Rule.MIN_LOT})
 
 class Model:
     def __init__(
-        self, shop: Shop, objective: Objective, cobots: int, tuning: Tuning | None = None, deadline: int = 0
+        self, shop: Shop, objective: Objective, cobots: int, tuning: Tuning | None = None, deadline: float = 0
     ) -> None:
-        self.shop, self.objective, self.tuning = shop, objective, tuning or Tuning()
+        self.shop, self.tuning, self._given_objective = shop, tuning or Tuning(), objective
+        self.objective = objective = objective.per_tick(shop.grid)
+        """Like all times and figures of a search, this counts in ticks. Only values and plans have the shop's unit."""
+        self._tick, deadline = float(shop.grid.step), shop.grid.down(deadline)
         self.table = table = tabulate(shop)
         self.places = np.flatnonzero(table.cobot_allowed)
         self.cobots = min(cobots, len(self.places)) if shop.cobot_factor <= 1 else 0
         """Every individual places this many cobots: one more never harms, unless cobots slow the work down."""
-        self.bound = makespan_bound(shop, cobots)
+        self.bound = shop.grid.ticks(makespan_bound(shop, cobots))
 
         self.option_time = table.one_lot_times()[:, 0]
         """Each option takes this long as one lot, without a cobot."""
@@ -73,7 +77,7 @@ class Model:
         counted = objective.late_weight > LATE_SPAN * self.typical_time * (
             objective.tardiness_weight + objective.flow_weight
         )
-        self.caution = self.tuning.late_caution if counted else 1.0
+        self.caution = self.tuning.caution * (self.tuning.late_caution if counted else 1.0)
         """An order that slips past its date is hard to win back, so a search for few late orders takes small steps."""
         of_orders *= self.caution**2
         self.temperature_unit = self.typical_time * (of_orders + self.tuning.shop_temperature * of_shop) or 1e-30
@@ -93,10 +97,10 @@ class Model:
         if objective.cost_weight and table.cost_factor.any():
             self.relative_cost = table.cost_factor / table.cost_factor.mean()
         self.cost_price = self._search_objective.cost_weight * self.layout.cost_factor
-        least_cost = cost_bound(shop, cobots) if objective.cost_weight else 0.0
-        least_late = tardiness_bound(shop, cobots) if objective.tardiness_weight else 0.0
+        least_cost = cost_bound(shop, cobots) / self._tick if objective.cost_weight else 0.0
+        least_late = tardiness_bound(shop, cobots) / self._tick if objective.tardiness_weight else 0.0
         fewest_late = late_orders_bound(shop, cobots) if objective.late_weight else 0.0
-        least_flow = flow_time_bound(shop, cobots) if objective.flow_weight else 0.0
+        least_flow = flow_time_bound(shop, cobots) / self._tick if objective.flow_weight else 0.0
         least = (
             least_cost * (1 + 1e-14),
             least_late * (1 + 1e-14),
@@ -132,12 +136,21 @@ class Model:
             late = _rounded_sum(table.weight[ends > table.due])
         flow = _rounded_sum(table.weight * (ends - self._releases))
         loss = self._loss(makespan, cost, tardiness, shift, late, flow) + self.prices.misfit * misfit
-        value = self.objective.value(makespan, cost, tardiness, late, flow)
+        value = self.value(makespan, cost, tardiness, late, flow)
         figures = tardiness, shift, late, flow
         return Individual(cobots, genes, makespan, cost, loss, value, moves, work_weight, *figures, feasible=not misfit)
 
     def plan(self, individual: Individual) -> Plan:
-        return to_plan(self.table, self.layout, self.objective, self.bound, individual)
+        plan = to_plan(self.table, self.layout, self._given_objective, self.bound, individual)
+        if self.shop.format == 1:
+            return plan
+        # A due date or release may lie between two ticks.
+        return with_order_figures(self.shop, plan).judged_by(plan.objective)
+
+    def value(self, makespan: int, cost: float, tardiness: float = 0, late: float = 0, flow: float = 0) -> float:
+        """Returns the objective's value for figures in ticks."""
+        cost, tardiness, flow = (float(f"{each * self._tick:.15g}") for each in (cost, tardiness, flow))
+        return self._given_objective.value(self.table.grid.time(makespan), cost, tardiness, late, flow)
 
     def tasks_near(self, stations: np.ndarray) -> np.ndarray:
         """Returns the tasks that have a choice, and may use one of the workstations."""

@@ -104,7 +104,7 @@ def from_plan(model: Model, plan: Plan) -> Individual:
         if len(own) == layout.lots_per_task or any(row[5] == slot for row in own):
             own[0][2] += lot.pieces
             continue
-        own.append([lot.start, lot.end, lot.pieces, task, option, slot])
+        own.append([table.grid.ticks(lot.start), table.grid.ticks(lot.end), lot.pieces, task, option, slot])
         rows.append(own[-1])
     genes = np.array([tuple(row) for row in rows], GENE)
     rank = np.argsort(table.topological)

@@ -121,7 +121,7 @@ def evaluate_resizing(layout: Layout, schedule: Schedule, memory: Memory, lot: i
     lots, record = schedule.lots, schedule.lots[lot]
     option = layout.options[record.option]
     helped = schedule.cobots[option.workstation]
-    piece, overhead = option.piece[helped], option.overhead[helped]
+    piece, overhead = max(option.piece[helped], option.uneven), option.overhead[helped]
     # Even a lot without setup has a small price: a task in several lots is slower to search and cannot be reassigned.
     weight, overhead_price = layout.makespan_weight, (overhead + 0.01) * scoring.price[option.workstation]
     path = record.end + record.rest - record.time

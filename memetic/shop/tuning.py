@@ -62,6 +62,7 @@ class Tuning:
     most_temperature: float = 2.5
     cooling: float = 0.1
     shop_temperature: float = 0.015  # what the makespan and the cost add to the unit, against an order's own dates
+    caution: float = 1.0  # like `late_caution`; 0 where the dates are settled, and other figures are to improve
     late_caution: float = 0.2  # scales both shares below, and its square the temperature, where late orders count
     softness: float = 1.0  # in typical tasks: the slack within which a path counts as nearly critical
     work_share: float = 0.3  # of the pressure on a moved lot, that a unit of added work costs

@@ -42,6 +42,9 @@ class Grid:
         scaled, per = int(ticks) * self.step.numerator, self.step.denominator
         return scaled / per if scaled % per else scaled // per
 
+    def times(self, ticks: NDArray[np.int64]) -> list[float]:
+        return ticks.tolist() if self.step == 1 else list(map(self.time, ticks.tolist()))
+
     def tidy(self, time: float) -> float:
         """Return a sum or difference of a plan's times without the noise of floats."""
         return self.time(self.ticks(time))

@@ -63,6 +63,11 @@ class Plan:
         )
 
     @property
+    def rank(self) -> tuple[float, float]:
+        """Plans sort by this: their loss, without the noise of float sums, and then that of the second objective."""
+        return float(f"{self.loss:.12g}"), self.judged_by(self.objective.then).loss if self.objective.then else 0.0
+
+    @property
     def order_claims(self) -> dict[str, float]:
         """The late orders and the flow time, as far as the plan claims them."""
         figures = {"late_orders": self.late_orders, "flow_time": self.flow_time}

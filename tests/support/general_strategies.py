@@ -28,6 +28,32 @@ def tiny_general_shops():
 
 
 @st.composite
+def decimal_shops(draw, tiny=False):
+    """General shops in format 2, with decimal times, batches, holidays and clock changes."""
+    fields = draw(tiny_general_shops() if tiny else general_shops()).model_dump(exclude_unset=True)
+    fields |= {"format": 2, "start": draw(st.sampled_from(["2030-03-28T06:00", "2030-10-25T13:20:07+02:00"]))}
+    fields |= draw(
+        _sometimes(
+            resolution=st.sampled_from([0.25, 1, 0.01]),
+            timezone=st.just("Europe/Vienna"),
+            holidays=st.just(["2030-03-29", "2030-04-01", "2030-10-28"]),
+        )
+    )
+    share = st.sampled_from([1, 0.5, 0.37, 1 / 3, 0.001])
+    for station in fields["workstations"]:
+        station["downtime"] = [(begin - 0.3, end - 0.123) for begin, end in station.get("downtime", ())]
+    for order in fields["orders"]:
+        for part in (order, *order["tasks"], *(each for task in order["tasks"] for each in task.get("options") or ())):
+            part |= {
+                name: part[name] * draw(share) for name in ("release", "due", "duration", "setup") if part.get(name)
+            }
+            if part is not order:
+                part |= draw(_sometimes(batch=st.integers(1, 4)))
+    _let_every_task_fit(fields)
+    return Shop(**fields)
+
+
+@st.composite
 def _enriched(draw, plain, time):
     fields = draw(plain).model_dump(exclude_unset=True)
     fields |= {"start": draw(st.sampled_from(STARTS)), "time_unit": "h"}

@@ -13,8 +13,10 @@ from cobotshop.solving.kinds.protocol import Measures
 from cobotshop.solving.options import Options
 from memetic.guide import Guide, Weights
 from shopfloor.shop import checker, goals
+from shopfloor.shop.fit import explain_misfits
+from shopfloor.shop.notes import note_ignored_due_dates, note_rounding
 from shopfloor.shop.plan import Plan
-from shopfloor.shop.rules import refuse_unsupported, rules_in_use
+from shopfloor.shop.rules import Rule, refuse_unsupported, rules_in_use
 from shopfloor.shop.shop import Shop
 
 if TYPE_CHECKING:
@@ -49,6 +51,13 @@ def write_workbook(shop: Shop, path: Path) -> None:
 
 
 def with_options(shop: Shop, values: Mapping[str, Any]) -> Shop:
+    if values["start"] is not None:
+        shop = as_planned(shop, values["start"]) if isinstance(values["start"], Plan) else shop
+    if values["objective"] is None and shop.objective is None and shop.has_due_dates:
+        undated = goals.default_objective(shop, heeds_dates=False)
+        if shop.format == 1 or Rule.TARDINESS not in ALGORITHMS[values["algorithm"]].rules:
+            note_ignored_due_dates(undated)
+            shop = shop if shop.format == 1 else shop.model_copy(update={"objective": undated})
     return shop.with_split() if values["split"] else shop
 
 
@@ -57,11 +66,11 @@ def cobot_counts(shop: Shop) -> range:
 
 
 def refuse_unsolvable(shop: Shop, options: Options) -> None:
-    from shopfloor.shop.fit import explain_misfits
-
     supported = {name: algorithm.rules for name, algorithm in ALGORITHMS.items()}
-    refuse_unsupported(options.algorithm, supported, rules_in_use(shop, options.objective))
+    used = rules_in_use(shop, options.objective) | rules_in_use(shop, options.objective.then or options.objective)
+    refuse_unsupported(options.algorithm, supported, used)
     explain_misfits(shop, options.cobots)
+    note_rounding(shop, options.cobots)
 
 
 def make_guide(name: str) -> Guide | None:

@@ -1,6 +1,7 @@
 """The algorithms for shops."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from cobotshop.solving.algorithms import Algorithm, Search, memetic_search
@@ -13,8 +14,12 @@ from shopfloor.shop.shop import Shop
 def _memetic(shop: Shop, options: Options, guide: Guide | None, on_compile: Callable[[], None]) -> Search:
     from memetic.shop.engine import ShopEngine
     from memetic.shop.trajectory import engine_for
+    from memetic.shop.tuning import Tuning
 
-    engine = ShopEngine(shop, options.objective, options.cobots, start=options.start, deadline=options.deadline)
+    tuning = Tuning(caution=0.0) if options.keeps_dates else Tuning()
+    if options.keeps_dates and options.start.tardiness:  # No new dispatch would match the start's tardiness.
+        tuning = replace(tuning, fitting_share=0.0)
+    engine = ShopEngine(shop, options.objective, options.cobots, tuning, start=options.start, deadline=options.deadline)
     engine.compile(on_compile)
     return memetic_search(engine_for(engine, options.budget, options.threads), options, guide)
 

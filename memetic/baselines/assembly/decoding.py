@@ -24,9 +24,13 @@ class Instance:
         self.cobots = model.table.cobot_fixed.astype(np.uint8)
         self.cobots[by_work] = 1
         self.machines = list_machines(model.table, model.layout, self.cobots)
-        self.rules = write_rules(model.table, model.layout, prices_of(objective))
+        self.rules = write_rules(model.table, model.layout, prices_of(model.objective))
         cost, tardiness = objective.cost_weight, objective.tardiness_weight
-        bounds = model.bound, cost and cost_bound(shop, cobots), tardiness and tardiness_bound(shop, cobots)
+        bounds = (
+            shop.grid.time(model.bound),
+            cost and cost_bound(shop, cobots),
+            tardiness and tardiness_bound(shop, cobots),
+        )
         self.least_loss = objective.loss(*bounds) * (1 + 1e-15)  # costs are sums of floats
 
     def new_genomes(self, count: int) -> np.ndarray:
@@ -44,7 +48,7 @@ class Decoder:
     """A decoder holds one thread's working arrays. `loss` and `value` are those of the lots that it timed last."""
 
     def __init__(self, instance: Instance) -> None:
-        self._objective, self._machines = instance.model.objective, instance.machines
+        self._model, self._machines = instance.model, instance.machines
         self._clock = new_clock(instance.model.layout, instance.rules)
         self._clock.cobots[:] = instance.cobots
         self._lots = np.zeros(len(instance.machines.cells), LOT)
@@ -58,7 +62,7 @@ class Decoder:
     @property
     def value(self) -> float:
         makespan, cost, tardiness = self._clock.figures[["makespan", "cost", "tardiness"]][0].tolist()
-        return self._objective.value(makespan, cost, tardiness)
+        return self._model.value(makespan, cost, tardiness)
 
     def evaluate(self, genomes: np.ndarray, losses: np.ndarray) -> None:
         _decode(*self._arrays, genomes, losses, 0)

@@ -55,14 +55,17 @@ def list_machines(table: ShopTable, layout: Layout, cobots: np.ndarray) -> Machi
 def _options(table: ShopTable, layout: Layout, cobots: np.ndarray) -> np.ndarray:
     """Returns each option's cell for its first slot."""
     station, task, number = table.option_workstation, table.option_task, np.arange(len(table.option_task))
-    setup, piece, teardown = (times[number, cobots[station]] for times in (table.setup, table.piece, table.teardown))
+    # The paper's batches take a time for each piece, so rounding and the shop's own batches are allowed for.
+    batch_time = table.piece + (table.piece_rest > 0)
+    setup, batch, teardown = (times[number, cobots[station]] for times in (table.setup, batch_time, table.teardown))
+    piece = -(-batch // table.batch)
     cells = np.zeros(len(task), CELL)
     cells["task"], cells["option"], cells["station"] = task, number, station
     cells["slot"], cells["overhead"], cells["piece"] = layout.options["first_slot"], setup + teardown, piece
 
     shift = np.array([(c.closes - c.opens)[c.repeat_from :].max() if c.period else 0 for c in table.calendars])
     room = shift[station] - np.maximum(setup, _longest_changeovers(table, cobots)) - teardown
-    fitting = np.where((piece == 0) & (room >= 0), table.amount[task], room // np.maximum(piece, 1))
+    fitting = np.where((piece == 0) & (room >= 0), table.amount[task], room // np.maximum(batch, 1) * table.batch)
     unbounded = (shift[station] == 0) | table.pausable[task]
     cells["most"] = np.where(unbounded, table.amount[task], np.minimum(fitting, table.amount[task]))
     return cells

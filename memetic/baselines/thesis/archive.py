@@ -88,7 +88,7 @@ class ShopArchive(Archive[Plan]):
         self._decoder = new_decoder(model)
 
     def value_of(self, score: np.void) -> float:
-        return self.model.objective.value(int(score["makespan"]), float(f"{score['cost']:.15g}"))
+        return self.model.value(int(score["makespan"]), float(f"{score['cost']:.15g}"))
 
     def plan_of(self, genome: np.ndarray) -> Plan:
         return self.model.plan(self._individual(genome))

@@ -39,6 +39,7 @@ def slowed_by_shifts(table: ShopTable, layout: Layout) -> Layout:
     stretch = weeks_per_working_week(table)
     least = stretch[table.option_workstation].min()
     options, tasks = layout.options.copy(), layout.tasks.copy()
+    options["uneven"] &= (stretch == least)[table.option_workstation]
     for name in ("overhead", "piece"):
         options[name] = np.rint(options[name] * (stretch / least)[table.option_workstation, None])
     tasks["release"] = tasks["release"] / least

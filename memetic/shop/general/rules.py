@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from memetic.shop.general.relaxation import weeks_per_working_week
-from memetic.shop.layout import Layout
+from memetic.shop.layout import Layout, batches_of
 from shopfloor.objective import Objective
 from shopfloor.shop.calendar import Calendar
 from shopfloor.shop.table import ShopTable
@@ -16,7 +16,7 @@ HASH_FACTOR = 0x9E3779B97F4A7C15
 """This is 2**64 over the golden ratio, for Fibonacci hashing."""
 
 TASK_RULE = np.dtype([("order", "i4"), ("family", "i4"), ("split", "?"), ("pausable", "?")], align=True)
-TIMES = np.dtype([("setup", "i8", (2,)), ("piece", "i8", (2,)), ("teardown", "i8", (2,))], align=True)
+TIMES = np.dtype([*[(name, "i8", (2,)) for name in ("setup", "piece", "teardown")], ("uneven", "?")], align=True)
 ORDER = np.dtype([("due", "i8"), ("promised", "i8"), ("release", "i8"), ("weight", "f8")], align=True)
 WINDOW = np.dtype([("opens", "i8"), ("closes", "i8"), ("worked", "i8")], align=True)
 """`worked` is the working time before the window opens."""
@@ -60,6 +60,7 @@ def prices_of(objective: Objective, misfit: float = 0.0, deadline: float = 0.0) 
 class Rules(NamedTuple):
     tasks: np.ndarray
     times: np.ndarray  # for each option, without and with a cobot
+    batches: np.ndarray  # for each option, if any is uneven
     release: np.ndarray
     orders: np.ndarray
     stations: np.ndarray
@@ -80,7 +81,8 @@ def write_rules(table: ShopTable, layout: Layout, prices: Prices) -> Rules:
             openings[first_slot[station] + slot] = free, family
     return Rules(
         tasks=_records(TASK_RULE, table.order_of, table.family, table.split, table.pausable),
-        times=_records(TIMES, table.setup, table.piece, table.teardown),
+        times=_records(TIMES, table.setup, table.piece, table.teardown, ~table.linear),
+        batches=batches_of(table)[: 0 if table.linear.all() else None].copy(),
         release=table.release.copy(),
         orders=_records(ORDER, table.due, table.promised, order_releases(table), table.weight),
         stations=stations,
@@ -125,7 +127,7 @@ def _stations(table: ShopTable) -> tuple[np.ndarray, np.ndarray]:
 
 
 def order_releases(table: ShopTable) -> np.ndarray:
-    return table.release[np.searchsorted(table.order_of, np.arange(len(table.due)))]
+    return table.release[table.order_start[:-1]]
 
 
 def _windows(calendar: Calendar) -> np.ndarray:

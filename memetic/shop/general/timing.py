@@ -10,7 +10,8 @@ import numpy as np
 from memetic.jit import inline, kernel, step
 from memetic.shop.general.calendar import at, fit
 from memetic.shop.general.rules import HASH_FACTOR, NO_FAMILY, NO_KEY, Rules
-from memetic.shop.layout import EARLY_CREDIT, Layout
+from memetic.shop.layout import EARLY_CREDIT, Layout, batches_run
+from shopfloor import limits
 
 NOBODY = -1
 
@@ -79,7 +80,21 @@ def setup_time(rules: Rules, station: int, helped: int, own: int, previous: int,
 def run_time(rules: Rules, helped: int, option: int, pieces: int) -> int:
     """Returns a lot's working time after its setup."""
     times = rules.times[option]
+    if times.uneven:
+        return batches_run(rules.batches[option], helped, pieces) + times.teardown[helped]
     return pieces * times.piece[helped] + times.teardown[helped]
+
+
+@inline
+def pieces_within(rules: Rules, helped: int, option: int, time: int) -> int:
+    """Returns how many pieces a lot with its option's own setup makes in so much working time."""
+    times = rules.times[option]
+    run = max(0, time - times.setup[helped] - times.teardown[helped])
+    if not times.uneven:
+        return run // max(1, times.piece[helped])
+    exact = rules.batches[option]
+    batch_time = exact.piece[helped] + exact.piece_rest[helped] / exact.piece_per[helped]
+    return int(min(run / max(batch_time, 1e-9), limits.AMOUNT)) * exact.batch
 
 
 @inline

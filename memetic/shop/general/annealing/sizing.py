@@ -6,7 +6,7 @@ from memetic.shop.general.annealing.edits import draw_slot, edit, node_at
 from memetic.shop.general.annealing.graph import Graph
 from memetic.shop.general.annealing.propagation import latest_pred
 from memetic.shop.general.rules import Rules
-from memetic.shop.general.timing import NOBODY
+from memetic.shop.general.timing import NOBODY, pieces_within
 from memetic.shop.layout import Layout
 
 
@@ -34,9 +34,8 @@ def _made_by(rules: Rules, graph: Graph, lot: int, ready: int, time: int) -> int
     node = graph.nodes[lot]
     if not node.pieces:
         return 0
-    times, helped = rules.times[node.option], graph.cobots[node.station]
     start = max(ready, graph.nodes[node.prev].end)
-    return max(0, time - start - times.setup[helped] - times.teardown[helped]) // max(1, times.piece[helped])
+    return pieces_within(rules, graph.cobots[node.station], node.option, time - start)
 
 
 @inline

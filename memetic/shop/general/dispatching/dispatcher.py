@@ -12,7 +12,17 @@ import numpy as np
 from memetic.jit import inline, signed, step
 from memetic.shop.general.calendar import at, fit, worked_by
 from memetic.shop.general.rules import Rules
-from memetic.shop.general.timing import NOBODY, Clock, append_lot, judge, ready_time, reset_clock, run_time, setup_time
+from memetic.shop.general.timing import (
+    NOBODY,
+    Clock,
+    append_lot,
+    judge,
+    pieces_within,
+    ready_time,
+    reset_clock,
+    run_time,
+    setup_time,
+)
 from memetic.shop.layout import Layout
 from shopfloor.shop.calendar import FOREVER
 
@@ -180,10 +190,10 @@ def _choose_task(
 def _lots_needed(layout: Layout, rules: Rules, helped: int, task: int, option: int) -> int:
     """A task that may not pause is divided over slots as far as it must be to fit into a shift."""
     chosen, amount = at(layout.options, option), at(layout.tasks, task).amount
-    station, times = at(rules.stations, chosen.workstation), at(rules.times, option)
+    station = at(rules.stations, chosen.workstation)
     if layout.task_lots[task] == 1 or at(rules.tasks, task).pausable or not station.period:
         return 1
-    pieces = max(1, (station.longest - times.setup[helped] - times.teardown[helped]) // max(1, times.piece[helped]))
+    pieces = max(1, pieces_within(rules, helped, option, station.longest))
     return min((amount + pieces - 1) // pieces, chosen.slots, layout.task_lots[task])
 
 

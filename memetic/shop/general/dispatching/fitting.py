@@ -146,7 +146,7 @@ class Fitter:
                 fitted = min(fitted, self.fit(before.numbers, cobots, context), key=lambda each: each.loss)
 
         numbers = fitted.numbers.copy()
-        first_tasks = np.searchsorted(model.table.order_of, np.arange(len(model.table.due)))
+        first_tasks = model.table.order_start[:-1]
         numbers[PARAMETERS + stations :] += tuning.late_bias * np.maximum.reduceat(advice.earlier, first_tasks)
         return min(fitted, self.fit(numbers, fitted.cobots, context), key=lambda each: each.loss)
 

@@ -13,7 +13,7 @@ from memetic.shop.general.list_annealing.trial import (
     touch,
 )
 from memetic.shop.general.rules import Rules
-from memetic.shop.general.timing import NOBODY, Clock
+from memetic.shop.general.timing import NOBODY, Clock, pieces_within
 from memetic.shop.layout import Layout
 
 
@@ -43,8 +43,7 @@ def _draw_sibling(trial: Trial, place: int) -> tuple[int, int]:
 @inline
 def _made_by(rules: Rules, clock: Clock, trial: Trial, place: int, time: int) -> int:
     lot = trial.lots[place]
-    times, helped = rules.times[lot.option], clock.cobots[lot.station]
-    return max(0, time - lot.start - times.setup[helped] - times.teardown[helped]) // max(1, times.piece[helped])
+    return pieces_within(rules, clock.cobots[lot.station], lot.option, time - lot.start)
 
 
 @step
