@@ -26,7 +26,8 @@ def from_log(
         str,
         typer.Option(
             metavar="auto|log|zero",
-            help="log: each order's first start. zero: all at 0. auto: log, unless late orders would set the makespan.",
+            help="log: each order's release date or first start. zero: all at 0. "
+            "auto: log, unless orders have no dates and the late ones would set the makespan.",
         ),
     ] = "auto",
     no_alternatives: Annotated[
@@ -64,7 +65,7 @@ def from_log(
     _require_targets(log, out, left_out)
     problems.require_problem_name(out)
     reading = read_log_file(log, columns, date_order, timezone, encoding)
-    inferred = inference.infer_from_file(reading, log, rules, timezone)
+    inferred = inference.infer_from_file(reading, log, rules)
     unused = inference.all_left_out(reading, inferred)
     problems.write(inferred.shop, out)
     if left_out is not None:

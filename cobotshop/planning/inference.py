@@ -40,9 +40,10 @@ def from_log(
     estimate_times: bool = False,
     shifts: bool = False,
 ) -> InferredShop:
-    """Infer a shop from an event log: a file, or a table as `read_log` gives it.
+    """Infer a format 2 shop from an event log: a file, or a table as `read_log` gives it.
 
-    `releases` is "log" (each order's first start), "zero", or "auto": "log" unless late orders would set the makespan.
+    `releases` is "log" (each order's release date, or else its first start), "zero", or "auto": "log" unless orders
+    have no dates and the late ones would set the makespan.
     `alternatives` lets tasks move to workstations that did the same work. `by_activity` merges only reports of the
     same activity. `side_by_side` lets operations that overlapped run at once. `estimate_times` accepts a log of
     single timestamps. `shifts` infers weekly shifts, by the clock of the log's time zone, and makes tasks pausable.
@@ -73,10 +74,10 @@ def settle_rules(*, releases: str, **switches: bool) -> Rules:
     return Rules(releases=releases, **switches)
 
 
-def infer_from_file(reading: Reading, path: Path, rules: Rules, timezone: str | None = None) -> InferredShop:
+def infer_from_file(reading: Reading, path: Path, rules: Rules) -> InferredShop:
     """The result's assumptions and left-out rows are those of inference alone, without the reader's."""
     try:
-        inferred = _infer(_in_zone(reading.log, timezone) if rules.shifts and timezone else reading.log, rules)
+        inferred = _infer(reading.log, rules)
     except InputError as error:
         error.file = str(path)
         raise
@@ -89,14 +90,6 @@ def all_left_out(reading: Reading, inferred: InferredShop) -> dict[str, tuple[in
     for each in reading.left_out:
         rows[each.reason] = tuple(sorted((*rows.get(each.reason, ()), *each.rows)))
     return rows
-
-
-def _in_zone(log: pd.DataFrame, timezone: str) -> pd.DataFrame:
-    """Shifts go by the clock on the wall, in summer as in winter."""
-    from eventlogs.reading.timestamps import find_zone
-
-    zone = find_zone(timezone)
-    return log.assign(**{name: log[name].dt.tz_convert(zone) for name in log.select_dtypes("datetimetz")})
 
 
 def _infer(log: pd.DataFrame, rules: Rules) -> InferredShop:

@@ -33,7 +33,7 @@ def merge_reports(
     table = merged.first().assign(end=merged["end"].max(), quantity=merged["quantity"].max())
     table["work"] = (
         (intervals["end"] - intervals["start"] - intervals.get("paused", 0)).groupby(intervals["operation"]).sum()
-    )
+    ).round(reports.decimals if reports.of_plan else 6)
     activities: list[dict[str, None]] = [{} for _ in range(len(table))]
     for operation, activity in zip(rows["operation"].tolist(), rows["activity"].tolist(), strict=True):
         activities[operation][activity] = None

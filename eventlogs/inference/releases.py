@@ -19,8 +19,15 @@ def infer_releases(
     if stated:
         findings.assume(f"Releases are those of the plan; {(releases > 0).sum():,} lie after time 0.")
         return releases
+    if (dated := operations.groupby("order")["release"].min().dropna()).size:
+        findings.assume(
+            f"Orders with a release date ({len(dated):,} of {len(releases):,}) are released then, but neither before "
+            "time 0 nor after their first operation began. Any other is released when that began."
+        )
+        return pd.concat([releases, dated], axis=1).min(axis=1).clip(lower=0)
     sentence = f"Each order is released when its first operation began; {(releases > 0).sum():,} lie after time 0."
-    if not _set_the_makespan(releases, operations, capacities):
+    # Due dates mean something only beside the dates on which the orders came.
+    if operations["due"].notna().any() or not _set_the_makespan(releases, operations, capacities):
         findings.assume(sentence)
         return releases
     late = (

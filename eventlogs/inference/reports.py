@@ -4,12 +4,13 @@ It begins the `Findings`, in which every stage records what it assumes and leave
 """
 
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import datetime, timedelta
 
 import numpy as np
 import pandas as pd
 
 from eventlogs import columns
+from eventlogs.zones import zone_name, zone_of
 from shopfloor.errors import InputError
 from shopfloor.shop.shop import SECONDS_PER_UNIT
 
@@ -32,15 +33,17 @@ class Findings:
 
 
 _PLAN_FIGURES = (columns.PLAN_START, columns.PLAN_END, columns.WAITING, columns.CAPACITY)
+_MOST_DECIMALS = 9
 
 
 @dataclass(frozen=True)
 class Reports:
-    """`table` has row, order, activity, workstation, product, quantity, cobot, start and end.
+    """`table` has row, order, activity, workstation, product, quantity, cobot, outside, start and end.
 
-    Times count `unit`s from `origin`. The log of one of our plans also gives ready, capacity, group and
-    paused (the time in which a lot paused). Any other gives summer: the seconds that clocks have gained since `origin`.
-    It may give booked: the working time of a row that includes a pause, and NaN for any other row.
+    Times count `unit`s from `origin`. The order's release, due and weight are NaN where the log has none. summer is
+    the seconds that clocks have gained from `origin` to the start. The log of one of our plans also gives ready,
+    capacity, group, paused (the time in which a lot paused) and summer_at_end. Any other may give booked: the working
+    time of a row that includes a pause, and NaN for any other row.
     """
 
     table: pd.DataFrame
@@ -49,11 +52,16 @@ class Reports:
     of_plan: bool = False
     estimated: bool = False
     """The log has single timestamps, from which the starts were estimated."""
+    timezone: str | None = None
+    decimals: int = 0
+    """A plan's times have this many decimal places."""
 
 
 def collect_reports(log: pd.DataFrame, findings: Findings, *, estimate_times: bool) -> Reports:
     _require_columns(log)
     log = log.reset_index(drop=True)
+    if (zone := zone_of(log)) is not None:  # Shifts go by the clock on the wall, in summer as in winter.
+        log = log.assign(**{name: log[name].dt.tz_convert(zone) for name in log.select_dtypes("datetimetz")})
     table = _name_rows(log, findings)
     if columns.PLAN in log and columns.ORDER in log and log[columns.PLAN].nunique() > 1:
         findings.assume(f"The log holds {log[columns.PLAN].nunique():,} plans. Only the first, the best, is used.")
@@ -63,8 +71,7 @@ def collect_reports(log: pd.DataFrame, findings: Findings, *, estimate_times: bo
     table = findings.leave_out(table, table["workstation"] == "", "no workstation")
     table = findings.leave_out(table, table["end"].isna(), "no end time")
     _require_rows(table, findings)
-    # A plan's products only label equal routings, and would hide that other orders do the same work.
-    if plan := _as_plan(table.assign(product=""), log.loc[table.index]):
+    if plan := _as_plan(table, log.loc[table.index]):
         return plan
     instants = not (table["start"] < table["end"]).any() and not (table["start"] > table["end"]).any()
     if instants and not estimate_times:
@@ -79,14 +86,30 @@ def collect_reports(log: pd.DataFrame, findings: Findings, *, estimate_times: bo
     _require_rows(table, findings)
     origin = table["start"].min().floor("s", ambiguous=bool(table["start"].min().dst()))
     seconds = {name: (table[name] - origin).dt.total_seconds() for name in ("start", "end")}
-    on_the_clock = table["start"].dt.tz_localize(None) - origin.tz_localize(None)
-    summer = (on_the_clock.dt.total_seconds() - seconds["start"]).round()
     if columns.WORKING in log:
         booked = pd.to_numeric(log[columns.WORKING], errors="coerce").loc[table.index]
         seconds["booked"] = booked.where((booked >= 0) & (booked < seconds["end"] - seconds["start"] - 1e-3))
-    return Reports(
-        table.assign(**seconds, summer=summer), datetime.fromisoformat(origin.isoformat()), estimated=instants
-    )
+    table = table.assign(**seconds, **_order_dates(log, origin, 1), summer=_summer(table["start"], origin))
+    return Reports(table, datetime.fromisoformat(origin.isoformat()), estimated=instants, timezone=zone_name(origin.tz))
+
+
+def _summer(times: pd.Series, origin: pd.Timestamp) -> pd.Series:
+    on_the_clock = times.dt.tz_localize(None) - origin.tz_localize(None)
+    return (on_the_clock - (times - origin)).dt.total_seconds().round()
+
+
+def _order_dates(log: pd.DataFrame, origin: pd.Timestamp, seconds: float) -> dict[str, pd.Series]:
+    """Return release and due, in units of so many `seconds` of timestamp. A date without a zone is in the origin's."""
+    found = {}
+    for name, column in (("release", columns.RELEASE), ("due", columns.DUE)):
+        if column not in log or log[column].dtype.kind != "M":
+            found[name] = pd.Series(np.nan, index=log.index)
+            continue
+        dates = log[column].dt.as_unit("us")
+        if (dates.dt.tz is None) != (origin.tz is None):
+            dates = dates.dt.tz_localize(origin.tz, ambiguous=np.ones(len(dates), bool), nonexistent="shift_forward")
+        found[name] = (dates - origin.as_unit("us")).dt.total_seconds() / seconds
+    return found
 
 
 def _require_columns(log: pd.DataFrame) -> None:
@@ -120,6 +143,8 @@ def _name_rows(log: pd.DataFrame, findings: Findings) -> pd.DataFrame:
             "product": _names(log, columns.PRODUCT),
             "quantity": pd.to_numeric(log.get(columns.QUANTITY, np.nan), errors="coerce"),
             "cobot": _names(log, columns.ROLE) == columns.HUMAN_AND_COBOT,
+            "outside": _names(log, columns.ROLE) == columns.OUTSIDE,
+            "weight": pd.to_numeric(log.get(columns.WEIGHT, np.nan), errors="coerce"),
             "start": log.get(columns.START, log[columns.END]),
             "end": log[columns.END],
         }
@@ -134,7 +159,7 @@ def _names(log: pd.DataFrame, column: str) -> pd.Series:
 
 
 def _as_plan(table: pd.DataFrame, log: pd.DataFrame) -> Reports | None:
-    """Return the plan's own whole-number times, unless the log has none or its timestamps have been changed since."""
+    """Return the plan's own times, unless the log has none or its timestamps have been changed since."""
     if not all(name in log and log[name].dtype.kind in "iuf" and log[name].notna().all() for name in _PLAN_FIGURES):
         return None
     start, end, waiting, capacity = (log[name].astype(float) for name in _PLAN_FIGURES)
@@ -143,14 +168,32 @@ def _as_plan(table: pd.DataFrame, log: pd.DataFrame) -> Reports | None:
     stamped = pd.concat([table["start"] - first, table["end"] - first]).dt.total_seconds()
     planned = pd.concat([start, end]) - start.min()
     for unit, seconds in SECONDS_PER_UNIT.items():
-        if np.allclose(stamped, planned * seconds / scale, rtol=1e-12, atol=1e-3):
-            origin = first.to_pydatetime(warn=False) - pd.Timedelta(start.min() * seconds / scale, "s").to_pytimedelta()
-            ready = (start - waiting / seconds).round().clip(0, start)
-            known = {"ready": ready, "capacity": capacity, "group": _names(log, columns.GROUP)}
-            working = pd.to_numeric(log.get(columns.WORKING, np.nan), errors="coerce") / seconds
-            known["paused"] = (end - start - working).round().fillna(0).clip(0, end - start)
-            return Reports(table.assign(start=start, end=end, **known), origin, unit, of_plan=True)
+        if not np.allclose(stamped, planned * seconds / scale, rtol=1e-12, atol=1e-3):
+            continue
+        origin = first.as_unit("us") - timedelta(seconds=start.min() * seconds / scale)
+        ready = start - waiting / seconds
+        paused = end - start - pd.to_numeric(log.get(columns.WORKING, np.nan), errors="coerce") / seconds
+        decimals = _decimals(pd.concat([start, end, ready]), end.max())
+        table = table.assign(
+            **_order_dates(log, origin, seconds / scale),
+            summer=_summer(table["start"], origin),
+            summer_at_end=_summer(table["end"], origin),
+            start=start,
+            end=end,
+            ready=ready.round(decimals).clip(0, start),
+            paused=paused.round(decimals).fillna(0).clip(0, end - start),
+            capacity=capacity,
+            group=_names(log, columns.GROUP),
+        )
+        moment = datetime.fromisoformat(origin.isoformat())
+        return Reports(table, moment, unit, of_plan=True, timezone=zone_name(origin.tz), decimals=decimals)
     return None
+
+
+def _decimals(times: pd.Series, latest: float) -> int:
+    """Count the decimal places of times that may carry the noise of a subtraction from `latest`."""
+    fitting = (n for n in range(_MOST_DECIMALS) if (times - times.round(n)).abs().max() <= 4 * np.spacing(latest))
+    return next(fitting, _MOST_DECIMALS)
 
 
 def _estimate_starts(table: pd.DataFrame, findings: Findings) -> pd.Series:

@@ -24,34 +24,29 @@ _RECURRING, _LEAST_COVERAGE = 0.5, 0.8
 
 @dataclass(frozen=True)
 class Shifts:
-    """`weeks` has each workstation that ever closes, and `pieces` the work's starts and ends, indexed like the reports.
-
-    The weeks begin `phase` seconds after midnight, so that their steps are whole units from the shop's start.
-    """
+    """`weeks` has each workstation that ever closes. `pieces` has starts and ends of work, indexed like the reports."""
 
     weeks: dict[str, np.ndarray]
     pieces: pd.DataFrame
-    phase: int
 
     def fields(self, workstation: str) -> dict[str, Any]:
-        return {"shifts": _entries(self.weeks[workstation], self.phase)} if workstation in self.weeks else {}
+        return {"shifts": _entries(self.weeks[workstation])} if workstation in self.weeks else {}
 
     def open_share(self, workstation: str) -> float:
         return float(self.weeks[workstation].mean()) if workstation in self.weeks else 1.0
 
 
 def infer_shifts(reports: Reports, findings: Findings) -> Shifts:
-    rows, phase = _on_the_wall_clock(reports)
-    step = max(_STEP, SECONDS_PER_UNIT[reports.unit])
+    rows = _on_the_wall_clock(reports)
     own: dict[str, np.ndarray] = {}
     doubtful: dict[str, Observations] = {}
     date_only = 0
-    for name, booked in rows[rows["end"] > rows["start"]].groupby("workstation"):
-        timed = booked if reports.of_plan else booked[~_show_only_a_date(booked, step)]
+    for name, booked in rows[(rows["end"] > rows["start"]) & ~rows["outside"]].groupby("workstation"):
+        timed = booked if reports.of_plan else booked[~_show_only_a_date(booked)]
         date_only += len(booked) - len(timed)
         if not reports.of_plan and booked["unbroken"].mean() < 0.5:
             continue  # It may run unattended, as a furnace does.
-        seen = _observations(timed, step)
+        seen = _observations(timed)
         if (week := _own_week(seen, exact=reports.of_plan) if len(timed) >= _ROWS else None) is None:
             doubtful[str(name)] = seen
         else:
@@ -62,36 +57,39 @@ def infer_shifts(reports: Reports, findings: Findings) -> Shifts:
     }
     found = {name: week for name, week in (own | borrowed).items() if not week.all()}
     pieces = rows[["start", "end"]] if reports.of_plan else _without_pauses(rows, found)
-    _note_rule(rows, step, reports, findings)
+    _note_rule(rows, reports, findings)
     if date_only:
         findings.assume(f"Short, lone rows that begin at midnight ({date_only:,}) show a date, and no hours of work.")
-    _note_weeks(found, phase, [name for name in borrowed if name in found], sorted(set(rows["workstation"])), findings)
+    _note_weeks(found, [name for name in borrowed if name in found], sorted(set(rows["workstation"])), findings)
     if not reports.of_plan:
         _note_pauses(rows, pieces, found, findings)
     lead = rows["lead"].loc[pieces.index].to_numpy()[:, None]
-    return Shifts(found, reports.table[["start", "end"]] if reports.of_plan else (pieces - lead).round(6), phase)
+    return Shifts(found, reports.table[["start", "end"]] if reports.of_plan else (pieces - lead).round(6))
 
 
-def _on_the_wall_clock(reports: Reports) -> tuple[pd.DataFrame, int]:
-    """Return the rows in seconds from the first week's start, `lead` ahead of the reports' times, and the phase."""
+def _on_the_wall_clock(reports: Reports) -> pd.DataFrame:
+    """Return the rows in seconds from the first week's start, `lead` ahead of the reports' times."""
     table, origin, unit = reports.table, reports.origin, SECONDS_PER_UNIT[reports.unit]
     into_week = origin.weekday() * DAY + origin.hour * 3600 + origin.minute * 60 + origin.second
-    phase = into_week % unit
-    lead = into_week - phase + table.get("summer", 0)
-    rows = table[["workstation"]].assign(lead=lead, start=table["start"] * unit + lead, end=table["end"] * unit + lead)
-    length = rows["end"] - rows["start"]
+    lead = into_week + table.get("summer", 0)
+    start, end = ((table[name] * unit).round(6) for name in ("start", "end"))
+    lead_at_end = into_week + table["summer_at_end"] if "summer_at_end" in table else lead
+    rows = table[["workstation"]].assign(
+        outside=table.get("outside", False), lead=lead, start=start + lead, end=end + lead_at_end
+    )
+    length = end - start
     if reports.of_plan:
-        return rows.assign(unbroken=table["paused"] == 0, work=length - table["paused"] * unit), phase
+        return rows.assign(unbroken=table["paused"] == 0, work=length - table["paused"] * unit)
     usual = length.groupby(rows["workstation"]).transform("median")
-    return rows.assign(unbroken=length <= (2 * usual).clip(_LONG, _TOO_LONG), work=np.nan), phase
+    return rows.assign(unbroken=length <= (2 * usual).clip(_LONG, _TOO_LONG), work=np.nan)
 
 
-def _show_only_a_date(rows: pd.DataFrame, step: int) -> pd.Series:
+def _show_only_a_date(rows: pd.DataFrame) -> pd.Series:
     """Work that is booked by the day gets midnight as its time. Real work then has other rows before or after it."""
     at_midnight = (rows["start"] % DAY == 0) & (rows["end"] - rows["start"] <= _DATE_ONLY)
-    around = np.arange(-_DATE_ONLY // step // 2, _DATE_ONLY // step + 1)
-    steps = (rows["start"].to_numpy() // step).astype(np.int64)[:, None] + around
-    return at_midnight & ~np.isin(steps, _observations(rows[~at_midnight], step).steps).any(axis=1)
+    around = np.arange(-_DATE_ONLY // _STEP // 2, _DATE_ONLY // _STEP + 1)
+    steps = (rows["start"].to_numpy() // _STEP).astype(np.int64)[:, None] + around
+    return at_midnight & ~np.isin(steps, _observations(rows[~at_midnight]).steps).any(axis=1)
 
 
 def _own_week(seen: Observations, *, exact: bool) -> np.ndarray | None:
@@ -101,9 +99,9 @@ def _own_week(seen: Observations, *, exact: bool) -> np.ndarray | None:
     return week if seen.covered_by(week) >= _LEAST_COVERAGE else None
 
 
-def _observations(rows: pd.DataFrame, step: int) -> Observations:
-    steps = weeks.steps_seen(rows["start"].to_numpy(), rows["end"].to_numpy(), rows["unbroken"].to_numpy(), step)
-    return Observations(step, steps, rows[["start", "end", "work"]][~rows["unbroken"]].dropna().to_numpy(float))
+def _observations(rows: pd.DataFrame) -> Observations:
+    steps = weeks.steps_seen(rows["start"].to_numpy(), rows["end"].to_numpy(), rows["unbroken"].to_numpy(), _STEP)
+    return Observations(_STEP, steps, rows[["start", "end", "work"]][~rows["unbroken"]].dropna().to_numpy(float))
 
 
 def _without_pauses(rows: pd.DataFrame, found: dict[str, np.ndarray]) -> pd.DataFrame:
@@ -127,11 +125,11 @@ def _without_pauses(rows: pd.DataFrame, found: dict[str, np.ndarray]) -> pd.Data
     return pd.concat([whole, cut]) if pieces else whole
 
 
-def _entries(week: np.ndarray, phase: int) -> list[dict[str, Any]]:
+def _entries(week: np.ndarray) -> list[dict[str, Any]]:
     """Write the week as a shop file does. Work that lasts a day or more is cut at each midnight."""
     step, days = 7 * DAY // len(week), defaultdict(list)
     for run in weeks.runs(week):
-        opens, closes = int(run[0]) * step + phase, int(run[0] + len(run)) * step + phase
+        opens, closes = int(run[0]) * step, int(run[0] + len(run)) * step
         midnights = range(opens - opens % DAY + DAY, closes, DAY) if closes - opens >= DAY else ()
         for since, until in zip((opens, *midnights), (*midnights, closes), strict=True):
             days[since % DAY, until % DAY or DAY].append(since // DAY % 7)
@@ -141,8 +139,8 @@ def _entries(week: np.ndarray, phase: int) -> list[dict[str, Any]]:
     ]
 
 
-def _note_rule(rows: pd.DataFrame, step: int, reports: Reports, findings: Findings) -> None:
-    zone = f" at {reports.origin.tzname()}" if reports.origin.tzinfo else ""
+def _note_rule(rows: pd.DataFrame, reports: Reports, findings: Findings) -> None:
+    zone = f" in {reports.timezone or reports.origin.tzname()}" if reports.origin.tzinfo else ""
     evidence = (
         "A plan works only within its shifts, so they hold every time of day and weekday that it used, widened until "
         "paused lots get their working times."
@@ -153,18 +151,16 @@ def _note_rule(rows: pd.DataFrame, step: int, reports: Reports, findings: Findin
         "count only at their two ends."
     )
     findings.assume(
-        f"Shifts are when a workstation usually worked, in steps of {step // 60} min{zone}. {evidence} Where its work "
+        f"Shifts are when a workstation usually worked, in steps of {_STEP // 60} min{zone}. {evidence} Where its work "
         "spans less than a week, the days outside that are worked from Monday to Friday. An idle workstation looks "
         "closed."
     )
 
 
-def _note_weeks(
-    found: dict[str, np.ndarray], phase: int, borrowed: list[str], names: list[str], findings: Findings
-) -> None:
+def _note_weeks(found: dict[str, np.ndarray], borrowed: list[str], names: list[str], findings: Findings) -> None:
     alike = defaultdict(list)
     for name, week in sorted(found.items()):
-        times = ", ".join(f"{'/'.join(each['days'])} {each['from']}-{each['to']}" for each in _entries(week, phase))
+        times = ", ".join(f"{'/'.join(each['days'])} {each['from']}-{each['to']}" for each in _entries(week))
         alike[f"{times} ({week.mean() * 168:g} h a week)"].append(name)
     for times, same in alike.items():
         findings.assume(f"Shifts of {show_some(same)}: {times}.")

@@ -1,10 +1,11 @@
 """This module runs the stages of inference in turn, and builds the shop from their results."""
 
-import math
 from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from eventlogs.inference import routings
@@ -15,13 +16,14 @@ from eventlogs.inference.releases import infer_releases
 from eventlogs.inference.reports import Findings, Reports, collect_reports
 from eventlogs.inference.shifts import infer_shifts
 from shopfloor import limits
+from shopfloor.shop.grid import Grid
 from shopfloor.shop.shop import SECONDS_PER_UNIT, Shop
 from shopfloor.shop.size import refuse_count
 from shopfloor.wording import show_some
 
 _COBOT_FACTOR = Shop.model_fields["cobot_factor"].default
-_LONG_MINUTES = 30
-"""A cobot's time is rounded down to the unit, which would flatter it on tasks of only a few units."""
+_SHORT_SECONDS, _FINE_DECIMALS = 60, 4
+"""Where most operations are shorter than this, hundredths of a minute are too coarse, and times get more decimals."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,9 +52,8 @@ def infer_shop(log: pd.DataFrame, rules: Rules) -> tuple[Shop, Findings]:
     alternatives = _alternatives(reports, table, rules, findings)
     elapsed = table["work"] / (table["workstation"].map(shifts.open_share) if shifts else 1)
     releases = infer_releases(table.assign(work=elapsed), capacities, findings, rule=rules.releases)
-    unit = _choose_unit(reports, table, rules, findings)
-    step = SECONDS_PER_UNIT[unit] // SECONDS_PER_UNIT[reports.unit]
-    tasks = _tasks(table, predecessors, alternatives, step)
+    times = _choose_times(reports, table["work"], findings)
+    tasks = _tasks(table, predecessors, alternatives, times)
     workstations = _workstations(table, capacities, findings)
     if shifts and shifts.weeks:
         workstations = [fields | shifts.fields(fields["id"]) for fields in workstations]
@@ -60,17 +61,8 @@ def infer_shop(log: pd.DataFrame, rules: Rules) -> tuple[Shop, Findings]:
         hours = "keeps to these shifts, and every task may pause between them. It has no holidays, overtime"
     else:
         hours = "works round the clock, with no shifts"
-    shop = Shop.model_validate(
-        {
-            "start": reports.origin,
-            "time_unit": unit,
-            "workstations": workstations,
-            "orders": [
-                {"id": order, "release": round(releases[order] / step), "tasks": tasks[order]}
-                for order in table.groupby("order")["start"].min().sort_values(kind="stable").index
-            ],
-        }
-    )
+    orders = [fields | {"tasks": tasks[fields["id"]]} for fields in _orders(table, releases, times, findings)]
+    shop = Shop.model_validate({"format": 2, **times.fields, "workstations": workstations, "orders": orders})
     findings.assume(
         f"A plan of this shop {hours}, breakdowns or waits for material. Do not measure "
         "it against the history in the log: the gain from cobots is plan against plan, as `cobotshop sweep` gives it."
@@ -86,30 +78,81 @@ def _alternatives(reports: Reports, table: pd.DataFrame, rules: Rules, findings:
     return [{}] * len(table)
 
 
-def _choose_unit(reports: Reports, table: pd.DataFrame, rules: Rules, findings: Findings) -> str:
-    unit, work = reports.unit, table["work"]
-    shifts_need_seconds = rules.shifts and reports.origin.second  # Shifts begin whole units after the start.
-    if not (reports.of_plan or shifts_need_seconds or (work % 60).any()) and work.median() >= 60 * _LONG_MINUTES:
-        unit = "min"
-    findings.assume(f"Times are in whole {unit}, and time 0 is {reports.origin.isoformat()}.")
-    return unit
+class _Times(NamedTuple):
+    """These turn the reports' times into the shop's. `fields` are the shop's own that say how time is counted."""
+
+    fields: dict[str, Any]
+    grid: Grid
+    per_unit: int
+    """The shop's unit holds this many of the reports'."""
+    lead: float
+    """The shop starts this long before the reports' origin, in their unit."""
+
+    def length(self, time: float) -> float:
+        """Return the nearest time on the grid, which is above 0 if `time` is."""
+        return self.grid.time(max(self.grid.ticks(time / self.per_unit), int(time > 0)))
+
+    def moment(self, time: float) -> float:
+        return self.grid.tidy(max(time + self.lead, 0) / self.per_unit)
+
+
+def _choose_times(reports: Reports, work: pd.Series, findings: Findings) -> _Times:
+    """A factory's shop is always in minutes, so that a longer log of it never changes the scale of its costs."""
+    start, unit, decimals = reports.origin, reports.unit, reports.decimals
+    if not reports.of_plan:
+        start, unit = start.replace(second=0), "min"
+        decimals = _FINE_DECIMALS if work[work > 0].median() < _SHORT_SECONDS else 0
+    fields: dict[str, Any] = {"start": start, "timezone": reports.timezone, "time_unit": unit}
+    usual = Shop.model_construct(format=2, time_unit=unit, workstations=(), orders=()).grid.step
+    resolution = Decimal(usual.numerator) / usual.denominator
+    if (finer := Decimal(10) ** -decimals) < resolution:
+        fields["resolution"] = resolution = finer
+    zone = f" Dates and shifts follow the clocks of {reports.timezone}." if reports.timezone else ""
+    findings.assume(f"Times are in {unit}, to the nearest {resolution:f}, and time 0 is {start.isoformat()}.{zone}")
+    per_unit = SECONDS_PER_UNIT[unit] // SECONDS_PER_UNIT[reports.unit]
+    return _Times(fields, Grid(Fraction(resolution)), per_unit, (reports.origin - start).total_seconds())
+
+
+def _orders(table: pd.DataFrame, releases: pd.Series, times: _Times, findings: Findings) -> list[dict[str, Any]]:
+    """Return the orders without their tasks, by their first starts. A log's last word on an order counts."""
+    stated = table.assign(
+        product=table["product"].str[: limits.NAME_LENGTH].mask(table["product"] == ""),
+        weight=table["weight"].where(np.isfinite(table["weight"]) & (table["weight"] > 0)),
+    )
+    facts = stated.groupby("order").agg(
+        start=("start", "min"), product=("product", "last"), due=("due", "last"), weight=("weight", "last")
+    )
+    orders = []
+    for order, _, product, due, weight in facts.sort_values("start", kind="stable").itertuples():
+        fields = {"id": order, "release": releases[order] and times.moment(releases[order])}
+        fields |= {} if pd.isna(product) else {"product": product}
+        fields |= {} if pd.isna(due) else {"due": times.moment(due)}
+        orders.append(fields | ({} if pd.isna(weight) else {"weight": weight}))
+    if named := facts["product"].count():
+        findings.assume(f"{named:,} of {len(facts):,} orders name a product; there are {facts['product'].nunique():,}.")
+    if dated := facts["due"].count():
+        overdue = (facts["due"] < -times.lead).sum()
+        early = f" Those due before time 0 ({overdue:,}) are due then." if overdue else ""
+        findings.assume(f"{dated:,} of {len(facts):,} orders have a due date, which a plan will aim at.{early}")
+    if (weights := facts["weight"].dropna()).ne(1).any():
+        findings.assume(f"Lateness has the log's weight in {len(weights):,} of {len(facts):,} orders, and otherwise 1.")
+    return orders
 
 
 def _tasks(
-    table: pd.DataFrame, predecessors: routings.Predecessors, alternatives: list[dict[str, float]], step: int
+    table: pd.DataFrame, predecessors: routings.Predecessors, alternatives: list[dict[str, float]], times: _Times
 ) -> dict[str, list[dict[str, Any]]]:
-    """Return the tasks of each order. `step` is the shop's unit in the times of `table`."""
+    """Return the tasks of each order."""
     ids = routings.name_tasks(table)
     orders: dict[str, list[dict[str, Any]]] = {}
     rows = table[["order", "workstation", "work", "cobot"]].itertuples(index=False)
     for number, (order, workstation, work, cobot) in enumerate(rows):
-        duration = max(round(work / step), int(work > 0))
-        if cobot:  # This is the least time that the rules round down to what was seen.
-            duration = math.ceil(duration / Fraction(_COBOT_FACTOR))
+        if cobot:
+            work = times.length(work) * times.per_unit / float(_COBOT_FACTOR)
         options: list[dict[str, Any]] = [{"workstation": workstation}]
         for other, factor in alternatives[number].items():
-            options.append({"workstation": other, "duration": round(duration * factor)})
-        task = {"id": ids[number], "duration": duration, "options": options}
+            options.append({"workstation": other, "duration": times.length(work * factor)})
+        task = {"id": ids[number], "duration": times.length(work), "options": options}
         earlier = orders.setdefault(order, [])
         if predecessors[number] != ([number - 1] if earlier else []):
             task["after"] = [ids[each] for each in predecessors[number]]
@@ -129,9 +172,13 @@ def _workstations(table: pd.DataFrame, capacities: dict[str, int | str], finding
         f"A cobot may stand on any workstation{' that has none' * bool(fixed)}, and multiplies its times by "
         f'{_COBOT_FACTOR}. No log shows that: set "cobot" to "never" where none could help. Costs are not inferred.'
     )
+    suppliers = [name for name, outside in table.groupby("workstation")["outside"].all().items() if outside]
+    if suppliers:
+        findings.assume(f"These are suppliers, whose times are lead times and no work: {show_some(suppliers)}.")
     groups = latest["group"].to_dict() if "group" in latest else {}
     return [
         {"id": name, "capacity": capacity, "cobot": "fixed" if name in fixed else "allowed"}
         | ({"group": groups[name]} if groups.get(name) else {})
+        | ({"outside": True, "capacity": "unlimited", "cobot": "never"} if name in suppliers else {})
         for name, capacity in capacities.items()
     ]

@@ -139,3 +139,13 @@ def test_a_log_of_whole_minutes_does_not_contradict_a_decimal_plan():
         {columns.CASE: "A", columns.TASK: ["T1", "T2"], columns.START: times[:2], columns.END: times[1:]}
     )
     assert [each.task for each in cobotshop.compare(shop, list_schedule(shop), log).deviations] == ["T2"]
+
+
+def test_the_shop_comes_back_from_its_log(works, tmp_path):
+    write_xes(works[2], tmp_path / "best.xes")
+    back = cobotshop.from_log(cobotshop.read_log(tmp_path / "best.xes", timezone="Europe/Vienna")).shop
+    assert (back.start.isoformat(), back.timezone) == ("2030-03-29T06:00:00+01:00", "Europe/Vienna")
+    assert [(each.product, each.due) for each in back.orders] == [("Nut", 6000.5), ("Bolt", 6000.5), (None, 6000.5)]
+    assert {tuple(task.duration for task in order.tasks) for order in back.orders} == {(362.5, 2880, 92.25)}
+    assert [each.id for each in back.workstations if each.outside] == ["Plater"]
+    assert back.orders[1].predecessors() == works[0].orders[1].predecessors()

@@ -2,6 +2,7 @@
 
 import networkx as nx
 import pandas as pd
+import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
@@ -61,6 +62,16 @@ def test_routings_and_working_times_survive(tmp_path_factory, shop, unit, seed, 
         assert all(set(link) <= instant for link in lost)
 
 
+@pytest.mark.parametrize(("unit", "resolution"), [("s", None), ("min", 0.001), ("h", None), ("d", None)])
+def test_decimal_times_survive_with_cobots(unit, resolution):
+    routes = {order: [("M", 0.1234567 * n), ("N", 0.1 * n), ("M", 1 / n)] for n, order in enumerate("ABCDEFG", 1)}
+    shop = shop_of(routes, format=2, time_unit=unit, resolution=resolution)
+    plan = list_schedule(shop, cobots=["M"])
+    back, _ = infer_shop(plans_to_log(shop, [plan]), Rules())
+    assert (back.time_unit, back.grid) == (unit, shop.grid)
+    assert sorted(list_schedule(back).lots) == sorted(plan.lots)
+
+
 def test_a_fork_and_its_cobot_come_back():
     back, _ = infer_shop(plans_to_log(FORK, [list_schedule(FORK, cobots=["M"])]), Rules())
     assert set(precedence(back.orders[0]).edges) == set(precedence(FORK.orders[0]).edges)
@@ -84,4 +95,4 @@ def test_timestamps_that_were_changed_outrank_the_plan():
     shop = shop_of({"A": [("M", 5), ("N", 6)]})
     log = plans_to_log(shop, [list_schedule(shop)])
     log.loc[1, columns.END] += pd.Timedelta(seconds=10)
-    assert [task.duration for task in infer_shop(log, Rules())[0].orders[0].tasks] == [5, 16]
+    assert [task.duration for task in infer_shop(log, Rules())[0].orders[0].tasks] == [0.0833, 0.2667]  # 5 s and 16 s

@@ -61,7 +61,7 @@ def test_a_counted_id_avoids_the_names_in_the_log():
     log = log_of(("A", "X", "M", 0, 1), ("A", "X", "N", 1, 2), ("A", "X (2)", "M", 2, 3))
     shop = shop_from(log)
     assert [task.id for task in shop.orders[0].tasks] == ["X", "X (3)", "X (2)"]
-    assert shop.time_unit == "s"
+    assert (shop.format, shop.time_unit) == (2, "min")
 
 
 @pytest.mark.parametrize(
@@ -147,6 +147,24 @@ def test_an_event_with_nothing_before_it_gets_the_median_of_the_known_times():
     shop, findings = infer_shop(log, Rules(estimate_times=True, alternatives=False))
     assert findings.left_out == {}
     assert [routes(shop)[order] for order in "AEG"] == [[{"M": 20}], [{"N": 50}], [{"O": 35}]]
+
+
+@pytest.mark.parametrize(("seconds", "minutes"), [(3600, 60), (61, 1.02), (2, 0.0333), (0.001, 0.0001)])
+def test_times_are_decimal_minutes_whatever_the_log_holds(seconds, minutes):
+    shop = shop_from(log_of(("A", "Saw", "M", 0, seconds / 60)))
+    assert (shop.time_unit, shop.orders[0].tasks[0].duration) == ("min", minutes)
+
+
+def test_orders_keep_their_product_dates_and_weight():
+    log = log_of(("A", "Mill", "M", 0, 600), ("B", "Saw", "S", 9000, 9060), ("C", "Saw", "S", 9100, 9160))
+    log[columns.PRODUCT], log[columns.WEIGHT] = ["Nut", None, "Bolt"], [2, None, 1]
+    log[columns.DUE] = DAWN + pd.to_timedelta([-5, 9030.5, None], unit="min")
+    shop = shop_from(log)
+    facts = [(order.product, order.release, order.due, order.weight) for order in shop.orders]
+    assert facts == [("Nut", 0, 0, 2), (None, 9000, 9030.5, 1), ("Bolt", 9100, None, 1)]
+    assert shop.timezone == "Europe/Vienna"
+    log[columns.RELEASE] = (DAWN + pd.to_timedelta([-60, 500, 9999], unit="min")).tz_localize(None)
+    assert [order.release for order in shop_from(log).orders] == [0, 500, 9100]
 
 
 def test_activities_stand_in_for_missing_resources():

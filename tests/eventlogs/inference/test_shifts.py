@@ -12,6 +12,7 @@ from shopfloor.objective import Objective
 from shopfloor.shop.calendar import calendars_of
 from shopfloor.shop.plan import Lot, Plan
 from shopfloor.shop.shop import Shop, Workstation
+from tests.eventlogs.scheduling import list_schedule, shop_of
 
 MONDAY = pd.Timestamp("2030-03-04")
 
@@ -92,16 +93,17 @@ def test_work_booked_by_the_day_is_no_shift_at_midnight():
 
 def test_shifts_fit_the_unit_of_a_log_that_begins_within_a_minute():
     shop = infer([("M", 6.01, 7.01), *worked("M", range(7, 14)), *worked("M", [6], range(1, 5))]).shop
-    assert (shop.time_unit, shifts_of(shop)["M"]) == ("s", stored(shift("Mon-Fri", "06:00", "14:00")))
+    assert (shop.time_unit, shifts_of(shop)["M"]) == ("min", stored(shift("Mon-Fri", "06:00", "14:00")))
 
 
 def test_the_command_keeps_to_the_wall_clock_when_summer_time_begins(tmp_path, capsys):
     log_of(worked("M", range(6, 14), weeks=8)).to_csv(tmp_path / "log.csv", index=False)
-    options = ["--shifts", "--timezone", "Europe/Vienna", "--out", str(tmp_path / "shop.xlsx")]
+    options = ["--shifts", "--timezone", "Europe/Vienna", "--out", str(tmp_path / "shop.json")]
     assert run(["from-log", str(tmp_path / "log.csv"), *options]) == 0
-    shop = cobotshop.read(tmp_path / "shop.xlsx")
+    shop = cobotshop.read(tmp_path / "shop.json")
     assert shifts_of(shop)["M"] == stored(shift("Mon-Fri", "06:00", "14:00"))
     assert shop.start.isoformat() == "2030-03-04T06:00:00+01:00"
+    assert shop.timezone == "Europe/Vienna"
     assert "06:00-14:00" in capsys.readouterr().out
 
 
@@ -132,7 +134,20 @@ def test_a_plans_log_gives_back_its_shifts_and_working_times(name, pausable):
     for shifts in (False, True):
         again = cobotshop.from_log(log, shifts=shifts).shop
         assert [task.duration for task in again.orders[0].tasks] == durations
-    found = calendars_of(again)[0]
+    found, ticks = calendars_of(again)[0], again.grid.ticks
     quarters = range(0, 7 * 24 * 60, 15)
-    wrong = sum(abs(found.working(at, at + 15) - calendar.working(at, at + 15)) for at in quarters)
+    wrong = sum(
+        abs(found.working(ticks(at), ticks(at + 15)) / ticks(1) - calendar.working(at, at + 15)) for at in quarters
+    )
     assert wrong <= 0.05 * calendar.working(0, 7 * 24 * 60)
+
+
+def test_a_plan_in_hours_gives_back_shifts_on_the_half_hour_across_summer_time():
+    week = [shift("Mon-Fri", "06:30", "14:30")]
+    dates = {"start": "2030-03-18T06:00", "timezone": "Europe/Vienna"}
+    shop = shop_of(
+        {"A": [("M", 1.7, {"pausable": True})] * 90}, {"M": {"shifts": week}}, format=2, time_unit="h", **dates
+    )
+    log = plans_to_log(shop, [list_schedule(shop)])
+    log.attrs["timezone"] = shop.timezone
+    assert shifts_of(cobotshop.from_log(log, shifts=True).shop)["M"] == stored(*week)
