@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from cobotshop.cli import flags
-from cobotshop.cli.inputs import read_problem
+from cobotshop.cli.inputs import Tables, read_problem, reads_tables
 from cobotshop.cli.terminal import note, say
 from cobotshop.output.summaries import summary_of
 from cobotshop.phrases import counted, listed
@@ -19,7 +19,10 @@ from cobotshop.solving.options import recorded_overrides
 from shopfloor.errors import InputError
 
 
+@reads_tables
 def check(
+    *,
+    tables: Tables,
     problem: Annotated[Path | None, typer.Argument(metavar="PROBLEM", help="The problem's file.")] = None,
     plan_file: Annotated[Path | None, typer.Argument(metavar="PLAN", help="A plan.json for that problem.")] = None,
     example: Annotated[bool, typer.Option("--example", help="Take the bundled shop as the PROBLEM.")] = False,
@@ -40,7 +43,7 @@ def check(
     if plan_file is None:
         cure = "Run 'cobotshop check PROBLEM PLAN' or 'cobotshop check --example PLAN'."
         raise InputError("no plan is given", cure)
-    read = partial(read_problem, problem, example, format, column, text_encoding, instance=instance)
+    read = partial(read_problem, problem, example, format, column, text_encoding, instance=instance, tables=tables)
     shop = _as_planned(read, plan_file) if stations is None else read(stations)
     plan = plan_for(shop, problems.read_plan(plan_file), file=plan_file)
     violations = problems.check(shop, plan, cobots=cobots, split=split)
@@ -52,6 +55,7 @@ def check(
             say(f"  {violation.rule}: {violation.message}")
         raise typer.Exit(1)
     kind = kind_of(shop)
+    shop = kind.as_planned(shop, plan) if kind.NOUN == "shop" else shop
     if cobots is None and len(kind.placed_cobots(shop, plan)) > (own := kind.own_cobots(shop) or 0):
         allowed = counted(own, "cobot")
         note(f"Note: the {kind.NOUN}'s file allows {allowed}, but the plan was made for more. See --cobots.")

@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from cobotshop.cli import flags, terminal
-from cobotshop.cli.inputs import read_log_file, read_problem, require_out
+from cobotshop.cli.inputs import Tables, read_log_file, read_problem, reads_tables, require_out
 from cobotshop.output.files import write_comparison
 from cobotshop.output.folders import new_run_folder
 from cobotshop.planning.comparison import (
@@ -27,7 +27,10 @@ from shopfloor.errors import InputError
 _SHOWN = 3
 
 
+@reads_tables
 def compare(
+    *,
+    tables: Tables,
     problem: flags.Problem = None,
     plan_file: Annotated[Path | None, typer.Argument(metavar="PLAN", help="A plan.json for that shop.")] = None,
     log: Annotated[Path | None, typer.Argument(metavar="LOG", help="What then happened: XES, CSV or xlsx.")] = None,
@@ -51,7 +54,7 @@ def compare(
         cure = "Run 'cobotshop compare PROBLEM PLAN LOG' or 'cobotshop compare --example PLAN LOG'."
         raise InputError("a file is missing", cure)
     share = settle_tolerance(tolerance)
-    shop = require_shop(read_problem(problem, example, format, instance=instance), "compare")
+    shop = require_shop(read_problem(problem, example, format, instance=instance, tables=tables), "compare")
     plan = plan_for(shop, read_plan(plan_file), file=plan_file)
     require_plan_of(shop, plan, plan_file)
     require_out(shop, out, [TABLE], plan_file, log, report=not no_report)

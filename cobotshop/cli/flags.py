@@ -15,7 +15,11 @@ from shopfloor.shop.goals import Range
 Command = TypeVar("Command", bound=Callable[..., None])
 
 Problem = Annotated[
-    Path | None, typer.Argument(metavar="PROBLEM", help="A shop, line or cell: JSON, a table, XML or benchmark text.")
+    Path | None,
+    typer.Argument(
+        metavar="PROBLEM",
+        help="A shop, line or cell: JSON, a table, XML or benchmark text. Several tables may hold one shop.",
+    ),
 ]
 Example = Annotated[bool, typer.Option("--example", help="Plan the bundled shop.")]
 Format = Annotated[

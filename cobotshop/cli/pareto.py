@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 
 from cobotshop.cli import flags, terminal
-from cobotshop.cli.inputs import read_problem, require_out
+from cobotshop.cli.inputs import Tables, read_problem, reads_tables, require_out
 from cobotshop.cli.progress import TerminalMonitor
 from cobotshop.output.files import write_front
 from cobotshop.output.folders import new_run_folder
@@ -15,8 +15,11 @@ from cobotshop.planning.fronts import DEFAULT_POINTS, TABLE, run_pareto, settle_
 from cobotshop.solving.kinds.shop import placed_cobots
 
 
+@reads_tables
 @flags.search_flags(time="Seconds for all searches. Default: 30.")
 def pareto(
+    *,
+    tables: Tables,
     problem: flags.Problem = None,
     example: flags.Example = False,
     format: flags.Format = None,
@@ -32,7 +35,7 @@ def pareto(
     label = problem.stem if problem else "example"
     monitor = TerminalMonitor()
     shop, options = settle_pareto(
-        read_problem(problem, example, format, column, text_encoding, instance=instance), points, given
+        read_problem(problem, example, format, column, text_encoding, instance=instance, tables=tables), points, given
     )
     require_out(shop, out, [TABLE], report=not no_report)
     front = run_pareto(shop, options, points, monitor)

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from cobotshop.cli import flags, terminal
-from cobotshop.cli.inputs import read_problem, require_out
+from cobotshop.cli.inputs import Tables, read_problem, reads_tables, require_out
 from cobotshop.cli.progress import TerminalMonitor
 from cobotshop.cli.solve import print_summary
 from cobotshop.output.files import REPLAN_NAMES
@@ -23,6 +23,7 @@ _SHOWN = 5
 _AS_PLANNED = "For a cell, as for solve. Default: as PLAN was made."
 
 
+@reads_tables
 @flags.search_flags(
     cobots="Cobots from T on. Default: as many as stand in PLAN.",
     objective="As for solve. Default: that of PLAN.",
@@ -33,6 +34,8 @@ _AS_PLANNED = "For a cell, as for solve. Default: as PLAN was made."
     robot_speed=_AS_PLANNED,
 )
 def replan(
+    *,
+    tables: Tables,
     at: Annotated[
         str,
         typer.Option(
@@ -76,7 +79,7 @@ def replan(
         cure = "Run 'cobotshop replan PROBLEM PLAN --at T' or 'cobotshop replan --example PLAN --at T'."
         raise InputError("no plan is given", cure)
     monitor = TerminalMonitor()
-    shop = read_problem(problem, example, format, column, text_encoding, instance=instance)
+    shop = read_problem(problem, example, format, column, text_encoding, instance=instance, tables=tables)
     terms = Terms(at=at, move_cobots=move_cobots, shift_weight=shift_weight, gamma=gamma)
     request = settle_replan(shop, read_plan(plan_file), terms, given, plan_file)
     require_out(shop, out, REPLAN_NAMES, plan_file, report=not no_report)

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from cobotshop.cli import flags, terminal
-from cobotshop.cli.inputs import read_problem, require_out
+from cobotshop.cli.inputs import Tables, read_problem, reads_tables, require_out
 from cobotshop.cli.progress import TerminalMonitor
 from cobotshop.output.files import RESULT_NAMES
 from cobotshop.output.folders import new_run_folder
@@ -18,8 +18,11 @@ from cobotshop.solving.searches import run_solve
 from cobotshop.solving.settling import settle
 
 
+@reads_tables
 @flags.search_flags()
 def solve(
+    *,
+    tables: Tables,
     problem: flags.Problem = None,
     example: flags.Example = False,
     format: flags.Format = None,
@@ -35,7 +38,7 @@ def solve(
     """Place the cobots and plan every task. Ctrl-C stops the search and writes the best plan so far."""
     label = problem.stem if problem else "example"
     monitor = TerminalMonitor()
-    shop = read_problem(problem, example, format, column, text_encoding, stations, instance=instance)
+    shop = read_problem(problem, example, format, column, text_encoding, stations, instance=instance, tables=tables)
     if start := given["start"]:
         given["start"] = plan_for(shop, read_plan(start), file=start)
     shop, options = settle(shop, given)

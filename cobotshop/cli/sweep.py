@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 
 from cobotshop.cli import flags, terminal
-from cobotshop.cli.inputs import read_problem, require_out
+from cobotshop.cli.inputs import Tables, read_problem, reads_tables, require_out
 from cobotshop.cli.progress import TerminalMonitor
 from cobotshop.output.files import write_sweep
 from cobotshop.output.folders import new_run_folder
@@ -15,8 +15,11 @@ from cobotshop.planning.sweeps import TABLE, Sweep, plan_file, settle_sweep
 from cobotshop.solving.kinds import kind_of
 
 
+@reads_tables
 @flags.search_flags(time="Seconds for each count. Default: 10.")
 def sweep(
+    *,
+    tables: Tables,
     problem: flags.Problem = None,
     example: flags.Example = False,
     format: flags.Format = None,
@@ -42,7 +45,7 @@ def sweep(
     """Show what each further cobot buys. Ctrl-C stops, and writes the counts so far."""
     label = problem.stem if problem else "example"
     monitor = TerminalMonitor()
-    shop = read_problem(problem, example, format, column, text_encoding, stations, instance=instance)
+    shop = read_problem(problem, example, format, column, text_encoding, stations, instance=instance, tables=tables)
     request = settle_sweep(shop, cobots, price, given)
     require_out(shop, out, [TABLE, *map(plan_file, request.counts)], report=not no_report)
     found = request.run(monitor)

@@ -39,7 +39,7 @@ def require_writable(folder: Path, names: Sequence[str], *, inputs: Sequence[Pat
 def require_destination(problem: Problem, folder: Path, names: Sequence[str], *other_inputs: Path) -> None:
     """Do as `require_writable` does, and count the problem's own file among the inputs."""
     source = source_of(problem)
-    require_writable(folder, names, inputs=[source.absolute, *other_inputs] if source else other_inputs)
+    require_writable(folder, names, inputs=[*source.files, *other_inputs] if source else other_inputs)
 
 
 def make_folder(folder: Path) -> None:

@@ -1,6 +1,10 @@
 """Reads and writes problems, and reads and checks plans."""
 
-from collections.abc import Mapping
+import warnings
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from datetime import date
+from functools import partial
 from importlib import resources
 from os import PathLike
 from pathlib import Path
@@ -12,29 +16,53 @@ from cobotshop.solving.settling import settle_cobots
 from shopfloor import formats
 from shopfloor.errors import InputError
 from shopfloor.formats.decoding import naming
+from shopfloor.formats.notes import AssumptionWarning
+from shopfloor.formats.table_options import TableOptions
 from shopfloor.shop.checker import Violation
+from shopfloor.shop.format_1 import as_format_1
+from shopfloor.shop.plan import Plan
 from shopfloor.shop.shop import Shop
+
+_NOW_READ_RIGHTLY = (
+    "the plan keeps every rule of the table as cobotshop 0.2 read it, and fails only because the table is now read "
+    "rightly. Solve it again; 'cobotshop convert' shows what is read."
+)
 
 
 def read(
-    path: str | PathLike[str],
+    path: str | PathLike[str] | Sequence[str | PathLike[str]],
     *,
     format: str | None = None,
     columns: Mapping[str, str] | None = None,
     encoding: str | None = None,
     stations: int | None = None,
     instance: str | int | None = None,
+    time_unit: str | None = None,
+    start_date: str | date | None = None,
+    timezone: str | None = None,
+    date_order: str | None = None,
 ) -> Problem:
     """Read a shop, a line or a cell. The reader goes by content; `format` settles a doubt.
 
     `columns` gives a table's header for a role, as in {"order": "Job no."}. `encoding` is for text that is not UTF-8.
     `stations` is a line's number of stations, where its file gives none or another.
     `instance` picks one of a benchmark file's many instances, by name or by position from 1.
+
+    A shop's tables may be a list of files, a folder or a zip archive. `time_unit` is the unit of their bare numbers,
+    `start_date` is time 0, `timezone` is a name such as "Europe/Vienna", and `date_order` is "dmy", "mdy" or "ymd".
     """
-    shop = formats.read_problem(
-        Path(path), format, columns=columns, encoding=encoding, stations=stations, instance=instance
+    paths = [Path(each) for each in ([path] if isinstance(path, str | PathLike) else path)]
+    options = TableOptions(time_unit, start_date, timezone, date_order)
+    reader = partial(formats.read_problem, format=format, columns=columns, encoding=encoding)
+    shop = reader(paths, stations=stations, instance=instance, options=options)
+    sources.remember(
+        shop,
+        paths[0],
+        None if stations is None else int(stations),
+        others=paths[1:],
+        flags=[word for pair in options.flags.items() for word in pair],
+        read_as_format_1=partial(reader, paths[0].absolute(), options=TableOptions(as_format_1=True)),
     )
-    sources.remember(shop, Path(path), None if stations is None else int(stations))
     return shop
 
 
@@ -48,7 +76,7 @@ def write(shop: Problem, path: str | PathLike[str]) -> None:
     with naming(target):
         require_problem_name(target)
         source = sources.source_of(shop)
-        if source and _same_file(target, source.absolute):
+        if source and any(_same_file(target, file) for file in source.files):
             raise InputError("this is the input, and it would be replaced", "Choose another name.")
         if target.suffix.lower() != ".xlsx":
             formats.write_problem(shop, target)
@@ -82,10 +110,31 @@ def check(shop: Problem, plan: AnyPlan, *, cobots: int | str | None = None, spli
     Every task may spread over several workstations if `split` or the plan's run says so.
     A line has the stations that it was read with, otherwise those that the plan's run records, otherwise its own.
     A cell has the `pickup`, `minimum_stay` and `robot_speed` that the plan's run records, otherwise its own.
+    A plan of format 1 is judged by that format's units and rounding.
     """
-    kind = kind_of(shop)
-    shop = kind.as_planned(shop, plan_for(shop, plan))
-    return kind.check(shop, plan, cobots=None if cobots is None else settle_cobots(shop, cobots), split=split)
+
+    def violations_in(problem: Problem) -> list[Violation]:
+        kind = kind_of(problem)
+        problem = kind.as_planned(problem, plan_for(problem, plan))
+        return kind.check(problem, plan, cobots=None if cobots is None else settle_cobots(problem, cobots), split=split)
+
+    violations = violations_in(shop)
+    if violations and isinstance(shop, Shop) and cast(Plan, plan).format == 1 != shop.format:
+        earlier = _read_as_format_1(shop)
+        if earlier is not None and not violations_in(earlier):
+            # The unit of format 1 could depend on a single cell, which the shop no longer shows.
+            if not violations_in(as_format_1(shop, earlier.time_unit)):
+                return []
+            warnings.warn(_NOW_READ_RIGHTLY, AssumptionWarning, stacklevel=2)
+    return violations
+
+
+def _read_as_format_1(shop: Shop) -> Shop | None:
+    source = sources.source_of(shop)
+    if source and source.read_as_format_1:
+        with suppress(InputError), warnings.catch_warnings(action="ignore"):
+            return source.read_as_format_1()
+    return None
 
 
 def _same_file(one: Path, other: Path) -> bool:

@@ -4,10 +4,10 @@ This is kept beside the problem, not in it: problems with the same content are e
 """
 
 import weakref
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from shopfloor.errors import InputError
 
@@ -19,13 +19,33 @@ class Source(NamedTuple):
     absolute: Path
     stations: int | None = None
     """The user gave this number of stations in place of the file's."""
+    others: tuple[Path, ...] = ()
+    """These further files were read with it, each as it was typed."""
+    flags: tuple[str, ...] = ()
+    """These words of a command line say how its tables were read."""
+    read_as_format_1: Callable[[], Any] | None = None
+    """This reads the same table by the rules of format 1."""
+
+    @property
+    def files(self) -> list[Path]:
+        """Return every file that was read, or that lies in a folder which was."""
+        paths = [self.absolute, *self.others]
+        return [file for path in paths for file in (path.iterdir() if path.is_dir() else [path])]
 
 
 _sources: dict[int, Source] = {}
 
 
-def remember(problem: object, path: Path, stations: int | None = None) -> None:
-    _keep(problem, Source(str(path), path.absolute(), stations))
+def remember(
+    problem: object,
+    path: Path,
+    stations: int | None = None,
+    *,
+    others: Sequence[Path] = (),
+    flags: Sequence[str] = (),
+    read_as_format_1: Callable[[], Any] | None = None,
+) -> None:
+    _keep(problem, Source(str(path), path.absolute(), stations, tuple(others), tuple(flags), read_as_format_1))
 
 
 def _keep(problem: object, source: Source) -> None:

@@ -6,7 +6,6 @@ from collections.abc import Mapping
 from typing import cast
 
 from eventlogs.reading.assembly import assemble
-from eventlogs.reading.dates import ORDER_NAMES, DateOrder
 from eventlogs.reading.source import LeftOut, Reading, Source
 from eventlogs.reading.tables import read_table
 from eventlogs.reading.timestamps import find_zone
@@ -16,6 +15,7 @@ from shopfloor.files import StrPath
 from shopfloor.formats.archives import open_unpacked
 from shopfloor.formats.decoding import naming
 from shopfloor.sheets import parse_sheets
+from shopfloor.sheets.dates import ORDER_NAMES, DateOrder
 from shopfloor.wording import show
 
 __all__ = ["DateOrder", "LeftOut", "Reading", "read_log"]

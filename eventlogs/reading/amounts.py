@@ -7,17 +7,14 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
-from eventlogs.reading.roles import words_of
 from eventlogs.reading.source import Source
 from shopfloor.errors import InputError
-from shopfloor.formats.columns import TIME_UNITS
-from shopfloor.formats.durations import header_unit, read_span
-from shopfloor.formats.numbers import decimal_mark, read_number
+from shopfloor.formats.columns import TIME_UNITS, words_of
+from shopfloor.formats.durations import header_unit, read_spans
+from shopfloor.formats.numbers import decimal_mark, doubtful_mark, read_number, ungrouped
 from shopfloor.shop.shop import SECONDS_PER_UNIT
 
 _LONGEST_SECONDS = 100 * 365 * 86_400
-_THOUSANDS_OR_DECIMALS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}")
-_BETWEEN_SPANS = re.compile(r"(?<=[^\W\d]),? ?(?=\d)")  # It splits "1 hour, 30 mins".
 
 
 def read_numbers(source: Source, role: str) -> np.ndarray:
@@ -30,7 +27,7 @@ def read_numbers(source: Source, role: str) -> np.ndarray:
     if values is None:
         bare = [unicodedata.normalize("NFKC", text).strip("€$£ ") for text in texts]
         mark = _find_mark(source, role, bare)
-        values = np.array([_number(_ungrouped(text, mark), mark) for text in bare])
+        values = np.array([_number(ungrouped(text, mark), mark) for text in bare])
     return np.where(np.isfinite(values), values, np.nan)[codes]
 
 
@@ -52,7 +49,7 @@ def duration_seconds(source: Source, unit: str | None) -> np.ndarray:
     """A cell gives NaN if it holds no duration, or a bare number where there is no `unit`."""
     codes, texts = pd.factorize(source.texts("duration"))
     mark = _find_mark(source, "duration", list(texts))
-    seconds = np.array([_seconds(_ungrouped(text, mark), unit, mark) for text in texts])
+    seconds = np.array([_seconds(ungrouped(text, mark), unit, mark) for text in texts])
     return np.where(seconds <= _LONGEST_SECONDS, seconds, np.nan)[codes]
 
 
@@ -75,7 +72,7 @@ def read_setups(source: Source) -> np.ndarray | None:
     mark, unit = _find_mark(source, "setup", list(texts)), None
     with suppress(InputError):
         unit = header_unit(source.names["setup"])
-    seconds = np.array([_seconds(_ungrouped(text, mark), unit, mark) if text else np.nan for text in texts])[codes]
+    seconds = np.array([_seconds(ungrouped(text, mark), unit, mark) if text else np.nan for text in texts])[codes]
     bad = ~(seconds <= _LONGEST_SECONDS) & (source.cells["setup"] != "") & source.kept
     if bad.any():
         finding = f"{bad.sum():,} in all, such as {source.quote('setup', int(bad.argmax()))}"
@@ -93,14 +90,9 @@ def _find_mark(source: Source, role: str, texts: list[str]) -> str:
     if mark := decimal_mark(texts):
         return mark
     mark, name = (",", "comma") if source.delimiter == ";" else (".", "point")
-    if source.delimiter and (doubtful := next(filter(_THOUSANDS_OR_DECIMALS.fullmatch, texts), None)):
+    if source.delimiter and (doubtful := next(filter(doubtful_mark, texts), None)):
         source.notes.append(f"In {source.column(role)}, numbers such as {doubtful} are read with a decimal {name}.")
     return mark
-
-
-def _ungrouped(text: str, mark: str) -> str:
-    found = _THOUSANDS_OR_DECIMALS.fullmatch(text)
-    return text.replace(found[1], "") if found and found[1] != mark else text
 
 
 def _number(text: str, mark: str) -> float:
@@ -112,9 +104,7 @@ def _number(text: str, mark: str) -> float:
 
 def _seconds(text: str, unit: str | None, mark: str) -> float:
     try:
-        spans = [read_span(part, unit, mark) for part in _BETWEEN_SPANS.split(text)]
+        span = read_spans(text, unit, mark)
     except InputError:
         return np.nan
-    if any(span.count and not span.unit for span in spans):
-        return np.nan
-    return float(sum(span.count * SECONDS_PER_UNIT[span.unit or "s"] for span in spans))
+    return np.nan if span.count and not span.unit else float(span.count * SECONDS_PER_UNIT[span.unit or "s"])

@@ -9,7 +9,6 @@ import pandas as pd
 
 from eventlogs import columns
 from eventlogs.reading.amounts import read_numbers, read_setups
-from eventlogs.reading.dates import DateOrder
 from eventlogs.reading.intervals import Intervals, find_intervals, find_points, with_bookings
 from eventlogs.reading.roles import DATE_COLUMNS, NUMBER_COLUMNS, PLAN_NUMBERS, SYNONYMS, TEXT_COLUMNS
 from eventlogs.reading.rows import continue_rows, leave_out_undone, split_transitions
@@ -17,6 +16,7 @@ from eventlogs.reading.source import ZONE, Reading, Source
 from eventlogs.reading.timestamps import read_order_dates
 from shopfloor.errors import InputError
 from shopfloor.formats.columns import split_unit
+from shopfloor.sheets.dates import DateOrder
 from shopfloor.wording import show, show_some
 
 _ALWAYS_FLOAT = (

@@ -10,10 +10,10 @@ import pandas as pd
 
 from eventlogs.reading.amounts import duration_seconds, duration_unit
 from eventlogs.reading.bookings import from_one_time, working_times
-from eventlogs.reading.dates import DateOrder
 from eventlogs.reading.source import Source, Timing
 from eventlogs.reading.timestamps import Point, read_points
 from shopfloor.errors import InputError
+from shopfloor.sheets.dates import DateOrder
 from shopfloor.wording import show_some
 
 

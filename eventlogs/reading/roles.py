@@ -1,10 +1,9 @@
 """This module lists the roles that a log's columns play, and the names that each goes by, likeliest first."""
 
-import re
 from collections.abc import Collection, Mapping, Sequence
 
 from eventlogs import columns
-from shopfloor.formats.columns import TIME_UNITS, fold, split_unit
+from shopfloor.formats.columns import TIME_UNITS, fold, split_unit, words_of
 
 
 def _names(*lists: str) -> tuple[str, ...]:
@@ -110,10 +109,6 @@ _OF_WORK_DONE = _names(
     "actual, act, real, booked, worked, work, working, total, net, spent, logged, reported, labor, labour, machine",
     "run, operation, time, logs, in, ist, zeit, gebucht, gebuchte",
 )
-
-
-def words_of(header: str) -> list[str]:
-    return re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", header).casefold())
 
 
 def chosen_roles(chosen: Mapping[str, str]) -> set[str]:

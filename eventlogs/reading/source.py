@@ -7,8 +7,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 import pandas as pd
 
-from eventlogs.reading.dates import DateOrder
 from shopfloor.errors import InputError
+from shopfloor.sheets.dates import DateOrder
 from shopfloor.wording import show
 
 ZONE = "timezone"

@@ -11,17 +11,9 @@ from zoneinfo import ZoneInfo, available_timezones
 import numpy as np
 import pandas as pd
 
-from eventlogs.reading.dates import (
-    ORDER_NAMES,
-    DateOrder,
-    Layout,
-    find_order,
-    needs_order,
-    split_timestamps,
-    wall_times,
-)
 from eventlogs.reading.source import Source
 from shopfloor.errors import InputError
+from shopfloor.sheets.dates import ORDER_NAMES, DateOrder, Layout, find_order, needs_order, split_timestamps, wall_times
 from shopfloor.wording import show, suggest
 
 _OFFSET = re.compile(r"(?:UTC|GMT)?([-+])(0?\d|1[0-4])(?::?([0-5]\d))?", re.IGNORECASE)

@@ -28,6 +28,12 @@ def fold(name: str) -> str:
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", name).casefold().translate(_UMLAUTS))
 
 
+def words_of(header: str, signs: str | None = None) -> list[str]:
+    """Return a header's words in lower case. With `signs`, its numbers and each of these signs are words too."""
+    pattern = r"[^\W\d_]+" + ("" if signs is None else rf"|\d+|[{re.escape(signs)}]")
+    return re.findall(pattern, re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", header)).casefold())
+
+
 def split_unit(header: str) -> tuple[str, str]:
     """Split "Setup (min)" or "setup_min" into the name and what follows it, which is "" where nothing does."""
     text = " ".join(unicodedata.normalize("NFKC", header[:200]).split())

@@ -13,6 +13,7 @@ from shopfloor import limits
 from shopfloor.errors import InputError
 from shopfloor.formats.columns import TIME_UNITS, split_unit
 from shopfloor.formats.numbers import read_number
+from shopfloor.shop.grid import plain
 from shopfloor.shop.shop import SECONDS_PER_UNIT
 from shopfloor.values import Moment
 from shopfloor.wording import show
@@ -21,7 +22,8 @@ _CLOCK = re.compile(r"([0-9]{1,12}):([0-5][0-9])(?::([0-5][0-9](?:[.,][0-9]{1,9}
 _WITH_UNIT = re.compile(r"(.{0,40}[0-9])\s*([^\W\d]+)\.?")
 _HEADER_UNIT = re.compile(r"(?:in )?(\w+)\.?(?: ?(?:/|per |pro |je ).*)?")
 _PER_PIECE = re.compile(r"(?:per|pro|je) (?:piece|pc|unit|stück|stk)\.?")
-_MINUTES_AND_SECONDS = "mm:ss"
+MINUTES_AND_SECONDS = "mm:ss"
+_BETWEEN_SPANS = re.compile(r"(?<=[^\W\d]),? ?(?=\d)")  # It splits "1 hour, 30 mins".
 _FLOAT_NOISE = Fraction(1, 10**6)
 _MOMENT = TypeAdapter(Moment)
 
@@ -38,7 +40,7 @@ def header_unit(header: str) -> str | None:
     """Return the unit that a column's header names, if any."""
     text = split_unit(header)[1].casefold()
     if text in ("m:ss", "mm:ss", "min:s", "min:sec"):
-        return _MINUTES_AND_SECONDS
+        return MINUTES_AND_SECONDS
     if not text or re.fullmatch(r"hh?:mm(:ss)?", text) or _PER_PIECE.fullmatch(text):
         return None
     # "min/100" is a time for a hundred pieces.
@@ -58,12 +60,21 @@ def read_span(cell: object, unit: str | None, mark: str | None) -> Span:
         found = _WITH_UNIT.fullmatch(cell) if isinstance(cell, str) else None
         if found and found[2].casefold() in TIME_UNITS:
             cell, unit = found[1], TIME_UNITS[found[2].casefold()]
-        span = Span(Fraction(read_number(cell, mark)), "min" if unit == _MINUTES_AND_SECONDS else unit)
+        span = Span(Fraction(read_number(cell, mark)), "min" if unit == MINUTES_AND_SECONDS else unit)
     if span.count < 0:
         raise InputError(f"{show(str(cell))} is negative", "Use 0 or more.")
     if span.count > limits.TIME:
         raise InputError(f"{show(str(cell))} is above the limit of {limits.TIME:,}", "Use a smaller number.")
     return span
+
+
+def read_spans(cell: object, unit: str | None, mark: str | None) -> Span:
+    """Do as `read_span` does, and add up a time in several units, such as "1 h 30 min"."""
+    parts = _BETWEEN_SPANS.split(cell) if isinstance(cell, str) else []
+    if len(parts) < 2 or not all(_WITH_UNIT.fullmatch(part) or is_clock(part) for part in parts):
+        return read_span(cell, unit, mark)
+    spans = [read_span(part, unit, mark) for part in parts]
+    return _in_seconds(sum((span.count * SECONDS_PER_UNIT[span.unit or "s"] for span in spans), Fraction()))
 
 
 def read_moment(value: object) -> datetime:
@@ -91,9 +102,24 @@ def _clock_span(cell: object, unit: str | None) -> Span | None:
     if not isinstance(cell, str) or not (found := _CLOCK.fullmatch(cell)):
         return None
     leading = Fraction(int(found[1]) * 60 + int(found[2]))
-    if unit == _MINUTES_AND_SECONDS and not found[3]:
+    if unit == MINUTES_AND_SECONDS and not found[3]:
         return _in_seconds(leading)
     return _in_seconds(leading * 60 + Fraction((found[3] or "0").replace(",", ".")))
+
+
+def decimal_times(records: Sequence[dict[str, Any]], unit: str, bare: str) -> None:
+    """Replace each Span in `records` by a decimal of `unit`. One without a unit is in `bare`."""
+    for record in records:
+        for name, span in record.items():
+            if isinstance(span, Span):
+                record[name] = in_unit(Span(span.count, span.unit or bare), unit)
+
+
+def in_unit(span: Span, unit: str) -> float:
+    """Return a time in another unit. A third of an hour, which a cell holds as 0.333..., is exactly 20 minutes."""
+    time = span.count * SECONDS_PER_UNIT[span.unit or unit] / SECONDS_PER_UNIT[unit]
+    short = Fraction(f"{float(time):.9g}")
+    return plain(short if span.unit != unit and abs(short - time) <= time / 10**14 else time)
 
 
 def settle_times(records: Sequence[dict[str, Any]], stated: str | None, notes: list[str]) -> str:

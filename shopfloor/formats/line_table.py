@@ -16,7 +16,8 @@ from shopfloor.formats.notes import Notes
 from shopfloor.formats.numbers import read_number
 from shopfloor.line.line import MODES, MOST_STATIONS, MOST_TASKS, LineTask
 from shopfloor.sheets import NoHeaderError, Sheet, Table, find_header
-from shopfloor.sheets.layout import TASK, Column
+from shopfloor.sheets.layout_1 import TASK
+from shopfloor.sheets.page import Column
 from shopfloor.sheets.records import Row, read_rows
 from shopfloor.shop.size import refuse_count
 from shopfloor.values import to_text, whole
@@ -56,7 +57,7 @@ def looks_like_line(sheets: list[Sheet]) -> bool:
     return False
 
 
-def parse_line_table(sheets: list[Sheet], columns: Mapping[str, str], notes: Notes) -> LineDraft:
+def parse_line_table(sheets: list[Sheet], columns: Mapping[str, str], unit: str | None, notes: Notes) -> LineDraft:
     table = _table(sheets, columns)
     if others := [sheet.name for sheet in sheets if sheet is not table.sheet and not sheet.cells.empty]:
         notes.unread.append(f"unread sheets: {show_some(others)}")
@@ -73,7 +74,7 @@ def parse_line_table(sheets: list[Sheet], columns: Mapping[str, str], notes: Not
             raise InputError(cause, "A station takes at most one.", place=place)
         if name != "tasks":
             settings[name] = value
-    if (unit := settle_times([row.values for row in rows.values()], None, notes.assumed)) != "s":
+    if (unit := settle_times([row.values for row in rows.values()], unit, notes.assumed)) != "s":
         settings["time_unit"] = unit
     tasks = [_task(row, rows) for row in rows.values()]
     return LineDraft(settings, tasks, lambda _, task: table.place(rows[task].number, "after"))

@@ -3,10 +3,13 @@
 import re
 from collections.abc import Iterable
 from decimal import Decimal
+from typing import TypeVar
 
 from shopfloor.errors import InputError
 from shopfloor.values import to_number
 from shopfloor.wording import show
+
+T = TypeVar("T")
 
 _PLAIN = re.compile(r"[+-]?(?=[.,]?[0-9])[0-9]{0,40}(?P<mark>[.,])?[0-9]{0,40}(?:[eE][+-]?[0-9]{1,2})?")
 _FULL_WIDTH = str.maketrans("０１２３４５６７８９．，", "0123456789.,")
@@ -24,6 +27,18 @@ def decimal_mark(cells: Iterable[object], usual: str | None = None) -> str | Non
         if (found := plain or grouped) and not (plain and grouped) and found["mark"]:
             marks.add(found["mark"])
     return usual if not marks else marks.pop() if len(marks) == 1 else None
+
+
+def doubtful_mark(cell: object) -> str | None:
+    """Return the separator of a number such as 1.234, which may mark thousands or decimals."""
+    plain = _PLAIN.fullmatch(cell) if isinstance(cell, str) and _GROUPED.fullmatch(cell) else None
+    return plain["mark"] if plain else None
+
+
+def ungrouped(cell: T, mark: str | None) -> T | str:
+    """Return a number such as 1,200 without its separator, if the decimal `mark` is known to be the other one."""
+    separator = doubtful_mark(cell)
+    return str(cell).replace(separator, "") if separator and mark and separator != mark else cell
 
 
 def read_number(cell: object, mark: str | None) -> Decimal:

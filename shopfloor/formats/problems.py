@@ -1,7 +1,10 @@
 """This module reads a problem: which format a file is in, judged by its content."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from os import PathLike
+from pathlib import Path
 
 from shopfloor import limits
 from shopfloor.cell.cell import Cell
@@ -19,6 +22,7 @@ from shopfloor.formats.precedence_graph import parse_precedence_graph
 from shopfloor.formats.problem_json import parse_problem
 from shopfloor.formats.rows import CutOffError, NumberText, content_lines, split_rows
 from shopfloor.formats.scholl_line import looks_like_scholl, parse_scholl_line
+from shopfloor.formats.table_options import TableOptions
 from shopfloor.formats.tagged_line import looks_tagged, parse_tagged_line
 from shopfloor.formats.taillard import has_two_matrices, parse_taillard
 from shopfloor.line.line import MODES, Line
@@ -36,26 +40,38 @@ _NUMBERS_OR_COMMENT = re.compile(r"[\s0-9.,]*(#|$)")
 
 
 def read_problem(
-    path: StrPath,
+    path: StrPath | Sequence[StrPath],
     format: str | None = None,
     *,
     columns: Mapping[str, str] | None = None,
     encoding: str | None = None,
     stations: int | None = None,
     instance: str | int | None = None,
+    options: TableOptions | None = None,
 ) -> Shop | Line | Cell:
     """Read a problem. `format` is one of FORMATS, or None to go by the content. `columns` maps roles to headers.
 
     `stations` is a line's number of stations, in place of any that the file gives. `instance` picks one of a
-    benchmark file's many instances, by name or by position from 1.
+    benchmark file's many instances, by name or by position from 1. Several paths, or a folder, hold the tables of one
+    shop.
     """
     if format is not None and format not in FORMATS:
         raise InputError(f"unknown format {show(format)}", suggest(format, FORMATS))
-    notes = Notes()
-    with naming(path):
+    paths = [path] if isinstance(path, str | PathLike) else list(path)
+    if not paths:
+        raise InputError("no file is given", "Name a file, several tables, or their folder.")
+    notes, options, name = Notes(), options or TableOptions(), ", ".join(map(str, paths))
+    with naming(name):
         wanted = None if instance is None else str(instance)
-        problem = _finish(_parse(read_bytes(path), format, columns or {}, encoding, wanted, notes), stations, notes)
-    notes.warn(path)
+        if len(paths) > 1 or Path(paths[0]).is_dir():
+            _refuse_instance(wanted)
+            if format not in (None, "csv", "xlsx"):
+                raise InputError("several files are read only as the tables of a shop", "Leave out --format.")
+            found: Shop | LineDraft | Cell = _parse_tables(paths, format, columns or {}, encoding, options, notes)
+        else:
+            found = _parse(read_bytes(paths[0]), format, columns or {}, encoding, wanted, options, notes)
+        problem = _finish(found, stations, notes)
+    notes.warn(name)
     return problem
 
 
@@ -73,11 +89,12 @@ def _parse(
     columns: Mapping[str, str],
     encoding: str | None,
     instance: str | None,
+    options: TableOptions,
     notes: Notes,
 ) -> Shop | LineDraft | Cell:
-    if format in (None, "xlsx", "line") and data.startswith(ZIP_MARK):
+    if format in (None, "csv", "xlsx", "line") and data.startswith(ZIP_MARK):
         _refuse_instance(instance)
-        return _parse_tables(data, format, columns, encoding, notes)
+        return _parse_tables(data, format, columns, encoding, options, notes)
     text, assumed = decode(data, encoding=encoding)
     notes.assumed += assumed
     format = format or _format_by_look(text)
@@ -87,9 +104,10 @@ def _parse(
     if format == "xlsx":
         raise InputError("this is text, not a workbook", "Leave out --format.")
     if format in ("csv", "line"):
-        return _parse_tables(data, format, columns, encoding, notes)
+        return _parse_tables(data, format, columns, encoding, options, notes)
     if columns:
         raise InputError("columns are named, but this is not a table", "Leave out --column, or add --format csv.")
+    options.refuse("this kind of file")
     if format == "json":
         return read_tree(tree, notes) if (tree := find_tree(text)) else parse_problem(text)
     if format == "alb":
@@ -134,20 +152,30 @@ def _parse_shop_text(text: str, format: str | None, notes: Notes) -> Shop:
 
 
 def _parse_tables(
-    data: bytes, format: str | None, columns: Mapping[str, str], encoding: str | None, notes: Notes
+    source: bytes | list[StrPath],
+    format: str | None,
+    columns: Mapping[str, str],
+    encoding: str | None,
+    options: TableOptions,
+    notes: Notes,
 ) -> Shop | LineDraft:
     # pandas is slow to import
     from shopfloor.formats.line_table import looks_like_line, parse_line_table
-    from shopfloor.sheets import NoHeaderError, parse_sheets, shop_reading
+    from shopfloor.sheets import NoHeaderError, parse_sheets, reading, shop_reading
 
-    sheets = parse_sheets(data, encoding=encoding, limit=limits.FILE_BYTES, most_rows=limits.ROWS)
+    if isinstance(source, bytes) and (files := reading.unpacked("", source))[0][1] is source:
+        sheets = parse_sheets(source, encoding=encoding, limit=limits.FILE_BYTES, most_rows=limits.ROWS)
+    else:
+        sheets = reading.parse_files(files if isinstance(source, bytes) else reading.table_files(source), encoding)
+        notes.assumed += [f"{show(sheet.file)}: {note}" for sheet in sheets for note in sheet.notes]
     if format != "line" and not columns.keys() & set(MODES):
         try:
-            return shop_reading.parse_tables(sheets, columns, notes)
+            return shop_reading.parse_tables(sheets, columns, options, notes)
         except NoHeaderError:  # a routing table stays a shop, whatever further columns it has
             if not looks_like_line(sheets):
                 raise
-    return parse_line_table(sheets, columns, notes)
+    replace(options, time_unit=None).refuse("a line")
+    return parse_line_table(sheets, columns, options.time_unit, notes)
 
 
 def _format_by_look(text: str) -> str | None:

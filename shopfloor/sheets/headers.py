@@ -1,6 +1,6 @@
 """This module finds a sheet's header, and which column plays which role."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import pandas as pd
@@ -30,6 +30,8 @@ class Table:
     header_row: int
     body: pd.DataFrame
     roles: dict[str, str]
+    chosen: frozenset[str] = frozenset()
+    """The user named the columns of these roles."""
 
     def place(self, row: int, role: str | None = None) -> str:
         return self.sheet.place(row) + (f", column {show(self.roles.get(role, role))}" if role else "")
@@ -39,6 +41,22 @@ class Table:
         """Return the columns that have content but no role."""
         return [name for name in self.body if name not in self.roles.values() and (self.body[name] != "").any()]
 
+    def refuse_faults(self) -> None:
+        """Refuse a cell without a usable value in a column that is read."""
+        labels, roles = list(self.body), {label: role for role, label in self.roles.items()}
+        for (row, column), cause in self.sheet.faults.items():
+            if row in self.body.index and labels[column] in roles:
+                cure = "Open the workbook in a spreadsheet program, let it calculate and save it, or type the value."
+                raise InputError(cause, cure, place=self.place(row, roles[labels[column]]))
+
+    def refuse_cut(self) -> None:
+        """Some programs leave out a row's last empty cells, but not in the last row alone."""
+        widths = self.sheet.widths[-len(self.body) - 1 :]
+        if len(widths) > 2 and widths[-1] < min(widths[:-1]):
+            cause = "the last row has fewer cells than all others, so the file may be cut off"
+            cure = f"Copy it again, remove the row, or end it with {show(self.sheet.delimiter)} for each empty cell."
+            raise InputError(cause, cure, place=self.place(self.body.index[-1]))
+
 
 def find_header(
     sheet: Sheet,
@@ -46,22 +64,24 @@ def find_header(
     *,
     required: Iterable[str],
     columns: Mapping[str, str] | None = None,
+    name_of: Callable[[str], str] | None = None,
 ) -> Table:
     """Return the table below the row that names the most roles.
 
     `synonyms` lists each role's names, the best first. Letter case, punctuation and a unit do not count.
-    `columns` is the user's own choice of header for some roles.
+    `columns` is the user's own choice of header for some roles. With `name_of`, which gives a header without its unit,
+    the caller refuses the table's faults itself, once it has dropped the rows that it does not read.
     """
     names = {role: [fold(name) for name in (*given, role)] for role, given in synonyms.items()}
     chosen, needed = _chosen(columns or {}, names), list(required)
     top = {row: [str(cell) for cell in cells] for row, *cells in sheet.cells.head(_TITLE_ROWS).itertuples(name=None)}
     if not top:
         raise NoHeaderError("the table is empty", "Check the name, or export the file again.")
-    matches = {row: _match(cells, names, chosen) for row, cells in top.items()}
-    row = max(top, key=lambda row: (len(matches[row]), 0 if matches[row] else sum(map(bool, top[row]))))
+    matches = {row: _match(cells, names, chosen, name_of) for row, cells in top.items()}
+    row = max(top, key=lambda row: _likeness(top[row], len(matches[row])))
     header, found = top[row], matches[row]
     if missing := [role for role in (*chosen, *needed) if role not in found]:
-        error = _missing(missing, header, chosen)
+        error = missing_columns(missing, header, chosen)
         error.place, error.found = sheet.place(row), len(found)
         raise error
     for at in found.values():
@@ -70,10 +90,18 @@ def find_header(
             raise InputError(cause, "Rename or remove one of them.", place=sheet.place(row))
     labels = _labels(header)
     body = sheet.cells.loc[row + 1 :].set_axis(labels, axis="columns")
-    table = Table(sheet, row, body, {role: labels[at] for role, at in found.items()})
-    _refuse_faults(table, found)
+    table = Table(sheet, row, body, {role: labels[at] for role, at in found.items()}, frozenset(chosen))
+    if name_of is None:
+        table.refuse_faults()
     _refuse_overflow(table, header)
     return table
+
+
+def _likeness(cells: list[str], roles: int) -> tuple[int, int]:
+    """Say how much a row is like a header. One known word among numbers is a value that happens to be a role's name."""
+    if roles == 1 and any(cell[:1].isdigit() for cell in cells):
+        roles = 0
+    return roles, 0 if roles else sum(any(map(str.isalpha, cell)) for cell in cells)
 
 
 def _chosen(columns: Mapping[str, str], names: Mapping[str, object]) -> dict[str, str]:
@@ -84,24 +112,30 @@ def _chosen(columns: Mapping[str, str], names: Mapping[str, object]) -> dict[str
     return {roles[fold(role)]: str(header).strip() for role, header in columns.items()}
 
 
-def _match(header: Sequence[str], names: Mapping[str, list[str]], chosen: Mapping[str, str]) -> dict[str, int]:
+def _match(
+    header: Sequence[str],
+    names: Mapping[str, list[str]],
+    chosen: Mapping[str, str],
+    name_of: Callable[[str], str] | None,
+) -> dict[str, int]:
     whole = [fold(cell) for cell in header]
-    bare = [fold(split_unit(cell)[0]) for cell in header]
+    bare = [fold(name_of(cell) if name_of else split_unit(cell)[0]) for cell in header]
     found: dict[str, int] = {}
     for role, name in chosen.items():
         for spelling, key in ((header, name), (whole, fold(name)), (bare, fold(name))):
             if key and key in spelling:
                 found.setdefault(role, spelling.index(key))
-    for spelling in (whole, bare):
+    # With `name_of`, the better name wins whether or not it has a unit: "Run time (min)" comes before "Time".
+    for spellings in [(whole, bare)] if name_of else [(whole,), (bare,)]:
         for role, keys in names.items():
             if role not in found and role not in chosen:
-                hits = (spelling.index(key) for key in keys if key and key in spelling)
+                hits = (at for key in keys for each in spellings if key and key in each for at in [each.index(key)])
                 if (at := next((at for at in hits if at not in found.values()), None)) is not None:
                     found[role] = at
     return found
 
 
-def _missing(roles: list[str], header: list[str], chosen: Mapping[str, str]) -> NoHeaderError:
+def missing_columns(roles: list[str], header: list[str], chosen: Mapping[str, str]) -> NoHeaderError:
     present = [cell for cell in header if cell]
     if roles[0] in chosen:
         return NoHeaderError(f"there is no column {show(chosen[roles[0]])}", suggest(chosen[roles[0]], present))
@@ -117,14 +151,6 @@ def _labels(header: list[str]) -> list[str]:
             label += f" (column {number})"
         labels[label] = None
     return list(labels)
-
-
-def _refuse_faults(table: Table, found: Mapping[str, int]) -> None:
-    roles = {at: role for role, at in found.items()}
-    for (row, column), cause in table.sheet.faults.items():
-        if row > table.header_row and column in roles:
-            cure = "Open the workbook in a spreadsheet program, let it calculate and save it, or type the value."
-            raise InputError(cause, cure, place=table.place(row, roles[column]))
 
 
 def _refuse_overflow(table: Table, header: list[str]) -> None:

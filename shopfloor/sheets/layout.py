@@ -1,215 +1,278 @@
-"""This module defines the sheets and columns of a shop's workbook.
+"""This module defines the sheets and columns of every table that is not marked as a workbook of format 1.
 
-Reading, writing and the help sheet all follow these tables.
+Finding, reading, writing and the help sheet all follow these tables. A column with a help text is written into
+workbooks; the others are only read. Names are compared without their units, so "run" also stands for "Run (min/pc)".
+The short names in capitals are SAP's fields, and others come from Odoo and ERPNext.
 """
 
-from typing import Literal, NamedTuple
+from shopfloor.sheets import layout_1
+from shopfloor.sheets.page import Column, Page
 
-from shopfloor.shop.shop import SECONDS_PER_UNIT
+WORKBOOK_FORMAT = "cobotshop-workbook/2"
 
-WORKBOOK_FORMAT = "cobotshop-workbook/1"
-
-Kind = Literal[
-    "name",
-    "names",
-    "time",
-    "when",
-    "amount",
-    "factor",
-    "capacity",
-    "choice",
-    "number",
-    "moment",
-    "flag",
-    "clock",
-    "entries",
-]
-"""A `when` is a time from 0 or a date, and a `clock` a time of day. `entries` are rows of a sheet in one cell."""
+_FLAGS = ("yes", "no")
+_OLD = {each.role: each for page in (layout_1.ROUTING, layout_1.WORKSTATIONS, layout_1.ORDERS) for each in page.columns}
 
 
-class Column(NamedTuple):
-    """`role` is also the model's field. `synonyms` are parted by commas, the best first."""
-
-    role: str
-    kind: Kind
-    synonyms: str = ""
-    help: str = ""
-    choices: tuple[str, ...] = ()
-
-    @property
-    def label(self) -> str:
-        return self.role.replace("_", " ")
-
-    @property
-    def names(self) -> list[str]:
-        return [self.role, *filter(None, self.synonyms.split(","))]
+def _numbered(nouns: str) -> str:
+    """Return each noun alone, and as the header of its number or code."""
+    endings = ("", " id", " no", " nr", " number", " num", " code", "nummer", "snummer", "snr", " name")
+    return ",".join(noun + ending for noun in nouns.split(",") for ending in endings)
 
 
-class Page(NamedTuple):
-    title: str
-    synonyms: str
-    columns: tuple[Column, ...] = ()
-
-
-ORDER = Column(
+_ORDER = Column(
     "order",
     "name",
-    "order id,order no,order number,order name,work order,production order,job,job id,job no,job number,job name,"
-    "auftrag,auftragsnummer,auftragsnr,fertigungsauftrag,part,part no,part number,product,item,artikel,teil",
+    _numbered("order,manufacturing order,work order,production order,job,works order,shop order,prod order,wo,mo")
+    + f",{_numbered('auftrag,fertigungsauftrag,produktionsauftrag,werkstattauftrag,fa')},AUFNR",
     "The order's name.",
 )
-TASK = Column(
-    "task",
+_PRODUCT = Column(
+    "product",
     "name",
-    "task id,task no,task number,task name,operation no,operation number,operation id,op no,operation,operation name,"
-    "op,step,step no,process step,activity,vorgangsnummer,vorgangsnr,vorgang,arbeitsgang,arbeitsschritt,avo,aufgabe",
-    "The task's name within its order. Give it a row for each workstation that can do it.",
+    _numbered("part,product,item,artikel,teil,teile,material,article,produkt,sach,sku")
+    + ",item to manufacture,production item,finished product,pn,MATNR,PLNBEZ,bill of material,bom,bom no,erzeugnis",
+    "The product whose routing this is.",
 )
-WORKSTATION = Column(
-    "workstation",
-    "name",
-    "workstation id,workstation name,machine,machine id,machine no,machine name,work center,work centre,resource,"
-    "station,arbeitsplatz,maschine,arbeitsstation,ressource,anlage",
-    "The workstation's name.",
+_MACHINES = _numbered("workstation,machine,maschine")
+_CENTRES = _numbered("work center,work centre,arbeitsplatz") + ",work ctr,wc,ARBPL"
+_WORKSTATION = _OLD["workstation"]._replace(
+    synonyms=f"{_MACHINES},{_CENTRES},{_numbered('resource,station,equipment')},{_OLD['workstation'].synonyms}"
 )
-GROUP = Column(
-    "group",
-    "name",
-    "workstation group,machine group,resource group,gruppe,maschinengruppe,arbeitsplatzgruppe",
-    "Workstations that can stand in for each other. A task may name a group in place of a workstation.",
+_GROUP = _OLD["group"].also(f"workstation type,work center group,work centre group,{_CENTRES}")
+_AMOUNT = Column(
+    "amount",
+    "amount",
+    "quantity,qty,pieces,pcs,order quantity,order qty,qty to manufacture,quantity to produce,qty to produce,"
+    "qty ordered,quantity ordered,ordered qty,work order qty,wo qty,job qty,planned quantity,planned qty,"
+    "target quantity,target qty,total quantity,total qty,total order quantity,operation quantity,operation qty,op qty,"
+    "product qty,required qty,qty required,for quantity,menge,auftragsmenge,sollmenge,gesamtmenge,vorgangsmenge,"
+    "bestellmenge,stückzahl,anzahl,stück,stk,units,GAMNG,MGVRG,PSMNG,lot size,lot qty,losgröße",
+    "The number of pieces. Empty: 1.",
 )
-TIMES = (
-    Column(
-        "duration",
-        "time",
-        "time per piece,duration per piece,piece time,unit time,processing time,process time,run time,cycle time,"
-        "production time,operation time,stückzeit,zeit je stück,te,bearbeitungszeit,dauer,time,zeit",
-        "The time for one piece.",
+_STATUS = Column("status", "name", "state,order status,operation status,system status,systemstatus,zustand")
+_ORDER_FIELDS = (
+    _OLD["release"].also(
+        "released,order release,earliest start date,material available,available from,ready date,freigabedatum,"
+        "freigabetermin,frühester start,basic start date,bas start date,eckstarttermin,eckstart,GSTRP"
     ),
-    Column("setup", "time", "setup time,setup duration,rüstzeit,rüsten,tr", "Before each lot. Empty: 0."),
-    Column("teardown", "time", "teardown time,desetup time,abrüstzeit,abrüsten", "After each lot. Empty: 0."),
+    _OLD["due"].also(
+        "due on,due by,date due,delivery date,delivery,promised date,promise date,required date,date required,"
+        "need date,need by,ship date,requested date,expected delivery date,date deadline,commitment date,lieferdatum,"
+        "fälligkeit,fälligkeitsdatum,fällig am,endtermin,wunschtermin,kundentermin,basic finish date,basic fin date,"
+        "eckendtermin,eckende,GLTRP",
+        "When it should be complete. A date alone means the end of that day. Empty: never late.",
+    ),
+    Column(
+        "priority", "name", "prio,order priority,urgency,priorität,dringlichkeit,APRIO", "low, normal, high, urgent"
+    ),
+    _OLD["weight"].also("order weight,gewichtung", "In place of a priority: multiplies the lateness. Empty: 1."),
 )
-_FLAGS = ("yes", "no")
-TASK_FIELDS = (
-    Column(
-        "amount",
-        "amount",
-        "quantity,qty,pieces,pcs,order quantity,order qty,lot size,batch size,menge,stückzahl,anzahl,losgröße,stück",
-        "The number of pieces. Empty: 1.",
-    ),
-    Column(
-        "after",
-        "names",
-        "predecessors,predecessor,depends on,vorgänger",
-        'The tasks that must end first, with commas between, or "none". Empty: the task listed before it.',
-    ),
-    Column("split", "flag", "splittable,teilbar", "Whether lots may run on several workstations. Empty: no.", _FLAGS),
-    Column("min_lot", "amount", "minimum lot,min lot size,mindestlos", "The fewest pieces in a lot. Empty: 1."),
-    Column("pausable", "flag", "unterbrechbar", "Whether a lot may rest through downtime. Empty: no.", _FLAGS),
-    Column("family", "name", "setup family,familie,rüstfamilie", "A lot needs no setup after one of the same family."),
+_OUTSIDE = Column(
+    "outside",
+    "flag",
+    "external,subcontracted,subcontract,is subcontracted,outsourced,outside process,extern,fremd,fremdbearbeitung,"
+    "fremdfertigung,fremdvergabe",
+    "Whether this is a supplier, whose time is no work of yours. Empty: no.",
+    _FLAGS,
 )
-WORKSTATION_FIELDS = (
-    Column("capacity", "capacity", "slots,kapazität", 'How many lots fit at once, or "unlimited". Empty: 1.'),
-    Column("time_factor", "factor", "zeitfaktor", "Multiplies every time here. Empty: 1."),
+_WORKSTATION_FIELDS = (
     Column(
-        "cost_factor",
-        "factor",
-        "kostenfaktor",
-        "The cost of one time unit of work. Empty: 1. If any is given, plans balance cost and makespan.",
+        "shifts",
+        "shifts",
+        "number of shifts,no of shifts,shifts per day,shift count,shift pattern,shift model,schichten,"
+        "anzahl schichten,schichtanzahl,schichten pro tag,schichtmodell",
+        'How many of the shifts it works, or their names, or "always". Empty: all of them.',
     ),
     Column(
-        "cobot",
-        "choice",
-        help="Whether a cobot may stand here; fixed is one that already does. Empty: allowed.",
-        choices=("allowed", "never", "fixed"),
+        "rate",
+        "money",
+        "hourly rate,hour rate,net hour rate,machine rate,machine hour rate,cost rate,cost,costs,hourly cost,"
+        "costs hour,stundensatz,maschinenstundensatz,kostensatz,satz,kosten",
+        "The cost of an hour of work. If any is given, plans weigh cost too.",
     ),
-    Column("downtime", "entries", "stillstand,ausfallzeit"),
-    Column("shifts", "entries", "schichten"),
-    Column("changeovers", "entries", "changeover,changeover time,umrüstzeiten"),
-)
-ORDER_FIELDS = (
-    Column(
-        "release",
-        "when",
-        "release time,release date,earliest start,freigabe",
-        "The earliest start, as a time or a date. Empty: 0.",
-    ),
-    Column(
-        "due",
-        "when",
-        "due date,due time,deadline,termin,liefertermin,fällig",
-        "When it should be complete, as a time or a date. Empty: never late.",
-    ),
-    Column("weight", "factor", help="Multiplies the time by which it is late. Empty: 1."),
+    _OLD["capacity"].also("job capacity,production capacity,parallel jobs"),
+    _OLD["cobot"],
+    _OUTSIDE,
+    _OLD["time_factor"],
+    _OLD["cost_factor"].also("", "In place of a rate: the cost of one time unit of work."),
+    Column("efficiency", "number", "time efficiency,leistungsgrad,zeitgrad"),
+    Column("daily_hours", "time", "hours per day"),
+    _OLD["downtime"],
+    _OLD["changeovers"],
 )
 
 ROUTING = Page(
     "Routing",
-    "routings,tasks,operations,arbeitsplan,arbeitspläne",
-    (ORDER, TASK, WORKSTATION, GROUP, TIMES[0], TASK_FIELDS[0], *TIMES[1:], *TASK_FIELDS[1:]),
+    f"{layout_1.ROUTING.synonyms},routes,steps,arbeitsgänge,vorgänge,PLPO,AFVC",
+    (
+        _PRODUCT,
+        _ORDER._replace(help="Only for an order with a routing of its own, in place of the product."),
+        Column(
+            "step",
+            "name",
+            "operation no,operation number,op no,step no,step number,op nr,op num,op number,operation nr,oper no,"
+            "vorgangsnummer,vorgangsnr,arbeitsgangnummer,arbeitsgangnr,ag nr,VORNR,sequence,seq,sequence no,seq no,"
+            "sequence number,sequence id,op seq,oper seq,operation seq,operation sequence,routing step,step order,"
+            "operation order,task order,reihenfolge,arbeitsfolge,afo,folge,schritt,position,pos",
+            "Tasks follow each other by these numbers. Empty: by their rows.",
+        ),
+        _OLD["task"].also(
+            "operations,operation/activity,oper,opac,ag,step name,op name,process,operation code,tätigkeit,work order",
+            "The task's name. Give it a row for each workstation that can do it.",
+        ),
+        Column(
+            "text",
+            "name",
+            "operation short text,operation description,op description,operation text,task description,"
+            "step description,kurztext vorgang,vorgangskurztext,vorgangstext,kurztext,LTXA1",
+        ),
+        _WORKSTATION._replace(help="The workstation that can do it."),
+        _GROUP._replace(help="In place of a workstation: any workstation of this group."),
+        _OLD["setup"].also(
+            "setup per lot,setting time,make ready,preparation time,prep time,rüst,rüstdauer,einrichtzeit,VGW01"
+        ),
+        _OLD["duration"].also(
+            "run,running time,machine time,machining time,cycle,op time,processing,std time,standard time,"
+            "std run time,standard run time,std run,planned time,planned duration,estimated time,est time,"
+            "manual duration,default duration,time cycle manual,expected duration,duration expected,laufzeit,"
+            "maschinenzeit,zykluszeit,taktzeit,vorgabezeit,fertigungszeit,einzelzeit,bearbeiten,bearbeitung,VGW02,"
+            "labor time,labour time,labor,labour,personalzeit,VGW03,total time,total duration,total,gesamtzeit",
+            "The time for one piece, or for one batch.",
+        ),
+        Column(
+            "lead_time",
+            "time",
+            "lead,outside lead time,supplier lead time,subcontract lead time,external lead time,outside time,"
+            "outside,turnaround,planned delivery time,lieferzeit,planlieferzeit,durchlaufzeit,PLIFZ",
+            "In place of a duration: the time that a supplier takes for the whole lot.",
+        ),
+        _OLD["teardown"].also("cleanup time,cleanup,cleaning time,reinigungszeit"),
+        Column(
+            "batch",
+            "amount",
+            "batch size,batch qty,batch quantity,pieces per batch,pieces per cycle,parts per cycle,pcs per cycle,"
+            "cavities,chargengröße,stück pro charge",
+            "How many pieces are made at once, in one duration. Empty: 1.",
+        ),
+        _AMOUNT._replace(help="Only where the tasks of an order differ in their pieces."),
+        _OLD["after"],
+        _OLD["split"],
+        _OLD["min_lot"],
+        _OLD["pausable"].also("", "Whether a lot may rest outside shifts and in downtime. Empty: yes, with shifts."),
+        _OLD["family"],
+        Column("base", "factor", "base quantity,base qty,per,per qty,time basis,basismenge,bezugsmenge,BMSCH"),
+        Column("speed", "speed", "pieces per hour,pph,uph"),
+        Column("fixed_time", "flag", "fixe zeit"),
+        Column(
+            "alternatives", "names", "alternative workcenters,alternative machines,alternative machine,ausweichmaschine"
+        ),
+        Column("supplier", "name", "vendor,subcontractor,lieferant"),
+        _STATUS,
+        # A CSV file has no further sheets, so its rows may describe their workstation and their order too.
+        *(column._replace(help="") for column in (*_WORKSTATION_FIELDS, *_ORDER_FIELDS)),
+    ),
+    required=("order|product", "task|step|text", "duration|speed", "workstation|group"),
+)
+ORDERS = Page(
+    "Orders",
+    f"{layout_1.ORDERS.synonyms},work orders,production orders,manufacturing orders,order book,demand,backlog,"
+    "fertigungsaufträge,auftragsliste,auftragsbestand,AFKO",
+    (
+        _ORDER.also("reference,referenz,id,name,sales order,kundenauftrag"),
+        _PRODUCT._replace(help="What it makes. The order takes this product's routing."),
+        _AMOUNT,
+        _ORDER_FIELDS[0].also(
+            "start date,start,planned start date,planned start,scheduled date,starttermin,startdatum"
+        ),
+        _ORDER_FIELDS[1].also("finish date,end date,planned end date,enddatum"),
+        *_ORDER_FIELDS[2:],
+        _STATUS,
+    ),
+    required=("order|product",),
+    telling=("amount|due|release",),
 )
 WORKSTATIONS = Page(
     "Workstations",
-    "workstation,machines,resources,work centers,work centres,arbeitsplätze,maschinen",
-    (WORKSTATION._replace(synonyms=f"{WORKSTATION.synonyms},id,name"), GROUP, *WORKSTATION_FIELDS),
-)
-ORDERS = Page("Orders", "order,jobs,aufträge", (ORDER._replace(synonyms=f"{ORDER.synonyms},id,name"), *ORDER_FIELDS))
-SETTINGS = Page(
-    "Settings",
-    "einstellungen",
+    f"{layout_1.WORKSTATIONS.synonyms},machine,work center,work centre,equipment,maschinenpark,anlagen,CRHD",
     (
-        Column("name", "name", help="A title for the shop."),
-        Column("start", "moment", help="The date and time of time 0, such as 2030-01-31T06:00:00."),
+        _WORKSTATION.also("id,name"),
+        _GROUP,
+        *_WORKSTATION_FIELDS,
+        Column("shift", "shifts", "schicht"),
         Column(
-            "time_unit",
-            "choice",
-            "zeiteinheit",
-            "The unit of the plan, and of each column whose header names none.",
-            tuple(SECONDS_PER_UNIT),
+            "count",
+            "amount",
+            "number of machines,no of machines,machines,machine count,quantity,qty,units,anzahl,anzahl maschinen",
         ),
-        Column("cobots", "number", help="How many cobots to place. Empty: 0."),
-        Column("cobot_factor", "factor", help="Multiplies every time where a cobot stands. Empty: 0.7."),
-        Column("format", "name", help="The version of this layout. Leave it as it is."),
     ),
+    required=("workstation",),
+    telling=("group|shifts|rate|capacity|cost_factor|count|daily_hours",),
 )
-HELP = Page("Help", "hilfe")
+_WHERE = _WORKSTATION._replace(help="A workstation, or a group for all of its workstations. Empty: all.").also("group")
+_SHIFTS, _DOWNTIME = layout_1.SCHEDULES["shifts"], layout_1.SCHEDULES["downtime"]
+SHIFTS = Page(
+    "Shifts",
+    "shift,shift times,shift plan,shift calendar,working hours,schichten,schichtplan,schichtzeiten,arbeitszeiten",
+    (
+        Column("shift", "name", f"{_numbered('shift,schicht')},name", "The shift's name or number."),
+        _SHIFTS.column("days")._replace(kind="days").also("working days,day of week,tag,wochentag,arbeitstage"),
+        _SHIFTS.column("from").also("work from,shift start,starts,anfang,schichtbeginn"),
+        _SHIFTS.column("to").also("work to,shift end,ends,finish,schichtende"),
+        _WHERE._replace(help=""),
+        Column("break", "time", "breaks,break time,pause,pausen,pausenzeit"),
+    ),
+    required=("from", "to"),
+    telling=("days|shift",),
+)
+HOLIDAYS = Page(
+    "Holidays",
+    "holiday,public holidays,bank holidays,holiday list,closed days,closures,non working days,feiertage,"
+    "betriebsferien,betriebsurlaub,schließtage",
+    (
+        Column(
+            "date",
+            "moment",
+            "holiday date,datum,from,start,start date,von,day,tag,holiday,feiertag",
+            "A day on which no shift begins.",
+        ),
+        _DOWNTIME.column("to")._replace(kind="moment", help=""),
+        Column("name", "name", "holiday,holiday name,description,occasion,reason,feiertag,bezeichnung,anlass"),
+    ),
+    required=("date",),
+)
+DOWNTIME = _DOWNTIME._replace(
+    columns=(
+        _WHERE,
+        _DOWNTIME.column("from").also("date,datum"),
+        _DOWNTIME.column("to").also("", "When it can work again. A date alone means the end of that day."),
+    ),
+    required=("from",),
+)
+CHANGEOVERS = layout_1.SCHEDULES["changeovers"]._replace(required=("workstation", "from", "to", "setup"))
+OPERATORS = Page(
+    "Operators",
+    "operator,workers,staff,employees,people,personnel,skills,mitarbeiter,personal,werker,bediener",
+    (Column("operator", "name", _numbered("operator,worker,employee,mitarbeiter,werker,bediener")),),
+    required=("operator",),
+)
+"""Operators are not planned. The page is known so that it is reported, and never taken for another."""
 
-_WHERE = WORKSTATION._replace(help="A workstation, or a group for all of its workstations.")
-_FROM, _TO = "start,begin,start time,start date,von,beginn", "end,until,end time,end date,bis,ende"
-SCHEDULES = {
-    "downtime": Page(
-        "Downtime",
-        "downtimes,maintenance,stillstand,stillstände,ausfallzeiten,wartung",
-        (
-            _WHERE,
-            Column("from", "when", _FROM, "When it stops, as a time or a date."),
-            Column("to", "when", _TO, "When it can work again."),
+PAGES = (ROUTING, ORDERS, WORKSTATIONS, SHIFTS, HOLIDAYS, DOWNTIME, CHANGEOVERS)
+"""These pages are read, and written in this sequence."""
+
+SETTINGS = layout_1.SETTINGS._replace(
+    columns=(
+        *(
+            column.also("start date,plan start,planning start,startdatum,planungsbeginn")
+            if column.role == "start"
+            else column
+            for column in layout_1.SETTINGS.columns[:-1]
         ),
-    ),
-    "shifts": Page(
-        "Shifts",
-        "schichten",
-        (
-            _WHERE,
-            Column("days", "name", "day,weekdays,weekday,tage,wochentage", "Such as Mon-Fri, or Mon, Wed, Sat."),
-            Column("from", "clock", _FROM, "When the shift begins, such as 06:00. Shifts need the setting start."),
-            Column("to", "clock", _TO, "When it ends; an earlier time is on the next day."),
-        ),
-    ),
-    "changeovers": Page(
-        "Changeovers",
-        "rüstmatrix",
-        (
-            _WHERE,
-            Column("from", "name", "from family,previous,previous family,von", "The family of the lot before."),
-            Column("to", "name", "to family,next,next family,nach", "The family of the next lot."),
-            Column(
-                "setup",
-                "time",
-                f"{TIMES[1].synonyms},changeover,changeover time,time,duration,zeit",
-                "In place of the next task's own setup.",
-            ),
-        ),
-    ),
-}
-"""This gives, by the workstation's field, the sheet with a row for each of its entries."""
+        Column("timezone", "name", "zone,zeitzone", "Such as Europe/Vienna: shifts then follow daylight saving."),
+        Column("currency", "name", "währung", "Of the rates, such as EUR."),
+        Column("objective", "name", "ziel", "What plans aim at, such as makespan. Empty: the due dates, if any."),
+        Column("resolution", "number", "", "The step to which a lot's times are rounded, in the time unit."),
+        layout_1.SETTINGS.column("format"),
+    )
+)

@@ -1,7 +1,8 @@
 """This module reads a table's rows as values, each read as the kind of its column."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from datetime import date
 from functools import lru_cache, partial
 from typing import Any, NamedTuple
@@ -13,8 +14,9 @@ from shopfloor.formats.durations import header_unit, is_clock, read_moment, read
 from shopfloor.formats.notes import Notes
 from shopfloor.formats.numbers import decimal_mark, read_number
 from shopfloor.sheets.headers import Table
-from shopfloor.sheets.layout import SCHEDULES, Column
+from shopfloor.sheets.layout_1 import SCHEDULES
 from shopfloor.sheets.names import cell_to_name, cell_to_names
+from shopfloor.sheets.page import Column
 from shopfloor.sheets.schedules import read_time_of_day, split_entries
 from shopfloor.values import one_of, to_text, whole
 from shopfloor.wording import show, show_some
@@ -22,6 +24,9 @@ from shopfloor.wording import show, show_some
 _NUMERIC = ("time", "when", "amount", "factor")
 _FLAGS = dict.fromkeys(("yes", "y", "true", "1", "x", "ja", "j", "wahr"), True)
 _FLAGS |= dict.fromkeys(("no", "n", "false", "0", "-", "nein", "falsch"), False)
+
+
+Readers = dict[str, Callable[[Any], Any]]
 
 
 class Row(NamedTuple):
@@ -33,25 +38,35 @@ class Row(NamedTuple):
 
     def need(self, role: str) -> Any:
         if role not in self.values:
-            cure = "Fill it in on every row, without merged cells, and remove rows of totals or remarks."
+            cure = "Fill it in on every row, and remove rows of totals or remarks."
             raise self.error(role, f"the {role} is missing", cure)
         return self.values[role]
 
     def error(self, role: str | None, cause: str, cure: str) -> InputError:
         return InputError(cause, cure, place=self.table.place(self.number, role if role in self.table.roles else None))
 
+    @contextmanager
+    def placing(self, role: str) -> Iterator[None]:
+        """Give any InputError of the block this row's place."""
+        try:
+            yield
+        except InputError as error:
+            raise self.error(role, error.cause, error.cure) from None
 
-def read_rows(table: Table, columns: Sequence[Column], notes: Notes) -> Iterator[Row]:
+
+def read_rows(
+    table: Table,
+    columns: Sequence[Column],
+    notes: Notes,
+    make_readers: Callable[[Table, Sequence[Column]], Readers] | None = None,
+) -> Iterator[Row]:
+    """`make_readers` gives the function that reads each column's cells. Without it, they are taken as they stand."""
     present = [column for column in columns if column.role in table.roles]
     cells = {column.role: table.body[table.roles[column.role]].tolist() for column in present}
-    numeric = (cell for column in present if column.kind in _NUMERIC for cell in cells[column.role])
-    mark = decimal_mark(numeric, "." if table.sheet.delimiter == "," else None)
-    readers = {}
-    for column in present:
-        unit = _unit(table, column, cells[column.role], notes)
-        readers[column.role] = lru_cache(2**16, typed=True)(partial(read_cell, column, unit=unit, mark=mark))
+    readers = make_readers(table, present) if make_readers else _plain_readers(table, present, notes)
+    cached = {role: lru_cache(2**16, typed=True)(reader) for role, reader in readers.items()}
     if table.unread:
-        where = f" of the sheet {show(table.sheet.name)}" if table.sheet.name else ""
+        where = f" of the sheet {show(table.sheet.label)}" if table.sheet.label else ""
         notes.unread.append(f"unread columns{where}: {show_some(table.unread, 40)}")
     header = [table.roles[role] for role in cells]
     for number, *own in zip(table.body.index, *cells.values(), strict=True):
@@ -60,12 +75,22 @@ def read_rows(table: Table, columns: Sequence[Column], notes: Notes) -> Iterator
         row = Row(table, number, {})
         for role, cell in zip(cells, own, strict=True):
             try:
-                if cell != "":
-                    row.values[role] = readers[role](cell)
+                if cell != "" and (value := cached[role](cell)) is not None:
+                    row.values[role] = value
             except InputError as error:
                 raise row.error(role, error.cause, error.cure) from None
         if row.values:
             yield row
+
+
+def _plain_readers(table: Table, columns: Sequence[Column], notes: Notes) -> Readers:
+    cells = {column.role: table.body[table.roles[column.role]].tolist() for column in columns}
+    numeric = (cell for column in columns if column.kind in _NUMERIC for cell in cells[column.role])
+    mark = decimal_mark(numeric, "." if table.sheet.delimiter == "," else None)
+    return {
+        column.role: partial(read_cell, column, unit=_unit(table, column, cells[column.role], notes), mark=mark)
+        for column in columns
+    }
 
 
 def read_cell(column: Column, cell: object, *, unit: str | None = None, mark: str | None = None) -> Any:

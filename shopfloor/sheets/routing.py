@@ -2,22 +2,28 @@
 
 import unicodedata
 from collections.abc import Iterable, Sequence
-from datetime import datetime, timedelta
+from datetime import date, datetime, time, timedelta
 from typing import Any
 
 from shopfloor import limits
 from shopfloor.errors import InputError
-from shopfloor.formats.durations import Span, settle_times, span_of
+from shopfloor.formats.durations import Span, span_of
 from shopfloor.formats.notes import Notes
-from shopfloor.sheets import layout
+from shopfloor.sheets import layout_1 as layout
 from shopfloor.sheets.records import Row
+from shopfloor.shop.clock import seconds_between
 from shopfloor.shop.shop import Shop, Workstation
 from shopfloor.shop.size import refuse_count
+from shopfloor.values import zone_named
 from shopfloor.wording import show, show_some, suggest, task_place
 
 Fields = dict[str, Any]
 
-_GIVE_A_START = "Give the setting start in a workbook, or write a release as a date."
+_GIVE_A_START = "Give --start-date or the setting start in a workbook, or write a release as a date."
+_WORKSTATION_ROLES = ("group", *(column.role for column in layout.WORKSTATION_FIELDS), "outside")
+_ORDER_ROLES = (*(column.role for column in layout.ORDER_FIELDS), "product")
+_TASK_ROLES = tuple(column.role for column in layout.TASK_FIELDS)
+_OPTION_ROLES = (*(column.role for column in layout.TIMES), "batch")
 
 
 class Draft:
@@ -25,24 +31,24 @@ class Draft:
 
     def __init__(self, notes: Notes) -> None:
         self._notes = notes
-        self._workstations: dict[str, Fields] = {}
-        self._orders: dict[str, Fields] = {}
+        self.workstations: dict[str, Fields] = {}
+        self.orders: dict[str, Fields] = {}
         self._tasks: dict[tuple[str, str], Fields] = {}
         self._timed: list[Fields] = []
         self._seen: dict[tuple[str, str, str | None], int] = {}
 
     def add_workstation(self, row: Row) -> None:
         name = row.need("workstation")
-        fields = self._workstations.setdefault(name, {"id": name})
-        _merge(fields, row, (layout.GROUP, *layout.WORKSTATION_FIELDS), f"the workstation {show(name)}")
+        fields = self.workstations.setdefault(name, {"id": name})
+        _merge(fields, row, _WORKSTATION_ROLES, f"the workstation {show(name)}")
         for role in layout.SCHEDULES.keys() & row.values.keys():  # equal cells are read once, and share their values
             fields[role] = [dict(entry) for entry in fields[role]]
 
     def add_order(self, row: Row) -> None:
         name = row.need("order")
-        if name not in self._orders:
+        if name not in self.orders:
             raise row.error("order", f"the routing has no order {show(name)}", "Correct the name, or remove the row.")
-        _merge(self._orders[name], row, layout.ORDER_FIELDS, f"the order {show(name)}")
+        _merge(self.orders[name], row, _ORDER_ROLES, f"the order {show(name)}")
 
     def add_entry(self, role: str, row: Row) -> None:
         """Add a row of one of the schedules, once all workstations are known."""
@@ -51,31 +57,34 @@ class Draft:
             raise row.error("to", "the downtime ends before it begins", "Correct it, or remove the row.")
         for name in self._named(row):
             if role == "shifts":
-                _try_shift(name, entry, row)
-            self._workstations[name].setdefault(role, []).append(dict(entry))
+                try_shift(name, entry, row)
+            self.workstations[name].setdefault(role, []).append(dict(entry))
 
     def add_routing(self, rows: Iterable[Row]) -> None:
-        listed = set(self._workstations)
+        listed = set(self.workstations)
         for row in rows:
             self._add_place(self._task(row), row)
             self.add_order(row)
-        if listed and (unlisted := [name for name in self._workstations if name not in listed]):
+        unlisted = [name for name, own in self.workstations.items() if name not in listed and not own.get("outside")]
+        if listed and unlisted:
             self._notes.assumed.append(f"not on the sheet of workstations, so with the defaults: {show_some(unlisted)}")
-        named: dict[str, Iterable[str]] = {"workstations": self._workstations, "orders": self._orders}
-        for name, order in self._orders.items():
+        named: dict[str, Iterable[str]] = {"workstations": self.workstations, "orders": self.orders}
+        for name, order in self.orders.items():
             named[f"tasks of the order {show(name)}"] = [task["id"] for task in order["tasks"]]
         for noun, names in named.items():
             if alike := _alike(names):
                 self._notes.assumed.append(f"these are taken as different {noun}: {show_some(alike)}")
 
-    def build(self, settings: Fields) -> Shop:
-        if not self._orders:
+    def timed(self) -> list[Fields]:
+        """Return every record that holds times."""
+        entries = (entry for role in layout.SCHEDULES for _, entry in self._entries(role))
+        return [*self._timed, *self.orders.values(), *entries]
+
+    def shop(self, settings: Fields) -> Shop:
+        """Return the shop, once every time is a number."""
+        if not self.orders:
             raise InputError("the routing has no rows below its header", "Add a row for each task.")
-        orders = list(self._orders.values())
-        self._count_dates_from_start(orders, settings)
-        timed = [*self._timed, *orders, *(entry for role in layout.SCHEDULES for _, entry in self._entries(role))]
-        settings["time_unit"] = settle_times(timed, settings.get("time_unit"), self._notes.assumed)
-        fields: Fields = {"workstations": list(self._workstations.values()), "orders": orders}
+        fields: Fields = {"workstations": list(self.workstations.values()), "orders": list(self.orders.values())}
         return Shop(**settings, **fields)
 
     def _task(self, row: Row) -> Fields:
@@ -83,8 +92,8 @@ class Draft:
         if (order, name) not in self._tasks:
             refuse_count(len(self._tasks) + 1, "tasks", limits.TASKS)
             self._tasks[order, name] = {"id": name}
-            self._orders.setdefault(order, {"id": order, "tasks": []})["tasks"].append(self._tasks[order, name])
-        _merge(self._tasks[order, name], row, layout.TASK_FIELDS, "this task")
+            self.orders.setdefault(order, {"id": order, "tasks": []})["tasks"].append(self._tasks[order, name])
+        _merge(self._tasks[order, name], row, _TASK_ROLES, "this task")
         return self._tasks[order, name]
 
     def _add_place(self, task: Fields, row: Row) -> None:
@@ -94,7 +103,7 @@ class Draft:
         if (first := self._seen.setdefault((order, task["id"], station), row.number)) != row.number:
             cause = f"{task_place(order, task['id'])} is already in {row.table.sheet.place(first)}"
             raise row.error(None, cause, "Remove one row or, if the task is done twice, give each its own name.")
-        times = {column.role: row.values[column.role] for column in layout.TIMES if column.role in row.values}
+        times = {role: row.values[role] for role in _OPTION_ROLES if role in row.values}
         if station is None and "group" in row.values:
             task.update(group=row.values["group"], **times)
             self._timed.append(task)
@@ -105,30 +114,37 @@ class Draft:
 
     def _named(self, row: Row) -> list[str]:
         name = row.need("workstation")
-        if name in self._workstations:
+        if name in self.workstations:
             return [name]
-        if members := [own for own, fields in self._workstations.items() if fields.get("group") == name]:
+        if members := [own for own, fields in self.workstations.items() if fields.get("group") == name]:
             return members
-        raise row.error("workstation", f"unknown workstation {show(name)}", suggest(name, self._workstations))
+        raise row.error("workstation", f"unknown workstation {show(name)}", suggest(name, self.workstations))
 
     def _entries(self, role: str) -> list[tuple[str, Fields]]:
         """Yield the entries of every workstation's schedule, each with its place."""
-        stations = self._workstations.items()
+        stations = self.workstations.items()
         return [(f"workstation {show(name)}", entry) for name, fields in stations for entry in fields.get(role, ())]
 
-    def _count_dates_from_start(self, orders: list[Fields], settings: Fields) -> None:
-        releases = [order["release"] for order in orders if isinstance(order.get("release"), datetime)]
+    def count_dates_from_start(self, settings: Fields) -> None:
+        """Replace each date by the time since the start, which is the earliest release unless `settings` give it."""
+        orders = list(self.orders.values())
+        releases = [_instant(order["release"], "release") for order in orders if isinstance(order.get("release"), date)]
         if releases and "start" not in settings:
             settings["start"] = min(releases, key=lambda moment: moment.timestamp())
             self._notes.assumed.append(f"time 0 is the earliest release, {settings['start'].isoformat()}")
         start = settings.get("start")
         if start is None and (shifts := self._entries("shifts")):
             raise InputError("it has shifts, but time 0 has no date", _GIVE_A_START, place=shifts[0][0])
+        if start is not None and "timezone" in settings:
+            zone = zone_named(settings["timezone"])
+            start = start.astimezone(zone) if start.tzinfo else start.replace(tzinfo=zone)
+        if any(type(order.get("due")) is date for order in orders):
+            self._notes.assumed.append("a due date without a time means the end of that day")
         overdue = []
         for place, fields in [*((f"order {show(order['id'])}", order) for order in orders), *self._entries("downtime")]:
             for role, moment in fields.items():
-                if isinstance(moment, datetime):
-                    length = _since(start, moment, f"{place}, {role}")
+                if isinstance(moment, date):
+                    length = _since(start, _instant(moment, role), f"{place}, {role}")
                     fields[role] = span_of(max(length, timedelta(0)))
                     if role == "due" and length < timedelta(0):
                         overdue.append(fields["id"])
@@ -136,15 +152,26 @@ class Draft:
             self._notes.assumed.append(f"due before time 0, so counted as late from time 0: {show_some(overdue)}")
 
 
+def _instant(moment: date, role: str) -> datetime:
+    """A day without a time is the beginning of that day, or its end where something is due or ends."""
+    if isinstance(moment, datetime):
+        return moment
+    return datetime.combine(moment, time()) + timedelta(days=role in ("due", "to"))
+
+
 def _since(start: datetime | None, moment: datetime, place: str) -> timedelta:
     if start is None:
         raise InputError("this is a date, but time 0 has none", _GIVE_A_START, place=place)
     if moment.tzinfo and not start.tzinfo:
-        raise InputError("this date has a time zone, but the start has none", "Give both one.", place=place)
-    return moment.replace(tzinfo=moment.tzinfo or start.tzinfo) - start
+        raise InputError(
+            "this date has a time zone, but the start has none",
+            "Give both one, or name the shop's time zone.",
+            place=place,
+        )
+    return timedelta(microseconds=int(seconds_between(start, moment) * 10**6))
 
 
-def _try_shift(workstation: str, shift: Fields, row: Row) -> None:
+def try_shift(workstation: str, shift: Fields, row: Row) -> None:
     """Let the model find its faults now, while the row is known."""
     fields: Fields = {"id": workstation, "shifts": [shift]}
     try:
@@ -153,17 +180,18 @@ def _try_shift(workstation: str, shift: Fields, row: Row) -> None:
         raise row.error(None, error.cause, error.cure) from None
 
 
-def _runs_backwards(begin: datetime | Span, end: datetime | Span) -> bool:
+def _runs_backwards(begin: date | Span, end: date | Span) -> bool:
     """Say whether the downtime ends before it begins, as far as it shows before the start and the unit are known; the
     shop refuses the rest, without the row.
     """
-    if isinstance(begin, datetime) and isinstance(end, datetime):
-        return begin.tzinfo == end.tzinfo and end < begin
+    if isinstance(begin, date) and isinstance(end, date):
+        first, last = _instant(begin, "from"), _instant(end, "to")
+        return first.tzinfo == last.tzinfo and (last < first if isinstance(end, datetime) else last <= first)
     return isinstance(begin, Span) and isinstance(end, Span) and begin.unit == end.unit and end.count < begin.count
 
 
-def _merge(fields: Fields, row: Row, columns: Sequence[layout.Column], subject: str) -> None:
-    for role in (column.role for column in columns if column.role in row.values):
+def _merge(fields: Fields, row: Row, roles: Sequence[str], subject: str) -> None:
+    for role in (role for role in roles if role in row.values):
         if fields.setdefault(role, row.values[role]) != row.values[role]:
             raise row.error(
                 role, f"another row gives {subject} a different {role}", "Make them agree, or give it once."

@@ -4,8 +4,11 @@ import re
 from collections.abc import Iterator
 from datetime import datetime, time, timedelta
 
+import numpy as np
+
 from shopfloor.errors import InputError
-from shopfloor.shop.working_hours import DAY_SECONDS, clock
+from shopfloor.sheets.dates import Layout, split_timestamps
+from shopfloor.shop.working_hours import DAY_SECONDS, DAYS, clock
 from shopfloor.wording import show
 
 _CLOCK = r"[0-9]{1,2}(?::[0-9]{2}){0,2}"
@@ -26,6 +29,10 @@ _ENTRIES = {
     ),
 }
 _LONGEST_ENTRY = 500
+_GERMAN_DAYS = ("montag", "dienstag", "mittwoch", "donnerstag", "freitag", "samstag", "sonntag")
+_RUNS_OF_DAYS = dict.fromkeys(("daily", "all", "every day", "everyday", "täglich", "alle"), "Mon-Sun")
+_RUNS_OF_DAYS |= dict.fromkeys(("weekdays", "workdays", "werktags", "wochentags", "m-f"), "Mon-Fri")
+_RUNS_OF_DAYS |= dict.fromkeys(("weekend", "weekends", "wochenende"), "Sat-Sun")
 
 
 def split_entries(role: str, cell: object) -> Iterator[list[str]]:
@@ -35,6 +42,18 @@ def split_entries(role: str, cell: object) -> Iterator[list[str]]:
         if len(entry) > _LONGEST_ENTRY or not (found := pattern.fullmatch(entry)):
             raise InputError(f"{show(entry)} is no entry of {role}", f"Write the cell like {example}.")
         yield [part.strip() for part in found.groups() if part is not None]
+
+
+def read_days(cell: object) -> str:
+    """Return days as a shop file writes them, from such forms as "Monday to Friday", "Mo Di Mi" or "daily"."""
+
+    def in_english(found: re.Match[str]) -> str:
+        days = [day for day, name in zip(DAYS, _GERMAN_DAYS, strict=True) if name.startswith(found[0].casefold())]
+        return days[0] if len(days) == 1 else found[0]
+
+    text = " ".join(str(cell).replace(".", "").split())
+    text = re.sub(r" ?[-\u2013] ?| (?:to|through|bis) ", "-", _RUNS_OF_DAYS.get(text.casefold(), text))
+    return re.sub(r"\w{2,}", in_english, re.sub(r" (?:and|und) |[,;/+& ]+", ",", text))
 
 
 def read_time_of_day(cell: object) -> str:
@@ -50,8 +69,11 @@ def read_time_of_day(cell: object) -> str:
         seconds = round(cell.total_seconds())
     elif re.fullmatch(_CLOCK, str(cell)) and all(int(part) < 60 for part in str(cell).split(":")):
         seconds = sum(int(part) * size for part, size in zip(str(cell).split(":"), (3600, 60, 1), strict=False))
+    elif isinstance(cell, float) and 0 < cell < 1:  # It is a time cell that has lost its format.
+        seconds = round(cell * DAY_SECONDS)
     else:
-        seconds = -1
+        parts = split_timestamps(np.array([str(cell)], object))[0]
+        seconds = int(parts["clock"]) // 10**6 if parts["layout"] == Layout.TIME_ONLY else -1
     if not 0 <= seconds <= DAY_SECONDS:
         raise InputError(f"{show(str(cell))} is not a time of day", "Write it like 06:00 or 22:30, up to 24:00.")
     return clock(seconds)

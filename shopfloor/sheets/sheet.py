@@ -1,7 +1,7 @@
 """This module defines a grid of cells, before anything is known about its header."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 
@@ -28,9 +28,29 @@ class Sheet:
     """This says, by row and column, why a cell has no usable value. That matters only if the column is read."""
     widths: Sequence[int] = ()
     """This says how many cells each line of a CSV file had."""
+    file: str = ""
+    """This is the file's name, where several are read together. A CSV file is then named after it."""
+    hidden: bool = False
+    hidden_rows: frozenset[int] = frozenset()
+    merged: Sequence[tuple[int, int, int]] = ()
+    """This gives the column, the first row and the last row of each merged range."""
+    has_formulas: bool = False
+
+    @property
+    def label(self) -> str:
+        return f"{self.file}, {self.name}" if self.file and not self.delimiter else self.file or self.name
 
     def place(self, row: int) -> str:
-        return f"line {row}" if self.delimiter else f"sheet {show(self.name)}, row {row}"
+        place = f"line {row}" if self.delimiter else f"sheet {show(self.name)}, row {row}"
+        return f"{show(self.file)}, {place}" if self.file else place
+
+    def with_merged_cells_filled(self) -> "Sheet":
+        """Return the sheet with the value of a merged cell in each of its rows."""
+        cells = self.cells.copy() if self.merged else self.cells
+        for column, first, last in self.merged:
+            if first in cells.index and column in cells.columns:
+                cells.loc[first:last, column] = cells.at[first, column]
+        return replace(self, cells=cells)
 
 
 def grid(rows: Iterable[tuple[int, Sequence[object]]], most_rows: int) -> tuple[pd.DataFrame, list[int]]:

@@ -1,120 +1,202 @@
-"""This module reads a shop from a routing table or a workbook: which sheet is which."""
+"""This module reads a shop from a planner's tables: one CSV file, several, or a workbook."""
 
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import replace
+from datetime import date, datetime, time
+from fractions import Fraction
+from typing import Any, cast
 
 from shopfloor.errors import InputError
 from shopfloor.formats.columns import fold
+from shopfloor.formats.durations import Span, decimal_times
 from shopfloor.formats.notes import Notes
-from shopfloor.sheets import layout
-from shopfloor.sheets.headers import NoHeaderError, Table, find_header
-from shopfloor.sheets.records import Row, read_cell, read_rows
-from shopfloor.sheets.routing import Draft
+from shopfloor.formats.table_options import TableOptions
+from shopfloor.sheets import layout, layout_1, orders
+from shopfloor.sheets.cells import Dialect
+from shopfloor.sheets.dates import DateOrder
+from shopfloor.sheets.finding import find_tables, is_named
+from shopfloor.sheets.headers import Table
+from shopfloor.sheets.measures import CURRENCIES, measure_of
+from shopfloor.sheets.page import Column, Page
+from shopfloor.sheets.records import Row, read_cell
+from shopfloor.sheets.routing import Draft, Fields
+from shopfloor.sheets.settings import Settings
 from shopfloor.sheets.sheet import Sheet
+from shopfloor.sheets.steps import fill_down
+from shopfloor.sheets.understanding import describe, table_rows
+from shopfloor.sheets.workbook_1 import parse_workbook_1
+from shopfloor.sheets.workstations import Workstations, holidays_of
+from shopfloor.shop.grid import exact
 from shopfloor.shop.shop import Shop
-from shopfloor.wording import show, show_some, suggest
+from shopfloor.wording import show_some
 
-# A CSV file has no further sheets, so its rows may describe their workstation and their order too.
-_ROUTING_COLUMNS = (*layout.ROUTING.columns, *layout.WORKSTATION_FIELDS, *layout.ORDER_FIELDS)
-
-
-def parse_tables(sheets: list[Sheet], columns: Mapping[str, str], notes: Notes) -> Shop:
-    rest = [sheet for sheet in sheets if not sheet.cells.empty and not _is(sheet, layout.HELP)]
-    settings = _settings(sheet) if (sheet := _take(rest, layout.SETTINGS)) else {}
-    routing = _routing(rest, columns)
-    rest.remove(routing.sheet)
-    _refuse_cut(routing)
-    draft = Draft(notes)
-    for row in _rows(_take(rest, layout.WORKSTATIONS), layout.WORKSTATIONS, columns, notes):
-        draft.add_workstation(row)
-    draft.add_routing(read_rows(routing, _ROUTING_COLUMNS, notes))
-    for row in _rows(_take(rest, layout.ORDERS), layout.ORDERS, columns, notes):
-        draft.add_order(row)
-    for role, page in layout.SCHEDULES.items():
-        while sheet := _take(rest, page):
-            for row in _rows(sheet, page, columns, notes, required=len(page.columns)) if len(sheet.cells) > 1 else ():
-                draft.add_entry(role, row)
-    if rest:
-        notes.unread.append(f"unread sheets: {show_some(sheet.name for sheet in rest)}")
-    return draft.build(settings)
+_TIMES = ("duration", "setup", "teardown")
 
 
-def _is(sheet: Sheet, page: layout.Page) -> bool:
-    return fold(sheet.name) in map(fold, (page.title, *page.synonyms.split(",")))
-
-
-def _take(sheets: list[Sheet], page: layout.Page) -> Sheet | None:
-    return next((sheets.pop(at) for at, sheet in enumerate(sheets) if _is(sheet, page)), None)
-
-
-def _routing(sheets: list[Sheet], columns: Mapping[str, str]) -> Table:
-    """Return the sheet that is named as the routing, or else the first with a routing's header."""
-    synonyms = {column.role: column.names for column in _ROUTING_COLUMNS}
-    required, errors = ["order", "task", "duration"], []
-    for sheet in [sheet for sheet in sheets if _is(sheet, layout.ROUTING)] or sheets:
-        try:
-            table = find_header(sheet, synonyms, required=required, columns=columns)
-            if table.roles.keys() & {"workstation", "group"}:
-                return table
-            return find_header(sheet, synonyms, required=["workstation"], columns=columns)
-        except NoHeaderError as error:
-            errors.append(error)
-    if not errors:
-        raise InputError("the file holds no table", "Check the name, or export the file again.")
-    raise max(errors, key=lambda error: error.found)
-
-
-def _refuse_cut(table: Table) -> None:
-    """Some programs leave out a row's last empty cells, but not in the last row alone."""
-    widths = table.sheet.widths[-len(table.body) - 1 :]
-    if len(widths) > 2 and widths[-1] < min(widths[:-1]):
-        cause = "the last row has fewer cells than all others, so the file may be cut off"
-        cure = f"Copy it again, remove the row, or end it with {show(table.sheet.delimiter)} for each empty cell."
-        raise InputError(cause, cure, place=table.place(table.body.index[-1]))
-
-
-def _rows(
-    sheet: Sheet | None, page: layout.Page, columns: Mapping[str, str], notes: Notes, required: int = 1
-) -> Iterator[Row]:
-    """The page's first `required` columns must be there."""
-    if sheet is None:
-        return iter(())
-    synonyms = {
-        column.role: [columns[column.role], *column.names] if column.role in columns else column.names
-        for column in page.columns
+def parse_tables(sheets: list[Sheet], columns: Mapping[str, str], options: TableOptions, notes: Notes) -> Shop:
+    """Return a shop of format 2, or of format 1 from a workbook that is marked so."""
+    sheets = [sheet for sheet in sheets if not sheet.cells.empty and not is_named(sheet, layout_1.HELP)]
+    of_settings = next((sheet for sheet in sheets if is_named(sheet, layout.SETTINGS)), None)
+    written, rest = Settings(of_settings), [sheet for sheet in sheets if sheet is not of_settings]
+    if written.format == layout_1.WORKBOOK_FORMAT or options.as_format_1:
+        options.refuse(f"a workbook marked {layout_1.WORKBOOK_FORMAT}")
+        return parse_workbook_1(rest, written, columns, notes)
+    found = find_tables(rest, columns, notes)
+    _take_batch_size_as_amount(found)
+    tables = [(page, table) for page, own in found.items() for table in own]
+    dialect, known = Dialect(notes, date_order=cast(DateOrder | None, options.date_order)), len(notes.assumed)
+    starts = [cell for _, name, cell in written.entries if fold(name) != "name"]
+    dialect.settle_date_order(tables, [*starts, options.start_date])
+    settings = _settings(written, options, dialect)
+    dialect.bare_unit = options.time_unit or settings.get("time_unit")
+    supplied = {role for _, table in tables for role in table.roles}
+    rows = {
+        page: [row for one in own for row in table_rows(one, page, dialect, supplied)] for page, own in found.items()
     }
-    needed = [column.role for column in page.columns[:required]]
-    try:
-        return read_rows(find_header(sheet, synonyms, required=needed), page.columns, notes)
-    except NoHeaderError as error:
-        wanted = "the columns" if required > 1 else "a column"
-        error.cure = f"Name {wanted} {show_some(needed)}, or rename the sheet to leave it unread."
-        raise
+    shop = _shop(rows, settings, dialect)
+    if len(notes.assumed) > known:
+        notes.assumed[known:known] = [_summary(shop), *(describe(table) for _, table in tables if len(table.body))]
+    return shop
 
 
-def _settings(sheet: Sheet) -> dict[str, Any]:
-    table = find_header(sheet, {"setting": ["einstellung"], "value": ["wert"]}, required=["setting", "value"])
-    known = {fold(name): column for column in layout.SETTINGS.columns for name in column.names}
-    pairs = table.body[[table.roles["setting"], table.roles["value"]]]
-    settings: dict[str, Any] = {}
-    # The format comes first, since a later one may have settings that this version does not know.
-    for row, name, cell in sorted(pairs.itertuples(name=None), key=lambda entry: fold(str(entry[1])) != "format"):
+def _take_batch_size_as_amount(found: dict[Page, list[Table]]) -> None:
+    """A batch size is the number of pieces where nothing else gives one."""
+    if any("amount" in table.roles for page in (layout.ROUTING, layout.ORDERS) for table in found[page]):
+        return
+    for at, table in enumerate(found[layout.ROUTING]):
+        if (
+            fold(table.roles.get("batch", "")) in ("batchsize", "batchqty", "batchquantity")
+            and "batch" not in table.chosen
+        ):
+            roles = {"amount" if role == "batch" else role: header for role, header in table.roles.items()}
+            found[layout.ROUTING][at] = replace(table, roles=roles)
+
+
+def _settings(written: Settings, options: TableOptions, dialect: Dialect) -> Fields:
+    def read(column: Column, cell: object) -> Any:
+        if column.kind == "moment":
+            return dialect.need_moment(cell)
+        return read_cell(column, cell, mark=".")
+
+    settings = written.read(layout.SETTINGS, read)
+    if options.start_date is not None:
         try:
-            if cell != "":
-                _add_setting(settings, known.get(fold(str(name))), str(name), cell)
+            settings["start"] = dialect.need_moment(options.start_date)
         except InputError as error:
-            error.place = table.place(row)
+            error.place = "--start-date"
             raise
-    settings.pop("format", None)
+    if type(settings.get("start")) is date:
+        settings["start"] = datetime.combine(settings["start"], time())
+    if options.timezone is not None:
+        settings["timezone"] = options.timezone
+    if "currency" in settings:
+        settings["currency"] = CURRENCIES.get(settings["currency"].casefold(), settings["currency"])
     return settings
 
 
-def _add_setting(settings: dict[str, Any], column: layout.Column | None, name: str, cell: object) -> None:
-    if column is None:
-        raise InputError(f"unknown setting {show(name)}", suggest(name, (one.label for one in layout.SETTINGS.columns)))
-    if column.role in settings:
-        raise InputError(f"the setting {show(name)} appears twice", "Keep one of them.")
-    if column.role == "format" and str(cell).lower() != layout.WORKBOOK_FORMAT:
-        cure = f"This version reads {show(layout.WORKBOOK_FORMAT)}; a later format needs a newer cobotshop."
-        raise InputError(f"the format {show(str(cell))} is not known", cure)
-    settings[column.role] = read_cell(column, cell)
+def _shop(rows: Mapping[Page, list[Row]], settings: Fields, dialect: Dialect) -> Shop:
+    routing = rows[layout.ROUTING]
+    if not routing:
+        raise InputError("the routing has no rows below its header", "Add a row for each task.")
+    routing[-1].table.refuse_cut()
+    unit = settings.setdefault("time_unit", _unit(routing, dialect))
+    fill_down(routing, dialect)
+    orders.weigh([*routing, *rows[layout.ORDERS]], dialect)
+    if not (jobs := orders.join(routing, rows[layout.ORDERS], dialect)):
+        raise InputError("every order is done, cancelled or without pieces", "Export the open orders.")
+    draft = Draft(dialect.notes)
+    stations = Workstations(draft, dialect, unit)
+    stations.add_listed(rows[layout.WORKSTATIONS])
+    draft.add_routing(
+        placed for job in jobs for row in orders.task_rows(job, dialect) for placed in stations.placed(row)
+    )
+    for job in jobs:
+        if job.row is not None:
+            draft.add_order(job.row._replace(values=job.row.values | {"order": job.name}))
+    if holidays := holidays_of(rows[layout.HOLIDAYS]):
+        settings["holidays"] = holidays
+    stations.complete(rows[layout.SHIFTS], holidays)
+    for row in rows[layout.DOWNTIME]:
+        stations.add_downtime(row)
+    for row in rows[layout.CHANGEOVERS]:
+        draft.add_entry("changeovers", row)
+    if len(currencies := dialect.currencies | ({settings["currency"]} if "currency" in settings else set())) > 1:
+        raise InputError(f"the rates are in several currencies: {show_some(sorted(currencies))}", "Use one.")
+    if currencies:
+        settings["currency"] = currencies.pop()
+    _complete_tasks(draft)
+    draft.count_dates_from_start(settings)
+    if "start" not in settings and settings.keys() & {"holidays", "timezone"}:
+        raise InputError("holidays and a time zone need the date of time 0", "Give --start-date or the setting start.")
+    decimal_times(draft.timed(), unit, _bare_unit(draft.timed(), dialect))
+    shop = draft.shop(settings | {"format": 2})
+    if routing[0].table.sheet.has_formulas and _in_the_house(shop)[0] and not _in_the_house(shop)[2]:
+        cure = "Open the workbook in a spreadsheet program, let it calculate all formulas, and save it."
+        raise InputError("every duration is 0, so the formulas seem not to be calculated", cure)
+    return shop
+
+
+def _unit(routing: list[Row], dialect: Dialect) -> str:
+    """Return the shop's unit. The headers decide, or else the way in which times are written, but never their size."""
+    roles = routing[0].table.roles
+    measures = {role: measure_of(roles[role]) for role in _TIMES if role in roles}
+    if "duration" not in measures or measures["duration"].unit or measures["duration"].clock:
+        return "s" if any(measure.unit == "s" for measure in measures.values()) else "min"
+    spans = [row.values["duration"] for row in routing if "duration" in row.values]
+    return dialect.bare_unit or ("min" if any(span.unit for span in spans) else "s")
+
+
+def _bare_unit(records: list[Fields], dialect: Dialect) -> str:
+    """Return the unit of the times that name none."""
+    if dialect.bare_unit:
+        return dialect.bare_unit
+    spans = [
+        (role, span) for record in records for role, span in record.items() if isinstance(span, Span) and span.count
+    ]
+    if bare := [(role, span) for role, span in spans if span.unit is None]:
+        if any(span.unit and role in _TIMES for role, span in spans):
+            cause = (
+                f"some times have a unit, but others, such as the {bare[0][0]} {float(bare[0][1].count):g}, have none"
+            )
+            raise InputError(cause, 'Give it with --time-unit, or in each header, as in "setup (min)".')
+        dialect.guess(
+            "the times have no unit, so they are taken as seconds; "
+            'if they are minutes, add --time-unit min, or write the header as "duration (min)"'
+        )
+    return "s"
+
+
+def _complete_tasks(draft: Draft) -> None:
+    has_shifts = any(fields.get("shifts") for fields in draft.workstations.values())
+    for task in (task for order in draft.orders.values() for task in order["tasks"]):
+        if has_shifts:
+            task.setdefault("pausable", True)
+        options = task.get("options", ())
+        if len({option.get("batch") for option in options}) == 1 and "batch" in options[0]:
+            task["batch"] = [option.pop("batch") for option in options][0]  # noqa: RUF015
+
+
+def _in_the_house(shop: Shop) -> tuple[int, Fraction, Fraction]:
+    """Return the number of tasks in the house, their setups and teardowns, and their runs.
+
+    Each task counts on the first workstation that can do it, and before any factor.
+    """
+    away = {station.id for station in shop.workstations if station.outside}
+    groups = {station.group for station in shop.workstations if not station.outside}
+    count, setups, runs = 0, Fraction(), Fraction()
+    for task in (task for order in shop.orders for task in order.tasks):
+        option = task.options[0] if task.options else None
+        if option.workstation not in away if option else task.group in groups:
+            setup, duration, teardown = map(exact, task.times(option))
+            count, setups = count + 1, setups + setup + teardown
+            runs += -(-task.amount // task.batch_on(option)) * duration
+    return count, setups, runs
+
+
+def _summary(shop: Shop) -> str:
+    tasks = sum(len(order.tasks) for order in shop.orders)
+    own, setups, runs = _in_the_house(shop)
+    orders_, tasks_ = (f"{n:,} {noun}{'s' * (n != 1)}" for n, noun in ((len(shop.orders), "order"), (tasks, "task")))
+    work = f"{float(setups + runs):,.2f}".rstrip("0").rstrip(".")
+    outside = f", {tasks - own:,} of them outside" * (own < tasks)
+    return f"understood as {orders_} with {tasks_}{outside}, and {work} {shop.time_unit} of work in the house"

@@ -11,8 +11,10 @@ from tests.support import shared_data
 def test_the_example_is_a_template_that_reads_back(command):
     assert command("convert", "--example", "--out", "new/shop.xlsx").status == 0
     book = openpyxl.load_workbook("new/shop.xlsx")
-    schedules = ["Downtime", "Shifts", "Changeovers"]
-    assert book.sheetnames == ["Routing", "Workstations", "Orders", *schedules, "Settings", "Help"]
+    schedules = ["Shifts", "Holidays", "Downtime", "Changeovers"]
+    assert book.sheetnames == ["Routing", "Orders", "Workstations", *schedules, "Settings", "Help"]
+    assert [cell.value for cell in book["Orders"][1]][:3] == ["order", "product", "amount"]
+    assert book["Routing"]["A2"].value in [cell.value for cell in book["Orders"]["B"][1:]]
     assert book["Routing"].freeze_panes == "A2"
     run = command("convert", "new/shop.xlsx", "--out", "shop.json")
     assert (run.status, run.err) == (0, "")

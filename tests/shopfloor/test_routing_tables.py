@@ -17,7 +17,10 @@ from shopfloor.sheets.shop_writing import write_workbook
 from shopfloor.shop.builder import ShopBuilder
 from tests.support import shops
 
-pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+STRICT = pytest.mark.filterwarnings(
+    "error::UserWarning", "ignore:.*(understood as|the columns read are|is read with|the times have no unit)"
+)
+pytestmark = STRICT
 
 HEADER = "order,task,workstation,duration,amount,setup\n"
 ROWS = "1001,Saw,Säge,120,10,300\n1001,Mill,M 1,450,10,1800\n1001,Mill,M 2,600,10,0\n007,Saw,Säge,45,2,0\n"
@@ -129,14 +132,22 @@ def test_other_columns_are_mapped_or_reported(read):
     ("header", "cell", "expected"),
     [
         ("duration (min)", "7", (7, "min")),
-        ("duration_min", "7,5", (450, "s")),
+        ("duration_min", "7,5", (7.5, "min")),
         ("duration [h]", 0.1, (6, "min")),
-        ("duration (min)", 100 / 60, (100, "s")),
-        ("duration", "26:30", (1590, "min")),
-        ("duration (mm:ss)", "1:30", (90, "s")),
-        ("duration", time(0, 2, 15), (135, "s")),
+        ("duration (min)", 0.024, (0.024, "min")),
+        ("duration (h:mm)", "26:30", (1590, "min")),
+        ("duration (mm:ss)", "1:30", (1.5, "min")),
+        ("duration", time(0, 2, 15), (2.25, "min")),
         ("duration", timedelta(hours=30), (1800, "min")),
         ("duration", "1,5 h", (90, "min")),
+        ("duration", "1 h 30 min", (90, "min")),
+        ("Run [sec/pc]", 2.4, (2.4, "s")),
+        ("Run (h/100 pcs)", 5, (3, "min")),
+        ("hours per 1,000", 50, (3, "min")),
+        ("Std Run Time (min)", 3, (3, "min")),
+        ("Bearbeitungszeit Std.", 1 / 3, (20, "min")),
+        ("min/pc", 3, (3, "min")),
+        ("Output (pcs/h)", 40, (1.5, "min")),
     ],
 )
 def test_durations(read, header, cell, expected):
@@ -145,9 +156,11 @@ def test_durations(read, header, cell, expected):
 
 
 @pytest.mark.parametrize(("cell", "note", "seconds"), [(1.5, "taken as minutes", 90), ("2.4 s", "2.4 s to 2 s", 2)])
-def test_no_time_is_changed_silently(read, cell, note, seconds):
+def test_format_1_changes_no_time_silently(read, cell, note, seconds):
+    marked = [["setting", "value"], ["format", "cobotshop-workbook/1"]]
     with pytest.warns(AssumptionWarning, match=note):
-        shop = read(one_task(cell))
+        shop = read(workbook(Plan=[CELLS[0][:4], ["A", "T", "W", cell]], Settings=marked))
+    assert shop.format == 1
     assert shop.orders[0].tasks[0].options[0].duration * shop.seconds_per_unit == seconds
 
 
@@ -173,16 +186,16 @@ REFUSED = {
     "the order is missing": TABLE.replace("007", ""),
     "is negative": TABLE.replace("120", "-120"),
     "have none": TABLE.replace("duration", "duration (min)"),
-    "not a known unit": TABLE.replace("duration", "duration (min/100)"),
+    "not a known unit": TABLE.replace("duration", "duration (TMU)"),
     "appears twice": TABLE.replace("amount", "setup"),
     "neither yes nor no": TABLE.replace("setup", "Split"),
     '--column "workstation=NAME"': TABLE.replace("workstation", "where"),
     "no rows": HEADER,
     'row 2, column "duration": the cell holds a formula without': one_task("=2+3"),
     "the error #N/A": one_task("#N/A"),
-    'Name the columns "workstation", "from", "to"': workbook(Routing=CELLS, Downtime=[["workstation"], ["M 1"]]),
+    'Name a column "from"': workbook(Routing=CELLS, Downtime=[["workstation"], ["M 1"]]),
     "no order": workbook(Routing=CELLS, Orders=[["order", "release"], ["7", 5]]),
-    "needs a newer": workbook(Routing=CELLS, Settings=[["setting", "value"], ["format", "cobotshop-workbook/2"]]),
+    "needs a newer": workbook(Routing=CELLS, Settings=[["setting", "value"], ["format", "cobotshop-workbook/3"]]),
     "entities": edited(one_task(5), b"<worksheet", b'<!DOCTYPE w [<!ENTITY a "b">]><worksheet'),
     "damaged": one_task(5)[:-99],
 }

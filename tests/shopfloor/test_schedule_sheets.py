@@ -10,10 +10,10 @@ from shopfloor.formats import read_problem
 from shopfloor.formats.notes import AssumptionWarning
 from shopfloor.sheets.shop_writing import write_workbook
 from shopfloor.shop.shop import Workstation
-from tests.shopfloor.test_routing_tables import meaning, workbook
+from tests.shopfloor.test_routing_tables import STRICT, meaning, workbook
 from tests.support import general_shops
 
-pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+pytestmark = STRICT
 
 ROUTING = [
     ["order", "task", "workstation", "duration (min)", "amount", "split", "min lot", "pausable", "family"],
@@ -39,6 +39,7 @@ SHEETS = {
     ],
     "Changeovers": [["workstation", "previous family", "next family", "setup (min)"], ["P1", "Red", "White", 30]],
 }
+MARKED = [*SHEETS["Settings"], ["format", "cobotshop-workbook/1"]]
 WEEKDAYS = {"days": "Mon-Fri", "from": "06:00", "to": "14:00"}
 P1 = Workstation(
     id="P1",
@@ -73,7 +74,7 @@ B,Dry,P2,,5,,,,{downtime},,
     with pytest.warns(AssumptionWarning) as caught:
         shop = read(tmp_path, table)
     assert shop.workstations == (P1, Workstation(id="P2", downtime=P1.downtime))
-    assert [order.due for order in shop.orders] == [18 * 60, 0]
+    assert [order.due for order in shop.orders] == [(18 + 24) * 60, 0]
     assert 'counted as late from time 0: "B"' in str(caught[-1].message)
 
 
@@ -93,9 +94,9 @@ def rows(sheet, *cells):
         ({"Settings": []}, "time 0 has no date"),
         ({"Settings": [], "Shifts": []}, 'order "A", due: this is a date, but time 0 has none'),
         ({"Changeovers": [["", "Red", "White"], ["Red", 0, 5]]}, 'Name the columns "workstation", "from", "to"'),
-        ({"Orders": [["order", "weight (kg)"], ["A", 7]]}, "this weight has a unit"),
+        ({"Orders": [["order", "weight (kg)"], ["A", 7]], "Settings": MARKED}, "this weight has a unit"),
         ({"Routing": [ROUTING[0], ["A", "Paint", "P1", 5, 1, "maybe"]]}, '"maybe" is neither yes nor no'),
-        ({"Workstations": [["workstation", "shifts"], ["P1", "early"]]}, '"early" is no entry of shifts'),
+        ({"Workstations": [["workstation", "shifts"], ["P1", "early"]], "Shifts": []}, '"early" is no entry of shifts'),
     ],
 )
 def test_a_mistake_is_named_with_its_place(tmp_path, changes, words):

@@ -18,8 +18,10 @@ def how_to_repeat(shop: Problem, plan: AnyPlan) -> list[Block]:
     problem = source.as_typed if source else "PROBLEM"
     replanned = "replan" in run
     words = ["cobotshop", "replan" if replanned else "solve", f"./{problem}" if problem.startswith("-") else problem]
+    words += map(str, source.others) if source else ()
     if replanned:
         words += ["PLAN", *as_typed(run)]
+    words += source.flags if source else ()
     own_guide = options["guide"] not in GUIDES
     for name, value in options.items():
         flag = f"--{name.replace('_', '-')}"

@@ -11,9 +11,11 @@ from cobotshop.solving import algorithms
 from cobotshop.solving.kinds import shop_searches
 from cobotshop.solving.kinds.protocol import Measures
 from cobotshop.solving.options import Options
+from cobotshop.solving.sources import inherit_source
 from memetic.guide import Guide, Weights
 from shopfloor.shop import checker, goals
 from shopfloor.shop.fit import explain_misfits
+from shopfloor.shop.format_1 import as_format_1
 from shopfloor.shop.notes import note_ignored_due_dates, note_rounding
 from shopfloor.shop.plan import Plan
 from shopfloor.shop.rules import Rule, refuse_unsupported, rules_in_use
@@ -104,8 +106,8 @@ def tighten_bounds(shop: Shop, plans: list[Plan], options: Options) -> list[Plan
 
 
 def as_planned(shop: Shop, plan: Plan) -> Shop:
-    """The checker itself reads `split` from the plan's run."""
-    return shop
+    """A plan of format 1 is judged in that format's terms. The checker itself reads `split` from the plan's run."""
+    return inherit_source(as_format_1(shop), shop) if plan.format == 1 else shop
 
 
 def placed_cobots(shop: Shop, plan: Plan) -> tuple[str, ...]:
