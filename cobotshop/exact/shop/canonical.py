@@ -3,7 +3,7 @@
 from collections import defaultdict
 
 from cobotshop.exact.shop.general.problem import GeneralProblem
-from cobotshop.exact.shop.problem import Problem
+from cobotshop.exact.shop.problem import Option, Problem
 from cobotshop.exact.shop.schedule import Schedule, by_precedence, even_lots, shift_left
 from shopfloor.shop.timing import ANY_SLOT, TimedLot
 
@@ -35,10 +35,25 @@ def _useful_lots(problem: Problem, lots: list[TimedLot]) -> list[TimedLot]:
     option, amount = problem.options[first.task][first.station], problem.amount[first.task]
     if option.most_lots == 1:
         return [first._replace(pieces=amount)]
+    lots = _in_fewer_lots(option, lots)
     if problem.slots[option.station]:
         return lots
+    if not (problem.lots_are_free(option) or problem.has_even_lots(option)):
+        return [first._replace(pieces=lot.pieces) for lot in lots]
     count = option.most_lots if problem.lots_are_free(option) else len(lots)
     return [first._replace(pieces=pieces) for pieces in even_lots(amount, count)]
+
+
+def _in_fewer_lots(option: Option, lots: list[TimedLot]) -> list[TimedLot]:
+    """Where there are more lots than the task has batches, move the pieces of some into the others' batches."""
+    if len(lots) <= option.most_lots:
+        return lots
+    kept, left = [], sum(lot.pieces for lot in lots[option.most_lots :])
+    for lot in lots[: option.most_lots]:
+        added = min(left, -lot.pieces % option.batch)
+        kept.append(lot._replace(pieces=lot.pieces + added))
+        left -= added
+    return kept
 
 
 def _cobots_on_first_twins(problem: Problem, cobots: frozenset[int]) -> dict[int, int]:
@@ -58,16 +73,21 @@ def _slots_in_order_of_use(lots: list[TimedLot]) -> list[TimedLot]:
 
 
 def _general_canonical(problem: GeneralProblem, schedule: Schedule) -> Schedule:
-    """Place all cobots, make pooled lots even, and take fresh slots into use in order."""
-    lots = _fresh_slots_in_order_of_use(problem, [lot for lot in schedule.lots if not problem.is_pooled(lot.station)])
-    pools = defaultdict(list)
+    """Place all cobots, start pooled lots together, and take fresh slots into use in order."""
+    by_option = defaultdict(list)
     for lot in schedule.lots:
-        if problem.is_pooled(lot.station):
-            pools[lot.task, lot.station].append(lot)
-    for pool in pools.values():
-        # Even lots are no larger than the largest, so they all fit in its place.
-        largest = max(pool, key=lambda lot: lot.pieces)
-        sizes = even_lots(sum(lot.pieces for lot in pool), len(pool))
+        by_option[problem.options[lot.task][lot.station]].append(lot)
+    useful = {option: _in_fewer_lots(option, own) for option, own in by_option.items()}
+    # The lots keep their order, which is the sequence of those that take no time.
+    named = {lot[:3]: lot for option, own in useful.items() if not problem.is_pooled(option.station) for lot in own}
+    lots = _fresh_slots_in_order_of_use(problem, [named[lot[:3]] for lot in schedule.lots if lot[:3] in named])
+    for option, pool in useful.items():
+        if not problem.is_pooled(option.station):
+            continue
+        # No lot is larger than the largest, so they all fit in its place.
+        largest, sizes = max(pool, key=lambda lot: lot.pieces), [lot.pieces for lot in pool]
+        if problem.has_even_lots(option):
+            sizes = even_lots(sum(sizes), len(pool))
         lots += [largest._replace(slot=ANY_SLOT, pieces=pieces) for pieces in sizes]
     return shift_left(problem, with_all_cobots(problem, schedule), lots)
 

@@ -1,5 +1,6 @@
 """This module turns a chosen option into lots and working time, with one function for each kind of workstation."""
 
+from cobotshop.exact.shop.runs import lots_by_size, run_by_state
 from cobotshop.exact.shop.variables import Choice, LotVars, Variables
 
 
@@ -17,8 +18,10 @@ def even_lots_together(variables: Variables, choice: Choice) -> None:
             for state, mode in choice.modes.items()
         ]
     choice.count = count
+    small, larger = divmod(amount, count)
     choice.work = sum(
-        (count * option.overhead[state] + amount * option.piece[state]) * mode for state, mode in choice.modes.items()
+        (larger * option.time(small + 1, state) + (count - larger) * option.time(small, state)) * mode
+        for state, mode in choice.modes.items()
     )
 
 
@@ -45,6 +48,19 @@ def paid_lots_together(variables: Variables, choice: Choice) -> None:
     _at_least_one_lots_work(variables, choice)
 
 
+def uneven_lots_together(variables: Variables, choice: Choice) -> None:
+    """With batches or rounding, the sizes of the lots at an unlimited workstation count as well as their number."""
+    option, model, task = choice.option, variables.model, variables.tasks[choice.option.task]
+    amount, hinted = variables.problem.amount[option.task], max((lot.pieces for lot in choice.hinted), default=0)
+    largest = variables.number(0, amount, hinted)
+    choice.sizes = lots_by_size(variables, option, largest, choice.hinted)
+    choice.work = sum(lots.all_work for lots in choice.sizes)
+    model.add(sum(lots.all_pieces for lots in choice.sizes) == amount * choice.chosen)
+    for state, run in run_by_state(variables, option, largest, hinted).items():
+        model.add(task.span == option.overhead[state] + run).only_enforce_if(choice.modes[state])
+    _at_least_one_lots_work(variables, choice)
+
+
 def lots_in_named_slots(variables: Variables, choice: Choice, slots: int) -> None:
     """Add an optional lot, with its own pieces and start, in each of the first `slots` slots."""
     option, model, task = choice.option, variables.model, variables.tasks[choice.option.task]
@@ -60,8 +76,8 @@ def lots_in_named_slots(variables: Variables, choice: Choice, slots: int) -> Non
         used, pieces = variables.flag(hint is not None), variables.number(0, amount, hint.pieces if hint else 0)
         start, end = variables.number(first, last, hinted_start), variables.number(first, last, hinted_end)
         size = variables.number(0, longest, hinted_end - hinted_start)
-        for state, holds in states.items():
-            model.add(size == option.overhead[state] * used + option.piece[state] * pieces).only_enforce_if(holds)
+        for state, run in run_by_state(variables, option, pieces, hint.pieces if hint else 0).items():
+            model.add(size == option.overhead[state] * used + run).only_enforce_if(states[state])
         for rule in (pieces >= 1, start >= task.start, end <= task.end):
             model.add(rule).only_enforce_if(used)
         for rule in (pieces == 0, start == first, end == first):
@@ -78,5 +94,5 @@ def lots_in_named_slots(variables: Variables, choice: Choice, slots: int) -> Non
 
 def _at_least_one_lots_work(variables: Variables, choice: Choice) -> None:
     """This is redundant: it shows the load bounds a choice's work before its lots are known."""
-    amount = variables.problem.amount[choice.option.task]
-    variables.model.add(choice.work >= sum(choice.option.time(amount, s) * mode for s, mode in choice.modes.items()))
+    least = variables.problem.least_work[choice.option.number]
+    variables.model.add(choice.work >= sum(least[state] * mode for state, mode in choice.modes.items()))

@@ -8,7 +8,8 @@ from ortools.sat.python.cp_model import CpModel, CpSolver, IntVar, LinearExpr
 
 from cobotshop.exact.scaling import LARGEST_VARIABLE, scale, too_large
 from cobotshop.exact.shop import lots
-from cobotshop.exact.shop.problem import Problem
+from cobotshop.exact.shop.problem import Deadline, Problem
+from cobotshop.exact.shop.runs import pieces_of
 from cobotshop.exact.shop.schedule import Figures, Schedule, by_precedence, even_lots, shift_left
 from cobotshop.exact.shop.variables import Term, Variables
 from shopfloor.shop.timing import ANY_SLOT, TimedLot
@@ -39,6 +40,7 @@ class ShopModel:
         self._hinted = hint.figures(problem)
         self._most_loads = [sum(map(problem.most_work, options)) for options in problem.options_at]
         latest = horizon(problem, hint)
+        self._most_delays = [max(0, end - each.time) for each, end in _latest_completions(problem, hint, latest)]
         if self.count_literals(latest) > MOST_LITERALS:
             raise TooManyLiterals
         if max(self._most_loads) > LARGEST_VARIABLE or max(1, *problem.slots) * latest > LARGEST_VARIABLE:
@@ -126,8 +128,10 @@ class ShopModel:
                 lots.lots_in_named_slots(self.variables, choice, reachable)
             elif choice.option.most_lots == 1 or self.problem.lots_are_free(choice.option):
                 lots.even_lots_together(self.variables, choice)
-            else:
+            elif self.problem.has_even_lots(choice.option):
                 lots.paid_lots_together(self.variables, choice)
+            else:
+                lots.uneven_lots_together(self.variables, choice)
 
     def no_overlap(self, station: int) -> None:
         slots, choices = self.problem.slots[station], self.variables.choices_at[station]
@@ -175,8 +179,8 @@ class ShopModel:
         """This measures tardiness, shift and flow time alike: the time by which an order's last end passes a due date,
         a promise or its release.
         """
-        for deadline, hint in zip(self.problem.deadlines, self._hinted.delays, strict=True):
-            self.delays.append(self.variables.number(0, max(0, self.variables.horizon - deadline.time), hint))
+        for deadline, most, hint in zip(self.problem.deadlines, self._most_delays, self._hinted.delays, strict=True):
+            self.delays.append(self.variables.number(0, most, hint))
             ends = [self.variables.tasks[task].end - deadline.time for task in deadline.tasks]
             self.model.add_max_equality(self.delays[-1], [0, *ends])
 
@@ -193,7 +197,7 @@ class ShopModel:
         problem, latest = self.problem, self.variables.horizon
         weights = [problem.makespan_weight, *problem.load_weight, *(deadline.weight for deadline in problem.deadlines)]
         weights += [deadline.penalty for deadline in problem.deadlines if deadline.penalty]
-        largest = [latest, *self._most_loads, *(latest - due.time for due in problem.deadlines)]
+        largest = [latest, *self._most_loads, *self._most_delays]
         self.scaling = scale(weights, largest + [1] * len(self.missed))
         terms = [self.variables.makespan, *self.loads, *self.delays, *self.missed]
         self.model.minimize(LinearExpr.weighted_sum(terms, self.scaling.coefficients))
@@ -215,7 +219,7 @@ class ShopModel:
                 found = [(lot.slot, value(lot.pieces), value(lot.start), value(lot.end)) for lot in choice.lots]
             else:
                 start, cobot = value(times.start), choice.option.station in cobots
-                sizes = even_lots(self.problem.amount[task], value(choice.count))
+                sizes = pieces_of(choice.sizes, value) or even_lots(self.problem.amount[task], value(choice.count))
                 found = [(ANY_SLOT, pieces, start, start + choice.option.time(pieces, cobot)) for pieces in sizes]
             timed += [TimedLot(task, choice.option.station, *lot) for lot in found if lot[1]]
         return shift_left(self.problem, cobots, by_precedence(self.problem, timed))
@@ -226,4 +230,17 @@ def horizon(problem: Problem, hint: Schedule) -> int:
     latest = problem.latest_end()
     if problem.makespan_weight and hint.lots:
         latest = min(latest, math.floor((hint.loss(problem) - problem.least_cost_loss) / problem.makespan_weight))
+    by_task: dict[int, int] = {}
+    for deadline, end in _latest_completions(problem, hint, latest):
+        by_task |= {task: min(end, by_task.get(task, end)) for task in deadline.tasks}
+    latest = max(by_task.get(task, latest) for task, after in enumerate(problem.succs) if not after)
     return max(latest, hint.makespan, problem.makespan_bound)
+
+
+def _latest_completions(problem: Problem, hint: Schedule, latest: int) -> list[tuple[Deadline, int]]:
+    """Pair each deadline with the time after which its order alone would make a plan worse than the hint."""
+    spare = hint.loss(problem) - problem.least_cost_loss - problem.makespan_weight * problem.makespan_bound
+    return [
+        (each, min(latest, each.time + math.floor(spare / each.weight)) if each.weight and hint.lots else latest)
+        for each in problem.deadlines
+    ]

@@ -72,7 +72,7 @@ class ShopRun(SolverRun):
         if status in (cp_model.UNKNOWN, cp_model.INFEASIBLE):
             return hint, Fraction()
         best = min(model.read(solver), hint, key=lambda schedule: (not schedule.lots, schedule.loss(problem)))
-        return best, self.proven_bound() / model.scaling.factor
+        return best, model.scaling.loss_bound(self.proven_bound())
 
     def _value_and_loss(self, figures: Figures) -> tuple[float, Fraction]:
         return figures.value(self._problem), figures.loss(self._problem)

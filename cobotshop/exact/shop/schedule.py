@@ -14,7 +14,7 @@ from shopfloor.shop.timing import ANY_SLOT, PartialSchedule, TimedLot
 
 
 class Figures(NamedTuple):
-    """This class holds what a plan is judged by, in the shop's time unit."""
+    """This class holds what a plan is judged by, in ticks. Its methods answer in the shop's unit."""
 
     makespan: int
     loads: list[int]  # A workstation's load is its working time.
@@ -33,21 +33,27 @@ class Figures(NamedTuple):
         return float(weigh(problem.cost_factor, self.loads))
 
     def tardiness(self, problem: Problem) -> float:
-        return float(weigh([deadline.tardiness for deadline in problem.deadlines], self.delays))
+        return self._in_unit(problem, [deadline.order_weight for deadline in problem.deadlines])
 
     def late_orders(self, problem: Problem) -> float:
-        return float(weigh([deadline.tardiness for deadline in problem.deadlines], self.missed))
+        return float(weigh([deadline.order_weight for deadline in problem.deadlines], self.missed))
 
     def flow_time(self, problem: Problem) -> float:
         """It is measured only where the objective weighs it."""
-        return float(weigh([deadline.flow for deadline in problem.deadlines], self.delays))
+        return self._in_unit(problem, [deadline.flow for deadline in problem.deadlines])
 
-    def shift(self, problem: Problem) -> int:
-        return sum(deadline.shift * delay for deadline, delay in zip(problem.deadlines, self.delays, strict=True))
+    def shift(self, problem: Problem) -> float:
+        delays = zip(problem.deadlines, self.delays, strict=True)
+        return problem.table.grid.time(sum(deadline.shift * delay for deadline, delay in delays))
 
     def value(self, problem: Problem) -> float:
         of_orders = self.tardiness(problem), self.late_orders(problem), self.flow_time(problem)
-        return problem.objective.value(self.makespan, self.cost(problem), *of_orders)
+        return problem.objective.value(problem.table.grid.time(self.makespan), self.cost(problem), *of_orders)
+
+    def _in_unit(self, problem: Problem, weights: list[Fraction]) -> float:
+        rows = zip(weights, self.delays, problem.deadlines, strict=True)
+        ticks = sum(weight * (delay - each.lead) for weight, delay, each in rows if weight and delay > each.lead)
+        return float(ticks * problem.table.grid.step)
 
 
 @dataclass(frozen=True)
@@ -132,28 +138,32 @@ def from_plan(problem: Problem, plan: Plan) -> Schedule:
     table = problem.table
     task = table.task_numbers()
     station = {name: number for number, name in enumerate(table.workstation_ids)}
-    lots = [TimedLot(task[lot.order, lot.task], station[lot.workstation], *map(int, lot[3:])) for lot in plan.lots]
+    lots = [
+        TimedLot(task[order, name], station[at], int(slot), int(pieces), table.grid.ticks(start), table.grid.ticks(end))
+        for order, name, at, slot, pieces, start, end in plan.lots
+    ]
     return Schedule(frozenset(station[name] for name in plan.cobots), lots)
 
 
 def to_plan(problem: Problem, schedule: Schedule, makespan_bound: int) -> Plan:
-    table = problem.table
-    figures = schedule.figures(problem)
+    table, time = problem.table, problem.table.grid.time
+    figures, names = schedule.figures(problem), table.workstation_ids
     return Plan(
-        cobots=tuple(table.workstation_ids[station] for station in sorted(schedule.cobots)),
+        cobots=tuple(names[station] for station in sorted(schedule.cobots)),
         lots=tuple(
-            Lot(table.order_ids[lot.task], table.task_ids[lot.task], table.workstation_ids[lot.station], *lot[2:6])
-            for lot in _number_unlimited_slots(problem, schedule.lots)
+            Lot(table.order_ids[task], table.task_ids[task], names[station], slot, pieces, time(start), time(end))
+            for task, station, slot, pieces, start, end, _ in _number_unlimited_slots(problem, schedule.lots)
         ),
         objective=problem.objective,
         value=figures.value(problem),
-        makespan=schedule.makespan,
+        makespan=time(schedule.makespan),
         cost=figures.cost(problem),
         tardiness=figures.tardiness(problem),
         late_orders=figures.late_orders(problem),
         flow_time=figures.flow_time(problem),
         shift=figures.shift(problem),
-        makespan_bound=makespan_bound,
+        makespan_bound=time(makespan_bound),
+        format=problem.format,
     )
 
 

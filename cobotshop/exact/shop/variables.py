@@ -33,6 +33,15 @@ class LotVars(NamedTuple):
     interval: IntervalVar
 
 
+class EqualLots(NamedTuple):
+    """These are `number` lots of `pieces` each. Together they hold `all_pieces` and work for `all_work`."""
+
+    number: IntVar
+    pieces: IntVar
+    all_pieces: IntVar
+    all_work: IntVar
+
+
 @dataclass
 class Choice:
     """A choice says whether a task takes one option.
@@ -45,7 +54,8 @@ class Choice:
     modes: dict[int, Term]
     hinted: list[TimedLot]  # This is empty where the hint takes another option.
     work: Term = 0
-    count: Term = 1  # This many even lots start together, unless `lots` names the slots.
+    count: Term = 1  # This many even lots start together, unless `sizes` lists them or `lots` names the slots.
+    sizes: list[EqualLots] = field(default_factory=list)
     lots: list[LotVars] = field(default_factory=list)
     intervals: list[IntervalVar] = field(default_factory=list)
 

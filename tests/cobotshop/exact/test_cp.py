@@ -179,10 +179,15 @@ def test_capped_lots_claim_no_proof(monkeypatch):
 
 
 def test_rounded_weights_claim_no_proof():
-    plan, outcome = solve(oven(2, amount=3, setup=5), 0, "cost=1e-12,makespan=1e12")
+    plan, outcome = solve(oven(2, amount=3, setup=5), 0, "cost=0.1234567890123457,makespan=9.876543210987655")
     assert plan.makespan == 25
-    # The greedy plan is the best, but the solver's whole numbers cannot see what its cost adds.
+    # The greedy plan is the best, but the solver's whole numbers cannot hold the weights' last digits.
     assert outcome.stopped_by != "bound"
+
+
+def test_weights_far_apart_still_give_a_proof():
+    plan, outcome = solve(oven(2, amount=3, setup=5), 0, "cost=1e-12,makespan=1e12")
+    assert (plan.makespan, plan.cost, outcome.stopped_by) == (25, 40, "bound")
 
 
 def test_times_beyond_64_bits_are_refused():

@@ -83,6 +83,9 @@ def least_loss(shop, objective, below):
         setup = 0 if task.family and previous == task.family else setup
         helped = station.cobot == "fixed" or station.id in cobots
         factor = Fraction(station.time_factor) * Fraction(shop.cobot_factor if helped else 1)
+        if shop.format == 2:  # Its resolution is 1 here.
+            times = (setup, 1), (piece, math.ceil(pieces / ((option and option.batch) or task.batch))), (teardown, 1)
+            return sum(math.floor(Fraction(str(time)) * count * factor + Fraction(1, 2)) for time, count in times)
         setup, piece, teardown = (max(1, math.floor(time * factor)) if time else 0 for time in (setup, piece, teardown))
         return setup + pieces * piece + teardown
 
@@ -103,7 +106,8 @@ def least_loss(shop, objective, below):
             if not left[n] or (elsewhere and not task.split):
                 continue
             awaited = [other for other in after[n] if left[other]]
-            ready = max([order.release, *(ends[other] for other in after[n]), now if limits[n] < math.inf else 0])
+            release = math.ceil(order.release)
+            ready = max([release, *(ends[other] for other in after[n]), now if limits[n] < math.inf else 0])
             spare = [(0, "", ())] if station.capacity == "unlimited" or len(slots[at]) < station.capacity else []
             sizes = range(min(task.min_lot, task.amount), left[n] + 1)
             for (slot, (free, family, tasks)), pieces in product(enumerate([*slots[at], *spare]), sizes):

@@ -1,12 +1,13 @@
 """This module defines the optional lots of a general shop, and how their pieces and setups make working time."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from ortools.sat.python.cp_model import IntervalVar, IntVar
 
 from cobotshop.exact.shop.general.problem import GeneralProblem
 from cobotshop.exact.shop.problem import Option
-from cobotshop.exact.shop.variables import Term, Variables
+from cobotshop.exact.shop.runs import lots_by_size, run_by_state
+from cobotshop.exact.shop.variables import EqualLots, Term, Variables
 from shopfloor.shop.table import NO_FAMILY
 from shopfloor.shop.timing import ANY_SLOT, TimedLot
 
@@ -15,7 +16,8 @@ from shopfloor.shop.timing import ANY_SLOT, TimedLot
 class OptionalLot:
     """An optional lot is a task's lot in one slot.
 
-    At a pooled workstation, the largest of `count` even lots that start together.
+    At a pooled workstation, it is the largest of `count` lots that start together. They are even, or `sizes` lists
+    them.
     """
 
     option: Option
@@ -31,6 +33,8 @@ class OptionalLot:
     count: Term
     all_pieces: Term
     all_work: Term
+    runs: dict[int, Term]  # This has the run for each cobot state.
+    sizes: list[EqualLots] = field(default_factory=list)
 
 
 def optional_lot(
@@ -55,17 +59,27 @@ def optional_lot(
     model.add(span <= task.span)
     model.add(pieces >= (amount if alone else problem.min_lot[option.task]) * used)
     model.add(pieces <= amount * used)
-    # Redundant: it shows the load bounds the work before setups and cobots are known.
     states = variables.states(option.station)
+    if option.linear or not alone:
+        runs = run_by_state(variables, option, pieces, hinted.pieces)
+    else:
+        runs = {state: option.run(amount, state) * used for state in states}
+    # Redundant: it shows the load bounds the work before setups and cobots are known.
     least = min(min(problem.overheads(option, state)) for state in states)
-    model.add(work >= least * used + min(option.piece[state] for state in states) * pieces)
+    model.add(work >= least * used + runs[min(states, key=option.pace)])
     interval = model.new_optional_interval_var(start, span, end, used, "")
-    return OptionalLot(option, slot, hint, used, pieces, start, end, work, span, interval, used, pieces, work)
+    return OptionalLot(option, slot, hint, used, pieces, start, end, work, span, interval, used, pieces, work, runs)
 
 
 def pooled_lots(problem: GeneralProblem, variables: Variables, option: Option, hinted: list[TimedLot]) -> OptionalLot:
     lot = optional_lot(problem, variables, option, ANY_SLOT, max(hinted, key=lambda lot: lot.pieces, default=None))
     if option.most_lots == 1:
+        return lot
+    if not problem.has_even_lots(option):
+        lot.sizes = lots_by_size(variables, option, lot.pieces, hinted)
+        lot.count = sum(lots.number for lots in lot.sizes)
+        lot.all_pieces = sum(lots.all_pieces for lots in lot.sizes)
+        lot.all_work = sum(lots.all_work for lots in lot.sizes)
         return lot
     model, amount = variables.model, problem.amount[option.task]
     lot.count = variables.number(0, option.most_lots, len(hinted))
@@ -87,7 +101,7 @@ def work_after(problem: GeneralProblem, variables: Variables, lot: OptionalLot, 
     """`before` pairs families with literals, of which one holds if the lot is used: it follows that family."""
     for state, holds in variables.states(lot.option.station).items():
         overhead = sum(problem.overhead(lot.option, family, state) * follows for family, follows in before)
-        variables.model.add(lot.work == overhead + lot.option.piece[state] * lot.pieces).only_enforce_if(holds)
+        variables.model.add(lot.work == overhead + lot.runs[state]).only_enforce_if(holds)
 
 
 def work_with_own_setup(problem: GeneralProblem, variables: Variables, lot: OptionalLot) -> None:

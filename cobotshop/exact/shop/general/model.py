@@ -11,6 +11,7 @@ from cobotshop.exact.shop.general.problem import GeneralProblem
 from cobotshop.exact.shop.general.sequences import Sequence
 from cobotshop.exact.shop.model import Constraint, ShopModel
 from cobotshop.exact.shop.problem import Option, Problem
+from cobotshop.exact.shop.runs import pieces_of
 from cobotshop.exact.shop.schedule import Schedule, even_lots, shift_left
 from cobotshop.exact.shop.variables import Choice, TaskVars
 from shopfloor.shop.timing import ANY_SLOT, TimedLot
@@ -103,7 +104,7 @@ class GeneralModel(ShopModel):
             TimedLot(lot.option.task, lot.option.station, lot.slot, pieces, value(lot.start), value(lot.end))
             for lot in (*lots, *others)
             if value(lot.used)
-            for pieces in even_lots(value(lot.all_pieces), value(lot.count))
+            for pieces in pieces_of(lot.sizes, value) or even_lots(value(lot.all_pieces), value(lot.count))
         ]
         return shift_left(self.problem, self.placed_cobots(solver), timed)
 

@@ -11,7 +11,7 @@ from shopfloor.shop.bounds import task_times
 from shopfloor.shop.calendar import Calendar
 from shopfloor.shop.plan import Plan
 from shopfloor.shop.shop import Shop
-from shopfloor.shop.table import NO_FAMILY, Ints, tabulate
+from shopfloor.shop.table import NO_FAMILY, Ints
 from shopfloor.shop.timing import setup_time
 
 SEQUENCED_UNLIMITED_SLOTS = 32  # Each costs a literal for every pair of tasks
@@ -21,7 +21,11 @@ class GeneralProblem(Problem):
     """A slot is fresh unless it has an opening. Only a workstation's fresh slots are alike."""
 
     def __init__(self, shop: Shop, objective: Objective, cobots: int, start: Plan | None = None) -> None:
-        table = tabulate(shop)
+        super().__init__(shop, objective, cobots, start)
+        self.fresh = [self._fresh_slots(station, start) for station in range(len(self.slots))]
+
+    def _read_rules(self) -> None:
+        table = self.table
         self.split: list[bool] = table.split.tolist()
         self.pausable: list[bool] = table.pausable.tolist()
         self.min_lot: list[int] = table.min_lot.tolist()
@@ -36,8 +40,6 @@ class GeneralProblem(Problem):
             self._families_at[station][family] += 1
             self.opened[station].append(slot)
         self._sequenced = [self._families_meet(station) for station in range(len(table.slots))]
-        super().__init__(shop, objective, cobots, start)
-        self.fresh = [self._fresh_slots(station, start) for station in range(len(self.slots))]
 
     def is_sequenced(self, station: int) -> bool:
         return self._sequenced[station]
@@ -59,7 +61,7 @@ class GeneralProblem(Problem):
 
     def most_work(self, option: Option) -> int:
         overhead = max(*self.overheads(option, 0), *self.overheads(option, 1))
-        return option.most_lots * overhead + self.amount[option.task] * max(option.piece)
+        return option.most_lots * overhead + option.most_run(self.amount[option.task])
 
     def twins(self) -> list[list[int]]:
         """Calendars, changeovers and openings tell workstations apart, so none is taken for another."""
@@ -70,11 +72,39 @@ class GeneralProblem(Problem):
 
         Once releases, openings and single downtimes are past, a lot waits only for the weekly shifts.
         """
-        openings = (free for free, _ in self.table.openings.values())
+        openings = [free for free, _ in self.table.openings.values()]
         latest = max(*self.release, *openings, *map(_regular_from, self.calendars))
+        if (sooner := self._end_among_irregular_weeks(max(self.release + openings), latest)) is not None:
+            return sooner
         for split, options in zip(self.split, self.options, strict=True):
             latest += (sum if split else max)(map(self._most_time, options.values()))
         return latest
+
+    def _end_among_irregular_weeks(self, now: int, regular_from: int) -> int | None:
+        """Return a time before `regular_from` by which that chain has ended, if this finds one.
+
+        Holidays and daylight saving keep the shifts irregular for years. So the time goes by in rounds, in each of
+        which every calendar offers its longest usual window and a usual week's work.
+        """
+        weekly = {each: _weekly_work(each) for each in dict.fromkeys(self.calendars) if each.period}
+        week, rounds = max((each.period for each in weekly), default=0), 0
+        if not week:
+            return None
+        for split, options in zip(self.split, self.options, strict=True):
+            needs = []
+            for option in options.values():
+                calendar, work = self.calendars[option.station], self.most_work(option)
+                usual = calendar.longest_lasting_window
+                if not self.pausable[option.task] and min(work, calendar.longest_window) > usual:
+                    return None
+                needs.append(option.most_lots + work // weekly.get(calendar, week))
+            rounds += sum(needs) if split else max(needs)
+        now = max([now, *(_regular_from(each) for each in self.calendars if not each.period)])
+        while rounds and now < regular_from:
+            windows = (each.place(now, each.longest_lasting_window, False) for each in weekly)
+            weeks = (each.finish(now, work) for each, work in weekly.items())
+            now, rounds = max(now + week, *weeks, *(window[1] for window in windows if window)), rounds - 1
+        return now if now < regular_from else None
 
     def _most_time(self, option: Option) -> int:
         """Return the most time from ready to end, summed over the option's lots in a chain, in the regular part of the
@@ -87,12 +117,16 @@ class GeneralProblem(Problem):
         waits = (1 if self.is_pooled(option.station) else option.most_lots) * calendar.period
         if not self.pausable[option.task]:
             return waits + work
-        working = int((calendar.closes - calendar.opens)[calendar.repeat_from :].sum())
-        return waits + -(-work * calendar.period // working)
+        return waits + -(-work * calendar.period // _weekly_work(calendar))
 
     def _useful_lots(self) -> Ints:
-        """Any further lot may pay: it can fit a gap, or carry a family into a slot."""
-        return task_times.most_lots(self.table)
+        """Any further lot may pay: it can fit a gap, or carry a family into a slot.
+
+        Only the latter is a reason for more lots than batches.
+        """
+        table, most = self.table, task_times.most_lots(self.table)
+        sequenced = np.array(self._sequenced)[table.option_workstation]
+        return np.where(sequenced, most, np.minimum(most, task_times.batches(table)))
 
     def _shortest_spans(self) -> Ints:
         """Some lot holds at least an even share of the pieces, with the least overhead that it can have."""
@@ -103,7 +137,7 @@ class GeneralProblem(Problem):
             all_room = sum(room.values())
             for station, option in options.items():
                 pieces = -(-amount // min(amount // least, all_room if self.split[task] else room[station]))
-                spans.append([min(self.overheads(option, cobot)) + pieces * option.piece[cobot] for cobot in (0, 1)])
+                spans.append([min(self.overheads(option, cobot)) + option.run(pieces, cobot) for cobot in (0, 1)])
         return np.array(spans, dtype=np.int64)
 
     def _gains(self, station: int) -> bool:
@@ -132,6 +166,10 @@ class GeneralProblem(Problem):
             if needed > (allowed := max(SEQUENCED_UNLIMITED_SLOTS, len(given))):
                 needed, self.complete = allowed, False
         return list(islice((slot for slot in count() if slot not in self.opened[station]), needed))
+
+
+def _weekly_work(calendar: Calendar) -> int:
+    return int((calendar.closes - calendar.opens)[calendar.repeat_from :].sum())
 
 
 def _regular_from(calendar: Calendar) -> int:
