@@ -3,7 +3,6 @@
 import csv
 import json
 from dataclasses import replace
-from datetime import datetime
 from pathlib import Path
 
 import pytest
@@ -189,8 +188,8 @@ def test_wrong_terms_are_refused(shop_data, old, options, cause):
 @pytest.mark.parametrize(
     ("at", "minutes"), [("2030-01-01 08:00", 120), ("2030-01-01T08:00Z", 180), ("2030-01-01T06:00:01", 1), (" 45 ", 45)]
 )
-def test_a_moment_may_be_a_date_and_time(at, minutes):
-    assert settle_moment(at, datetime.fromisoformat("2030-01-01T06:00+01:00"), 60) == minutes
+def test_a_moment_may_be_a_date_and_time(shop_data, at, minutes):
+    assert settle_moment(at, shop_of(shop_data | {"start": "2030-01-01T06:00+01:00", "time_unit": "min"})) == minutes
 
 
 def test_the_command_writes_and_lists_the_changes(command, shop_file, shop_data):

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from cobotshop.planning.replanning.past import Past, TaskKey
+from shopfloor.shop.grid import exact, plain
 from shopfloor.shop.plan import Lot, Plan
 from shopfloor.shop.shop import Shop
 from shopfloor.shop.work import completions_of
@@ -43,13 +44,15 @@ class Change(NamedTuple):
     task: str = ""
     old_place: str = ""
     new_place: str = ""
-    old_time: int | None = None
-    new_time: int | None = None
+    old_time: float | None = None
+    new_time: float | None = None
 
     @property
-    def shift(self) -> int | None:
+    def shift(self) -> float | None:
         """The shift is above 0 for later."""
-        return None if self.old_time is None or self.new_time is None else self.new_time - self.old_time
+        if self.old_time is None or self.new_time is None:
+            return None
+        return plain(exact(self.new_time) - exact(self.old_time))
 
 
 def changes_between(shop: Shop, old: Plan, new: Plan, past: Past) -> tuple[Change, ...]:
@@ -62,7 +65,7 @@ def in_order(found: Iterable[Change]) -> tuple[Change, ...]:
     return tuple(sorted(found, key=lambda change: (KINDS.index(change.kind), -abs(change.shift or 0))))
 
 
-def completion_changes(noun: str, before: Mapping[str, int], after: Mapping[str, int]) -> Iterator[Change]:
+def completion_changes(noun: str, before: Mapping[str, float], after: Mapping[str, float]) -> Iterator[Change]:
     for order in {**before, **after}:
         was, now = before.get(order), after.get(order)
         if was != now:

@@ -9,7 +9,7 @@ from shopfloor.shop.shop import Shop
 from shopfloor.shop.table import tabulate
 from shopfloor.shop.work import completions_of, with_order_figures
 
-CobotHistory = tuple[tuple[int, tuple[str, ...]], ...]
+CobotHistory = tuple[tuple[float, tuple[str, ...]], ...]
 
 
 def plan_of(
@@ -17,15 +17,15 @@ def plan_of(
     lots: Iterable[Lot],
     cobots: Iterable[str],
     objective: Objective,
-    promised: Mapping[str, int],
+    promised: Mapping[str, float],
     history: CobotHistory = (),
 ) -> Plan:
-    table, lots = tabulate(shop), tuple(lots)
+    table, lots, grid = tabulate(shop), tuple(lots), shop.grid
     stations = {name: number for number, name in enumerate(table.workstation_ids)}
     busy = dict.fromkeys(stations.values(), 0)
     for lot in lots:
         if (station := stations.get(lot.workstation)) is not None:
-            busy[station] += table.calendars[station].working(lot.start, lot.end)
+            busy[station] += table.calendars[station].working(grid.ticks(lot.start), grid.ticks(lot.end))
     ends = completions_of(lots)
     plan = Plan(
         cobots=tuple(cobots),
@@ -34,7 +34,8 @@ def plan_of(
         objective=objective,
         value=0.0,
         makespan=max(ends.values(), default=0),
-        cost=fsum(time * table.cost_factor[station] for station, time in busy.items()),
-        shift=sum(max(0, end - promised.get(order, end)) for order, end in ends.items()),
+        cost=fsum(grid.time(ticks) * table.cost_factor[station] for station, ticks in busy.items()),
+        shift=grid.time(sum(max(0, grid.ticks(end - promised.get(order, end))) for order, end in ends.items())),
+        format=shop.format,
     )
     return with_order_figures(shop, plan).judged_by(objective)

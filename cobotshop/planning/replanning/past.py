@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from cobotshop.planning.replanning.figures import CobotHistory, plan_of
 from shopfloor.errors import InputError
 from shopfloor.objective import Objective
+from shopfloor.shop.calendar import FOREVER
 from shopfloor.shop.checker import check
 from shopfloor.shop.plan import Lot, Plan, in_sequence
 from shopfloor.shop.shop import Shop
@@ -21,7 +22,7 @@ _CURE = (
 
 @dataclass(frozen=True, kw_only=True)
 class Past:
-    at: int
+    at: float
     standing: tuple[str, ...]
     """These are the cobots at `at`, fixed ones too."""
     history: CobotHistory
@@ -44,7 +45,7 @@ class Past:
         return tuple(history)
 
 
-def past_of(shop: Shop, old: Plan, at: int) -> Past:
+def past_of(shop: Shop, old: Plan, at: float) -> Past:
     """Raise InputError where the shop contradicts what the old plan has done by `at`."""
     history = tuple((until, _possible(shop, cobots)) for until, cobots in _history(old, at))
     past = Past(at=at, standing=_possible(shop, old.cobots_at(at)), history=history)
@@ -75,7 +76,7 @@ def past_of(shop: Shop, old: Plan, at: int) -> Past:
     return past
 
 
-def _history(old: Plan, at: int) -> CobotHistory:
+def _history(old: Plan, at: float) -> CobotHistory:
     earlier = tuple(entry for entry in sorted(old.earlier_cobots) if entry[0] <= at)
     if earlier and earlier[-1][0] == at:
         return earlier
@@ -109,33 +110,33 @@ def _require_task(partial: PartialPlan, started: Lot, lots: list[Lot]) -> None:
             raise _contradiction(lot, f"{began} with a lot in {slot}, which is gone or can no longer do it")
 
 
-def _as_it_goes_on(partial: PartialPlan, lot: Lot, at: int, cobots: frozenset[str]) -> Lot | None:
+def _as_it_goes_on(partial: PartialPlan, lot: Lot, at: float, cobots: frozenset[str]) -> Lot | None:
     """Return a started lot under today's downtime, or None if it must be made again."""
-    calendar, work = (
-        partial.table.calendars[partial.stations[lot.workstation]],
-        sum(partial.times(lot, lot.workstation in cobots)),
-    )
-    span, worked = lot.end - lot.start, calendar.working(lot.start, lot.end)
+    calendar, grid = partial.table.calendars[partial.stations[lot.workstation]], partial.table.grid
+    start, end, work = grid.ticks(lot.start), grid.ticks(lot.end), sum(partial.times(lot, lot.workstation in cobots))
+    span, worked = end - start, calendar.working(start, end)
     pausable = partial.table.pausable[partial.task_of(lot)]
     ran = f"it {'ran' if lot.end <= at else 'runs'} on {show(lot.workstation)} from {lot.start} to {lot.end}"
     if work > span or (work < span and not pausable):
-        raise _contradiction(lot, f"{ran}, but its work now takes {work}")
+        raise _contradiction(lot, f"{ran}, but its work now takes {grid.time(work)}")
     if worked == work:
         return lot
     if lot.end <= at and worked < work:
         raise _contradiction(lot, f"{ran} and is finished, but the workstation now has downtime there")
     if not pausable:
         return None
-    times = calendar.place(lot.start, work, True)
-    if times is None or min(lot.end, times[1]) <= at:
-        raise _contradiction(lot, f"{ran}, which no longer matches its work of {work} and the downtime there")
-    return lot._replace(end=int(times[1]))
+    times = calendar.place(start, work, True)
+    if times is None or min(lot.end, grid.time(times[1])) <= at:
+        raise _contradiction(
+            lot, f"{ran}, which no longer matches its work of {grid.time(work)} and the downtime there"
+        )
+    return lot._replace(end=grid.time(times[1]))
 
 
 def _require_predecessors(partial: PartialPlan, past: Past) -> None:
     for lot in past.kept:
         for other in partial.table.predecessors(partial.task_of(lot)):
-            if partial.schedule.ends.get(other, past.at) > lot.start:
+            if partial.schedule.ends.get(other, FOREVER) > partial.table.grid.ticks(lot.start):
                 cause = f"it started at {lot.start}, but now follows {show(partial.table.task_ids[other])}"
                 raise _contradiction(lot, f"{cause}, which had not ended by then")
 

@@ -20,7 +20,7 @@ class Remainder:
     workstation that is unlimited and free of cost. So successors wait for it, and completions and the makespan hold.
     """
 
-    def __init__(self, whole: Shop, past: Past, promised: Mapping[str, int], *, move_cobots: bool) -> None:
+    def __init__(self, whole: Shop, past: Past, promised: Mapping[str, float], *, move_cobots: bool) -> None:
         self._past = past
         self._settled = [*past.kept, *past.waiting]
         self._partial = partial = PartialPlan(whole, self._settled)
@@ -61,10 +61,10 @@ class Remainder:
         yield Workstation(id=self._placeholder, capacity="unlimited", cost_factor=Decimal(0), cobot="never")
 
     def _orders(self, whole: Shop) -> Iterator[Order]:
-        at = self._past.at
+        at, grid = self._past.at, whole.grid
         for order in whole.orders:
             ends = {
-                task.id: self._partial.schedule.ends[self._partial.tasks[order.id, task.id]]
+                task.id: grid.time(self._partial.schedule.ends[self._partial.tasks[order.id, task.id]])
                 for task in order.tasks
                 if (order.id, task.id) in self._past.begun
             }
@@ -75,7 +75,7 @@ class Remainder:
                     tasks.append(task.model_copy(update={"after": after}))
                 elif ends[task.id] > at:
                     options = (Option(workstation=self._placeholder),)
-                    tasks.append(Task(id=task.id, options=options, duration=ends[task.id] - at, after=()))
+                    tasks.append(Task(id=task.id, options=options, duration=grid.tidy(ends[task.id] - at), after=()))
             if tasks:
                 yield order.model_copy(update={"release": max(at, order.release), "tasks": tuple(tasks)})
 
@@ -83,6 +83,5 @@ class Remainder:
         table = self._partial.table
         for (station, slot), (free, family) in self._partial.schedule.slots.items():
             if table.slots[station]:
-                yield Opening(
-                    table.workstation_ids[station], slot, free, table.families[family] if family >= 0 else None
-                )
+                name = table.families[family] if family >= 0 else None
+                yield Opening(table.workstation_ids[station], slot, table.grid.time(free), name)

@@ -16,7 +16,7 @@ def repaired(
     wanted: Iterable[Lot],
     cobots: Collection[str],
     *,
-    at: int,
+    at: float,
     kept: Sequence[Lot] = (),
     begun: Mapping[tuple[str, str], Collection[str]] | None = None,
 ) -> list[Lot] | None:
@@ -93,7 +93,7 @@ def _in_precedence_order(partial: PartialPlan, queue: list[Lot]) -> Iterator[tup
                 heapq.heappush(ready, (position, other, following))
 
 
-def _best_insertion(partial: PartialPlan, task: int, at: int, cobots: Collection[str]) -> Lot | None:
+def _best_insertion(partial: PartialPlan, task: int, at: float, cobots: Collection[str]) -> Lot | None:
     table = partial.table
     order, name, pieces = table.order_ids[task], table.task_ids[task], int(table.amount[task])
     choices = (

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from math import isclose
 from typing import Any
 
 from cobotshop.planning.replanning.changes import changes_between
@@ -37,6 +36,7 @@ from shopfloor.shop.shop import Shop
 from shopfloor.shop.work import completions_of
 
 _RANGES = ("makespan_range", "cost_range")
+_DATED = {"tardiness", "late_orders"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,7 +61,8 @@ def settle_request(shop: Shop, old: Plan, terms: Terms, given: Mapping[str, Any]
     """Refuse wrong input before any slow work, and take the defaults from the old plan."""
     if terms.gamma is not None:
         require_kind(shop, "cell", "gamma", "Use the shift weight.")
-    moment = settle_moment(terms.at, shop.start, shop.seconds_per_unit)
+    shop = inherit_source(kind_of(shop).as_planned(shop, old), shop)
+    moment = settle_moment(terms.at, shop)
     weight = settle_shift_weight(terms.shift_weight)
     values = {**given, "split": given.get("split") or _was_split(old)}
     if values["split"]:
@@ -76,6 +77,11 @@ def settle_request(shop: Shop, old: Plan, terms: Terms, given: Mapping[str, Any]
         values["objective"] = "balanced"
         if not inherited:
             values |= {name: given.get(name) or range_option(getattr(old.objective, name)) for name in _RANGES}
+    elif given.get("objective") is None and (ranked := _ranked_objective(shop, old)):
+        values |= {name: given.get(name) or value for name, value in ranked.items()}
+        inherited = False
+    elif inherited and shop.has_due_dates and (dated := _DATED & old.objective.weights.keys()):
+        values["objective"] = min(dated)  # The old objective replaces it below. The default would ignore due dates.
     shop, options = settle(shop, values)
     if options.cobots < standing and not terms.move_cobots:
         cause = f"{options.cobots} is fewer than the {standing} that stand in the old plan"
@@ -87,9 +93,28 @@ def settle_request(shop: Shop, old: Plan, terms: Terms, given: Mapping[str, Any]
     )
 
 
-def _was_split(plan: Plan) -> bool:
+def _recorded_options(plan: Plan) -> dict[str, Any]:
     options = plan.run.get("options")
-    return bool(plan.run.get("split") or (isinstance(options, dict) and options.get("split")))
+    return options if isinstance(options, dict) else {}
+
+
+def _was_split(plan: Plan) -> bool:
+    return bool(plan.run.get("split") or _recorded_options(plan).get("split"))
+
+
+def _ranked_objective(shop: Shop, old: Plan) -> dict[str, Any]:
+    """Return the options that repeat an objective such as "tardiness then balanced", or none for any other.
+
+    A plan's file has the ranges of the second objective only in the record of its run.
+    """
+    recorded = _recorded_options(old)
+    text = old.objective.text if old.objective.then else str(recorded.get("objective"))
+    first, _, second = text.partition(" then ")
+    if not second:
+        return {}
+    if not shop.has_due_dates and first in _DATED:
+        text = second
+    return {"objective": text} | {name: recorded.get(name) for name in _RANGES if second == "balanced"}
 
 
 class _Replanner:
@@ -140,7 +165,7 @@ class _Replanner:
 
     def _first_cobots(self) -> tuple[str, ...]:
         """Keep the cobots that stand. If fewer are allowed now, keep those with most work ahead."""
-        ahead: Counter[str] = Counter()
+        ahead: dict[str, float] = defaultdict(int)
         for lot in self._not_begun():
             ahead[lot.workstation] += lot.end - lot.start
         placed = sorted((name for name in self.past.standing if name not in self.fixed), key=lambda name: -ahead[name])
@@ -169,7 +194,7 @@ class _Replanner:
         if self.remainder.shop is None:
             yield self._whole(self.remainder.joined(()), self.cobots)
 
-    def _bound(self) -> int:
+    def _bound(self) -> float:
         """A cobot that moves helps at two workstations, so the bound allows for those of the past as well."""
         places = sum(station.cobot == "allowed" for station in self.shop.workstations)
         earlier = {name for _, cobots in self.past.history for name in cobots} - self.fixed if self.past.kept else set()
@@ -195,8 +220,7 @@ def _ranked(plans: list[Plan]) -> list[Plan]:
     distinct: dict[object, Plan] = {}
     for plan in plans:
         distinct.setdefault((frozenset(plan.cobots), frozenset(plan.lots)), plan)
-    least = min((plan.loss for plan in plans), default=0.0)
-    return sorted(distinct.values(), key=lambda plan: least if isclose(plan.loss, least, rel_tol=1e-12) else plan.loss)
+    return sorted(distinct.values(), key=lambda plan: plan.rank)
 
 
 def _progress(outcome: Outcome, found: list[Plan], elite: list[Plan]) -> list[tuple[float, float]]:

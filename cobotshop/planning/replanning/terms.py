@@ -4,8 +4,8 @@ import re
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
-from math import isclose
+from datetime import datetime
+from math import ceil, isclose
 from numbers import Real
 from statistics import fmean
 from typing import Any
@@ -14,8 +14,9 @@ from shopfloor import limits
 from shopfloor.cell.state import GAMMA_DIGITS
 from shopfloor.errors import InputError
 from shopfloor.objective import LARGEST_WEIGHT, Objective
+from shopfloor.shop.clock import Dated, local_start, time_at
 from shopfloor.shop.shop import Shop
-from shopfloor.values import whole
+from shopfloor.values import to_time, whole
 from shopfloor.wording import show
 
 DEFAULT_SHIFT_WEIGHT = 0.1
@@ -27,20 +28,24 @@ _NUMBER = re.compile(r"[-+]?[0-9]{1,30}(\.[0-9]{0,30})?")
 class Terms:
     """The options that a replan has beyond those of `solve`, as the user gives them."""
 
-    at: int | str | datetime
+    at: float | str | datetime
     move_cobots: bool = False
     shift_weight: float | None = None
     gamma: float | None = None
 
 
-def settle_moment(at: object, start: datetime | None, seconds_per_unit: int, noun: str = "shop") -> int:
-    """Return `at` in time units from `start`. A date and time between two units counts as the later one."""
+def settle_moment(at: object, problem: Dated, noun: str = "shop") -> Any:
+    """Return `at` in time units from the problem's start. A moment between two ticks counts as the later one.
+
+    It is an int, except in a shop of format 2.
+    """
     try:
         if isinstance(at, str):
             at = float(at) if _NUMBER.fullmatch(at.strip()) else _read_date(at, noun)
-        if isinstance(at, datetime):
-            at = _units_since(start, at, seconds_per_unit, noun)
-        return whole(0, limits.TIME)(at)
+        time = _time_of(problem, at, noun) if isinstance(at, datetime) else None
+        if isinstance(problem, Shop) and problem.format > 1:
+            return problem.grid.time(problem.grid.up(to_time(at if time is None else time)))
+        return whole(0, limits.TIME)(at if time is None else ceil(time))
     except InputError as error:
         error.place = "at"
         raise
@@ -53,18 +58,16 @@ def _read_date(text: str, noun: str) -> datetime:
     raise InputError(f"{show(text)} is not a time", cure)
 
 
-def _units_since(start: datetime | None, moment: datetime, seconds_per_unit: int, noun: str) -> int:
-    if start is None:
+def _time_of(problem: Dated, moment: datetime, noun: str) -> float:
+    if (start := local_start(problem)) is None:
         cure = f'Give a number of its time units, or add "start" to the {noun}.'
         raise InputError(f"the {noun} does not say at what date and time it starts", cure)
     if start.tzinfo is None and moment.tzinfo is not None:
         raise InputError(f"this time has a time zone, but the {noun}'s start has none", "Leave the zone out.")
-    zone = start.tzinfo or UTC
-    elapsed = moment.replace(tzinfo=moment.tzinfo or zone) - start.replace(tzinfo=zone)
-    if elapsed < timedelta(0):
+    if (time := time_at(problem, moment)) < 0:
         cause = f"{moment.isoformat()} is before the {noun}'s start, {start.isoformat()}"
         raise InputError(cause, "Give a later time.")
-    return -(-elapsed // timedelta(seconds=seconds_per_unit))
+    return time
 
 
 def settle_shift_weight(weight: float | None) -> float:
@@ -99,9 +102,10 @@ def price_of_time(shop: Shop, objective: Objective) -> tuple[float, str]:
     if objective.flow_weight:
         return objective.flow_weight, "flow time"
     if objective.late_weight and not objective.cost_weight:
-        allowed = [max(1, order.due - order.release) for order in shop.orders if order.due is not None] or [1]
+        tick = shop.grid.time(1)
+        allowed = [max(tick, order.due - order.release) for order in shop.orders if order.due is not None] or [1]
         return objective.late_weight / fmean(allowed), "the mean time from release to due, which counts as a late order"
-    mean_factor = fmean(float(station.cost_factor) for station in shop.workstations)
+    mean_factor = fmean([float(station.cost_factor) for station in shop.workstations if not station.outside] or [0])
     return objective.cost_weight * mean_factor or 1.0, "work at the mean cost factor"
 
 

@@ -60,7 +60,7 @@ def settle_request(cell: Cell, old: CellPlan, terms: Terms, given: Mapping[str, 
         raise InputError("a cell has no cobots", "Leave it out.", place="move cobots")
     if terms.shift_weight is not None:
         require_kind(cell, "shop", "shift weight", "Use gamma.")
-    moment, gamma = settle_moment(terms.at, cell.start, cell.seconds_per_unit, "cell"), settle_gamma(terms.gamma)
+    moment, gamma = settle_moment(terms.at, cell, "cell"), settle_gamma(terms.gamma)
     inherited = {name: value for name, value in recorded_overrides("cell", old.run).items() if given.get(name) is None}
     cell, options = settle(cell, {**given, **inherited})
     with naming_file(cell):
