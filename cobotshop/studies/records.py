@@ -28,10 +28,10 @@ class RunRecord:
     status: Status
     error: str = ""
     value: float | None = None
-    makespan: int | None = None
+    makespan: float | None = None
     """A line's cycle time stands here, and its bound in `makespan_bound`."""
     cost: float | None = None
-    makespan_bound: int | None = None
+    makespan_bound: float | None = None
     deviation: int | None = None
     """Only a cell has this and `objective_bound`. It is how far a replan's completion times are from the old plan's."""
     objective_bound: float | None = None

@@ -78,7 +78,7 @@ def _run(problem: Problem, digest: str, objective: str | None, cobots: str, meth
         tasks=solver.count_tasks(shop),
         cobots=cobots,
         cobot_count=count,
-        objective=str(objective) if goal.name == "weighted" else goal.name,
+        objective=objective if objective and goal.name == "weighted" else goal.text,
         maximised=goal.maximised,
         method=method.label,
         algorithm=options["algorithm"],

@@ -174,3 +174,16 @@ def test_on_windows_a_worker_gets_a_process_group_that_ctrl_c_does_not_reach(mon
     monkeypatch.setattr(subprocess, "Popen", Mock())
     Worker()
     assert subprocess.Popen.call_args.kwargs["creationflags"] == 0x200
+
+
+def test_a_shop_of_format_2_is_studied_with_its_decimals_and_two_stages(lab):
+    orders = [{"id": f"J{n}", "due": 2, "tasks": [{"id": "T", "group": "G", "duration": 1.25}]} for n in range(2)]
+    stations = [{"id": "M", "group": "G", "cost_factor": 2}]
+    (lab.folder / "shop.json").write_text(
+        json.dumps({"format": "cobotshop/2", "workstations": stations, "orders": orders})
+    )
+    objectives = ["tardiness", "tardiness then balanced"]
+    spec = lab.spec(f'iterations = 5\nguides = "none"\nobjective = {objectives}\n[[problems]]\nfiles = "shop.json"')
+    records = study(spec, out=lab.out).records
+    assert [(run.objective, run.value, run.makespan) for run in records] == [(name, 0.5, 2.5) for name in objectives]
+    assert [json.loads(run)["plan"]["format"] for run in lab.stored().values()] == ["cobotshop-plan/2"] * 2
