@@ -7,7 +7,7 @@ import numpy as np
 
 from shopfloor.shop.table import Flags, Ints, ShopTable
 
-Column = Callable[[Ints], Ints]
+Column = Callable[[np.ndarray], np.ndarray]
 """A column chooses between an option's times without and with a cobot, as `ShopTable.with_movable_cobots` does."""
 
 
