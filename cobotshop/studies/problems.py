@@ -9,6 +9,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 from typing import Any
 
+from pydantic import TypeAdapter
+
 from cobotshop.studies.solver import AnyProblem
 from cobotshop.studies.spec import SHAPE_KEYS, ProblemSet, Spec
 from cobotshop.studies.variants import STANDARD, apply_variant
@@ -30,8 +32,9 @@ class Problem:
 
     def digest(self) -> str:
         """The digest is of what is planned, so a new file name or other line ends leave it the same."""
-        content = self.shop.model_dump_json(exclude={"name"}, exclude_defaults=True)
-        return hashlib.sha256(content.encode()).hexdigest()
+        # `model_dump_json` would write a whole time as 45.0 where a float may stand, and so change the stored keys.
+        content = TypeAdapter(dict).dump_json(self.shop.model_dump(exclude={"name"}, exclude_defaults=True))
+        return hashlib.sha256(content).hexdigest()
 
 
 def load_problems(spec: Spec, data: Path | None) -> list[Problem]:
