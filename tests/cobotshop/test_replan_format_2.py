@@ -1,6 +1,7 @@
 """Replanning with decimal times, dates in a time zone, and objectives in two stages."""
 
 import random
+from dataclasses import replace
 
 import pytest
 
@@ -83,3 +84,13 @@ def test_a_stored_objective_keeps_its_second_stage(second, tmp_path):
     old = stored(cobotshop.solve(works(dated), objective=f"tardiness then {second}", **QUICK).plan, tmp_path)
     assert replanned(works(dated, RUSH), old, 5).plan.objective.text == f"tardiness then {second}"
     assert replanned(works(RUSH), old, 0).plan.objective.text == second
+
+
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_table_keeps_its_unit_when_a_rush_order_brings_the_first_decimal(version, tmp_path):
+    table = tmp_path / "week.csv"
+    rows = "order,operation,machine,run time (min),qty,release\nWO,Cut,Saw,3,50,2030-01-07 06:00\n"
+    table.write_text(rows)
+    old = replace(cobotshop.solve(cobotshop.read(table), **QUICK).plan, format=version)
+    table.write_text(rows + "Rush,Cut,Saw,0.5,5,2030-01-07 07:00\n")
+    assert replanned(cobotshop.read(table), old, "2030-01-07T07:00").plan.makespan == 152.5

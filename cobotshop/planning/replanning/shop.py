@@ -33,6 +33,7 @@ from shopfloor.shop.bounds import makespan_bound
 from shopfloor.shop.checker import check
 from shopfloor.shop.plan import Lot, Plan
 from shopfloor.shop.shop import Shop
+from shopfloor.shop.timing import PartialPlan
 from shopfloor.shop.work import completions_of
 
 _RANGES = ("makespan_range", "cost_range")
@@ -61,7 +62,7 @@ def settle_request(shop: Shop, old: Plan, terms: Terms, given: Mapping[str, Any]
     """Refuse wrong input before any slow work, and take the defaults from the old plan."""
     if terms.gamma is not None:
         require_kind(shop, "cell", "gamma", "Use the shift weight.")
-    shop = inherit_source(kind_of(shop).as_planned(shop, old), shop)
+    shop = _as_planned(shop, old)
     moment = settle_moment(terms.at, shop)
     weight = settle_shift_weight(terms.shift_weight)
     values = {**given, "split": given.get("split") or _was_split(old)}
@@ -90,6 +91,26 @@ def settle_request(shop: Shop, old: Plan, terms: Terms, given: Mapping[str, Any]
     options = replace(options, objective=replace(goal, shift_weight=weight * price_of_time(shop, goal)[0]))
     return ShopRequest(
         shop=shop, old=old, past=past, options=options, move_cobots=bool(terms.move_cobots), shift_weight=weight
+    )
+
+
+def _as_planned(shop: Shop, old: Plan) -> Shop:
+    """Return the shop in the old plan's format, unless that has the wrong unit.
+
+    Format 1 counts a table with a decimal in a finer unit. If that decimal is new, the old plan has the table's unit.
+    """
+    planned = kind_of(shop).as_planned(shop, old)
+    if planned.time_unit == shop.time_unit:
+        return planned
+    return max(planned, shop, key=lambda each: _lots_of_right_length(each, old))
+
+
+def _lots_of_right_length(shop: Shop, old: Plan) -> int:
+    partial = PartialPlan(shop)
+    return sum(
+        sum(partial.times(lot, cobot)) == shop.grid.ticks(lot.end - lot.start)
+        for lot, cobot in zip(old.lots, old.lots_with_cobot(), strict=True)
+        if (lot.order, lot.task) in partial.tasks and partial.has_place_for(lot)
     )
 
 
