@@ -35,7 +35,8 @@ def refuse_format_2_parts(record: Any) -> None:
     fields = vars(record)
     try:
         for name in sorted(_ONLY_FORMAT_2[record.noun] & record.model_fields_set):
-            raise InputError(f"the field {show(name)} needs format 2", f"Leave it out, or {_CURE}.")
+            if fields[name] != type(record).model_fields[name].default:
+                raise InputError(f"the field {show(name)} needs format 2", f"Leave it out, or {_CURE}.")
         for place, time in _decimal_times(fields):
             cure = f"Round it, or use a finer time_unit. For decimal times, {_CURE}."
             raise InputError(f"{show(time)} is not a whole number", cure, place=place)
