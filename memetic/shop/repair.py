@@ -12,7 +12,7 @@ from shopfloor.shop.plan import Plan
 
 def repair_without(
     model: Model, plan: Plan, plain: Plan, workstations: list[str], moves: int
-) -> list[tuple[float, int, float, float, float, float] | None]:
+) -> list[tuple[float, float, float, float, float, float] | None]:
     """Returns for each workstation the value, makespan, cost, tardiness, late orders and flow time without
     its cobot alone.
 
@@ -29,6 +29,7 @@ def repair_without(
         candidates = start.genes, rebalanced(workspace, start, cobots, model.flexible, rng), plain_genes
         repaired = [workspace.improve(Candidate(cobots, genes, start.work_weight), context) for genes in candidates]
         best = min(repaired, key=lambda individual: individual.loss)
-        of_orders = best.tardiness, best.late_orders, best.flow_time
-        figures.append((best.value, best.makespan, best.cost, *of_orders) if best.feasible else None)
+        found = model.plan(best)
+        of_orders = found.tardiness, found.late_orders, found.flow_time
+        figures.append((found.value, found.makespan, found.cost, *of_orders) if best.feasible else None)
     return figures

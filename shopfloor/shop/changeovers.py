@@ -67,7 +67,7 @@ def _to_changeover(entry: object) -> Changeover:
     return Changeover(to_name(parts[0]), to_name(parts[1]), to_time(parts[2]))
 
 
-def _as_matrix(changeovers: tuple[Changeover, ...]) -> dict[str, dict[str, float]]:
+def _as_matrix(changeovers: tuple[Changeover, ...]) -> dict[str, dict[str, Any]]:
     rows: dict[str, dict[str, float]] = {}
     for previous, following, setup in changeovers:
         rows.setdefault(previous, {})[following] = setup
