@@ -9,7 +9,7 @@ from threading import Event
 from typing import TYPE_CHECKING
 
 from cobotshop.planning.comparison import DEFAULT_TOLERANCE, compare_log
-from cobotshop.planning.fronts import DEFAULT_POINTS, run_pareto, settle_pareto
+from cobotshop.planning.fronts import DEFAULT_POINTS, settle_pareto
 from cobotshop.planning.replanning.request import settle_replan
 from cobotshop.planning.replanning.terms import Terms
 from cobotshop.planning.sweeps import settle_sweep
@@ -180,6 +180,7 @@ def pareto(
     *,
     cobots: int | str | None = None,
     points: int = DEFAULT_POINTS,
+    trade: str | None = None,
     time: float | None = None,
     iterations: int | None = None,
     seed: int = 0,
@@ -187,16 +188,18 @@ def pareto(
     guide: str | Guide | None = None,
     split: bool = False,
 ) -> Front:
-    """Find the plans that no other one found beats on both makespan and cost.
+    """Find the plans that no other one found beats on both of two criteria, such as makespan and cost.
 
     Args:
         points: How many searches to make, at most. Each may add several plans, or none.
+        trade: Two of "makespan", "tardiness", "late_orders", "flow_time" and "cost", as in "tardiness,cost". Default:
+            makespan and cost. A shop of format 2 with due dates trades tardiness against cost, or without rates
+            against makespan.
         time: Seconds for all searches together. Default: 30, or no limit if `iterations` is given.
 
     The other options are those of `solve`, and hold for each search.
     """
-    problem, options = settle_pareto(shop, points, select("pareto", locals()))
-    return as_public(Front, run_pareto(problem, options, points, Monitor()))
+    return as_public(Front, settle_pareto(shop, points, trade, select("pareto", locals())).run(Monitor()))
 
 
 def replan(

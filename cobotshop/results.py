@@ -13,6 +13,7 @@ from cobotshop.planning.gain import gain_of
 from cobotshop.planning.replanning import result as replans
 from cobotshop.solving import result
 from cobotshop.solving.kinds.protocol import P, S
+from cobotshop.solving.monitor import Monitor
 
 T = TypeVar("T")
 
@@ -33,7 +34,7 @@ class Result(result.Result[S, P]):
         `report` adds report.html and the pictures, headed by `title` or else the problem's name.
         `lifecycle` writes the logs with start and complete events, from which ProM and Disco take durations.
         """
-        return files.write_result(self, Path(folder), report, title, lambda: gain_of(self), lifecycle)
+        return files.write_result(self, Path(folder), report, title, lambda: gain_of(self, Monitor()), lifecycle)
 
 
 class Replan(replans.Replan[S, P], Result[S, P]):
@@ -57,7 +58,7 @@ class Sweep(sweeps.Sweep[S, P]):
 
 
 class Front(fronts.Front):
-    """What `pareto` found: plans of which none is both as short and as cheap as another, shortest first."""
+    """What `pareto` found: plans of which none is as good as another by both criteria, in order of the first."""
 
     def write(self, folder: str | PathLike[str], *, report: bool = False, title: str | None = None) -> list[Path]:
         """Write pareto.csv, each plan, checked, and on request report.html and the plot, and return their paths."""

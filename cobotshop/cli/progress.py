@@ -10,8 +10,9 @@ from typing import NoReturn
 import rich.progress
 
 from cobotshop.cli import terminal
-from cobotshop.output.wording import figure
+from cobotshop.output.wording import figure, value_text
 from cobotshop.phrases import counted
+from cobotshop.solving.kinds import Problem
 from cobotshop.solving.monitor import Monitor, Progress
 from cobotshop.solving.options import Options
 from cobotshop.solving.result import INTERRUPTED
@@ -21,10 +22,12 @@ class TerminalMonitor(Monitor):
     """Takes over SIGINT for the rest of the process, so that no KeyboardInterrupt strikes at an arbitrary line.
 
     At first Ctrl-C ends the process. From the first search on it cancels searches, and never stops the writing.
+    Once a command has set `problem`, values are shown in its units.
     """
 
     def __init__(self) -> None:
-        self._ctrl_c, self._pressed, self._goal = Event(), False, ""
+        self._ctrl_c, self._pressed, self._writing, self._goal = Event(), False, False, ""
+        self.problem: Problem | None = None
         super().__init__(self._show, self._ctrl_c)
         self._shown = terminal.messages.is_interactive and terminal.messages.file.isatty()
         self._bar = rich.progress.Progress(
@@ -48,19 +51,27 @@ class TerminalMonitor(Monitor):
     @contextmanager
     def searching(self, options: Options) -> Iterator[None]:
         signal.signal(signal.SIGINT, self._cancel_search)
-        self._goal = options.objective.name.replace("_", " ")
+        self._goal = options.objective.name
         heading = f"Searching with {counted(options.cobots, 'cobot')}" if options.cobots else "Searching"
+        if self._writing:
+            heading = "Searching without the cobots, to compare"
         self._bar.update(self._task, description=heading, completed=0, best="")
         with self._bar if self._shown else nullcontext():
             yield
 
     def before_writing(self) -> None:
+        """The search that measures the cobots' gain may follow, and it takes another Ctrl-C to end that."""
         signal.signal(signal.SIGINT, self._cancel_search)
         if self.cancelled:
             terminal.note("Interrupted. Writing the best plan so far.")
+            self._ctrl_c.clear()
+        self._pressed, self._writing = False, True
 
     def _show(self, progress: Progress) -> None:
-        best = "no plan yet" if progress.best_value is None else f"best {self._goal} {figure(progress.best_value)}"
+        best = "no plan yet"
+        if (value := progress.best_value) is not None:
+            shown = figure(value) if self.problem is None else value_text(self.problem, self._goal, value)
+            best = f"best {self._goal.replace('_', ' ')} {shown}"
         text = f"{progress.seconds:.0f} s, {best}"
         self._bar.update(self._task, completed=progress.share_done, best=text, refresh=self._bar.live.is_started)
 

@@ -83,6 +83,7 @@ def replan(
     terms = Terms(at=at, move_cobots=move_cobots, shift_weight=shift_weight, gamma=gamma)
     request = settle_replan(shop, read_plan(plan_file), terms, given, plan_file)
     require_out(shop, out, REPLAN_NAMES, plan_file, report=not no_report)
+    monitor.problem = shop
     result = as_public(Replan, request.run(monitor))
     monitor.before_writing()
     label = problem.stem if problem else "example"

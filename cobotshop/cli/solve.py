@@ -7,13 +7,14 @@ from typing import Any
 from cobotshop.cli import flags, terminal
 from cobotshop.cli.inputs import Tables, read_problem, reads_tables, require_out
 from cobotshop.cli.progress import TerminalMonitor
-from cobotshop.output.files import RESULT_NAMES
+from cobotshop.output.files import RESULT_NAMES, write_result
 from cobotshop.output.folders import new_run_folder
 from cobotshop.output.summaries import summary_of
 from cobotshop.output.wording import all_counted
-from cobotshop.results import Result, as_public
+from cobotshop.planning.gain import gain_of
 from cobotshop.solving.kinds import kind_of, plan_for
 from cobotshop.solving.problems import read_plan
+from cobotshop.solving.result import Result
 from cobotshop.solving.searches import run_solve
 from cobotshop.solving.settling import settle
 
@@ -43,11 +44,11 @@ def solve(
         given["start"] = plan_for(shop, read_plan(start), file=start)
     shop, options = settle(shop, given)
     require_out(shop, out, RESULT_NAMES, *([start] if start else []), report=not no_report)
-    result = as_public(Result, run_solve(shop, options, monitor))
+    monitor.problem = shop
+    result = run_solve(shop, options, monitor)
     monitor.before_writing()
-    files = result.write(
-        out or new_run_folder(label), report=not no_report, title=shop.name or label, lifecycle=lifecycle
-    )
+    folder = out or new_run_folder(label)
+    files = write_result(result, folder, not no_report, shop.name or label, lambda: gain_of(result, monitor), lifecycle)
     print_summary(result, shop.name or label, files)
 
 

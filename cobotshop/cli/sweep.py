@@ -9,10 +9,10 @@ from cobotshop.cli.inputs import Tables, read_problem, reads_tables, require_out
 from cobotshop.cli.progress import TerminalMonitor
 from cobotshop.output.files import write_sweep
 from cobotshop.output.folders import new_run_folder
-from cobotshop.output.wording import duration, figure
+from cobotshop.output.series import price_text, sweep_columns
+from cobotshop.output.wording import stages
 from cobotshop.phrases import counted
 from cobotshop.planning.sweeps import TABLE, Sweep, plan_file, settle_sweep
-from cobotshop.solving.kinds import kind_of
 
 
 @reads_tables
@@ -48,6 +48,7 @@ def sweep(
     shop = read_problem(problem, example, format, column, text_encoding, stations, instance=instance, tables=tables)
     request = settle_sweep(shop, cobots, price, given)
     require_out(shop, out, [TABLE, *map(plan_file, request.counts)], report=not no_report)
+    monitor.problem = shop
     found = request.run(monitor)
     monitor.before_writing()
     folder = out or new_run_folder(label)
@@ -56,21 +57,12 @@ def sweep(
     terminal.print_files(folder, files)
 
 
-def _cell(value: float | None) -> str:
-    return "" if value is None else figure(value)
-
-
 def _print(found: Sweep, title: str) -> None:
-    kind, name = kind_of(found.shop), found.results[0].plan.objective.name
-    terminal.say(f"{title}: what each further cobot buys, by the objective {name}", style="bold")
-    rows = [["cobots", "objective", "gain", "net gain", kind.SPAN.replace("_", " "), "cost", "tardiness", "placement"]]
-    for step, result in zip(found.steps, found.results, strict=True):
-        span, *others = kind.measures(found.shop, result.plan)
-        gains, figures = map(_cell, (step.gain, step.net_gain)), (duration(found.shop, span), *map(_cell, others))
-        rows.append([str(step.cobots), figure(step.objective), *gains, *figures, ", ".join(step.placement)])
-    terminal.print_table(rows)
+    goal = " then ".join(stage.name for stage in stages(found.results[0].plan.objective))
+    terminal.say(f"{title}: what each further cobot buys, by the objective {goal}", style="bold")
+    terminal.print_columns(sweep_columns(found) | {"Placement": [", ".join(step.placement) for step in found.steps]})
     if best := found.best:
-        terminal.say(f"At a price of {figure(found.price or 0)}, the best buy is {counted(best.cobots, 'cobot')}.")
+        terminal.say(f"At a price of {price_text(found)}, the best buy is {counted(best.cobots, 'cobot')}.")
         if best is found.steps[0] and best.cobots:
             terminal.say("That is the fewest tried, so fewer may pay better.")
         elif best is found.steps[-1]:

@@ -4,7 +4,7 @@ import io
 import os
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from rich.cells import cell_len
@@ -58,15 +58,15 @@ def print_section(heading: str, rows: Sequence[tuple[str, str]]) -> None:
     say()
 
 
-def print_table(rows: Sequence[Sequence[str]]) -> None:
-    """The first row is the header. The last column holds names, the others figures; empty columns are left out."""
-    columns = [column for column in zip(*rows, strict=True) if any(column[1:])]
-    widths = [max(map(cell_len, column)) for column in columns]
-    for number, row in enumerate(zip(*columns, strict=True)):
-        cells = [" " * (width - cell_len(cell)) + cell for cell, width in zip(row, widths, strict=True)]
-        if any(other[-1] for other in rows[1:]):
-            cells[-1] = rows[number][-1]
-        say(f"  {'  '.join(cells)}".rstrip())
+def print_columns(columns: Mapping[str, Sequence[str]]) -> None:
+    """Print each column under its heading. The last holds names, the others figures; empty ones are left out."""
+    last, shown = next(reversed(columns)), []
+    for heading, cells in columns.items():
+        if any(cells):
+            width = 0 if heading == last else max(map(cell_len, [heading, *cells]))
+            shown.append([" " * (width - cell_len(cell)) + cell for cell in (heading.lower(), *cells)])
+    for row in zip(*shown, strict=True):
+        say(f"  {'  '.join(row)}".rstrip())
     say()
 
 

@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator
 
+from cobotshop.output.dates import at_moment
 from cobotshop.output.summaries import summary_of
 from cobotshop.output.summaries.protocol import Row
-from cobotshop.output.wording import duration
+from cobotshop.output.wording import spoken
 from cobotshop.phrases import counted
 from cobotshop.planning.replanning.changes import KINDS, Change
 from cobotshop.planning.replanning.result import Replan
@@ -35,9 +36,9 @@ def detail(shop: Shop | Cell, change: Change) -> str:
     facts = [f"from {old} to {new}" if old and new and old != new else f"at {old or new}"] if old or new else []
     ends = change.kind == "lot resumed" or not change.task
     if change.order and change.new_time is not None:
-        facts.append(f"{'ends' if ends else 'starts'} at {duration(shop, change.new_time)}")
+        facts.append(f"{'ends' if ends else 'starts'} {at_moment(shop, change.new_time)}")
     elif change.order and change.old_time is not None:
-        facts.append(f"was to {'end' if ends else 'start'} at {duration(shop, change.old_time)}")
+        facts.append(f"was to {'end' if ends else 'start'} {at_moment(shop, change.old_time)}")
     if change.shift:
-        facts.append(f"{duration(shop, abs(change.shift))} {'later' if change.shift > 0 else 'earlier'}")
+        facts.append(f"{spoken(shop, abs(change.shift))} {'later' if change.shift > 0 else 'earlier'}")
     return ", ".join(facts)

@@ -1,34 +1,67 @@
 """Everything that shows a shop's time as a date converts it here."""
 
-from datetime import datetime, timedelta
+from datetime import datetime, time, timedelta
 
-from cobotshop.output.wording import duration
+from cobotshop.output.wording import spoken
 from shopfloor.cell.cell import Cell
+from shopfloor.shop import clock
 from shopfloor.shop.shop import Shop
 
+_DAY = 86_400
 
-def date_at(shop: Shop | Cell, time: float) -> datetime | None:
-    """The date is None if the shop has no start, or if the calendar ends first."""
+
+def date_at(shop: Shop | Cell, when: float) -> datetime | None:
+    """Return the date to the second. It is None if the shop has no start, or if the calendar ends first."""
+    if shop.start is None:
+        return None
     try:
-        return shop.start and shop.start + timedelta(seconds=time * shop.seconds_per_unit)
+        date = (
+            clock.date_at(shop, when)
+            if isinstance(shop, Shop)
+            else shop.start + timedelta(seconds=when * shop.seconds_per_unit)
+        )
+        return (date + timedelta(seconds=0.5)).replace(microsecond=0) if date.microsecond else date
     except OverflowError:
         return None
 
 
-def wall_clock(shop: Shop, time: float) -> datetime | None:
+def wall_clock(shop: Shop, when: float) -> datetime | None:
     """Return the date as the shop's own clocks show it, since a spreadsheet knows no time zones."""
-    date = date_at(shop, time)
+    date = date_at(shop, when)
     return date and date.replace(tzinfo=None)
+
+
+def time_of(shop: Shop, reading: datetime) -> float:
+    """Return the time at which the shop's own clocks show this."""
+    return float(clock.time_at(shop, reading))
 
 
 def midnight(shop: Shop, day: int) -> float:
     """Return the time at which a day begins. Day 0 is that of the start, so it may begin before time 0."""
-    start = shop.start
-    since_midnight = start.hour * 3600 + start.minute * 60 + start.second if start else 0
-    return (day * 86_400 - since_midnight) / shop.seconds_per_unit
+    if (start := wall_clock(shop, 0)) is None:
+        return day * _DAY / shop.seconds_per_unit
+    first = datetime.combine(start, time())
+    try:
+        return time_of(shop, first + timedelta(days=day))
+    except OverflowError:
+        return (day * _DAY - (start - first).total_seconds()) / shop.seconds_per_unit
 
 
-def moment(shop: Shop, time: int) -> str:
-    """Write the time as a date if the shop has a start."""
-    date = date_at(shop, time)
-    return f"{date:%a} {date.day} {date:%b %Y, %H:%M}" if date else duration(shop, time)
+def day_of(shop: Shop, when: float) -> int:
+    """Return the day that a time falls on, as `midnight` counts them."""
+    day = int((when - midnight(shop, 0)) * shop.seconds_per_unit // _DAY)
+    return day + (midnight(shop, day + 1) <= when) - (midnight(shop, day) > when)  # A day may have 23 or 25 hours.
+
+
+def moment(shop: Shop | Cell, when: float) -> str:
+    """Write the time as a date if the shop has a start. A cell's moves take seconds, so its times stay numbers."""
+    date = date_at(shop, when) if isinstance(shop, Shop) else None
+    return f"{date:%a} {date.day} {date:%b %Y, %H:%M}" if date else spoken(shop, when)
+
+
+def at_moment(shop: Shop | Cell, when: float) -> str:
+    return f"{'on' if isinstance(shop, Shop) and date_at(shop, when) else 'at'} {moment(shop, when)}"
+
+
+def when_done(shop: Shop, end: float) -> str:
+    return f"{'on' if date_at(shop, end) else 'after'} {moment(shop, end)}"

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from cobotshop.output.folders import make_folder, note_stale, require_destination
-from cobotshop.output.lists.lots import write_dated_csv
+from cobotshop.output.lists.lots import write_lots
 from cobotshop.planning import comparison, fronts, sweeps
 from cobotshop.planning.replanning import result as replans
 from cobotshop.solving.kinds import AnyPlan, Problem, kind_of
@@ -40,7 +40,9 @@ def write_replan(result: replans.Replan, folder: Path, report: bool, title: str 
 
     require_destination(result.shop, folder, REPLAN_NAMES + (REPORT_NAMES if report else ()))
     paths = [*_write_plans_and_logs(result, folder, lifecycle), folder / replans.TABLE]
-    write_csv([[*Change._fields, "shift"], *([*change, change.shift] for change in result.changes)], paths[-1])
+    tidy = result.shop.grid.tidy if isinstance(result.shop, Shop) else int
+    rows = ([*change, None if change.shift is None else tidy(change.shift)] for change in result.changes)
+    write_csv([[*Change._fields, "shift"], *rows], paths[-1])
     paths += _write_workbook(result, folder, title)
     if report:
         paths += _REPLAN_REPORTS[kind_of(result.shop).NOUN](result, folder, _title(result.shop, title))
@@ -61,7 +63,7 @@ def write_sweep(sweep: sweeps.Sweep, folder: Path, report: bool, title: str | No
 
 def write_front(front: fronts.Front, folder: Path, report: bool, title: str | None) -> list[Path]:
     plans = dict(zip(front.files, front.plans, strict=True))
-    paths = _write_series(front.shop, folder, fronts.TABLE, [fronts.COLUMNS, *front.rows()], plans)
+    paths = _write_series(front.shop, folder, fronts.TABLE, [front.columns, *front.rows()], plans)
     if report:
         from cobotshop.output.report import write_pareto_report
 
@@ -91,8 +93,8 @@ def _write_plans_and_logs(result: Result, folder: Path, lifecycle: bool) -> list
 
     # The plan goes first, so that a failure in the logs does not lose it.
     _write_plan(result.shop, result.plan, plan_json)
-    if isinstance(result.shop, Shop) and result.shop.start:
-        write_dated_csv(result.shop, result.plan, plan_csv)
+    if isinstance(result.shop, Shop):
+        write_lots(result.shop, result.plan, plan_csv)
     else:
         formats.write_plan_csv(result.plan, plan_csv)
 

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from cobotshop.output.wording import rounded_time
+from cobotshop.output.wording import aimed_at
 from cobotshop.phrases import counted
 from shopfloor.objective import Objective
 from shopfloor.shop.plan import Plan
@@ -14,13 +14,10 @@ class LateOrder(NamedTuple):
     """Times are in the shop's unit."""
 
     order: str
-    due: int
-    done: int
+    due: float
+    done: float
+    late_by: float
     weight: float
-
-    @property
-    def late_by(self) -> int:
-        return self.done - self.due
 
 
 def orders_due(shop: Shop) -> int:
@@ -32,7 +29,7 @@ def late_orders(shop: Shop, plan: Plan) -> list[LateOrder]:
     """The orders that add most to the tardiness come first."""
     done = completions(shop, plan) if orders_due(shop) else {}
     late = [
-        LateOrder(order.id, order.due, done[order.id], float(order.weight))
+        LateOrder(order.id, order.due, done[order.id], shop.grid.tidy(done[order.id] - order.due), float(order.weight))
         for order in shop.orders
         if order.due is not None and done[order.id] > order.due
     ]
@@ -45,14 +42,8 @@ def late_count(shop: Shop, late: int) -> str:
     return f"{late:,} of {counted(due, 'order')}" + (" with a due date" if due < len(shop.orders) else "")
 
 
-def tardiness_text(shop: Shop, tardiness: float) -> str:
-    weighted = tardiness > 0 and any(order.due is not None and order.weight != 1 for order in shop.orders)
-    amount, unit = rounded_time(shop, tardiness)
-    return f"{amount} {'weighted ' * weighted}{unit}"
-
-
 def aims_at_due_dates(shop: Shop, objective: Objective) -> bool:
-    return shop.has_due_dates and bool(objective.tardiness_weight or objective.late_weight)
+    return shop.has_due_dates and bool(aimed_at(objective) & {"tardiness", "late_orders"})
 
 
 def late_with_and_without(shop: Shop, plan: Plan, plain: Plan) -> str:

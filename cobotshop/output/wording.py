@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from fractions import Fraction
-from typing import TypeGuard
+from typing import NamedTuple, TypeGuard
 
 from cobotshop.phrases import counted
 from cobotshop.solving.kinds.shop import sizes
@@ -16,6 +16,8 @@ from shopfloor.shop.goals import gives_cost_factors
 from shopfloor.shop.plan import Plan
 from shopfloor.shop.shop import SECONDS_PER_UNIT, Shop
 
+TIMES = ("makespan", "cycle_time", "tardiness", "flow_time")
+"""The value of these objectives is a time."""
 _ENDINGS = {
     "time": "until the time was up",
     "iterations": "as asked",
@@ -30,22 +32,45 @@ def figure(value: float) -> str:
 
 
 def duration(shop: Shop | Line | Cell, units: float) -> str:
-    return f"{units:,.0f} {shop.time_unit}"
+    """Write a time in the problem's own unit."""
+    return f"{figure(units) if _has_decimals(shop) else f'{units:,.0f}'} {shop.time_unit}"
 
 
-def rounded_time(shop: Shop, units: float) -> tuple[str, str]:
-    """Return a time's figure and unit: days from two days on, hours from two hours on, and minutes from ten on."""
-    seconds = units * shop.seconds_per_unit
-    for unit, length, least in (("days", 86_400, 2), ("h", 3_600, 2), ("min", 60, 10)):
-        if seconds >= least * length and length > shop.seconds_per_unit:
-            return f"{seconds / length:,.1f}".removesuffix(".0"), unit
-    return figure(units), shop.time_unit
+def _has_decimals(shop: Shop | Line | Cell) -> bool:
+    return isinstance(shop, Shop) and shop.format > 1
+
+
+class Unit(NamedTuple):
+    """Figures are shown in this unit, which is `size` of the problem's own."""
+
+    name: str
+    size: float = 1
+
+
+def _fitting_unit(shop: Shop, units: float, *, days: bool = True) -> Unit:
+    """Days serve from two days on, and hours from two hours on. Whole numbers never pass to a unit below their own."""
+    own, decimal = shop.seconds_per_unit, _has_decimals(shop)
+    choices = [("days", 86_400, 2)] * days + [("h", 3_600, 2), ("min", 60, 1 if decimal else 10), ("s", 1, 0)]
+    for name, length, least in choices if units else ():
+        if units * own >= least * length and (decimal or length > own):
+            return Unit(name, length / own)
+    return Unit(shop.time_unit)
+
+
+def rounded_time(shop: Shop, units: float, *, days: bool = True) -> tuple[str, str]:
+    """Return a time's figure and the unit that fits it."""
+    unit = _fitting_unit(shop, units, days=days)
+    if _has_decimals(shop) and unit.name in ("min", "s"):
+        return f"{units / unit.size:,.2f}".rstrip("0").rstrip("."), unit.name
+    if unit.size == 1 and not _has_decimals(shop):
+        return figure(units), unit.name
+    return f"{units / unit.size:,.1f}".removesuffix(".0"), unit.name
 
 
 def _is_rounded(shop: Shop | Line | Cell, units: float) -> TypeGuard[Shop]:
-    """A shop without any date may be a benchmark, whose figures are compared exactly. Small figures read well."""
+    """A shop without any date may be a benchmark, whose figures are compared exactly. Small whole ones read well."""
     dated = isinstance(shop, Shop) and (shop.start is not None or shop.has_due_dates)
-    return dated and units >= min(600, 4 * 3600 / SECONDS_PER_UNIT[shop.time_unit])
+    return dated and (_has_decimals(shop) or units >= min(600, 4 * 3600 / SECONDS_PER_UNIT[shop.time_unit]))
 
 
 def spoken(shop: Shop | Line | Cell, units: float) -> str:
@@ -55,17 +80,54 @@ def spoken(shop: Shop | Line | Cell, units: float) -> str:
 
 def work_time(shop: Shop, units: float) -> str:
     """Write a working time, never in days: a reader would take those for working days."""
-    if _is_rounded(shop, units) and (hours := units * shop.seconds_per_unit / 3600) >= 2:
-        return f"{hours:,.1f}".removesuffix(".0") + " h"
-    return spoken(shop, units)
+    return " ".join(rounded_time(shop, units, days=False)) if _is_rounded(shop, units) else duration(shop, units)
+
+
+def time_unit_for(shop: Shop | Line | Cell, longest: float) -> Unit:
+    """Return the one unit for an axis or a column whose times reach `longest`."""
+    return _fitting_unit(shop, longest) if _is_rounded(shop, longest) else Unit(shop.time_unit)
+
+
+def unit_of(shop: Shop | Line | Cell, term: str, largest: float) -> Unit:
+    """Return the unit for the values of an objective or a term. Counts and scores have one without a name."""
+    if term in TIMES:
+        return time_unit_for(shop, largest)
+    return Unit((shop.currency or "") if term == "cost" and isinstance(shop, Shop) else "")
+
+
+def money(shop: Shop, cost: float) -> str:
+    """Write a cost in the shop's currency, with cents only below 1,000. Without a currency it is a bare figure."""
+    if not shop.currency:
+        return figure(cost)
+    return f"{cost:z,.{0 if abs(cost) >= 1000 else 2}f}".removesuffix(".00") + f" {shop.currency}"
+
+
+def value_text(shop: Shop | Line | Cell, term: str, value: float) -> str:
+    """Write a value of an objective or a term with its unit."""
+    if value < 0:
+        return f"-{value_text(shop, term, -value)}"
+    if term in ("makespan", "cycle_time"):
+        return spoken(shop, value) if _is_rounded(shop, value) else f"{figure(value)} {shop.time_unit}"
+    texts = {"cost": money, "tardiness": tardiness_text, "flow_time": flow_time_text}
+    return texts[term](shop, value) if term in texts and isinstance(shop, Shop) else figure(value)
+
+
+def stages(objective: Objective) -> list[Objective]:
+    """Return the objective, and the one that decides among equals if there is one."""
+    return [objective, objective.then] if objective.then else [objective]
+
+
+def aimed_at(objective: Objective) -> set[str]:
+    """Return the terms that a search weighs in either stage. Any other figure of its plan is a matter of chance."""
+    return {term for stage in stages(objective) for term in stage.weights}
 
 
 def shows_cost(shop: Shop, objective: Objective) -> bool:
     """Without rates the cost is only the working time, which matters only to a search that aimed at it."""
-    return bool(objective.cost_weight) or gives_cost_factors(shop)
+    return "cost" in aimed_at(objective) or gives_cost_factors(shop)
 
 
-def duration_with_hours(shop: Shop | Cell, units: int) -> str:
+def duration_with_hours(shop: Shop | Cell, units: float) -> str:
     """Write a time as it is spoken. Where that is in the shop's unit, the hours follow if they are easier to grasp."""
     if _is_rounded(shop, units):
         return spoken(shop, units)
@@ -111,11 +173,17 @@ def cycle_bound_and_gap(line: Line, plan: LinePlan) -> str:
     return _gap(line, plan, "cycle time", plan.cycle_time, plan.cycle_time_bound, "has a shorter cycle")
 
 
-def _gap(problem: Shop | Line, plan: Plan | LinePlan, name: str, reached: int, bound: int, better: str) -> str:
+def _gap(problem: Shop | Line, plan: Plan | LinePlan, name: str, reached: float, bound: float, better: str) -> str:
     if reached <= bound:
         return f"{spoken(problem, bound)}: the {name} is proven optimal"
     gap = f", a gap of {percent(reached / bound - 1)}" if bound > 0 else ""
     return f"{spoken(problem, bound)}{gap}; no plan with {counted(plan.run['cobots'], 'cobot')} to place {better}"
+
+
+def tardiness_text(shop: Shop, tardiness: float) -> str:
+    weighted = tardiness > 0 and any(order.due is not None and order.weight != 1 for order in shop.orders)
+    amount, unit = rounded_time(shop, tardiness)
+    return f"{amount} {'weighted ' * weighted}{unit}"
 
 
 def flow_time_text(shop: Shop, flow_time: float) -> str:
@@ -132,12 +200,17 @@ def weighted_terms(goal: Objective, times: str) -> list[str]:
 
 
 def objective_reached(plan: Plan) -> str:
-    goal = plan.objective
-    if goal.name == "balanced":
-        text = f"balanced between cost and makespan: {figure(plan.value)}, higher is better"
-    elif goal.name == "weighted":
-        text = f"{' + '.join(weighted_terms(goal, 'x'))} = {figure(plan.value)}"
-    else:
-        aim = {"late_orders": "fewest late orders, by weight", "flow_time": "least flow time"}.get(goal.name)
-        return (aim or f"least {goal.name}") + (", proven" if plan.run["stopped_by"] == "bound" else "")
-    return text + (", proven optimal" if plan.run["stopped_by"] == "bound" else "")
+    goal, proven = plan.objective, plan.run["stopped_by"] == "bound"
+    if goal.then:
+        return f"{_aim(goal)}, then {_aim(goal.then)}" + ", proven" * proven
+    value = {"balanced": f": {figure(plan.value)}, higher is better", "weighted": f" = {figure(plan.value)}"}
+    return _aim(goal) + value.get(goal.name, "") + (", proven" + " optimal" * (goal.name in value)) * proven
+
+
+def _aim(goal: Objective) -> str:
+    return {
+        "balanced": "balanced between cost and makespan",
+        "weighted": " + ".join(weighted_terms(goal, "x")),
+        "late_orders": "fewest late orders, by weight",
+        "flow_time": "least flow time",
+    }.get(goal.name, f"least {goal.name}")

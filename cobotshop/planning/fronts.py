@@ -1,7 +1,8 @@
-"""The trade-off between cost and makespan.
+"""The trade-off between two criteria, such as cost and makespan.
 
-Weighted sums reach only the front's convex hull. So after its two ends, each search looks for the cheapest plan
-that ends by a deadline, set inside the widest gap that is left.
+Weighted sums reach only the front's convex hull. So where the makespan is traded, each search after the two ends
+looks for the best plan that ends by a deadline, set inside the widest gap that is left. The search has no such limit
+on other criteria, so those are traded by weights, which make the two ends of a gap equal.
 """
 
 from __future__ import annotations
@@ -10,7 +11,8 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
-from typing import TYPE_CHECKING, Any
+from math import prod
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from cobotshop.solving.kinds import Problem, require_shop
 from cobotshop.solving.kinds.shop import placed_cobots
@@ -19,9 +21,13 @@ from cobotshop.solving.options import Options, check_whole, select
 from cobotshop.solving.result import result_of
 from cobotshop.solving.searches import run_search
 from cobotshop.solving.settling import settle
+from shopfloor.errors import InputError
 from shopfloor.objective import Objective
+from shopfloor.shop.goals import gives_cost_factors
 from shopfloor.shop.plan import Plan
 from shopfloor.shop.shop import Shop
+from shopfloor.shop.work import with_order_figures
+from shopfloor.wording import show
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -30,98 +36,195 @@ DEFAULT_SECONDS = 30.0
 DEFAULT_POINTS, LEAST_POINTS, MOST_POINTS = 12, 2, 1000
 TABLE = "pareto.csv"
 COLUMNS = ("makespan", "cost", "placement", "file")
+_STRICT = 1000
+"""A criterion that weighs this many times its rate of exchange is hardly ever given up for the other."""
+
+
+class Criterion(NamedTuple):
+    """These words compare plans by one term of the objective."""
+
+    name: str
+    better: str
+    best: str
+
+
+CRITERIA = {
+    "makespan": Criterion("makespan", "shorter", "shortest"),
+    "tardiness": Criterion("tardiness", "less tardy", "least tardy"),
+    "late_orders": Criterion("late orders", "more often on time", "most often on time"),
+    "flow_time": Criterion("flow time", "quicker through the shop", "quickest through the shop"),
+    "cost": Criterion("cost", "cheaper", "cheapest"),
+}
+"""Any two of these can be traded. Each is a figure of a plan and a term of an objective, and a pair keeps this order."""
+Trade = tuple[str, str]
+TIME_AND_COST: Trade = ("makespan", "cost")
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Front:
-    """What `pareto` found: plans of which none is both as short and as cheap as another, shortest first."""
+    """What `pareto` found: plans of which none is as good as another by both criteria, in order of the first."""
 
     shop: Shop = field(repr=False)
     plans: tuple[Plan, ...]
     method: str
+    trade: Trade = TIME_AND_COST
+    """These are the two criteria."""
+
+    @property
+    def criteria(self) -> tuple[Criterion, Criterion]:
+        return CRITERIA[self.trade[0]], CRITERIA[self.trade[1]]
+
+    @property
+    def title(self) -> str:
+        return f"{self.criteria[1].name.capitalize()} against {self.criteria[0].name}"
+
+    @property
+    def points(self) -> list[tuple[float, float]]:
+        return [_point(plan, self.trade) for plan in self.plans]
 
     @property
     def files(self) -> tuple[str, ...]:
         """The path of each plan within the folder that it is written to."""
-        return tuple(f"plans/makespan-{plan.makespan}.json" for plan in self.plans)
+        return tuple(f"plans/{self.trade[0]}-{first}.json" for first, _ in self.points)
 
     @property
     def table(self) -> pd.DataFrame:
         """A row for each plan."""
         import pandas as pd
 
-        return pd.DataFrame(self.rows(), columns=COLUMNS)
+        return pd.DataFrame(self.rows(), columns=self.columns)
 
-    def rows(self) -> list[tuple[int, float, tuple[str, ...], str]]:
+    @property
+    def columns(self) -> tuple[str, ...]:
+        return (*COLUMNS, *(term for term in self.trade if term not in COLUMNS))
+
+    def rows(self) -> list[tuple[Any, ...]]:
+        further = self.columns[len(COLUMNS) :]
         return [
-            (plan.makespan, plan.cost, placed_cobots(self.shop, plan), file)
+            (plan.makespan, plan.cost, placed_cobots(self.shop, plan), file, *(_figure(plan, term) for term in further))
             for plan, file in zip(self.plans, self.files, strict=True)
         ]
 
 
-def settle_pareto(problem: Problem, points: int, given: Mapping[str, Any]) -> tuple[Shop, Options]:
+def _figure(plan: Plan, term: str) -> float:
+    """Sums of weights and times carry float noise, which would set equal plans apart and get into names of files."""
+    value = getattr(plan, term)
+    if term in TIME_AND_COST:
+        return value
+    value = float(f"{value:.14g}")
+    return int(value) if value.is_integer() else value
+
+
+def _point(plan: Plan, trade: Trade) -> tuple[float, float]:
+    return _figure(plan, trade[0]), _figure(plan, trade[1])
+
+
+@dataclass(frozen=True)
+class ParetoRequest:
+    shop: Shop
+    options: Options
+    points: int
+    trade: Trade
+
+    def run(self, monitor: Monitor) -> Front:
+        """Make up to `points` searches, which share the time. The plans are valued by `options.objective`."""
+        shop, options = self.shop, self.options
+        front: list[Plan] = []
+        tries: Counter[float] = Counter()
+        seconds, searches = 0.0, 0
+        while searches < self.points and (current := self._next_search(front, searches, tries)):
+            if options.time is not None:
+                current = replace(current, time=max(options.time - seconds, 1e-3) / (self.points - searches))
+            outcome = run_search(shop, current, monitor)
+            found = (with_order_figures(shop, plan) for plan in result_of(shop, current, outcome, monitor).elite)
+            front = non_dominated([*front, *found], self.trade)
+            seconds, searches = seconds + outcome.seconds, searches + 1
+            if monitor.cancelled or outcome.stopped_by == "interrupt":
+                break
+        record = select("pareto", options.record()) | {"points": self.points}
+        if not self.trade == _default_trade(shop) == TIME_AND_COST:
+            record["trade"] = ",".join(self.trade)
+        whole_run = {"command": "pareto", "options": record, "progress": []}
+        plans = (replace(plan.judged_by(options.objective), run={**plan.run, **whole_run}) for plan in front)
+        return Front(shop=shop, plans=tuple(plans), method=self._method(searches, seconds), trade=self.trade)
+
+    def _method(self, searches: int, seconds: float) -> str:
+        first, second = (CRITERIA[term] for term in self.trade)
+        between = f"the {second.best} within a deadline" if self.trade[0] == "makespan" else "weighted sums of the two"
+        return (
+            f"{searches} search{'es' if searches > 1 else ''} took {seconds:.1f} s in all: "
+            f"for the {first.best} plan, for the {second.best} and, between those, for {between}. "
+            "Of the plans that they found, these are the ones that no other beats on both figures. "
+            "A longer run may find better ones."
+        )
+
+    def _next_search(self, front: list[Plan], searches: int, tries: Counter[float]) -> Options | None:
+        """Return None once each gap has been searched in vain. `tries` counts the searches left of each plan."""
+        if searches < 2:
+            return replace(self.options, objective=Objective.of(self.trade[searches]), start=next(iter(front), None))
+        if searches == 2 and len(front) > 1:  # The first search did not mind the second criterion.
+            return self._between(front[0], front[-1], front[0].makespan, _STRICT)
+        place = {id(plan): _figure(plan, self.trade[0]) for plan in front}
+        gaps = [(left, right) for left, right in pairwise(front) if tries[place[id(right)]] < 2]
+        if not gaps:
+            return None
+        left, right = max(gaps, key=lambda gap: prod(self._sides(*gap)) / 4 ** tries[place[id(gap[1])]])
+        tries[place[id(right)]] += 1
+        grid = self.shop.grid
+        soon, late = grid.ticks(left.makespan), grid.ticks(right.makespan)
+        if tries[place[id(right)]] == 1:
+            return self._between(left, right, grid.time((soon + late) // 2), 1)
+        return self._between(left, right, grid.time(late - 1), 2)
+
+    def _sides(self, left: Plan, right: Plan) -> tuple[float, float]:
+        """Return what `right` loses by the first criterion, and what it gains by the second."""
+        (near, high), (far, low) = _point(left, self.trade), _point(right, self.trade)
+        return far - near, high - low
+
+    def _between(self, left: Plan, right: Plan, deadline: float, bias: float) -> Options:
+        """Search from `left` for a plan that is better by the second criterion, yet stays left of `right`.
+
+        A makespan past `deadline` weighs so much that `right` is worse than `left`; with a `bias` above 1, one tick of
+        it does. Any other criterion weighs `bias` times what makes the two plans equal.
+        """
+        (first, second), (width, height) = self.trade, self._sides(left, right)
+        if first != "makespan":
+            objective = Objective.of("weighted", {first: bias * height / width, second: 1.0})
+            return replace(self.options, objective=objective, start=left)
+        past = self.shop.grid.time(1) if bias > 1 else right.makespan - deadline
+        objective = Objective.of("weighted", {first: 4 * height / past, second: 1.0})
+        return replace(self.options, objective=objective, deadline=deadline, start=left)
+
+
+def settle_pareto(problem: Problem, points: int, trade: str | None, given: Mapping[str, Any]) -> ParetoRequest:
     shop = require_shop(problem, "pareto")
     check_whole(points, "points", LEAST_POINTS, MOST_POINTS)
-    return settle(shop, {**given, "objective": "balanced"}, DEFAULT_SECONDS)
+    pair = _default_trade(shop) if trade is None else _trade(shop, trade)
+    objective = "balanced" if pair == TIME_AND_COST else pair[0]
+    return ParetoRequest(*settle(shop, {**given, "objective": objective}, DEFAULT_SECONDS), points, pair)
 
 
-def run_pareto(shop: Shop, options: Options, points: int, monitor: Monitor) -> Front:
-    """Make up to `points` searches, which share the time. The plans are valued by `options.objective`."""
+def _default_trade(shop: Shop) -> Trade:
+    if shop.format == 1 or not shop.has_due_dates:
+        return TIME_AND_COST
+    return ("tardiness", "cost") if gives_cost_factors(shop) else ("makespan", "tardiness")
+
+
+def _trade(shop: Shop, text: object) -> Trade:
+    names = [name.strip() for name in text.lower().split(",")] if isinstance(text, str) else []
+    known = [term for term in CRITERIA if term in names]
+    if len(known) != 2 or len(names) != 2:
+        cure = f"Name two of {', '.join(CRITERIA)}, as in tardiness,cost."
+        raise InputError(f"{show(text)} is not a pair of criteria", cure, place="trade")
+    if (dated := [term for term in known if term in ("tardiness", "late_orders")]) and not shop.has_due_dates:
+        cure = "Give at least one order a due date, or trade other criteria."
+        raise InputError(f"{dated[0]} needs due dates, but no order has one", cure, place="trade")
+    return known[0], known[1]
+
+
+def non_dominated(plans: Iterable[Plan], trade: Trade) -> list[Plan]:
     front: list[Plan] = []
-    tries: Counter[int] = Counter()
-    seconds, searches = 0.0, 0
-    while searches < points and (current := _next_search(options, front, searches, tries)):
-        if options.time is not None:
-            current = replace(current, time=max(options.time - seconds, 1e-3) / (points - searches))
-        outcome = run_search(shop, current, monitor)
-        front = non_dominated([*front, *result_of(shop, current, outcome, monitor).elite])
-        seconds, searches = seconds + outcome.seconds, searches + 1
-        if monitor.cancelled or outcome.stopped_by == "interrupt":
-            break
-    record = select("pareto", options.record())
-    whole_run = {"command": "pareto", "options": record | {"points": points}, "progress": []}
-    method = (
-        f"{searches} search{'es' if searches > 1 else ''} took {seconds:.1f} s in all: "
-        "for the shortest plan, for the cheapest and, between those, "
-        "for the cheapest within a deadline. Of the plans that they found, these are the ones that no other beats on "
-        "both figures. A longer run may find better ones."
-    )
-    plans = (replace(plan.judged_by(options.objective), run={**plan.run, **whole_run}) for plan in front)
-    return Front(shop=shop, plans=tuple(plans), method=method)
-
-
-def non_dominated(plans: Iterable[Plan]) -> list[Plan]:
-    front: list[Plan] = []
-    for plan in sorted(plans, key=lambda plan: (plan.makespan, plan.cost)):
-        if not front or plan.cost < front[-1].cost * (1 - 1e-12):
+    for plan in sorted(plans, key=lambda plan: _point(plan, trade)):
+        if not front or _figure(plan, trade[1]) < _figure(front[-1], trade[1]) * (1 - 1e-12):
             front.append(plan)
     return front
-
-
-def _next_search(options: Options, front: list[Plan], searches: int, tries: Counter[int]) -> Options | None:
-    """Return None once each gap has been searched in vain. `tries` counts the searches below each makespan."""
-    if searches == 0:
-        return replace(options, objective=Objective(name="makespan", makespan_weight=1.0))
-    if searches == 1:
-        return replace(options, objective=Objective(name="cost", cost_weight=1.0), start=front[0])
-    if searches == 2 and len(front) > 1:  # The search for the shortest plan did not mind its cost.
-        return _within(options, front[0].makespan, front[0], front[-1], strict=True)
-    gaps = [(short, cheap) for short, cheap in pairwise(front) if tries[cheap.makespan] < 2]
-    if not gaps:
-        return None
-    short, cheap = max(gaps, key=lambda gap: _area(*gap) / 4 ** tries[gap[1].makespan])
-    tries[cheap.makespan] += 1
-    if tries[cheap.makespan] == 1:
-        return _within(options, (short.makespan + cheap.makespan) // 2, short, cheap, strict=False)
-    return _within(options, cheap.makespan - 1, short, cheap, strict=True)
-
-
-def _area(short: Plan, cheap: Plan) -> float:
-    return (cheap.makespan - short.makespan) * (short.cost - cheap.cost)
-
-
-def _within(options: Options, deadline: int, short: Plan, cheap: Plan, *, strict: bool) -> Options:
-    """Time past the deadline weighs so much that `cheap` is worse than `short`; if strict, one unit of it does."""
-    weight = 4 * (short.cost - cheap.cost) / (1 if strict else cheap.makespan - deadline)
-    objective = Objective(name="weighted", makespan_weight=weight, cost_weight=1.0)
-    return replace(options, objective=objective, deadline=deadline, start=short)

@@ -1,10 +1,7 @@
 """What a plan's cobots gain: together, and each one alone."""
 
-import signal
-import threading
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
 
@@ -12,10 +9,13 @@ from cobotshop.phrases import counted
 from cobotshop.planning.savings import time_saved
 from cobotshop.solving.kinds import kind_of
 from cobotshop.solving.kinds.shop import placed_cobots
+from cobotshop.solving.monitor import Monitor
+from cobotshop.solving.options import Options
 from cobotshop.solving.result import Result
+from cobotshop.solving.searches import NO_SEARCH, run_search
 from memetic.budget import Budget
-from memetic.engine import Engine
 from memetic.outcome import Outcome
+from shopfloor.errors import InputError
 from shopfloor.line.line import Line
 from shopfloor.line.plan import LinePlan
 from shopfloor.shop.plan import Plan
@@ -30,7 +30,7 @@ REPAIR_EFFORT = 2e7
 
 class Figures(NamedTuple):
     value: float
-    makespan: int
+    makespan: float
     cost: float
     tardiness: float = 0.0
     late_orders: float = 0.0
@@ -55,11 +55,10 @@ def measured_gain(result: Result) -> Gain | None:
     return _MEASURED.get(result)
 
 
-def measure_gain(result: Result) -> Gain | None:
+def measure_gain(result: Result, monitor: Monitor | None = None) -> Gain | None:
     """Return None where the plan places no cobot, or where no plan without one was found."""
     from memetic.shop.engine import ShopEngine
     from memetic.shop.repair import repair_without
-    from memetic.shop.trajectory import engine_for
 
     shop, plan = result.shop, result.plan
     saved = time_saved(shop, plan)
@@ -67,13 +66,12 @@ def measure_gain(result: Result) -> Gain | None:
     if not placed:
         return None
     tasks = sum(len(order.tasks) for order in shop.orders)
-    engine = ShopEngine(shop, plan.objective, 0, start=plan)
-    engine.compile()
-    budget = _equal_budget(plan, tasks)
-    outcome = _search_like(engine_for(engine, budget, plan.run.get("threads", 1)), plan, budget)
+    outcome = _search_like(result, tasks, plan, monitor or Monitor())
     if not outcome.elite:
         return None
 
+    engine = ShopEngine(shop, replace(plan.objective, then=None), 0)
+    engine.compile()
     examined = placed[:MOST_REPAIRS]
     moves = max(1, min(20 * tasks + 200, round(REPAIR_EFFORT / (3 * len(examined) * (tasks + 100)))))
     if engine.model.rules is not None:
@@ -91,29 +89,27 @@ def measure_gain(result: Result) -> Gain | None:
     return _MEASURED[result]
 
 
-def balance_without_cobots(result: Result[Line, LinePlan]) -> tuple[LinePlan | None, str]:
+def balance_without_cobots(
+    result: Result[Line, LinePlan], monitor: Monitor | None = None
+) -> tuple[LinePlan | None, str]:
     """Return the best plan found for the workers alone, and how. There is none if a task needs a cobot."""
-    from memetic.line.engine import LineEngine
-
     line, plan = result.shop, result.plan
     if not plan.cobots or any(task.human is None for task in line.tasks):
         return None, ""
-    engine = LineEngine(line, 0)
-    engine.compile(lambda: None)
-    outcome = _search_like(engine, plan, _equal_budget(plan, len(line.tasks)))
+    outcome = _search_like(result, len(line.tasks), None, monitor or Monitor())
     if not outcome.elite:
         return None, ""
     text = f"The line was balanced again with no cobots, by a search of {max(outcome.seconds, 0.1):.1f} s."
     return outcome.elite[0], _with_caveat(text, plan, outcome.seconds, proven=outcome.stopped_by == "bound")
 
 
-_MEASURES: dict[type, Callable[[Result], Any]] = {Shop: measure_gain, Line: balance_without_cobots}
+_MEASURES: dict[type, Callable[[Result, Monitor], Any]] = {Shop: measure_gain, Line: balance_without_cobots}
 
 
-def gain_of(result: Result) -> Any:
+def gain_of(result: Result, monitor: Monitor) -> Any:
     """Measure the gain in the form that the report on this kind of problem takes, or None if it has no cobots."""
     measure = _MEASURES.get(kind_of(result.shop).PROBLEM)
-    return measure(result) if measure else None
+    return measure(result, monitor) if measure else None
 
 
 def _equal_budget(plan: Plan | LinePlan, tasks: int) -> Budget:
@@ -127,32 +123,23 @@ def _equal_budget(plan: Plan | LinePlan, tasks: int) -> Budget:
     return Budget(seconds=seconds, iterations=plan.run.get("options", {}).get("iterations") or None)
 
 
-def _search_like(engine: Engine, plan: Plan | LinePlan, budget: Budget) -> Outcome:
-    from memetic.loop import evolve
-
-    seed, threads = plan.run.get("seed", 0), plan.run.get("threads", 1)
-    with _ended_by_ctrl_c() as watch:
-        return evolve(engine, budget, seed=seed, threads=threads, guide=None, watch=watch)
-
-
-@contextmanager
-def _ended_by_ctrl_c() -> Iterator[Callable[[object], None]]:
-    """Yield a watch that ends a search after Ctrl-C. Commands hold Ctrl-C back while they write, and this is long."""
-    pressed: list[int] = []
-
-    def watch(_: object) -> None:
-        if pressed:
-            raise KeyboardInterrupt
-
-    before = signal.getsignal(signal.SIGINT)
-    if threading.current_thread() is not threading.main_thread() or not callable(before):
-        yield watch
-        return
-    signal.signal(signal.SIGINT, lambda number, _: pressed.append(number))
+def _search_like(result: Result, tasks: int, start: Plan | None, monitor: Monitor) -> Outcome:
+    """Search as the result's own search did, but with no cobot to place."""
+    run, budget = result.plan.run, _equal_budget(result.plan, tasks)
+    options = Options(
+        cobots=0,
+        time=budget.seconds,
+        iterations=budget.iterations,
+        seed=run.get("seed", 0),
+        threads=run.get("threads", 1),
+        objective=result.plan.objective,
+        guide="none",
+        start=start,
+    )
     try:
-        yield watch
-    finally:
-        signal.signal(signal.SIGINT, before)
+        return run_search(result.shop, options, monitor)
+    except InputError:  # Some task fits only with a cobot.
+        return NO_SEARCH
 
 
 def _method(plan: Plan, seconds: float, *, proven: bool, any_fixed: bool) -> str:

@@ -17,7 +17,6 @@ from cobotshop.solving.result import Result
 from cobotshop.solving.searches import run_solve
 from cobotshop.solving.settling import settle, settle_cobots
 from shopfloor.errors import InputError
-from shopfloor.objective import Objective
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,7 +31,7 @@ class Step(NamedTuple):
 
     cobots: int
     objective: float
-    makespan: int
+    makespan: float
     cost: float | None
     placement: tuple[str, ...]
     gain: float | None
@@ -60,8 +59,8 @@ class Sweep(Generic[S, P]):
         for before, plan in zip([None, *plans], plans, strict=False):
             count, net_gain = plan.run["cobots"], None
             if self.price is not None:
-                saved = (first.loss - plan.loss) / goal.weights.get(_priced_term(goal), 1.0)
-                net_gain = _rounded(saved - self.price * (count - first.run["cobots"]))
+                saved = _difference(first.loss, plan.loss) / goal.weights.get(self.priced_term, 1.0)
+                net_gain = _difference(saved, self.price * (count - first.run["cobots"]))
             span, cost, tardiness = kind.measures(self.shop, plan)
             steps.append(
                 Step(
@@ -70,7 +69,7 @@ class Sweep(Generic[S, P]):
                     makespan=span,
                     cost=cost,
                     placement=kind.placed_cobots(self.shop, plan),
-                    gain=None if before is None else _rounded(abs(plan.value - before.value)),
+                    gain=None if before is None else abs(_difference(plan.value, before.value)),
                     net_gain=net_gain,
                     file=plan_file(count),
                     tardiness=0 if tardiness is None else tardiness,
@@ -84,12 +83,20 @@ class Sweep(Generic[S, P]):
         return None if self.price is None else max(self.steps, key=lambda step: step.net_gain or 0.0)
 
     @property
+    def priced_term(self) -> str:
+        """A cobot's price is in the unit of this term."""
+        weights = self.results[0].plan.objective.weights
+        terms = "cost", "tardiness", "makespan", "flow_time", "late_orders"
+        return next((term for term in terms if term in weights), "makespan")
+
+    @property
     def price_note(self) -> str:
         """A sentence that says what the price's unit is."""
         if (goal := self.results[0].plan.objective).cost_weight:
             rate = f"1 {self.shop.time_unit} of makespan is worth {goal.makespan_weight / goal.cost_weight:.4g}"
+            rate += f" {currency}" if (currency := getattr(self.shop, "currency", None)) else ""
             return f"A cobot's price is added to the cost of this book of orders. By the objective, {rate}."
-        term = _priced_term(goal)
+        term = self.priced_term
         if term == "late_orders":
             return "A cobot's price is the weighted count of late orders that it must save to be worth having."
         time = "cycle time" if goal.name == "cycle_time" else "time" if term == "makespan" else term.replace("_", " ")
@@ -103,18 +110,13 @@ class Sweep(Generic[S, P]):
         return pd.DataFrame(self.steps)
 
 
-def _priced_term(goal: Objective) -> str:
-    """A cobot's price is in the unit of this term."""
-    terms = "cost", "tardiness", "makespan", "flow_time", "late_orders"
-    return next((term for term in terms if term in goal.weights), "makespan")
-
-
 def plan_file(count: int) -> str:
     return f"plans/cobots-{count}.json"
 
 
-def _rounded(difference: float) -> float:
-    return difference if isinstance(difference, int) else float(f"{difference:.12g}")
+def _difference(one: float, other: float) -> float:
+    """Float noise grows with the two figures, however small their difference, so it is cut at their 13th digit."""
+    return round(one - other, 13 - math.ceil(math.log10(max(abs(one), abs(other)) or 1)))
 
 
 @dataclass(frozen=True)

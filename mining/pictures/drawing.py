@@ -42,9 +42,9 @@ class Pictures:
     bpmn: str = field(repr=False)
 
 
-def draw_pictures(log: pd.DataFrame, knowledge: Knowledge) -> Pictures:
+def draw_pictures(log: pd.DataFrame, knowledge: Knowledge, *, currency: str | None = None) -> Pictures:
     """For a plan, give the log of that plan alone."""
-    summary = summarise_log(log, knowledge.activity)
+    summary = summarise_log(log, knowledge.activity, currency)
     if summary is None:
         drawn, bpmn = [process_model(log), performance_graph(log)], to_bpmn(SILENT, {}, _NO_EVENTS)
     elif own := _OWN_MODELS.get(kind_of_log(log, knowledge.activity)):
@@ -62,9 +62,9 @@ def draw_pictures(log: pd.DataFrame, knowledge: Knowledge) -> Pictures:
     return Pictures(all=(*drawn, local.local_models(knowledge)), bpmn=bpmn)
 
 
-def process_model(log: pd.DataFrame) -> Picture:
+def process_model(log: pd.DataFrame, *, currency: str | None = None) -> Picture:
     """Draw the main picture, with colour by cost, width by production time, and the cobots marked."""
-    summary = summarise_log(log)
+    summary = summarise_log(log, currency=currency)
     if summary is None:
         return empty_picture(_MAIN, process.TITLE, _NO_EVENTS)
     if own := _OWN_MODELS.get(kind_of_log(log, summary.noun)):

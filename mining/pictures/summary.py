@@ -39,6 +39,7 @@ class LogSummary:
     cost: np.ndarray
     noun: str
     """This is what stands in the log's workstation column."""
+    currency: str | None = None
 
     @property
     def names(self) -> list[str]:
@@ -113,12 +114,13 @@ class LogSummary:
         longest = max(work.seconds for work in works)
         show = time_format(longest)
         shades = [work.cost if priced else work.seconds if self.timed else work.visits for work in works]
-        meaning = "Cost" if priced else f"{self.effort_name.capitalize()} (the log has no costs)"
+        meaning = ("Cost" + f" ({self.currency})" * bool(self.currency)) if priced else self.effort_name.capitalize()
         scale = Scale(meaning, BLUES, max(shades), show if self.timed and not priced else number)
         boxes = []
         for work, shade in zip(works, shades, strict=True):
             figures = [show(work.seconds)] if self.timed else []
-            figures.append(f"cost {number(shade)}" if priced else counted(work.visits, "visit"))
+            cost = f"{number(shade)} {self.currency}" if self.currency else f"cost {number(shade)}"
+            figures.append(cost if priced else counted(work.visits, "visit"))
             lines = (*work.detail, " · ".join(figures))
             boxes.append(Box(name=work.name, lines=lines, cobot=work.cobot, fill=scale.colour(shade)))
         # All start from the width of the longest text, or a long name would pass for much work.
@@ -146,7 +148,7 @@ class LogSummary:
         return codes, distinct.tolist()
 
 
-def summarise_log(log: pd.DataFrame, noun: str = "workstation") -> LogSummary | None:
+def summarise_log(log: pd.DataFrame, noun: str = "workstation", currency: str | None = None) -> LogSummary | None:
     """Return none if the log has no usable event."""
     events = encode(log)
     if not len(events.row):
@@ -158,4 +160,4 @@ def summarise_log(log: pd.DataFrame, noun: str = "workstation") -> LogSummary | 
         step = pair_codes(pair_codes(events.case, events.task), events.workstation)
     seconds = np.bincount(step, events.work * events.seconds_per_tick)
     cost = np.zeros(len(seconds)) if events.cost is None else np.bincount(step, events.cost)
-    return LogSummary(log=log, events=events, steps=steps, seconds=seconds, cost=cost, noun=noun)
+    return LogSummary(log=log, events=events, steps=steps, seconds=seconds, cost=cost, noun=noun, currency=currency)

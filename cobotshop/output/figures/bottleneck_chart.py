@@ -11,9 +11,9 @@ from matplotlib.patches import Patch
 from cobotshop.output.figures.arguments import PASS_A_SHOP, wrong_type
 from cobotshop.output.figures.kinds import figures_of
 from cobotshop.output.figures.logged_plan import LoggedPlan
-from cobotshop.output.figures.page import BLUE, GREY, WIDTH, Page, number_axis, styled
+from cobotshop.output.figures.page import BLUE, GREY, WIDTH, Page, notice, number_axis, styled
 from cobotshop.output.figures.rows import Rows, add_bars
-from cobotshop.output.wording import duration
+from cobotshop.output.wording import aimed_at, spoken, time_unit_for
 from shopfloor.cell.cell import Cell
 from shopfloor.cell.plan import CellPlan
 from shopfloor.shop.plan import Plan
@@ -51,18 +51,22 @@ def draw_bottlenecks(*logged: LoggedPlan[Any, Any]) -> Figure:
     assert ranking is not None
     names = ranking.names(shop)
     ranked = sorted(names, key=lambda name: -max((each[name].score for each in evidence if name in each), default=-1))
+    longest = max((each[name].total_waiting for each in evidence for name in ranked if name in each), default=0)
+    unit = time_unit_for(shop, longest / shop.seconds_per_unit)
     measures: list[_Measure] = [
         ("utilisation", 100, "busy (% of time)"),
         ("critical_share", 100, "critical (% of time)"),
-        ("total_waiting", 1 / shop.seconds_per_unit, f"waiting ({shop.time_unit})"),
+        ("total_waiting", 1 / (unit.size * shop.seconds_per_unit), f"waiting ({unit.name})"),
     ]
 
     with styled():
+        if not ranked:
+            return notice("Bottlenecks, worst first", "All work is done outside.")
         rows = Rows(ranked, plans[-1].cobots, most=_MOST_ROWS, ranking="worst", noun=ranking.noun)
-        key = rows.key()
+        key, aimed = rows.key(), "makespan" in aimed_at(plans[-1].objective)
         if len(plans) > 1:
             key[:0] = [
-                (Patch(color=colour), f"{when}: makespan {duration(shop, each.makespan)}")
+                (Patch(color=colour), when + f": makespan {spoken(shop, each.makespan)}" * aimed)
                 for colour, when, each in zip(_COLOURS, ("before", "after"), plans, strict=True)
             ]
         height = (0.14 + 0.08 * len(plans)) * max(len(rows.names), 3)

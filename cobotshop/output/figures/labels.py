@@ -10,8 +10,6 @@ from matplotlib.textpath import text_to_path
 from shopfloor.objective import Objective
 
 COBOT_MARK = "★"
-TIMES = ("makespan", "cycle_time", "tardiness", "flow_time")
-"""The value of these objectives is a time."""
 _LONGEST = 40
 _NOT_A_LETTER = re.compile(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 # Matplotlib's own font has no Chinese, Japanese or Korean letters.
@@ -48,18 +46,15 @@ def widest(labels: Iterable[str], size: float) -> float:
     return min(1.03 * points / 72, 3.5)
 
 
-def value_label(objective: Objective, time_unit: str) -> str:
-    return {
-        "makespan": f"makespan ({time_unit})",
+def value_label(objective: Objective, unit: str) -> str:
+    """`unit` is "" for a value that has none."""
+    name = {
         "makespan+deviation": "makespan + gamma × deviation",
-        "cycle_time": f"cycle time ({time_unit})",
-        "cost": "cost",
-        "tardiness": f"tardiness ({time_unit})",
         "late_orders": "late orders, by weight",
-        "flow_time": f"flow time ({time_unit})",
         "weighted": "weighted sum" if objective.weights.keys() - {"cost", "makespan"} else "weighted cost and makespan",
         "balanced": "balanced score",
-    }[objective.name]
+    }.get(objective.name, objective.name.replace("_", " "))
+    return f"{name} ({unit})" if unit else name
 
 
 def direction(objective: Objective) -> str:

@@ -52,7 +52,7 @@ def process(shop: Shop | Line | Cell, plan: Plan | LinePlan | CellPlan) -> Pictu
     """
     from mining.pictures import process_model
 
-    return process_model(figures_of(shop).logged(shop, plan).log)
+    return process_model(figures_of(shop).logged(shop, plan).log, currency=getattr(shop, "currency", None))
 
 
 def waiting(shop: Shop, plan: Plan) -> Picture:

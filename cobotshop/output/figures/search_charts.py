@@ -11,7 +11,7 @@ from cobotshop.output.figures.arguments import require
 from cobotshop.output.figures.kinds import figures_of, figures_of_plan
 from cobotshop.output.figures.labels import COBOT_MARK, direction, label, value_label, widest
 from cobotshop.output.figures.page import BLUE, FAINT, MUTED, WIDTH, Page, notice, number_axis, styled
-from cobotshop.output.wording import figure
+from cobotshop.output.wording import TIMES, Unit, figure, unit_of
 from cobotshop.solving.result import Result
 from mining.charts import add_legend, line_style
 from shopfloor.cell.plan import CellPlan
@@ -28,20 +28,36 @@ def convergence(plan: Plan | LinePlan | CellPlan, *, time_unit: str | None = Non
 
     A plan does not know its shop's `time_unit`; give it for the axis.
     """
-    kind = figures_of_plan(plan)
-    least = kind.bound(plan)
-    is_span = plan.objective.name in ("makespan", "cycle_time")
+    own = time_unit or f"{figures_of_plan(plan).noun}'s time unit"
+    return _convergence(plan, Unit(own if plan.objective.name in TIMES else ""))
+
+
+def convergence_of(result: Result[Any, Any]) -> Figure:
+    """Draw the same in hours, days or money, which only the problem can tell."""
+    largest = _progress(result.plan)[1].max(initial=0)
+    return _convergence(result.plan, unit_of(result.shop, result.plan.objective.name, largest))
+
+
+def _convergence(plan: Plan | LinePlan | CellPlan, unit: Unit) -> Figure:
     seconds, values, end = _progress(plan)
+    values, least = values / unit.size, figures_of_plan(plan).bound(plan) / unit.size
+    places = 4 if unit.size == 1 else 2
+    whole = plan.objective.name in ("makespan", "cycle_time") and not (values % 1).any()
     with styled():
         if not len(values):
             return notice(_TITLE, "This plan holds no record of its search.")
         line = Line2D([*seconds, end], [*values, values[-1]], color=BLUE, drawstyle="steps-post")
         line.set(marker="o", markersize=5, markevery=[len(values) - 1])
-        key = [(line, f"from {figure(values[0])} to {figure(values[-1])}, found after {seconds[-1]:,.2f} s")]
+        key = [
+            (
+                line,
+                f"from {figure(round(values[0], places))} to {figure(round(values[-1], places))}, found after {seconds[-1]:,.2f} s",
+            )
+        ]
         bounded = least > 0
         bound: dict[str, Any] = {"color": MUTED, "linestyle": "--", "linewidth": 1}
         if bounded:
-            key.append((Line2D([], [], **bound), f"no plan can beat {figure(least)}"))
+            key.append((Line2D([], [], **bound), f"no plan can beat {figure(round(least, places))}"))
         page = Page(_TITLE, _HEIGHT, note=direction(plan.objective), key=key)
         axes = page.panel(left=1.15, height=_HEIGHT)
         axes.add_line(line)
@@ -50,8 +66,7 @@ def convergence(plan: Plan | LinePlan | CellPlan, *, time_unit: str | None = Non
         axes.margins(y=0.08)
         axes.set_xlim(0, 1.02 * end or 1)
         number_axis(axes.xaxis, "search time (s)")
-        name = value_label(plan.objective, time_unit or f"{kind.noun}'s time unit")
-        number_axis(axes.yaxis, name, whole=is_span)
+        number_axis(axes.yaxis, value_label(plan.objective, unit.name), whole=whole)
     return page.figure
 
 

@@ -1,7 +1,7 @@
 """This module draws a shop's Gantt chart and its loads."""
 
-from bisect import bisect_left
-from collections import Counter
+from bisect import bisect_left, bisect_right
+from collections import defaultdict
 from collections.abc import Sequence
 
 import numpy as np
@@ -13,9 +13,10 @@ from matplotlib.patches import Patch
 from cobotshop.output.figures.arguments import require
 from cobotshop.output.figures.labels import label, widest
 from cobotshop.output.figures.logged_plan import LoggedPlan, critical_rows
-from cobotshop.output.figures.page import BLUE, INK, ORANGE, Page, number_axis, styled
+from cobotshop.output.figures.page import BLUE, INK, ORANGE, Page, notice, styled
 from cobotshop.output.figures.rows import MOST_LOAD_ROWS, Rows, add_bars, add_loads, loads_height
-from cobotshop.output.wording import duration, duration_with_hours
+from cobotshop.output.figures.time_axis import time_axis
+from cobotshop.output.wording import duration_with_hours, work_time
 from eventlogs import columns
 from shopfloor.errors import InputError
 from shopfloor.shop.plan import Plan
@@ -24,27 +25,27 @@ from shopfloor.shop.table import tabulate
 from shopfloor.shop.work import lot_work
 from shopfloor.wording import show, suggest
 
-Span = tuple[int, int]
+Span = tuple[float, float]
 
 _MOST_SPANS = 4000
 """A weekly calendar with more spans covers years of shifts, each far thinner than a pixel."""
 
 
-def downtime_of(shop: Shop, until: int) -> list[Sequence[Span]]:
-    """Return each workstation's downtime before `until`, or none where there is too much to draw."""
-    calendars = tabulate(shop).calendars
+def downtime_of(shop: Shop, end: float) -> list[Sequence[Span]]:
+    """Return each workstation's downtime before `end`, or none where there is too much to draw."""
+    calendars, time, until = tabulate(shop).calendars, shop.grid.time, shop.grid.ticks(end)
     spans: dict[int, Sequence[Span]] = {}
     for calendar in calendars:
         if id(calendar) not in spans:
             repeated = until // calendar.period * (len(calendar.opens) - calendar.repeat_from) if calendar.period else 0
             found = [] if repeated > _MOST_SPANS else calendar.downtime(until)
-            spans[id(calendar)] = [(int(start), int(min(end, until))) for start, end in found if start < until]
+            spans[id(calendar)] = [(time(since), time(min(to, until))) for since, to in found if since < until]
     return [spans[id(calendar)] for calendar in calendars]
 
 
-def pauses(downtime: Sequence[Span], start: int, end: int) -> list[Span]:
+def pauses(downtime: Sequence[Span], start: float, end: float) -> list[Span]:
     """Return the parts of a lot's time in which its workstation is down."""
-    first = bisect_left(downtime, start + 1, key=lambda span: span[1])
+    first = bisect_right(downtime, start, key=lambda span: span[1])
     return [(max(since, start), min(to, end)) for since, to in downtime[first : bisect_left(downtime, (end, end))]]
 
 
@@ -78,12 +79,12 @@ def shop_gantt(logged: LoggedPlan[Shop, Plan], order: str | None) -> Figure:
         page = Page(f"The plan: makespan {duration_with_hours(shop, plan.makespan)}", height, note=rows.note, key=key)
         axes = page.panel(left=rows.left, height=height)
         rows.arrange(axes)
-        axes.set_xlim(0, max(plan.makespan, 1))
+        axes.set_xlim(0, plan.makespan or 1)
         add_bars(axes, *axes.get_xlim(), np.arange(0, len(rows.names), 2), 1, facecolor=_STRIPE, zorder=0)
         if shaded := [(*span, row) for row, spans in enumerate(down) for span in spans]:
             since, to, row = np.transpose(shaded)
             add_bars(axes, since, to, row, 1, facecolor=_DOWN, zorder=0.6)
-        number_axis(axes.xaxis, f"time ({shop.time_unit})", whole=True)
+        time_axis(axes.xaxis, shop, plan.makespan)
         lots = log.assign(marked=marked, row=pd.Index(rows.names).get_indexer(log[columns.WORKSTATION]))
         _draw_lots(axes, lots[lots["row"] >= 0], columns.ORDER if order is None else columns.TASK, down)
     return page.figure
@@ -135,20 +136,22 @@ def _draw_lots(axes: Axes, lots: pd.DataFrame, named_by: str, downtime: Sequence
 
 def shop_loads(logged: LoggedPlan[Shop, Plan]) -> Figure:
     shop, plan = logged.problem, logged.plan
-    busy = dict.fromkeys((workstation.id for workstation in shop.workstations), 0.0)
-    busy |= {name: 100 * found.utilisation for name, found in logged.evidence.items()}
+    busy = {workstation.id: 0.0 for workstation in shop.workstations if not workstation.outside}
+    busy |= {name: 100 * found.utilisation for name, found in logged.evidence.items() if name in busy}
     unlimited = {workstation.id for workstation in shop.workstations if workstation.capacity == "unlimited"}
-    work: Counter[str] = Counter()
+    work: defaultdict[str, float] = defaultdict(float)
     for lot, time in zip(plan.lots, lot_work(shop, plan).working.tolist(), strict=True):
         work[lot.workstation] += time
     available = "" if all(calendar.always_open for calendar in tabulate(shop).calendars) else "available "
 
     with styled():
+        if not busy:
+            return notice("Workstation loads", "All work is done outside.")
         rows = Rows(sorted(busy, key=lambda name: -busy[name]), plan.cobots, most=MOST_LOAD_ROWS, ranking="busiest")
         note = f"Working time includes setups, and is summed over a workstation's slots. {rows.note}"
         page = Page("Workstation loads", loads_height(rows), note=note, key=rows.key())
-        shares = {name: "unlimited" if name in unlimited else f"{busy[name]:.0f}%" for name in work}
-        texts = {name: f"{share} · {duration(shop, work[name])}" for name, share in shares.items()}
+        shares = {name: "unlimited" if name in unlimited else f"{busy[name]:.0f}%" for name in work if name in busy}
+        texts = {name: f"{share} · {work_time(shop, work[name])}" for name, share in shares.items()}
         colours = [ORANGE if name in rows.cobots else BLUE for name in rows.names]
         add_loads(page, rows, busy, texts, colours, f"share of the {available}time that a slot works (%)")
     return page.figure

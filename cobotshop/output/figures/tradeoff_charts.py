@@ -1,4 +1,4 @@
-"""This module draws what each further cobot buys, and cost against makespan."""
+"""This module draws what each further cobot buys, and the trade-off between two criteria."""
 
 from collections.abc import Sequence
 
@@ -8,12 +8,13 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from cobotshop.output.figures.arguments import require
-from cobotshop.output.figures.labels import TIMES, direction, value_label
+from cobotshop.output.figures.labels import direction, value_label
 from cobotshop.output.figures.page import BLUE, GREEN, GREY, VERMILION, Page, number_axis, styled
-from cobotshop.output.wording import figure
+from cobotshop.output.wording import TIMES, Unit, figure, unit_of
 from cobotshop.phrases import counted
 from cobotshop.planning.fronts import Front
 from cobotshop.planning.sweeps import Sweep
+from shopfloor.objective import Objective
 
 _LEFT, _TOP_HEIGHT, _BAR_HEIGHT, _GAP = 1.15, 2.1, 1.15, 0.45
 _MOST_LABELS = 9
@@ -23,24 +24,29 @@ def sweep(sweep: Sweep) -> Figure:
     """Draw the objective for each cobot count, the gain of each step, and with a price what is left of the gain."""
     require(sweep, Sweep, "Pass what cobotshop.sweep returned.")
     steps, objective = sweep.steps, sweep.results[0].plan.objective
-    counts, values = [step.cobots for step in steps], [step.objective for step in steps]
+    unit = unit_of(sweep.shop, objective.name, max(step.objective for step in steps))
+    priced = unit_of(sweep.shop, sweep.priced_term, max(abs(step.net_gain or 0) for step in steps))
+    counts, values = [step.cobots for step in steps], [step.objective / unit.size for step in steps]
     panels = [
-        ("Gain over the count before", "gain", {step.cobots: step.gain for step in steps}),
+        ("Gain over the count before", "gain", unit, {step.cobots: step.gain for step in steps}),
         (
             "Gain over the first count, less the price",
             "net gain",
+            priced,
             {step.cobots: step.net_gain for step in steps},
         ),
     ]
     bars = [
-        (title, name, {count: gain for count, gain in gains.items() if gain is not None})
-        for title, name, gains in panels
+        (title, name, own, {count: gain / own.size for count, gain in gains.items() if gain is not None})
+        for title, name, own, gains in panels
         if len(steps) > 1 and gains[counts[-1]] is not None
     ]
     with styled():
         key, note = [], direction(objective)
         if best := sweep.best:
-            mark = Line2D([best.cobots], [best.objective], marker="D", markersize=9, color=VERMILION, ls="", zorder=3)
+            mark = Line2D(
+                [best.cobots], [best.objective / unit.size], marker="D", markersize=9, color=VERMILION, ls="", zorder=3
+            )
             key.append((mark, f"pays best: {counted(best.cobots, 'cobot')}"))
             note += f" {sweep.price_note}"
         page = Page("What each cobot buys", _TOP_HEIGHT + len(bars) * (_GAP + _BAR_HEIGHT), note=note, key=key)
@@ -48,19 +54,16 @@ def sweep(sweep: Sweep) -> Figure:
         axes.plot(counts, values, marker="o", color=BLUE)
         if best:
             axes.add_line(mark)
-        _show_values(axes, counts, values)
-        number_axis(
-            axes.yaxis, value_label(objective, sweep.shop.time_unit), whole=objective.name in ("makespan", "cycle_time")
-        )
-        for row, (title, name, gains) in enumerate(bars):
+        _show_values(axes, counts, values, unit)
+        number_axis(axes.yaxis, value_label(objective, unit.name), whole=_are_whole(objective.name, values))
+        for row, (title, name, own, gains) in enumerate(bars):
             down = _TOP_HEIGHT + _GAP + row * (_GAP + _BAR_HEIGHT)
             axes = page.panel(left=_LEFT, height=_BAR_HEIGHT, down=down)
             axes.text(0, 1.06, title, transform=axes.transAxes, size=9.5)
             heights = list(gains.values())
             axes.bar(list(gains), heights, width=0.55, color=[GREEN if gain >= 0 else VERMILION for gain in heights])
-            _show_values(axes, list(gains), heights)
-            unit = f" ({sweep.shop.time_unit})" if objective.name in TIMES else ""
-            number_axis(axes.yaxis, name + unit, ticks=3)
+            _show_values(axes, list(gains), heights, own)
+            number_axis(axes.yaxis, f"{name} ({own.name})" if own.name else name, ticks=3)
         for panel in page.figure.axes:
             panel.set_xlim(counts[0] - 0.6, counts[-1] + 0.6)
             panel.set_xticks([])
@@ -69,12 +72,17 @@ def sweep(sweep: Sweep) -> Figure:
     return page.figure
 
 
-def _show_values(axes: Axes, counts: Sequence[int], values: Sequence[float]) -> None:
+def _are_whole(term: str, values: Sequence[float]) -> bool:
+    return term in TIMES and not any(value % 1 for value in values)
+
+
+def _show_values(axes: Axes, counts: Sequence[int], values: Sequence[float], unit: Unit) -> None:
     axes.margins(y=0.24)
     if len(counts) <= _MOST_LABELS:
         for count, value in zip(counts, values, strict=True):
             shift = (0, 8 if value >= 0 else -12)
-            axes.annotate(figure(value), (count, value), shift, textcoords="offset points", ha="center", size=8)
+            text = figure(value if unit.size == 1 else round(value, 1))
+            axes.annotate(text, (count, value), shift, textcoords="offset points", ha="center", size=8)
 
 
 _FRONT_HEIGHT = 3.4
@@ -82,20 +90,23 @@ _LABEL_DISTANCE = 0.16  # inches
 
 
 def pareto(front: Front) -> Figure:
-    """Draw a point for each plan of the front, numbered from the shortest."""
+    """Draw a point for each plan of the front, numbered from the best by the first criterion."""
     require(front, Front, "Pass what cobotshop.pareto returned.")
-    points = np.array([(plan.makespan, plan.cost) for plan in front.plans])
-    note = "No plan found is both shorter and cheaper than one of these. Plans are numbered from the shortest."
+    points = np.array(front.points, dtype=float)
+    units = [unit_of(front.shop, term, values.max()) for term, values in zip(front.trade, points.T, strict=True)]
+    points /= [unit.size for unit in units]
+    across, up = front.criteria
+    note = f"No plan found is both {across.better} and {up.better} than one of these. Plans are numbered from the left."
     if len(points) == 1:
-        note = "One plan is both the shortest and the cheapest found."
+        note = f"One plan is both the {across.best} and the {up.best} found."
     with styled():
-        page = Page("Cost against makespan", _FRONT_HEIGHT, note=note)
+        page = Page(front.title, _FRONT_HEIGHT, note=note)
         axes = page.panel(left=1.15, height=_FRONT_HEIGHT)
         axes.plot(*points.T, drawstyle="steps-post", color=GREY, linewidth=1)
         axes.plot(*points.T, "o", color=BLUE, markeredgecolor="white", markersize=7)
         axes.margins(0.06, 0.1)
-        number_axis(axes.xaxis, f"makespan ({front.shop.time_unit})", whole=True)
-        number_axis(axes.yaxis, "cost")
+        for axis, term, unit, values in zip((axes.xaxis, axes.yaxis), front.trade, units, points.T, strict=True):
+            number_axis(axis, value_label(Objective.of(term), unit.name), whole=_are_whole(term, values))
         axes.autoscale_view()
         last = np.full(2, np.inf)
         for index, place in enumerate(axes.transData.transform(points) / page.figure.dpi):

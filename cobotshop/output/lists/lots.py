@@ -1,4 +1,4 @@
-"""Writes plan.csv with dates."""
+"""Writes a shop's plan.csv, with dates and products where the shop has them."""
 
 from pathlib import Path
 
@@ -8,16 +8,25 @@ from shopfloor.shop.plan import Plan
 from shopfloor.shop.shop import Shop
 
 
-def write_dated_csv(shop: Shop, plan: Plan, path: Path) -> None:
-    """The columns of a plan without dates come first, so that programs which read those keep working."""
+def has_products(shop: Shop) -> bool:
+    return any(order.product for order in shop.orders)
 
-    def date(time: int | None) -> str:
+
+def write_lots(shop: Shop, plan: Plan, path: Path) -> None:
+    """The columns of a bare plan come first, so that programs which read those keep working."""
+
+    def date(time: float | None) -> str:
         found = None if time is None else wall_clock(shop, time)
         return found.isoformat(" ", "seconds") if found else ""
 
-    due = {order.id: date(order.due) for order in shop.orders}
-    rows = (
-        [*row, date(lot.start), date(lot.end), due[lot.order]]
-        for lot, row in zip(plan.lots, lot_rows(plan), strict=True)
-    )
-    write_csv([[*LOT_COLUMNS, "start_date", "end_date", "due_date"], *rows], path)
+    further: dict[str, list[str]] = {}
+    if shop.start:
+        due = {order.id: date(order.due) for order in shop.orders}
+        further["start_date"] = [date(lot.start) for lot in plan.lots]
+        further["end_date"] = [date(lot.end) for lot in plan.lots]
+        further["due_date"] = [due[lot.order] for lot in plan.lots]
+    if has_products(shop):
+        products = {order.id: order.product or "" for order in shop.orders}
+        further["product"] = [products[lot.order] for lot in plan.lots]
+    rows = ([*row, *more] for row, *more in zip(lot_rows(plan), *further.values(), strict=True))
+    write_csv([[*LOT_COLUMNS, *further], *rows], path)

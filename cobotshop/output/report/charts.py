@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from matplotlib.figure import Figure
 
 from cobotshop.output import figures
+from cobotshop.output.figures.search_charts import convergence_of
 from cobotshop.output.report.page import Block, Drawing, Link, Links, Section, Text
 from cobotshop.output.report.repeat import how_to_repeat
 from mining.charts import render
@@ -43,7 +44,7 @@ def closing_sections(result: Result[Any, Any], pictures: Sequence[Picture]) -> l
 
 def _search_charts(result: Result[Any, Any]) -> list[Block]:
     progress = chart(
-        figures.convergence(result.plan, time_unit=result.shop.time_unit),
+        convergence_of(result),
         "Each step is a better plan. If the steps go on to the right edge, a longer search is likely to find more.",
     )
     if not result.weights:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 from cobotshop.output.figures.kinds import SHOP
@@ -23,7 +24,7 @@ _MOST_CARDS = 9
 
 class _CobotEffect(NamedTuple):
     station: Workstation
-    saved: int
+    saved: float
     before: Bottleneck | None
     after: Bottleneck | None
     without: Figures | None
@@ -85,9 +86,14 @@ def _sentences(result: Result, cobot: _CobotEffect) -> Iterator[str]:
     if cobot.before and cobot.before.critical_share >= 0.05:
         yield f"Before the cobots, it held up the whole plan for {cobot.before.critical_share:.0%} of the time."
     if lost := cobot.without:
-        yield f"Take this cobot away, and the work {effect(result.shop, result.plan.objective, lost, result.plan)}."
+        yield f"Take this cobot away, and the work {_loss(result, lost)}."
     if len(result.elite) > 1 and cobot.station.cobot != "fixed":
         yield f"Chosen in {cobot.agreeing} of the {len(result.elite)} best plans."
+
+
+def _loss(result: Result, without: Figures) -> str:
+    """The repair aims only at the first of two objectives."""
+    return effect(result.shop, replace(result.plan.objective, then=None), without, result.plan)
 
 
 def _available(station: Workstation) -> str:
@@ -104,7 +110,7 @@ def _table(result: Result, cobots: list[_CobotEffect]) -> Table:
                 for load in (cobot.before, cobot.after)
             ),
             "already installed" if cobot.station.cobot == "fixed" else f"{cobot.agreeing} of {len(result.elite)}",
-            effect(result.shop, result.plan.objective, cobot.without, result.plan) if cobot.without else "not measured",
+            _loss(result, cobot.without) if cobot.without else "not measured",
         ]
         for cobot in cobots
     ]

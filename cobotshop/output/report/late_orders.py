@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 
 from cobotshop.output import findings
 from cobotshop.output.dates import date_at, moment
-from cobotshop.output.lateness import aims_at_due_dates, late_count, late_orders, tardiness_text
+from cobotshop.output.lateness import aims_at_due_dates, late_count, late_orders
 from cobotshop.output.report.causes import MOST_ORDERS, WHY_LATE, left_out, waiting_section
 from cobotshop.output.report.page import Block, Section, Table, Text
-from cobotshop.output.wording import duration_with_hours, figure
+from cobotshop.output.wording import duration_with_hours, figure, tardiness_text
 from eventlogs.clock import fit_clock
 from mining.causes import find_causes
 from mining.events import encode
@@ -38,7 +38,7 @@ def _day_names(shop: Shop, plan: Plan) -> Callable[[datetime], str]:
 
     def name(timestamp: datetime) -> str:
         seconds = max(0.0, (timestamp - clock.origin) / timedelta(seconds=1)) * clock.scale
-        date = date_at(shop, round(seconds / shop.seconds_per_unit))
+        date = date_at(shop, seconds / shop.seconds_per_unit)
         return findings.day(date) if date else f"day {int(seconds // 86_400) + 1:,}"
 
     return name

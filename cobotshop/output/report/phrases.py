@@ -1,22 +1,33 @@
 """The reports share these phrases."""
 
 from collections.abc import Iterator, Sequence
+from math import isclose
 from typing import Protocol
 
-from cobotshop.output.lateness import orders_due, tardiness_text
-from cobotshop.output.wording import all_counted, duration, figure, flow_time_text, percent, spoken, weighted_terms
+from cobotshop.output.lateness import orders_due
+from cobotshop.output.wording import (
+    aimed_at,
+    all_counted,
+    duration,
+    figure,
+    flow_time_text,
+    money,
+    percent,
+    spoken,
+    stages,
+    tardiness_text,
+    weighted_terms,
+)
 from cobotshop.phrases import listed
 from cobotshop.solving.kinds import kind_of
 from shopfloor.cell.cell import Cell
 from shopfloor.line.line import Line
 from shopfloor.objective import Objective
+from shopfloor.shop.plan import Plan
 from shopfloor.shop.shop import Shop
 
 _MAKESPAN = "The makespan is the time from the start until the last order is done."
-TERMS = (
-    f"{_MAKESPAN} "
-    "Cost is working time multiplied by each workstation's cost factor; it leaves out what a cobot costs to buy."
-)
+_COST = "Cost is working time multiplied by each workstation's {}; it leaves out what a cobot costs to buy."
 LINE_TERMS = (
     "The cycle time is the time that each station has for one product, so one product is finished in each cycle."
 )
@@ -30,7 +41,7 @@ class Outcome(Protocol):
     """An outcome is a plan, or only its figures."""
 
     @property
-    def makespan(self) -> int: ...
+    def makespan(self) -> float: ...
     @property
     def cost(self) -> float: ...
     @property
@@ -60,30 +71,44 @@ def cycle_change(line: Line, cycle_time: int, other: int) -> str:
 
 def shop_terms(shop: Shop, *, cost: bool = True) -> str:
     tardiness = " Tardiness adds up the time by which each order misses its due date, multiplied by its weight."
-    return (TERMS if cost else _MAKESPAN) + tardiness * bool(orders_due(shop))
+    priced = " " + _COST.format("rate" if shop.currency else "cost factor")
+    return _MAKESPAN + priced * cost + tardiness * bool(orders_due(shop))
+
+
+def judgement(plan: Plan, other: Plan) -> int:
+    """Return 1 if `plan` meets its objective better than `other`, -1 if worse, 0 if as well."""
+    for goal in stages(plan.objective):
+        ours, theirs = (
+            goal.loss(each.makespan, each.cost, each.tardiness, 0, each.late_orders, each.flow_time)
+            for each in (plan, other)
+        )
+        if not isclose(ours, theirs, rel_tol=1e-12):
+            return 1 if ours < theirs else -1
+    return 0
 
 
 def effect(shop: Shop, objective: Objective, ours: Outcome, other: Outcome) -> str:
     """Say what "the work" does, against `other`. What the objective ignores differs by chance, and is left out."""
-    parts = list(effects_on_orders(shop, objective, ours, other))
-    if objective.tardiness_weight:
+    aims = aimed_at(objective)
+    parts = list(_effects_on_orders(shop, aims, ours, other))
+    if "tardiness" in aims:
         parts.append(delaying(shop, ours.tardiness, other.tardiness))
-    if objective.makespan_weight or not objective.weights:
+    if "makespan" in aims or not aims:
         parts.append(ending(shop, ours.makespan, other.makespan))
-    if objective.cost_weight:
-        parts.append(costing(ours.cost, other.cost))
+    if "cost" in aims:
+        parts.append(costing(shop, ours.cost, other.cost))
     return listed(parts)
 
 
-def effects_on_orders(shop: Shop, objective: Objective, ours: Outcome, other: Outcome) -> Iterator[str]:
+def _effects_on_orders(shop: Shop, aims: set[str], ours: Outcome, other: Outcome) -> Iterator[str]:
     """Yield a phrase each on the late orders and the flow time, where the objective weighs them."""
-    if objective.late_weight:
+    if "late_orders" in aims:
         count = "weighted count" if any(order.weight != 1 for order in shop.orders) else "count"
         now, before = figure(ours.late_orders), figure(other.late_orders)
         yield f"{'keeps' if now == before else 'takes'} the {count} of late orders " + (
             f"at {now}" if now == before else f"from {before} to {now}"
         )
-    if objective.flow_weight:
+    if "flow_time" in aims:
         difference = abs(ours.flow_time - other.flow_time)
         amount = flow_time_text(shop, difference) + _share(ours.flow_time, other.flow_time)
         change = f"{amount} {'less' if ours.flow_time < other.flow_time else 'more'}"
@@ -99,11 +124,15 @@ def delaying(shop: Shop, tardiness: float, other: float) -> str:
 
 
 def aim(objective: Objective) -> str:
+    return " and, among equals, ".join(map(_aim, stages(objective)))
+
+
+def _aim(objective: Objective) -> str:
     return {
         "makespan": "the shortest makespan",
         "cycle_time": "the shortest cycle time",
         "cost": "the lowest cost",
-        "balanced": "the best balance of cost and makespan (a score where higher is better)",
+        "balanced": "the best balance of cost and makespan",
         "weighted": f"the lowest sum of {listed(weighted_terms(objective, '×'))}",
         "tardiness": "the least tardiness",
         "late_orders": "the fewest late orders, each counted by its weight",
@@ -111,7 +140,7 @@ def aim(objective: Objective) -> str:
     }[objective.name]
 
 
-def ending(shop: Shop, makespan: int, other: int) -> str:
+def ending(shop: Shop, makespan: float, other: float) -> str:
     """Return a phrase such as "ends 12 min (3.0%) sooner", against the makespan `other`."""
     if makespan == other:
         return "ends at the same time"
@@ -119,10 +148,10 @@ def ending(shop: Shop, makespan: int, other: int) -> str:
     return f"ends {spoken(shop, abs(makespan - other))}{_share(makespan, other)} {direction}"
 
 
-def costing(cost: float, other: float) -> str:
+def costing(shop: Shop, cost: float, other: float) -> str:
     """Return a phrase such as "costs 80 (1.5%) less", against the cost `other`."""
-    difference = figure(abs(cost - other))
-    if difference == "0":
+    difference = money(shop, abs(cost - other))
+    if difference == money(shop, 0):
         return "costs the same"
     return f"costs {difference}{_share(cost, other)} {'less' if cost < other else 'more'}"
 

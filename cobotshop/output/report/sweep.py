@@ -8,17 +8,19 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from cobotshop.output import figures
-from cobotshop.output.figures.labels import TIMES
+from cobotshop.output.lateness import aims_at_due_dates, late_count, late_orders
 from cobotshop.output.report.charts import PICTURES, chart
 from cobotshop.output.report.kinds import KindWording, wording_of
 from cobotshop.output.report.page import Block, Link, Links, Page, Section, Table, Text
-from cobotshop.output.report.phrases import aim, problem_size
-from cobotshop.output.wording import duration, figure, search_effort
+from cobotshop.output.report.phrases import aim, judgement, problem_size
+from cobotshop.output.series import price_text, sweep_columns
+from cobotshop.output.wording import search_effort
 from cobotshop.phrases import counted
 from mining.charts import save
+from shopfloor.shop.shop import Shop
 
 if TYPE_CHECKING:
-    from cobotshop.planning.sweeps import Sweep
+    from cobotshop.planning.sweeps import Step, Sweep
 
 
 def write_sweep_report(sweep: Sweep[Any, Any], folder: Path, *, title: str) -> list[Path]:
@@ -29,11 +31,17 @@ def write_sweep_report(sweep: Sweep[Any, Any], folder: Path, *, title: str) -> l
         Text(" ".join(_returns(sweep))),
         *([Text(sweep.price_note)] if sweep.best else []),
         chart(plot, "Where the line flattens, another cobot buys little."),
-        Text(wording.terms(sweep.shop), "aside"),
+        Text(wording.terms(sweep.shop, sweep.results[0].plan.objective), "aside"),
     ]
+    gains = "Gain is that in the objective, over the row above."
+    gains += " Net gain is that over the first row, less the price." * bool(sweep.best)
     sections = [
         Section("answer", "The answer", advice),
-        Section("counts", "Each count", [_table(sweep, wording), Links("For a spreadsheet:", [Link("sweep.csv")])]),
+        Section(
+            "counts",
+            "Each count",
+            [_table(sweep), Text(gains, "aside"), Links("For a spreadsheet:", [Link("sweep.csv")])],
+        ),
         Section("method", "How it was measured", [Text(" ".join(_method(sweep)))]),
     ]
     page = Page(
@@ -42,21 +50,30 @@ def write_sweep_report(sweep: Sweep[Any, Any], folder: Path, *, title: str) -> l
     return [page.write(folder), *save(plot, folder / PICTURES / "sweep")]
 
 
+def _gaining(sweep: Sweep[Any, Any]) -> list[tuple[Step, Step]]:
+    """Return the pairs of counts of which the second is better: by the objective, or by the one among equals."""
+    pairs = zip(pairwise(sweep.steps), pairwise(result.plan for result in sweep.results), strict=True)
+    return [steps for steps, (old, new) in pairs if steps[1].gain or (new.objective.then and judgement(new, old) > 0)]
+
+
 def _advice(sweep: Sweep[Any, Any], wording: KindWording) -> Iterator[str]:
     """The advice is about the count that pays best or, without a price, the last one that still gains."""
     first = sweep.steps[0]
-    chosen = sweep.best or next((step for step in reversed(sweep.steps) if step.gain), first)
+    chosen = sweep.best or [first, *(step for _, step in _gaining(sweep))][-1]
     cobots, fewest = counted(chosen.cobots, "cobot"), counted(first.cobots, "cobot")
     if len(sweep.steps) == 1:
-        yield f"With {cobots}, {wording.reached} {duration(sweep.shop, first.makespan)}."
+        yield f"With {cobots}, {wording.reached(sweep.shop, first.makespan)}."
         yield "Sweep over several counts to compare them."
     elif chosen.cobots == first.cobots:
         more = "Going beyond " + fewest if first.cobots else "Adding cobots"
         yield f"{more} does not pay at this price." if sweep.best else f"{more} gained nothing."
     else:
         if sweep.best:
-            yield f"At a price of {figure(sweep.price or 0)} each, the count that pays best is {cobots}."
+            yield f"At a price of {price_text(sweep)} each, the count that pays best is {cobots}."
         ours, theirs = (sweep.results[sweep.steps.index(each)].plan for each in (chosen, first))
+        if isinstance(shop := sweep.shop, Shop) and aims_at_due_dates(shop, ours.objective):
+            now, before = (len(late_orders(shop, plan)) for plan in (ours, theirs))
+            yield f"{late_count(shop, now)} late with {cobots}, {before:,} with {first.cobots or 'none'}."
         yield f"With {cobots} in place of {first.cobots or 'none'}, {wording.effect(sweep.shop, ours, theirs)}."
         if chosen.placement:
             yield f"Place {'it' if len(chosen.placement) == 1 else 'them'} at {wording.places(chosen.placement)}."
@@ -64,8 +81,8 @@ def _advice(sweep: Sweep[Any, Any], wording: KindWording) -> Iterator[str]:
 
 def _returns(sweep: Sweep[Any, Any]) -> Iterator[str]:
     yield f"Each search aimed for {aim(sweep.results[0].plan.objective)}."
-    gaining = [(before, step) for before, step in pairwise(sweep.steps) if step.gain]
-    if len(gaining) > 1:
+    gaining = _gaining(sweep)
+    if sum(bool(step.gain) for _, step in gaining) > 1:
         before, step = max(gaining, key=lambda pair: (pair[1].gain or 0) / (pair[1].cobots - pair[0].cobots))
         yield f"The step from {before.cobots} to {counted(step.cobots, 'cobot')} gains most for each cobot."
     if gaining and (last := gaining[-1][1]).cobots < sweep.steps[-1].cobots:
@@ -76,14 +93,9 @@ def _returns(sweep: Sweep[Any, Any]) -> Iterator[str]:
         yield "Give the price of a cobot with --price to learn which count pays best."
 
 
-def _table(sweep: Sweep[Any, Any], wording: KindWording) -> Table:
+def _table(sweep: Sweep[Any, Any]) -> Table:
     steps = sweep.steps
-    unit = f" {sweep.shop.time_unit}" if sweep.results[0].plan.objective.name in TIMES else ""
-    columns: dict[str, Sequence[str | Link]] = {"Cobots": [f"{step.cobots:,}" for step in steps]}
-    columns.update(wording.columns(sweep))
-    columns["Gain over the row above"] = ["–" if step.gain is None else figure(step.gain) + unit for step in steps]
-    if sweep.best:
-        columns["Gain in all, less the price"] = [figure(step.net_gain or 0) for step in steps]
+    columns: dict[str, Sequence[str | Link]] = {**sweep_columns(sweep)}
     columns["Placed at"] = [", ".join(step.placement) or "–" for step in steps]
     columns["Plan"] = [Link(Path(step.file).as_posix()) for step in steps]
     rows = list(zip(*columns.values(), strict=True))

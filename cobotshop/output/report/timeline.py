@@ -61,8 +61,10 @@ class Timeline:
     fact_names: Sequence[str] = ()
     unit: str
     seconds_per_unit: float
+    resolution: float = 1
+    """All times are multiples of this."""
     origin: datetime | None = None
-    """With it, the axis shows dates, on the clock of its own time zone."""
+    """With it, the axis shows dates, on the clock of its own time zone. A named zone brings its daylight saving."""
     order_noun: str = "order"
     shade_label: str = "Not available"
 
@@ -72,6 +74,8 @@ class Timeline:
 
     def data(self) -> dict[str, Any]:
         """Return what the page's script reads. Bars stay lists, in the order of their fields, which halves the file."""
+        zone = getattr(self.origin and self.origin.tzinfo, "key", None)
+        origin = self.origin and (self.origin if zone else self.origin.replace(tzinfo=UTC))
         return {
             "lanes": [lane._asdict() for lane in self.lanes],
             "orders": self.orders,
@@ -82,7 +86,9 @@ class Timeline:
             "factNames": self.fact_names,
             "unit": self.unit,
             "secondsPerUnit": self.seconds_per_unit,
-            "origin": None if self.origin is None else self.origin.replace(tzinfo=UTC).timestamp(),
+            "resolution": self.resolution,
+            "origin": origin and origin.timestamp(),
+            "zone": zone,
         }
 
     def rows(self) -> list[int]:

@@ -9,19 +9,21 @@ from cobotshop.output.lateness import (
     late_orders,
     late_with_and_without,
     orders_due,
-    tardiness_text,
 )
 from cobotshop.output.summaries.protocol import SHOWN, Row, Section
 from cobotshop.output.wording import (
+    aimed_at,
     bound_and_gap,
     duration,
     duration_with_hours,
     figure,
     flow_time_text,
+    money,
     objective_reached,
     search_effort,
     shows_cost,
     spoken,
+    tardiness_text,
     work_time,
 )
 from cobotshop.phrases import counted
@@ -50,7 +52,8 @@ def checked_figures(shop: Shop, plan: Plan) -> list[str]:
     placed = len(placed_cobots(shop, plan))
     fixed = len(plan.cobots) - placed
     cobots = counted(placed, "cobot") + (f" placed and {fixed} fixed" if fixed else "")
-    return [f"makespan {duration(shop, plan.makespan)}", f"cost {figure(plan.cost)}", cobots]
+    cost = [f"cost {money(shop, plan.cost)}"] if shop.format == 1 or shows_cost(shop, plan.objective) else []
+    return [f"makespan {duration(shop, plan.makespan)}", *cost, cobots]
 
 
 def checked_with(plan: Plan) -> list[str]:
@@ -60,11 +63,14 @@ def checked_with(plan: Plan) -> list[str]:
 def replan_overview(shop: Shop, plan: Plan) -> Iterator[Row]:
     record, unit = plan.run["replan"], shop.time_unit
     old, weight = record["old"], record["shift_weight"]
-    yield "Kept", f"{counted(record['kept_lots'], 'lot')} that started before {duration(shop, record['at'])}"
-    yield "Makespan", f"{duration(shop, plan.makespan)}, was {duration(shop, old['makespan'])}"
+    yield "Kept", f"{counted(record['kept_lots'], 'lot')} that started before {moment(shop, record['at'])}"
+    if date_at(shop, max(plan.makespan, old["makespan"])):
+        yield "All done", f"{moment(shop, plan.makespan)}, was {moment(shop, old['makespan'])}"
+    else:
+        yield "Makespan", f"{spoken(shop, plan.makespan)}, was {spoken(shop, old['makespan'])}"
     if shows_cost(shop, plan.objective):
-        yield "Cost", f"{figure(plan.cost)}, was {figure(old['cost'])}"
-    yield "Shift", f"{duration(shop, record['shift'])} past the promised completions, summed over orders"
+        yield "Cost", f"{money(shop, plan.cost)}, was {money(shop, old['cost'])}"
+    yield "Shift", f"{spoken(shop, record['shift'])} past the promised completions, summed over orders"
     counts_as = f"{weight:g} {unit} of {price_of_time(shop, plan.objective)[1]}"
     yield "Shift weight", f"{weight:g}: each {unit} of shift counts as {counts_as}; ending earlier is free"
 
@@ -75,19 +81,20 @@ def replan_state(shop: Shop, plan: Plan) -> Iterator[Row]:
 
 def _figures(shop: Shop, plan: Plan, plain: Plan | None = None) -> Iterator[Row]:
     """`plain` is the best plan found without the cobots, if one was searched for."""
-    dates_lead = aims_at_due_dates(shop, plan.objective)
+    dates_lead, aims = aims_at_due_dates(shop, plan.objective), aimed_at(plan.objective)
     if dates_lead:
         yield from _lateness(shop, plan, plain)
     end = f", until {moment(shop, plan.makespan)}" if date_at(shop, plan.makespan) else ""
     yield "Makespan", duration_with_hours(shop, plan.makespan) + end
-    yield "Bound", bound_and_gap(shop, plan)
+    if plan.objective.makespan_weight:
+        yield "Bound", bound_and_gap(shop, plan)
     if shows_cost(shop, plan.objective):
-        yield "Cost", figure(plan.cost)
+        yield "Cost", money(shop, plan.cost)
     if orders_due(shop) and not dates_lead:
         yield from _lateness(shop, plan, None)
-    if plan.objective.late_weight and any(order.weight != 1 for order in shop.orders):
+    if "late_orders" in aims and any(order.weight != 1 for order in shop.orders):
         yield "Late weight", f"{figure(plan.late_orders)}, summed over the late orders"
-    if plan.objective.flow_weight:
+    if "flow_time" in aims:
         yield "Flow time", f"{flow_time_text(shop, plan.flow_time)} from release to completion, summed over orders"
     yield "Objective", objective_reached(plan)
     yield "Search", search_effort(plan)
@@ -99,15 +106,15 @@ def _lateness(shop: Shop, plan: Plan, plain: Plan | None) -> Iterator[Row]:
         yield "Late", f"{late_count(shop, len(late_orders(shop, plan)))}, tardiness {tardiness}"
         return
     yield "Late", late_with_and_without(shop, plan, plain)
-    without = f", against {tardiness_text(shop, plain.tardiness)} without" if plan.objective.tardiness_weight else ""
-    yield "Tardiness", tardiness + without
+    without = f", against {tardiness_text(shop, plain.tardiness)} without"
+    yield "Tardiness", tardiness + without * ("tardiness" in aimed_at(plan.objective))
 
 
 def _late(shop: Shop, plan: Plan) -> Iterator[Row]:
     late = late_orders(shop, plan)
     for each in late[:LATE_SHOWN]:
         weight = "" if each.weight == 1 else f", weight {figure(each.weight)}"
-        times = f"due at {each.due:,}, done at {each.done:,}"
+        times = f"due at {figure(each.due)}, done at {figure(each.done)}"
         if date_at(shop, each.done):
             times = f"due {moment(shop, each.due)}, done {moment(shop, each.done)}"
         yield each.order, f"{duration_with_hours(shop, each.late_by)} late: {times}{weight}"
@@ -135,7 +142,8 @@ def _cobots(result: Result) -> Iterator[Row]:
 
 
 def _bottlenecks(result: Result) -> Iterator[Row]:
-    for bottleneck in result.knowledge.bottlenecks[:SHOWN]:
+    ours = {station.id for station in result.shop.workstations if not station.outside}
+    for bottleneck in [each for each in result.knowledge.bottlenecks if each.workstation in ours][:SHOWN]:
         waiting = spoken(result.shop, bottleneck.waiting / result.shop.seconds_per_unit)
         load = f"{bottleneck.utilisation:.0%} busy, critical {bottleneck.critical_share:.0%} of the time"
         yield bottleneck.workstation, f"{load}, mean wait {waiting}"

@@ -37,7 +37,8 @@ class Gantt {
     const { view } = this;
     view.scroll = this.frame.scrollTop;
     this.painter.paint();
-    const [from, to] = [view.from, view.to].map((time) => view.clock.moment(Math.round(time)));
+    const { resolution } = view.data;
+    const [from, to] = [view.from, view.to].map((time) => view.clock.moment(Math.round(time / resolution) * resolution));
     const [shown, all] = [view.visibleLanes().length, view.lanes.length];
     const more = shown < all ? ` ${shown} of ${all} lanes are in view; drag or scroll for the others.` : "";
     this.find(".span").textContent = `Showing ${from} to ${to}.${more}`;

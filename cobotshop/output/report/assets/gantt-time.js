@@ -6,20 +6,42 @@ const FIRST_MONDAY = 4 * DAY;
 const WEEKDAYS = "Sun Mon Tue Wed Thu Fri Sat".split(" ");
 const MONTHS = "Jan Feb Mar Apr May Jun Jul Aug Sep Oct Nov Dec".split(" ");
 
-/** The least of 1, 2, 5, 10, 20... that is at least `size`. */
+/** The least of ...0.5, 1, 2, 5, 10, 20... that is at least `size`. */
 function roundStep(size) {
-  const power = 10 ** Math.floor(Math.log10(Math.max(size, 1)));
+  const power = 10 ** Math.floor(Math.log10(size));
   return power * [1, 2, 5, 10].find((factor) => factor * power >= size);
 }
 
-/** Times as text. Dates are read as UTC, so the reader's time zone never shifts the plan. */
+/** Times as text. Dates are those of the shop's zone, or else UTC, so the reader's own never shifts the plan. */
 class Clock {
-  constructor({ origin, secondsPerUnit, unit }) {
-    Object.assign(this, { origin, secondsPerUnit, unit });
+  constructor({ origin, secondsPerUnit, unit, resolution, zone }) {
+    Object.assign(this, { origin, secondsPerUnit, unit, resolution });
+    this.zone = zone && new Intl.DateTimeFormat("en-US", { timeZone: zone, timeZoneName: "longOffset" });
   }
 
+  /** The seconds by which the shop's clocks are ahead of UTC at an instant. */
+  ahead(instant) {
+    const found = this.zone && /GMT([+-])(\d+):(\d+)/.exec(this.zone.format(instant * 1000));
+    return found ? Number(`${found[1]}1`) * (found[2] * 3600 + found[3] * 60) : 0;
+  }
+
+  /** What the shop's clocks show at a time, in seconds from 1970. */
+  reading(time) {
+    const instant = this.origin + time * this.secondsPerUnit;
+    return instant + this.ahead(instant);
+  }
+
+  timeOf(reading) {
+    return (reading - this.ahead(reading - this.ahead(reading)) - this.origin) / this.secondsPerUnit;
+  }
+
+  /** A plan with dates has its lengths in hours from two hours on, and in minutes or less below that. */
   amount(time) {
-    return `${time.toLocaleString("en-US", { maximumFractionDigits: 2 })} ${this.unit}`;
+    const seconds = time * this.secondsPerUnit;
+    let [size, unit] = [time, this.unit];
+    if (this.origin !== null && seconds >= 7200) [size, unit] = [seconds / 3600, "h"];
+    else if (this.origin !== null && this.secondsPerUnit > 60) [size, unit] = [seconds / 60, "min"];
+    return `${size.toLocaleString("en-US", { maximumFractionDigits: size < 1 ? 4 : 2 })} ${unit}`;
   }
 
   moment(time) {
@@ -29,7 +51,7 @@ class Clock {
   }
 
   parts(time, withSeconds) {
-    const date = new Date(Math.round(this.origin + time * this.secondsPerUnit) * 1000);
+    const date = new Date(Math.round(this.reading(time)) * 1000);
     return {
       day: `${WEEKDAYS[date.getUTCDay()]} ${date.getUTCDate()} ${MONTHS[date.getUTCMonth()]}`,
       year: date.getUTCFullYear(),
@@ -39,20 +61,21 @@ class Clock {
 
   /** At most `most` round times between two others, each with two lines of text. */
   ticks(from, to, most) {
-    const least = (to - from) / most;
-    const { step, offset } = this.origin === null ? { step: roundStep(least), offset: 0 } : this.dateStep(least);
+    const least = Math.max((to - from) / most, this.resolution);
+    const dated = this.origin !== null;
+    const step = dated ? this.dateStep(least * this.secondsPerUnit) : roundStep(least);
+    const [first, last] = [from, to].map((time) => (dated ? this.reading(time) - FIRST_MONDAY : time));
     const ticks = [];
-    for (let index = Math.ceil((from + offset) / step - 1e-9); index * step - offset <= to; index++) {
-      const time = index * step - offset + 0; // adding 0 turns -0 into 0
-      ticks.push({ time, lines: this.tickText(time, step * this.secondsPerUnit) });
+    for (let index = Math.ceil(first / step - 1e-9); index * step <= last; index++) {
+      const time = dated ? this.timeOf(index * step + FIRST_MONDAY) : index * step + 0; // adding 0 turns -0 into 0
+      // The hour that the clocks skip in spring has no time of its own.
+      if (time !== ticks.at(-1)?.time) ticks.push({ time, lines: this.tickText(time, step) });
     }
     return ticks;
   }
 
-  dateStep(least) {
-    const seconds = Math.max(least, 1) * this.secondsPerUnit;
-    const step = CLOCK_STEPS.find((size) => size >= seconds) ?? 28 * DAY * roundStep(seconds / (28 * DAY));
-    return { step: step / this.secondsPerUnit, offset: ((this.origin - FIRST_MONDAY) % step) / this.secondsPerUnit };
+  dateStep(seconds) {
+    return CLOCK_STEPS.find((size) => size >= seconds) ?? 28 * DAY * roundStep(Math.max(seconds / (28 * DAY), 1));
   }
 
   tickText(time, stepSeconds) {

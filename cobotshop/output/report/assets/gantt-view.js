@@ -13,7 +13,7 @@ class View {
     this.bars = data.bars.map(([lane, row, order, label, start, end, segments, flags, facts, after]) => (
       { lane: this.lanes[lane], row, order, label, start, end, segments, flags, facts, after }
     ));
-    this.horizon = Math.max(1, ...data.marks.map((mark) => mark.time));
+    this.horizon = Math.max(data.resolution, ...data.marks.map((mark) => mark.time));
     for (const bar of this.bars) {
       bar.lane.bars.push(bar);
       bar.lane.rows = Math.max(bar.lane.rows, bar.row + 1);
@@ -97,7 +97,7 @@ class View {
   /** The time `anchor` stays where it is. */
   zoom(factor, anchor = (this.from + this.to) / 2) {
     const before = this.to - this.from;
-    const span = Math.min(this.horizon, Math.max(before / factor, 2));
+    const span = Math.min(this.horizon, Math.max(before / factor, 2 * this.data.resolution));
     this.show(anchor - ((anchor - this.from) * span) / before, span);
   }
 
