@@ -10,7 +10,6 @@ from cobotshop.cli.progress import TerminalMonitor
 from cobotshop.output.files import write_sweep
 from cobotshop.output.folders import new_run_folder
 from cobotshop.output.series import price_text, sweep_columns
-from cobotshop.output.wording import stages
 from cobotshop.phrases import counted
 from cobotshop.planning.sweeps import TABLE, Sweep, plan_file, settle_sweep
 
@@ -58,7 +57,7 @@ def sweep(
 
 
 def _print(found: Sweep, title: str) -> None:
-    goal = " then ".join(stage.name for stage in stages(found.results[0].plan.objective))
+    goal = found.results[0].plan.objective.text
     terminal.say(f"{title}: what each further cobot buys, by the objective {goal}", style="bold")
     terminal.print_columns(sweep_columns(found) | {"Placement": [", ".join(step.placement) for step in found.steps]})
     if best := found.best:

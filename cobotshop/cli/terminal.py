@@ -60,7 +60,7 @@ def print_section(heading: str, rows: Sequence[tuple[str, str]]) -> None:
 
 def print_columns(columns: Mapping[str, Sequence[str]]) -> None:
     """Print each column under its heading. The last holds names, the others figures; empty ones are left out."""
-    last, shown = next(reversed(columns)), []
+    last, shown = list(columns)[-1], []
     for heading, cells in columns.items():
         if any(cells):
             width = 0 if heading == last else max(map(cell_len, [heading, *cells]))

@@ -12,17 +12,7 @@ _DAY = 86_400
 
 def date_at(shop: Shop | Cell, when: float) -> datetime | None:
     """Return the date to the second. It is None if the shop has no start, or if the calendar ends first."""
-    if shop.start is None:
-        return None
-    try:
-        date = (
-            clock.date_at(shop, when)
-            if isinstance(shop, Shop)
-            else shop.start + timedelta(seconds=when * shop.seconds_per_unit)
-        )
-        return (date + timedelta(seconds=0.5)).replace(microsecond=0) if date.microsecond else date
-    except OverflowError:
-        return None
+    return clock.date_at(shop, round(when * shop.seconds_per_unit) / shop.seconds_per_unit)
 
 
 def wall_clock(shop: Shop, when: float) -> datetime | None:
@@ -31,18 +21,13 @@ def wall_clock(shop: Shop, when: float) -> datetime | None:
     return date and date.replace(tzinfo=None)
 
 
-def time_of(shop: Shop, reading: datetime) -> float:
-    """Return the time at which the shop's own clocks show this."""
-    return float(clock.time_at(shop, reading))
-
-
 def midnight(shop: Shop, day: int) -> float:
     """Return the time at which a day begins. Day 0 is that of the start, so it may begin before time 0."""
     if (start := wall_clock(shop, 0)) is None:
         return day * _DAY / shop.seconds_per_unit
     first = datetime.combine(start, time())
     try:
-        return time_of(shop, first + timedelta(days=day))
+        return clock.time_at(shop, first + timedelta(days=day))
     except OverflowError:
         return (day * _DAY - (start - first).total_seconds()) / shop.seconds_per_unit
 

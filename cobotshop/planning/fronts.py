@@ -55,7 +55,7 @@ CRITERIA = {
     "flow_time": Criterion("flow time", "quicker through the shop", "quickest through the shop"),
     "cost": Criterion("cost", "cheaper", "cheapest"),
 }
-"""Any two of these can be traded. Each is a figure of a plan and a term of an objective, and a pair keeps this order."""
+"""Any two of these can be traded. Each is a figure of a plan and a term of an objective. A pair keeps this order."""
 Trade = tuple[str, str]
 TIME_AND_COST: Trade = ("makespan", "cost")
 

@@ -1,5 +1,5 @@
-import signal
 from dataclasses import replace
+from threading import Event
 
 import numpy as np
 import pytest
@@ -7,7 +7,8 @@ import pytest
 import cobotshop
 from cobotshop.output.report.shop import answer
 from cobotshop.output.summaries.shop import summary
-from cobotshop.planning.gain import _ended_by_ctrl_c, _equal_budget, measure_gain
+from cobotshop.planning.gain import _equal_budget, measure_gain
+from cobotshop.solving.monitor import Monitor
 from shopfloor.objective import Objective
 from shopfloor.shop.plan import Plan
 
@@ -53,14 +54,11 @@ def test_the_search_without_cobots_gets_the_same_time(ending, own, seconds):
     assert _equal_budget(replace(plan, run=run), 100).seconds == seconds
 
 
-def test_ctrl_c_ends_the_search_without_cobots():
-    before = signal.signal(signal.SIGINT, held_back := lambda *_: None)
-    try:
-        with _ended_by_ctrl_c() as watch:
-            watch(None)
-            signal.raise_signal(signal.SIGINT)
-            with pytest.raises(KeyboardInterrupt):
-                watch(None)
-        assert signal.getsignal(signal.SIGINT) is held_back
-    finally:
-        signal.signal(signal.SIGINT, before)
+def test_the_monitor_follows_and_cancels_the_search_without_cobots():
+    result = cobotshop.solve(cobotshop.example(), iterations=1, threads=1, guide="none")
+    endless = replace(result.plan, run=result.plan.run | {"seconds": 600.0, "options": {}})
+    cancel = Event()
+    monitor = Monitor(lambda progress: progress.best_value is None or cancel.set(), cancel)
+    gain = measure_gain(replace(result, elite=(endless,)), monitor)
+    assert not cobotshop.check(result.shop, gain.plain, cobots=0)
+    assert "the gain may be overstated" in gain.method

@@ -89,3 +89,42 @@ def test_the_pareto_command_repeats_and_reports(command, tmp_path):
     costs, makespans = ([float(row[name]) for row in rows] for name in ("cost", "makespan"))
     assert makespans == sorted(set(makespans)) and costs == sorted(set(costs), reverse=True)
     assert (tmp_path / "a" / "report.html").is_file() and not (tmp_path / "b" / "report.html").exists()
+
+
+def three_speeds():
+    """Each minute that the order ends past 10 is a minute of tardiness."""
+    ways = {"fast": (10, 10), "middle": (12.5, 4), "slow": (30, 1)}
+    options = [{"workstation": name, "duration": time} for name, (time, _) in ways.items()]
+    return cobotshop.Shop(
+        format=2,
+        time_unit="min",
+        currency="EUR",
+        workstations=[{"id": name, "cost_factor": factor} for name, (_, factor) in ways.items()],
+        orders=[{"id": "O", "due": 10, "tasks": [{"id": "T", "options": options}]}],
+    )
+
+
+@pytest.mark.parametrize(
+    ("trade", "points"),
+    [
+        (None, [(0, 100), (2.5, 50), (20, 30)]),
+        ("cost, makespan", [(10, 100), (12.5, 50), (30, 30)]),
+        ("late_orders,cost", [(0, 100), (1, 30)]),
+        ("makespan,tardiness", [(10, 0)]),
+    ],
+)
+def test_pareto_trades_any_two_criteria(trade, points, tmp_path):
+    shop = three_speeds()
+    front = cobotshop.pareto(shop, trade=trade, iterations=2, threads=1, guide="none")
+    assert front.points == points
+    front.write(tmp_path, report=True)
+    rows = rows_of(tmp_path / "pareto.csv")
+    assert list(rows[0])[:4] == ["makespan", "cost", "placement", "file"]
+    assert [row[front.trade[0]] for row in rows] == [str(first) for first, _ in points]
+    assert not any(cobotshop.check(shop, cobotshop.read_plan(tmp_path / row["file"])) for row in rows)
+
+
+@pytest.mark.parametrize("trade", ["cost", "cost,cost", "cost,speed", "cost,makespan,flow_time", "tardiness,cost"])
+def test_a_trade_needs_two_criteria_that_the_shop_has(command, shop_file, trade):
+    run = command("pareto", shop_file, "--trade", trade)
+    assert run.status == 2 and run.err.startswith("Error: trade: ")

@@ -48,16 +48,12 @@ def _convergence(plan: Plan | LinePlan | CellPlan, unit: Unit) -> Figure:
             return notice(_TITLE, "This plan holds no record of its search.")
         line = Line2D([*seconds, end], [*values, values[-1]], color=BLUE, drawstyle="steps-post")
         line.set(marker="o", markersize=5, markevery=[len(values) - 1])
-        key = [
-            (
-                line,
-                f"from {figure(round(values[0], places))} to {figure(round(values[-1], places))}, found after {seconds[-1]:,.2f} s",
-            )
-        ]
+        first, last, bound_text = (figure(round(value, places)) for value in (values[0], values[-1], least))
+        key = [(line, f"from {first} to {last}, found after {seconds[-1]:,.2f} s")]
         bounded = least > 0
         bound: dict[str, Any] = {"color": MUTED, "linestyle": "--", "linewidth": 1}
         if bounded:
-            key.append((Line2D([], [], **bound), f"no plan can beat {figure(round(least, places))}"))
+            key.append((Line2D([], [], **bound), f"no plan can beat {bound_text}"))
         page = Page(_TITLE, _HEIGHT, note=direction(plan.objective), key=key)
         axes = page.panel(left=1.15, height=_HEIGHT)
         axes.add_line(line)

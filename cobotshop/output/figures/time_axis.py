@@ -7,8 +7,9 @@ from matplotlib.axis import Axis
 from matplotlib.dates import AutoDateLocator, num2date
 from matplotlib.ticker import FuncFormatter, Locator
 
-from cobotshop.output.dates import time_of, wall_clock
+from cobotshop.output.dates import wall_clock
 from cobotshop.output.figures.page import number_axis
+from shopfloor.shop.clock import time_at
 from shopfloor.shop.shop import Shop
 
 _DAY = 86_400
@@ -47,4 +48,4 @@ class _RoundDates(Locator):
             return []
         locator = AutoDateLocator(UTC, minticks=3, maxticks=9)
         numbers = locator.tick_values(first.replace(tzinfo=UTC), last.replace(tzinfo=UTC))
-        return [time_of(self._shop, num2date(number, UTC).replace(tzinfo=None)) for number in numbers]
+        return [time_at(self._shop, num2date(number, UTC).replace(tzinfo=None)) for number in numbers]

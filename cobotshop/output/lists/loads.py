@@ -5,10 +5,10 @@ from math import ceil
 
 import numpy as np
 from numpy.typing import NDArray
-from shopfloor.shop.grid import Grid
 
 from cobotshop.output.dates import day_of, midnight
 from shopfloor.shop.calendar import Calendar
+from shopfloor.shop.grid import Grid
 from shopfloor.shop.plan import Lot
 from shopfloor.shop.shop import Shop
 

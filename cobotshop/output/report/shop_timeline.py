@@ -4,7 +4,6 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 import pandas as pd
-from shopfloor.shop.grid import Grid
 
 from cobotshop.output.dates import date_at
 from cobotshop.output.figures.logged_plan import critical_rows
@@ -14,6 +13,7 @@ from cobotshop.output.lists.lots import has_products
 from cobotshop.output.report.timeline import Bar, Lane, Style, Timeline
 from cobotshop.output.wording import money, shows_cost, spoken
 from eventlogs import columns
+from shopfloor.shop.grid import Grid
 from shopfloor.shop.plan import Lot, Plan
 from shopfloor.shop.shop import Shop
 from shopfloor.shop.table import tabulate
