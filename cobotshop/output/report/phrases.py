@@ -1,7 +1,6 @@
 """The reports share these phrases."""
 
 from collections.abc import Iterator, Sequence
-from math import isclose
 from typing import Protocol
 
 from cobotshop.output.lateness import orders_due
@@ -23,7 +22,6 @@ from cobotshop.solving.kinds import kind_of
 from shopfloor.cell.cell import Cell
 from shopfloor.line.line import Line
 from shopfloor.objective import Objective
-from shopfloor.shop.plan import Plan
 from shopfloor.shop.shop import Shop
 
 _MAKESPAN = "The makespan is the time from the start until the last order is done."
@@ -73,18 +71,6 @@ def shop_terms(shop: Shop, *, cost: bool = True) -> str:
     tardiness = " Tardiness adds up the time by which each order misses its due date, multiplied by its weight."
     priced = " " + _COST.format("rate" if shop.currency else "cost factor")
     return _MAKESPAN + priced * cost + tardiness * bool(orders_due(shop))
-
-
-def judgement(plan: Plan, other: Plan) -> int:
-    """Return 1 if `plan` meets its objective better than `other`, -1 if worse, 0 if as well."""
-    for goal in stages(plan.objective):
-        ours, theirs = (
-            goal.loss(each.makespan, each.cost, each.tardiness, 0, each.late_orders, each.flow_time)
-            for each in (plan, other)
-        )
-        if not isclose(ours, theirs, rel_tol=1e-12):
-            return 1 if ours < theirs else -1
-    return 0
 
 
 def effect(shop: Shop, objective: Objective, ours: Outcome, other: Outcome) -> str:

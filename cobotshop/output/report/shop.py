@@ -23,7 +23,7 @@ from cobotshop.output.report.charts import chart, closing_sections
 from cobotshop.output.report.cobots import each_cobot
 from cobotshop.output.report.late_orders import late_sections
 from cobotshop.output.report.page import Block, KeyFigure, KeyFigures, Page, Section, Text
-from cobotshop.output.report.phrases import aim, effect, judgement, shop_terms
+from cobotshop.output.report.phrases import aim, effect, shop_terms
 from cobotshop.output.report.shop_timeline import LANES_IN_VIEW, timeline_of
 from cobotshop.output.wording import (
     aimed_at,
@@ -113,17 +113,17 @@ def _verdict(shop: Shop, plan: Plan, plain: Plan | None) -> Iterator[str]:
         yield f"This plan places no {_new(shop)}cobot. All work is done {when_done(shop, plan.makespan)}."
         return
     cobots, them = ("the cobot", "it") if len(placed) == 1 else (f"the {len(placed):,} cobots", "them")
-    better = judgement(plan, plain) if plain else 0
-    yield f"{'Put' if better > 0 else 'This plan puts'} {cobots} at {listed(placed)}."
+    better = plain is not None and plan.rank < plain.rank
+    yield f"{'Put' if better else 'This plan puts'} {cobots} at {listed(placed)}."
     if len(placed) < allowed:
         yield f"It leaves {counted(allowed - len(placed), 'cobot')} unused."
     if plain is None:
         yield f"All work is done {when_done(shop, plan.makespan)}."
         return
     change = effect(shop, plan.objective, plan, plain)
-    if better > 0:
+    if better:
         yield f"Compared with the best plan found without {them}, the work {change}."
-    elif better == 0:
+    elif plan.rank == plain.rank:
         yield f"No gain was found: a plan without {them} meets the aim just as well. With {them}, the work {change}."
     else:
         yield f"No gain was found: a plan without {them} is better. With {them}, the work {change}."

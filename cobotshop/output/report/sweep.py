@@ -12,7 +12,7 @@ from cobotshop.output.lateness import aims_at_due_dates, late_count, late_orders
 from cobotshop.output.report.charts import PICTURES, chart
 from cobotshop.output.report.kinds import KindWording, wording_of
 from cobotshop.output.report.page import Block, Link, Links, Page, Section, Table, Text
-from cobotshop.output.report.phrases import aim, judgement, problem_size
+from cobotshop.output.report.phrases import aim, problem_size
 from cobotshop.output.series import price_text, sweep_columns
 from cobotshop.output.wording import search_effort
 from cobotshop.phrases import counted
@@ -53,7 +53,7 @@ def write_sweep_report(sweep: Sweep[Any, Any], folder: Path, *, title: str) -> l
 def _gaining(sweep: Sweep[Any, Any]) -> list[tuple[Step, Step]]:
     """Return the pairs of counts of which the second is better: by the objective, or by the one among equals."""
     pairs = zip(pairwise(sweep.steps), pairwise(result.plan for result in sweep.results), strict=True)
-    return [steps for steps, (old, new) in pairs if steps[1].gain or (new.objective.then and judgement(new, old) > 0)]
+    return [steps for steps, (old, new) in pairs if steps[1].gain or (new.objective.then and new.rank < old.rank)]
 
 
 def _advice(sweep: Sweep[Any, Any], wording: KindWording) -> Iterator[str]:

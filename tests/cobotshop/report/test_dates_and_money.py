@@ -3,7 +3,6 @@
 import csv
 import html
 import re
-from dataclasses import replace
 from datetime import datetime
 
 import openpyxl
@@ -12,7 +11,6 @@ import pytest
 import cobotshop
 from cobotshop import figures
 from cobotshop.output.changes import detail, overview
-from cobotshop.output.report.phrases import judgement
 from cobotshop.output.summaries.shop import summary
 from cobotshop.output.wording import money, spoken, work_time
 
@@ -118,10 +116,13 @@ def test_without_rates_no_cost_is_shown(tmp_path):
         assert not re.search("(?i)cost|EUR\\b", (tmp_path / name / "report.html").read_text(encoding="utf-8"))
 
 
-def test_the_second_objective_decides_among_equals(result):
-    cheaper = replace(result.plan, cost=1)
-    assert judgement(cheaper, result.plan) == 1
-    assert judgement(replace(cheaper, tardiness=48), result.plan) == -1
+def test_the_second_objective_shows_a_gain_where_no_order_is_late(tmp_path):
+    shop = gearworks(orders=[gearworks().orders[0].model_copy(update={"due": 10_000})])
+    found = cobotshop.sweep(shop, "0..1", iterations=2, threads=1, guide="none")
+    found.write(tmp_path, report=True)
+    assert "has the same tardiness, ends 14.34 min (0.2%) sooner and costs 21.51 EUR (30.0%) less" in (
+        tmp_path / "report.html"
+    ).read_text(encoding="utf-8")
 
 
 def test_a_replan_speaks_in_dates(result, tmp_path):
