@@ -44,6 +44,17 @@ def moment(shop: Shop | Cell, when: float) -> str:
     return f"{date:%a} {date.day} {date:%b %Y, %H:%M}" if date else spoken(shop, when)
 
 
+def ending_day(shop: Shop, when: float) -> datetime | None:
+    """Return the day that ends at this time, if one does. An order that is due on Friday is due at that midnight."""
+    date = wall_clock(shop, when)
+    return date - timedelta(days=1) if date and when > 0 and date.time() == time() else None
+
+
+def due_moment(shop: Shop, due: float) -> str:
+    day = ending_day(shop, due)
+    return f"{day:%a} {day.day} {day:%b %Y}, 24:00" if day else moment(shop, due)
+
+
 def at_moment(shop: Shop | Cell, when: float) -> str:
     return f"{'on' if isinstance(shop, Shop) and date_at(shop, when) else 'at'} {moment(shop, when)}"
 

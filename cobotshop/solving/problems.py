@@ -55,12 +55,14 @@ def read(
     options = TableOptions(time_unit, start_date, timezone, date_order)
     reader = partial(formats.read_problem, format=format, columns=columns, encoding=encoding)
     shop = reader(paths, stations=stations, instance=instance, options=options)
+    flags = [("--format", format), ("--instance", instance), ("--text-encoding", encoding), *options.flags.items()]
+    flags += [("--column", f"{role}={header}") for role, header in (columns or {}).items()]
     sources.remember(
         shop,
         paths[0],
         None if stations is None else int(stations),
         others=paths[1:],
-        flags=[word for pair in options.flags.items() for word in pair],
+        flags=[str(word) for pair in flags if pair[1] is not None for word in pair],
         read_as_format_1=partial(reader, paths[0].absolute(), options=TableOptions(as_format_1=True)),
     )
     return shop

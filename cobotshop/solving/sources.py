@@ -22,7 +22,7 @@ class Source(NamedTuple):
     others: tuple[Path, ...] = ()
     """These further files were read with it, each as it was typed."""
     flags: tuple[str, ...] = ()
-    """These words of a command line say how its tables were read."""
+    """These words of a command line say how it was read."""
     read_as_format_1: Callable[[], Any] | None = None
     """This reads the same table by the rules of format 1."""
 

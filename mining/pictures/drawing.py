@@ -40,11 +40,14 @@ class Pictures:
     all: tuple[Picture, ...]
     """The process models come first, then the waiting times, and then the local process models."""
     bpmn: str = field(repr=False)
+    mazes: tuple[Picture, ...] = ()
+    """These of `all` are too tangled for a page, and another picture stands in for them."""
 
 
 def draw_pictures(log: pd.DataFrame, knowledge: Knowledge, *, currency: str | None = None) -> Pictures:
     """For a plan, give the log of that plan alone."""
     summary = summarise_log(log, knowledge.activity, currency)
+    mazes: tuple[Picture, ...] = ()
     if summary is None:
         drawn, bpmn = [process_model(log), performance_graph(log)], to_bpmn(SILENT, {}, _NO_EVENTS)
     elif own := _OWN_MODELS.get(kind_of_log(log, knowledge.activity)):
@@ -53,13 +56,14 @@ def draw_pictures(log: pd.DataFrame, knowledge: Knowledge, *, currency: str | No
     else:
         model = process.mine_model(summary)
         drawn = [*_process_models(summary, model), performance.draw_waiting(summary)]
+        mazes = tuple(each for each in drawn if each.name == _WORKSTATIONS and model.is_maze)
         method = f"Mined by the inductive miner; a task is a {summary.noun}{' of the log' * (summary.noun == 'task')}."
         if summary.branching and not _shows_branches(model):
             model = model_of_families(summary)
             method = "One branch for each family of orders, with the work that can run side by side."
         about = [method, summary.box_key, *model.notes, *summary.notes]
         bpmn = to_bpmn(model.mined, model.boxes, " ".join(about))
-    return Pictures(all=(*drawn, local.local_models(knowledge)), bpmn=bpmn)
+    return Pictures(all=(*drawn, local.local_models(knowledge)), bpmn=bpmn, mazes=mazes)
 
 
 def process_model(log: pd.DataFrame, *, currency: str | None = None) -> Picture:
@@ -104,7 +108,11 @@ def _shows_branches(model: process.Model) -> bool:
 def _process_models(summary: LogSummary, whole: process.Model) -> list[Picture]:
     """Where one model says little, the main routes are drawn too. They come first if they hold most of the work."""
     model = process.fit_page(summary, whole)
-    if not model.is_unordered and model is whole and (not summary.branching or _shows_branches(model)):
+    if (
+        not (model.is_unordered or model.is_maze)
+        and model is whole
+        and (not summary.branching or _shows_branches(model))
+    ):
         return [process.draw_model(summary, model, _MAIN)]
     families = main_families(summary)
     shown = set().union(*(family.workstations for family in families))

@@ -32,6 +32,7 @@ class Family:
     """A family's orders have the same stages, each a task in a group. The tree's activities are keys of `works`."""
 
     orders: list[str]
+    products: list[str]
     effort: float
     tree: Tree
     works: dict[int, Work]
@@ -108,7 +109,10 @@ def draw_families(summary: LogSummary, families: list[Family], name: str) -> Pic
     for family, flow in zip(families, flows, strict=True):
         share = percent(family.effort, summary.effort.sum())
         size = f"{counted(len(family.orders), 'order')}, {share} of the {'work' if summary.timed else 'visits'}"
-        heading = canvas.text("Order " * family.orders[0].isdigit() + listed(family.orders, 1), size)
+        names = family.products or family.orders
+        heading = canvas.text(
+            ("Product " if family.products else "Order ") * names[0].isdigit() + listed(names, 1), size
+        )
         start = flow.draw(canvas, {stage: next(remaining) for stage in family.works}, frame_width=_FRAME_WIDTH)
         canvas.edge(heading, start, "style=invis, weight=4")
     key = ["The figures count only that column's orders.", summary.box_key, *gateway_key(*flows)]
@@ -161,7 +165,9 @@ def _mine_family(
         routes = count_routes(steps.case[own[kept & opens[own]]], local[kept & opens[own]])
         tree, exact = simplify(discover(sample_routes(routes)), _MOST_GATEWAYS), True
     first_steps = own[run_starts(steps.case[own])]
+    products = summary.texts(columns.PRODUCT).take(first_steps).dropna() if columns.PRODUCT in summary.log else ()
     return Family(
+        products=[name for name in dict.fromkeys(map(str, products)) if name],
         orders=list(map(str, summary.texts(columns.CASE).take(first_steps))),
         effort=float(summary.effort[own].sum()),
         tree=tree,
@@ -177,7 +183,7 @@ def _work(summary: LogSummary, own: np.ndarray, group: list[str]) -> Work:
     cobots = [summary.names[each] for each in used if summary.cobot[each]]
     figures = float(summary.seconds[own].sum()), float(summary.cost[own].sum()), len(own)
     if len(used) == 1:
-        work = Work(summary.names[used[0]], *figures, "cobot" if cobots else "")
+        work = Work(summary.names[used[0]], *figures, "cobot" if cobots else "", outside=bool(summary.outside[used[0]]))
     else:
         work = Work(group[used[0]], *figures, listed(cobots, 2), (counted(len(used), "workstation"),))
     if summary.branching and summary.noun == "workstation" and columns.TASK in summary.log:

@@ -6,7 +6,7 @@ import numpy as np
 
 from mining.pictures.canvas import Box, Canvas, Scale
 from mining.pictures.concurrency import possible_routes
-from mining.pictures.flow import Flow, extent, gateway_key
+from mining.pictures.flow import GATEWAYS, Flow, extent, gateway_key
 from mining.pictures.picture import Picture
 from mining.pictures.summary import LogSummary
 from mining.pictures.text import counted
@@ -17,6 +17,7 @@ _MOST_WORKSTATIONS = (60, 40, 28, 20, 14, 10, 6)
 """These sizes are tried in turn until the model fits a page."""
 _PAGE_HEIGHT, _PAGE_WIDTH = 16, 6
 _MOST_GATEWAYS = 4
+_FEW_GATEWAYS = 12
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,12 @@ class Model:
         """Tell whether it gives no order for most of its workstations."""
         unordered = sum(len(node.children) for node in self.tree.walk() if node.operator == ANY_ORDER)
         return 2 * unordered > len(self.boxes)
+
+    @property
+    def is_maze(self) -> bool:
+        """Tell whether a reader would meet more gateways than workstations, and too many to follow."""
+        gateways = sum(node.kind in GATEWAYS.values() for node in Flow(self.tree, framed=True).nodes)
+        return gateways > max(_FEW_GATEWAYS, len(self.boxes))
 
     @property
     def fits(self) -> bool:

@@ -26,11 +26,12 @@ class Work:
     visits: int
     cobot: str
     detail: tuple[str, ...] = ()
+    outside: bool = False
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class LogSummary:
-    """The arrays have an entry for each step. Seconds and cost are sums over its lots."""
+    """The arrays have an entry for each step. Seconds and cost are sums over its lots; a supplier's seconds are 0."""
 
     log: pd.DataFrame
     events: Events
@@ -64,6 +65,11 @@ class LogSummary:
         return np.bincount(self.events.workstation, self.events.cobot) > 0
 
     @cached_property
+    def outside(self) -> np.ndarray:
+        """Flag each supplier."""
+        return np.bincount(self.events.workstation, ~self.events.outside) == 0
+
+    @cached_property
     def effort(self) -> np.ndarray:
         """A step's effort is its seconds, or 1 where the log has no durations."""
         return self.seconds if self.timed else np.ones(len(self.seconds))
@@ -81,7 +87,12 @@ class LogSummary:
     def workstations(self) -> list[Work]:
         sums = [np.bincount(self.steps.workstation, values).tolist() for values in (self.seconds, self.cost, None)]
         badges = ["cobot" if has_cobot else "" for has_cobot in self.cobot]
-        return [Work(*fields) for fields in zip(self.names, *sums, badges, strict=True)]
+        return [
+            Work(name, seconds, cost, visits, badge, outside=outside)
+            for name, seconds, cost, visits, badge, outside in zip(
+                self.names, *sums, badges, self.outside.tolist(), strict=True
+            )
+        ]
 
     def ranking(self, weight: np.ndarray) -> list[int]:
         """Return workstations with a cobot first, then by falling weight."""
@@ -118,9 +129,9 @@ class LogSummary:
         scale = Scale(meaning, BLUES, max(shades), show if self.timed and not priced else number)
         boxes = []
         for work, shade in zip(works, shades, strict=True):
-            figures = [show(work.seconds)] if self.timed else []
+            figures = ["outside"] if work.outside else [show(work.seconds)] if self.timed else []
             cost = f"{number(shade)} {self.currency}" if self.currency else f"cost {number(shade)}"
-            figures.append(cost if priced else counted(work.visits, "visit"))
+            figures.append(cost if priced and (shade or not work.outside) else counted(work.visits, "visit"))
             lines = (*work.detail, " · ".join(figures))
             boxes.append(Box(name=work.name, lines=lines, cobot=work.cobot, fill=scale.colour(shade)))
         # All start from the width of the longest text, or a long name would pass for much work.
@@ -158,6 +169,6 @@ def summarise_log(log: pd.DataFrame, noun: str = "workstation", currency: str | 
         step = np.searchsorted(steps.first_event, np.arange(len(events.row)), side="right") - 1
     else:
         step = pair_codes(pair_codes(events.case, events.task), events.workstation)
-    seconds = np.bincount(step, events.work * events.seconds_per_tick)
+    seconds = np.bincount(step, events.work * events.seconds_per_tick * ~events.outside)
     cost = np.zeros(len(seconds)) if events.cost is None else np.bincount(step, events.cost)
     return LogSummary(log=log, events=events, steps=steps, seconds=seconds, cost=cost, noun=noun, currency=currency)

@@ -18,6 +18,7 @@ from shopfloor.cell.plan import CellPlan
 from shopfloor.errors import InputError
 from shopfloor.line.plan import LinePlan
 from shopfloor.shop.plan import Plan
+from shopfloor.shop.shop import Shop
 
 _TITLE = "The best plan during the search"
 _HEIGHT = 2.4
@@ -96,15 +97,18 @@ def weights(result: Result[Any, Any]) -> Figure:
     choices = [choice for choice in _CHOICES if any(choice in advice.shares for advice in result.weights)]
     kind = figures_of(result.shop)
     noun, places = kind.weighted_noun, kind.weighted(result.shop)
-    names = [label(name, cobot=place in result.plan.cobots) for place, name in places.items()]
+    outside = {each.id for each in result.shop.workstations if each.outside} if isinstance(result.shop, Shop) else ()
+    ours = np.array([place not in outside for place in places])
+    names = [label(name, cobot=place in result.plan.cobots) for place, name in places.items() if place not in outside]
     with styled():
-        if not choices:
+        if not (choices and names):
             return notice(_WEIGHTS_TITLE, f"No guide weighted the {noun} in this search.")
         seconds = [advice.seconds for advice in result.weights]
         seconds.append(max(seconds[-1], result.plan.run.get("seconds", 0)))
-        even = np.full(len(names), 1 / len(names))
+        even = np.ones(len(ours))
         rounds = [*result.weights, result.weights[-1]]  # The last advice holds until the end.
-        shares = {choice: 100 * np.array([advice.shares.get(choice, even) for advice in rounds]) for choice in choices}
+        given = {choice: np.array([advice.shares.get(choice, even)[ours] for advice in rounds]) for choice in choices}
+        shares = {choice: 100 * each / each.sum(axis=1, keepdims=True).clip(1e-12) for choice, each in given.items()}
         leaders = {choice: _most_uneven(shares[choice]) for choice in choices}
         note = "The thin line is an even share."
         if len(names) > _MOST_LINES:

@@ -23,9 +23,10 @@ _FORMATS = {
     "hours": "#,##0.00",
     "number": "General",
     "date": "ddd d mmm yyyy hh:mm",
+    "whole day": "ddd d mmm yyyy",
     "day": "ddd d mmm",
 }
-_WIDTHS = {"date": 23, "day": 11}
+_WIDTHS = {"date": 23, "whole day": 18, "day": 12}
 _WIDEST = 40
 _NAME_LENGTH = 31
 """Excel counts the length of a sheet's name in UTF-16 units."""
@@ -85,7 +86,7 @@ def _styles() -> list[Any]:
     }
     rule = Border(bottom=Side("thin", color="BBBBBB"))
     for kind, code in _FORMATS.items():
-        side = "left" if kind in ("text", "date") else "right"
+        side = "left" if kind in ("text", "date", "whole day") else "right"
         alignment = Alignment(side, "center", wrap_text=kind == "text", indent=int(kind != "day"))
         styles += [NamedStyle(look + kind, font, fill, rule, alignment, code) for look, (font, fill) in looks.items()]
     return styles

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from openpyxl.packaging.custom import StringProperty
 
-from cobotshop.output.dates import midnight, wall_clock, when_done
+from cobotshop.output.dates import ending_day, midnight, wall_clock, when_done
 from cobotshop.output.lateness import late_count, late_orders, orders_due
 from cobotshop.output.lists.loads import period_days, period_edges, worked_and_open
 from cobotshop.output.lists.lots import has_products
@@ -22,6 +22,8 @@ FORMAT = "cobotshop-lists/1"
 MOST_LISTS = 100
 """More dispatch lists share one sheet, as nobody finds a tab among so many."""
 MOST_PERIODS, MOST_LOADS = 370, 50_000
+MOST_ON_A_PAGE = 20
+"""The loads shrink to one page's width up to this many columns."""
 FULL = 0.9
 """A workstation that works this share of its open time is marked as full."""
 
@@ -51,7 +53,10 @@ class _Lists:
         """Each workstation of ours with work has the positions of its lots in the plan, earliest first."""
         self.order_columns = [Column("Order"), *[Column("Product")] * has_products(shop)]
         self.order_cells = {order.id: [order.id, order.product][: len(self.order_columns)] for order in shop.orders}
-        self.due = {order.id: self._when(order.due) for order in shop.orders}
+        days = {order.id: ending_day(shop, order.due) for order in shop.orders if order.due is not None}
+        by_day = self.dated and bool(days) and all(days.values())
+        self.due_column = Column("Due by end of", "whole day") if by_day else self._time_column("Due")
+        self.due = {order.id: days.get(order.id) if by_day else self._when(order.due) for order in shop.orders}
         self.due |= {each.order: Marked(self.due[each.order]) for each in late_orders(shop, plan)}
         self.due_note = " A shaded due date will be missed." * any(isinstance(due, Marked) for due in self.due.values())
 
@@ -61,7 +66,7 @@ class _Lists:
         columns = [*self.order_columns, *map(self._time_column, ("Release", "Start", "Promised"))]
         note = f"All work is done {when_done(shop, self.plan.makespan)}."
         if orders_due(shop):
-            columns += [self._time_column("Due"), Column("Status"), Column("Late by (h)", "hours")]
+            columns += [self.due_column, Column("Status"), Column("Late by (h)", "hours")]
             columns += [Column("Late by (days)", "decimal"), Column("Weight", "number")]
             note = f"Late: {late_count(shop, len(late))}. {note}"
         if self.plan.cobots:
@@ -70,8 +75,8 @@ class _Lists:
             )
         rows = []
         for order in sorted(shop.orders, key=lambda order: (-late.get(order.id, 0), self.done[order.id])):
-            times = order.release, begun[order.id], self.done[order.id], order.due
-            row = [*self.order_cells[order.id], *map(self._when, times)]
+            times = order.release, begun[order.id], self.done[order.id]
+            row = [*self.order_cells[order.id], *map(self._when, times), self.due[order.id]]
             if hours := late.get(order.id, 0) * self.hours:
                 row += [Marked("late"), round(hours, 6), round(hours / 24, 6)]
             else:
@@ -95,13 +100,15 @@ class _Lists:
         middays = (wall_clock(shop, midnight(shop, day) + 12 / self.hours) if self.dated else None for day in days)
         titles = (at.replace(hour=0) if at else f"Day {day + 1:,}" for day, at in zip(days, middays, strict=True))
         columns = [Column("Workstation"), Column("In all", "decimal"), *(Column(each, "decimal") for each in titles)]
+        kept = [at for at in range(len(columns)) if any(row[at] is not None for row in rows)]
+        columns, rows = [columns[at] for at in kept], [[row[at] for at in kept] for row in rows]
         period = "on each day" if days.step == 1 else f"in the {days.step:,} days from each day"
         note = f"Hours of work {period}, with setups. Shaded: at least {FULL:.0%} of the open hours. Empty: closed."
-        yield Table("Loads", f"Loads: {self.title}", note, columns, rows, wide=True)
+        yield Table("Loads", f"Loads: {self.title}", note, columns, rows, wide=len(columns) > MOST_ON_A_PAGE)
 
     def outside(self) -> Iterator[Table]:
         columns = [self._time_column("Goes out"), self._time_column("Comes back"), Column("Supplier")]
-        columns += [*self.order_columns, Column("Task"), Column("Pieces", "whole"), self._time_column("Due")]
+        columns += [*self.order_columns, Column("Task"), Column("Pieces", "whole"), self.due_column]
         rows = []
         for lot in in_sequence(self.plan.lots[at] for at in self.sent_out):
             trip = [self._when(lot.start), self._when(lot.end), lot.workstation]
@@ -115,7 +122,7 @@ class _Lists:
         setup, working, cobot = work.setup.tolist(), work.working.tolist(), work.cobot.tolist()
         columns = [Column("No.", "whole"), self._time_column("Start"), self._time_column("End")]
         columns += [*self.order_columns, Column("Task"), Column("Pieces", "whole"), Column("Setup (min)", "decimal")]
-        columns += [Column("Work (h)", "hours"), Column("Cobot"), self._time_column("Due"), Column("Slot", "whole")]
+        columns += [Column("Work (h)", "hours"), Column("Cobot"), self.due_column, Column("Slot", "whole")]
 
         def row(number: int, at: int) -> list[object]:
             lot, times = lots[at], (round(setup[at] * self.hours * 60, 6), round(working[at] * self.hours, 6))

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from matplotlib.figure import Figure
 
 from cobotshop.output import figures
+from cobotshop.output.figures.labels import value_label
 from cobotshop.output.figures.search_charts import convergence_of
 from cobotshop.output.report.page import Block, Drawing, Link, Links, Section, Text
 from cobotshop.output.report.repeat import how_to_repeat
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 
 
 PICTURES = Path("pictures")
+_STEPS = "Each step is a better plan. If the steps go on to the right edge, a longer search is likely to find more."
 BPMN_LINK = Links("For a BPMN editor:", [Link("process.bpmn")])
 
 
@@ -30,23 +32,33 @@ def chart(figure: Figure, caption: str) -> Drawing:
 
 
 def picture(drawn: Picture) -> Drawing:
-    return Drawing(drawn.svg, drawn.caption, Link((PICTURES / f"{drawn.name}.svg").as_posix()))
+    return Drawing(drawn.svg, drawn.caption, _file(drawn))
 
 
-def closing_sections(result: Result[Any, Any], pictures: Sequence[Picture]) -> list[Section]:
-    """The report on a plan of any kind ends with these sections."""
+def _file(drawn: Picture) -> Link:
+    return Link((PICTURES / f"{drawn.name}.svg").as_posix())
+
+
+def closing_sections(
+    result: Result[Any, Any], pictures: Sequence[Picture], mazes: Sequence[Picture] = ()
+) -> list[Section]:
+    """The report on a plan of any kind ends with these sections. It only links to those pictures that are `mazes`."""
+    flow: list[Block] = [picture(each) for each in pictures if each not in mazes]
+    flow += [Links("All routes in one model:", [_file(each)]) for each in mazes]
     return [
-        Section("process", "How the work flows", [*map(picture, pictures), BPMN_LINK]),
+        Section("process", "How the work flows", [*flow, BPMN_LINK]),
         Section("search", "The search", _search_charts(result)),
         Section("repeat", "Repeat this run", how_to_repeat(result.shop, result.plan)),
     ]
 
 
 def _search_charts(result: Result[Any, Any]) -> list[Block]:
-    progress = chart(
-        convergence_of(result),
-        "Each step is a better plan. If the steps go on to the right edge, a longer search is likely to find more.",
-    )
+    progress: Block
+    goal, steps = result.plan.objective, result.plan.run.get("progress") or ()
+    if goal.then and len(steps) == 1:
+        progress = Text(f"No plan beat the first one in {value_label(goal, '')}, so the second aim decided.")
+    else:
+        progress = chart(convergence_of(result), _STEPS)
     if not result.weights:
         return [progress, Text("No mined weights steered this search, so there are none to show.", "aside")]
     caption = "The search studies its own best plans as it goes, and tries more changes where a weight is high."

@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, NamedTuple
 from cobotshop.output.figures.kinds import SHOP
 from cobotshop.output.report.page import Block, Card, Cards, Table, Text
 from cobotshop.output.report.phrases import effect
-from cobotshop.output.wording import work_time
+from cobotshop.output.wording import money, work_time
 from cobotshop.planning.savings import time_saved
 from mining.bottlenecks import Bottleneck
+from shopfloor.shop.goals import gives_cost_factors
 from shopfloor.shop.shop import Workstation
 
 if TYPE_CHECKING:
@@ -77,7 +78,9 @@ def _sentences(result: Result, cobot: _CobotEffect) -> Iterator[str]:
     if cobot.after is None:
         yield "This plan gives the workstation no work, so its cobot saves nothing."
     elif cobot.saved > 0:
-        yield f"The cobot saves {work_time(result.shop, cobot.saved)} of work here."
+        worth = money(result.shop, cobot.saved * float(cobot.station.cost_factor))
+        priced = f", worth {worth}" if result.shop.currency and gives_cost_factors(result.shop) else ""
+        yield f"The cobot saves {work_time(result.shop, cobot.saved)} of work here{priced}."
     else:
         yield "The cobot saves no time here."
     if cobot.after and cobot.station.capacity != "unlimited":

@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 from typing import TYPE_CHECKING
 
 from cobotshop.output import findings
-from cobotshop.output.dates import date_at, moment
+from cobotshop.output.dates import date_at, due_moment, moment
 from cobotshop.output.lateness import aims_at_due_dates, late_count, late_orders
 from cobotshop.output.report.causes import MOST_ORDERS, WHY_LATE, left_out, waiting_section
 from cobotshop.output.report.page import Block, Section, Table, Text
@@ -49,10 +49,11 @@ def _late_table(shop: Shop, plan: Plan, why: Mapping[str, str]) -> list[Block]:
     text = f"Late: {late_count(shop, len(late))}, worst first. The tardiness is {tardiness_text(shop, plan.tardiness)}."
     if not aims_at_due_dates(shop, plan.objective):
         text += " This search did not aim to meet due dates; --objective tardiness does."
+    products = {order.id: order.product for order in shop.orders}
     rows = [
         [
-            each.order,
-            moment(shop, each.due),
+            f"{each.order} ({products[each.order]})" if products[each.order] else each.order,
+            due_moment(shop, each.due),
             moment(shop, each.done),
             duration_with_hours(shop, each.late_by),
             figure(each.weight),

@@ -77,7 +77,7 @@ def effect(shop: Shop, objective: Objective, ours: Outcome, other: Outcome) -> s
     """Say what "the work" does, against `other`. What the objective ignores differs by chance, and is left out."""
     aims = aimed_at(objective)
     parts = list(_effects_on_orders(shop, aims, ours, other))
-    if "tardiness" in aims:
+    if "tardiness" in aims and (ours.tardiness or other.tardiness or len(aims) == 1):
         parts.append(delaying(shop, ours.tardiness, other.tardiness))
     if "makespan" in aims or not aims:
         parts.append(ending(shop, ours.makespan, other.makespan))
@@ -104,7 +104,7 @@ def _effects_on_orders(shop: Shop, aims: set[str], ours: Outcome, other: Outcome
 def delaying(shop: Shop, tardiness: float, other: float) -> str:
     """Return a phrase such as "has 40 min (8.0%) less tardiness", against the tardiness `other`."""
     if figure(abs(tardiness - other)) == "0":
-        return "has the same tardiness"
+        return "has the same tardiness" if tardiness else "still meets every due date"
     difference = tardiness_text(shop, abs(tardiness - other)) + _share(tardiness, other)
     return f"has {difference} {'less' if tardiness < other else 'more'} tardiness"
 

@@ -10,6 +10,9 @@ from cobotshop.planning.replanning.terms import as_typed
 from cobotshop.solving.algorithms import GUIDES
 from cobotshop.solving.kinds import AnyPlan, Problem
 from cobotshop.solving.sources import source_of
+from shopfloor.objective import Objective
+from shopfloor.shop.goals import choose_objective
+from shopfloor.shop.shop import Shop
 
 
 def how_to_repeat(shop: Problem, plan: AnyPlan) -> list[Block]:
@@ -22,6 +25,8 @@ def how_to_repeat(shop: Problem, plan: AnyPlan) -> list[Block]:
     if replanned:
         words += ["PLAN", *as_typed(run)]
     words += source.flags if source else ()
+    if isinstance(shop, Shop) and not replanned and _has_own_ranges(shop, plan.objective):
+        options |= {"makespan_range": None, "cost_range": None}
     own_guide = options["guide"] not in GUIDES
     for name, value in options.items():
         flag = f"--{name.replace('_', '-')}"
@@ -46,6 +51,12 @@ def how_to_repeat(shop: Problem, plan: AnyPlan) -> list[Block]:
         Text(shlex.join(words), "code"),
         *([Text(" ".join(notes), "aside")] if notes else []),
     ]
+
+
+def _has_own_ranges(shop: Shop, goal: Objective) -> bool:
+    """The ranges that come from the shop need no flags, and they have many digits."""
+    ranged = goal.then or goal
+    return ranged.name == "balanced" and ranged == choose_objective(shop, "balanced")
 
 
 def _as_typed(value: Any) -> str:

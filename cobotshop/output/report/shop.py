@@ -67,6 +67,8 @@ def write_plan_report(
     pictures = draw_pictures(log, result.knowledge, currency=shop.currency)
     critical = _CRITICAL_WITH_DOWNTIME if columns.AVAILABLE in log else _CRITICAL
     ranked = _RANKED if len(shop.workstations) > LANES_IN_VIEW else ""
+    # The sequence of products has no bearing on a plan, unlike that of setup families.
+    families = [each for each in result.knowledge.sequences if each.of != "product"]
     sections = [
         *first,
         Section("answer", "The answer", answer(shop, plan, gain)),
@@ -75,8 +77,8 @@ def write_plan_report(
         Section("schedule", "The schedule", [Text(_SCHEDULE + critical + ranked), timeline_of(shop, plan, log)]),
         Section("loads", "Loads", [chart(shop_loads(logged), _LOADS)]),
         Section("bottlenecks", "Bottlenecks", _bottlenecks(logged, gain)),
-        sequence_section(result.knowledge.sequences, result.knowledge.plans),
-        *closing_sections(result, pictures.all),
+        sequence_section(families, result.knowledge.plans),
+        *closing_sections(result, pictures.all, pictures.mazes),
     ]
     page = Page(title=title, subtitle=f"A plan for {shop_size(shop)}", sections=sections)
     return [page.write(folder), *write_pictures(pictures, folder)]
@@ -153,14 +155,15 @@ def _key_figures(shop: Shop, plan: Plan, plain: Plan | None) -> Iterator[KeyFigu
         note = f"{value_text(shop, term, getattr(plain, term))} without {_new(shop)}cobots" if shown else ""
         return KeyFigure(term.replace("_", " ").capitalize(), value_text(shop, term, getattr(plan, term)), note)
 
-    if dates_lead:
+    tardy = plan.tardiness or (plain and plain.tardiness)
+    if dates_lead and tardy:
         yield compared("tardiness")
     yield KeyFigure("Cobots placed", f"{placed:,}", f"and {fixed:,} already installed" if fixed else "")
     span = duration_with_hours(shop, plan.makespan).replace(" h)", "\N{NO-BREAK SPACE}h)")
     yield compared("makespan")._replace(value=span)
     if shows_cost(shop, goal):
         yield compared("cost")
-    if orders_due(shop) and not dates_lead:
+    if plan.tardiness and not dates_lead:
         yield compared("tardiness")
     if "flow_time" in aimed_at(goal):
         yield compared("flow_time")

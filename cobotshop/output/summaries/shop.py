@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from cobotshop.output.dates import date_at, moment
+from cobotshop.output.dates import date_at, due_moment, moment
 from cobotshop.output.lateness import (
     aims_at_due_dates,
     late_count,
@@ -107,7 +107,8 @@ def _lateness(shop: Shop, plan: Plan, plain: Plan | None) -> Iterator[Row]:
         return
     yield "Late", late_with_and_without(shop, plan, plain)
     without = f", against {tardiness_text(shop, plain.tardiness)} without"
-    yield "Tardiness", tardiness + without * ("tardiness" in aimed_at(plan.objective))
+    if plan.tardiness or plain.tardiness:
+        yield "Tardiness", tardiness + without * ("tardiness" in aimed_at(plan.objective))
 
 
 def _late(shop: Shop, plan: Plan) -> Iterator[Row]:
@@ -116,7 +117,7 @@ def _late(shop: Shop, plan: Plan) -> Iterator[Row]:
         weight = "" if each.weight == 1 else f", weight {figure(each.weight)}"
         times = f"due at {figure(each.due)}, done at {figure(each.done)}"
         if date_at(shop, each.done):
-            times = f"due {moment(shop, each.due)}, done {moment(shop, each.done)}"
+            times = f"due {due_moment(shop, each.due)}, done {moment(shop, each.done)}"
         yield each.order, f"{duration_with_hours(shop, each.late_by)} late: {times}{weight}"
     if len(late) > LATE_SHOWN:
         yield "", f"and {len(late) - LATE_SHOWN:,} more"

@@ -11,6 +11,8 @@ import pytest
 import cobotshop
 from cobotshop import figures
 from cobotshop.output.changes import detail, overview
+from cobotshop.output.dates import due_moment
+from cobotshop.output.lists.workbook import write_plan_workbook
 from cobotshop.output.summaries.shop import summary
 from cobotshop.output.wording import money, spoken, work_time
 
@@ -78,18 +80,26 @@ def test_the_lists_have_products_and_what_goes_out(folder):
     out, back, due = datetime(2027, 3, 25, 6, 47, 30), datetime(2027, 3, 29, 7, 47, 30), datetime(2027, 3, 29, 7)
     assert book["Outside"][1:] == [(out, back, "Hardener", "WO-1", "Shaft", "Harden", 10, due)]
     assert book["Orders"][1][:2] == book["Lathe"][1][3:5] == ("WO-1", "Shaft")
-    assert book["Loads"][0][2:] == tuple(datetime(2027, 3, day) for day in range(25, 30))
-    assert book["Loads"][1:] == [("Lathe", 0.796667, 0.791667, None, None, None, 0.005)]
+    assert book["Loads"][0][2:] == tuple(datetime(2027, 3, day) for day in (25, 29))
+    assert book["Loads"][1:] == [("Lathe", 0.796667, 0.791667, 0.005)]
     *_, last = csv.DictReader((folder / "plan.csv").read_text().splitlines())
     assert list(last.items())[-1] == ("product", "Shaft")
     assert (last["end"], last["end_date"]) == ("5807.8", "2027-03-29 07:47:48")
+
+
+def test_an_order_due_at_midnight_is_due_on_the_day_before(result, tmp_path):
+    shop = gearworks(orders=[result.shop.orders[0].model_copy(update={"due": 42 * 60})])
+    write_plan_workbook(shop, result.plan, tmp_path / "plan.xlsx", title="Gears")
+    header, row = list(openpyxl.load_workbook(tmp_path / "plan.xlsx")["Orders"].values)[2:]
+    assert row[header.index("Due by end of")] == datetime(2027, 3, 26)
+    assert due_moment(shop, 42 * 60) == "Fri 26 Mar 2027, 24:00"
 
 
 def test_the_report_has_no_float_noise_and_no_gap_that_was_not_aimed_at(folder):
     page = html.unescape((folder / "report.html").read_text(encoding="utf-8"))
     text = re.sub(r"<[^>]*>", " ", re.sub(r"(?s)<script>.*?</script>", "", page))
     assert not re.search(r"\.\d*(0000|9999)\d", text)
-    assert "71.70 EUR" in text and "shortest possible" not in text
+    assert "71.70 EUR" in text and "outside · 1 visit" in text and "shortest possible" not in text
 
 
 def test_charts_have_dates_and_leave_suppliers_out_of_the_loads(result):
@@ -120,7 +130,7 @@ def test_the_second_objective_shows_a_gain_where_no_order_is_late(tmp_path):
     shop = gearworks(orders=[gearworks().orders[0].model_copy(update={"due": 10_000})])
     found = cobotshop.sweep(shop, "0..1", iterations=2, threads=1, guide="none")
     found.write(tmp_path, report=True)
-    assert "has the same tardiness, ends 14.34 min (0.2%) sooner and costs 21.51 EUR (30.0%) less" in (
+    assert "the work ends 14.34 min (0.2%) sooner and costs 21.51 EUR (30.0%) less" in (
         tmp_path / "report.html"
     ).read_text(encoding="utf-8")
 

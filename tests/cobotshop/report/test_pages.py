@@ -115,6 +115,13 @@ def test_lots_on_an_unlimited_workstation_are_stacked_and_far_dates_dropped():
     assert timeline.origin is None
 
 
+def test_the_command_in_the_report_reads_the_file_as_before(tmp_path):
+    (path := tmp_path / "routing.csv").write_text("Los,task,workstation,duration\nA,Cut,Saw,5\n")
+    shop = cobotshop.read(path, format="csv", columns={"order": "Los"}, encoding="latin-1", time_unit="h")
+    line = how_to_repeat(shop, cobotshop.solve(shop, iterations=1, guide="none").plan)[1].text
+    assert "--format csv --text-encoding latin-1 --time-unit h --column order=Los" in line
+
+
 def test_the_command_in_the_report_repeats_the_run(command, shop_file, tmp_path):
     result = cobotshop.solve(cobotshop.read(shop_file), iterations=3, seed=7, objective="balanced")
     [line] = [block.text for block in how_to_repeat(result.shop, result.plan) if block.tone == "code"]
