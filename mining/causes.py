@@ -1,10 +1,11 @@
 """This module tells why orders wait, where and when, from the event log alone."""
 
 from dataclasses import dataclass
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime, timedelta, tzinfo
 from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from mining.events import Branches, Events, pair_codes, run_starts, running_max
 from mining.open_hours import knows_open_hours, on_open_clock
@@ -233,8 +234,8 @@ def _time_in_phases(group: np.ndarray, sequence: np.ndarray, bounds: np.ndarray,
     return spent
 
 
-def find_causes(events: Events) -> Causes:
-    """Sum the waits on each order's decisive chain by workstation, by period and for each late order."""
+def find_causes(events: Events, zone: tzinfo = UTC) -> Causes:
+    """Sum the waits on each order's decisive chain by workstation, by period in `zone` and for each late order."""
     found, late = waits(events), lateness(events)
     time = np.stack([found.running, *(getattr(found, cause) for cause in CAUSES)]) * found.decisive
     open_wait = (found.queue + found.changeover + found.predecessor + found.unexplained) * found.decisive
@@ -252,10 +253,15 @@ def find_causes(events: Events) -> Causes:
     by_workstation = splits(events.workstation, count)
     by_week = events.end.max() - events.origin > _MOST_DAYS * _DAY
     length = 7 * _DAY if by_week else _DAY
-    periods, period = np.unique((since - _FIRST_MONDAY) // length, return_inverse=True)
+    on_clocks = pd.DatetimeIndex(since.view("datetime64[us]"), tz=UTC).tz_convert(zone).tz_localize(None)
+    periods, period = np.unique((on_clocks.to_numpy().view(np.int64) - _FIRST_MONDAY) // length, return_inverse=True)
     members = np.split(np.argsort(period, kind="stable"), np.cumsum(np.bincount(period))[:-1])
     by_period = (
-        PeriodCauses(_moment(number * length + _FIRST_MONDAY), *split, events.workstations[worst_first(chosen)[0]])
+        PeriodCauses(
+            _moment(number * length + _FIRST_MONDAY).replace(tzinfo=zone),
+            *split,
+            events.workstations[worst_first(chosen)[0]],
+        )
         for number, split, chosen in zip(periods.tolist(), splits(period, len(periods)), members, strict=True)
         if found.decisive[chosen].any()
     )

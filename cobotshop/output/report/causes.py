@@ -27,8 +27,10 @@ _MEANINGS = {
 }
 
 
-def waiting_section(causes: Causes | None, day_of: Callable[[datetime], str] = findings.day) -> Section:
-    """The section is about the late orders if there are any, and otherwise about all."""
+def waiting_section(
+    causes: Causes | None, day_of: Callable[[datetime], str] = findings.day, zone: str = " (UTC)"
+) -> Section:
+    """The section is about the late orders if there are any, and otherwise about all. `zone` remarks on its days."""
     late = bool(causes and causes.by_late_order)
     heading = "Where and when late work waits" if late else "Where and when work waits"
     if causes is None:
@@ -59,7 +61,7 @@ def waiting_section(causes: Causes | None, day_of: Callable[[datetime], str] = f
     periods = [each for each in causes.by_period if time_of(each).waiting]
     if len(periods) > 1:
         worst = sorted(periods, key=lambda each: time_of(each).closed - time_of(each).waiting)[:_MOST_PERIODS]
-        text = f"A wait counts in the {causes.period} in which it begins (UTC)."
+        text = f"A wait counts in the {causes.period} in which it begins{zone}."
         text += f" These are the worst {len(worst)} of {len(periods):,}." if len(worst) < len(periods) else ""
         rows = [[day_of(each.start), each.workstation, *cells(time_of(each))] for each in periods if each in worst]
         first = "Day" if causes.period == "day" else "Week from"

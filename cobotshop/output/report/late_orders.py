@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from typing import TYPE_CHECKING
 
 from cobotshop.output import findings
@@ -26,10 +26,11 @@ def late_sections(shop: Shop, plan: Plan, log: pd.DataFrame) -> list[Section]:
     """`log` is that of this plan alone."""
     if not late_orders(shop, plan):
         return []
-    causes, day_of = find_causes(encode(log)), _day_names(shop, plan)
+    start = date_at(shop, 0)
+    causes, day_of = find_causes(encode(log), (start and start.tzinfo) or UTC), _day_names(shop, plan)
     why = {each.order: findings.why_late(each, day_of) for each in causes.by_late_order}
     periods = findings.day if shop.start else day_of
-    return [waiting_section(causes, periods), Section("late", "Late orders", _late_table(shop, plan, why))]
+    return [Section("late", "Late orders", _late_table(shop, plan, why)), waiting_section(causes, periods, zone="")]
 
 
 def _day_names(shop: Shop, plan: Plan) -> Callable[[datetime], str]:

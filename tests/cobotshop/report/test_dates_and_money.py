@@ -11,10 +11,13 @@ import pytest
 import cobotshop
 from cobotshop import figures
 from cobotshop.output.changes import detail, overview
-from cobotshop.output.dates import due_moment
+from cobotshop.output.dates import date_at, due_moment
 from cobotshop.output.lists.workbook import write_plan_workbook
 from cobotshop.output.summaries.shop import summary
 from cobotshop.output.wording import money, spoken, work_time
+from eventlogs.plans import plans_to_log
+from mining.causes import find_causes
+from mining.events import encode
 
 
 def gearworks(**changes):
@@ -95,6 +98,13 @@ def test_an_order_due_at_midnight_is_due_on_the_day_before(result, tmp_path):
     assert due_moment(shop, 42 * 60) == "Fri 26 Mar 2027, 24:00"
 
 
+def test_waits_count_on_the_shops_own_days():
+    shop = gearworks(start="2027-03-25T00:00:00")
+    plan = cobotshop.solve(shop, cobots=0, iterations=1, threads=1, guide="none").plan
+    causes = find_causes(encode(plans_to_log(shop, [plan])), date_at(shop, 0).tzinfo)
+    assert causes.by_period[0].start == date_at(shop, 0) and causes.by_period[0].all_orders.closed == 6 * 3600
+
+
 def test_the_report_has_no_float_noise_and_no_gap_that_was_not_aimed_at(folder):
     page = html.unescape((folder / "report.html").read_text(encoding="utf-8"))
     text = re.sub(r"<[^>]*>", " ", re.sub(r"(?s)<script>.*?</script>", "", page))
@@ -143,3 +153,18 @@ def test_a_replan_speaks_in_dates(result, tmp_path):
     assert dict(overview(new))["All done"] == "Mon 29 Mar 2027, 08:00, was Mon 29 Mar 2027, 07:47"
     new.write(tmp_path)
     assert (tmp_path / "changes.csv").read_text().splitlines()[1].endswith(",5807.8,5820.4,12.6")
+
+
+def test_a_maze_gives_way_to_the_routes_of_the_products(tmp_path):
+    """Each workstation is passed over by some product, which takes two gateways."""
+    builder = cobotshop.ShopBuilder(format=2)
+    for number in range(14):
+        builder.add_workstation(f"W{number}")
+    for product, step in (("Axle", 1), ("Bolt", 2), ("Cam", 3), ("Disc", 5)):
+        builder.add_order(product.lower(), product=product)
+        for number in range(0, 14, step):
+            builder.add_task(product.lower(), f"T{number}", options={f"W{number}": 1.5})
+    cobotshop.solve(builder.build(), iterations=1, threads=1, guide="none").write(tmp_path, report=True)
+    page = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "the main routes" in page and ">Axle<" in page and "all orders, by workstation" not in page
+    assert "all orders, by workstation" in (tmp_path / "pictures/process-workstations.svg").read_text(encoding="utf-8")

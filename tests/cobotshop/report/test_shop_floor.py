@@ -56,7 +56,7 @@ def test_late_orders_are_named_whatever_the_objective(objective):
     assert ("Late", "1 of 2 orders, tardiness 8 weighted min") in _figures(SHOP, plan)
     assert list(_late(SHOP, plan)) == [("B", "4 min late: due at 30, done at 34, weight 2")]
     assert answer(SHOP, plan, None)[1].text == "1 of 2 orders is late: B by 4 min."
-    waits, late = late_sections(SHOP, plan, plans_to_log(SHOP, [plan]))
+    late, waits = late_sections(SHOP, plan, plans_to_log(SHOP, [plan]))
     [(*figures, why)] = late.blocks[1].rows
     assert figures == ["B", "30 min", "34 min", "4 min", "2", "8 weighted min"]
     assert "running" in why.lower() and waits.blocks[0].text.startswith("Late orders run for")
