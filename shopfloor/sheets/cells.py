@@ -44,6 +44,7 @@ class Dialect:
     bare_unit: str | None = None
     date_order: dates.DateOrder | None = None
     currencies: set[str] = field(default_factory=set)
+    _durations_have_units: bool = False
 
     def guess(self, note: str) -> None:
         if note not in self.notes.assumed:
@@ -69,6 +70,7 @@ class Dialect:
     def readers(self, table: Table, columns: Iterable[Column]) -> dict[str, Callable[[Any], Any]]:
         """Return for each column the function that reads a cell, and that returns None for one that says "nothing"."""
         columns = list(columns)
+        self._durations_have_units |= bool(measure_of(table.roles.get("duration", "")).unit)
         numeric = (cell for each in columns if each.kind in _NUMERIC for cell in table.body[table.roles[each.role]])
         mark = decimal_mark(_number_in(cell)[0] for cell in set(numeric))
         usual = mark or ("." if table.sheet.delimiter == "," else None)
@@ -146,7 +148,8 @@ class Dialect:
     def _when(self, header: str, cell: object, mark: str | None, usual: str | None) -> date | Span:
         if (moment := self.moment(cell)) is not None:
             return moment
-        if not measure_of(header).unit and _DATE_WORDS.search(header) and (moment := _serial(cell)):
+        is_dated = _DATE_WORDS.search(header) or (self._durations_have_units and not self.bare_unit)
+        if not measure_of(header).unit and is_dated and (moment := _serial(cell)):
             self.guess(f"in the column {show(header)}, numbers such as {cell} are a spreadsheet's dates")
             return moment
         try:
@@ -169,6 +172,9 @@ class Dialect:
                 self.guess(f"in the column {show(header)}, 1:30 is {meaning}; ({other}) in the header says otherwise")
             return read_spans(cell, MINUTES_AND_SECONDS if short else unit, usual)
         span = _scaled(read_spans(ungrouped(cell, mark), unit, usual), measure)
+        if measure.clock == "min" and isinstance(cell, time | timedelta) and span.unit == "min" and span.count >= 60:
+            self.guess(f"in the column {show(header)}, time cells such as 2:30:00 were typed as minutes and seconds")
+            return Span(span.count, "s")
         if is_clock(cell) and not isinstance(cell, str) and unit in ("s", "min") and span.unit == "min":
             self.guess(f"in the column {show(header)}, a time cell such as 1:30 is hours and minutes")
         if measure.working_days and span.count:

@@ -9,7 +9,7 @@ from shopfloor.formats.columns import fold, words_of
 from shopfloor.formats.notes import Notes
 from shopfloor.sheets import layout
 from shopfloor.sheets.headers import NoHeaderError, Table, find_header, missing_columns
-from shopfloor.sheets.measures import PIECES, measure_of, name_of
+from shopfloor.sheets.measures import PIECES, UNIT_WORDS, measure_of, name_of
 from shopfloor.sheets.page import Page
 from shopfloor.sheets.sheet import Sheet
 from shopfloor.wording import show, show_some, suggest
@@ -51,6 +51,12 @@ def find_tables(sheets: list[Sheet], columns: Mapping[str, str], notes: Notes) -
             notes.unread.append(f"{noun}: {show_some(labels)}")
     _refuse_unused_choices(chosen, [table for tables in found.values() for table in tables])
     return found
+
+
+def holds_units(table: Table, header: str) -> bool:
+    """Say whether the column names a unit of time in every cell that is filled."""
+    words = {str(cell).casefold().rstrip(".") for cell in table.body[header]} - {""}
+    return bool(words) and words <= UNIT_WORDS.keys()
 
 
 def _chosen(columns: Mapping[str, str]) -> dict[str, str]:
@@ -148,6 +154,8 @@ def _table(sheet: Sheet, page: Page, chosen: Mapping[str, str]) -> Table:
     table = find_header(sheet, synonyms, required=(), columns=own, name_of=name_of)
     if (joined := _with_row_of_units(table)) is not None:
         table = find_header(joined, synonyms, required=(), columns=own, name_of=name_of)
+    if "amount" in table.roles and holds_units(table, table.roles["amount"]):  # It is headed "Units".
+        table = replace(table, roles={role: header for role, header in table.roles.items() if role != "amount"})
     missing = [roles.split("|")[0] for roles in page.required if not table.roles.keys() & set(roles.split("|"))]
     if missing == ["task"] and not table.unread:
         return table  # Each row is then a task that is named after its workstation.

@@ -43,6 +43,7 @@ _GROUP = _OLD["group"].also(f"workstation type,work center group,work centre gro
 _AMOUNT = Column(
     "amount",
     "amount",
+    "open quantity,open qty,remaining quantity,remaining qty,qty remaining,qty open,restmenge,offene menge,"
     "quantity,qty,pieces,pcs,order quantity,order qty,qty to manufacture,quantity to produce,qty to produce,"
     "qty ordered,quantity ordered,ordered qty,work order qty,wo qty,job qty,planned quantity,planned qty,"
     "target quantity,target qty,total quantity,total qty,total order quantity,operation quantity,operation qty,op qty,"
@@ -87,8 +88,8 @@ _WORKSTATION_FIELDS = (
     Column(
         "rate",
         "money",
-        "hourly rate,hour rate,net hour rate,machine rate,machine hour rate,cost rate,cost,costs,hourly cost,"
-        "costs hour,stundensatz,maschinenstundensatz,kostensatz,satz,kosten",
+        "hourly rate,hour rate,net hour rate,machine rate,machine hour rate,cost rate,hourly cost,"
+        "costs hour,stundensatz,maschinenstundensatz,kostensatz",
         "The cost of an hour of work. If any is given, plans weigh cost too.",
     ),
     _OLD["capacity"].also("job capacity,production capacity,parallel jobs"),
@@ -148,6 +149,7 @@ ROUTING = Page(
             "In place of a duration: the time that a supplier takes for the whole lot.",
         ),
         _OLD["teardown"].also("cleanup time,cleanup,cleaning time,reinigungszeit"),
+        Column("fixed_time", "flag", "fixe zeit", "Whether the duration is for the whole lot. Empty: no.", _FLAGS),
         Column(
             "batch",
             "amount",
@@ -163,7 +165,6 @@ ROUTING = Page(
         _OLD["family"],
         Column("base", "factor", "base quantity,base qty,per,per qty,time basis,basismenge,bezugsmenge,BMSCH"),
         Column("speed", "speed", "pieces per hour,pph,uph"),
-        Column("fixed_time", "flag", "fixe zeit"),
         Column(
             "alternatives", "names", "alternative workcenters,alternative machines,alternative machine,ausweichmaschine"
         ),
@@ -198,7 +199,7 @@ WORKSTATIONS = Page(
     (
         _WORKSTATION.also("id,name"),
         _GROUP,
-        *_WORKSTATION_FIELDS,
+        *(each.also("cost,costs,satz,kosten") if each.role == "rate" else each for each in _WORKSTATION_FIELDS),
         Column("shift", "shifts", "schicht"),
         Column(
             "count",

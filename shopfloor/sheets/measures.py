@@ -12,6 +12,8 @@ CURRENCIES = {"€": "EUR", "euro": "EUR", "$": "USD", "£": "GBP", "¥": "JPY",
 }
 PIECES = {"pc", "pcs", "piece", "pieces", "unit", "units", "part", "parts", "ea", "each", "item", "items", "st", "stk"}
 PIECES |= {"stück", "stueck", "stck", "teil", "teile", "einheit"}
+UNIT_WORDS = TIME_UNITS | {"hur": "h"}
+"""A column of units may hold these. HUR is SAP's code for an hour."""
 
 _PER = {"per", "pro", "je", "for", "für", "/"}
 _LOTS = {"lot", "order", "job", "los", "auftrag"}
@@ -102,7 +104,7 @@ def name_of(header: str) -> str:
     measure = measure_of(header)
     name, bracketed = measure.name, split_unit(header)[1].casefold()
     words = {*name.split(), *measure.unknown.split()}
-    if measure.each and measure.currency:
+    if measure.each and (measure.currency or name in ("cost", "costs", "kosten")):
         return "rate"
     if measure.unit and measure.each in ("d", "week"):
         return "hours per day"

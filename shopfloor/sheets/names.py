@@ -40,6 +40,11 @@ def cell_to_names(cell: object) -> list[str]:
     return [name for part in re.split("[,;\n]", text) if (name := _tidy(part))]
 
 
+def plainly(name: str) -> str:
+    """Return a name without letter case, spaces or a final point, in which names mostly differ by a slip."""
+    return "".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".")
+
+
 def _tidy(text: str) -> str:
     """Names that look the same are the same, whatever kind of space, line break or accent they were typed with."""
     return " ".join(unicodedata.normalize("NFC", text).split())

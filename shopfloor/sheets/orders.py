@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from shopfloor.formats.columns import fold
 from shopfloor.sheets.cells import Dialect
+from shopfloor.sheets.names import plainly
 from shopfloor.sheets.records import Row
 from shopfloor.sheets.steps import Step, steps_of, timed
 from shopfloor.sheets.understanding import is_closed
@@ -36,27 +37,43 @@ class Job(NamedTuple):
 def join(routing: list[Row], orders: list[Row], dialect: Dialect) -> list[Job]:
     own: dict[str, list[Row]] = {}
     shared: dict[str, list[Row]] = {}
+    ordered = {row.values["product"] for row in orders if "product" in row.values}
+    meant = {_loose(product): product for product in ordered}
     for row in routing:
         if "order" in row.values or "product" not in row.table.roles:
             own.setdefault(row.need("order"), []).append(row)
         else:
-            shared.setdefault(row.need("product"), []).append(row)
+            product = row.need("product")
+            if product not in ordered and _loose(product) in meant:
+                dialect.guess(f"the product {show(product)} is taken for {show(meant[_loose(product)])}")
+                product = meant[_loose(product)]
+            shared.setdefault(product, []).append(row)
     # Without a list of orders by product, each product's routing is an order.
     by_product = any("product" in row.values and row.values.keys() & {"order", "amount"} for row in orders)
     if not by_product:
         if own and shared:
             next(iter(shared.values()))[0].need("order")
         own, shared = own or shared, {}
+    for name, rows in own.items():
+        labelled = [row for row in rows if "product" in row.values]
+        if other := next((row for row in labelled if row.values["product"] != labelled[0].values["product"]), None):
+            header = other.table.roles["product"]
+            cure = f'Give each its own order or, if the tasks are one chain, add --column "ignore={header}".'
+            raise other.error("product", f"the order {show(name)} has more than one product", cure)
     steps = {product: steps_of(rows, dialect, shared=True) for product, rows in shared.items()}
+    for row in (row for rows in shared.values() for row in rows):
+        del row.values["product"]  # An order keeps the product as its own row spells it.
     spellings = {_loose(product): product for product in shared}
     jobs = {name: Job(name, steps_of(rows, dialect, shared=False)) for name, rows in own.items()}
     listed: dict[str, Job] = {}
     counts: Counter[str] = Counter()
     for row in orders:
         name = row.need("order" if "order" in row.table.roles else "product")
-        if by_product and "order" not in row.table.roles:
-            counts[name] += 1
-            name = name if counts[name] == 1 else f"{name} ({counts[name]})"
+        counts[name] += 1
+        first = (listed[name].row or row).values.get("product") if name in listed else None
+        if shared and first and ("order" not in row.table.roles or row.values.get("product") != first):
+            name = f"{name} ({counts[name]})"
+            dialect.guess("further rows of one order or product are planned as orders of their own, with (2), (3), ...")
         if name in listed:
             cause = f"the order {show(name)} is already in {row.table.place((listed[name].row or row).number)}"
             raise row.error("order", cause, "Give each row its own order, such as 100-1 and 100-2.")
@@ -77,7 +94,7 @@ def join(routing: list[Row], orders: list[Row], dialect: Dialect) -> list[Job]:
 
 def _loose(product: str) -> str:
     """SAP pads the numbers of materials with zeros in some exports, and a spreadsheet drops them."""
-    return product.casefold().lstrip("0")
+    return plainly(product).lstrip("0")
 
 
 def _still_open(jobs: list[Job], dialect: Dialect) -> list[Job]:

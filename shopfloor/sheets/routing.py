@@ -1,6 +1,5 @@
 """This module puts a shop together from the rows of its routing, workstations and orders."""
 
-import unicodedata
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime, time, timedelta
 from typing import Any
@@ -10,6 +9,7 @@ from shopfloor.errors import InputError
 from shopfloor.formats.durations import Span, span_of
 from shopfloor.formats.notes import Notes
 from shopfloor.sheets import layout_1 as layout
+from shopfloor.sheets.names import plainly
 from shopfloor.sheets.records import Row
 from shopfloor.shop.clock import seconds_between
 from shopfloor.shop.shop import Shop, Workstation
@@ -199,10 +199,8 @@ def _merge(fields: Fields, row: Row, roles: Sequence[str], subject: str) -> None
 
 
 def _alike(names: Iterable[str]) -> list[str]:
-    """Return names that differ only in letter case, spaces or a final point, which is more often a slip than meant."""
+    """Return the names that differ from another only as by a slip."""
     spellings: dict[str, list[str]] = {}
     for name in names:
-        spellings.setdefault("".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip("."), []).append(
-            name
-        )
+        spellings.setdefault(plainly(name), []).append(name)
     return [name for same in spellings.values() if len(same) > 1 for name in same]

@@ -1,5 +1,6 @@
 """This module reads a shop from a planner's tables: one CSV file, several, or a workbook."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date, datetime, time
@@ -28,7 +29,7 @@ from shopfloor.sheets.workbook_1 import parse_workbook_1
 from shopfloor.sheets.workstations import Workstations, holidays_of
 from shopfloor.shop.grid import exact
 from shopfloor.shop.shop import Shop
-from shopfloor.wording import show_some
+from shopfloor.wording import show, show_some
 
 _TIMES = ("duration", "setup", "teardown")
 
@@ -42,9 +43,10 @@ def parse_tables(sheets: list[Sheet], columns: Mapping[str, str], options: Table
         options.refuse(f"a workbook marked {layout_1.WORKBOOK_FORMAT}")
         return parse_workbook_1(rest, written, columns, notes)
     found = find_tables(rest, columns, notes)
-    _take_batch_size_as_amount(found)
-    tables = [(page, table) for page, own in found.items() for table in own]
     dialect, known = Dialect(notes, date_order=cast(DateOrder | None, options.date_order)), len(notes.assumed)
+    if written.format is None:
+        _settle_batches(found, dialect)
+    tables = [(page, table) for page, own in found.items() for table in own]
     starts = [cell for _, name, cell in written.entries if fold(name) != "name"]
     dialect.settle_date_order(tables, [*starts, options.start_date])
     settings = _settings(written, options, dialect)
@@ -59,17 +61,21 @@ def parse_tables(sheets: list[Sheet], columns: Mapping[str, str], options: Table
     return shop
 
 
-def _take_batch_size_as_amount(found: dict[Page, list[Table]]) -> None:
-    """A batch size is the number of pieces where nothing else gives one."""
-    if any("amount" in table.roles for page in (layout.ROUTING, layout.ORDERS) for table in found[page]):
-        return
+def _settle_batches(found: dict[Page, list[Table]], dialect: Dialect) -> None:
+    """A batch size is the number of pieces where nothing else gives one, and a batch may be a mere label."""
+    has_amounts = any("amount" in table.roles for page in (layout.ROUTING, layout.ORDERS) for table in found[page])
     for at, table in enumerate(found[layout.ROUTING]):
-        if (
-            fold(table.roles.get("batch", "")) in ("batchsize", "batchqty", "batchquantity")
-            and "batch" not in table.chosen
-        ):
-            roles = {"amount" if role == "batch" else role: header for role, header in table.roles.items()}
-            found[layout.ROUTING][at] = replace(table, roles=roles)
+        if "batch" not in table.roles or "batch" in table.chosen:
+            continue
+        roles = dict(table.roles)
+        header = roles.pop("batch")
+        if fold(header) in ("batchsize", "batchqty", "batchquantity") and not has_amounts:
+            roles["amount"] = header
+            dialect.guess(f"{show(header)} is taken as the number of pieces, as no other column gives it")
+        elif fold(header) != "batch" or not any(re.search(r"[^0-9.,]", str(cell)) for cell in table.body[header]):
+            roles["batch"] = header
+            dialect.guess(f"a duration is for as many pieces at once as {show(header)} says")
+        found[layout.ROUTING][at] = replace(table, roles=roles)
 
 
 def _settings(written: Settings, options: TableOptions, dialect: Dialect) -> Fields:

@@ -97,9 +97,12 @@ def _routings(shop: Shop) -> list[Fields]:
                 row |= {"step": 10 * number, "amount": None if amount else task.amount}
                 row["pausable"] = None if task.pausable == has_shifts else task.pausable
                 batch = row.pop("batch", 1)
-                if row.get("workstation") in outside and batch == task.amount and row["duration"]:
+                is_outside = row.get("workstation") in outside or task.group in groups - {None}
+                if is_outside and batch == task.amount and row["duration"]:
                     row["lead_time"] = _lead_time(shop, row.pop("duration"))
-                elif batch > 1 or row.get("workstation") in outside or (task.group and task.group in groups):
+                elif batch == task.amount > 1:
+                    row["fixed_time"] = True
+                elif batch > 1 or is_outside:
                     row["batch"] = batch
                 rows.append({role: value for role, value in row.items() if role != "options"})
         if not (order.product and amount and products.setdefault(order.product, rows) == rows):

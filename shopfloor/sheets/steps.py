@@ -41,6 +41,8 @@ def steps_of(rows: list[Row], dialect: Dialect, *, shared: bool) -> list[Step]:
     A routing is `shared` if orders take it by their product.
     """
     for row in rows:
+        if "step" in row.values:
+            row.values["step"] = re.sub(r"(?<=[0-9])[.,]0+$", "", row.values["step"])  # Exports write 10 as 10.0.
         if "task" in row.values and "step" not in row.values and "text" in row.values and _number(row.values["task"]):
             row.values["step"] = row.values["task"]
     numbered = any("step" in row.values for row in rows)
@@ -163,18 +165,13 @@ def timed(row: Row, amount: int, dialect: Dialect) -> Iterator[Row]:
         if not values.keys() & {"workstation", "group"}:
             values["workstation"] = values.get("supplier", "Outside")
     else:
-        if duration is None:
-            if "setup" not in values or not values["setup"].count:
-                row.need("duration")
-            dialect.guess("a step with a setup and no duration takes only the setup")
-            duration = Span(Fraction(0), values["setup"].unit)
+        duration = duration or row.need("duration")
         if per == "batch" and "batch" not in row.table.roles:
             per = "lot"
         if per == "lot" or values.get("fixed_time"):
             values["batch"] = amount
-            dialect.guess(
-                f"the times in the column {show(header)} are for the whole lot" + " where fixed" * (per != "lot")
-            )
+        if per == "lot":
+            dialect.guess(f"the times in the column {show(header)} are for the whole lot")
         pieces = Fraction(values.get("base", per if isinstance(per, int) else 1))
         if pieces <= 0:
             raise row.error("base", "the base quantity is not above 0", "Give the pieces that the duration is for.")

@@ -4,13 +4,13 @@ import re
 from dataclasses import replace
 
 from shopfloor.errors import InputError
-from shopfloor.formats.columns import TIME_UNITS, fold
+from shopfloor.formats.columns import fold
 from shopfloor.formats.durations import Span
 from shopfloor.sheets import layout
 from shopfloor.sheets.cells import Dialect
-from shopfloor.sheets.finding import IGNORE
+from shopfloor.sheets.finding import IGNORE, holds_units
 from shopfloor.sheets.headers import Table
-from shopfloor.sheets.measures import measure_of, name_of
+from shopfloor.sheets.measures import UNIT_WORDS, measure_of, name_of
 from shopfloor.sheets.page import Page
 from shopfloor.sheets.records import Row, read_rows
 from shopfloor.wording import show
@@ -20,7 +20,6 @@ _TOTAL = re.compile(
 )
 _CLOSED = {"done", "finished", "complete", "completed", "closed", "cancel", "cancelled", "canceled", "teco", "clsd"}
 _CLOSED |= {"cnf", "erledigt", "fertig", "abgeschlossen", "storniert", "abgebrochen", "tabg", "rück"}
-_UNIT_WORDS = TIME_UNITS | {"hur": "h"}
 _OF_THE_PAST = re.compile(r"actual|real|\bist|booked|total|gesamt|remaining|stamp|creat|updat|modif|start|end|finish")
 _OF_PEOPLE = re.compile(r"labou?r|human|personal|operator|vgw 03")
 _SIGNS = {
@@ -28,6 +27,8 @@ _SIGNS = {
     "amount": re.compile(r"qty|quantity|menge"),
     "due": re.compile(r"\bdue|deliver|promis|deadline|liefer|fällig"),
 }
+_WAITS = re.compile(r"wait|queue|move|transport|transfer|cool|cur(e|ing)|dry|liege|warte|übergang")
+_MADE = re.compile(r"done|complet|produced|confirmed|gutmenge|rückgemeldet")
 _NOT_TO_MAKE = re.compile(r"scrap|ausschuss|stock|done|complet|produced|min|max")
 
 
@@ -45,7 +46,7 @@ def table_rows(table: Table, page: Page, dialect: Dialect, supplied: set[str]) -
         for role, header in units.items():
             word = str(table.body.at[row.number, header]).casefold().rstrip(".")
             if word and role in row.values and row.values[role].unit is None:
-                row.values[role] = Span(row.values[role].count, _UNIT_WORDS[word])
+                row.values[role] = Span(row.values[role].count, UNIT_WORDS[word])
     return rows
 
 
@@ -95,13 +96,9 @@ def _unit_columns(table: Table, page: Page) -> dict[str, str]:
     }
     headers = list(table.body)
     units: dict[str, str] = {}
-    holders = [
-        header
-        for header in table.unread
-        if {str(cell).casefold().rstrip(".") for cell in table.body[header]} <= {"", *_UNIT_WORDS}
-    ]
+    holders = [header for header in table.unread if holds_units(table, header)]
     for header in holders:
-        stem = fold(re.sub(r"(?i)unit|uom|einheit", "", header)).replace("vge", "vgw")
+        stem = fold(re.sub(r"(?i)units?|uom|einheit(en)?", "", header)).replace("vge", "vgw")
         named = [time for time in times if stem not in ("", "time", "zeit") and fold(time).startswith(stem)]
         if named or len(holders) > 1 or fold(header).startswith("vge"):
             before = [] if fold(header).startswith("vge") else headers[: headers.index(header)][-1:]
@@ -122,11 +119,19 @@ def _refuse_unread(table: Table, page: Page, supplied: set[str]) -> None:
         is_time = page is layout.ROUTING and (measure.unit or re.search(r"time|zeit|duration|dauer", text))
         if _OF_THE_PAST.search(text) and not (roles and "total" in text):
             continue
+        leave = f'leave it unread with --column "{IGNORE}={header}".'
+        place = table.place(table.header_row, header)
+        if is_time and _WAITS.search(text):
+            cure = f"Give each wait a step with a lead time, or {leave}"
+            raise InputError("this column holds waiting times, which the plan would leave out", cure, place=place)
+        is_open = re.search("(?i)open|remain|rest|offen", table.roles.get("amount", ""))
+        if _MADE.search(text) and _SIGNS["amount"].search(text) and not is_open:
+            cure = f'Give the pieces that remain in a column "open qty", or {leave}'
+            raise InputError("some pieces are already made, but all would be planned", cure, place=place)
         if roles and not _NOT_TO_MAKE.search(text):
             cause, use = f"this may be the {roles[0]}, but the name is not known", roles[0]
         elif is_time and not _OF_PEOPLE.search(text) and not table.chosen & {"duration", "setup"}:
             cause, use = "this column holds times, which the plan would leave out", "duration"
         else:
             continue
-        cure = f'Use it with --column "{use}={header}", or leave it unread with --column "{IGNORE}={header}".'
-        raise InputError(cause, cure, place=table.place(table.header_row, header))
+        raise InputError(cause, f'Use it with --column "{use}={header}", or {leave}', place=place)

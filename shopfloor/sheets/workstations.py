@@ -10,7 +10,7 @@ from shopfloor.formats.columns import fold
 from shopfloor.formats.durations import Span
 from shopfloor.sheets.cells import Dialect
 from shopfloor.sheets.measures import measure_of
-from shopfloor.sheets.names import cell_to_names
+from shopfloor.sheets.names import cell_to_names, plainly
 from shopfloor.sheets.records import Row
 from shopfloor.sheets.routing import Draft, Fields, try_shift
 from shopfloor.sheets.schedules import read_days, read_time_of_day, split_entries
@@ -42,6 +42,7 @@ class Workstations:
         self._hours: dict[str, Row] = {}
         self._groups: dict[str, list[str]] = {}
         self._in_house: dict[str, Row] = {}
+        self._spellings: dict[str, str] = {}
         self._has_rates = False
 
     def add_listed(self, rows: list[Row]) -> None:
@@ -58,10 +59,16 @@ class Workstations:
                 for group in {values.get("group"), name if count > 1 else None}:
                     if group is not None:
                         self._groups.setdefault(group, []).append(own)
+        self._spellings = {plainly(name): name for name in (*self._draft.workstations, *self._groups)}
 
     def placed(self, row: Row) -> Iterator[Row]:
         """Yield a routing's row with the group, or with each workstation, that its cell stands for."""
         values, known = row.values, self._draft.workstations
+        for role in ("workstation", "group"):
+            written = values.get(role)
+            if written and written not in known and written not in self._groups and plainly(written) in self._spellings:
+                values[role] = self._spellings[plainly(written)]
+                self._dialect.guess(f"the {role} {show(written)} is taken for {show(values[role])}")
         name = values.get("workstation")
         if name is None:
             name = values.get("group")
@@ -115,6 +122,8 @@ class Workstations:
             ):
                 cure = f'Give it by the hour, or leave it unread with --column "ignore={row.table.roles["rate"]}".'
                 raise row.error("rate", "this rate is not for an hour of work", cure)
+            if not (measure.each or measure.unit or re.search("(?i)hour|stunde", row.table.roles["rate"])):
+                self._dialect.guess(f"{show(row.table.roles['rate'])} is taken as the cost of an hour of work")
             factor = cost_factor(values["rate"], self._unit, each)
             if values.setdefault("cost_factor", factor) != factor:
                 raise row.error("rate", "there is both a rate and a cost factor", "Keep one of them.")

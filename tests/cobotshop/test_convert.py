@@ -14,11 +14,24 @@ def test_the_example_is_a_template_that_reads_back(command):
     schedules = ["Shifts", "Holidays", "Downtime", "Changeovers"]
     assert book.sheetnames == ["Routing", "Orders", "Workstations", *schedules, "Settings", "Help"]
     assert [cell.value for cell in book["Orders"][1]][:3] == ["order", "product", "amount"]
-    assert book["Routing"]["A2"].value in [cell.value for cell in book["Orders"]["B"][1:]]
+    assert book["Routing"]["A2"].value == book["Orders"]["B2"].value == "Centrifugal pump"
+    assert not any(cell.value for cell in book["Routing"]["B"][1:])
     assert book["Routing"].freeze_panes == "A2"
     run = command("convert", "new/shop.xlsx", "--out", "shop.json")
     assert (run.status, run.err) == (0, "")
-    assert cobotshop.read("shop.json").workstations == cobotshop.example().workstations
+    template, example = cobotshop.read("shop.json"), cobotshop.example()
+    assert [station.id for station in template.workstations if station.outside] == ["Outside coater"]
+    assert tuple(each.model_copy(update={"outside": False}) for each in template.workstations) == example.workstations
+    assert work_of(template) == work_of(example)
+
+
+def work_of(shop):
+    tasks = [task for order in shop.orders for task in order.tasks]
+    return [
+        (task.id, task.times(option)[0], task.amount / task.batch * task.times(option)[1])
+        for task in tasks
+        for option in task.options or [None]
+    ]
 
 
 def test_columns_and_encoding_are_options(command):
