@@ -1,7 +1,7 @@
 import pytest
 
 import cobotshop
-from cobotshop.cli.convert import convert
+from cobotshop import cli
 from shopfloor.errors import InputError
 from shopfloor.formats.notes import AssumptionWarning
 from tests.shopfloor.test_problem_files import routes
@@ -78,7 +78,10 @@ def test_an_instance_is_picked_by_name_or_position(read, tmp_path):
     assert routes(read(TWO_INSTANCES, instance="TINY")) == TINY
     other = read(TWO_INSTANCES, instance=2)
     assert (other.name, routes(other)) == ("other", {"J1": [{"M1": 9}]})
-    convert(tmp_path / "other.json", tmp_path / "problem", instance="other")
+    assert (
+        cli.run(["convert", str(tmp_path / "problem"), "--out", str(tmp_path / "other.json"), "--instance", "other"])
+        == 0
+    )
     assert cobotshop.read(tmp_path / "other.json") == other
 
 

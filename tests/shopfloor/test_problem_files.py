@@ -91,7 +91,7 @@ def test_encodings_and_line_ends_change_nothing(read, encoding, line_end):
     ("content", "words"),
     [
         (SHOP.replace("Fräse", "Фреза").replace("ä", "a").encode("cp1251"), "line 2: the byte 0xD4 is not UTF-8"),
-        (SHOP.replace("/1", "/2"), "needs a newer cobotshop"),
+        (SHOP.replace("/1", "/3"), "needs a newer cobotshop"),
         (SHOP.replace("cobotshop/", "cobotshop-plan/"), "a plan, not a problem"),
         (SHOP.replace('"shop"', '"lime"'), '"lime" is not known. Did you mean "line"'),
         (SHOP.replace('"shop"', '"factory"'), '"factory" is not known'),
