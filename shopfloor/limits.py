@@ -29,6 +29,11 @@ UNLIMITED_COUNTS_AS = 64
 SHIFTS = 200
 """This limits the shifts of one workstation."""
 DOWNTIMES = 1_000_000
+RESOURCES = 10_000
+NEEDS = 6
+"""This limits the needs of one lot."""
+STEPS = 100_000
+"""This limits the steps of one capacity."""
 HOLIDAYS = 10_000
 DAYLIGHT_SAVING_YEARS = 4
 """Shifts follow a zone's clock changes until 15 January of the year that lies this far after the start's."""

@@ -6,7 +6,7 @@ from contextlib import suppress
 from datetime import date, datetime
 from decimal import Decimal
 from numbers import Integral, Real
-from typing import Annotated, Literal
+from typing import Annotated
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
 from pydantic import BeforeValidator, PlainSerializer, PlainValidator
@@ -98,7 +98,7 @@ def _to_cost_factor(value: object) -> Decimal:
     return Decimal(0) if to_number(value) == 0 else to_factor(value)
 
 
-def _to_capacity(value: object) -> int | str:
+def to_capacity(value: object) -> int | str:
     if not isinstance(value, str):
         return whole(1, limits.CAPACITY)(value)
     if value != "unlimited":
@@ -161,6 +161,5 @@ Weight = Annotated[Decimal, BeforeValidator(lambda value: Decimal(1) if value is
 CobotCount = Annotated[int, BeforeValidator(whole(0, limits.WORKSTATIONS))]
 Factor = Annotated[Decimal, BeforeValidator(to_factor)]
 CostFactor = Annotated[Decimal, BeforeValidator(_to_cost_factor)]
-Capacity = Annotated[int | Literal["unlimited"], BeforeValidator(_to_capacity)]
 Moment = Annotated[datetime, BeforeValidator(to_moment)]
 Zone = Annotated[str, BeforeValidator(_to_zone)]

@@ -7,7 +7,7 @@ from eventlogs.reading.source import Source
 from shopfloor.errors import InputError
 from shopfloor.formats.columns import fold
 from shopfloor.sheets import NoHeaderError, Sheet, Table, find_header
-from shopfloor.shop.plan import Lot
+from shopfloor.shop.plan import LOT_FIELDS
 from shopfloor.wording import show
 
 
@@ -47,6 +47,6 @@ def read_table(sheets: Sequence[Sheet], chosen: Mapping[str, str]) -> Source:
 def _refuse_other_tables(table: Table) -> None:
     if table.body.empty:
         raise InputError("the table has a header but no rows", "Export it again, and check the export's filters.")
-    if {fold(name) for name in table.body} >= {*map(fold, Lot._fields), "cobot"}:
+    if {fold(name) for name in table.body} >= {*map(fold, LOT_FIELDS), "cobot"}:
         cause = "this is a plan as a table, not an event log"
         raise InputError(cause, "Give best.xes, which solve writes into the same folder.")

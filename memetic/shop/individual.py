@@ -84,7 +84,7 @@ def to_plan(table: ShopTable, layout: Layout, objective: Objective, bound: int, 
     )
     return Plan(
         cobots=tuple(table.workstation_ids[station] for station in np.flatnonzero(individual.cobots)),
-        lots=tuple(map(Lot._make, zip(*columns, strict=True))),
+        lots=tuple(map(Lot, *columns)),
         objective=objective,
         value=individual.value,
         makespan=time(individual.makespan),

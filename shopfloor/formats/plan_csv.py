@@ -7,9 +7,9 @@ from collections.abc import Iterable, Sequence
 from shopfloor.cell.plan import CellPlan, Move
 from shopfloor.files import StrPath, write_text
 from shopfloor.line.plan import Assignment, LinePlan
-from shopfloor.shop.plan import Lot, Plan
+from shopfloor.shop.plan import LOT_FIELDS, Plan
 
-LOT_COLUMNS = (*Lot._fields, "cobot")
+LOT_COLUMNS = (*LOT_FIELDS, "cobot")
 
 
 def write_plan_csv(plan: Plan | LinePlan | CellPlan, path: StrPath) -> None:
@@ -25,7 +25,8 @@ def write_plan_csv(plan: Plan | LinePlan | CellPlan, path: StrPath) -> None:
 
 
 def lot_rows(plan: Plan) -> list[list[object]]:
-    return [[*lot, "yes" if cobot else "no"] for lot, cobot in zip(plan.lots, plan.lots_with_cobot(), strict=True)]
+    helped = zip(plan.lots, plan.lots_with_cobot(), strict=True)
+    return [[*lot[: len(LOT_FIELDS)], "yes" if cobot else "no"] for lot, cobot in helped]
 
 
 def write_csv(rows: Iterable[Sequence[object]], path: StrPath) -> None:

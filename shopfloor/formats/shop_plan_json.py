@@ -9,7 +9,7 @@ from shopfloor.errors import InputError
 from shopfloor.formats.plan_fields import Figure, OpenRecord, Whole, to_whole
 from shopfloor.objective import TERMS, Objective, parse_objective
 from shopfloor.record import Record
-from shopfloor.shop.plan import Lot, Plan
+from shopfloor.shop.plan import LOT_FIELDS, Lot, Plan
 from shopfloor.values import Name, one_of, to_number
 from shopfloor.wording import show
 
@@ -69,6 +69,8 @@ class _Lot(OpenRecord):
     pieces: Whole
     start: _Time
     end: _Time
+    resources: Annotated[tuple[Name, ...], Field(fail_fast=True), BeforeValidator(lambda names: names or ())] = ()
+    setup_end: _Time | None = None
 
 
 class _EarlierCobots(OpenRecord):
@@ -90,6 +92,9 @@ class _Plan(OpenRecord):
 
 def shop_plan_from(fields: dict[str, Any], version: int | None) -> Plan:
     """A weighted or balanced objective has zero weights where the file does not spell them out."""
+    if version == 1 and isinstance(lots := fields.get("lots"), list):  # Another tool's own fields may have these names.
+        later = {"resources": None, "setup_end": None}
+        fields = fields | {"lots": [lot | later if isinstance(lot, dict) else lot for lot in lots]}
     found = _Plan(**fields)
     objective = _objective(found.objective, fields["objective"]["name"])
     if version == 1:
@@ -140,9 +145,13 @@ def shop_plan_fields(plan: Plan, *, due_dates: bool) -> dict[str, Any]:
         "cost": plan.cost,
         **({"tardiness": plan.tardiness} if tardiness_matters else {}),
         **plan.order_claims,
-        "lots": [lot._asdict() for lot in plan.lots],
+        "lots": [_lot_fields(lot) for lot in plan.lots],
         "run": dict(plan.run),
     }
+
+
+def _lot_fields(lot: Lot) -> dict[str, Any]:
+    return lot._asdict() if lot.resources or lot.setup_end is not None else dict(zip(LOT_FIELDS, lot, strict=False))
 
 
 def _objective_fields(objective: Objective, value: float) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from decimal import Decimal
 from typing import Any, Self, TypeVar
 
 from shopfloor.errors import InputError
+from shopfloor.shop.resources import Resource
 from shopfloor.shop.shop import Order, Shop, Task, Workstation
 from shopfloor.shop.versions import refuse_format_2_parts, to_format
 from shopfloor.values import to_name
@@ -42,6 +43,7 @@ class ShopBuilder:
         self._settings |= _given(format=format, resolution=resolution, timezone=timezone, holidays=holidays)
         self._settings |= _given(currency=currency, objective=objective)
         self._workstations: list[Workstation] = []
+        self._resources: list[Resource] = []
         self._orders: dict[str, dict[str, Any]] = {}
 
     def add_workstation(
@@ -51,16 +53,38 @@ class ShopBuilder:
         group: str | None = None,
         time_factor: float | Decimal | None = None,
         cost_factor: float | Decimal | None = None,
-        capacity: int | str | None = None,
+        capacity: int | str | Sequence[Sequence[float]] | None = None,
         cobot: str | None = None,
         downtime: Sequence[Sequence[float]] | None = None,
         shifts: Sequence[Mapping[str, Any]] | None = None,
         changeovers: Mapping[str, Mapping[str, float]] | Sequence[Any] | None = None,
         outside: bool | None = None,
+        needs: Sequence[Mapping[str, str]] | None = None,
+        cobot_factor: float | Decimal | None = None,
+        cobot_setup_factor: float | Decimal | None = None,
+        cobot_tends: bool | None = None,
+        cobot_shifts: Sequence[Mapping[str, Any]] | None = None,
     ) -> Self:
         fields = _given(group=group, time_factor=time_factor, cost_factor=cost_factor, capacity=capacity, cobot=cobot)
-        fields |= _given(downtime=downtime, shifts=shifts, changeovers=changeovers, outside=outside)
+        fields |= _given(downtime=downtime, shifts=shifts, changeovers=changeovers, outside=outside, needs=needs)
+        fields |= _given(cobot_factor=cobot_factor, cobot_setup_factor=cobot_setup_factor)
+        fields |= _given(cobot_tends=cobot_tends, cobot_shifts=cobot_shifts)
         self._workstations.append(self._in_format(Workstation(id=id, **fields)))
+        return self
+
+    def add_resource(
+        self,
+        id: str,
+        *,
+        groups: Sequence[str] | None = None,
+        capacity: int | Sequence[Sequence[float]] | None = None,
+        shifts: Sequence[Mapping[str, Any]] | None = None,
+        downtime: Sequence[Sequence[float]] | None = None,
+        cost_factor: float | Decimal | None = None,
+    ) -> Self:
+        """Add a worker, a crew or a tool."""
+        fields = _given(groups=groups, capacity=capacity, shifts=shifts, downtime=downtime, cost_factor=cost_factor)
+        self._resources.append(Resource(id=id, **fields))
         return self
 
     def add_order(
@@ -95,6 +119,8 @@ class ShopBuilder:
         pausable: bool | None = None,
         family: str | None = None,
         batch: int | None = None,
+        needs: Sequence[Mapping[str, str]] | None = None,
+        wait: float | None = None,
     ) -> Self:
         """Add a task to an order. `options` is a list as in the file, or maps each workstation to its duration."""
         name = to_name(order)
@@ -104,6 +130,7 @@ class ShopBuilder:
             options = [_given(workstation=station, duration=time) for station, time in options.items()]
         times = _given(duration=duration, setup=setup, teardown=teardown)
         rules = _given(split=split, min_lot=min_lot, pausable=pausable, family=family, batch=batch)
+        rules |= _given(needs=needs, wait=wait)
         try:
             task = Task(id=id, **_given(group=group, options=options, amount=amount, after=after), **times, **rules)
             self._in_format(task)
@@ -116,7 +143,8 @@ class ShopBuilder:
     def build(self) -> Shop:
         """Return the shop so far. The builder can go on, and build again."""
         orders = tuple(Order(**fields) for fields in self._orders.values())
-        return Shop(**self._settings, workstations=tuple(self._workstations), orders=orders)
+        resources = _given(resources=tuple(self._resources) or None)
+        return Shop(**self._settings, **resources, workstations=tuple(self._workstations), orders=orders)
 
     def _in_format(self, part: Part) -> Part:
         if self._format == 1:

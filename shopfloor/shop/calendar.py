@@ -1,6 +1,7 @@
 """This module computes when a workstation works: its shifts less holidays and downtime. The checker never uses this."""
 
 from bisect import bisect_left, bisect_right
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
@@ -8,8 +9,9 @@ from itertools import accumulate
 import numpy as np
 from numpy.typing import NDArray
 
+from shopfloor.shop.resources import Resource
 from shopfloor.shop.shift_windows import ShiftWindows, closed_spans, shift_windows
-from shopfloor.shop.shop import Shop
+from shopfloor.shop.shop import Shop, Workstation
 from shopfloor.shop.working_hours import Span, Week, merged
 
 FOREVER = 2**61
@@ -43,6 +45,11 @@ class Calendar:
         """Return the longest window that is still to be had however late it is."""
         return int((self.closes - self.opens)[self.repeat_from :].max()) if self.period else FOREVER
 
+    @cached_property
+    def settled(self) -> int:
+        """From this time on, the windows only repeat."""
+        return self._opens[self.repeat_from if self.period else -1]
+
     def place(self, earliest: int, work: int, pausable: bool) -> Span | None:
         """Return the first start and end for `work` from `earliest` on, or None if no window from then on is long
         enough.
@@ -61,6 +68,10 @@ class Calendar:
             if (start := max(earliest, opens)) + work <= closes:
                 return start, start + work
         return None
+
+    def window_from(self, time: int) -> Span:
+        """Return the first window that closes after `time`."""
+        return self._window(self._closed_by(time))
 
     def finish(self, start: int, work: int) -> int:
         """Return when `work` is done if it begins at `start` and rests through all downtime."""
@@ -144,9 +155,15 @@ class Calendar:
         return self._worked[-1] - self._worked[self.repeat_from]
 
 
-def calendars_of(shop: Shop) -> tuple[Calendar, ...]:
-    """Return the calendars by workstation. Equal calendars are one object."""
-    keys = [(shift_windows(shop, station), closed_spans(shop, station)) for station in shop.workstations]
+def calendars_of(
+    shop: Shop, owners: Sequence[Workstation | Resource] | None = None, *, tended: bool = False
+) -> tuple[Calendar, ...]:
+    """Return the calendars of the workstations, or of other `owners`. Equal calendars are one object.
+
+    With `tended` they are those in which a lot may run after its setup, where a cobot stands.
+    """
+    owners = shop.workstations if owners is None else owners
+    keys = [(shift_windows(shop, owner, tended=tended), closed_spans(shop, owner)) for owner in owners]
     made = {key: _calendar(*key) for key in dict.fromkeys(keys)}
     return tuple(made[key] for key in keys)
 

@@ -79,7 +79,8 @@ def count_cobots(shop: Shop, wanted: int | str | None) -> int:
 
 
 def gives_cost_factors(shop: Shop) -> bool:
-    return any("cost_factor" in station.model_fields_set and not station.outside for station in shop.workstations)
+    priced = ("cost_factor" in station.model_fields_set and not station.outside for station in shop.workstations)
+    return any(priced) or any(resource.cost_factor for resource in shop.resources)
 
 
 def _balanced(shop: Shop, makespan: Range | None, cost: Range | None) -> Objective:

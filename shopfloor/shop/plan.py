@@ -8,7 +8,10 @@ from shopfloor.objective import Objective
 
 
 class Lot(NamedTuple):
-    """A lot is some pieces of one task, made in one slot. Times are in the shop's unit; slots count from 0."""
+    """A lot is some pieces of one task, made in one slot. Times are in the shop's unit; slots count from 0.
+
+    A lot with needs lists what it holds for them in `resources`. It has a `setup_end`, as has one that a cobot tends.
+    """
 
     order: str
     task: str
@@ -17,6 +20,12 @@ class Lot(NamedTuple):
     pieces: int
     start: float
     end: float
+    resources: tuple[str, ...] = ()
+    setup_end: float | None = None
+
+
+LOT_FIELDS = Lot._fields[:7]
+"""Every lot has these fields."""
 
 
 def in_sequence(lots: Iterable[Lot]) -> list[Lot]:

@@ -19,17 +19,21 @@ class Opening(NamedTuple):
 
 
 class RemainingShop(Shop):
-    """A shop with slots in use. `promised` holds the completion that each order, by id, should not pass."""
+    """A shop with slots in use. `promised` holds the completion that each order, by id, should not pass.
+
+    `holdings` has a resource and a time for each unit that a kept lot holds until then.
+    """
 
     openings: tuple[Opening, ...] = Field(default=(), repr=False)
+    holdings: tuple[tuple[str, float], ...] = Field(default=(), repr=False)
     promised: dict[str, float] = Field(default_factory=dict, repr=False)
 
     @model_validator(mode="after")
     def _openings_are_slots(self) -> Self:
-        capacity = {station.id: station.capacity for station in self.workstations}
+        capacity = {station.id: station.slots for station in self.workstations}
         for opening in self.openings:
-            slots = capacity.get(opening.workstation, 0)
-            if opening.slot < 0 or (slots != "unlimited" and opening.slot >= slots):
+            slots = capacity.get(opening.workstation, -1)
+            if opening.slot < 0 or (slots and opening.slot >= slots):
                 cause = f"a lot that is kept holds slot {opening.slot} of {show(opening.workstation)}, which is gone"
                 raise InputError(cause, "Keep the workstation and its capacity, and give it downtime instead.")
         return self
@@ -37,6 +41,10 @@ class RemainingShop(Shop):
 
 def openings_of(shop: Shop) -> tuple[Opening, ...]:
     return shop.openings if isinstance(shop, RemainingShop) else ()
+
+
+def holdings_of(shop: Shop) -> tuple[tuple[str, float], ...]:
+    return shop.holdings if isinstance(shop, RemainingShop) else ()
 
 
 def promises_of(shop: Shop) -> dict[str, float]:

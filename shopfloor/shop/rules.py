@@ -22,6 +22,11 @@ class Rule(Enum):
     MIN_LOT = "min_lot"
     CALENDARS = "downtime or shifts"
     FAMILIES = "families"
+    NEEDS = "needs"
+    REPEATED_OPTIONS = "several options on one workstation"
+    STEPS = "capacity in steps"
+    WAITS = "wait"
+    COBOT_SHIFTS = "cobot_shifts"
     BUSY_SLOTS = "lots kept by a replan"
     TARDINESS = "tardiness"
     LATE_ORDERS = "late_orders"
@@ -36,11 +41,21 @@ def _can_split(table: ShopTable) -> bool:
     return bool((table.split & (np.diff(table.option_start) > 1) & (table.amount >= 2 * table.min_lot)).any())
 
 
+def _repeats_workstations(table: ShopTable) -> bool:
+    pairs = table.option_task * len(table.slots) + table.option_workstation
+    return table.format > 1 and len(np.unique(pairs)) < len(pairs)
+
+
 _IN_USE: dict[Rule, Callable[[ShopTable, Objective], object]] = {
     Rule.SPLIT: lambda table, _: _can_split(table),
     Rule.MIN_LOT: lambda table, _: (table.min_lot > 1).any(),
     Rule.CALENDARS: lambda table, _: not all(calendar.always_open for calendar in table.calendars),
     Rule.FAMILIES: lambda table, _: (table.family >= 0).any(),
+    Rule.NEEDS: lambda table, _: len(table.resources.need_pool),
+    Rule.REPEATED_OPTIONS: lambda table, _: _repeats_workstations(table),
+    Rule.STEPS: lambda table, _: table.steps or (table.resources.steps and len(table.resources.need_pool)),
+    Rule.WAITS: lambda table, _: table.wait.any(),
+    Rule.COBOT_SHIFTS: lambda table, _: table.run_calendars != table.calendars,
     Rule.BUSY_SLOTS: lambda table, _: table.openings,
     Rule.TARDINESS: lambda _, objective: objective.tardiness_weight,
     Rule.LATE_ORDERS: lambda _, objective: objective.late_weight,

@@ -14,9 +14,9 @@ from shopfloor.shop.shop import Shop
 Ints = NDArray[np.int64]
 
 
-def scale_once(shop: Shop, stations: Ints, times: NDArray[np.float64]) -> Ints:
+def scale_once(shop: Shop, stations: Ints, times: NDArray[np.float64], *, setups: bool = False) -> Ints:
     """Return times that a lot has once, such as setups, in ticks: without a cobot in column 0 and with one in 1."""
-    top, bottom, index = _scaled(shop, stations, times)
+    top, bottom, index = _scaled(shop, stations, times, setups)
     rounded = np.maximum(top // bottom, top > 0) if shop.format == 1 else (2 * top + bottom) // (2 * bottom)
     return rounded.astype(np.int64)[index]
 
@@ -29,20 +29,22 @@ def scale_pieces(shop: Shop, stations: Ints, times: NDArray[np.float64], most: i
     if shop.format == 1:
         whole = scale_once(shop, stations, times)
         return whole, np.broadcast_to(np.int64(0), whole.shape), np.broadcast_to(np.int64(1), whole.shape)
-    top, bottom, index = _scaled(shop, stations, times)
+    top, bottom, index = _scaled(shop, stations, times, False)
     rests = [_not_above(Fraction(a % b, b), 2 * most) for a, b in zip(top.flat, bottom.flat, strict=True)]
     rest, per = np.array(rests, np.int64).T.reshape(2, -1, 2)
     return (top // bottom).astype(np.int64)[index], rest[index], per[index]
 
 
-def _scaled(shop: Shop, stations: Ints, times: NDArray[np.float64]) -> tuple[np.ndarray, np.ndarray, Ints]:
+def _scaled(
+    shop: Shop, stations: Ints, times: NDArray[np.float64], setups: bool
+) -> tuple[np.ndarray, np.ndarray, Ints]:
     """Return the numerators and denominators of the distinct scaled times, and each row's index into them.
 
     A factor of 17 digits overflows int64, so this takes Python's integers, once for each workstation and time.
     """
-    cobot_factor = Fraction(shop.cobot_factor)
     plain = [Fraction(station.time_factor) / shop.grid.step for station in shop.workstations]
-    ratios = np.array([[f.as_integer_ratio(), (f * cobot_factor).as_integer_ratio()] for f in plain], dtype=object)
+    helped = [f * Fraction(shop.cobot_factors(s)[not setups]) for f, s in zip(plain, shop.workstations, strict=True)]
+    ratios = np.array([[f.as_integer_ratio() for f in pair] for pair in zip(plain, helped, strict=True)], dtype=object)
     values, value_index = np.unique(times, return_inverse=True)
     pairs, index = np.unique(stations * len(values) + value_index, return_inverse=True)
     given = [(int(time), 1) if time.is_integer() else exact(time).as_integer_ratio() for time in values.tolist()]

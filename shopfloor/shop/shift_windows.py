@@ -26,15 +26,15 @@ class ShiftWindows(NamedTuple):
 
 
 def closed_spans(shop: Any, owner: Any) -> tuple[Span, ...]:
-    """Return a workstation's downtime."""
+    """Return the downtime of a workstation or resource."""
     grid = shop.grid
     if shop.format == 1:
         return owner.downtime
     return tuple(merged((grid.down(begin), grid.up(end)) for begin, end in owner.downtime))
 
 
-def shift_windows(shop: Any, owner: Any) -> ShiftWindows:
-    """Return the windows of a workstation's shifts, on the clock of the shop's start."""
+def shift_windows(shop: Any, owner: Any, *, tended: bool = False) -> ShiftWindows:
+    """Return the windows of a workstation's or resource's shifts. `tended` adds those of a cobot that tends."""
     if not owner.shifts:
         return ShiftWindows()
     try:
@@ -44,7 +44,8 @@ def shift_windows(shop: Any, owner: Any) -> ShiftWindows:
         start = start.replace(microsecond=0, tzinfo=start.tzinfo if shop.timezone else None)
         if shop.format == 1:
             _refuse_edges_between_units(shop, owner.shifts, start)
-        return _windows(owner.shifts, start, shop.timezone, shop.holidays, shop.seconds_per_unit * shop.grid.step)
+        shifts = owner.shifts + (owner.cobot_shifts if tended else ())
+        return _windows(shifts, start, shop.timezone, shop.holidays, shop.seconds_per_unit * shop.grid.step)
     except InputError as error:
         raise InputError(error.cause, error.cure, place=f'{owner.noun} {show(owner.id)}, field "shifts"') from None
 

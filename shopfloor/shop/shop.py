@@ -17,12 +17,12 @@ from shopfloor.precedence import refuse_bad_precedence, refuse_doubles
 from shopfloor.record import Record
 from shopfloor.shop.changeovers import Changeovers
 from shopfloor.shop.grid import Grid
+from shopfloor.shop.resources import Need, Needs, Resource, Slots, most_units, refuse_unknown_needs
 from shopfloor.shop.size import refuse_oversized, refuse_too_many_parts
 from shopfloor.shop.versions import Format, refuse_format_2_parts
 from shopfloor.shop.working_hours import Downtime, Holidays, Shifts
 from shopfloor.values import (
     Amount,
-    Capacity,
     CobotCount,
     CostFactor,
     Factor,
@@ -66,7 +66,8 @@ class Workstation(Record):
     `cost_factor` is the cost of one unit of working time.
 
     `downtime` is kept sorted and merged. Without `shifts` it works round the clock. An `outside` one is a supplier,
-    whose time is no work of ours.
+    whose time is no work of ours. Where a cobot stands and `cobot_tends`, the workstation's `needs` end with each
+    setup, and the run may go on through `cobot_shifts`.
     """
 
     noun = "workstation"
@@ -75,12 +76,22 @@ class Workstation(Record):
     group: Name | None = None
     time_factor: Factor = Decimal(1)
     cost_factor: CostFactor = Decimal(1)
-    capacity: Capacity = 1
+    capacity: Slots = 1
     cobot: CobotRule = "allowed"
     downtime: Downtime = ()
     shifts: Shifts = ()
     changeovers: Changeovers = ()
     outside: Flag = False
+    needs: Needs = ()
+    cobot_factor: Factor | None = None
+    cobot_setup_factor: Factor | None = None
+    cobot_tends: Flag = False
+    cobot_shifts: Shifts = ()
+
+    @property
+    def slots(self) -> int:
+        """This is the most lots that it ever runs at once, or 0 if there is no limit."""
+        return most_units(self.capacity)
 
     @model_validator(mode="before")
     @classmethod
@@ -88,14 +99,16 @@ class Workstation(Record):
         return _OUTSIDE | dict(fields) if isinstance(fields, Mapping) and fields.get("outside") is True else fields
 
     @model_validator(mode="after")
-    def _suppliers_take_no_cobot(self) -> Self:
+    def _cobot_fields_agree(self) -> Self:
         if self.outside and self.cobot != "never":
             raise InputError("an outside workstation takes no cobot", 'Leave out "cobot".')
+        if self.cobot_shifts and not self.cobot_tends:
+            raise InputError('"cobot_shifts" count only for a cobot that tends', 'Set "cobot_tends" to true.')
         return self
 
 
 class Option(Record):
-    """An option is a workstation that can do a task. A time left out is the task's."""
+    """An option is a workstation that can do a task. A field left out is the task's."""
 
     noun = "option"
     named_by = "workstation"
@@ -105,6 +118,7 @@ class Option(Record):
     setup: Time | None = None
     teardown: Time | None = None
     batch: Amount | None = None
+    needs: Annotated[tuple[Need, ...], Field(fail_fast=True)] | None = None
 
 
 class Task(Record):
@@ -112,7 +126,8 @@ class Task(Record):
 
     `duration` is for one `batch` of pieces.
 
-    `after` is None for "after the task before it", and empty for no predecessor.
+    `after` is None for "after the task before it", and empty for no predecessor. `wait` is the least time
+    between their end and its start.
     """
 
     noun = "task"
@@ -130,6 +145,8 @@ class Task(Record):
     pausable: Flag = False
     family: Name | None = None
     batch: Pieces = 1
+    needs: Needs = ()
+    wait: Annotated[Time, BeforeValidator(lambda time: 0 if time is None else time)] = 0
 
     def times(self, option: Option | None = None) -> tuple[float, float, float]:
         """Return setup, duration and teardown on `option` (None: in the task's group), before any factor."""
@@ -140,6 +157,10 @@ class Task(Record):
             (self.duration or 0) if option.duration is None else option.duration,
             self.teardown if option.teardown is None else option.teardown,
         )
+
+    def needs_on(self, option: Option | None) -> tuple[Need, ...]:
+        """Return its needs on `option`, beside those of the workstation."""
+        return self.needs if option is None or option.needs is None else option.needs
 
     def batch_on(self, option: Option | None) -> int:
         return (option and option.batch) or self.batch
@@ -152,8 +173,6 @@ class Task(Record):
             raise InputError("no workstation can do it", 'Give it a "group", or at least one entry in "options".')
         if self.duration is None and (not self.options or any(option.duration is None for option in self.options)):
             raise InputError('the field "duration" is missing', "Give it on the task, or on each of its options.")
-        if self.options:
-            refuse_doubles("option", (option.workstation for option in self.options), "List each workstation once.")
         if self.after:
             refuse_doubles("predecessor", self.after, 'List it once in "after".')
         return self
@@ -209,6 +228,7 @@ class Shop(Record):
     cobots: CobotCount = 0
     cobot_factor: Factor = Decimal("0.7")
     workstations: Annotated[tuple[Workstation, ...], Field(fail_fast=True, repr=False)]
+    resources: Annotated[tuple[Resource, ...], Field(fail_fast=True, repr=False)] = ()
     orders: Annotated[tuple[Order, ...], Field(fail_fast=True, repr=False)]
 
     @property
@@ -222,6 +242,11 @@ class Shop(Record):
     @property
     def has_due_dates(self) -> bool:
         return any(order.due is not None for order in self.orders)
+
+    def cobot_factors(self, station: Workstation) -> tuple[Decimal, Decimal]:
+        """Return what a cobot multiplies the workstation's setups by, and what its other times."""
+        factor = station.cobot_factor or self.cobot_factor
+        return station.cobot_setup_factor or factor, factor
 
     def with_split(self) -> Self:
         """Return the same shop, in which every task may spread over several workstations."""
@@ -251,6 +276,8 @@ class Shop(Record):
             cure = 'Give the shop a "start", such as "2030-01-07T06:00:00".'
             raise InputError("holidays and a time zone need the date and time of time 0", cure)
         self._refuse_unknown_workstations()
+        if self.format > 1:
+            refuse_unknown_needs(self)
         places = sum(workstation.cobot == "allowed" for workstation in self.workstations)
         if self.cobots > places:
             raise InputError(

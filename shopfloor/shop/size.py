@@ -23,6 +23,7 @@ def refuse_too_many_parts(shop: object) -> None:
     """Raise InputError if a shop, or the fields that are to make one, list more parts than the limits allow."""
     orders = listed(shop, "orders")
     refuse_count(len(listed(shop, "workstations")), "workstations", limits.WORKSTATIONS)
+    refuse_count(len(listed(shop, "resources")), "resources", limits.RESOURCES)
     refuse_count(sum(len(listed(order, "tasks")) for order in orders), "tasks", limits.TASKS)
     tasks = [task for order in orders for task in listed(order, "tasks")]
     refuse_count(sum(len(listed(task, "after")) for task in tasks), 'entries in "after"', limits.ARCS)
@@ -39,11 +40,12 @@ def refuse_oversized(shop: Any) -> None:
     """Raise InputError for a shop whose validated parts together pass a limit."""
     refuse_too_many_parts(shop)  # Parts that came from an iterator could not be counted before.
     refuse_count(_slot_choices(shop), "pairs of a task and a slot that could take it", limits.SLOT_CHOICES)
-    refuse_count(sum(len(station.downtime) for station in shop.workstations), "downtimes", limits.DOWNTIMES)
+    owners = (*shop.workstations, *shop.resources)
+    refuse_count(sum(len(owner.downtime) for owner in owners), "downtimes", limits.DOWNTIMES)
     refuse_count(sum(len(station.changeovers) for station in shop.workstations), "changeovers", limits.CHANGEOVERS)
-    shifts = {station.id: shift_windows(shop, station) for station in shop.workstations}
+    shifts = [(owner, shift_windows(shop, owner)) for owner in owners]
     _refuse_long_calendars(shop, shifts)
-    _refuse_long_horizon(shop, {each.week for each in shifts.values() if each.week})
+    _refuse_long_horizon(shop, {each.week for _, each in shifts if each.week})
 
 
 def _slot_choices(shop: Any) -> int:
@@ -51,15 +53,14 @@ def _slot_choices(shop: Any) -> int:
     by_group = Counter(task.group for task in tasks if task.group)
     by_id = Counter(option.workstation for task in tasks for option in task.options or ())
     return sum(
-        (by_group[station.group or ""] + by_id[station.id])
-        * (limits.UNLIMITED_COUNTS_AS if station.capacity == "unlimited" else station.capacity)
+        (by_group[station.group or ""] + by_id[station.id]) * (station.slots or limits.UNLIMITED_COUNTS_AS)
         for station in shop.workstations
     )
 
 
-def _refuse_long_calendars(shop: Any, shifts: dict[str, ShiftWindows]) -> None:
+def _refuse_long_calendars(shop: Any, shifts: list[tuple[Any, ShiftWindows]]) -> None:
     windows = 0
-    for (each, downtime), station in {(shifts[s.id], closed_spans(shop, s)): s for s in shop.workstations}.items():
+    for (each, downtime), station in {(each, closed_spans(shop, owner)): owner for owner, each in shifts}.items():
         windows += len(each.listed)
         if each.week and downtime:
             free = downtime[-1][1] - sum(end - begin for begin, end in downtime)
@@ -69,7 +70,7 @@ def _refuse_long_calendars(shop: Any, shifts: dict[str, ShiftWindows]) -> None:
             raise InputError(
                 f"the shifts before {last} pass the limit of {limits.WINDOWS:,}",
                 'Remove downtime that lies far beyond the plan. Its times count from "start", in the time_unit.',
-                place=f'workstation {show(station.id)}, field "downtime"',
+                place=f'{station.noun} {show(station.id)}, field "downtime"',
             )
 
 
@@ -78,9 +79,11 @@ def _refuse_long_horizon(shop: Any, weeks: set[Week]) -> None:
     if step != 1:
         most = 10**limits.TIME_DIGITS // int(f"{step.numerator * 10**40 // step.denominator}".rstrip("0"))
     # Solvers tabulate both times for every workstation, so both must fit whatever its cobot rule is.
-    slowest = {s.id: float(s.time_factor) * max(float(shop.cobot_factor), 1) / step for s in shop.workstations}
+    slowest = {s.id: float(s.time_factor) * float(max(*shop.cobot_factors(s), 1)) / step for s in shop.workstations}
     of_group = {s.group: slowest[s.id] for s in sorted(shop.workstations, key=lambda station: slowest[station.id])}
-    ends = [station.downtime[-1][1] for station in shop.workstations if station.downtime]
+    owners = (*shop.workstations, *shop.resources)
+    ends = [owner.downtime[-1][1] for owner in owners if owner.downtime]
+    ends += [owner.capacity[-1][0] for owner in owners if isinstance(owner.capacity, tuple)]
     horizon = max([*ends, *(order.release for order in shop.orders)]) / float(step)
     changeover = max((c.setup * slowest[s.id] for s in shop.workstations for c in s.changeovers), default=0)
     sparsest = min(weeks, key=lambda week: week.working, default=None)
@@ -93,6 +96,7 @@ def _refuse_long_horizon(shop: Any, weeks: set[Week]) -> None:
             work += changeover if task.family else 0
             # With shifts, a lot may wait a week for its window, and then rest through most of each week.
             horizon += (work // sparsest.working + 2) * sparsest.period if sparsest else work
+            horizon += task.wait and task.wait / step
             if horizon >= most:
                 raise InputError(
                     "the longest working times so far, plus the latest release and any waiting for shifts or downtime, "

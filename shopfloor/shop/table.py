@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from shopfloor.shop.calendar import FOREVER, Calendar, calendars_of
 from shopfloor.shop.grid import Grid
 from shopfloor.shop.remainder import openings_of, promises_of
+from shopfloor.shop.resource_table import ResourceTable, TickSteps, steps_in_ticks, tabulate_resources
 from shopfloor.shop.scaling import scale_once, scale_pieces
 from shopfloor.shop.shop import Shop, Task
 
@@ -38,6 +39,10 @@ class ShopTable:
     `changeover_keys` is sorted, each (workstation × F + previous) × F + next with F families, and
     `changeover_times` has their scaled times in two columns. `openings` maps (workstation, slot) to the time from
     which the slot is free and the family of its last lot.
+
+    A task may have several options on one workstation. `steps` has the workstations whose capacity varies; their
+    `slots` are the most that they reach. With a cobot, a lot may run on after its setup by `run_calendars`.
+    `wait` is 0 for a task without predecessors.
     """
 
     grid: Grid
@@ -77,6 +82,10 @@ class ShopTable:
     promised: Ints
     weight: Floats
     calendars: tuple[Calendar, ...]
+    run_calendars: tuple[Calendar, ...]
+    steps: dict[int, TickSteps]
+    wait: Ints
+    resources: ResourceTable
     changeover_keys: Ints
     changeover_times: Ints
     openings: dict[tuple[int, int], tuple[int, int]]
@@ -91,7 +100,12 @@ class ShopTable:
     def eligible(self, task: int) -> list[int]:
         return self.option_workstation[self.option_start.item(task) : self.option_start.item(task + 1)].tolist()
 
+    def options_at(self, task: int, workstation: int) -> list[int]:
+        first = self.option_start.item(task)
+        return [first + place for place, station in enumerate(self.eligible(task)) if station == workstation]
+
     def option_of(self, task: int, workstation: int) -> int:
+        """Return the task's first option on the workstation."""
         return self.option_start.item(task) + self.eligible(task).index(workstation)
 
     @cached_property
@@ -170,6 +184,8 @@ def _build(shop: Shop) -> ShopTable:
     family: dict[str | None, int] = {None: NO_FAMILY} | {name: number for number, name in enumerate(families)}
     number = {station.id: index for index, station in enumerate(stations)}
     changeover_keys, changeover_times = _changeovers(shop, families)
+    calendars = calendars_of(shop)
+    tended = calendars_of(shop, tended=True) if any(station.cobot_shifts for station in stations) else calendars
     return ShopTable(
         grid=grid,
         format=shop.format,
@@ -188,13 +204,13 @@ def _build(shop: Shop) -> ShopTable:
         option_start=_ints(np.searchsorted(option_task, np.arange(len(tasks) + 1))),
         option_task=option_task,
         option_workstation=option_workstation,
-        setup=scale_once(shop, option_workstation, options[:, 2]),
+        setup=scale_once(shop, option_workstation, options[:, 2], setups=True),
         piece=piece,
         piece_rest=piece_rest,
         piece_per=piece_per,
         batch=batch,
         teardown=scale_once(shop, option_workstation, options[:, 4]),
-        slots=_ints([0 if station.capacity == "unlimited" else station.capacity for station in stations]),
+        slots=_ints([station.slots for station in stations]),
         cost_factor=np.array([station.cost_factor for station in stations], dtype=np.float64),
         cobot_allowed=np.array([station.cobot == "allowed" for station in stations]),
         cobot_fixed=np.array([station.cobot == "fixed" for station in stations]),
@@ -207,7 +223,16 @@ def _build(shop: Shop) -> ShopTable:
         due=_ints([FOREVER if order.due is None else min(FOREVER, grid.down(order.due)) for order in shop.orders]),
         promised=_ints([grid.ticks(promises[order.id]) if order.id in promises else FOREVER for order in shop.orders]),
         weight=np.array([order.weight for order in shop.orders], dtype=np.float64),
-        calendars=calendars_of(shop),
+        calendars=calendars,
+        run_calendars=tuple(
+            longer if station.cobot_shifts and station.shifts else own
+            for station, own, longer in zip(stations, calendars, tended, strict=True)
+        ),
+        steps=steps_in_ticks(grid, [station.capacity for station in stations]),
+        wait=_ints(
+            [task.wait and grid.up(task.wait) * bool(before) for task, before in zip(tasks, preds, strict=True)]
+        ),
+        resources=tabulate_resources(shop, option_workstation),
         changeover_keys=changeover_keys,
         changeover_times=changeover_times,
         openings={(number[o.workstation], o.slot): (grid.up(o.free), family[o.family]) for o in openings},
@@ -226,7 +251,7 @@ def _changeovers(shop: Shop, families: list[str]) -> tuple[Ints, Ints]:
     if not rows:
         return _ints([]), _ints([]).reshape(0, 2)
     keys, stations, setups = zip(*rows, strict=True)
-    return _ints(keys), scale_once(shop, _ints(stations), np.array(setups, np.float64))
+    return _ints(keys), scale_once(shop, _ints(stations), np.array(setups, np.float64), setups=True)
 
 
 def _ints(values: Sequence | NDArray) -> Ints:

@@ -6,14 +6,15 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator
 
 from shopfloor.errors import InputError
+from shopfloor.precedence import refuse_doubles
 from shopfloor.wording import show
 
 _ONLY_FORMAT_2 = {
-    "": {"resolution", "timezone", "holidays", "currency", "objective"},
-    "workstation": {"outside"},
+    "": {"resolution", "timezone", "holidays", "currency", "objective", "resources"},
+    "workstation": {"outside", "needs", "cobot_factor", "cobot_setup_factor", "cobot_tends", "cobot_shifts"},
     "order": {"product"},
-    "task": {"batch"},
-    "option": {"batch"},
+    "task": {"batch", "needs", "wait"},
+    "option": {"batch", "needs"},
 }
 """The keys are the nouns of the records, and empty for the shop."""
 _TIMES = ("release", "due", "duration", "setup", "teardown")
@@ -37,6 +38,12 @@ def refuse_format_2_parts(record: Any) -> None:
         for name in sorted(_ONLY_FORMAT_2[record.noun] & record.model_fields_set):
             if fields[name] != type(record).model_fields[name].default:
                 raise InputError(f"the field {show(name)} needs format 2", f"Leave it out, or {_CURE}.")
+        if type(fields.get("capacity")) is tuple:
+            raise InputError("a capacity in steps needs format 2", f"Give one number, or {_CURE}.")
+        if len(fields.get("options") or ()) > 1:
+            refuse_doubles(
+                "option", (option.workstation for option in fields["options"]), "List each workstation once."
+            )
         for place, time in _decimal_times(fields):
             cure = f"Round it, or use a finer time_unit. For decimal times, {_CURE}."
             raise InputError(f"{show(time)} is not a whole number", cure, place=place)

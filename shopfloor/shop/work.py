@@ -22,7 +22,7 @@ class LotWork(NamedTuple):
 
     Times are working times in the shop's unit, so without any rest.
 
-    `saved` is how much longer the lot would work without its cobot.
+    `saved` is how much longer the lot would work without its cobot. `option` is its number in the shop's table.
     """
 
     setup: np.ndarray
@@ -31,22 +31,55 @@ class LotWork(NamedTuple):
     cobot: Flags
     saved: np.ndarray
     working: np.ndarray
+    option: np.ndarray
 
 
 def lot_work(shop: Shop, plan: Plan) -> LotWork:
     partial = PartialPlan(shop)
     fixed = {station.id for station in shop.workstations if station.cobot == "fixed"}
     cobot = [placed or lot.workstation in fixed for lot, placed in zip(plan.lots, plan.lots_with_cobot(), strict=True)]
-    rows = [(0, 0, 0, 0)] * len(plan.lots)
+    rows = [(0, 0, 0, 0, 0)] * len(plan.lots)
     for position, lot in sorted(enumerate(plan.lots), key=lambda entry: (entry[1].start, entry[1].end)):
-        ticks = partial.times(lot, cobot[position])
-        rows[position] = *ticks, sum(partial.times(lot, False)) - sum(ticks) if cobot[position] else 0
-        partial.add(lot)
-    setup, run, teardown, saved = np.array(rows, dtype=np.int64).reshape(-1, 4).T
+        option = partial.choice_of(lot, cobot[position])[0]
+        ticks = partial.times(lot, cobot[position], option)
+        rows[position] = *ticks, sum(partial.times(lot, False, option)) - sum(ticks) if cobot[position] else 0, option
+        partial.add(lot, cobot[position])
+    setup, run, teardown, saved, options = np.array(rows, dtype=np.int64).reshape(-1, 5).T
     times = shop.grid.times_each
     return LotWork(
-        times(setup), times(run), times(teardown), np.array(cobot, bool), times(saved), times(setup + run + teardown)
+        times(setup),
+        times(run),
+        times(teardown),
+        np.array(cobot, bool),
+        times(saved),
+        times(setup + run + teardown),
+        options,
     )
+
+
+class HeldSpan(NamedTuple):
+    """A lot, by its position in the plan, holds a resource from its start until `end`, and works for `work` in it."""
+
+    lot: int
+    resource: str
+    setup_only: bool
+    end: float
+    work: float
+
+
+def held_spans(shop: Shop, plan: Plan, work: LotWork) -> list[HeldSpan]:
+    """Return what the plan's lots hold, in their sequence. A need for a setup that is not made holds nothing."""
+    partial, spans = PartialPlan(shop), []
+    pools, time = partial.table.resources, shop.grid.time
+    lots = sorted(enumerate(plan.lots), key=lambda entry: (entry[1].start, entry[1].end)) if shop.resources else []
+    for position, lot in lots:
+        cobot = bool(work.cobot[position])
+        for (resource, until), need in zip(partial.holds(lot, cobot), pools.needs(work.option[position]), strict=False):
+            brief = pools.setup_only.item(need, int(cobot))
+            if worked := (work.setup if brief else work.working).item(position):
+                spans.append(HeldSpan(position, pools.ids[resource], brief, time(until), worked))
+        partial.add(lot, cobot)
+    return spans
 
 
 def completions_of(lots: Iterable[Lot]) -> dict[str, float]:

@@ -48,7 +48,7 @@ def test_the_lists_have_dates_and_working_hours(tmp_path):
         assert book.custom_doc_props["format"].value == FORMAT
         assert (book["Saw"].page_setup.orientation, book["Saw"].print_title_rows) == ("landscape", "$1:$3")
     header, row = csv.reader((tmp_path / "plan.csv").read_text().splitlines())
-    assert header == [*Lot._fields, "cobot", "start_date", "end_date", "due_date"]
+    assert header == [*Lot._fields[:7], "cobot", "start_date", "end_date", "due_date"]
     assert row[-3:] == [str(start), str(end), str(due)]
 
 

@@ -20,7 +20,11 @@ PLANS = sorted(HERE.glob("*/*plan.json"))
 def test_a_stored_plan_opens_and_still_keeps_the_rules(path):
     plan, stored = cobotshop.read_plan(path), json.loads(path.read_text())
     rows = {"shop": "lots", "line": "tasks", "cell": "moves"}[stored["kind"]]
-    assert [row._asdict() for row in getattr(plan, rows)] == stored[rows] and plan.run == stored["run"]
+    read = [
+        {name: value for name, value in row._asdict().items() if name in fields or value}
+        for row, fields in zip(getattr(plan, rows), stored[rows], strict=True)
+    ]
+    assert json.loads(json.dumps(read)) == stored[rows] and plan.run == stored["run"]
     problem = cobotshop.read(path.with_stem(path.stem.removesuffix("plan").rstrip("-") or "shop"))
     assert cobotshop.check(problem, plan) == []
     if "replan" in plan.run:

@@ -1,5 +1,7 @@
 """Hypothesis strategies that add calendars, families, split lots and due dates to plain shops. Each has a plan."""
 
+from itertools import accumulate
+
 from hypothesis import strategies as st
 
 from shopfloor.shop.shop import Shop
@@ -51,6 +53,44 @@ def decimal_shops(draw, tiny=False):
                 part |= draw(_sometimes(batch=st.integers(1, 4)))
     _let_every_task_fit(fields)
     return Shop(**fields)
+
+
+@st.composite
+def staffed_shops(draw, tiny=False):
+    """Shops that mix every rule: decimal ones with workers, tools, waits, capacity in steps and cobots that tend."""
+    fields, time = draw(decimal_shops(tiny)).model_dump(exclude_unset=True), 20 if tiny else 120
+    steps = st.lists(st.tuples(st.integers(1, time), st.integers(0, 3)), min_size=1, max_size=3).map(_steps)
+    some_steps = draw(st.booleans())
+    capacity = st.one_of(st.integers(1, 2), steps) if some_steps else st.integers(1, 2)
+    # Anybody is there whenever a workstation is, so that each need can be met.
+    fields["resources"] = [
+        {"id": "Anybody", "groups": ["A", "B"], "capacity": 2, "cost_factor": draw(st.integers(0, 3))}
+    ]
+    for name in ("Ann", "Ben", "Jig")[: draw(st.integers(0, 3))]:
+        extras = draw(_station_rules(time)) | draw(_sometimes(capacity=capacity, cost_factor=st.just(0.5)))
+        extras.pop("changeovers", None)
+        fields["resources"].append({"id": name, "groups": draw(st.sampled_from([["A"], ["B"], ["A", "B"]])), **extras})
+    fields["resources"][0]["capacity"] = draw(st.sampled_from([2, 2, [[0, 1], [time, 2]]] if some_steps else [2]))
+    whom = st.sampled_from([{"group": "A"}, {"group": "B"}, {"resource": "Anybody"}])
+    needs = st.builds(lambda who, when: [who | {"during": when}], whom, st.sampled_from(["work", "setup"]))
+    nights = st.just([{"days": "Mon-Sun", "from": "12:00", "to": "04:00"}])
+    for station in fields["workstations"]:
+        station |= draw(_sometimes(needs=needs, cobot_factor=st.just(0.9), cobot_setup_factor=st.just(1)))
+        station |= draw(_sometimes(capacity=steps)) if some_steps else {}
+        if draw(st.booleans()):
+            station |= {"cobot_tends": True} | draw(_sometimes(cobot_shifts=nights))
+    for task in (task for order in fields["orders"] for task in order["tasks"]):
+        task |= draw(_sometimes(needs=needs, wait=st.sampled_from([0.5, 3, time])))
+        if task.get("options") and draw(st.booleans()):
+            task["options"] = [*task["options"], task["options"][0] | {"duration": 2.5, "needs": draw(needs)}]
+    _let_every_task_fit(fields)
+    return Shop(**fields)
+
+
+def _steps(pairs):
+    """Each pair is a step's length and its units. The last step has a unit."""
+    starts = accumulate((length for length, _ in pairs), initial=0)
+    return list(zip(starts, [*(units for _, units in pairs), max(1, 3 - pairs[-1][1])], strict=True))
 
 
 @st.composite

@@ -140,7 +140,7 @@ def from_plan(problem: Problem, plan: Plan) -> Schedule:
     station = {name: number for number, name in enumerate(table.workstation_ids)}
     lots = [
         TimedLot(task[order, name], station[at], int(slot), int(pieces), table.grid.ticks(start), table.grid.ticks(end))
-        for order, name, at, slot, pieces, start, end in plan.lots
+        for order, name, at, slot, pieces, start, end, *_ in plan.lots
     ]
     return Schedule(frozenset(station[name] for name in plan.cobots), lots)
 
@@ -152,7 +152,7 @@ def to_plan(problem: Problem, schedule: Schedule, makespan_bound: int) -> Plan:
         cobots=tuple(names[station] for station in sorted(schedule.cobots)),
         lots=tuple(
             Lot(table.order_ids[task], table.task_ids[task], names[station], slot, pieces, time(start), time(end))
-            for task, station, slot, pieces, start, end, _ in _number_unlimited_slots(problem, schedule.lots)
+            for task, station, slot, pieces, start, end, *_ in _number_unlimited_slots(problem, schedule.lots)
         ),
         objective=problem.objective,
         value=figures.value(problem),

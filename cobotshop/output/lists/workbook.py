@@ -93,7 +93,7 @@ class _Lists:
         for station, calendar in zip(shop.workstations, calendars_of(shop), strict=True):
             if lots := [self.plan.lots[at] for at in self.positions.get(station.id, ())]:
                 worked, opened = worked_and_open(shop.grid, calendar, lots, edges)
-                slots = float("inf") if station.capacity == "unlimited" else station.capacity
+                slots = station.slots or float("inf")
                 cells = map(self._load, worked.tolist(), opened.tolist(), [slots] * len(days))
                 rows.append([station.id, round(float(worked.sum()) * self.hours, 6), *cells])
         # Midday names the day whatever the rounding of its edges.

@@ -10,6 +10,7 @@ from shopfloor.shop.checker.claims import claims
 from shopfloor.shop.checker.cobots import cobot_rules
 from shopfloor.shop.checker.lots import lot_rules, overlaps, waiting_rules
 from shopfloor.shop.checker.resolution import fractional_lots, without_float_noise
+from shopfloor.shop.checker.resources import capacities
 from shopfloor.shop.checker.times import Times
 from shopfloor.shop.checker.violation import Violation
 from shopfloor.shop.plan import Plan
@@ -32,6 +33,7 @@ def check(shop: Shop, plan: Plan, *, cobots: int | None = None, split: bool = Fa
         return violations + fractional
     plan = without_float_noise(shop, plan)
     times, split = Times(shop, plan), split or allows_split(plan)
+    lanes = {station.id for station in shop.workstations if isinstance(station.capacity, tuple)}
     positions_of: dict[tuple[str, str], list[int]] = defaultdict(list)
     for position, lot in enumerate(plan.lots):
         positions_of[lot.order, lot.task].append(position)
@@ -40,12 +42,13 @@ def check(shop: Shop, plan: Plan, *, cobots: int | None = None, split: bool = Fa
         for task in order.tasks:
             positions = positions_of.pop((order.id, task.id), [])
             lots[task.id] = [plan.lots[position] for position in positions]
-            violations += lot_rules(order, task, lots[task.id], split=split)
+            violations += lot_rules(order, task, lots[task.id], split=split, lanes=lanes)
             violations += times.rules(task, positions)
         violations += waiting_rules(order, lots)
     violations += (Violation("unknown task", f"{task_place(*key)} is not in the shop") for key in positions_of)
-    violations += overlaps(shop, plan)
-    violations += claims(shop, plan, times.busy())
+    violations += overlaps(shop, plan, lanes)
+    violations += capacities(shop, plan.lots, times.holdings)
+    violations += claims(shop, plan, times.busy(), times.resource_time)
     return violations
 
 

@@ -1,19 +1,20 @@
-"""This module computes a workstation's working time, from its shifts, the holidays and its downtime as given.
+"""This module computes when a workstation or resource works, from shifts, holidays and downtime as given.
 
 The solvers' calendars play no part.
 """
 
 import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from datetime import UTC, date, datetime, timedelta
 from fractions import Fraction
 from functools import lru_cache
-from itertools import accumulate
+from itertools import accumulate, islice
 from zoneinfo import ZoneInfo
 
 from shopfloor import limits
 from shopfloor.shop.checker.resolution import written
+from shopfloor.shop.resources import Resource
 from shopfloor.shop.shop import Shop, Workstation
 from shopfloor.shop.working_hours import Shift
 
@@ -24,11 +25,11 @@ _SECOND = timedelta(seconds=1)
 class Hours:
     """Times are in ticks. A tick counts as worked only if all of it is."""
 
-    def __init__(self, shop: Shop, station: Workstation) -> None:
+    def __init__(self, shop: Shop, station: Workstation | Resource, further: tuple[Shift, ...] = ()) -> None:
         tick, self._roster = shop.grid.step, None
         if station.shifts and shop.start:
             calendar = shop.start.replace(microsecond=0).isoformat(), shop.timezone, shop.holidays
-            self._roster = _roster(station.shifts, *calendar, tick * shop.seconds_per_unit)
+            self._roster = _roster(station.shifts + further, *calendar, tick * shop.seconds_per_unit)
         self._downtime = _joined(
             (math.floor(written(begin) / tick), math.ceil(written(end) / tick)) for begin, end in station.downtime
         )
@@ -42,6 +43,18 @@ class Hours:
         lengths = range(1, min(end - start, 2**62) + 1)
         return start + bisect_left(lengths, True, key=lambda length: self.working(start, start + length) < length)
 
+    def stretches(self, start: int, end: int) -> Iterator[tuple[int, int]]:
+        """Yield the working stretches between two moments, in order."""
+        for opens, closes in [(start, end)] if self._roster is None else self._roster.stretches(start, end):
+            for number in range(bisect_right(self._downtime, opens, key=lambda span: span[1]), len(self._downtime)):
+                if self._downtime[number][0] >= closes:
+                    break
+                if opens < self._downtime[number][0]:
+                    yield opens, self._downtime[number][0]
+                opens = self._downtime[number][1]
+            if opens < closes:
+                yield opens, closes
+
     def _worked_by(self, time: int) -> int:
         over = bisect_right(self._downtime, time, key=lambda span: span[1])
         if over < len(self._downtime):
@@ -50,6 +63,35 @@ class Hours:
 
     def _on_shift(self, time: int) -> int:
         return time if self._roster is None else self._roster.on_shift(time)
+
+
+class SharedHours:
+    """These are the hours in which several workstations and resources all work."""
+
+    def __init__(self, first: "Hours | SharedHours", second: Hours) -> None:
+        self._first, self._second = first, second
+
+    def stretches(self, start: int, end: int) -> Iterator[tuple[int, int]]:
+        for opens, closes in islice(self._first.stretches(start, end), limits.WINDOWS):
+            yield from self._second.stretches(opens, closes)
+
+    def working(self, start: int, end: int) -> int:
+        return sum(closes - opens for opens, closes in self.stretches(start, end))
+
+    def first_stop(self, start: int, end: int) -> int:
+        for opens, closes in self.stretches(start, end):
+            if opens > start:
+                break
+            start = closes
+        return start
+
+
+def together(hours: list[Hours | None]) -> Hours | SharedHours | None:
+    """None stands for round the clock."""
+    shared: Hours | SharedHours | None = None
+    for each in filter(None, hours):
+        shared = each if shared is None else SharedHours(shared, each)
+    return shared
 
 
 class _Roster:
@@ -69,7 +111,7 @@ class _Roster:
 
         spans = [
             (passed(day, begin), passed(day, end + (_DAY if end <= begin else 0)))
-            for day in range(-2, days + 12)
+            for day in range(-2, days + 18)
             for weekdays, begin, end in shifts
             if (start.weekday() + day) % 7 in weekdays and start.date() + timedelta(day) not in closed
         ]
@@ -82,6 +124,14 @@ class _Roster:
         """Return the ticks within shifts, from some moment before time 0."""
         weeks = max(0, (time - self._regular) // self._week)
         return weeks * self._per_week + self._listed(time - weeks * self._week)
+
+    def stretches(self, start: int, end: int) -> Iterator[tuple[int, int]]:
+        while start < end:
+            skipped = max(0, (start - self._regular) // self._week) * self._week
+            opens, closes = self._stretches[bisect_right(self._stretches, start - skipped, key=lambda span: span[1])]
+            if opens + skipped < end:
+                yield max(start, opens + skipped), min(end, closes + skipped)
+            start = closes + skipped
 
     def _listed(self, time: int) -> int:
         begun = bisect_right(self._stretches, time, key=lambda span: span[0])

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
+from shopfloor.shop.checker.resolution import written
 from shopfloor.shop.checker.violation import Violation, broken
 from shopfloor.shop.plan import Lot, Plan
 from shopfloor.shop.remainder import openings_of
@@ -10,7 +11,8 @@ from shopfloor.shop.shop import Order, Shop, Task
 from shopfloor.wording import show, show_some, task_place
 
 
-def lot_rules(order: Order, task: Task, lots: list[Lot], *, split: bool) -> Iterator[Violation]:
+def lot_rules(order: Order, task: Task, lots: list[Lot], *, split: bool, lanes: set[str]) -> Iterator[Violation]:
+    """`lanes` are the workstations whose capacity varies, so that a slot is only a lane to draw in."""
     if (made := sum(lot.pieces for lot in lots)) != task.amount:
         yield Violation("pieces", f"{task_place(order.id, task.id)}: its lots make {made} pieces, not {task.amount}")
     for lot in lots:
@@ -24,12 +26,13 @@ def lot_rules(order: Order, task: Task, lots: list[Lot], *, split: bool) -> Iter
     if len(used := dict.fromkeys(lot.workstation for lot in lots)) > 1 and not (split or task.split):
         yield Violation("one workstation", f"{place}: its lots are spread over {show_some(used)}")
     for (name, slot), count in Counter((lot.workstation, lot.slot) for lot in lots).items():
-        if count > 1:
+        if count > 1 and name not in lanes:
             yield Violation("one lot a slot", f"{place}: it has {count} lots in slot {slot} of {show(name)}")
 
 
 def waiting_rules(order: Order, lots: dict[str, list[Lot]]) -> Iterator[Violation]:
     ends = {task: max(lot.end for lot in own) for task, own in lots.items() if own}
+    waits = {task.id: task.wait for task in order.tasks if task.wait}
     for task, earlier in order.predecessors().items():
         last = max((other for other in earlier if other in ends), key=ends.__getitem__, default=None)
         for lot in lots[task]:
@@ -37,13 +40,20 @@ def waiting_rules(order: Order, lots: dict[str, list[Lot]]) -> Iterator[Violatio
                 yield broken("release", lot, f"it starts at {lot.start}, before the release at {order.release}")
             if last is not None and lot.start < ends[last]:
                 yield broken("precedence", lot, f"it starts at {lot.start}, before {show(last)} ends at {ends[last]}")
+            elif last is not None and task in waits and written(lot.start) < written(ends[last]) + written(waits[task]):
+                detail = (
+                    f"it starts at {lot.start}, but must wait {waits[task]} after {show(last)} ends at {ends[last]}"
+                )
+                yield broken("wait", lot, detail)
 
 
-def overlaps(shop: Shop, plan: Plan) -> Iterator[Violation]:
+def overlaps(shop: Shop, plan: Plan, lanes: set[str]) -> Iterator[Violation]:
     free = {(opening.workstation, opening.slot): opening.free for opening in openings_of(shop)}
     # Taken by start and then end, a lot overlaps an earlier one only if it overlaps the one that ends last.
     last_in: dict[tuple[str, int], Lot] = {}
     for lot in sorted(plan.lots, key=lambda lot: (lot.start, lot.end)):
+        if lot.workstation in lanes:
+            continue
         slot = lot.workstation, lot.slot
         if slot in free and lot.start < free[slot]:
             yield broken("overlap", lot, f"it starts at {lot.start}, but the slot is in use until {free[slot]}")

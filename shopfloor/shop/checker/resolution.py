@@ -46,7 +46,7 @@ def fractional_lots(shop: Shop, plan: Plan) -> Iterator[Violation]:
     for lot in plan.lots:
         if not all(isinstance(number, int | Integral) for number in tuple(lot)[whole]):
             yield broken("whole numbers", lot, f"its {names} must be whole numbers")
-        elif shop.format > 1 and not (ticks.holds(lot.start) and ticks.holds(lot.end)):
+        elif shop.format > 1 and not all(map(ticks.holds, (lot.start, lot.end, lot.setup_end or 0))):
             detail = f"it runs from {lot.start} to {lot.end}, but times are multiples of {ticks.time(1)}"
             yield broken("resolution", lot, detail)
 
@@ -59,5 +59,8 @@ def without_float_noise(shop: Shop, plan: Plan) -> Plan:
     def tidy(time: float) -> float:
         return ticks.time(ticks.nearest(time)) if ticks.holds(time) else time
 
-    lots = tuple(lot._replace(start=tidy(lot.start), end=tidy(lot.end)) for lot in plan.lots)
+    lots = tuple(
+        lot._replace(start=tidy(lot.start), end=tidy(lot.end), setup_end=lot.setup_end and tidy(lot.setup_end))
+        for lot in plan.lots
+    )
     return replace(plan, lots=lots, makespan=tidy(plan.makespan), makespan_bound=tidy(plan.makespan_bound))

@@ -1,18 +1,36 @@
-"""This module checks the rules on where a lot runs, and how long it works there."""
+"""This module checks the rules on where a lot runs, what it holds, and how long it works there."""
 
 import math
 from collections import Counter
 from collections.abc import Iterator
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
-from shopfloor.shop.checker.hours import Hours
+from shopfloor.shop.checker.hours import Hours, SharedHours, together
 from shopfloor.shop.checker.resolution import Ticks, written
+from shopfloor.shop.checker.resources import Hold, Holding, ways_to_hold
 from shopfloor.shop.checker.violation import Violation, broken
 from shopfloor.shop.plan import Lot, Plan
 from shopfloor.shop.remainder import openings_of
-from shopfloor.shop.shop import Option, Shop, Task
+from shopfloor.shop.shop import Option, Shop, Task, Workstation
 from shopfloor.wording import show, show_some
+
+
+class Work(NamedTuple):
+    """A lot must work for `setup`, and then for `rest`. `why` explains a setup that is not its own."""
+
+    setup: int
+    rest: int
+    why: str
+
+
+class Verdict(NamedTuple):
+    """This is what follows if a lot is made by one option, and holds its resources in one way."""
+
+    violations: list[Violation]
+    worked: int
+    holds: tuple[tuple[Hold, float, int], ...] = ()
+    """Each hold comes with its end, and the working time within it."""
 
 
 class Times:
@@ -24,27 +42,31 @@ class Times:
     def __init__(self, shop: Shop, plan: Plan) -> None:
         self._plan, self._ticks, self._rounds_pieces = plan, Ticks(shop), shop.format == 1
         self._stations = {station.id: station for station in shop.workstations}
+        self._resources = {resource.id: resource for resource in shop.resources}
         self._hours = {s.id: Hours(shop, s) for s in shop.workstations if s.downtime or s.shifts}
+        self._tended = {s.id: Hours(shop, s, s.cobot_shifts) for s in shop.workstations if s.cobot_tends and s.shifts}
+        self._present = {each.id: Hours(shop, each) for each in shop.resources if each.downtime or each.shifts}
         self._changeovers = {(s.id, c.previous, c.next): c.setup for s in shop.workstations for c in s.changeovers}
-        self._factors = {
-            s.id: (Fraction(s.time_factor), Fraction(s.time_factor) * Fraction(shop.cobot_factor))
-            for s in shop.workstations
-        }
+        self._factors = {station.id: _factors(shop, station) for station in shop.workstations}
         self._stages = [(until, set(names)) for until, names in sorted(plan.earlier_cobots)]
         self._cobots = set(plan.cobots)
         self._tasks = {(order.id, task.id): task for order in shop.orders for task in order.tasks}
         self._family_before = self._families_before(shop)
+        self._worked: dict[int, int] = {}
+        self.holdings: list[Holding] = []
+        """These are filled in as `rules` goes through the tasks, and so is `resource_time`."""
+        self.resource_time: Counter[str] = Counter()
 
     def busy(self) -> Counter[str]:
         """Return each workstation's working time, as the lots' starts and ends give it."""
         busy: Counter[str] = Counter()
-        for lot in self._plan.lots:
-            busy[lot.workstation] += self._worked(lot, self._tasks.get((lot.order, lot.task)))
+        for position, lot in enumerate(self._plan.lots):
+            start, end = self._ticks.span(lot)
+            busy[lot.workstation] += self._worked.get(position, end - start)
         return busy
 
     def rules(self, task: Task, positions: list[int]) -> Iterator[Violation]:
         """Yield the violations for the task's lots, which stand at these positions of the plan."""
-        options = {option.workstation: option for option in task.options or ()}
         begun = min((self._plan.lots[position].start for position in positions), default=0)
         cobots = next((names for until, names in self._stages if begun < until), self._cobots)
         for position in positions:
@@ -53,24 +75,48 @@ class Times:
             if station is None:
                 yield broken("eligibility", lot, "the shop has no such workstation")
                 continue
-            if lot.slot < 0 or (station.capacity != "unlimited" and lot.slot >= station.capacity):
+            if lot.slot < 0 or (isinstance(station.capacity, int) and lot.slot >= station.capacity):
                 yield broken("slots", lot, f"slots count from 0, and the capacity is {station.capacity}")
-            if not (station.id in options if options else station.group == task.group):
-                wanted = f"one of {show_some(options)}" if options else f"the group {show(task.group)}"
+            options: list[Option | None] = [each for each in task.options or () if each.workstation == station.id]
+            if not (options if task.options else station.group == task.group):
+                names = dict.fromkeys(option.workstation for option in task.options or ())
+                wanted = f"one of {show_some(names)}" if names else f"the group {show(task.group)}"
                 yield broken("eligibility", lot, f"the task needs {wanted}")
                 continue
-            factor = self._factors[station.id][station.id in cobots or station.cobot == "fixed"]
-            yield from self._length_rule(lot, task, options.get(station.id), factor, self._family_before.get(position))
-            yield from self._downtime_rule(lot, task)
+            cobot = station.id in cobots or station.cobot == "fixed"
+            verdict = self._best_verdict(lot, task, options or [None], cobot, self._family_before.get(position))
+            self._worked[position] = verdict.worked
+            for hold, end, worked in verdict.holds:
+                self.holdings.append(Holding(hold.resource.id, lot.start, end, lot))
+                self.resource_time[hold.resource.id] += worked
+            yield from verdict.violations
 
-    def _length_rule(
-        self, lot: Lot, task: Task, option: Option | None, factor: Fraction, before: str | None
-    ) -> Iterator[Violation]:
+    def _best_verdict(
+        self, lot: Lot, task: Task, options: list[Option | None], cobot: bool, before: str | None
+    ) -> Verdict:
+        """A plan does not say which option a lot takes, so the lot is right if any explains it."""
+        station, (start, end) = self._stations[lot.workstation], self._ticks.span(lot)
+        if unknown := [name for name in lot.resources if name not in self._resources]:
+            return Verdict([broken("needs", lot, f"the shop has no resource {show(unknown[0])}")], end - start)
+        listed, tended, verdicts = [self._resources[name] for name in lot.resources], cobot and station.cobot_tends, []
+        for option in options:
+            needs = [(need, tended or need.during == "setup") for need in station.needs]
+            needs += [(need, need.during == "setup") for need in task.needs_on(option)]
+            for holds in ways_to_hold(needs, listed):
+                verdicts.append(self._verdict(lot, task, self._work(lot, task, option, cobot, before), holds, tended))
+        if verdicts:
+            return min(verdicts, key=lambda verdict: len(verdict.violations))
+        wanted = " and ".join(str(need) for need, _ in needs) or "none"
+        wanted = wanted if len(options) == 1 else f"those of one of its options here, such as {wanted}"
+        held = show_some(lot.resources) or "no resource"
+        return Verdict([broken("needs", lot, f"it holds {held}, but needs {wanted}")], end - start)
+
+    def _work(self, lot: Lot, task: Task, option: Option | None, cobot: bool, before: str | None) -> Work:
         def given(field: str) -> Any:
             own = getattr(option, field, None)
             return getattr(task, field) if own is None else own
 
-        def scaled(time: float, count: int = 1) -> int:
+        def scaled(time: float, factor: Fraction, count: int = 1) -> int:
             if not time:
                 return 0
             if self._rounds_pieces:
@@ -83,29 +129,50 @@ class Times:
                 setup, why = 0, f", with no setup after a lot of its own family {show(before)}"
             elif (key := (lot.workstation, before, task.family)) in self._changeovers:
                 setup, why = self._changeovers[key], f", with the changeover from {show(before)} to {show(task.family)}"
-        batches = -(-int(lot.pieces) // given("batch"))
-        needed = scaled(setup) + scaled(given("duration"), batches) + scaled(given("teardown"))
-        if (worked := self._worked(lot, task)) != needed:
-            (start, end), time = self._ticks.span(lot), self._ticks.time(worked)
-            lasts = f"it lasts {time}" if worked == end - start else f"it has {time} outside downtime"
-            yield broken("working time", lot, f"{lasts}, but its work takes {self._ticks.time(needed)}{why}")
+        of_setup, of_rest = self._factors[lot.workstation][cobot]
+        rest = scaled(given("duration"), of_rest, -(-int(lot.pieces) // given("batch")))
+        return Work(scaled(setup, of_setup), rest + scaled(given("teardown"), of_rest), why)
 
-    def _downtime_rule(self, lot: Lot, task: Task) -> Iterator[Violation]:
-        if (hours := self._hours.get(lot.workstation)) is None:
-            return
-        start, end = self._ticks.span(lot)
-        if start == end:
-            if start > 0 and hours.working(start - 1, start + 1) == 0:
-                yield broken("downtime", lot, f"it stands at {lot.start}, when the workstation does not work")
-        elif not task.pausable and hours.working(start, end) < end - start:
-            stop = f"the workstation does not work at {self._ticks.time(hours.first_stop(start, end))}"
-            yield broken("downtime", lot, f"it runs from {lot.start} to {lot.end} and is not pausable, but {stop}")
+    def _verdict(self, lot: Lot, task: Task, work: Work, holds: list[Hold], tended: bool) -> Verdict:
+        (start, end), time, own = self._ticks.span(lot), self._ticks.time, self._hours.get(lot.workstation)
+        running = self._tended.get(lot.workstation, own) if tended else own
+        in_setup = together([own, *(self._present.get(hold.resource.id) for hold in holds)])
+        after = together([running, *(self._present.get(hold.resource.id) for hold in holds if not hold.setup_only)])
+        middle, violations = start, []
+        if holds or tended or lot.setup_end is not None:
+            middle = self._setup_end(lot, task, work.setup, in_setup)
+        phases = (in_setup, start, middle), (after, middle, end)
+        worked = [_worked(hours if task.pausable else None, begin, until) for hours, begin, until in phases]
+        if sum(worked) != work.setup + work.rest:
+            lasts = "it lasts {}" if sum(worked) == end - start else "it has {} outside downtime"
+            takes = f"its work takes {time(work.setup + work.rest)}{work.why}"
+            violations.append(broken("working time", lot, f"{lasts.format(time(sum(worked)))}, but {takes}"))
+        elif lot.setup_end is not None and (worked[0] != work.setup or not lot.start <= lot.setup_end <= lot.end):
+            detail = f"its setup ends at {lot.setup_end}, but takes {time(work.setup)} from {lot.start}{work.why}"
+            violations.append(broken("setup_end", lot, detail))
+        if start == end and start > 0 and running and running.working(start - 1, start + 1) == 0:
+            violations.append(broken("downtime", lot, f"it stands at {lot.start}, when the workstation does not work"))
+        for hours, begin, until in () if task.pausable else phases:
+            if hours and begin < until and _worked(hours, begin, until) < until - begin:
+                who = "the workstation or what it holds" if holds else "the workstation"
+                stop = f"{who} does not work at {time(hours.first_stop(begin, until))}"
+                detail = f"it runs from {lot.start} to {lot.end} and is not pausable, but {stop}"
+                violations.append(broken("downtime", lot, detail))
+                break
+        spans = ((h, time(middle), worked[0]) if h.setup_only else (h, lot.end, sum(worked)) for h in holds)
+        return Verdict(violations, sum(worked), tuple(spans))
 
-    def _worked(self, lot: Lot, task: Task | None) -> int:
+    def _setup_end(self, lot: Lot, task: Task, setup: int, hours: Hours | SharedHours | None) -> int:
+        """Return the end that the lot states, or else the first by which the setup can be done."""
         start, end = self._ticks.span(lot)
-        if task is not None and task.pausable and lot.workstation in self._hours and start < end:
-            return self._hours[lot.workstation].working(start, end)
-        return end - start
+        if lot.setup_end is not None:
+            return max(start, min(end, self._ticks.nearest(lot.setup_end)))
+        if hours is None or not task.pausable or not setup:
+            return max(start, min(end, start + setup))
+        for opens, closes in hours.stretches(start, end):
+            if (setup := setup - (closes - opens)) <= 0:
+                return closes + setup
+        return max(start, end)
 
     def _families_before(self, shop: Shop) -> dict[int, str | None]:
         """Return, by position, the family of the lot before it in its slot."""
@@ -118,3 +185,13 @@ class Times:
             before[position] = last.get((lot.workstation, lot.slot))
             last[lot.workstation, lot.slot] = families.get((lot.order, lot.task))
         return before
+
+
+def _factors(shop: Shop, station: Workstation) -> list[tuple[Fraction, Fraction]]:
+    """Return the factors of a setup and of the rest of a lot, without and with a cobot."""
+    plain, of_rest = Fraction(station.time_factor), station.cobot_factor or shop.cobot_factor
+    return [(plain, plain), (plain * Fraction(station.cobot_setup_factor or of_rest), plain * Fraction(of_rest))]
+
+
+def _worked(hours: Hours | SharedHours | None, start: int, end: int) -> int:
+    return hours.working(start, end) if hours and start < end else end - start
