@@ -45,10 +45,12 @@ def generate(
     jobs: int | None = None,
     robots: int | None = None,
     resolution: int | None = None,
+    workers: int | str | None = None,
 ) -> Problem:
     """Make a seeded problem: a "shop" like the thesis's, an "uneven" one with bottlenecks, a "bom", "line" or "cell".
 
     A "works" is a make-to-order shop with shifts, setup families, releases and weighted due dates.
+    With `workers`, a count or a share of the workstations like "100%", it is of format 2, and some cobots tend.
     For a "line", `workstations` is the number of stations.
     A "bom" makes `quantity` (10) pieces of a product with `depth` (3) levels of parts below it. An assembly has
     `branching` (3) parts, or at most that many if `tasks` is given, and takes up to `per_parent` (3) pieces of each.
@@ -72,6 +74,7 @@ def generate(
         jobs=jobs,
         robots=robots,
         resolution=resolution,
+        workers=workers,
     )
 
 

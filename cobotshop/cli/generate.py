@@ -57,6 +57,14 @@ def generate(
             metavar="N|P%", help="Cobots in the file. Default: 5 for shop, 15% for uneven, 10% for works, 0 for bom."
         ),
     ] = None,
+    workers: Annotated[
+        str | None,
+        typer.Option(
+            metavar="N|P%",
+            help="Workers over both shifts, or their share of the workstations. Some cobots then tend.",
+            rich_help_panel="For works",
+        ),
+    ] = None,
     depth: Annotated[int | None, _for_bom("Levels of parts below the product. Default: 3.")] = None,
     branching: Annotated[int | None, _for_bom("Parts of an assembly; with --tasks, the most. Default: 3.")] = None,
     quantity: Annotated[int | None, _for_bom("Pieces of the product. Default: 10.")] = None,
@@ -84,6 +92,7 @@ def generate(
         jobs=jobs,
         robots=robots,
         resolution=resolution,
+        workers=workers,
     )
     make_folder(out.parent)
     write_problem(shop, out)

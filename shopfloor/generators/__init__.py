@@ -43,6 +43,7 @@ def generate(
     workstations: int | None = None,
     costs: bool | None = None,
     cobots: int | str | None = None,
+    workers: int | str | None = None,
     **shape: int | None,
 ) -> Shop | Line | Cell:
     """`workstations` are a line's stations. `shape` holds a bom's or a cell's own options; None leaves a default."""
@@ -57,6 +58,8 @@ def generate(
     if not (costs is None or isinstance(costs, bool)):
         raise InputError(f"{costs!r} is neither true nor false", "Give one of them.", place="costs")
     rng, given = np.random.RandomState(seed), _given_shape(kind, shape)
+    if workers is not None and kind != "works":
+        raise InputError(f"this applies only to the kind works, not to {kind}", "Leave it out.", place="workers")
     if costs and kind in ("line", "cell"):
         raise InputError(f"a {kind} has no costs", "Leave it out.", place="costs")
     if kind == "cell":
@@ -68,10 +71,10 @@ def generate(
         return line if cobots is None else line.model_copy(update={"cobots": count_line_cobots(line, cobots)})
     if kind == "bom":
         document = assembly_shop(rng, tasks, workstations, costs, Assembly(**given))
+    elif kind == "works":
+        document = works_shop(rng, tasks, workstations, costs, workers)
     else:
-        document = {"shop": even_shop, "uneven": uneven_shop, "works": works_shop}[kind](
-            rng, tasks, workstations, costs
-        )
+        document = {"shop": even_shop, "uneven": uneven_shop}[kind](rng, tasks, workstations, costs)
     shop = Shop.model_validate({"name": f"{kind} {seed}", **document})
     return shop if cobots is None else shop.model_copy(update={"cobots": count_cobots(shop, cobots)})
 

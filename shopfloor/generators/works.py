@@ -1,9 +1,12 @@
 """A make-to-order works has shifts, setup families, releases and weighted due dates, and more orders than time."""
 
 import math
+import re
+from fractions import Fraction
 
 import numpy as np
 
+from shopfloor.errors import InputError
 from shopfloor.generators.parts import Fields, between
 
 DAY = 1440
@@ -28,9 +31,19 @@ BACKLOG = 0.2
 """At least this share of the orders is released at the start."""
 ALLOWANCE = (1.2, 2.8)
 """An order is due within so many times its own work, counted on two shifts and rounded up to the end of a day."""
+TENDED_SHARE = 0.5
+"""In a works with workers, cobots tend in this share of the groups."""
+WEEKDAYS_AND_NIGHTS = {"days": "Mon-Fri", "from": "06:00", "to": "06:00"}
+MOST_WORKERS = 1_000
 
 
-def works_shop(rng: np.random.RandomState, tasks: int | None, workstations: int | None, costs: bool | None) -> Fields:
+def works_shop(
+    rng: np.random.RandomState,
+    tasks: int | None,
+    workstations: int | None,
+    costs: bool | None,
+    workers: int | str | None = None,
+) -> Fields:
     tasks = tasks or 1200
     workstations = workstations or max(3, round(0.3 * tasks**0.62))
     groups = math.ceil(0.4 * workstations)
@@ -52,13 +65,54 @@ def works_shop(rng: np.random.RandomState, tasks: int | None, workstations: int 
     used = {step.get("family") for routing in routings for step in routing}
     for station in stations:  # A changeover that cannot occur would get a note from every search.
         station["changeovers"] = [each for each in station["changeovers"] if used.issuperset(each[:2])]
-    return {
+    staff = None if workers is None else _count_workers(workers, workstations)
+    posts = int(shifts[group_of].sum())
+    shop = {
         "start": START,
         "time_unit": "min",
         "cobots": math.ceil(0.1 * workstations),
         "workstations": stations,
-        "orders": _orders(rng, routings, minutes_a_day=SHIFT * int(shifts[group_of].sum())),
+        "orders": _orders(rng, routings, minutes_a_day=SHIFT * min(posts, staff or posts)),
     }
+    if staff is None:
+        return shop
+    tended = rng.permutation(groups)[: math.ceil(TENDED_SHARE * groups)]
+    for station, group in zip(stations, group_of, strict=True):
+        station["needs"] = [{"group": station["group"]}]
+        if group in tended:
+            station |= {"cobot_tends": True, "cobot_setup_factor": 1, "cobot_shifts": [WEEKDAYS_AND_NIGHTS]}
+    return {"format": 2, **shop, "resources": _workers(rng, staff, group_of, shifts, costs=bool(costs))}
+
+
+def _count_workers(workers: int | str, workstations: int) -> int:
+    found = re.fullmatch(r"([0-9]{1,5})|([0-9]{1,4}(?:\.[0-9]{1,6})?) ?%", str(workers).strip())
+    count = 0 if not found else int(found[1]) if found[1] else math.ceil(Fraction(found[2]) * workstations / 100)
+    if not 1 <= count <= MOST_WORKERS:
+        cure = f"Give 1 to {MOST_WORKERS:,} workers, or a share of the workstations such as 100%."
+        raise InputError(f"{workers!r} is not allowed", cure, place="workers")
+    return count
+
+
+def _workers(
+    rng: np.random.RandomState, count: int, group_of: np.ndarray, shifts: np.ndarray, *, costs: bool
+) -> list[Fields]:
+    """The workers of a shift share out its workstations, so that each has somebody. Each knows one more group."""
+    posts = (group_of, group_of[shifts[group_of] > 1])
+    late = count * len(posts[1]) // (len(posts[0]) + len(posts[1]))
+    workers: list[Fields] = []
+    for shift, (own, size) in enumerate(zip(posts, (count - late, late), strict=True)):
+        for at in range(size):
+            share = own[at * len(own) // size : math.ceil((at + 1) * len(own) / size)]
+            skills = sorted({*share.tolist(), int(rng.choice(own))})
+            workers.append(
+                {
+                    "id": f"P{len(workers) + 1}",
+                    "groups": [f"G{group + 1}" for group in skills],
+                    "shifts": [{"days": "Mon-Fri", "from": f"{6 + 8 * shift:02}:00", "to": f"{14 + 8 * shift}:00"}],
+                    **({"cost_factor": between(rng, 50, 80) / 100} if costs else {}),
+                }
+            )
+    return workers
 
 
 def _workstation(

@@ -31,6 +31,7 @@ _DATED = ("when", "moment", "entries")
 _NUMERIC = ("time", "when", "amount", "factor", "number", "money", "speed")
 _NOTHING = {"-", "–", "—", "--", "n/a", "na", "none", "null", "nan", "nat", "00000000", "00.00.0000"}
 _OPEN_DATE = re.compile(r"(?<![0-9./-])[0-9]{1,2}([./-]) ?[0-9]{1,2}\1 ?(?:[0-9]{4}|[0-9]{2})\b")
+_DAY = r"[0-9]{1,4}[-./][0-9]{1,2}[-./][0-9]{2,4}"
 _AROUND_NUMBER = re.compile(r"([^0-9]{0,4}?) ?([-+]?[0-9][0-9.,'’\s]*?)(?:,-)? ?([^0-9.,'’\s][^0-9]{0,12})?")
 _DATE_WORDS = re.compile("date|datum|termin|deadline|g[sl]trp", re.IGNORECASE)
 _SERIALS = range(36_526, 73_051)  # A spreadsheet counts these days from the year 2000 to 2099.
@@ -114,9 +115,9 @@ class Dialect:
         return moment
 
     def _read(self, column: Column, header: str, mark: str | None, usual: str | None, cell: object) -> Any:
-        if column.kind not in ("name", "names", "shifts") and str(cell).casefold() in _NOTHING - {"-"}:
+        if column.kind not in ("name", "names", "shifts", "needs") and str(cell).casefold() in _NOTHING - {"-"}:
             return None
-        if cell == "-" and column.kind not in ("name", "names", "flag"):
+        if cell == "-" and column.kind not in ("name", "names", "flag", "needs"):
             return None
         measure = measure_of(header)
         match column.kind:
@@ -134,14 +135,14 @@ class Dialect:
                 return read_time_of_day(cell)
             case "days":
                 return read_days(cell)
-            case "shifts":
+            case "shifts" | "needs":
                 return str(cell)
             case "entries":
                 parts = SCHEDULES[column.role].columns[1:]
                 read = [partial(self._read, part, header, mark, usual) for part in parts]
                 return [
                     {part.role: one(text) for part, one, text in zip(parts, read, texts, strict=True)}
-                    for texts in split_entries(column.role, cell)
+                    for texts in split_entries(column.role, _with_whole_days(cell))
                 ]
         return read_cell(column, cell, mark=usual)
 
@@ -208,6 +209,14 @@ class Dialect:
 
 def _scaled(span: Span, measure: Measure) -> Span:
     return Span(span.count * measure.times, span.unit) if span.unit == measure.unit else span
+
+
+def _with_whole_days(cell: object) -> str:
+    """Return the entries of a cell, with each day that stands alone as a span from that day to that day."""
+    entries = re.split(
+        rf"[;\n]|, ?(?={_DAY})", str(cell).removesuffix(" 00:00:00") if isinstance(cell, date) else str(cell)
+    )
+    return ";".join(f"{entry} to {entry}" if re.fullmatch(_DAY, entry.strip()) else entry for entry in entries)
 
 
 def _open_dates(cell: object) -> list[str]:

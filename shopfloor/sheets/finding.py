@@ -33,16 +33,17 @@ def find_tables(sheets: list[Sheet], columns: Mapping[str, str], notes: Notes) -
     found[layout.ROUTING] = _routings(rest, chosen)
     rest = [sheet for sheet in rest if all(sheet.label != table.sheet.label for table in found[layout.ROUTING])]
     unread = []
-    for sheet in sorted(rest, key=lambda sheet: (sheet.hidden, _named_page(sheet) is None)):
+    for sheet in sorted(rest, key=lambda one: (_mentions(one, layout.ABSENCES), one.hidden, _named_page(one) is None)):
         page = _named_page(sheet)
         if page is None and not sheet.hidden:
             page = _likely_page(sheet, chosen, found)
-        if page is layout.OPERATORS:
-            notes.unread.append(
-                f"THE OPERATORS IN {show(sheet.label)} ARE NOT READ: plans take it that every workstation is staffed "
-                "throughout its shifts, so they may need more people than there are"
-            )
-        elif page is None or page is layout.ROUTING or (sheet.hidden and found[page]):
+        is_idle = page is layout.ABSENCES and not (found[layout.OPERATORS] or found[layout.TOOLS])
+        if (
+            page is None
+            or page is layout.ROUTING
+            or (sheet.hidden and found[page])
+            or (is_idle and len(sheet.cells) > 1)
+        ):
             unread.append(sheet)
         elif len(sheet.cells) > 1 or page is layout.HOLIDAYS:
             found[page].append(_table(_with_header(sheet, page), page, chosen))
@@ -86,7 +87,7 @@ def _without(sheet: Sheet, ignored: set[str]) -> Sheet:
 
 
 def _named_page(sheet: Sheet) -> Page | None:
-    return next((page for page in (*layout.PAGES, layout.OPERATORS) if is_named(sheet, page)), None)
+    return next((page for page in layout.PAGES if is_named(sheet, page)), None)
 
 
 def _mentions(sheet: Sheet, page: Page) -> bool:
@@ -96,8 +97,12 @@ def _mentions(sheet: Sheet, page: Page) -> bool:
 
 
 def _likely_page(sheet: Sheet, chosen: Mapping[str, str], found: Mapping[Page, list[Table]]) -> Page | None:
+    if re.search("capacit|kapazit", fold(sheet.name)) and _fits(sheet, layout.CAPACITY, chosen):
+        return layout.CAPACITY
     if _mentions(sheet, layout.OPERATORS):
-        return layout.OPERATORS
+        # "Staff holidays" closes no shop.
+        is_absence = any(_mentions(sheet, page) for page in (layout.ABSENCES, layout.HOLIDAYS, layout.DOWNTIME))
+        return layout.ABSENCES if is_absence else layout.OPERATORS
     if _fits(sheet, layout.ROUTING, chosen):
         return layout.ROUTING
     free = [page for page in layout.PAGES[1:] if not found[page] or sheet.file]
@@ -105,10 +110,21 @@ def _likely_page(sheet: Sheet, chosen: Mapping[str, str], found: Mapping[Page, l
     for page in reversed(free):
         if _mentions(sheet, page) and _fits(_with_header(sheet, page), page, chosen):
             return page
-    if _fits(sheet, layout.OPERATORS, {}):
+    if _lists_operators(sheet):
         return layout.OPERATORS
     telling = (page for page in (layout.ORDERS, layout.SHIFTS, layout.WORKSTATIONS) if not found[page])
     return next((page for page in telling if _fits(sheet, page, chosen, page.telling)), None)
+
+
+def _lists_operators(sheet: Sheet) -> bool:
+    """A table of orders or of workstations may name an operator too, but not in its first column."""
+    if not _fits(sheet, layout.OPERATORS, {}, ("operator",)):
+        return False
+    table = _table(sheet, layout.OPERATORS, {})
+    first = fold(next(header for header in table.body if (table.body[header] != "").any() or len(table.body) == 0))
+    has_skills = re.match("skill|quali", fold(table.roles.get("skills", "")))
+    is_person = first in map(fold, layout.SHIFTS.column("operator").names)
+    return is_person or (bool(has_skills) and first == fold(table.roles["operator"]))
 
 
 def _fits(sheet: Sheet, page: Page, chosen: Mapping[str, str], more: tuple[str, ...] = ()) -> bool:

@@ -97,11 +97,50 @@ _WORKSTATION_FIELDS = (
     _OUTSIDE,
     _OLD["time_factor"],
     _OLD["cost_factor"].also("", "In place of a rate: the cost of one time unit of work."),
+    Column("cobot_factor", "factor", "cobot time factor,cobotfaktor", "In place of the setting, here."),
+    Column("cobot_setup_factor", "factor", "cobot rüstfaktor", "The same for setups. Empty: the cobot factor."),
+    Column(
+        "cobot_tends",
+        "flag",
+        "tends,cobot tending,machine tending,cobot bedient,cobot bestückt",
+        "Whether a cobot here frees the operator after each setup. Empty: only if there are cobot shifts.",
+        _FLAGS,
+    ),
+    Column(
+        "cobot_shifts",
+        "shifts",
+        "cobot shift,cobot hours,cobot schichten,cobot schicht",
+        'The further shifts through which a cobot that tends goes on, or "always".',
+    ),
     Column("efficiency", "number", "time efficiency,leistungsgrad,zeitgrad"),
     Column("daily_hours", "time", "hours per day"),
     _OLD["downtime"],
     _OLD["changeovers"],
 )
+_PEOPLE = _numbered("operator,worker,employee,mitarbeiter,werker,bediener")
+_TOOLS = _numbered("tool,fixture,jig,mould,mold,werkzeug,vorrichtung") + ",tools,tooling,fertigungshilfsmittel"
+_NEEDS = (
+    Column(
+        "operator",
+        "needs",
+        f"{_PEOPLE},skill,skills,required skill,skill required,operator skill,qualification,qualifikation",
+        'The skill or the operator needed throughout, with + between several, or "none".',
+    ),
+    Column(
+        "crew",
+        "needs",
+        "operators,workers,crew size,manning,number of operators,no of operators,operators needed,operators required,"
+        "number of workers,anzahl bediener,anzahl mitarbeiter,personalbedarf,besetzung",
+    ),
+    Column(
+        "setter",
+        "needs",
+        "setters,setup operator,setup worker,setup skill,setup by,einrichter,rüster",
+        "The skill or the operator needed for the setup only.",
+    ),
+    Column("tool", "needs", _TOOLS, "The tool, or the kind of tool, needed throughout, with + between several."),
+)
+NEED_ROLES = tuple(column.role for column in _NEEDS)
 
 ROUTING = Page(
     "Routing",
@@ -163,6 +202,15 @@ ROUTING = Page(
         _OLD["min_lot"],
         _OLD["pausable"].also("", "Whether a lot may rest outside shifts and in downtime. Empty: yes, with shifts."),
         _OLD["family"],
+        Column(
+            "wait",
+            "time",
+            "wait before,wait time,waiting time,waiting,wartezeit",
+            "The least time between the end of the tasks before it and its start, as for transport or cooling.",
+        ),
+        Column("wait_after", "time", "wait time after,liegezeit"),
+        *_NEEDS,
+        Column("option", "name", help="Tells apart the rows of a task that have the same workstation and needs."),
         Column("base", "factor", "base quantity,base qty,per,per qty,time basis,basismenge,bezugsmenge,BMSCH"),
         Column("speed", "speed", "pieces per hour,pph,uph"),
         Column(
@@ -200,6 +248,8 @@ WORKSTATIONS = Page(
         _WORKSTATION.also("id,name"),
         _GROUP,
         *(each.also("cost,costs,satz,kosten") if each.role == "rate" else each for each in _WORKSTATION_FIELDS),
+        _NEEDS[0]._replace(help=f"{_NEEDS[0].help} Empty: one whose skill is this workstation or its group."),
+        *_NEEDS[1:],
         Column("shift", "shifts", "schicht"),
         Column(
             "count",
@@ -211,6 +261,7 @@ WORKSTATIONS = Page(
     telling=("group|shifts|rate|capacity|cost_factor|count|daily_hours",),
 )
 _WHERE = _WORKSTATION._replace(help="A workstation, or a group for all of its workstations. Empty: all.").also("group")
+_WHO, _WHAT = Column("operator", "name", _PEOPLE), Column("tool", "name", _TOOLS)
 _SHIFTS, _DOWNTIME = layout_1.SCHEDULES["shifts"], layout_1.SCHEDULES["downtime"]
 SHIFTS = Page(
     "Shifts",
@@ -222,6 +273,7 @@ SHIFTS = Page(
         _SHIFTS.column("to").also("work to,shift end,ends,finish,schichtende"),
         _WHERE._replace(help=""),
         Column("break", "time", "breaks,break time,pause,pausen,pausenzeit"),
+        _WHO,
     ),
     required=("from", "to"),
     telling=("days|shift",),
@@ -239,6 +291,7 @@ HOLIDAYS = Page(
         ),
         _DOWNTIME.column("to")._replace(kind="moment", help=""),
         Column("name", "name", "holiday,holiday name,description,occasion,reason,feiertag,bezeichnung,anlass"),
+        _WHO,
     ),
     required=("date",),
 )
@@ -247,19 +300,96 @@ DOWNTIME = _DOWNTIME._replace(
         _WHERE,
         _DOWNTIME.column("from").also("date,datum"),
         _DOWNTIME.column("to").also("", "When it can work again. A date alone means the end of that day."),
+        _WHO,
+        _WHAT,
     ),
     required=("from",),
 )
 CHANGEOVERS = layout_1.SCHEDULES["changeovers"]._replace(required=("workstation", "from", "to", "setup"))
+_RESOURCE_FIELDS = (
+    Column(
+        "count",
+        "amount",
+        "headcount,number of operators,number of workers,crew size,capacity,quantity,qty,units,copies,anzahl,bestand",
+        "How many there are of these. Empty: 1.",
+    ),
+    WORKSTATIONS.column("rate").also(
+        "wage,hourly wage,labor rate,labour rate,stundenlohn,lohn", "The cost of an hour in which a lot holds one."
+    ),
+    WORKSTATIONS.column("cost_factor"),
+    Column(
+        "downtime",
+        "entries",
+        "absent,absence,absences,away,vacation,leave,holiday,holidays,days off,unavailable,abwesend,abwesenheit,"
+        "abwesenheiten,urlaub,maintenance,wartung",
+    ),
+    Column("absent_from", "when", "absence from,vacation from,leave from,holiday from,abwesend von,urlaub von"),
+    Column("absent_to", "when", "absent until,absence to,vacation to,leave to,holiday to,abwesend bis,urlaub bis"),
+    *(SHIFTS.column(role)._replace(help="") for role in ("days", "from", "to", "break")),
+    Column("active", "flag", "aktiv"),
+)
+_OWN_SHIFT = Column(
+    "shift",
+    "shifts",
+    f"{_numbered('shift,schicht')},shifts,schichten,working hours,arbeitszeit",
+    'The name or number of each shift that is worked, or "always". Empty: all of them.',
+)
 OPERATORS = Page(
     "Operators",
-    "operator,workers,staff,employees,people,personnel,skills,mitarbeiter,personal,werker,bediener",
-    (Column("operator", "name", _numbered("operator,worker,employee,mitarbeiter,werker,bediener")),),
-    required=("operator",),
+    "operator,workers,worker,staff,employees,people,personnel,crews,workforce,skills,skill matrix,skills matrix,"
+    "qualifications,mitarbeiter,personal,werker,bediener,qualifikationen,qualifikationsmatrix",
+    (
+        _WHO.also("operators,workers,name,person,crew,personalnummer,personalnr,id", "The name of a worker or a crew."),
+        Column(
+            "skills",
+            "names",
+            "skill,qualifications,qualification,qualified for,can operate,trained on,groups,machines,workstations,"
+            "work centers,work centres,qualifikationen,qualifikation,fähigkeiten,kenntnisse,maschinen,arbeitsplätze,"
+            f"group,{_MACHINES},{_CENTRES}",
+            "The workstations, groups or other skills that this operator can work, with commas between.",
+        ),
+        _OWN_SHIFT,
+        *_RESOURCE_FIELDS,
+    ),
+    required=("operator|skills",),
 )
-"""Operators are not planned. The page is known so that it is reported, and never taken for another."""
+TOOLS = Page(
+    "Tools",
+    "tool,tooling,fixtures,jigs,moulds,molds,werkzeuge,vorrichtungen,fertigungshilfsmittel",
+    (
+        _WHAT.also("name,id", "The name of a tool."),
+        Column("kind", "names", "kinds,type,tool type,group,groups,art,typ,gruppe", "Tools of a kind can swap."),
+        _OWN_SHIFT._replace(help=""),
+        *_RESOURCE_FIELDS,
+    ),
+    required=("tool",),
+)
+ABSENCES = Page(
+    "Absences",
+    "absence,vacation,vacations,leave,time off,abwesenheiten,abwesenheit,urlaub,urlaubsplan,fehlzeiten",
+    (
+        _WHO.also("name,person", "An operator or a tool."),
+        _WHAT,
+        DOWNTIME.column("from")._replace(help="When the absence begins, as a time or a date."),
+        DOWNTIME.column("to")._replace(help="When it ends. A date alone means the end of that day."),
+    ),
+    required=("operator|tool", "from"),
+)
+CAPACITY = Page(
+    "Capacity changes",
+    "capacity steps,capacity profile,kapazitätsverlauf,kapazitätsänderungen",
+    (
+        _WORKSTATION._replace(help="A workstation whose capacity changes."),
+        _WHO._replace(help="In place of a workstation: a crew or a tool whose count changes."),
+        _WHAT,
+        DOWNTIME.column("from").also("valid from,ab,gültig ab", "When it changes, as a time or a date."),
+        DOWNTIME.column("to")._replace(help=""),
+        Column("capacity", "amount", "slots,units,count,kapazität,anzahl", "How many there are from then on."),
+    ),
+    required=("workstation|operator|tool", "from", "capacity"),
+)
 
-PAGES = (ROUTING, ORDERS, WORKSTATIONS, SHIFTS, HOLIDAYS, DOWNTIME, CHANGEOVERS)
+PAGES = (ROUTING, ORDERS, WORKSTATIONS, OPERATORS, TOOLS, SHIFTS, HOLIDAYS, DOWNTIME, ABSENCES, CHANGEOVERS, CAPACITY)
 """These pages are read, and written in this sequence."""
 
 SETTINGS = layout_1.SETTINGS._replace(

@@ -118,4 +118,6 @@ def name_of(header: str) -> str:
         return "machine time"
     if measure.unit and fold(name) in ("external", "subcontract", "extern", "supplier", "vendor"):
         return "lead time"
+    if measure.unit and re.search("operator|worker|employee|setter|tool|crew|bediener|einrichter|werkzeug", name):
+        return ""
     return name

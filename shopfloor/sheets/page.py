@@ -20,10 +20,11 @@ Kind = Literal[
     "speed",
     "days",
     "shifts",
+    "needs",
 ]
 """A `when` is a time from 0 or a date, and a `clock` a time of day. `entries` are rows of a sheet in one cell.
 
-`money` is a cost for an hour, and a `speed` counts pieces in a unit of time.
+`money` is a cost for an hour, and a `speed` counts pieces in a unit of time. `needs` name operators or tools.
 """
 
 

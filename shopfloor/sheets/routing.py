@@ -9,6 +9,7 @@ from shopfloor.errors import InputError
 from shopfloor.formats.durations import Span, span_of
 from shopfloor.formats.notes import Notes
 from shopfloor.sheets import layout_1 as layout
+from shopfloor.sheets.layout import NEED_ROLES
 from shopfloor.sheets.names import plainly
 from shopfloor.sheets.records import Row
 from shopfloor.shop.clock import seconds_between
@@ -21,8 +22,12 @@ Fields = dict[str, Any]
 
 _GIVE_A_START = "Give --start-date or the setting start in a workbook, or write a release as a date."
 _WORKSTATION_ROLES = ("group", *(column.role for column in layout.WORKSTATION_FIELDS), "outside")
+_WORKSTATION_ROLES += ("cobot_factor", "cobot_setup_factor", "cobot_tends")
 _ORDER_ROLES = (*(column.role for column in layout.ORDER_FIELDS), "product")
-_TASK_ROLES = tuple(column.role for column in layout.TASK_FIELDS)
+_WAITS = ("wait", "wait_after")
+_TASK_ROLES = (*(column.role for column in layout.TASK_FIELDS), *_WAITS)
+_WAY_ROLES = (*NEED_ROLES, "option")
+"""Rows of one task and workstation are different options if they differ in one of these."""
 _OPTION_ROLES = (*(column.role for column in layout.TIMES), "batch")
 
 
@@ -32,15 +37,17 @@ class Draft:
     def __init__(self, notes: Notes) -> None:
         self._notes = notes
         self.workstations: dict[str, Fields] = {}
+        self.resources: dict[str, Fields] = {}
         self.orders: dict[str, Fields] = {}
+        self.places: list[tuple[Fields, Fields, Row]] = []
+        """Each row of the routing has its task, and its option or, if it names a group, the task again."""
         self._tasks: dict[tuple[str, str], Fields] = {}
-        self._timed: list[Fields] = []
-        self._seen: dict[tuple[str, str, str | None], int] = {}
+        self._seen: dict[tuple[str | None, ...], int] = {}
 
     def add_workstation(self, row: Row) -> None:
         name = row.need("workstation")
         fields = self.workstations.setdefault(name, {"id": name})
-        _merge(fields, row, _WORKSTATION_ROLES, f"the workstation {show(name)}")
+        merge(fields, row, _WORKSTATION_ROLES, f"the workstation {show(name)}")
         for role in layout.SCHEDULES.keys() & row.values.keys():  # equal cells are read once, and share their values
             fields[role] = [dict(entry) for entry in fields[role]]
 
@@ -48,14 +55,14 @@ class Draft:
         name = row.need("order")
         if name not in self.orders:
             raise row.error("order", f"the routing has no order {show(name)}", "Correct the name, or remove the row.")
-        _merge(self.orders[name], row, _ORDER_ROLES, f"the order {show(name)}")
+        merge(self.orders[name], row, _ORDER_ROLES, f"the order {show(name)}")
 
     def add_entry(self, role: str, row: Row) -> None:
         """Add a row of one of the schedules, once all workstations are known."""
         entry = {column.role: row.need(column.role) for column in layout.SCHEDULES[role].columns[1:]}
-        if role == "downtime" and _runs_backwards(entry["from"], entry["to"]):
-            raise row.error("to", "the downtime ends before it begins", "Correct it, or remove the row.")
-        for name in self._named(row):
+        if role == "downtime":
+            entry = stop_of(row)
+        for name in self.named(row):
             if role == "shifts":
                 try_shift(name, entry, row)
             self.workstations[name].setdefault(role, []).append(dict(entry))
@@ -77,14 +84,17 @@ class Draft:
 
     def timed(self) -> list[Fields]:
         """Return every record that holds times."""
-        entries = (entry for role in layout.SCHEDULES for _, entry in self._entries(role))
-        return [*self._timed, *self.orders.values(), *entries]
+        entries = (entry for role in (*layout.SCHEDULES, "steps") for _, entry in self._entries(role))
+        waiting = (task for task in self._tasks.values() if "wait" in task or "wait_after" in task)
+        return [*(place for _, place, _ in self.places), *waiting, *self.orders.values(), *entries]
 
     def shop(self, settings: Fields) -> Shop:
         """Return the shop, once every time is a number."""
         if not self.orders:
             raise InputError("the routing has no rows below its header", "Add a row for each task.")
         fields: Fields = {"workstations": list(self.workstations.values()), "orders": list(self.orders.values())}
+        if self.resources:
+            fields["resources"] = list(self.resources.values())
         return Shop(**settings, **fields)
 
     def _task(self, row: Row) -> Fields:
@@ -93,26 +103,28 @@ class Draft:
             refuse_count(len(self._tasks) + 1, "tasks", limits.TASKS)
             self._tasks[order, name] = {"id": name}
             self.orders.setdefault(order, {"id": order, "tasks": []})["tasks"].append(self._tasks[order, name])
-        _merge(self._tasks[order, name], row, _TASK_ROLES, "this task")
+        merge(self._tasks[order, name], row, _TASK_ROLES, "this task")
         return self._tasks[order, name]
 
     def _add_place(self, task: Fields, row: Row) -> None:
         """A row names one of a task's options or, without a workstation, its group."""
         order, station = row.values["order"], row.values.get("workstation")
         row.need("duration")
-        if (first := self._seen.setdefault((order, task["id"], station), row.number)) != row.number:
+        way = map(row.values.get, _WAY_ROLES if station else ())
+        if (first := self._seen.setdefault((order, task["id"], station, *way), row.number)) != row.number:
             cause = f"{task_place(order, task['id'])} is already in {row.table.sheet.place(first)}"
             raise row.error(None, cause, "Remove one row or, if the task is done twice, give each its own name.")
         times = {role: row.values[role] for role in _OPTION_ROLES if role in row.values}
         if station is None and "group" in row.values:
             task.update(group=row.values["group"], **times)
-            self._timed.append(task)
+            self.places.append((task, task, row))
         else:
             self.add_workstation(row)
-            self._timed.append({"workstation": station, **times})
-            task.setdefault("options", []).append(self._timed[-1])
+            task.setdefault("options", []).append(option := {"workstation": station, **times})
+            self.places.append((task, option, row))
 
-    def _named(self, row: Row) -> list[str]:
+    def named(self, row: Row) -> list[str]:
+        """Return the workstation that the row names, or those of its group."""
         name = row.need("workstation")
         if name in self.workstations:
             return [name]
@@ -121,9 +133,13 @@ class Draft:
         raise row.error("workstation", f"unknown workstation {show(name)}", suggest(name, self.workstations))
 
     def _entries(self, role: str) -> list[tuple[str, Fields]]:
-        """Yield the entries of every workstation's schedule, each with its place."""
-        stations = self.workstations.items()
-        return [(f"workstation {show(name)}", entry) for name, fields in stations for entry in fields.get(role, ())]
+        """Yield the entries of the schedule of every workstation and resource, each with its place."""
+        return [
+            (f"{noun} {show(name)}", entry)
+            for noun, owners in (("workstation", self.workstations), ("resource", self.resources))
+            for name, fields in owners.items()
+            for entry in fields.get(role, ())
+        ]
 
     def count_dates_from_start(self, settings: Fields) -> None:
         """Replace each date by the time since the start, which is the earliest release unless `settings` give it."""
@@ -133,15 +149,15 @@ class Draft:
             settings["start"] = min(releases, key=lambda moment: moment.timestamp())
             self._notes.assumed.append(f"time 0 is the earliest release, {settings['start'].isoformat()}")
         start = settings.get("start")
-        if start is None and (shifts := self._entries("shifts")):
+        if start is None and (shifts := self._entries("shifts") or self._entries("cobot_shifts")):
             raise InputError("it has shifts, but time 0 has no date", _GIVE_A_START, place=shifts[0][0])
         if start is not None and "timezone" in settings:
             zone = zone_named(settings["timezone"])
             start = start.astimezone(zone) if start.tzinfo else start.replace(tzinfo=zone)
         if any(type(order.get("due")) is date for order in orders):
             self._notes.assumed.append("a due date without a time means the end of that day")
-        overdue = []
-        for place, fields in [*((f"order {show(order['id'])}", order) for order in orders), *self._entries("downtime")]:
+        overdue, dated = [], [*self._entries("downtime"), *self._entries("steps")]
+        for place, fields in [*((f"order {show(order['id'])}", order) for order in orders), *dated]:
             for role, moment in fields.items():
                 if isinstance(moment, date):
                     length = _since(start, _instant(moment, role), f"{place}, {role}")
@@ -180,6 +196,15 @@ def try_shift(workstation: str, shift: Fields, row: Row) -> None:
         raise row.error(None, error.cause, error.cure) from None
 
 
+def stop_of(row: Row) -> Fields:
+    """Return a row's downtime. A day without an end is that whole day."""
+    begin = row.need("from")
+    end = row.values.get("to", begin) if type(begin) is date else row.need("to")
+    if _runs_backwards(begin, end):
+        raise row.error("to", "the downtime ends before it begins", "Correct it, or remove the row.")
+    return {"from": begin, "to": end}
+
+
 def _runs_backwards(begin: date | Span, end: date | Span) -> bool:
     """Say whether the downtime ends before it begins, as far as it shows before the start and the unit are known; the
     shop refuses the rest, without the row.
@@ -190,9 +215,10 @@ def _runs_backwards(begin: date | Span, end: date | Span) -> bool:
     return isinstance(begin, Span) and isinstance(end, Span) and begin.unit == end.unit and end.count < begin.count
 
 
-def _merge(fields: Fields, row: Row, roles: Sequence[str], subject: str) -> None:
-    for role in (role for role in roles if role in row.values):
-        if fields.setdefault(role, row.values[role]) != row.values[role]:
+def merge(fields: Fields, row: Row, roles: Sequence[str], subject: str) -> None:
+    values = row.values
+    for role in roles:
+        if role in values and fields.setdefault(role, values[role]) != values[role]:
             raise row.error(
                 role, f"another row gives {subject} a different {role}", "Make them agree, or give it once."
             )

@@ -18,16 +18,19 @@ from shopfloor.sheets.dates import DateOrder
 from shopfloor.sheets.finding import find_tables, is_named
 from shopfloor.sheets.headers import Table
 from shopfloor.sheets.measures import CURRENCIES, measure_of
+from shopfloor.sheets.needs import Needs
 from shopfloor.sheets.page import Column, Page
 from shopfloor.sheets.records import Row, read_cell
-from shopfloor.sheets.routing import Draft, Fields
+from shopfloor.sheets.resources import Resources, settle_resource_columns
+from shopfloor.sheets.routing import Draft, Fields, stop_of
 from shopfloor.sheets.settings import Settings
 from shopfloor.sheets.sheet import Sheet
+from shopfloor.sheets.shifts import ShiftPlan
 from shopfloor.sheets.steps import fill_down
 from shopfloor.sheets.understanding import describe, table_rows
 from shopfloor.sheets.workbook_1 import parse_workbook_1
 from shopfloor.sheets.workstations import Workstations, holidays_of
-from shopfloor.shop.grid import exact
+from shopfloor.shop.grid import exact, plain
 from shopfloor.shop.shop import Shop
 from shopfloor.wording import show, show_some
 
@@ -46,6 +49,7 @@ def parse_tables(sheets: list[Sheet], columns: Mapping[str, str], options: Table
     dialect, known = Dialect(notes, date_order=cast(DateOrder | None, options.date_order)), len(notes.assumed)
     if written.format is None:
         _settle_batches(found, dialect)
+    settle_resource_columns(found, dialect)
     tables = [(page, table) for page, own in found.items() for table in own]
     starts = [cell for _, name, cell in written.entries if fold(name) != "name"]
     dialect.settle_date_order(tables, [*starts, options.start_date])
@@ -55,6 +59,8 @@ def parse_tables(sheets: list[Sheet], columns: Mapping[str, str], options: Table
     rows = {
         page: [row for one in own for row in table_rows(one, page, dialect, supplied)] for page, own in found.items()
     }
+    if written.format is None:
+        _note_waits(found[layout.ROUTING], dialect)
     shop = _shop(rows, settings, dialect)
     if len(notes.assumed) > known:
         notes.assumed[known:known] = [_summary(shop), *(describe(table) for _, table in tables if len(table.body))]
@@ -76,6 +82,12 @@ def _settle_batches(found: dict[Page, list[Table]], dialect: Dialect) -> None:
             roles["batch"] = header
             dialect.guess(f"a duration is for as many pieces at once as {show(header)} says")
         found[layout.ROUTING][at] = replace(table, roles=roles)
+
+
+def _note_waits(routings: list[Table], dialect: Dialect) -> None:
+    """Some systems count a wait before its step, and some after it."""
+    for header in (table.roles["wait"] for table in routings if "wait" in table.roles.keys() - table.chosen):
+        dialect.guess(f'{show(header)} passes before its step; --column "wait_after={header}" puts it after')
 
 
 def _settings(written: Settings, options: TableOptions, dialect: Dialect) -> Fields:
@@ -119,11 +131,8 @@ def _shop(rows: Mapping[Page, list[Row]], settings: Fields, dialect: Dialect) ->
     for job in jobs:
         if job.row is not None:
             draft.add_order(job.row._replace(values=job.row.values | {"order": job.name}))
-    if holidays := holidays_of(rows[layout.HOLIDAYS]):
+    if holidays := _add_calendars_and_resources(rows, draft, stations, dialect):
         settings["holidays"] = holidays
-    stations.complete(rows[layout.SHIFTS], holidays)
-    for row in rows[layout.DOWNTIME]:
-        stations.add_downtime(row)
     for row in rows[layout.CHANGEOVERS]:
         draft.add_entry("changeovers", row)
     if len(currencies := dialect.currencies | ({settings["currency"]} if "currency" in settings else set())) > 1:
@@ -135,11 +144,52 @@ def _shop(rows: Mapping[Page, list[Row]], settings: Fields, dialect: Dialect) ->
     if "start" not in settings and settings.keys() & {"holidays", "timezone"}:
         raise InputError("holidays and a time zone need the date of time 0", "Give --start-date or the setting start.")
     decimal_times(draft.timed(), unit, _bare_unit(draft.timed(), dialect))
+    _move_waits(draft, dialect)
+    for fields in (*draft.workstations.values(), *draft.resources.values()):
+        _complete_capacity(fields)
     shop = draft.shop(settings | {"format": 2})
     if routing[0].table.sheet.has_formulas and _in_the_house(shop)[0] and not _in_the_house(shop)[2]:
         cure = "Open the workbook in a spreadsheet program, let it calculate all formulas, and save it."
         raise InputError("every duration is 0, so the formulas seem not to be calculated", cure)
     return shop
+
+
+def _add_calendars_and_resources(
+    rows: Mapping[Page, list[Row]], draft: Draft, stations: Workstations, dialect: Dialect
+) -> list[date]:
+    """Return the holidays. A row of shifts, holidays or downtime that names an operator is that operator's alone."""
+
+    def is_own(row: Row) -> bool:
+        if name := row.values.get("workstation"):
+            return name in draft.resources and name not in draft.workstations and name not in stations.groups
+        return "operator" in row.values or "tool" in row.values
+
+    holidays = holidays_of([row for row in rows[layout.HOLIDAYS] if not is_own(row)])
+    common = [row for row in rows[layout.SHIFTS] if not row.values.keys() & {"workstation", "operator"}]
+    plan = ShiftPlan(common, holidays, dialect)
+    resources = Resources(draft, stations, plan, dialect)
+    resources.add_operators(rows[layout.OPERATORS])
+    resources.add_tools(rows[layout.TOOLS])
+    stations.complete(plan, [row for row in rows[layout.SHIFTS] if "workstation" in row.values and not is_own(row)])
+    for row in filter(is_own, rows[layout.SHIFTS]):
+        resources.add_shift(row)
+    resources.complete()
+    for row in filter(is_own, rows[layout.HOLIDAYS]):
+        resources.add_absence(row._replace(values=row.values | {"from": row.need("date")}))
+    for row in rows[layout.ABSENCES]:
+        resources.add_absence(row)
+    for row in rows[layout.DOWNTIME]:
+        (resources.add_absence if is_own(row) else stations.add_downtime)(row)
+    for row in rows[layout.CAPACITY]:
+        change = (stop_of(row) if "to" in row.values else {"from": row.need("from")}) | {"units": row.need("capacity")}
+        owners = [resources.named(row)] if is_own(row) else [draft.workstations[name] for name in draft.named(row)]
+        for fields in owners:
+            fields.setdefault("steps", []).append(dict(change))
+    if draft.resources or any(
+        row.table.chosen.intersection(layout.NEED_ROLES) for page in rows for row in rows[page][:1]
+    ):
+        Needs(draft, resources.operators, stations.groups, dialect).settle(stations.with_needs)
+    return holidays
 
 
 def _unit(routing: list[Row], dialect: Dialect) -> str:
@@ -173,13 +223,40 @@ def _bare_unit(records: list[Fields], dialect: Dialect) -> str:
 
 
 def _complete_tasks(draft: Draft) -> None:
-    has_shifts = any(fields.get("shifts") for fields in draft.workstations.values())
+    has_shifts = any(fields.get("shifts") for fields in (*draft.workstations.values(), *draft.resources.values()))
     for task in (task for order in draft.orders.values() for task in order["tasks"]):
         if has_shifts:
             task.setdefault("pausable", True)
         options = task.get("options", ())
         if len({option.get("batch") for option in options}) == 1 and "batch" in options[0]:
             task["batch"] = [option.pop("batch") for option in options][0]  # noqa: RUF015
+        if options and "needs" in options[0] and all(each.get("needs") == options[0]["needs"] for each in options):
+            task["needs"] = [option.pop("needs") for option in options][0]  # noqa: RUF015
+
+
+def _move_waits(draft: Draft, dialect: Dialect) -> None:
+    """Add the wait after a task to that of its successors. Of several predecessors, the longest wait counts."""
+    for tasks in (order["tasks"] for order in draft.orders.values()):
+        waits = {task["id"]: wait for task in tasks if (wait := task.pop("wait_after", 0))}
+        if not waits:
+            continue
+        for before, task in zip([None, *tasks], tasks, strict=False):
+            names = task.get("after", [before["id"]] if before else [])
+            if longest := max((waits.get(name, 0) for name in names), default=0):
+                task["wait"] = plain(exact(task.get("wait", 0)) + exact(longest))
+        if tasks[-1]["id"] in waits:
+            dialect.guess("a wait after an order's last step delays nothing, and is left out")
+
+
+def _complete_capacity(fields: Fields) -> None:
+    """The stated capacity holds until the first change, and again after a change that has an end."""
+    if "count" in fields:
+        fields["capacity"] = fields.pop("count")
+    if changes := fields.pop("steps", None):
+        usual = fields.get("capacity", 1)
+        steps = {0: usual} | {change["to"]: usual for change in changes if "to" in change}
+        steps |= {change["from"]: change["units"] for change in changes if change["from"] != change.get("to")}
+        fields["capacity"] = sorted(steps.items())
 
 
 def _in_the_house(shop: Shop) -> tuple[int, Fraction, Fraction]:

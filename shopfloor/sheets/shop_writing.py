@@ -33,7 +33,8 @@ _INTRODUCTIONS = {
     2: (
         "Routing lists the steps of each product. Orders names a product, its pieces and its dates for each order.",
         "Replace their rows, and those of Workstations, with your own. Columns that you do not need may stay empty.",
-        "Shifts, Holidays, Downtime and Changeovers may stay empty. Dates and shifts need the setting start.",
+        "The other sheets may stay empty. With Operators, a lot works only while it has the people it needs.",
+        "Dates and shifts need the setting start.",
         "A time is in the unit of its header, and may have decimals or a unit of its own, as in 1.5 h.",
         "Then run: cobotshop solve FILE.xlsx",
     ),
@@ -87,7 +88,7 @@ def _add_table(book: Any, page: Page, rows: list[list[object]], shop: Shop, stat
     header = [_header(column, shop) for column in columns]
     for number, column in enumerate(columns, 1):
         letter = get_column_letter(number)
-        if column.kind in ("name", "names", "clock", "days") and column.role != "step":
+        if column.kind in ("name", "names", "needs", "clock", "days") and column.role != "step":
             sheet.column_dimensions[letter].number_format = _TEXT_FORMAT  # so that a typed 001 or 1,2 stays as it is
         _guide(sheet, column, f"{letter}2:{letter}{_ROWS}", None if page is stations else _source(stations, column))
     _fill(sheet, header, rows, widest=40)

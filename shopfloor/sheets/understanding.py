@@ -18,6 +18,7 @@ from shopfloor.wording import show
 _TOTAL = re.compile(
     r"(?:.* )?(?:grand |sub-?)?(?:totals?|sum|summe|gesamt(?:summe|ergebnis)?|zwischensumme|ergebnis)\b.*|\*+", re.I
 )
+_SUM = "(?i:(?:grand )?total|sum|summe|gesamt):?"
 _CLOSED = {"done", "finished", "complete", "completed", "closed", "cancel", "cancelled", "canceled", "teco", "clsd"}
 _CLOSED |= {"cnf", "erledigt", "fertig", "abgeschlossen", "storniert", "abgebrochen", "tabg", "rück"}
 _OF_THE_PAST = re.compile(r"actual|real|\bist|booked|total|gesamt|remaining|stamp|creat|updat|modif|start|end|finish")
@@ -37,6 +38,9 @@ def table_rows(table: Table, page: Page, dialect: Dialect, supplied: set[str]) -
     table = _without_totals(table, dialect)
     units = _unit_columns(table, page)
     table = replace(table, roles=table.roles | {f"unit of {role}": header for role, header in units.items()})
+    if page in (layout.OPERATORS, layout.TOOLS):
+        names = table.body[next(table.roles[role] for role in ("operator", "tool", "skills") if role in table.roles)]
+        table = replace(table, body=table.body[~names.astype(str).str.fullmatch(_SUM)])
     if page in (layout.ROUTING, layout.ORDERS):
         _refuse_unread(table, page, supplied)
     if hidden := [row for row in table.body.index if row in table.sheet.hidden_rows]:
@@ -61,10 +65,14 @@ def describe(table: Table) -> str:
     columns = list(table.body)
     roles = sorted(table.roles.items(), key=lambda pair: columns.index(pair[1]))
     listed = ", ".join(
-        show(header) if fold(name_of(header)) == fold(role) else f"{show(header)} as {role.replace('_', ' ')}"
+        show(header) if fold(name_of(header)) == fold(role) else f"{show(header)} as {_noun(role, header)}"
         for role, header in roles
     )
     return f"{show(table.sheet.label)} is read with {listed}" if table.sheet.label else f"the columns read are {listed}"
+
+
+def _noun(role: str, header: str) -> str:
+    return role.removesuffix(f" {header}").replace("_", " ")
 
 
 def _without_totals(table: Table, dialect: Dialect) -> Table:
@@ -122,7 +130,7 @@ def _refuse_unread(table: Table, page: Page, supplied: set[str]) -> None:
         leave = f'leave it unread with --column "{IGNORE}={header}".'
         place = table.place(table.header_row, header)
         if is_time and _WAITS.search(text):
-            cure = f"Give each wait a step with a lead time, or {leave}"
+            cure = f'Use it with --column "wait={header}" before its step or "wait_after={header}", or {leave}'
             raise InputError("this column holds waiting times, which the plan would leave out", cure, place=place)
         is_open = re.search("(?i)open|remain|rest|offen", table.roles.get("amount", ""))
         if _MADE.search(text) and _SIGNS["amount"].search(text) and not is_open:

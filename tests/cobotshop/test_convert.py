@@ -11,7 +11,7 @@ from tests.support import shared_data
 def test_the_example_is_a_template_that_reads_back(command):
     assert command("convert", "--example", "--out", "new/shop.xlsx").status == 0
     book = openpyxl.load_workbook("new/shop.xlsx")
-    schedules = ["Shifts", "Holidays", "Downtime", "Changeovers"]
+    schedules = ["Operators", "Tools", "Shifts", "Holidays", "Downtime", "Absences", "Changeovers", "Capacity changes"]
     assert book.sheetnames == ["Routing", "Orders", "Workstations", *schedules, "Settings", "Help"]
     assert [cell.value for cell in book["Orders"][1]][:3] == ["order", "product", "amount"]
     assert book["Routing"]["A2"].value == book["Orders"]["B2"].value == "Centrifugal pump"

@@ -65,12 +65,6 @@ def test_a_planners_week():
     assert "40 orders with 185 tasks, 20 of them outside, and 52,900.5 min" in notes and '"Op No" as step' in notes
 
 
-def test_operators_are_reported_as_unread():
-    shop, notes = noted(CASES / "planner-operators.xlsx")
-    assert shop == noted(CASES / "planner.xlsx")[0]
-    assert 'THE OPERATORS IN "Operators" ARE NOT READ' in notes
-
-
 TIMES = {
     "base quantity and units by row": (
         "AUFNR;VORNR;LTXA1;ARBPL;MGVRG;BMSCH;VGW01;VGE01;VGW02;VGE02\n"
