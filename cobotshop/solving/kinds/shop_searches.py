@@ -12,10 +12,18 @@ from shopfloor.shop.shop import Shop
 
 
 def _memetic(shop: Shop, options: Options, guide: Guide | None, on_compile: Callable[[], None]) -> Search:
+    from memetic.lanes.engine import LaneEngine
+    from memetic.lanes.model import applies
     from memetic.shop.engine import ShopEngine
     from memetic.shop.trajectory import engine_for
     from memetic.shop.tuning import Tuning
 
+    if applies(shop, options.objective) and not options.deadline:
+        lanes = LaneEngine(
+            shop, options.objective, options.cobots, start=options.start, keeps_dates=options.keeps_dates
+        )
+        lanes.compile(on_compile)
+        return memetic_search(lanes, options, guide)
     tuning = Tuning(caution=0.0) if options.keeps_dates else Tuning()
     if options.keeps_dates and options.start.tardiness:  # No new dispatch would match the start's tardiness.
         tuning = replace(tuning, fitting_share=0.0)

@@ -1,0 +1,1 @@
+"""This package searches shops of one workstation, whose capacity may vary, and whose orders are single jobs."""
