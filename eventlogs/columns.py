@@ -1,5 +1,9 @@
 """The columns of an event log are named as pm4py names them: `case:` marks an attribute of the trace."""
 
+from typing import NamedTuple
+
+from shopfloor import limits
+
 CASE = "case:concept:name"
 PLAN = "case:plan"
 ORDER = "case:order"
@@ -26,9 +30,15 @@ COST = "cost:total"
 WORKING = "working_time"
 """These are the seconds from start to end, less the pauses. The column is absent where no downtime is known."""
 AVAILABLE = "available_time"
-"""These are the seconds between the plan's first start and last end in which the workstation is not down."""
+"""These are the seconds between the plan's first start and last end in which the workstation is not down.
+
+Where its capacity varies, they are the mean over its slots. A cobot that tends adds its own shifts.
+"""
 OPEN_CLOCK = "open_clock"
-"""The workstation has been open for this many seconds, from the plan's time 0, when the lot starts."""
+"""The workstation has been open for this many seconds, from the plan's time 0, when the lot starts.
+
+In a shop with needs, steps or a cobot's shifts, they are the slot's: those in which its next lot could have worked.
+"""
 OPEN_WAITING = "open_waiting"
 """These are the seconds of WAITING in which the workstation is open. It comes with OPEN_CLOCK and WORKING."""
 FAMILY = "family"
@@ -39,6 +49,12 @@ AFTER = "after"
 """These are the TASK_NUMBERs of the direct predecessors, parted by spaces. A log of chains lacks the column."""
 PIECES = "pieces"
 WAITING = "waiting"
+WAIT = "wait"
+"""The task has to wait for so many seconds after its predecessors. Only then is it ready, and WAITING begins."""
+WORKER = "worker"
+"""A factory's log names who did the work. A plan's has HOLDS."""
+VARIES = "capacity_varies"
+"""It is 1 where the workstation's capacity has steps, of which CAPACITY is the highest."""
 SLOT = "slot"
 CAPACITY = "capacity"
 PLAN_START = "plan_start"
@@ -55,6 +71,27 @@ QUANTITY = "quantity"
 """These are the pieces ordered, where PIECES are those that one event completed."""
 ROW = "row"
 """This is where the event stands in its file: the line or row of a table, or the number of an XES event."""
+
+
+class Hold(NamedTuple):
+    """These columns tell how a lot's need is met. They are empty for a lot with fewer needs."""
+
+    resource: str
+    group: str
+    """The need asks for this group. It is empty if the need names the resource."""
+    length: str
+    """The resource is held for so many seconds from the lot's start, rests included."""
+    work: str
+    """The lot works for so many of them."""
+    capacity: str
+    available: str
+    """These are the resource's open seconds in the plan's span, summed over its units."""
+    varies: str
+
+
+HOLDS = tuple(
+    Hold(f"holds_{need}", *(f"holds_{need}_{part}" for part in Hold._fields[1:])) for need in range(1, limits.NEEDS + 1)
+)
 
 CASE_PREFIX = "case:"
 HUMAN = "human"

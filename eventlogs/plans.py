@@ -1,6 +1,6 @@
 """This module turns a shop's plans into an event log, the one table that is mined and written as XES."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import chain
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from eventlogs import columns
+from eventlogs.choices import Choices, NumberedLots, find_choices, foreign_plan, needed_groups
 from eventlogs.clock import fit_clock
-from shopfloor.errors import InputError
+from eventlogs.open_time import ever_closes, open_times, unit_time
 from shopfloor.shop.calendar import FOREVER
 from shopfloor.shop.plan import Plan
 from shopfloor.shop.shop import Shop
@@ -29,16 +30,14 @@ def plans_to_log(shop: Shop, plans: Sequence[Plan]) -> pd.DataFrame:
         return ticks * float(tick.numerator) / tick.denominator
 
     lots = _number_lots(table, plans)
-    sequence = np.lexsort((lots[3], lots[1], lots[6], lots[5], table.order_of[lots[1]], lots[0]))
-    plan, task, workstation, slot, pieces, start, end = lots[:, sequence]
+    plan, task, workstation, slot, pieces, start, end, has_cobot = lots[1:]
     order = table.order_of[task]
     clock = fit_clock(shop, int(end.max(initial=0)), grid.step)
-    has_cobot = _cobot_places(table, plans)[plan, workstation]
-    if any(each.earlier_cobots for each in plans):
-        placed = np.concatenate([each.lots_with_cobot() for each in plans])[sequence]
-        has_cobot = (placed | table.cobot_fixed[workstation]).astype(np.int64)
     ready = _ready_times(table, len(plans), plan, task, end)[plan, task]
-    open_ready, open_start, open_end = _open_clock(table, workstation, np.stack([ready, start, end]))
+    has_setups = table.setup.any() or table.changeover_times.any()
+    shares = table.resources.ids or table.steps or table.run_calendars != table.calendars
+    choices = find_choices(shop, lots) if has_setups or shares else None
+    open_ready, open_start, open_end = open_times(table, lots, choices, ready)
     working = np.where(table.pausable[task], open_end - open_start, end - start)
     order_ids = [each.id for each in shop.orders]
     outside = table.outside[workstation]
@@ -64,12 +63,22 @@ def plans_to_log(shop: Shop, plans: Sequence[Plan]) -> pd.DataFrame:
     }
     if clock.scale > 1:
         log[columns.TIME_SCALE] = np.full(len(task), float(clock.scale))
-    if not all(calendar.always_open for calendar in table.calendars):
+    if ever_closes(table):
         log[columns.WORKING] = seconds(working)
-        log[columns.AVAILABLE] = seconds(_available_times(table, len(plans), plan, start, end)[plan, workstation])
+        log[columns.AVAILABLE] = seconds(_available_times(table, lots))
         log[columns.OPEN_CLOCK], log[columns.OPEN_WAITING] = seconds(open_start), seconds(open_start - open_ready)
-    if (setup := _setups(table, task, workstation, pieces, has_cobot, working)).any():
+    setup = _setups(table, lots, choices.option, working) if choices and has_setups else np.zeros_like(working)
+    if setup.any():
         log[columns.SETUP] = seconds(setup)
+    if table.wait.any():
+        log[columns.WAIT] = seconds(table.wait[task])
+    if table.steps:
+        log[columns.VARIES] = np.isin(workstation, list(table.steps)).astype(np.int64)
+    if choices and choices.resource.size:
+        work = np.where(choices.setup_only, setup[:, None], working[:, None]) * (choices.resource >= 0)
+        wages = grid.times_each(work.ravel()).reshape(work.shape) * table.resources.cost_factor[choices.resource]
+        log[columns.COST] = log[columns.COST] + wages.sum(axis=1)
+        log |= _hold_columns(shop, lots, choices, work, seconds)
     if (table.family >= 0).any():
         log[columns.FAMILY] = pick(table.families, table.family[task]).where(table.family[task] >= 0)
     if any(each.product for each in shop.orders):
@@ -90,33 +99,37 @@ def plans_to_log(shop: Shop, plans: Sequence[Plan]) -> pd.DataFrame:
     return pd.DataFrame(log)
 
 
-def _open_clock(table: ShopTable, workstation: np.ndarray, times: np.ndarray) -> np.ndarray:
-    """Return how long each lot's workstation has been open by its times, which are a column of `times`."""
-    clock = times.copy()
-    for calendar in set(table.calendars):
-        if not calendar.always_open:
-            lots = np.array([each is calendar for each in table.calendars])[workstation]
-            clock[:, lots] = calendar.worked_by_each(times[:, lots])
-    return clock
-
-
-def _setups(
-    table: ShopTable,
-    task: np.ndarray,
-    workstation: np.ndarray,
-    pieces: np.ndarray,
-    cobot: np.ndarray,
-    working: np.ndarray,
-) -> np.ndarray:
+def _setups(table: ShopTable, lots: NumberedLots, option: np.ndarray, working: np.ndarray) -> np.ndarray:
     """A lot's setup is what its pieces and its teardown leave of its working time."""
-    if not (table.setup.any() or table.changeover_times.any()):
-        return np.zeros_like(working)
-    count = len(table.workstation_ids)
-    keys = table.option_task * count + table.option_workstation
-    by_key = np.argsort(keys, kind="stable")
-    option = by_key.take(np.searchsorted(keys[by_key], task * count + workstation), mode="clip")
-    run = table.run_times(option, pieces)[np.arange(len(option)), cobot]
-    return np.maximum(working - run - table.teardown[option, cobot], 0)
+    run = table.run_times(option, lots.pieces)[np.arange(len(option)), lots.cobot]
+    return np.maximum(working - run - table.teardown[option, lots.cobot], 0)
+
+
+def _hold_columns(
+    shop: Shop, lots: NumberedLots, choices: Choices, work: np.ndarray, seconds: Callable[[np.ndarray], np.ndarray]
+) -> dict[str, np.ndarray | pd.Index]:
+    """`work` is as [lot, need], in ticks."""
+    pools, groups = tabulate(shop).resources, needed_groups(shop, lots, choices)
+    available = np.zeros((lots.plan.max() + 1, len(pools.ids)))
+    for plan, span in _spans(lots).items():
+        for number, (calendar, units) in enumerate(zip(pools.calendars, pools.units.tolist(), strict=True)):
+            steps = pools.steps.get(number)
+            available[plan, number] = unit_time(calendar, steps, *span) if steps else units * calendar.working(*span)
+    found: dict[str, np.ndarray | pd.Index] = {}
+    for need, (names, resource) in enumerate(zip(columns.HOLDS, choices.resource.T, strict=False)):
+        figures = {
+            names.length: seconds(np.where(choices.setup_only[:, need], choices.setup_end, lots.end) - lots.start),
+            names.work: seconds(work[:, need]),
+            names.capacity: pools.units[resource],
+            names.available: seconds(available[lots.plan, resource]),
+        }
+        if (varies := np.isin(resource, list(pools.steps))).any():
+            figures[names.varies] = varies
+        found[names.resource] = pick(pools.ids, resource).where(resource >= 0)
+        if groups[:, need].any():
+            found[names.group] = pd.Index(groups[:, need].tolist())
+        found |= {name: np.where(resource >= 0, values, np.nan) for name, values in figures.items()}
+    return found
 
 
 _products: WeakKeyDictionary[ShopTable, np.ndarray] = WeakKeyDictionary()
@@ -144,32 +157,46 @@ def _has_concurrency(table: ShopTable, task: np.ndarray, workstation: np.ndarray
     return bool((one_of_them[task] != workstation).any())
 
 
-def _available_times(table: ShopTable, plans: int, plan: np.ndarray, start: np.ndarray, end: np.ndarray) -> np.ndarray:
-    """Return the time outside downtime as [plan, workstation], from the plan's first start to its last end."""
-    available = np.zeros((plans, len(table.calendars)))
-    distinct = {id(calendar): calendar for calendar in table.calendars}
-    for number in np.unique(plan).tolist():
-        span = int(start[plan == number].min()), int(end[plan == number].max())
-        times = {key: calendar.working(*span) for key, calendar in distinct.items()}
-        available[number] = [times[id(calendar)] for calendar in table.calendars]
-    return available
+def _spans(lots: NumberedLots) -> dict[int, tuple[int, int]]:
+    """Return each plan's first start and last end."""
+    own = {plan: lots.plan == plan for plan in np.unique(lots.plan).tolist()}
+    return {plan: (int(lots.start[chosen].min()), int(lots.end[chosen].max())) for plan, chosen in own.items()}
 
 
-def _number_lots(table: ShopTable, plans: Sequence[Plan]) -> np.ndarray:
-    """Return a column for each lot; the rows are plan, task, workstation, slot, pieces, start and end, in ticks."""
+def _available_times(table: ShopTable, lots: NumberedLots) -> np.ndarray:
+    """Return for each lot the time in which a slot of its workstation can work, within the plan's span."""
+    available = np.zeros((lots.plan.max(initial=0) + 1, len(table.calendars)))
+    for plan, span in _spans(lots).items():
+        calendars = list(table.calendars)
+        for station in np.unique(lots.workstation[(lots.plan == plan) & (lots.cobot > 0)]).tolist():
+            calendars[station] = table.run_calendars[station]
+        times = {calendar: calendar.working(*span) for calendar in set(calendars)}
+        available[plan] = [times[calendar] for calendar in calendars]
+        for station, steps in table.steps.items():
+            available[plan, station] = unit_time(calendars[station], steps, *span) / table.slots[station]
+    return available[lots.plan, lots.workstation]
+
+
+def _number_lots(table: ShopTable, plans: Sequence[Plan]) -> NumberedLots:
+    """Return the lots in the sequence of the log."""
     lots = list(chain.from_iterable(plan.lots for plan in plans))
     if not lots:
-        return np.zeros((7, 0), np.int64)
-    orders, tasks, workstations, slots, pieces, *times = zip(*lots, strict=True)
+        return NumberedLots([], *np.zeros((8, 0), np.int64))
+    orders, tasks, workstations, slots, pieces, starts, ends, *_ = zip(*lots, strict=True)
     workstation_numbers = {name: number for number, name in enumerate(table.workstation_ids)}
     try:
-        task = list(map(table.task_numbers().__getitem__, zip(orders, tasks, strict=True)))
-        workstation = list(map(workstation_numbers.__getitem__, workstations))
+        task = np.array(list(map(table.task_numbers().__getitem__, zip(orders, tasks, strict=True))))
+        workstation = np.array(list(map(workstation_numbers.__getitem__, workstations)))
     except KeyError as error:
-        raise InputError(f"the plan names {error}, which the shop lacks", "Give the shop it was made for.") from None
+        raise foreign_plan(error) from None
     plan = np.repeat(np.arange(len(plans)), [len(each.lots) for each in plans])
-    ticks = (table.grid.ticks_each(np.array(row)) for row in times)
-    return np.stack([np.asarray(row, dtype=np.int64) for row in (plan, task, workstation, slots, pieces, *ticks)])
+    start, end = (table.grid.ticks_each(np.array(row)) for row in (starts, ends))
+    cobot = _cobot_places(table, plans)[plan, workstation]
+    if any(each.earlier_cobots for each in plans):
+        cobot = np.concatenate([each.lots_with_cobot() for each in plans]) | table.cobot_fixed[workstation]
+    rows = np.stack([np.asarray(row, np.int64) for row in (plan, task, workstation, slots, pieces, start, end, cobot)])
+    sequence = np.lexsort((rows[3], task, rows[6], rows[5], table.order_of[task], plan))
+    return NumberedLots([lots[each] for each in sequence.tolist()], *rows[:, sequence])
 
 
 def _cobot_places(table: ShopTable, plans: Sequence[Plan]) -> np.ndarray:
@@ -182,14 +209,14 @@ def _cobot_places(table: ShopTable, plans: Sequence[Plan]) -> np.ndarray:
 
 
 def _ready_times(table: ShopTable, plans: int, plan: np.ndarray, task: np.ndarray, end: np.ndarray) -> np.ndarray:
-    """Return, as [plan, task], when the order is released and the task's predecessors have ended."""
+    """Return, as [plan, task], when the order is released and the task's predecessors and its wait have ended."""
     tasks = len(table.task_ids)
     task_end = np.zeros(plans * tasks, np.int64)
     np.maximum.at(task_end, plan * tasks + task, end)
     successors = np.repeat(np.arange(tasks), np.diff(table.pred_start))
     ready = np.tile(table.release, (plans, 1))
     for row, ends in zip(ready, task_end.reshape(plans, tasks), strict=True):
-        np.maximum.at(row, successors, ends[table.preds])
+        np.maximum.at(row, successors, ends[table.preds] + table.wait[successors])
     return ready
 
 

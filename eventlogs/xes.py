@@ -12,7 +12,8 @@ from eventlogs import columns
 from shopfloor.errors import InputError
 from shopfloor.files import atomic_write
 
-FORMAT = "cobotshop-log/1"
+FORMATS = ("cobotshop-log/1", "cobotshop-log/2")
+"""The second is for logs with needs, waits or capacity in steps, whose times a reader of the first would misjudge."""
 
 _BLOCK_ROWS = 10_000
 _EXTENSIONS = {"Concept": "concept", "Time": "time", "Organizational": "org", "Lifecycle": "lifecycle", "Cost": "cost"}
@@ -79,7 +80,8 @@ def _header(log: pd.DataFrame) -> Iterator[str]:
     for name, key in _CLASSIFIERS.items():
         if key in log and _present(log[key]).all():
             yield f'\t<classifier name="{name}" keys="{key}"/>\n'
-    yield f'\t<string key="format" value="{FORMAT}"/>\n'
+    second = any(name in log for name in (columns.HOLDS[0].resource, columns.WAIT, columns.VARIES))
+    yield f'\t<string key="format" value="{FORMATS[second]}"/>\n'
 
 
 def _traces(log: pd.DataFrame) -> Iterator[str]:

@@ -19,8 +19,11 @@ def by_activity(log: pd.DataFrame, activity: str) -> pd.DataFrame:
         raise InputError(f"the log names no {activity}", cure, place="--activity")
     if activity == "workstation":
         return log
-    # Slots, capacities and groups are a workstation's, and say nothing of a task or a group.
-    kept = log.drop(columns=[columns.SLOT, columns.CAPACITY, columns.GROUP], errors="ignore")
+    # Slots, capacities and groups say nothing of a task or a group, and resources are ranked among workstations only.
+    resources = [columns.WORKER, *(hold.resource for hold in columns.HOLDS)]
+    kept = log.drop(
+        columns=[columns.SLOT, columns.CAPACITY, columns.VARIES, columns.GROUP, *resources], errors="ignore"
+    )
     return kept.assign(**{columns.WORKSTATION: log[COLUMNS[activity]]})
 
 

@@ -1,4 +1,4 @@
-"""This module ranks workstations by the evidence that they hold the shop up."""
+"""This module ranks workstations, workers and tools by the evidence that they hold the shop up."""
 
 from dataclasses import dataclass
 
@@ -7,6 +7,7 @@ import numpy as np
 from mining import load
 from mining.cells import with_empty_moves
 from mining.events import Events, Steps
+from mining.resources import measure_resources
 
 _PLAN_WEIGHTS = {"utilisation": 0.4, "critical_share": 0.35, "total_waiting": 0.15, "active_period": 0.1}
 # A factory's log has no slots and ends on an arbitrary day. Its one critical chain is a guess, and says little.
@@ -17,9 +18,13 @@ _CELL_WEIGHTS = {"utilisation": 0.6, "critical_share": 0.4}
 
 @dataclass(frozen=True, kw_only=True)
 class Bottleneck:
-    """A workstation's figures are means over the plans in the log. Times are seconds; shares run from 0 to 1."""
+    """The figures are means over the plans in the log. Times are seconds; shares run from 0 to 1.
+
+    For a resource or a group, waiting counts only the lots that it held up, and the cost and cobots are 0.
+    """
 
     workstation: str
+    """This is the name, whatever the `kind`."""
     score: float
     """The score is 1 for a workstation that leads on every kind of evidence."""
     utilisation: float
@@ -37,10 +42,17 @@ class Bottleneck:
     """It is true if a cobot stands here in the first plan, which is the best."""
     cobot_share: float
     """This is the share of the plans in which a cobot works here."""
+    kind: str = "workstation"
+    """It is "workstation", "resource" for a worker or tool, or "group" for a skill or a kind of tool."""
 
 
 def find_bottlenecks(events: Events, steps: Steps, critical: np.ndarray) -> tuple[Bottleneck, ...]:
-    """Return the log's workstations, worst first. `critical` marks the events without slack.
+    """Return the workstations of `rank_all`."""
+    return tuple(each for each in rank_all(events, steps, critical) if each.kind == "workstation")
+
+
+def rank_all(events: Events, steps: Steps, critical: np.ndarray) -> tuple[Bottleneck, ...]:
+    """Return the log's workstations, resources and short groups, worst first. `critical` marks events without slack.
 
     Suppliers are left out. A log of nothing else lists them, with a score of 0.
     """
@@ -62,10 +74,19 @@ def find_bottlenecks(events: Events, steps: Steps, critical: np.ndarray) -> tupl
     }
     weights = _CELL_WEIGHTS if events.handling else _HISTORY_WEIGHTS if events.slot is None else _PLAN_WEIGHTS
     ours = np.bincount(events.workstation, ~events.outside, count) > 0
+    names, kinds = events.workstations, ["workstation"] * count
+    if events.holds is not None:
+        found = measure_resources(events, events.holds, critical)
+        names, kinds, more = names + found.names, kinds + found.kinds, len(found.names)
+        ours = np.append(ours, np.ones(more, bool))
+        for name, values in evidence.items():
+            evidence[name] = np.append(values, found.figures.get(name, np.zeros(more, values.dtype)))
     evidence["score"] = np.sum([weight * relative(evidence[name] * ours) for name, weight in weights.items()], axis=0)
     figures = {name: values.tolist() for name, values in evidence.items()}
     return tuple(
-        Bottleneck(workstation=events.workstations[number], **{name: row[number] for name, row in figures.items()})
+        Bottleneck(
+            workstation=names[number], kind=kinds[number], **{name: row[number] for name, row in figures.items()}
+        )
         for number in np.argsort(-evidence["score"], kind="stable").tolist()
         if ours[number] or not ours.any()
     )

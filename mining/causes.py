@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from mining.events import Branches, Events, pair_codes, run_starts, running_max
+from mining.handovers import find_handovers
 from mining.open_hours import knows_open_hours, on_open_clock
 
-CAUSES = ("queue", "changeover", "closed", "predecessor", "unexplained")
+CAUSES = ("queue", "changeover", "closed", "predecessor", "unexplained", "resource", "wait")
 
 _UNIX = datetime(1970, 1, 1, tzinfo=UTC)
 _DAY = 86_400 * 10**6
@@ -24,21 +25,25 @@ _NOISE = 1e-4
 class Waits(NamedTuple):
     """Each array has an entry for each event. Times are seconds, and `ready` counts from `Events.origin`.
 
-    `running` and the five causes add up to the time from `ready` to the event's end. Over the events of an order that
+    `running` and the causes add up to the time from `ready` to the event's end. Over the events of an order that
     are `decisive`, they add up to its flow time.
     """
 
     ready: np.ndarray
     queue: np.ndarray
-    """The slot works on other orders."""
+    """The slot works on other orders, or a capacity in steps leaves no room for it."""
     changeover: np.ndarray
     """The slot is set up, for another order or for this lot."""
     closed: np.ndarray
-    """The workstation is closed, before or during the lot, or stands idle as the next lot would not end in time."""
+    """The workstation or a resource is off, before or during the lot, or the next lot would not end in time."""
     predecessor: np.ndarray
     """The slot works on another lot of this order, or is kept for a lot ahead in the plan that is not ready."""
     unexplained: np.ndarray
     """The slot is open and idle, and the log shows no reason."""
+    resource: np.ndarray
+    """The slot is free, but its next lot waits for a worker or a tool that other work holds."""
+    wait: np.ndarray
+    """The task's own `wait` after its predecessors has not passed."""
     running: np.ndarray
     decisive: np.ndarray
     """This flags the chain of lots that leads to each order's completion, along the branch that ended last."""
@@ -54,10 +59,14 @@ class TimeSplit:
     closed: float
     predecessor: float
     unexplained: float
+    resource: float = 0.0
+    wait: float = 0.0
 
     @property
     def waiting(self) -> float:
-        return self.queue + self.changeover + self.closed + self.predecessor + self.unexplained
+        return (
+            self.queue + self.changeover + self.closed + self.predecessor + self.unexplained + self.resource + self.wait
+        )
 
 
 @dataclass(frozen=True)
@@ -110,7 +119,7 @@ class Causes:
 def waits(events: Events) -> Waits:
     """Split each event's time, from when it was ready until its end, by what its slot did meanwhile."""
     if not len(events.row):
-        return Waits._make([*np.zeros((7, 0)), np.zeros(0, bool)])
+        return Waits._make([*np.zeros((len(CAUSES) + 2, 0)), np.zeros(0, bool)])
     start, end = events.seconds(events.start), events.seconds(events.end)
     ready, before, last = _order_chains(events, end)
     since = np.where(before < 0, _released(events), end[before]).clip(max=end)
@@ -122,12 +131,15 @@ def waits(events: Events) -> Waits:
     lane = events.lane
     lane = np.where(events.unlimited, lane.max() + 1 + np.arange(len(lane)), lane)
     sequence = np.lexsort((events.end, events.start, lane))
-    phases = _phases(lane, sequence, wall, clock, set_up)
+    phases = _phases(events, lane, sequence, wall, clock, set_up)
     asked = np.stack([np.minimum(open_ready, open_start), open_start])
-    kept, idle, unfit, setups, work = _time_in_phases(lane, sequence, phases, asked)
-    own_setups, own_work = _time_in_phases(pair_codes(lane, events.case), sequence, phases[3:], asked)
+    kept, lacking, idle, unfit, setups, work = _time_in_phases(lane, sequence, phases, asked)
+    own_setups, own_work = _time_in_phases(pair_codes(lane, events.case), sequence, phases[4:], asked)
     if not events.of_plans:  # A factory's sequence is not fixed, so nothing shows that a slot was kept for a lot.
         kept, idle, unfit = np.zeros_like(kept), kept + idle + unfit, np.zeros_like(kept)
+    if events.varies is not None:
+        work, idle = work + idle * events.varies, idle * ~events.varies
+    wait = np.zeros(len(end)) if events.wait is None else np.clip(ready - since, 0, events.wait)
 
     # In a factory a step may begin before the previous one ends, and the overlap counts once.
     counted = np.clip(open_ready, open_start, open_end)
@@ -137,7 +149,9 @@ def waits(events: Events) -> Waits:
             setups - own_setups + np.maximum(set_up - counted, 0),
             (end - ready) - (open_end - open_ready) + unfit,
             kept + own_setups + own_work,
-            idle + ready - since,  # A filtered log may lack the lot that an event waited for.
+            idle + ready - since - wait,  # A filtered log may lack the lot that an event waited for.
+            lacking,
+            wait,
             open_end - np.maximum(set_up, counted),
         ]
     )
@@ -179,7 +193,8 @@ def _order_chains(events: Events, end: np.ndarray) -> tuple[np.ndarray, np.ndarr
         found = _last_of_predecessors(events.branches, rank)
     else:
         ends = np.sort(end)
-        keys = case * (len(ends) + 1) + np.searchsorted(ends, [end, ready + 2 * events.seconds_per_tick], side="right")
+        asked = ready + 2 * events.seconds_per_tick - (0 if events.wait is None else events.wait)
+        keys = case * (len(ends) + 1) + np.searchsorted(ends, [end, asked], side="right")
         found = np.minimum(np.searchsorted(keys[0, by_end], keys[1], side="right"), rank) - 1
     before = np.where((found >= 0) & (case[by_end[found]] == case), by_end[found], -1)
     return ready, before, by_end[closing]
@@ -203,19 +218,28 @@ def _followed(before: np.ndarray, last: np.ndarray) -> np.ndarray:
     return flags[:-1]
 
 
-def _phases(lane: np.ndarray, order: np.ndarray, wall: np.ndarray, clock: np.ndarray, set_up: np.ndarray) -> np.ndarray:
-    """Return six rows of open times, which bound the five phases that each lot gives its slot.
+def _phases(
+    events: Events, lane: np.ndarray, order: np.ndarray, wall: np.ndarray, clock: np.ndarray, set_up: np.ndarray
+) -> np.ndarray:
+    """Return seven rows of open times, which bound the six phases that each lot gives its slot.
 
-    The slot is free but the lot is not ready; the lot is ready but does not start; it does not start as it would not
-    end before closing; it is set up; it runs. Where lots overlap, the time belongs to the one that began first.
+    The slot is free but the lot is not ready; the lot lacks a resource; it has all but does not start; it does not
+    start as it would not end before closing; it is set up; it runs. Where lots overlap, the time belongs to the one
+    that began first.
     """
     first = run_starts(lane[order])
     free, open_free = np.empty((2, len(lane)))
     for target, times in ((free, wall), (open_free, clock)):
         target[order] = np.where(first, times[:2].min(), np.roll(running_max(lane[order], times[2, order]), 1))
     could_start = np.clip(clock[0], open_free, np.maximum(clock[1], open_free))
-    closes = wall[1] - np.maximum(wall[0], free) > clock[1] - could_start + _NOISE
-    bounds = [open_free, could_start, np.where(closes, could_start, clock[1]), clock[1], set_up, clock[2]]
+    delay = np.zeros(len(lane))
+    if events.holds is not None:
+        np.maximum.at(delay, events.holds.event, find_handovers(events, events.holds).delay * events.seconds_per_tick)
+    has_all = np.minimum(could_start + delay, np.maximum(clock[1], could_start))
+    closes = wall[1] - np.maximum(wall[0], free) - delay > clock[1] - has_all + _NOISE
+    if events.varies is not None:
+        closes &= ~events.varies
+    bounds = [open_free, could_start, has_all, np.where(closes, has_all, clock[1]), clock[1], set_up, clock[2]]
     return np.maximum(bounds, open_free)
 
 
@@ -238,7 +262,9 @@ def find_causes(events: Events, zone: tzinfo = UTC) -> Causes:
     """Sum the waits on each order's decisive chain by workstation, by period in `zone` and for each late order."""
     found, late = waits(events), lateness(events)
     time = np.stack([found.running, *(getattr(found, cause) for cause in CAUSES)]) * found.decisive
-    open_wait = (found.queue + found.changeover + found.predecessor + found.unexplained) * found.decisive
+    open_wait = (
+        found.queue + found.changeover + found.predecessor + found.unexplained + found.resource
+    ) * found.decisive
     since = events.origin + np.round(found.ready / events.seconds_per_tick).astype(np.int64)
     means, count = time / events.plans, len(events.workstations)
 
@@ -321,6 +347,8 @@ def _notes(events: Events) -> tuple[str, ...]:
         )
     if not events.of_plans:
         notes.append("Unexplained is the time in which the workstation was open and idle, as during transport.")
+        if events.holds is not None:
+            notes.append("A step waits for a resource while its workstation is idle and its worker is at other work.")
         if events.setup is None:
             notes.append("The log has no setup times, so changeovers count as work, or as unexplained.")
         if events.release is None:

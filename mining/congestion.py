@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from mining.events import Events, run_starts
+from mining.handovers import find_handovers
 
 BLUR = 2.0
 """An order counts as urgent from about this many typical lots before its due date."""
@@ -23,6 +24,8 @@ class Congestion(NamedTuple):
     """
     urgent_wait: np.ndarray
     """The lot waits so many typical lots, up to 2, if its order is urgent."""
+    hold_price: np.ndarray
+    """This has an entry for each hold: the urgent weight that queues for a unit of the resource behind it."""
 
 
 def find_congestion(events: Events, *, all_urgent: bool = False) -> Congestion:
@@ -42,14 +45,27 @@ def find_congestion(events: Events, *, all_urgent: bool = False) -> Congestion:
     urgency = events.weight * urgent
     open_waiting = waiting if events.open_waiting is None else events.open_waiting
 
-    # Each slot's lots are taken from the last to the first, so that running sums look at what is still to come.
-    lane = events.lane
+    behind = _behind(events.lane, events.ready, events.start, events.end, urgency * (waiting > 0), events.unlimited)
+    price, hold_price = (behind + urgency) * stretch * ~events.outside, np.zeros(0)
+    if (holds := events.holds) is not None:
+        lot = holds.event
+        queued = (urgency * (waiting > 0))[lot] * find_handovers(events, holds).binding
+        owner, apart = events.plan[lot] * len(holds.names) + holds.resource, np.zeros(len(lot), bool)
+        behind = _behind(owner, events.ready[lot], events.start[lot], holds.end, queued, apart)
+        hold_price = behind * np.maximum(
+            (events.end.max() - events.start.min()) / holds.available.clip(1), 1 / holds.capacity
+        )
+    return Congestion(lateness, price, urgent * np.minimum(open_waiting / typical, 2), hold_price)
+
+
+def _behind(
+    lane: np.ndarray, ready: np.ndarray, start: np.ndarray, end: np.ndarray, queued: np.ndarray, apart: np.ndarray
+) -> np.ndarray:
+    """Sum what is `queued` later in each entry's busy period. Nothing queues behind those that are `apart`."""
+    # Each lane is taken from the last to the first, so that running sums look at what is still to come.
     order = np.lexsort((-end, -start, lane))
-    lane, last = lane[order], run_starts(lane[order])
-    first_ready = pd.Series(events.ready[order]).groupby(lane, sort=False).cummin().to_numpy()
-    period = np.cumsum(last | (np.roll(first_ready, 1) >= events.end[order]) | events.unlimited[order])
-    queued = (urgency * (waiting > 0))[order]
+    first_ready = pd.Series(ready[order]).groupby(lane[order], sort=False).cummin().to_numpy()
+    period = np.cumsum(run_starts(lane[order]) | (np.roll(first_ready, 1) >= end[order]) | apart[order])
     behind = np.empty(len(order))
-    behind[order] = pd.Series(queued).groupby(period, sort=False).cumsum().to_numpy() - queued
-    price = (np.maximum(behind, 0) + urgency) * stretch * ~events.outside
-    return Congestion(lateness, price, urgent * np.minimum(open_waiting / typical, 2))
+    behind[order] = pd.Series(queued[order]).groupby(period, sort=False).cumsum().to_numpy() - queued[order]
+    return np.maximum(behind, 0)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from eventlogs import columns
+from mining.holds import Holds, read_holds
 from mining.log_kinds import Handling, is_line, read_handling
 from shopfloor.errors import InputError
 
@@ -55,7 +56,7 @@ class Events:
 
     `order`, `task`, `family` and `product` index the lists of names; a missing family or product is -1, and a missing
     task lies beyond its list. An order has the same number in every plan.
-    `release` and `due` are microseconds of timestamp, and NaN where there is none. `setup`, `open_clock`
+    `release` and `due` are microseconds of timestamp, and NaN where there is none. `setup`, `wait`, `open_clock`
     and `open_waiting` are seconds. `weight` is 1 where the log gives none.
     """
 
@@ -92,6 +93,10 @@ class Events:
     setup: np.ndarray | None
     open_clock: np.ndarray | None
     open_waiting: np.ndarray | None
+    wait: np.ndarray | None
+    varies: np.ndarray | None
+    """The capacity of the event's workstation has steps."""
+    holds: Holds | None
     branches: Branches | None
     is_line: bool
     handling: Handling | None
@@ -213,6 +218,8 @@ def encode(log: pd.DataFrame) -> Events:
     # The last entry is for a missing role.
     cobot, outside = (np.array([each in kinds for each in (*roles, "")]) for kinds in (with_cobot, [columns.OUTSIDE]))
     tick = 1e-6 * (1.0 if scale is None else float(scale.max(initial=1.0)))
+    of_plans, varies = columns.PLAN_START in log, numbers(columns.VARIES)
+    start, end = start[row].view(np.int64), end[row].view(np.int64)
     return Events(
         workstations=workstations[used].tolist(),
         orders=orders,
@@ -227,8 +234,8 @@ def encode(log: pd.DataFrame) -> Events:
         order=order,
         task=np.where(task < 0, len(tasks), task),
         workstation=workstation[row],
-        start=start[row].view(np.int64),
-        end=end[row].view(np.int64),
+        start=start,
+        end=end,
         cobot=cobot[role],
         outside=outside[role],
         slot=None if numbers(columns.SLOT) is None else codes(columns.SLOT),
@@ -246,6 +253,9 @@ def encode(log: pd.DataFrame) -> Events:
         setup=amounts(columns.SETUP, 0.0),
         open_clock=numbers(columns.OPEN_CLOCK),
         open_waiting=numbers(columns.OPEN_WAITING),
+        wait=numbers(columns.WAIT) if of_plans else None,
+        varies=None if varies is None else varies > 0,
+        holds=read_holds(log, row, start, end, tick),
         branches=read_branches(log, row, case[row], numbers(columns.TASK_NUMBER)),
         is_line=of_line,
         handling=read_handling(log, row, tick),

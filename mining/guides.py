@@ -14,6 +14,7 @@ from mining.cell_guide import CellGuide
 from mining.events import encode
 from mining.knowledge import mine
 from mining.line_guide import LineGuide
+from mining.relief import differs_by_workstation, find_relief
 from mining.thesis_guides import DictionaryGuide, DiscoveryGuide, GreedyGuide
 from mining.weighting import Evidence, SmoothedGuide, blocks_of, from_bottlenecks, from_congestion, from_patterns
 from shopfloor.cell.cell import smallest_cell
@@ -52,8 +53,11 @@ class MinedGuide(SmoothedGuide):
         if goal.tardiness_weight or goal.late_weight or goal.flow_weight:
             return self._evidence_on_waits(shop, elite[0])
         plans = min(MOST_PLANS, max(1, MOST_LOTS // max(1, len(elite[0].lots))))
-        knowledge, table = mine(plans_to_log(shop, elite[:plans]), explain=False), tabulate(shop)
-        evidence = from_bottlenecks(knowledge, table, elite[0]) if self._bottlenecks else {}
+        log, table = plans_to_log(shop, elite[:plans]), tabulate(shop)
+        knowledge, evidence = mine(log, explain=False), {}
+        if self._bottlenecks:
+            relief = find_relief(shop, encode(log)) if differs_by_workstation(shop) else None
+            evidence = from_bottlenecks(knowledge, table, elite[0], relief)
         if self._patterns:
             for name, values in from_patterns(knowledge, table).items():
                 evidence[name] = evidence.get(name, 1.0) * values
@@ -65,7 +69,9 @@ class MinedGuide(SmoothedGuide):
         events = encode(plans_to_log(shop, plans))
         if self._patterns and table.families:
             self._earlier, self._blocks = [best], blocks_of(events, table) if len(plans) > 1 else None
-        return from_congestion(events, table, best) if self._bottlenecks else {}
+        if not self._bottlenecks:
+            return {}
+        return from_congestion(events, table, best, find_relief(shop, events) if differs_by_workstation(shop) else None)
 
 
 _GUIDES: dict[str, Callable[[], Guide]] = {

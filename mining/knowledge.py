@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from mining.bottlenecks import Bottleneck, find_bottlenecks
+from mining.bottlenecks import Bottleneck, rank_all
 from mining.causes import Causes, find_causes
 from mining.cells import stays_of
 from mining.critical import critical_lots
@@ -23,7 +23,8 @@ from mining.stations import rank_stations
 from mining.tasks import TaskEvidence, task_evidence
 from shopfloor.files import write_text
 
-FORMAT = "cobotshop-knowledge/1"
+FORMATS = ("cobotshop-knowledge/1", "cobotshop-knowledge/2")
+"""The second is for logs with resources or waits, where the first one's parts of an order's time no longer add up."""
 _NEED_DURATIONS = ("utilisation", "waiting", "total_waiting", "active_period", "critical_share")
 
 
@@ -32,6 +33,9 @@ class Knowledge:
     """Knowledge holds bottlenecks, worst first, local process models, best first, and the size of their log."""
 
     bottlenecks: tuple[Bottleneck, ...] = ()
+    """These are the workstations alone."""
+    resource_bottlenecks: tuple[Bottleneck, ...] = field(default=(), repr=False)
+    """These are the workers and tools, and the groups for which lots waited. Scores share the workstations' scale."""
     local_process_models: tuple[LocalProcessModel, ...] = ()
     causes: Causes | None = field(default=None, repr=False)
     """They tell why orders wait. Only a shop's log with durations, mined by workstation, has them."""
@@ -52,6 +56,11 @@ class Knowledge:
     """These sentences tell how the log was read."""
     lpm_notes: tuple[str, ...] = field(default=(), repr=False)
     """These sentences tell how far pm4py's search came."""
+
+    @property
+    def ranking(self) -> tuple[Bottleneck, ...]:
+        """Return the bottlenecks of every `kind` together, worst first."""
+        return tuple(sorted((*self.bottlenecks, *self.resource_bottlenecks), key=lambda each: -each.score))
 
     @property
     def timed(self) -> bool:
@@ -76,12 +85,14 @@ def mine(
         found = Search(find_models(visits, events.workstations, events.plans), ())
     else:
         found = search_with_pm4py(visits, events.workstations, pm4py_seconds, activity)
-    bottlenecks = find_bottlenecks(events, steps, critical)
+    ranking = rank_all(events, steps, critical)
+    bottlenecks = tuple(each for each in ranking if each.kind == "workstation")
     by_station = events.is_line and activity == "workstation"
     timed = bool((events.end > events.start).any())
     of_shop = explain and activity == "workstation" and not events.is_line and events.handling is None
     return Knowledge(
         bottlenecks=rank_stations(log, bottlenecks) if by_station else bottlenecks,
+        resource_bottlenecks=tuple(each for each in ranking if each.kind != "workstation"),
         local_process_models=found.models,
         causes=find_causes(events) if of_shop and timed else None,
         sequences=find_sequences(events) if of_shop else (),
@@ -101,13 +112,15 @@ def write_knowledge(
     knowledge: Knowledge, path: str | PathLike[str], *, source: Mapping[str, Any] | None = None
 ) -> None:
     """`source` describes the file that the log was read from, if any."""
+    second = bool(knowledge.resource_bottlenecks or (knowledge.causes and knowledge.causes.all_orders.wait))
     document = {
-        "format": FORMAT,
+        "format": FORMATS[second],
         "time_unit": "s",
         "log": {name: getattr(knowledge, name) for name in ("plans", "cases", "events", "events_left_out")},
         **({"source": source} if source else {}),
         **{name: getattr(knowledge, name) for name in ("activity", "not_measured", "notes", "lpm_miner", "lpm_notes")},
         "bottlenecks": [_tidy(asdict(bottleneck)) for bottleneck in knowledge.bottlenecks],
+        "resource_bottlenecks": [_tidy(asdict(bottleneck)) for bottleneck in knowledge.resource_bottlenecks],
         "local_process_models": [_model_fields(model) for model in knowledge.local_process_models],
         "causes": knowledge.causes and _tidy(asdict(knowledge.causes)),
         "sequences": [_sequence_fields(sequence) for sequence in knowledge.sequences],

@@ -29,7 +29,7 @@ def utilisation(events: Events) -> np.ndarray:
         shares = np.bincount(events.workstation, events.work / room * ~events.unlimited)
         return np.minimum(shares / events.plans, 1.0)
     lane, place = events.lane, events.place
-    first, length = _periods(lane, events.start, events.end)
+    first, length = periods(lane, events.start, events.end)
     if events.capacity is not None and events.slot is None:
         first, length = np.arange(len(lane)), events.end - events.start
     if events.capacity is not None:
@@ -42,7 +42,7 @@ def utilisation(events: Events) -> np.ndarray:
 def time_covered(events: Events, chosen: np.ndarray) -> np.ndarray:
     """Return for each workstation the share of the time in which one of the `chosen` events runs there."""
     events, among = _without_pauses(events), np.flatnonzero(chosen)
-    first, length = _periods(events.place[among], events.start[among], events.end[among])
+    first, length = periods(events.place[among], events.start[among], events.end[among])
     return _share_of_span(events, among[first], length)
 
 
@@ -50,7 +50,7 @@ def active_period(events: Events) -> np.ndarray:
     """Return for each workstation the mean seconds that a slot works without a break, or 0 if it is unlimited."""
     events = _without_pauses(events)
     gap = _REPORTING_GAP * float(np.median(events.end - events.start)) if events.slot is None else 0.0
-    first, length = _periods(events.lane, events.start, events.end, gap)
+    first, length = periods(events.lane, events.start, events.end, gap)
     workstation, count = events.workstation[first], len(events.workstations)
     total = np.bincount(workstation, length * ~events.unlimited[first], count)
     if events.working is not None and events.slot is not None:
@@ -75,7 +75,7 @@ def _without_pauses(events: Events) -> Events:
     return replace(events, end=np.clip(events.start + np.rint(events.work).astype(np.int64), events.start, events.end))
 
 
-def _periods(lane: np.ndarray, start: np.ndarray, end: np.ndarray, gap: float = 0.0) -> tuple[np.ndarray, np.ndarray]:
+def periods(lane: np.ndarray, start: np.ndarray, end: np.ndarray, gap: float = 0.0) -> tuple[np.ndarray, np.ndarray]:
     """Join a lane's events that overlap or lie within `gap`. Return each period's first event and its length."""
     order = np.lexsort((start, lane))
     lane, start = lane[order], start[order]
@@ -85,15 +85,19 @@ def _periods(lane: np.ndarray, start: np.ndarray, end: np.ndarray, gap: float = 
     return order[opens], reach[np.roll(opens, -1)] - start[opens]
 
 
-def _share_of_span(events: Events, event: np.ndarray, length: np.ndarray) -> np.ndarray:
+def spans(events: Events) -> np.ndarray:
+    """Return the time of each plan, of which loads are shares."""
     if _is_history(events):
         # A history has no calendar, and nights or idle months would make every workstation look idle.
-        first, worked = _periods(events.plan, events.start, events.end)
-        span = np.maximum(np.bincount(events.plan[first], worked, events.plans), 1)
-    else:
-        begins = np.full(events.plans, events.start.max())
-        np.minimum.at(begins, events.plan, events.start)
-        span = np.maximum(plan_ends(events) - begins, 1)
+        first, worked = periods(events.plan, events.start, _without_pauses(events).end)
+        return np.maximum(np.bincount(events.plan[first], worked, events.plans), 1)
+    begins = np.full(events.plans, events.start.max())
+    np.minimum.at(begins, events.plan, events.start)
+    return np.maximum(plan_ends(events) - begins, 1)
+
+
+def _share_of_span(events: Events, event: np.ndarray, length: np.ndarray) -> np.ndarray:
+    span = spans(events)
     total = np.bincount(events.workstation[event], length / span[events.plan[event]], len(events.workstations))
     return np.minimum(total / events.plans, 1.0)
 
@@ -103,9 +107,9 @@ _RELEASE = -1
 
 def waiting_times(events: Events, steps: Steps) -> tuple[np.ndarray, np.ndarray]:
     """Return for each workstation the mean seconds that an arriving order waits, and the total for one plan."""
-    if (steps.arcs is not None or events.handling is not None) and events.waiting is not None:
+    if any(each is not None for each in (steps.arcs, events.handling, events.wait)) and events.waiting is not None:
         # A directly-follows graph would join independent branches, and miss one's wait while another runs.
-        # In a cell it would see no gap, as a part's wait on a buffer is an event.
+        # In a cell it would see no gap, as a part's wait on a buffer is an event. It would take a `wait` for a queue.
         waited = np.bincount(steps.workstation, events.waiting[steps.first_event])
         return waited / np.bincount(steps.workstation), waited / events.plans
 

@@ -15,6 +15,7 @@ from mining.bottlenecks import relative
 from mining.congestion import find_congestion
 from mining.events import Events
 from mining.knowledge import Knowledge
+from mining.relief import Relief, numbered
 from mining.sequences import recurring_runs
 from shopfloor.shop.plan import Plan
 from shopfloor.shop.table import ShopTable
@@ -67,7 +68,7 @@ def _with_mean_one(values: np.ndarray) -> np.ndarray:
     return values / mean if mean > 0 else np.ones_like(values)
 
 
-def from_bottlenecks(knowledge: Knowledge, table: ShopTable, best: Plan) -> Evidence:
+def from_bottlenecks(knowledge: Knowledge, table: ShopTable, best: Plan, relief: Relief | None = None) -> Evidence:
     """Cobots go where they relieve most, tasks go where there is room, and critical or waiting tasks are changed."""
     found = {bottleneck.workstation: bottleneck for bottleneck in knowledge.bottlenecks}
 
@@ -77,7 +78,10 @@ def from_bottlenecks(knowledge: Knowledge, table: ShopTable, best: Plan) -> Evid
     cost = _cost_part(best)
     # The share of the loss that a workstation's time accounts for: a cobot there takes 30% of that away.
     pressure = figure("critical_share") + figure("utilisation") ** LOAD_POWER
-    need = (1 - cost) * pressure / (pressure.sum() or 1.0) + cost * figure("cost_share")
+    costs = figure("cost_share")
+    if relief is not None:
+        pressure, costs = _relieved(knowledge, table, relief, pressure)
+    need = (1 - cost) * pressure / (pressure.sum() or 1.0) + cost * costs
     need += 0.1 * need.mean() + 1e-12
     # Both weights are scaled among the candidates of the best plan, so that the floor does not drown them.
     placed = np.isin(table.workstation_ids, best.cobots) & table.cobot_allowed
@@ -98,17 +102,32 @@ def from_bottlenecks(knowledge: Knowledge, table: ShopTable, best: Plan) -> Evid
     return evidence
 
 
-def from_congestion(events: Events, table: ShopTable, best: Plan) -> Evidence:
+def _relieved(
+    knowledge: Knowledge, table: ShopTable, relief: Relief, pressure: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return the pressure that a cobot takes away on each workstation, and its share of the cost that cobots save."""
+    found = [each for each in knowledge.resource_bottlenecks if each.kind == "resource"]
+    scarce, pools = np.zeros(len(table.resources.ids)), table.resources
+    scarce[numbered([each.workstation for each in found], pools.ids)] = [
+        each.critical_share + each.utilisation**LOAD_POWER for each in found
+    ]
+    price = scarce / np.bincount(relief.resource, relief.held, len(scarce)).clip(1)
+    saved = relief.worth(table.cost_factor * relief.work, pools.cost_factor[relief.resource], nights=False)
+    return relief.worth(pressure, price[relief.resource]), saved / (saved.sum() or 1.0)
+
+
+def from_congestion(events: Events, table: ShopTable, best: Plan, relief: Relief | None = None) -> Evidence:
     """Cobots go where urgent work queues, time is dear there, and the search looks at the urgent lots that wait."""
     found, count = find_congestion(events, all_urgent=bool(best.objective.flow_weight)), len(table.slots)
-    numbers = {name: number for number, name in enumerate(table.workstation_ids)}
-    station = np.array([numbers[name] for name in events.workstations])[events.workstation]
+    station = numbered(events.workstations, table.workstation_ids)[events.workstation]
     price = np.bincount(station, found.price, count) / np.maximum(np.bincount(station, minlength=count), 1)
     # Workstations that share their tasks share their queue, so each takes the mean of its tasks' choices.
     choices = np.add.reduceat(price[table.option_workstation], table.option_start[:-1]) / np.diff(table.option_start)
     uses = np.maximum(np.bincount(table.option_workstation, minlength=count), 1)
     price = np.bincount(table.option_workstation, choices[table.option_task], count) / uses
     worth = price * np.bincount(station, events.work, count)
+    if relief is not None:
+        worth = relief.worth(worth, found.hold_price)
     worth = worth / (worth.max() or 1.0) + 0.02
 
     task = _task_numbers(events, table)

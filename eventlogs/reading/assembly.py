@@ -10,7 +10,15 @@ import pandas as pd
 from eventlogs import columns
 from eventlogs.reading.amounts import read_numbers, read_setups
 from eventlogs.reading.intervals import Intervals, find_intervals, find_points, with_bookings
-from eventlogs.reading.roles import DATE_COLUMNS, NUMBER_COLUMNS, PLAN_NUMBERS, SYNONYMS, TEXT_COLUMNS
+from eventlogs.reading.roles import (
+    DATE_COLUMNS,
+    HOLD_NAMES,
+    HOLD_NUMBERS,
+    NUMBER_COLUMNS,
+    PLAN_NUMBERS,
+    SYNONYMS,
+    TEXT_COLUMNS,
+)
 from eventlogs.reading.rows import continue_rows, leave_out_undone, split_transitions
 from eventlogs.reading.source import ZONE, Reading, Source
 from eventlogs.reading.timestamps import read_order_dates
@@ -30,6 +38,8 @@ _ALWAYS_FLOAT = (
     columns.OPEN_WAITING,
     columns.SETUP,
     columns.WEIGHT,
+    columns.WAIT,
+    *HOLD_NUMBERS,
 )
 _WHOLE_FLOAT = re.compile(r"\d+\.0")
 
@@ -37,8 +47,11 @@ _WHOLE_FLOAT = re.compile(r"\d+\.0")
 def assemble(source: Source, order: DateOrder | None, zone: tzinfo | None) -> Reading:
     of_plans = source.has(columns.PLAN) and source.has(columns.PLAN_START) and source.has(columns.ORDER)
     if not of_plans:
-        for role in filter(source.has, ("case", "activity", "resource", "group", "product", "family")):
+        for role in filter(source.has, ("case", "activity", "resource", "worker", "group", "product", "family")):
             source.cells[role] = _tidy_names(source.texts(role))
+    both = source.has("worker") and source.has("resource") and "resource" not in source.chosen
+    if both and (source.cells["worker"] == source.cells["resource"]).all():  # Disco writes each column twice.
+        del source.cells["resource"]
     points = find_points(source)
     if not of_plans:
         continue_rows(source)
@@ -57,7 +70,7 @@ def assemble(source: Source, order: DateOrder | None, zone: tzinfo | None) -> Re
     for name, times in ((columns.START, intervals.start), (columns.END, intervals.end)):
         if times is not None:
             log[name] = pd.DatetimeIndex(times, tz="UTC")
-    for role, name in TEXT_COLUMNS.items():
+    for role, name in (TEXT_COLUMNS | {name: name for name in HOLD_NAMES if of_plans}).items():
         if source.has(role):
             texts = _either(source.texts(role), intervals)
             log[name] = pd.Series(texts).mask(texts == "")

@@ -122,7 +122,8 @@ def _from_pairs(source: Source, times: np.ndarray, kinds: np.ndarray) -> Interva
     _leave_out_other_transitions(source, kinds)
     at = np.flatnonzero(source.kept)
     keys = [source.texts(role)[at] for role in ("case", "activity", "instance") if source.has(role)]
-    resource = source.texts("resource")[at] if source.has("resource") else np.zeros(len(at), int)
+    role = next(filter(source.has, ("resource", "worker")), None)
+    resource = source.texts(role)[at] if role else np.zeros(len(at), int)
     if not source.has("activity"):
         keys.append(resource)
     pairs = pair_events(keys, resource, times[at].view(np.int64), kinds[at] == Transition.BEGINS)

@@ -28,6 +28,10 @@ SYNONYMS = {
         "resource id, resource name, station, equipment, arbeitsplatz, maschine, ressource, anlage, arbpl",
         "user, user name, performer, originator, bearbeiter, benutzer",
     ),
+    "worker": _names(
+        "worker, worker id, worker name, operator, operator id, operator name, employee, employee id, employee name",
+        "mitarbeiter, werker, bediener, personalnummer, pernr",
+    ),
     "start": _names(
         "start_timestamp, start time, start, start datetime, time:start, started, started at, actual start, begin",
         "actual start time, from time, start date time, check in",
@@ -77,10 +81,18 @@ SYNONYMS = {
 }
 
 TIME_ROLES = ("start", "end", "timestamp", "start_date", "end_date", "date")
-TEXT_COLUMNS = {"group": columns.GROUP, "role": columns.ROLE, "product": columns.PRODUCT, "family": columns.FAMILY}
+TEXT_COLUMNS = {
+    "worker": columns.WORKER,
+    "group": columns.GROUP,
+    "role": columns.ROLE,
+    "product": columns.PRODUCT,
+    "family": columns.FAMILY,
+}
 DATE_COLUMNS = {"release": columns.RELEASE, "due": columns.DUE}
 NUMBER_COLUMNS = {"cost": columns.COST, "pieces": columns.PIECES, "quantity": columns.QUANTITY}
 
+HOLD_NAMES = tuple(name for hold in columns.HOLDS for name in hold[:2])
+HOLD_NUMBERS = tuple(name for hold in columns.HOLDS for name in hold[2:])
 PLAN_NUMBERS = (
     columns.PLAN,
     columns.WAITING,
@@ -99,9 +111,12 @@ PLAN_NUMBERS = (
     columns.STATION,
     columns.COBOT_SAVING,
     columns.EMPTY,
+    columns.WAIT,
+    columns.VARIES,
+    *HOLD_NUMBERS,
 )
 """Only a log of plans has these columns. In another's log, a "slot" or a "capacity" may mean anything."""
-PLAN_COLUMNS = (columns.ORDER, columns.AFTER, columns.MODE, *PLAN_NUMBERS)
+PLAN_COLUMNS = (columns.ORDER, columns.AFTER, columns.MODE, *HOLD_NAMES, *PLAN_NUMBERS)
 
 _ABOVE_WORK_ORDERS = ("manufacturingorder", "mo", "productionorder", "fertigungsauftrag")
 _LENGTHS = {"duration", "dauer", "hours", "hrs", "minutes", "mins", "seconds", "secs", "stunden", "std", "minuten"}

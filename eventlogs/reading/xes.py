@@ -10,7 +10,7 @@ import pandas as pd
 from eventlogs import columns
 from eventlogs.reading.roles import PLAN_COLUMNS, SYNONYMS, chosen_roles, complete_roles
 from eventlogs.reading.source import Source
-from eventlogs.xes import FORMAT
+from eventlogs.xes import FORMATS
 from shopfloor import limits
 from shopfloor.errors import InputError
 from shopfloor.formats.columns import fold, split_unit
@@ -19,7 +19,7 @@ from shopfloor.sheets import NoHeaderError, Sheet, find_header
 from shopfloor.wording import show
 
 _BLOCK_EVENTS = 10_000
-_FORMAT_NAME = FORMAT.partition("/")[0] + "/"
+_FORMAT_NAME = FORMATS[0].partition("/")[0] + "/"
 
 
 def read_xes(stream: BinaryIO, chosen: Mapping[str, str], encoding: str | None) -> Source:
@@ -117,7 +117,7 @@ class _Events:
             self._trace[columns.CASE_PREFIX + attributes["key"].strip()] = self._trim(attributes.get("value", ""))
         elif self._depth == 2 and attributes.get("key") == "format":
             version = attributes.get("value", "")
-            if version == FORMAT:
+            if version in FORMATS:
                 self._trim = str  # A shop's names come back as they were.
             elif version.startswith(_FORMAT_NAME):
                 raise InputError(f"the format {show(version)} is unknown to this version", "Upgrade cobotshop.")

@@ -7,6 +7,7 @@ from shopfloor.objective import Objective
 from shopfloor.shop.plan import Lot, Plan
 from shopfloor.shop.shop import Shop
 from shopfloor.shop.table import tabulate
+from shopfloor.shop.timing import PartialSchedule, named_lot
 
 MAKESPAN = Objective(name="makespan", makespan_weight=1.0)
 
@@ -56,3 +57,23 @@ def list_schedule(shop, *, seed=0, cobots=(), objective=MAKESPAN):
     makespan = time(max(ends.values()))
     value = objective.value(makespan, cost)
     return Plan(cobots=cobots, lots=tuple(lots), objective=objective, value=value, makespan=makespan, cost=cost)
+
+
+def timed_plan(shop, cobots=(), objective=MAKESPAN):
+    """Makes each task in one lot under every rule, by its last option that fits. Returns None if there is none."""
+    table, lots = tabulate(shop), []
+    schedule = PartialSchedule(table)
+    cobots = tuple(each.id for each in shop.workstations if each.cobot == "fixed" or each.id in cobots)
+    for task in table.topological.tolist():
+        for option in reversed(range(table.option_start[task], table.option_start[task + 1])):
+            station = int(table.option_workstation[option])
+            slot = schedule.slots_by_free_time(station)[0] if table.slots[station] else len(lots)
+            cobot = table.workstation_ids[station] in cobots
+            if lot := schedule.time_lot(option, slot, int(table.amount[task]), cobot, schedule.ready(task)):
+                break
+        else:
+            return None
+        schedule.add(lot)
+        lots.append(named_lot(table, lot))
+    makespan = max(lot.end for lot in lots)
+    return Plan(cobots=cobots, lots=tuple(lots), objective=objective, value=makespan, makespan=makespan, cost=0)

@@ -48,7 +48,7 @@ def test_traces_nesting_and_other_keys(tmp_path, encoding, declared):
     [
         ('<!DOCTYPE log [<!ENTITY a "b">]><log/>', "entities"),
         ('<!DOCTYPE log [<!ENTITY a SYSTEM "other.txt">]><log>&a;</log>', "entities"),
-        ('<log><string key="format" value="cobotshop-log/2"/></log>', "Upgrade"),
+        ('<log><string key="format" value="cobotshop-log/3"/></log>', "Upgrade"),
         (f"<log><trace>{EVENT}", "cut off"),
         ("<html/>", "no XES log"),
         ('{"orders": []}', "JSON"),

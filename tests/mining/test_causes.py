@@ -80,7 +80,7 @@ def test_each_cause_of_a_late_order(tmp_path):
     log = plans_to_log(shop, [Plan(cobots=(), lots=lots, objective=MAKESPAN, value=27, makespan=27, cost=0)])
     knowledge = mine(log)
     [late] = knowledge.causes.by_late_order
-    assert np.divide(astuple(late.time), HOUR).tolist() == [3, 3, 3, 16, 2, 0]
+    assert np.divide(astuple(late.time), HOUR).tolist() == [3, 3, 3, 16, 2, 0, 0, 0]
     assert (late.order, late.late_by, late.worst_workstation, late.worst_wait) == ("B", 7 * HOUR, "Mill", 8 * HOUR)
 
     write_xes(log, tmp_path / "best.xes")
@@ -100,7 +100,7 @@ def test_a_factory_log_gives_causes_with_inferred_shifts(tmp_path):
     knowledge = cobotshop.mine(tmp_path / "log.csv")
     [late] = knowledge.causes.by_late_order
     assert (late.late_by, late.weight) == (14 * HOUR, 1)
-    assert np.divide(astuple(late.time), HOUR).tolist() == [2.5, 7, 1.5, 16, 0, 1]
+    assert np.divide(astuple(late.time), HOUR).tolist() == [2.5, 7, 1.5, 16, 0, 1, 0, 0]
     assert "no calendar" in knowledge.causes.notes[0]
     assert str(knowledge.sequences[0]) == "F6 → F10"
 
