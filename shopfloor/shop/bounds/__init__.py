@@ -5,6 +5,7 @@ A function that takes a shop answers in the shop's unit, and one that takes its 
 """
 
 import math
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -14,7 +15,14 @@ from shopfloor.shop.bounds.cobots import least_total, share_cobots
 from shopfloor.shop.bounds.loads import load_curve, raised_by_calendars
 from shopfloor.shop.bounds.paths import always_free, earliest_times
 from shopfloor.shop.bounds.pools import pools
-from shopfloor.shop.bounds.task_times import best_column, least_work, longest_lots, with_least_setups
+from shopfloor.shop.bounds.resources import option_costs, resource_bound
+from shopfloor.shop.bounds.task_times import (
+    best_column,
+    least_work,
+    longest_lots,
+    with_least_setups,
+    with_longest_hours,
+)
 from shopfloor.shop.grid import exact
 from shopfloor.shop.shop import Shop
 from shopfloor.shop.table import Ints, ShopTable, tabulate
@@ -24,14 +32,14 @@ __all__ = ["cost_bound", "flow_time_bound", "late_orders_bound", "makespan_bound
 
 def makespan_bound(shop: Shop, cobots: int) -> float:
     """No plan with at most `cobots` movable cobots ends sooner, in the shop's time unit."""
-    table = with_least_setups(tabulate(shop))
+    table = _at_best(shop, cobots)
     spans = longest_lots(table)
     fastest = best_column(table, cobots)(spans)
     (heads, ends), tails = earliest_times(table, fastest), paths.tails(table, table.least_by_task(fastest))
-    bound, waits = int(ends.max()), not always_free(table)
+    bound, waits = int(ends.max()), bool(table.steps) or not always_free(table)
     if cobots:
         bound = max(bound, _longest_path_with_cobots(table, spans, cobots))
-    curves = []
+    bound, curves = resource_bound(table, heads, tails, cobots, known=bound), []
     for pool in pools(table, heads, tails):
         curve = load_curve(pool, cobots, known=bound)
         if waits:
@@ -43,8 +51,8 @@ def makespan_bound(shop: Shop, cobots: int) -> float:
 
 def cost_bound(shop: Shop, cobots: int) -> float:
     """No plan with at most `cobots` movable cobots costs less, but for rounding in a float's last digits."""
-    table = with_least_setups(tabulate(shop))
-    costs = least_work(table) * table.cost_factor[table.option_workstation, None]
+    table = _at_best(shop, cobots)
+    costs = option_costs(table, least_work(table), min)
     return float(Fraction(least_total(table, costs, np.ones(len(table.amount), dtype=bool), cobots)) * table.grid.step)
 
 
@@ -60,7 +68,7 @@ def late_orders_bound(shop: Shop, cobots: int) -> float:
     if not shop.has_due_dates:
         return 0.0
     table = tabulate(shop)
-    return math.fsum(table.weight[_earliest_completions(table, cobots) > table.due])
+    return math.fsum(table.weight[_earliest_completions(shop, cobots) > table.due])
 
 
 def flow_time_bound(shop: Shop, cobots: int) -> float:
@@ -71,13 +79,22 @@ def flow_time_bound(shop: Shop, cobots: int) -> float:
 def _weighted_time_since(shop: Shop, cobots: int, times: list[float | None]) -> float:
     """The orders' `times` come from the shop and not from its table, as they may lie between two ticks."""
     table = tabulate(shop)
-    ends = zip(_earliest_completions(table, cobots).tolist(), times, strict=True)
+    ends = zip(_earliest_completions(shop, cobots).tolist(), times, strict=True)
     passed = [0.0 if time is None else float(max(0, end * table.grid.step - exact(time))) for end, time in ends]
     return math.fsum(table.weight * passed)
 
 
-def _earliest_completions(table: ShopTable, cobots: int) -> Ints:
-    table = with_least_setups(table)
+def _at_best(shop: Shop, cobots: int) -> ShopTable:
+    """Return the shop's table with the shortest setups and the longest hours that a plan can have."""
+    table, stations = tabulate(shop), enumerate(shop.workstations)
+    # Steps make lanes of the slots even if they never change the capacity, and the table leaves those out.
+    if lanes := {number: ((0, each.slots),) for number, each in stations if isinstance(each.capacity, tuple)}:
+        table = replace(table, steps=lanes | table.steps)
+    return with_longest_hours(with_least_setups(table), cobots)
+
+
+def _earliest_completions(shop: Shop, cobots: int) -> Ints:
+    table = _at_best(shop, cobots)
     _, ends = earliest_times(table, best_column(table, cobots)(longest_lots(table)))
     completions = np.zeros_like(table.due)
     np.maximum.at(completions, table.order_of, ends)
@@ -92,4 +109,4 @@ def _longest_path_with_cobots(table: ShopTable, spans: Ints, cobots: int) -> int
     release, work = int(table.release[path[0]]), int(least_total(table, spans, on_path, cobots))
     stations = np.unique(table.option_workstation[on_path[table.option_task]])
     calendar, *others = {table.calendars[station] for station in stations}
-    return release + work if others else calendar.finish(release, work)
+    return max(release + work + int(table.wait[path].sum()), 0 if others else calendar.finish(release, work))

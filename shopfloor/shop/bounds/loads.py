@@ -2,14 +2,17 @@
 
 import heapq
 import math
+from bisect import bisect_right
 from collections.abc import Callable, Iterator
-from functools import partial
-from itertools import combinations
+from dataclasses import dataclass
+from functools import cached_property, partial
+from itertools import accumulate, combinations, pairwise
 
 import numpy as np
 
 from shopfloor.shop.bounds.pools import Pool
-from shopfloor.shop.calendar import FOREVER
+from shopfloor.shop.calendar import FOREVER, Calendar
+from shopfloor.shop.resource_table import TickSteps
 from shopfloor.shop.table import Floats, Ints, ShopTable
 
 THRESHOLDS = 12
@@ -26,8 +29,9 @@ def load_curve(pool: Pool, cobots: int, *, known: int) -> list[int]:
     """
     most = min(cobots, int(pool.allowed.sum()))
     if pool.slots.sum() == 1:
-        return [_preemptive_makespan(pool.heads, pool.work[:, column], pool.tails) for column in range(most + 1)]
-    windows = Windows(pool)
+        work = np.minimum.reduceat(pool.work, pool.first_option)
+        return [_preemptive_makespan(pool.heads, work[:, column], pool.tails) for column in range(most + 1)]
+    windows = Windows(pool.heads, pool.tails)
     curve = np.zeros(most + 1, dtype=np.int64)
     for weights in weightings(pool):
         curve = np.maximum(curve, _weighted_curve(pool, windows, weights, most, known))
@@ -37,11 +41,11 @@ def load_curve(pool: Pool, cobots: int, *, known: int) -> list[int]:
 class Windows:
     """Tasks with a head of at least h and a tail of at least q all run between h and the makespan less q."""
 
-    def __init__(self, pool: Pool) -> None:
-        heads, tails = _thresholds(pool.heads), _thresholds(pool.tails)
+    def __init__(self, task_heads: Ints, task_tails: Ints) -> None:
+        heads, tails = _thresholds(task_heads), _thresholds(task_tails)
         self.heads, self.tails = heads, tails
         self._idle = heads[:, None] + tails
-        row, column = heads.searchsorted(pool.heads, "right") - 1, tails.searchsorted(pool.tails, "right") - 1
+        row, column = heads.searchsorted(task_heads, "right") - 1, tails.searchsorted(task_tails, "right") - 1
         self._cell = row * len(tails) + column
 
     def inside(self, work: Floats) -> Floats:
@@ -173,7 +177,7 @@ MOST_COUNTS_TRIED = 4
 
 def raised_by_calendars(table: ShopTable, pool: Pool, curve: list[int], *, known: int) -> list[int]:
     """Return the pool's `load_curve`, raised where its working time rules out makespans from `known` on."""
-    if not table.openings and all(table.calendars[station].always_open for station in pool.stations):
+    if not table.openings and all(table.calendars[s].always_open and s not in table.steps for s in pool.stations):
         return curve
     supply, curve = _Supply(table, pool), list(curve)
     for weights in weightings(pool):
@@ -182,24 +186,49 @@ def raised_by_calendars(table: ShopTable, pool: Pool, curve: list[int], *, known
         uses = list(map(supply.windows.inside, least_work))
         for cobots in range(len(curve))[::-1][:MOST_COUNTS_TRIED]:
             lower = max(known, curve[cobots])
-            least = _first(partial(supply.suffices, uses[cobots > 0], weights, cobots), lower)
+            least = first_number(partial(supply.suffices, uses[cobots > 0], weights, cobots), lower)
             if least > lower:
                 curve[: cobots + 1] = [max(bound, least) for bound in curve[: cobots + 1]]
     return curve
 
 
+@dataclass(frozen=True)
+class UnitHours:
+    """This is the working time that all units of a capacity in steps offer together."""
+
+    calendar: Calendar
+    steps: TickSteps
+
+    def worked_by(self, time: int) -> int:
+        number = max(0, bisect_right(self.steps, time, key=lambda step: step[0]) - 1)
+        begin, units = self.steps[number]
+        return self._before[number] + units * self.calendar.working(begin, time)
+
+    @cached_property
+    def _before(self) -> list[int]:
+        offered = (units * self.calendar.working(begin, end) for (begin, units), (end, _) in pairwise(self.steps))
+        return [0, *accumulate(offered)]
+
+
 class _Supply:
-    """A row is a slot that is in use until some time, or all of a workstation's other slots."""
+    """A row is a slot that is in use until some time, all of a workstation's other slots, or a capacity in steps."""
 
     def __init__(self, table: ShopTable, pool: Pool) -> None:
-        self.windows = Windows(pool)
+        self.windows = Windows(pool.heads, pool.tails)
         number = {station: index for index, station in enumerate(pool.stations.tolist())}
         in_use = [(number[station], free) for (station, _), (free, _) in table.openings.items() if station in number]
+        in_use = [row for row in in_use if pool.stations[row[0]] not in table.steps]
         rows = [(index, 0) for index in number.values()] + in_use
         self._station = np.array([index for index, _ in rows])
         taken = np.bincount(self._station[len(number) :], minlength=len(number))
-        self._slots = np.concatenate([pool.slots - taken, np.ones(len(in_use))])
-        calendars = [table.calendars[station] for station in pool.stations[self._station]]
+        slots = np.where([station in table.steps for station in number], 1, pool.slots - taken)
+        self._slots = np.concatenate([slots, np.ones(len(in_use))])
+        calendars: list[Calendar | UnitHours] = [
+            UnitHours(table.calendars[station], table.steps[station])
+            if station in table.steps
+            else table.calendars[station]
+            for station in pool.stations[self._station]
+        ]
         self._calendars = {calendar: index for index, calendar in enumerate(dict.fromkeys(calendars))}
         self._calendar = np.array([self._calendars[calendar] for calendar in calendars])
         freed = np.array([calendar.worked_by(free) for calendar, (_, free) in zip(calendars, rows, strict=True)])
@@ -221,7 +250,7 @@ class _Supply:
         return np.array([list(map(calendar.worked_by, moments)) for calendar in self._calendars])[self._calendar]
 
 
-def _first(holds: Callable[[int], bool], lower: int) -> int:
+def first_number(holds: Callable[[int], bool], lower: int) -> int:
     """Return the least number from `lower` for which `holds`, which then holds for all larger ones."""
     upper = lower
     while upper < FOREVER and not holds(upper):

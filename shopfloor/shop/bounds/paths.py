@@ -7,13 +7,16 @@ from shopfloor.shop.table import Ints, ShopTable
 
 
 def heads(table: ShopTable, spans: Ints, release: Ints) -> Ints:
-    """Return each task's earliest start, if tasks take `spans` and wait only for `release` and their predecessors."""
-    return _longest_paths(table.topological, table.succ_start, table.succs, spans, release)
+    """Return each task's earliest start, if tasks take `spans` and follow only `release` and their predecessors."""
+    # A task's `wait` counts as its first part, which may lie before the release.
+    wait = table.wait
+    return _longest_paths(table.topological, table.succ_start, table.succs, spans + wait, release - wait) + wait
 
 
 def tails(table: ShopTable, spans: Ints) -> Ints:
     """Return the least time that passes between each task's end and the plan's."""
-    return _longest_paths(table.topological[::-1], table.pred_start, table.preds, spans, np.zeros_like(spans))
+    backwards = table.topological[::-1]
+    return _longest_paths(backwards, table.pred_start, table.preds, spans + table.wait, np.zeros_like(spans))
 
 
 def _longest_paths(sequence: Ints, arc_start: Ints, arcs: Ints, spans: Ints, initial: Ints) -> Ints:
@@ -50,7 +53,7 @@ def earliest_times(table: ShopTable, longest_lot: Ints) -> tuple[Ints, Ints]:
     kinds = list(zip(table.calendars, _first_free(table), strict=True))
     stations, work, first = table.option_workstation.tolist(), longest_lot.tolist(), table.option_start.tolist()
     succs, first_succ, pausable = table.succs.tolist(), table.succ_start.tolist(), table.pausable.tolist()
-    starts, ends = table.release.tolist(), table.release.tolist()
+    starts, ends, wait = table.release.tolist(), table.release.tolist(), table.wait.tolist()
     for task in table.topological.tolist():
         least: dict[tuple[Calendar, int], int] = {}
         for option in range(first[task], first[task + 1]):
@@ -58,7 +61,7 @@ def earliest_times(table: ShopTable, longest_lot: Ints) -> tuple[Ints, Ints]:
             least[kind] = min(least.get(kind, work[option]), work[option])
         ends[task] = _earliest_end(least, starts[task], pausable[task])
         for other in succs[first_succ[task] : first_succ[task + 1]]:
-            starts[other] = max(starts[other], ends[task])
+            starts[other] = max(starts[other], ends[task] + wait[other])
     return np.array(starts, dtype=np.int64), np.array(ends, dtype=np.int64)
 
 

@@ -5,13 +5,21 @@ in `makespan_bound`, not here.
 """
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from shopfloor.shop.bounds.loads import UnitHours, first_number
 from shopfloor.shop.bounds.paths import always_free, earliest_times, heads
 from shopfloor.shop.bounds.pools import tasks_by_eligible_set
-from shopfloor.shop.bounds.task_times import least_work, longest_lots, with_least_setups, with_most_setups
+from shopfloor.shop.bounds.resources import HeldWork, option_costs, resource_hours
+from shopfloor.shop.bounds.task_times import (
+    least_work,
+    longest_lots,
+    with_least_setups,
+    with_longest_hours,
+    with_most_setups,
+)
 from shopfloor.shop.table import ShopTable
 
 
@@ -19,8 +27,9 @@ def cost_range(table: ShopTable) -> tuple[float, float]:
     """The range runs from every task on its cheapest option with cobots everywhere, to its dearest with no movable
     cobot.
     """
-    cheapest = table.least_by_task(table.with_movable_cobots(with_least_setups(table).one_lot_costs()))
-    dearest = table.most_by_task(table.without_movable_cobots(with_most_setups(table).one_lot_costs()))
+    best, worst = with_least_setups(table), with_most_setups(table)
+    cheapest = table.least_by_task(table.with_movable_cobots(option_costs(best, best.one_lot_times(), min)))
+    dearest = table.most_by_task(table.without_movable_cobots(option_costs(worst, worst.one_lot_times(), max)))
     lower, upper = math.fsum(cheapest), math.fsum(dearest)
     # Equal costs such as 0.3 and 3 × 0.1 differ as floats, and so narrow a range would outweigh all else.
     return lower, lower if math.isclose(lower, upper, rel_tol=1e-12) else upper
@@ -28,7 +37,7 @@ def cost_range(table: ShopTable) -> tuple[float, float]:
 
 def makespan_range(table: ShopTable) -> tuple[int, int]:
     """The range runs from a proven bound with cobots everywhere, to a generous estimate with no movable cobot."""
-    lower = _simple_makespan_bound(with_least_setups(table))
+    lower = _simple_makespan_bound(with_longest_hours(with_least_setups(table), 1))
     return lower, max(lower, _generous_makespan(with_most_setups(table)))
 
 
@@ -56,9 +65,31 @@ def _generous_makespan(table: ShopTable) -> int:
     longest_order = (heads(table, slowest, np.zeros_like(slowest)) + slowest).max()
     # Rounding first keeps a sum of thirds such as 10.000000000000002 from becoming 11.
     release, work = int(table.release.max()), math.ceil(round(heaviest, 6)) + int(longest_order)
+    ends = [_end_of(hours, release, load, int(longest_order)) for hours, load in _loads_on_units(table, loads) if load]
     if always_free(table):
-        return release + work
-    return max(_soonest(table, stations, release, work) for stations in tasks_by_eligible_set(table))
+        return max([release + work, *ends])
+    return max([*(_soonest(table, stations, release, work) for stations in tasks_by_eligible_set(table)), *ends])
+
+
+def _loads_on_units(table: ShopTable, station_loads: np.ndarray) -> Iterator[tuple[UnitHours, float]]:
+    """Yield the loads of the capacities in steps, and of the resources if each pool's units share its needs evenly."""
+    for station, steps in table.steps.items():
+        yield UnitHours(table.calendars[station], steps), station_loads[station]
+    resources = table.resources
+    if len(resources.need_pool):
+        held, loads = HeldWork(table, table.one_lot_times()), np.zeros(len(resources.ids))
+        fixed = table.cobot_fixed[table.option_workstation[held.option]]
+        options = np.diff(table.option_start)[table.option_task[held.option]]
+        asked = np.bincount(resources.need_pool, np.where(fixed, held.times[:, 1], held.times[:, 0]) / options)
+        for pool, load in zip(map(list, resources.pools), asked, strict=False):
+            loads[pool] += load * resources.units[pool] / resources.units[pool].sum()
+        yield from ((resource_hours(table, resource), load) for resource, load in enumerate(loads))
+
+
+def _end_of(hours: UnitHours, start: int, load: float, further: int) -> int:
+    """Return when all units have done `load` since `start`, and one of them `further` work after that."""
+    wanted = hours.worked_by(start) + round(load, 6)
+    return hours.calendar.finish(first_number(lambda end: hours.worked_by(end) >= wanted, start), further)
 
 
 def _soonest(table: ShopTable, stations: Iterable[int], start: int, work: int) -> int:

@@ -16,8 +16,13 @@ def best_column(table: ShopTable, cobots: int) -> Column:
 
 
 def most_lots(table: ShopTable) -> Ints:
-    """Return how many lots a task can have on each option: one in each slot, and none below its least size."""
-    slots, by_size = table.slots[table.option_workstation], (table.amount // table.min_lot)[table.option_task]
+    """Return how many lots a task can have on each option: one in each slot, and none below its least size.
+
+    Where the capacity has steps, a slot is only a lane, and limits nothing.
+    """
+    limits = table.slots.copy()
+    limits[list(table.steps)] = 0
+    slots, by_size = limits[table.option_workstation], (table.amount // table.min_lot)[table.option_task]
     return np.where(slots == 0, by_size, np.minimum(slots, by_size))
 
 
@@ -27,8 +32,19 @@ def batches(table: ShopTable) -> Ints:
 
 
 def can_spread(table: ShopTable) -> Flags:
-    """Say of each task whether it can have lots on several workstations."""
-    return table.split & (np.diff(table.option_start) > 1) & (table.amount >= 2 * table.min_lot)
+    """Say of each task whether its lots can take several options."""
+    divisible = (np.diff(table.option_start) > 1) & (table.amount >= 2 * table.min_lot)
+    if table.format == 1 or not (divisible & ~table.split).any():
+        return divisible & table.split
+    return divisible & (table.split | repeats_workstation(table, most_lots(table) > 1))
+
+
+def repeats_workstation(table: ShopTable, counted: Flags) -> Flags:
+    """Say of each task whether two of its `counted` options are on one workstation."""
+    pairs = np.sort((table.option_task * len(table.slots) + table.option_workstation)[counted])
+    repeats = np.zeros_like(table.split)
+    repeats[pairs[1:][np.diff(pairs) == 0] // len(table.slots)] = True
+    return repeats
 
 
 def least_work(table: ShopTable) -> Ints:
@@ -140,7 +156,18 @@ def with_least_setups(table: ShopTable) -> ShopTable:
     left_set_up = [station * count + family for (station, _), (_, family) in table.openings.items() if family >= 0]
     distinct, tasks = np.unique(np.concatenate([keys, np.array(left_set_up, dtype=np.int64)]), return_counts=True)
     setup[(keys >= 0) & np.isin(keys, distinct[tasks > 1])] = 0
+    if table.steps:  # In a lane, a lot can follow one of its own task.
+        setup[(keys >= 0) & np.isin(table.option_workstation, list(table.steps)) & (most_lots(table) > 1)] = 0
     return replace(table, setup=setup)
+
+
+def with_longest_hours(table: ShopTable, cobots: int) -> ShopTable:
+    """Return a table whose calendars include the shifts of every cobot that may tend."""
+    if table.run_calendars == table.calendars:
+        return table
+    rows = zip(table.calendars, table.run_calendars, table.cobot_fixed, table.cobot_allowed, strict=True)
+    hours = (longer if fixed or (allowed and cobots) else own for own, longer, fixed, allowed in rows)
+    return replace(table, calendars=tuple(hours))
 
 
 def with_most_setups(table: ShopTable) -> ShopTable:
