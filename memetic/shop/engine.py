@@ -45,7 +45,10 @@ class ShopEngine:
         self._plans: WeakKeyDictionary[Individual, Plan] = WeakKeyDictionary()
 
     def compile(self, on_compile: Callable[[], None] = lambda: None) -> None:
-        compile_kernels(annealed=self.model.rules is not None, dispatched=self.model.dispatched, on_compile=on_compile)
+        model = self.model
+        compile_kernels(
+            annealed=model.rules is not None, dispatched=model.dispatched, staffed=model.staffed, on_compile=on_compile
+        )
 
     def search_size(self, budget: Budget, threads: int) -> SearchSize:
         """More moves for each task buy both a larger population and longer searches."""
@@ -106,15 +109,23 @@ class ShopEngine:
 
 
 def compile_kernels(
-    *, annealed: bool = False, dispatched: bool = False, on_compile: Callable[[], None] = lambda: None
+    *,
+    annealed: bool = False,
+    dispatched: bool = False,
+    staffed: bool = False,
+    on_compile: Callable[[], None] = lambda: None,
 ) -> None:
     """Loads or compiles the kernels for such a `Model` by planning one task, so that no search's clock counts it."""
     further = (anneal, climb_hill) if dispatched else (anneal_list,) if annealed else ()
-    if not all(map(is_cached, (tabu_search, *further))):
+    if not (is_cached(tabu_search) and all(is_cached(each) for each in further)):
         on_compile()
     if annealed:
         compile_kernels()
     task = {"id": "T", "group": "G", "duration": 1, "family": "F" if dispatched else None}
-    station = {"id": "W", "group": "G", "downtime": [[1, 2]] if annealed else []}
-    shop = Shop.model_validate({"workstations": [station], "orders": [{"id": "O", "tasks": [task]}]})
+    station: dict[str, object] = {"id": "W", "group": "G", "downtime": [[1, 2]] if annealed else []}
+    fields: dict[str, object] = {"workstations": [station], "orders": [{"id": "O", "tasks": [task]}]}
+    if staffed:
+        station["needs"] = [{"resource": "R"}]
+        fields |= {"format": 2, "resources": [{"id": "R", "capacity": 1 if dispatched else [[0, 2], [9, 1]]}]}
+    shop = Shop.model_validate(fields)
     ShopEngine(shop, Objective(name="makespan", makespan_weight=1.0), 0).seed(0, SearchContext(moves=1))

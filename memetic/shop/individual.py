@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
+from memetic.shop.general.resources import held_names
 from memetic.shop.layout import Layout
 from shopfloor.objective import Objective
 from shopfloor.shop.plan import Lot, Plan
@@ -74,7 +75,7 @@ def to_plan(table: ShopTable, layout: Layout, objective: Objective, bound: int, 
     for station in np.flatnonzero(layout.shared_slots == 0):
         slots[stations == station] = _share_slots(genes[stations == station])
     tasks = genes["task"].tolist()
-    columns = (
+    columns: tuple[list, ...] = (
         [table.order_ids[task] for task in tasks],
         [table.task_ids[task] for task in tasks],
         [table.workstation_ids[station] for station in stations.tolist()],
@@ -82,6 +83,8 @@ def to_plan(table: ShopTable, layout: Layout, objective: Objective, bound: int, 
         genes["pieces"].tolist(),
         *(table.grid.times(genes[name]) for name in ("start", "end")),
     )
+    if "held" in (genes.dtype.names or ()):
+        columns += _holdings(table, individual)
     return Plan(
         cobots=tuple(table.workstation_ids[station] for station in np.flatnonzero(individual.cobots)),
         lots=tuple(map(Lot, *columns)),
@@ -96,6 +99,17 @@ def to_plan(table: ShopTable, layout: Layout, objective: Objective, bound: int, 
         makespan_bound=time(bound),
         format=table.format,
     )
+
+
+def _holdings(table: ShopTable, individual: Individual) -> tuple[list, list]:
+    """Returns each lot's resources, and the end of its setup if it has needs or is tended."""
+    genes, resources, setup_ends = individual.genes, [], []
+    for option, held, setup_end in genes[["option", "held", "setup_end"]].tolist():
+        station = table.option_workstation.item(option)
+        resources.append(held_names(table, option, held))
+        tended = individual.cobots[station] and table.run_calendars[station] is not table.calendars[station]
+        setup_ends.append(table.grid.time(setup_end) if resources[-1] or tended else None)
+    return resources, setup_ends
 
 
 def _share_slots(genes: np.ndarray) -> list[int]:

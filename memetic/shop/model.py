@@ -22,7 +22,7 @@ from shopfloor.objective import Objective
 from shopfloor.shop.bounds import cost_bound, flow_time_bound, late_orders_bound, makespan_bound, tardiness_bound
 from shopfloor.shop.calendar import FOREVER
 from shopfloor.shop.plan import Plan
-from shopfloor.shop.rules import Rule, rules_in_use
+from shopfloor.shop.rules import Rule, rules_in_use, uses
 from shopfloor.shop.shop import Shop
 from shopfloor.shop.table import tabulate
 from shopfloor.shop.work import with_order_figures
@@ -40,9 +40,13 @@ class Model:
         """Like all times and figures of a search, this counts in ticks. Only values and plans have the shop's unit."""
         self._tick, deadline = float(shop.grid.step), shop.grid.down(deadline)
         self.table = table = tabulate(shop)
-        self.places = np.flatnonzero(table.cobot_allowed)
-        self.cobots = min(cobots, len(self.places)) if shop.cobot_factor <= 1 else 0
-        """Every individual places this many cobots: one more never harms, unless cobots slow the work down."""
+        factors = np.array([shop.cobot_factors(station) for station in shop.workstations], np.float64)
+        slower, tends = factors.max(axis=1) > 1, np.array([station.cobot_tends for station in shop.workstations])
+        self.places = np.flatnonzero(table.cobot_allowed & (~slower | tends | (factors.min(axis=1) < 1)))
+        self.doubtful = self.places[slower[self.places]]
+        """A cobot at these places helps in one way and slows the work in another."""
+        self.cobots = min(cobots, len(self.places))
+        """Every individual places this many cobots, as one more never harms, except at a doubtful place."""
         self.bound = shop.grid.ticks(makespan_bound(shop, cobots))
 
         self.option_time = table.one_lot_times()[:, 0]
@@ -87,8 +91,11 @@ class Model:
             None if rules_in_use(shop, objective) <= TABU_RULES else write_rules(table, self.layout, self.prices)
         )
         """The rules are None where the tabu search knows them all."""
-        self.dispatched = self.rules is not None and (self.dated or bool((table.family >= 0).any()))
-        """Whether the shop has dates or families, and so gets the dispatcher and the graph's annealer."""
+        self.staffed = self.rules is not None and self.rules.resources is not None
+        self.fitted = self.staffed or (self.rules is not None and (self.dated or bool((table.family >= 0).any())))
+        """Whether the shop has dates, families or resources, and so gets the dispatcher."""
+        self.dispatched = self.fitted and not uses(table, Rule.STEPS)
+        """Whether it gets the graph's annealer too. Under a capacity in steps, a lot depends on too many others."""
         self.moves_per_step = (len(table.amount) + 100) / 40 if self.dispatched else 1.0
         """The annealer makes about this many moves in the time of one step of the tabu search."""
         self.backward_layout = reversed_in_time(self.layout)
@@ -121,12 +128,16 @@ class Model:
         work_weight: float = 0.0,
         work: np.ndarray | None = None,
         misfit: float = 0.0,
+        cost: float | None = None,
     ) -> Individual:
-        """Evaluates genes that stand in order of start. `work` is each one's working time, if some pause."""
+        """Evaluates genes that stand in order of start. `work` is each one's working time, if some pause.
+
+        `cost` is given where resources add to it.
+        """
         table = self.table
         work = genes["end"] - genes["start"] if work is None else work
         loads = np.bincount(table.option_workstation[genes["option"]], work, len(cobots))
-        makespan, cost = int(genes["end"].max()), _rounded_sum(loads * table.cost_factor)
+        makespan, cost = int(genes["end"].max()), _rounded_sum(loads * table.cost_factor) if cost is None else cost
         ends = np.zeros(len(table.due), np.int64)
         np.maximum.at(ends, table.order_of[genes["task"]], genes["end"])
         tardiness, shift, late = 0.0, 0, 0.0
@@ -182,7 +193,8 @@ class Model:
     def _prices(self, deadline: int) -> Prices:
         """A lot that fits no gap weighs more than any plan's loss."""
         goal, horizon = self._search_objective, self._horizon()
-        misfit = 100 * horizon * (self.time_price + goal.cost_weight * float(self.table.cost_factor.max()))
+        rates = self.table.cost_factor.max() + self.table.resources.cost_factor.sum()
+        misfit = 100 * horizon * (self.time_price + goal.cost_weight * float(rates))
         return prices_of(goal, misfit, deadline)
 
     def _idle_times(self) -> np.ndarray:
@@ -196,7 +208,9 @@ class Model:
     def _horizon(self) -> float:
         """No plan without needless waiting is longer, unless changeovers or gaps that no lot fits make it so."""
         table = self.table
-        closed = max(calendar.opens[-1] for calendar in table.calendars)
+        closed = max(calendar.opens[-1] for calendar in (*table.calendars, *table.resources.calendars))
+        stepped = (steps[-1][0] for steps in (*table.steps.values(), *table.resources.steps.values()))
+        closed = max([closed, *stepped]) + table.wait.sum()
         opened = max((free for free, _ in table.openings.values()), default=0)
         longest = table.most_by_task(self.option_time * weeks_per_working_week(table)[table.option_workstation])
         return float(max(table.release.max(), closed, opened) + longest.sum() + 1)

@@ -1,17 +1,21 @@
 """The first individuals come from load balancing and dispatching rules, or from a given plan."""
 
+from itertools import repeat
+
 import numpy as np
 
 from memetic.engine import SearchContext
 from memetic.shop.dispatch import Choices
 from memetic.shop.general.lists import genes_of
+from memetic.shop.general.resources import options_and_holds
+from memetic.shop.general.rules import with_holding
 from memetic.shop.individual import Individual
 from memetic.shop.layout import GENE, MOST_LOTS
 from memetic.shop.model import Model
 from memetic.shop.placement import draw_sharpness, improve_placement, place_greedily
 from memetic.shop.variation import rebalanced
 from memetic.shop.workspace import Candidate, Workspace
-from shopfloor.shop.plan import Plan
+from shopfloor.shop.plan import Plan, in_sequence
 
 
 def construct_candidate(workspace: Workspace, number: int, context: SearchContext) -> Candidate:
@@ -23,7 +27,7 @@ def construct_candidate(workspace: Workspace, number: int, context: SearchContex
         fitted = fitter.fit(
             fitter.first_numbers(cobots), cobots, context, tries=tries, bias_rate=model.tuning.bias_try_rate
         )
-        return Candidate(fitted.cobots, genes_of(fitted.lots), model.tuning.work_weight)
+        return Candidate(fitted.cobots, genes_of(fitted.lots, model.rules), model.tuning.work_weight)
     noise = 0.0 if number == 0 else rng.random()
     sharpness = draw_sharpness(model, rng) if number else 20.0
     option = model.table.option_start[:-1] + rng.integers(np.diff(model.table.option_start))
@@ -93,11 +97,12 @@ def from_plan(model: Model, plan: Plan) -> Individual:
     tasks = table.task_numbers()
     rows: list[list[int]] = []
     rows_of: dict[int, list[list[int]]] = {}
-    for lot in plan.lots:
+    choices = options_and_holds(model.shop, plan) if model.staffed else repeat((None, 0))
+    for lot, (known, held) in zip(in_sequence(plan.lots) if model.staffed else plan.lots, choices, strict=False):
         task = tasks[lot.order, lot.task]
         own = rows_of.setdefault(task, [])
         station = stations[lot.workstation]
-        option = table.option_of(task, station)
+        option = table.option_of(task, station) if known is None else known
         shared = layout.shared_slots[station]
         slot = lot.slot % shared if shared else sum(row[4] == option for row in own)
         slot += layout.options[option]["first_slot"]
@@ -105,8 +110,9 @@ def from_plan(model: Model, plan: Plan) -> Individual:
             own[0][2] += lot.pieces
             continue
         own.append([table.grid.ticks(lot.start), table.grid.ticks(lot.end), lot.pieces, task, option, slot])
+        own[-1] += [held, 0, table.grid.ticks(lot.setup_end or lot.start)] * model.staffed
         rows.append(own[-1])
-    genes = np.array([tuple(row) for row in rows], GENE)
+    genes = np.array([tuple(row) for row in rows], with_holding(GENE, model.rules))
     rank = np.argsort(table.topological)
     genes = genes[np.lexsort((rank[genes["task"]], genes["end"], genes["start"]))]
     cobots = np.isin(table.workstation_ids, plan.cobots).astype(np.uint8)

@@ -33,6 +33,7 @@ class Tuning:
     screening_rate: float = 0.5  # that loads screen cobot moves; on small shops they often mislead
     placement_tries: int = 200
     tasks_per_placement_try: int = 6  # fewer tries on small shops, whose tabu searches are cheap
+    cobot_drop_rate: float = 0.3  # that a search goes without a cobot that also slows the work
     single_cobot_rate: float = 0.65
 
     # Dispatching
@@ -41,7 +42,7 @@ class Tuning:
 
     # Annealing, in shops with further rules
     tabu_rate: float = 0.8  # that a tabu search on the relaxed shop comes first
-    dated_tabu_rate: float = 0.1  # the same where dates count, which it does not see
+    dated_tabu_rate: float = 0.1  # the same where dates or resources count, which it does not see
     least_tabu_share: float = 0.03  # of a search's moves
     most_tabu_share: float = 0.5
     counted_annealing_depth: int = 4  # so many times longer than a tabu search, where iterations are counted

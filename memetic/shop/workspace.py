@@ -11,6 +11,7 @@ from memetic.shop.dispatch import Choices, dispatch, new_dispatcher
 from memetic.shop.general.annealing.annealer import Annealer
 from memetic.shop.general.dispatching.fitting import Fitter
 from memetic.shop.general.list_annealing.annealer import ListAnnealer
+from memetic.shop.general.lists import genes_of
 from memetic.shop.individual import Individual
 from memetic.shop.layout import GENE, Layout
 from memetic.shop.memory import new_memory
@@ -39,7 +40,7 @@ class Workspace:
         self.fitter: Fitter | None = None
         if model.rules is not None:
             self.annealer = (Annealer if model.dispatched else ListAnnealer)(model, model.rules)
-            self.fitter = Fitter(model, model.rules, self.annealer.list) if model.dispatched else None
+            self.fitter = Fitter(model, model.rules, self.annealer.list) if model.fitted else None
         self.halt = np.zeros(1, np.bool_)
         """Once the present search sets this flag, the operators take short cuts."""
         for name in ("tenure", "tenure_spread", "transfer_tenure", "transfer_rate", "transfer_tries", "credit"):
@@ -77,11 +78,17 @@ class Workspace:
 
     def improve(self, candidate: Candidate, context: SearchContext) -> Individual:
         model, annealer, tuning = self.model, self.annealer, self.model.tuning
+        if len(model.doubtful) and context.rng.random() < tuning.cobot_drop_rate:
+            fewer = candidate.cobots.copy()
+            fewer[context.rng.choice(model.doubtful)] = 0
+            candidate = replace(candidate, cobots=fewer)
         if annealer is None:
             genes, moves = self._search_tabu(candidate, context, context.moves, model.least_loss)
             return model.evaluate(candidate.cobots, genes, moves=moves, work_weight=candidate.work_weight)
         cobots, genes, moves, rng = candidate.cobots, candidate.genes, context.moves, context.rng
-        if rng.random() < (tuning.dated_tabu_rate if model.dated else tuning.tabu_rate):
+        if model.staffed and "held" in (genes.dtype.names or ()):  # Units from two parents may not go together.
+            genes = min(genes, genes_of(genes), key=lambda genes: annealer.list.time(cobots, genes))
+        if rng.random() < (tuning.dated_tabu_rate if model.dated or model.staffed else tuning.tabu_rate):
             share = draw_on_log_scale(rng, tuning.least_tabu_share, tuning.most_tabu_share)
             relaxed, _ = self._search_tabu(candidate, context, round(share * moves / model.moves_per_step), 0.0)
             genes = min(genes, relaxed, key=lambda genes: annealer.list.time(cobots, genes))
@@ -100,7 +107,6 @@ class Workspace:
         memory.price[:] = model.cost_price + self.layout.makespan_weight * candidate.work_weight * model.relative_cost
         state = memory.state
         state["most_moves"], state["target"] = moves, target
-        genes = self._best[
-            : tabu_search(self.layout, self._schedule, memory, candidate.genes, self._best, context.halt)
-        ]
+        genes = genes_of(candidate.genes) if model.staffed else candidate.genes
+        genes = self._best[: tabu_search(self.layout, self._schedule, memory, genes, self._best, context.halt)]
         return genes[np.argsort(genes["start"], kind="stable")], int(state["moves"][0])

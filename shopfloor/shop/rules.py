@@ -64,6 +64,11 @@ _IN_USE: dict[Rule, Callable[[ShopTable, Objective], object]] = {
 }
 
 
+def uses(table: ShopTable, rule: Rule) -> bool:
+    """Say whether the shop itself has the rule, whatever the objective."""
+    return bool(_IN_USE[rule](table, Objective(name="makespan")))
+
+
 def rules_in_use(shop: Shop, objective: Objective) -> Rules:
     """The rules that can change a plan of this shop, or its value under this objective."""
     table = tabulate(shop)

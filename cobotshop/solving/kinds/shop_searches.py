@@ -86,11 +86,14 @@ _RULES = frozenset(
     {Rule.SPLIT, Rule.MIN_LOT, Rule.CALENDARS, Rule.FAMILIES, Rule.BUSY_SLOTS, Rule.TARDINESS, Rule.PROMISES}
 )
 _OF_ORDERS = frozenset({Rule.LATE_ORDERS, Rule.FLOW_TIME})
+_OF_RESOURCES = frozenset({Rule.NEEDS, Rule.REPEATED_OPTIONS, Rule.STEPS, Rule.WAITS, Rule.COBOT_SHIFTS})
 ALGORITHMS = {
-    "memetic": Algorithm(_memetic, takes=("guide", "start"), rules=_RULES | _OF_ORDERS, default_guide="mined"),
+    "memetic": Algorithm(
+        _memetic, takes=("guide", "start"), rules=_RULES | _OF_ORDERS | _OF_RESOURCES, default_guide="mined"
+    ),
     "ga": Algorithm(_genetic, takes=("encoding", "seeding")),
     "ga-vns": Algorithm(_genetic, takes=("guide", "encoding", "seeding", "changes")),
     "cp": Algorithm(_exact, takes=("start",), rules=_RULES | _OF_ORDERS, needs_ortools=True),
-    "dispatch": Algorithm(_dispatch, rules=_RULES | _OF_ORDERS, most_threads=1),
+    "dispatch": Algorithm(_dispatch, rules=_RULES | _OF_ORDERS | _OF_RESOURCES, most_threads=1),
     **dict.fromkeys(("letsa", "bom-tabu", "bom-ga"), Algorithm(_assembly, rules=_RULES)),
 }

@@ -15,7 +15,7 @@ def at(array: np.ndarray, index: int | np.integer) -> Any:
 
 
 @inline
-def _window_at(rules: Rules, station: int, time: int) -> tuple[int, int]:
+def window_at(rules: Rules, station: int, time: int) -> tuple[int, int]:
     """Returns the first window that closes at `time` or later, and how many periods have passed before it."""
     calendar = at(rules.stations, station)
     periods = 0
@@ -40,7 +40,7 @@ def worked_by(rules: Rules, station: int, time: int) -> int:
     calendar = at(rules.stations, station)
     if calendar.always_open:
         return time
-    number, periods = _window_at(rules, station, time)
+    number, periods = window_at(rules, station, time)
     window = at(rules.windows, number)
     return window.worked + periods * calendar.open_time + max(0, time - periods * calendar.period - window.opens)
 
@@ -55,7 +55,7 @@ def fit(rules: Rules, station: int, earliest: int, work: int, pausable: bool) ->
     calendar = at(rules.stations, station)
     if calendar.always_open or earliest + work == 0:
         return earliest, earliest + work, 0.0, calendar.first + 0, 0
-    first, first_periods = _window_at(rules, station, earliest + (work > 0))
+    first, first_periods = window_at(rules, station, earliest + (work > 0))
     number, periods, misfit = first, first_periods, 0.0
     while not (pausable and work):
         window, offset = at(rules.windows, number), periods * calendar.period

@@ -24,12 +24,12 @@ def relaxed_objective(table: ShopTable, objective: Objective, typical_time: floa
     return replace(objective, makespan_weight=objective.makespan_weight + LATE_SHARE * float(dated))
 
 
-def weeks_per_working_week(table: ShopTable) -> np.ndarray:
+def weeks_per_working_week(table: ShopTable, *, tended: bool = False) -> np.ndarray:
     """Returns each workstation's ratio, which is 1 if it works round the clock and 168 / 40 on one shift."""
     return np.array(
         [
             each.period / (each.closes - each.opens)[each.repeat_from :].sum() if each.period else 1.0
-            for each in table.calendars
+            for each in (table.run_calendars if tended else table.calendars)
         ]
     )
 

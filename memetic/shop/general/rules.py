@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from memetic.shop.general.relaxation import weeks_per_working_week
+from memetic.shop.general.resources import HOLDING_FIELDS, Resources, has_resource_rules, write_resources
 from memetic.shop.layout import Layout, batches_of
 from shopfloor.objective import Objective
 from shopfloor.shop.calendar import Calendar
@@ -63,16 +64,22 @@ class Rules(NamedTuple):
     batches: np.ndarray  # for each option, if any is uneven
     release: np.ndarray
     orders: np.ndarray
-    stations: np.ndarray
+    stations: np.ndarray  # with resources, then the calendars of tended runs, and those of the resources
     windows: np.ndarray
     openings: np.ndarray  # each slot's state at time 0
     changeovers: np.ndarray  # a hash table
     families: int
     prices: Prices
+    resources: Resources | None
 
 
 def write_rules(table: ShopTable, layout: Layout, prices: Prices) -> Rules:
-    stations, windows = _stations(table)
+    resources, calendars = None, table.calendars
+    if has_resource_rules(table):
+        delay_price = prices.makespan + prices.tardiness + prices.flow_time + prices.shift
+        resources = write_resources(table, layout.shared_slots, min(prices.cost / (delay_price + 1e-300), 1e6))
+        calendars += table.run_calendars + table.resources.calendars
+    stations, windows = _stations(table, calendars)
     openings = np.zeros(len(layout.slot_room), SLOT_STATE)
     openings["family"] = NO_FAMILY
     first_slot = np.cumsum(layout.shared_slots) - layout.shared_slots
@@ -91,7 +98,15 @@ def write_rules(table: ShopTable, layout: Layout, prices: Prices) -> Rules:
         changeovers=_hashed_changeovers(table),
         families=len(table.families),
         prices=prices,
+        resources=resources,
     )
+
+
+def with_holding(record: np.dtype, rules: Rules | None) -> np.dtype:
+    """Returns the type of a lot or gene, with the fields for what it holds if the shop has resources."""
+    if rules is None or rules.resources is None:
+        return record
+    return np.dtype([*((name, record[name]) for name in record.names or ()), *HOLDING_FIELDS], align=True)
 
 
 def _records(dtype: np.dtype, *columns: np.ndarray) -> np.ndarray:
@@ -101,11 +116,11 @@ def _records(dtype: np.dtype, *columns: np.ndarray) -> np.ndarray:
     return records
 
 
-def _stations(table: ShopTable) -> tuple[np.ndarray, np.ndarray]:
-    stations = np.zeros(len(table.calendars), STATION)
+def _stations(table: ShopTable, calendars: tuple[Calendar, ...]) -> tuple[np.ndarray, np.ndarray]:
+    stations = np.zeros(len(calendars), STATION)
     distinct: dict[int, tuple[Calendar, int]] = {}
     count = 0
-    for number, calendar in enumerate(table.calendars):
+    for number, calendar in enumerate(calendars):
         if id(calendar) not in distinct:
             distinct[id(calendar)], count = (calendar, count), count + len(calendar.opens)
         first = distinct[id(calendar)][1]
@@ -121,7 +136,8 @@ def _stations(table: ShopTable) -> tuple[np.ndarray, np.ndarray]:
             calendar.always_open,
             False,
         )
-    stations["cost_factor"], stations["stretch"] = table.cost_factor, weeks_per_working_week(table)
+    own = stations[: len(table.slots)]
+    own["cost_factor"], own["stretch"] = table.cost_factor, weeks_per_working_week(table)
     stations["has_changeovers"][table.changeover_keys // max(1, len(table.families) ** 2)] = True
     return stations, np.concatenate([_windows(each) for each, _ in distinct.values()])
 

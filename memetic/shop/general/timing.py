@@ -1,14 +1,17 @@
 """A list of lots is timed exactly: each lot in turn starts as early as the rules allow.
 
-The dispatcher and the annealer take a lot's times from the same two steps, `setup_time` and `fit`.
+The dispatcher and the annealer take a lot's times from the same steps: `setup_time`, and `fit` or `place_lot`.
+A step with the argument `resources` does nothing for None. Numba then leaves it out, so other shops pay nothing for it.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from memetic.jit import inline, kernel, step
+from memetic.jit import inline, kernel, signed, step
 from memetic.shop.general.calendar import at, fit
+from memetic.shop.general.holding import NO_UNIT, Holding, held_unit, new_holding, place_lot
+from memetic.shop.general.resources import Resources
 from memetic.shop.general.rules import HASH_FACTOR, NO_FAMILY, NO_KEY, Rules
 from memetic.shop.layout import EARLY_CREDIT, Layout, batches_run
 from shopfloor import limits
@@ -42,6 +45,7 @@ class Clock(NamedTuple):
     task_ends: np.ndarray
     order_ends: np.ndarray
     figures: np.ndarray
+    holding: Any  # a `Holding` in a shop with resources, and otherwise None
 
 
 def new_clock(layout: Layout, rules: Rules) -> Clock:
@@ -51,6 +55,7 @@ def new_clock(layout: Layout, rules: Rules) -> Clock:
         task_ends=np.zeros(len(layout.tasks), np.int64),
         order_ends=np.zeros(len(rules.orders), np.int64),
         figures=np.zeros(1, FIGURES),
+        holding=new_holding(rules),
     )
 
 
@@ -98,7 +103,70 @@ def pieces_within(rules: Rules, helped: int, option: int, time: int) -> int:
 
 
 @inline
+def _reset_units(resources: Resources | None, holding: Holding) -> None:
+    if resources is not None:
+        for unit in range(len(holding.units)):
+            holding.units[unit].free = resources.openings[unit]
+
+
+@inline
+def _book_units(resources: Resources | None, clock: Clock, lot: Any) -> None:
+    if resources is not None:
+        first = resources.first_need[lot.option]
+        for place in range(resources.first_need[lot.option + 1] - first):
+            unit = held_unit(resources, lot.option, lot.held, place)
+            if unit != NO_UNIT:
+                brief = resources.needs[first + place].setup_only[clock.cobots[lot.station]]
+                clock.holding.units[unit].free = lot.setup_end if brief else lot.end
+                clock.figures[0].cost += resources.units[unit].rate * (lot.setup if brief else lot.work)
+
+
+@inline
+def _place(rules: Rules, resources: Resources | None, clock: Clock, lot: Any, earliest: int, setup: int) -> float:
+    """Gives a lot whose work is known its times, and its units. Returns its misfit."""
+    pausable = rules.tasks[lot.task].pausable
+    if resources is None:
+        lot.start, lot.end, misfit, _, _ = fit(rules, lot.station, earliest, lot.work, pausable)
+        return misfit
+    lot.setup, option, station, helped = (
+        setup,
+        signed(lot.option),
+        signed(lot.station),
+        signed(clock.cobots[lot.station]),
+    )
+    lot.start, lot.setup_end, lot.end, misfit, lot.held = place_lot(
+        resources,
+        clock.holding,
+        clock.slots,
+        option,
+        station,
+        helped,
+        lot.held,
+        earliest,
+        setup,
+        lot.work - setup,
+        pausable,
+    )
+    return misfit
+
+
+@inline
+def release_units(resources: Resources | None, lot: Any) -> None:
+    """Leaves the choice of the lot's units to its next timing."""
+    if resources is not None:
+        lot.held = 0
+
+
+@inline
+def _wait(resources: Resources | None, task: int) -> int:
+    if resources is None:
+        return 0
+    return resources.wait[task]
+
+
+@inline
 def reset_clock(rules: Rules, clock: Clock) -> None:
+    _reset_units(rules.resources, clock.holding)
     for number in range(len(clock.slots)):
         clock.slots[number] = rules.openings[number]
     for number in range(len(clock.task_ends)):
@@ -119,6 +187,7 @@ def book_lot(rules: Rules, clock: Clock, lots: np.ndarray, place: int, misfit: f
     clock.order_ends[order] = max(clock.order_ends[order], lot.end)
     figures.cost += lot.work * rules.stations[lot.station].cost_factor
     figures.misfit += misfit
+    _book_units(rules.resources, clock, lot)
 
 
 @inline
@@ -126,9 +195,9 @@ def append_lot(rules: Rules, clock: Clock, lots: np.ndarray, place: int, ready: 
     """Times and books a lot that comes next in its slot, and whose task may start at `ready`. Returns its misfit."""
     lot = lots[place]
     rule, slot, helped = rules.tasks[lot.task], clock.slots[lot.slot], clock.cobots[lot.station]
-    lot.work = setup_time(rules, lot.station, helped, rules.times[lot.option].setup[helped], slot.family, rule.family)
-    lot.work += run_time(rules, helped, lot.option, lot.pieces)
-    lot.start, lot.end, misfit, _, _ = fit(rules, lot.station, max(ready, slot.free), lot.work, rule.pausable)
+    setup = setup_time(rules, lot.station, helped, rules.times[lot.option].setup[helped], slot.family, rule.family)
+    lot.work = setup + run_time(rules, helped, lot.option, lot.pieces)
+    misfit = _place(rules, rules.resources, clock, lot, max(ready, slot.free), setup)
     book_lot(rules, clock, lots, place, misfit)
     return misfit
 
@@ -137,7 +206,7 @@ def append_lot(rules: Rules, clock: Clock, lots: np.ndarray, place: int, ready: 
 def ready_time(layout: Layout, rules: Rules, clock: Clock, task: int) -> int:
     ready = rules.release[task]
     for link in range(layout.tasks[task].preds_from, layout.tasks[task].preds_to):
-        ready = max(ready, clock.task_ends[layout.links[link]])
+        ready = max(ready, clock.task_ends[layout.links[link]] + _wait(rules.resources, task))
     return ready
 
 

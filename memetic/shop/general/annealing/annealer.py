@@ -14,6 +14,7 @@ from memetic.shop.general.lists import LotList
 from memetic.shop.general.rules import NO_FAMILY, Rules
 from memetic.shop.model import Model
 from shopfloor.shop.calendar import FOREVER
+from shopfloor.shop.rules import Rule, uses
 
 
 class Annealed(NamedTuple):
@@ -29,7 +30,7 @@ class Annealer:
     def __init__(self, model: Model, rules: Rules) -> None:
         self._model, self._rules = model, rules
         self.list = LotList(model, rules)
-        self._graph = new_graph(model.table, model.layout, rules, self.list.clock.cobots)
+        self._graph = new_graph(model.table, model.layout, rules, self.list.clock)
         self._best = self.list.lots.copy()
         self._kinds = _move_kinds(model)
         self._task_of_lot = self._graph.nodes["task"][: self._graph.first_lot[-1]].copy()
@@ -108,6 +109,7 @@ def _move_kinds(model: Model) -> np.ndarray:
         search.REORDER: 4,
         search.SWAP: 1,
         search.REINSERT: 1 if flexible or families else 8,  # With little else to try, whole orders must move.
+        search.RESTAFF: 6 * (uses(table, Rule.NEEDS) or uses(table, Rule.REPEATED_OPTIONS)),
         search.RELOCATE: 2 * flexible,
         search.EXCHANGE: 2 * flexible,
         search.EXCHANGE_RUNS: 1 * flexible,

@@ -4,6 +4,7 @@ from memetic.jit import inline
 from memetic.rng import random_below
 from memetic.shop.general.annealing.energy import time_price
 from memetic.shop.general.annealing.graph import MOST_EDITS, Graph
+from memetic.shop.general.annealing.holds import undo_holds
 from memetic.shop.general.annealing.propagation import record, take_option, work_after
 from memetic.shop.general.calendar import at
 from memetic.shop.general.rules import Rules
@@ -42,9 +43,20 @@ def relink(graph: Graph, lot: int, before: int) -> None:
 @inline
 def edit(graph: Graph, lot: int, before: int, option: int, pieces: int) -> None:
     """Gives the lot so many pieces and puts it after the node `before`, which is NOBODY if it has no pieces."""
+    node = at(graph.nodes, lot)
+    if before != lot and (before != node.prev or pieces != node.pieces or option != node.option):
+        _apply(graph, lot, before, option, pieces)
+
+
+@inline
+def edit_in_place(graph: Graph, lot: int) -> None:
+    """Counts the lot as edited, so that it gets its units anew."""
+    _apply(graph, lot, at(graph.nodes, lot).prev, at(graph.nodes, lot).option, at(graph.nodes, lot).pieces)
+
+
+@inline
+def _apply(graph: Graph, lot: int, before: int, option: int, pieces: int) -> None:
     state, node = graph.state[0], at(graph.nodes, lot)
-    if before == lot or (before == node.prev and pieces == node.pieces):
-        return
     if state.edits < MOST_EDITS:
         old = graph.edits[state.edits]
         old.lot, old.prev, old.next, old.option, old.pieces = lot, node.prev, node.next, node.option, node.pieces
@@ -61,6 +73,7 @@ def move(graph: Graph, lot: int, before: int, option: int) -> None:
 
 @inline
 def undo_edits(graph: Graph) -> None:
+    undo_holds(graph.holds)
     for number in range(graph.state[0].edits - 1, -1, -1):
         old = graph.edits[number]
         relink(graph, old.lot, old.prev)
@@ -71,6 +84,8 @@ def undo_edits(graph: Graph) -> None:
 @inline
 def option_in(layout: Layout, graph: Graph, lot: int, slot: int) -> int:
     """Returns the option by which the lot can use the slot, or NOBODY."""
+    if at(graph.nodes, lot).slot == slot:
+        return at(graph.nodes, lot).option
     task = layout.tasks[at(graph.nodes, lot).task]
     for option in range(task.options_from, task.options_to):
         if 0 <= slot - layout.options[option].first_slot < layout.options[option].slots:
@@ -130,14 +145,14 @@ def edits_are_valid(rules: Rules, graph: Graph) -> bool:
         if state.joins <= node.succ < state.completions and node.pieces:
             for other in range(graph.first_lot[node.task], graph.first_lot[node.task + 1]):
                 if other != lot and at(nodes, other).pieces:
-                    apart = at(nodes, other).option != node.option and not rules.tasks[node.task].split
+                    apart = at(nodes, other).station != node.station and not rules.tasks[node.task].split
                     if apart or at(nodes, other).slot == node.slot or at(nodes, other).region != node.region:
                         return False
     return True
 
 
 @inline
-def _enqueue(graph: Graph, node: int) -> None:
+def enqueue(graph: Graph, node: int) -> None:
     graph.queue[graph.state[0].queued] = node
     graph.state[0].queued += 1
 
@@ -157,7 +172,7 @@ def queue_edits(graph: Graph) -> None:
                 last = left
         passed = 0  # This has a bit each for the lot, the one after it, and the one that it left.
         for _ in range(MOST_PASSED):
-            _enqueue(graph, first)
+            enqueue(graph, first)
             passed |= (first == lot) + 2 * (first == node.next) + 4 * (first == left)
             if first == last or at(nodes, first).next == NOBODY:
                 break
@@ -165,9 +180,9 @@ def queue_edits(graph: Graph) -> None:
         for role in range(3):
             other = lot if role == 0 else node.next if role == 1 else left
             if other != NOBODY and not passed >> role & 1:
-                _enqueue(graph, other)
+                enqueue(graph, other)
         if graph.edits[number].pieces != node.pieces:
-            _enqueue(graph, node.succ)
+            enqueue(graph, node.succ)
 
 
 @inline

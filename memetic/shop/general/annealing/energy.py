@@ -9,7 +9,8 @@ import math
 from memetic.jit import inline, step
 from memetic.rng import random_unit
 from memetic.shop.general.annealing.graph import PERIODS, Graph
-from memetic.shop.general.annealing.propagation import latest_pred, price_node
+from memetic.shop.general.annealing.holds import hold_count, lag_of, node_before
+from memetic.shop.general.annealing.propagation import price_node
 from memetic.shop.general.relaxation import LATE_SPAN
 from memetic.shop.general.rules import Rules
 from memetic.shop.general.timing import NOBODY
@@ -88,13 +89,13 @@ def _price_nodes(rules: Rules, graph: Graph) -> None:
         if node.pressure == 0 or node.pred == NOBODY:
             continue
         # Each node before it takes a share of its pressure, which falls with the slack between them.
-        earliest = max(nodes[latest_pred(graph, number)].end, 0 if node.prev == NOBODY else nodes[node.prev].end)
+        earliest = nodes[node.cause].end + lag_of(graph.holds, number)
         total = 0.0
         for sharing in range(2):
-            for arc in range(node.preds_from - 1, node.preds_to):
-                before = node.prev if arc < node.preds_from else graph.arcs[arc]
+            for arc in range(node.preds_from - 1 - hold_count(graph, graph.holds, number), node.preds_to):
+                before, lag = node_before(graph, graph.holds, number, arc)
                 if before != NOBODY and nodes[before].pieces:
-                    share = blur / (blur + 2.0 * (earliest - nodes[before].end))
+                    share = blur / (blur + 2.0 * max(0, earliest - nodes[before].end - lag))
                     if sharing:
                         nodes[before].pressure += node.pressure * share / total
                     else:

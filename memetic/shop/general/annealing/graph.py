@@ -8,8 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from memetic.shop.general.holding import Holding
+from memetic.shop.general.resources import Resources
 from memetic.shop.general.rules import NO_FAMILY, Rules
-from memetic.shop.general.timing import NOBODY
+from memetic.shop.general.timing import NOBODY, Clock
 from memetic.shop.layout import MOST_LOTS, Layout
 from shopfloor.shop.table import ShopTable
 
@@ -99,6 +101,28 @@ STATE = np.dtype(
     ],
     align=True,
 )
+HOLD = np.dtype([*[(name, "i4") for name in ("prev", "next", "unit", "index", "lot")], ("setup_only", "?")], align=True)
+"""A hold is one need of one lot, in the sequence of its unit. `index` is that unit's place among the need's members."""
+HOLDER = np.dtype([("wait", "i8"), ("lag", "i8"), ("setup_end", "i8"), ("cost", "f8")], align=True)
+"""These are a node's further fields. It may start `lag` after the end of its cause, and its holds cost `cost`."""
+GUESS = np.dtype([(name, "i8") for name in ("start", "setup_end", "end", "loose", "placed")], align=True)
+"""A lot is expected at these times. `loose` and `placed` stamp the last move that took and gave it its units."""
+HOLD_EDIT = np.dtype([*[(name, "i4") for name in ("hold", "prev", "index")], ("setup_only", "?")], align=True)
+HOLD_STATE = np.dtype([(name, "i8") for name in ("edits", "stamp", "lot", "place", "index", "time")], align=True)
+"""A move may tell the need at `place` of one `lot` which member to take, and at about what time."""
+
+
+class Holds(NamedTuple):
+    holds: np.ndarray  # `width` for each lot, and then a head for each unit
+    holders: np.ndarray
+    journal: np.ndarray  # of the holders, beside the graph's
+    guesses: np.ndarray
+    edits: np.ndarray
+    fingers: np.ndarray  # for each unit, a hold near the last look at its sequence
+    state: np.ndarray
+    width: int
+    resources: Resources
+    holding: Holding
 
 
 class Graph(NamedTuple):
@@ -117,9 +141,10 @@ class Graph(NamedTuple):
     draws: np.ndarray  # lots, each as often as it should be drawn
     time_prices: np.ndarray  # [0, pool, period] follows the pressure, and the rest is room for sums
     rng_state: np.ndarray
+    holds: Holds | None
 
 
-def new_graph(table: ShopTable, layout: Layout, rules: Rules, cobots: np.ndarray) -> Graph:
+def new_graph(table: ShopTable, layout: Layout, rules: Rules, clock: Clock) -> Graph:
     tasks, slots, orders = len(table.amount), len(layout.slot_room), len(table.due)
     first_lot = np.concatenate([[0], np.cumsum(layout.task_lots)])
     divisible = np.flatnonzero(layout.task_lots > 1)
@@ -158,10 +183,10 @@ def new_graph(table: ShopTable, layout: Layout, rules: Rules, cobots: np.ndarray
         state=state,
         arcs=np.concatenate(arcs).astype(np.int32),
         first_lot=first_lot,
-        cobots=cobots,
+        cobots=clock.cobots,
         journal=np.zeros(count + 1, ENTRY),
         edits=np.zeros(MOST_EDITS, EDIT),
-        queue=np.zeros(count + 32 * MOST_EDITS, np.int32),
+        queue=np.zeros(count + 64 * MOST_EDITS, np.int32),
         pending=np.zeros(count // 64 + 1, np.uint64),
         by_start=np.zeros(count, np.int32),
         places=np.zeros(releases, PLACE),
@@ -169,6 +194,26 @@ def new_graph(table: ShopTable, layout: Layout, rules: Rules, cobots: np.ndarray
         draws=np.zeros(2 * tasks + 64, np.int32),
         time_prices=np.zeros((3, len(table.slots), PERIODS), np.float32),
         rng_state=np.zeros(1, np.uint64),
+        holds=None if rules.resources is None else _new_holds(rules.resources, clock.holding, task, count),
+    )
+
+
+def _new_holds(resources: Resources, holding: Holding, task_of_lot: np.ndarray, nodes: int) -> Holds:
+    width, lots, units = int(np.diff(resources.first_need).max()), len(task_of_lot), len(resources.units)
+    holds, holders = np.zeros(lots * width + units, HOLD), np.zeros(nodes, HOLDER)
+    holds["lot"] = np.concatenate([np.repeat(np.arange(lots), width), np.full(units, NOBODY)])
+    holds["unit"][lots * width :], holders["wait"][:lots] = np.arange(units), resources.wait[task_of_lot]
+    return Holds(
+        holds=holds,
+        holders=holders,
+        journal=np.zeros(nodes + 1, HOLDER),
+        guesses=np.zeros(nodes, GUESS),
+        edits=np.zeros(6 * MOST_EDITS * width, HOLD_EDIT),
+        fingers=np.zeros(units, np.int32),
+        state=np.zeros(1, HOLD_STATE),
+        width=width,
+        resources=resources,
+        holding=holding,
     )
 
 

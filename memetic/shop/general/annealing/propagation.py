@@ -9,6 +9,16 @@ from numba.cpython.unsafe.numbers import leading_zeros, trailing_zeros
 
 from memetic.jit import inline
 from memetic.shop.general.annealing.graph import MANY, Graph
+from memetic.shop.general.annealing.holds import (
+    earlier_lag,
+    hold_count,
+    lag_of,
+    next_holder,
+    restore_holder,
+    save_holder,
+    setup_end_of,
+    time_holder,
+)
 from memetic.shop.general.calendar import at, fit, worked_by
 from memetic.shop.general.rules import Rules
 from memetic.shop.general.timing import NOBODY, run_time, setup_time
@@ -44,6 +54,7 @@ def record(graph: Graph, number: int) -> int:
         entry = at(graph.journal, node.entry)
         entry.end, entry.start, entry.work, entry.worked = node.end, node.start, node.work, node.worked
         entry.node, entry.cause, entry.misfit, entry.estimate, entry.visits = number, node.cause, node.misfit, 0.0, 0
+        save_holder(graph.holds, number, node.entry)
     return node.entry
 
 
@@ -83,6 +94,8 @@ def time_node(rules: Rules, graph: Graph, number: int) -> None:
     if node.prev == NOBODY:
         node.cause, node.start, node.end = cause, earliest, earliest if node.pieces else 0
         return
+    if time_holder(rules, graph, graph.holds, number, cause):
+        return
     free = at(nodes, node.prev).end
     node.cause = node.prev if free >= earliest else cause
     earliest = max(earliest, free)
@@ -107,8 +120,8 @@ def _estimate(rules: Rules, graph: Graph, number: int) -> None:
         entry = at(graph.journal, node.entry)
         delay, then, earliest = (
             node.work - entry.work,
-            at(graph.nodes, entry.cause).end,
-            at(graph.nodes, node.cause).end,
+            at(graph.nodes, entry.cause).end + earlier_lag(graph.holds, node.entry),
+            at(graph.nodes, node.cause).end + lag_of(graph.holds, number),
         )
         if then != earliest:
             if node.prev == NOBODY or (node.opens <= min(then, earliest) and max(then, earliest) <= node.closes):
@@ -125,8 +138,12 @@ def _retime(rules: Rules, graph: Graph, number: int) -> int:
     """Times a node again, and marks those after it if its end changes. Returns how often this move has timed it."""
     node = at(graph.nodes, number)
     entry, end = at(graph.journal, record(graph, number)), node.end
+    setup_end = setup_end_of(graph.holds, number)
     time_node(rules, graph, number)
-    if node.end != end:
+    if node.end != end or setup_end_of(graph.holds, number) != setup_end:
+        for place in range(hold_count(graph, graph.holds, number)):
+            if next_holder(graph.holds, number, place) != NOBODY:
+                mark(graph, next_holder(graph.holds, number, place))
         if node.next != NOBODY:
             mark(graph, node.next)
         if node.succ >= 0:
@@ -193,6 +210,7 @@ def restore_times(graph: Graph) -> None:
         node = at(graph.nodes, entry.node)
         node.end, node.start, node.work, node.worked = entry.end, entry.start, entry.work, entry.worked
         node.cause, node.misfit = entry.cause, entry.misfit
+        restore_holder(graph.holds, entry.node, number)
         if entry.misfit:
             node.closes = -1
 
@@ -208,6 +226,12 @@ def price_node(graph: Graph, number: int) -> bool:
         after = graph.arcs[arc]
         if at(nodes, after).cause == number and after != node.next and at(nodes, after).pieces:
             price += at(nodes, after).price
+    counted = NOBODY
+    for place in range(hold_count(graph, graph.holds, number)):
+        holder = next_holder(graph.holds, number, place)
+        if holder not in (NOBODY, counted) and at(nodes, holder).cause == number:
+            price += at(nodes, holder).price if holder != node.next and holder != node.succ else np.float32(0)
+            counted = holder
     changed, node.price = price != node.price, price
     return changed
 

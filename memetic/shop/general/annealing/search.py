@@ -18,6 +18,14 @@ from memetic.shop.general.annealing.edits import (
 )
 from memetic.shop.general.annealing.energy import chance_of, order_energy, order_slope, peak_term, refresh
 from memetic.shop.general.annealing.graph import Graph
+from memetic.shop.general.annealing.holds import (
+    begin_move,
+    clear_holds,
+    hold_count,
+    load_holds,
+    node_before,
+    write_holds,
+)
 from memetic.shop.general.annealing.propagation import (
     clear_marks,
     latest_pred,
@@ -31,12 +39,13 @@ from memetic.shop.general.annealing.propagation import (
     work_after,
 )
 from memetic.shop.general.annealing.sizing import resize
+from memetic.shop.general.annealing.staffing import restaff, staff_edits
 from memetic.shop.general.calendar import worked_by
 from memetic.shop.general.rules import NO_FAMILY, Rules
 from memetic.shop.general.timing import NOBODY, Clock, judge
 from memetic.shop.layout import Layout
 
-REORDER, SWAP, REINSERT, CUT, RESIZE, RELOCATE, EXCHANGE, EXCHANGE_RUNS, JOIN_FAMILY, JOIN_RUNS = range(10)
+REORDER, SWAP, REINSERT, CUT, RESIZE, RESTAFF, RELOCATE, EXCHANGE, EXCHANGE_RUNS, JOIN_FAMILY, JOIN_RUNS = range(11)
 BOOKKEEPING_SHARE = 0.1
 """Judging and copying best plans may take this share of the effort, so that no move costs a pass over the shop."""
 CRITICAL_TRIES = 20
@@ -63,6 +72,8 @@ def _propose(layout: Layout, rules: Rules, graph: Graph, lot: int, kind: int) ->
         moves.reorder(graph, lot)
     elif kind in (CUT, RESIZE):
         resize(layout, rules, graph, signed(lot), kind == CUT)
+    elif kind == RESTAFF:
+        restaff(layout, graph, graph.holds, signed(lot))
     elif kind != REINSERT:
         if kind == SWAP:
             option, other = node.option, moves.draw_partner(graph, lot)
@@ -110,7 +121,7 @@ def _carry_order(layout: Layout, rules: Rules, graph: Graph, lot: int, kind: int
         for number in range(state.edits):
             lot = graph.edits[number].lot
             late, early = late or moves.is_too_late(graph, lot), early or moves.is_too_early(graph, lot)
-        if state.edits > 1 or kind in (CUT, RESIZE):
+        if state.edits > 1 or kind in (CUT, RESIZE, RESTAFF):
             return not (late or early)
         if random_unit(graph.rng_state) >= state.drag_rate * (1 if late or early else 0.15):
             return not (late or early)
@@ -201,6 +212,7 @@ def _load(rules: Rules, graph: Graph, clock: Clock, lots: np.ndarray, count: int
             node.worked, last[node.slot] = worked_by(rules, node.station, node.end), number
     for number in range(state.releases, len(nodes)):
         nodes[number].start, nodes[number].stretch = -1, 1
+    clear_holds(graph.holds)
     ranked = 0
     for number in range(state.heads, state.joins):
         graph.by_start[ranked] = number
@@ -217,6 +229,7 @@ def _load(rules: Rules, graph: Graph, clock: Clock, lots: np.ndarray, count: int
         take_option(rules, graph, number, lot.option, lot.station)
         relink(graph, number, last[lot.slot])
         last[lot.slot], node.work = number, work_after(rules, graph, number, node.station, nodes[node.prev].family)
+        load_holds(graph, graph.holds, number, lot)
         for other in range(first, graph.first_lot[lot.task + 1] if number == first else first):
             nodes[other].start, graph.by_start[ranked] = lot.start, other
             ranked += 1
@@ -240,8 +253,8 @@ def _write(rules: Rules, graph: Graph, lots: np.ndarray) -> int:
         while size:
             number = stack[size - 1]
             node, missing = nodes[number], NOBODY
-            for arc in range(node.preds_from - 1, node.preds_to):
-                before = node.prev if arc < node.preds_from else graph.arcs[arc]
+            for arc in range(node.preds_from - 1 - hold_count(graph, graph.holds, number), node.preds_to):
+                before = node_before(graph, graph.holds, number, arc)[0]
                 if before != NOBODY and not seen[before].visits:
                     missing = before
                     break
@@ -254,6 +267,7 @@ def _write(rules: Rules, graph: Graph, lots: np.ndarray) -> int:
                 lot = lots[count]
                 lot.task, lot.option, lot.slot, lot.station = node.task, node.option, node.slot, node.station
                 lot.pieces, lot.region, lot.chance = node.pieces, node.region, chance_of(rules, graph, number)
+                write_holds(graph.holds, number, lot)
                 count += 1
     return count
 
@@ -290,6 +304,7 @@ def anneal(
             continue
         state.edits = state.entries = state.queued = 0
         state.estimate = state.known = state.added_cost = 0.0
+        begin_move(graph.holds)
         _propose(layout, rules, graph, lot, kind)
         if not state.edits and kind != REINSERT:
             continue
@@ -302,7 +317,8 @@ def anneal(
         limit *= math.sqrt(math.sqrt(0.2 + 0.5 * pressure / state.mean_pressure))
         price_edits(layout, rules, graph, pressure)
         queue_edits(graph)
-        if not (propagate(rules, graph, limit) and _accepts(rules, graph, limit)):
+        staffed = staff_edits(rules.prices, graph, graph.holds)
+        if not (staffed and propagate(rules, graph, limit) and _accepts(rules, graph, limit)):
             undo_edits(graph)
             restore_times(graph)
             continue

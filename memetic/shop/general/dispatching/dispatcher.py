@@ -5,12 +5,14 @@ logarithms: a task comes first if its order weighs much, has little slack and de
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from memetic.jit import inline, signed, step
 from memetic.shop.general.calendar import at, fit, worked_by
+from memetic.shop.general.holding import place_lot
+from memetic.shop.general.resources import Resources
 from memetic.shop.general.rules import Rules
 from memetic.shop.general.timing import (
     NOBODY,
@@ -19,6 +21,7 @@ from memetic.shop.general.timing import (
     judge,
     pieces_within,
     ready_time,
+    release_units,
     reset_clock,
     run_time,
     setup_time,
@@ -29,6 +32,8 @@ from shopfloor.shop.calendar import FOREVER
 FITTED, FIFO, EDD, SPT, ATCS = range(5)
 LEAD, SLACK, REMAINING, OWN, SETUP, IDLE, WEIGHT, SPARE_SETUP, ELSEWHERE, GIVE_UP, COST, PARAMETERS = range(12)
 """A rule's numbers begin with these. A price for each workstation follows, and then a bias for each order."""
+MOST_BLOCKED = 3
+"""A workstation waits once so many of its best tasks lack a resource."""
 MOST_COMPARED = 2000
 """A choice compares this many of a workstation's waiting tasks at most."""
 
@@ -47,7 +52,13 @@ TASK = np.dtype(
 )
 ORDER = np.dtype([("date", "f8"), ("log_weight", "f8"), ("remaining", "f8")], align=True)
 QUEUE = np.dtype(
-    [(name, "i8") for name in ("first", "size", "first_slot", "slots", "free", "opens", "closes")], align=True
+    [
+        *[(name, "i8") for name in ("first", "size", "first_slot", "slots", "free", "opens", "closes")],
+        # With resources, workstations that wake together compete by the priority of the task that each would start.
+        ("claim", "f8"),
+        *[(name, "i8") for name in ("claimed_at", "blocked", "soonest")],
+    ],
+    align=True,
 )
 WAITING = np.dtype(
     [
@@ -86,11 +97,83 @@ def _set_wake(dispatcher: Dispatcher, station: int, time: int) -> None:
 
 
 @inline
-def _first_awake(dispatcher: Dispatcher) -> int:
+def _first_awake(resources: Resources | None, dispatcher: Dispatcher) -> int:
     wakes, place = dispatcher.wakes, 1
     while place < len(wakes) // 2:
         place = 2 * place + (at(wakes, 2 * place) != at(wakes, place))
-    return place - len(wakes) // 2
+    best = place - len(wakes) // 2
+    if resources is not None:
+        for station in range(best, len(dispatcher.queues)):
+            if at(wakes, len(wakes) // 2 + station) == wakes[1]:
+                if at(dispatcher.queues, station).claimed_at != wakes[1]:
+                    return station
+                best = station if at(dispatcher.queues, station).claim > at(dispatcher.queues, best).claim else best
+    return best
+
+
+@inline
+def _only_claims(resources: Resources | None, dispatcher: Dispatcher, station: int, priority: float) -> bool:
+    """Returns whether the workstation must let others that wake now state their claims, or go first."""
+    if resources is None:
+        return False
+    queue, now = at(dispatcher.queues, station), dispatcher.wakes[1]
+    if queue.claimed_at != now:
+        queue.claimed_at, queue.blocked, queue.soonest = now, 0, FOREVER
+    queue.claim = priority
+    return _first_awake(resources, dispatcher) != station
+
+
+@inline
+def _postpones(resources: Resources | None, dispatcher: Dispatcher, station: int, number: int, start: int) -> bool:
+    """A task that cannot start now does not book its units ahead, as a more urgent one may want them by then."""
+    if resources is None:
+        return False
+    queue, known = at(dispatcher.queues, station), False
+    if start <= dispatcher.wakes[1]:
+        return False
+    for place in range(queue.first, queue.first + queue.size):
+        entry = at(dispatcher.waiting, place)
+        if entry.task == number:
+            known, entry.ready = entry.ready >= start, max(entry.ready, start)
+    queue.blocked, queue.soonest = queue.blocked + 1, min(queue.soonest, start)
+    tended = resources.stations[station].running[1] != station
+    if known or queue.blocked >= (MOST_BLOCKED if resources.of_tasks or tended else 1):
+        _set_wake(dispatcher, station, queue.soonest)
+    return True
+
+
+@inline
+def _longest_calendar(resources: Resources | None, clock: Clock, station: int) -> int:
+    if resources is None:
+        return station
+    return signed(resources.stations[station].running[clock.cobots[station]])
+
+
+@inline
+def _try_lot(
+    rules: Rules,
+    resources: Resources | None,
+    clock: Clock,
+    queue: Any,
+    task: int,
+    option: int,
+    station: int,
+    earliest: int,
+    setup: int,
+    run: int,
+) -> tuple[int, int, float]:
+    """Returns the start, end and misfit that a lot would have."""
+    pausable = at(rules.tasks, task).pausable
+    if resources is None:
+        if queue.opens <= earliest and earliest + setup + run <= queue.closes:
+            return earliest, earliest + setup + run, 0.0
+        start, end, misfit, _, _ = fit(rules, station, earliest, setup + run, pausable)
+        return start, end, misfit
+    there, helped, held = signed(station), signed(clock.cobots[station]), signed(0)
+    start, _, end, misfit, _ = place_lot(
+        resources, clock.holding, clock.slots, signed(option), there, helped, held, earliest, setup, run, pausable
+    )
+    return start, end, misfit
 
 
 @inline
@@ -114,6 +197,7 @@ def _prepare(layout: Layout, clock: Clock, dispatcher: Dispatcher, numbers: np.n
         at(dispatcher.orders, order).remaining = 0
     for station in range(len(dispatcher.queues)):
         at(dispatcher.queues, station).size, at(dispatcher.queues, station).closes = 0, -1
+        at(dispatcher.queues, station).claimed_at = -1
         _note_free_time(clock, dispatcher, station)
     for place in range(len(dispatcher.wakes)):
         dispatcher.wakes[place] = FOREVER
@@ -144,6 +228,8 @@ def _enqueue(
     for option in range(at(layout.tasks, number).options_from, at(layout.tasks, number).options_to):
         station = at(layout.options, option).workstation
         queue = at(dispatcher.queues, station)
+        if queue.size and at(dispatcher.waiting, queue.first + queue.size - 1).task == number:
+            continue
         entry = at(dispatcher.waiting, queue.first + queue.size)
         entry.ready, entry.latest, entry.priority, entry.task = task.ready, task.latest, task.priority, number
         entry.family, entry.setup = task.family, at(rules.times, option).setup[clock.cobots[station]]
@@ -157,8 +243,8 @@ def _enqueue(
 @inline
 def _choose_task(
     rules: Rules, clock: Clock, dispatcher: Dispatcher, numbers: np.ndarray, station: int, now: int
-) -> int:
-    """Returns NOBODY, and sets the workstation's next wake, if no task is ready at `now`."""
+) -> tuple[int, float]:
+    """Returns a task and its priority. That is NOBODY, with the next wake set, if no task is ready at `now`."""
     queue, waiting, helped = at(dispatcher.queues, station), dispatcher.waiting, clock.cobots[station]
     family = at(clock.slots, _first_free(clock, queue.first_slot, queue.slots)).family if queue.slots else NOBODY
     worked, scale = worked_by(rules, dispatcher.timekeeper, now), 1 / dispatcher.typical_work
@@ -182,8 +268,8 @@ def _choose_task(
         place += 1
     if first_ready > now:
         _set_wake(dispatcher, station, first_ready)
-        return NOBODY
-    return best
+        return NOBODY, most
+    return best, most
 
 
 @inline
@@ -200,12 +286,12 @@ def _lots_needed(layout: Layout, rules: Rules, helped: int, task: int, option: i
 @inline
 def _choose_slot(
     layout: Layout, rules: Rules, clock: Clock, dispatcher: Dispatcher, numbers: np.ndarray, number: int, station: int
-) -> tuple[int, int]:
-    """Returns the option and slot in which the task ends first, with a charge for setups and for cost."""
-    task, least, best_option, best_slot = at(dispatcher.tasks, number), math.inf, 0, 0
+) -> tuple[int, int, int]:
+    """Returns the option, slot and start with which the task ends first, with a charge for setups and for cost."""
+    task, least, best_option, best_slot, best_start = at(dispatcher.tasks, number), math.inf, 0, 0, 0
     first, last = at(layout.tasks, number).options_from, at(layout.tasks, number).options_to
-    if last - first == 1 and at(layout.options, first).slots == 1:
-        return first, at(layout.options, first).first_slot
+    if last - first == 1 and at(layout.options, first).slots == 1 and rules.resources is None:
+        return first, at(layout.options, first).first_slot, 0
     for option in range(first, last):
         chosen = at(layout.options, option)
         there, helped = chosen.workstation, clock.cobots[chosen.workstation]
@@ -219,15 +305,15 @@ def _choose_slot(
                 rules, there, helped, at(rules.times, option).setup[helped], at(clock.slots, slot).family, task.family
             )
             earliest = max(task.ready, at(clock.slots, slot).free)
-            end, misfit = earliest + setup + run, 0.0
-            if earliest < at(dispatcher.queues, there).opens or end > at(dispatcher.queues, there).closes:
-                _, end, misfit, _, _ = fit(rules, there, earliest, setup + run, at(rules.tasks, number).pausable)
+            start, end, misfit = _try_lot(
+                rules, rules.resources, clock, at(dispatcher.queues, there), number, option, there, earliest, setup, run
+            )
             charge = numbers[SPARE_SETUP] * setup + numbers[ELSEWHERE] * dispatcher.typical_work * (there != station)
             cost = numbers[COST] * rules.prices.cost * (setup + run) * at(rules.stations, there).cost_factor
             score = worked_by(rules, dispatcher.timekeeper, end) + charge + cost / dispatcher.time_price + misfit * 1e18
             if score < least:
-                least, best_option, best_slot = score, option, slot
-    return best_option, best_slot
+                least, best_option, best_slot, best_start = score, option, slot, start
+    return best_option, best_slot, best_start
 
 
 @step
@@ -249,20 +335,23 @@ def dispatch(
                 break
             _enqueue(layout, rules, clock, dispatcher, rule, numbers, dispatcher.arrivals[arrived])
             arrived += 1
-        station = _first_awake(dispatcher)
+        station = _first_awake(rules.resources, dispatcher)
         now, queue = dispatcher.wakes[1], at(dispatcher.queues, station)
         if not queue.opens <= now < queue.closes:
-            _, _, _, window, periods = fit(rules, station, now, 1, True)
-            offset = periods * at(rules.stations, station).period
+            calendar = _longest_calendar(rules.resources, clock, station)
+            _, _, _, window, periods = fit(rules, calendar, now, 1, True)
+            offset = periods * at(rules.stations, calendar).period
             queue.opens, queue.closes = rules.windows[window].opens + offset, rules.windows[window].closes + offset
             if now < queue.opens:
                 _set_wake(dispatcher, station, queue.opens)
                 continue
-        number = _choose_task(rules, clock, dispatcher, numbers, station, now)
-        if number == NOBODY:
+        number, priority = _choose_task(rules, clock, dispatcher, numbers, station, now)
+        if number == NOBODY or _only_claims(rules.resources, dispatcher, station, priority):
+            continue
+        option, slot, start = _choose_slot(layout, rules, clock, dispatcher, numbers, number, station)
+        if _postpones(rules.resources, dispatcher, station, number, start):
             continue
 
-        option, slot = _choose_slot(layout, rules, clock, dispatcher, numbers, number, station)
         chosen, task, left = at(layout.options, option), at(tasks, number), at(layout.tasks, number).amount
         for parts in range(_lots_needed(layout, rules, clock.cobots[chosen.workstation], number, option), 0, -1):
             lot = lots[count]
@@ -273,6 +362,7 @@ def dispatch(
                 chosen.workstation,
                 left // parts,
             )
+            release_units(rules.resources, lot)
             append_lot(rules, clock, lots, count, task.ready)
             count, left = count + 1, left - lot.pieces
             slot = chosen.first_slot + (slot - chosen.first_slot + 1) % chosen.slots

@@ -11,6 +11,7 @@ from memetic.shop.general.dispatching import dispatcher as kernel
 from memetic.shop.general.dispatching.climbing import Climb, climb_hill
 from memetic.shop.general.dispatching.dispatcher import PARAMETERS, Dispatcher
 from memetic.shop.general.lists import LotList
+from memetic.shop.general.relaxation import weeks_per_working_week
 from memetic.shop.general.rules import Rules
 from memetic.shop.model import Model
 from shopfloor.shop.calendar import FOREVER
@@ -18,6 +19,8 @@ from shopfloor.shop.calendar import FOREVER
 TEXTBOOK_RULES = (kernel.FIFO, kernel.EDD, kernel.SPT, kernel.ATCS)
 SETUP_SHARE = 0.5
 """A task with a family is expected to need this share of its setup."""
+RELIEF = 0.5
+"""A cobot that frees a worker is first taken to gain as much as one that saves this share of the time."""
 
 
 class Fitted(NamedTuple):
@@ -29,11 +32,21 @@ class Fitted(NamedTuple):
     lots: np.ndarray
 
 
+def _cobot_effects(model: Model) -> tuple[np.ndarray, np.ndarray]:
+    """Returns what a cobot multiplies each workstation's load by, and its gain there as a part of the greatest."""
+    shop, table = model.shop, model.table
+    factor = np.array([float(shop.cobot_factors(station)[1]) for station in shop.workstations])
+    factor *= weeks_per_working_week(table, tended=True) / weeks_per_working_week(table)
+    gain = np.maximum(1 - factor, 0.01) + [RELIEF * bool(s.cobot_tends and s.needs) for s in shop.workstations]
+    return factor, gain / gain.max()
+
+
 class Fitter:
     def __init__(self, model: Model, rules: Rules, lot_list: LotList) -> None:
         self._model, self._rules, self._list = model, rules, lot_list
         table = model.table
-        self._stretch = rules.stations["stretch"]
+        self._stretch = rules.stations["stretch"][: len(table.slots)]
+        self._factor, self._gain = _cobot_effects(model)
         saved = (1 - SETUP_SHARE) * table.setup[:, 0] * (table.family[table.option_task] >= 0)
         self._option_work = np.maximum(model.option_time - saved, 1e-3)
         self._dispatcher = self._new_dispatcher()
@@ -77,7 +90,7 @@ class Fitter:
     def loads(self, cobots: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Returns each workstation's load if tasks are shared by speed, as a share of the heaviest, and its work."""
         table, station = self._model.table, self._model.table.option_workstation
-        work = self._option_work * np.where(cobots[station], float(self._model.shop.cobot_factor), 1.0)
+        work = self._option_work * np.where(cobots[station], self._factor[station], 1.0)
         slots = np.where(table.slots > 0, table.slots, len(table.amount))
         speed = slots[station] / (work * self._stretch[station])
         share = speed / np.add.reduceat(speed, table.option_start[:-1])[table.option_task]
@@ -97,7 +110,7 @@ class Fitter:
 
     def cobot_worth(self, cobots: np.ndarray) -> np.ndarray:
         """This is the priced work at each workstation, of which a cobot takes a share away."""
-        return self.capacity_prices(cobots) * self.loads(cobots)[1]
+        return self.capacity_prices(cobots) * self.loads(cobots)[1] * self._gain
 
     def place_by_load(self) -> np.ndarray:
         model = self._model

@@ -16,7 +16,7 @@ from memetic.shop.model import Model
 class ListAnnealer:
     def __init__(self, model: Model, rules: Rules) -> None:
         self._model, self._rules = model, rules
-        self.list, self._trial = LotList(model, rules), new_trial(model.layout)
+        self.list, self._trial = LotList(model, rules), new_trial(model.layout, rules)
         self._kept, self._best = self._trial.lots.copy(), self._trial.lots.copy()
         self._move_kinds = _move_kinds(model)
 
@@ -56,6 +56,7 @@ def _move_kinds(model: Model) -> np.ndarray:
         search.RELOCATE: 4 * flexible,
         search.EXCHANGE: 5 * flexible,
         search.SHIFT_ORDER: 1 * (len(model.table.due) > 1),
+        search.RESTAFF: 8 * (model.rules is not None and model.rules.resources is not None),
         search.CUT: math.ceil(2 * divisible),
         search.RESIZE: math.ceil(5 * divisible),
     }

@@ -13,6 +13,7 @@ from memetic.shop.general.list_annealing.trial import (
     sort_by_start,
     touch,
 )
+from memetic.shop.general.resources import HELD_BITS, HELD_MASK, Resources
 from memetic.shop.general.rules import Rules
 from memetic.shop.general.timing import NOBODY
 from memetic.shop.layout import Layout
@@ -76,7 +77,7 @@ def send(layout: Layout, rules: Rules, trial: Trial, place: int, option: int, sl
     lots = trial.lots
     task = lots[place].task
     if lots[place].pieces < layout.tasks[task].amount:
-        gather = option != lots[place].option and not rules.tasks[task].split
+        gather = layout.options[option].workstation != lots[place].station and not rules.tasks[task].split
         for other in range(trial.extent[0].count - 1, -1, -1):
             if other != place and lots[other].task == task and (gather or lots[other].slot == slot):
                 lots[place].pieces += lots[other].pieces
@@ -123,10 +124,47 @@ def exchange(layout: Layout, rules: Rules, trial: Trial, place: int) -> bool:
     return True
 
 
+@inline
+def loosen(resources: Resources | None, trial: Trial, place: int) -> None:
+    """Half of the time, a lot that is about to move has its units chosen anew."""
+    if resources is not None:
+        trial.lots[place].held *= random_below(trial.rng_state, 2)
+        touch(trial, place)
+
+
+@inline
+def restaff(layout: Layout, resources: Resources | None, trial: Trial, place: int) -> bool:
+    """The lot takes another unit or option, or passes lots of any slot; or the next lots choose their units anew."""
+    if resources is None:
+        return False
+    lot, count, way = trial.lots[place], trial.extent[0].count, random_below(trial.rng_state, 8)
+    first, needs = (
+        resources.first_need[lot.option],
+        resources.first_need[lot.option + 1] - resources.first_need[lot.option],
+    )
+    touch(trial, place)
+    if way < 2 and needs:
+        need = random_below(trial.rng_state, needs)
+        index = random_below(trial.rng_state, resources.needs[first + need].count)
+        lot.held = lot.held & ~(HELD_MASK << HELD_BITS * need) | (index + 1) << HELD_BITS * need
+    elif way == 2:
+        option = draw_slot(layout, trial, place, way == 2)[0]
+        if 0 <= lot.slot - layout.options[option].first_slot < layout.options[option].slots:
+            assign(layout, trial, place, option, signed(lot.slot))
+    elif way > 3:
+        target = min(max(place + _direction(trial) * _steps(trial), 0), count - 1)
+        place = min(place, shift(layout, trial, place, target)) if target != place else place
+    if way == 3 or random_below(trial.rng_state, 2):
+        for later in range(place + (way < 2), min(count, place + 1 + 3 * _steps(trial))):
+            trial.lots[later].held = 0
+    return True
+
+
 @step
 def _is_free_to(layout: Layout, rules: Rules, trial: Trial, place: int, option: int, slot: int) -> bool:
     """Returns whether the lot can go there and leave its siblings as they are."""
     lot = trial.lots[place]
     if lot.pieces == layout.tasks[lot.task].amount:
         return True
-    return (option == lot.option or rules.tasks[lot.task].split) and sibling_in(trial, place, slot) == NOBODY
+    stays = layout.options[option].workstation == lot.station
+    return (stays or rules.tasks[lot.task].split) and sibling_in(trial, place, slot) == NOBODY

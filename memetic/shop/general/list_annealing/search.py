@@ -7,7 +7,7 @@ import numpy as np
 
 from memetic.jit import inline, kernel, signed, step
 from memetic.rng import random_below, random_unit
-from memetic.shop.general.list_annealing.moves import exchange, relocate, reorder, shift_order
+from memetic.shop.general.list_annealing.moves import exchange, loosen, relocate, reorder, restaff, shift_order
 from memetic.shop.general.list_annealing.sizing import cut, resize
 from memetic.shop.general.list_annealing.timing import time_from
 from memetic.shop.general.list_annealing.trial import Trial, sort_by_start
@@ -15,7 +15,7 @@ from memetic.shop.general.rules import Rules
 from memetic.shop.general.timing import NOBODY, Clock, ready_time
 from memetic.shop.layout import Layout
 
-REORDER, RELOCATE, EXCHANGE, SHIFT_ORDER, CUT, RESIZE = range(6)
+REORDER, RELOCATE, EXCHANGE, SHIFT_ORDER, RESTAFF, CUT, RESIZE = range(7)
 REFRESH = 16
 """After so many moves the list is sorted, and a new critical path is drawn."""
 
@@ -73,6 +73,9 @@ def _propose(layout: Layout, rules: Rules, clock: Clock, trial: Trial, settings:
         settings.move_kinds[random_below(trial.rng_state, len(settings.move_kinds))],
         _draw_lot(trial, settings.focus),
     )
+    if kind == RESTAFF:
+        return restaff(layout, rules.resources, trial, place)
+    loosen(rules.resources, trial, place)
     if kind == REORDER:
         return reorder(layout, trial, place)
     if kind == RELOCATE:
@@ -119,7 +122,7 @@ def anneal_list(
     while moves < settings.moves and record > settings.target and not halt[0]:
         if moves % REFRESH == 0:
             sort_by_start(trial)
-            time_from(layout, rules, clock, trial.lots, zero, count)
+            energy = _energy(layout, rules, clock, trial, settings, zero)
             mark_critical_path(layout, rules, clock, trial)
             _copy(trial.lots, kept, zero, count)
         moves, temperature, extent.changed = moves + 1, temperature * settings.cooling, count

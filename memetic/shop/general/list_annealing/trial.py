@@ -6,6 +6,7 @@ import numpy as np
 
 from memetic.jit import inline, step
 from memetic.shop.general.list_annealing.timing import LOT
+from memetic.shop.general.rules import Rules, with_holding
 from memetic.shop.general.timing import NOBODY
 from memetic.shop.layout import Layout
 
@@ -20,8 +21,8 @@ class Trial(NamedTuple):
     rng_state: np.ndarray
 
 
-def new_trial(layout: Layout) -> Trial:
-    lots = np.zeros(layout.most_lots + 1, LOT)
+def new_trial(layout: Layout, rules: Rules) -> Trial:
+    lots = np.zeros(layout.most_lots + 1, with_holding(LOT, rules))
     return Trial(lots, np.zeros(1, EXTENT), np.zeros(len(layout.tasks), np.int64), lots.copy(), np.ones(1, np.uint64))
 
 
