@@ -73,7 +73,7 @@ def test_a_replan_is_feasible_keeps_what_started_and_starts_nothing_else_early(s
         hit = {lot for lot in started if lot.workstation == stations[broken].id and lot.end > at}
         early = {lot for lot in result.plan.lots if lot.start < at}
         assert started - hit <= early
-        assert {lot[:-1] for lot in early} <= {lot[:-1] for lot in started}
+        assert {lot[:6] for lot in early} <= {lot[:6] for lot in started}
         begun = {lot[:2] for lot in early}
         before, after = ({lot[:5] for lot in each.lots if lot[:2] in begun} for each in (plan, result.plan))
         assert before == after

@@ -106,7 +106,7 @@ def random_plans(shop, tries):
 
 
 def random_lots(table, task, rng):
-    stations = table.option_workstation[slice(*table.option_start[task : task + 2])].tolist()
+    stations = list(dict.fromkeys(table.eligible(task)))
     stations = stations if table.split[task] else [rng.choice(stations)]
     slots = [(station, slot) for station in stations for slot in range(table.slots[station] or 3)]
     amount, least = int(table.amount[task]), int(table.min_lot[task])

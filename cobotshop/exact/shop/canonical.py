@@ -5,6 +5,7 @@ from collections import defaultdict
 from cobotshop.exact.shop.general.problem import GeneralProblem
 from cobotshop.exact.shop.problem import Option, Problem
 from cobotshop.exact.shop.schedule import Schedule, by_precedence, even_lots, shift_left
+from cobotshop.exact.shop.staffed.problem import StaffedProblem
 from shopfloor.shop.timing import ANY_SLOT, TimedLot
 
 
@@ -27,12 +28,13 @@ def with_all_cobots(problem: Problem, schedule: Schedule) -> frozenset[int]:
         share = problem.time_weight / (problem.slots[station] or len(problem.amount))
         return station in schedule.cobots, float(share + problem.load_weight[station]) * loads[station]
 
-    return problem.fixed | frozenset(sorted(problem.places, key=claim, reverse=True)[: problem.cobots])
+    places = [place for place in problem.places if place in schedule.cobots or place not in problem.may_harm]
+    return problem.fixed | frozenset(sorted(places, key=claim, reverse=True)[: problem.cobots])
 
 
 def _useful_lots(problem: Problem, lots: list[TimedLot]) -> list[TimedLot]:
     first = min(lots, key=lambda lot: (lot.start, lot.end))
-    option, amount = problem.options[first.task][first.station], problem.amount[first.task]
+    option, amount = problem.option_at(first.task, first.station), problem.amount[first.task]
     if option.most_lots == 1:
         return [first._replace(pieces=amount)]
     lots = _in_fewer_lots(option, lots)
@@ -75,28 +77,45 @@ def _slots_in_order_of_use(lots: list[TimedLot]) -> list[TimedLot]:
 def _general_canonical(problem: GeneralProblem, schedule: Schedule) -> Schedule:
     """Place all cobots, start pooled lots together, and take fresh slots into use in order."""
     by_option = defaultdict(list)
-    for lot in schedule.lots:
-        by_option[problem.options[lot.task][lot.station]].append(lot)
-    useful = {option: _in_fewer_lots(option, own) for option, own in by_option.items()}
-    # The lots keep their order, which is the sequence of those that take no time.
-    named = {lot[:3]: lot for option, own in useful.items() if not problem.is_pooled(option.station) for lot in own}
-    lots = _fresh_slots_in_order_of_use(problem, [named[lot[:3]] for lot in schedule.lots if lot[:3] in named])
-    for option, pool in useful.items():
-        if not problem.is_pooled(option.station):
+    for position, lot in enumerate(schedule.lots):
+        by_option[schedule.option_of(problem, lot)].append(position)
+    apart: dict[int, tuple[TimedLot, Option]] = {}
+    together: list[tuple[TimedLot, Option]] = []
+    for option, positions in by_option.items():
+        own = _in_fewer_lots(option, [schedule.lots[position] for position in positions])
+        if not problem.starts_together(option):
+            apart |= {position: (lot, option) for position, lot in zip(positions, own, strict=False)}
             continue
         # No lot is larger than the largest, so they all fit in its place.
-        largest, sizes = max(pool, key=lambda lot: lot.pieces), [lot.pieces for lot in pool]
+        largest, sizes = max(own, key=lambda lot: lot.pieces), [lot.pieces for lot in own]
         if problem.has_even_lots(option):
-            sizes = even_lots(sum(sizes), len(pool))
-        lots += [largest._replace(slot=ANY_SLOT, pieces=pieces) for pieces in sizes]
-    return shift_left(problem, with_all_cobots(problem, schedule), lots)
+            sizes = even_lots(sum(sizes), len(own))
+        together += [(largest._replace(pieces=pieces), option) for pieces in sizes]
+    # The lots keep their order, which is the sequence of those that take no time.
+    pairs = [apart[position] for position in sorted(apart)] + together
+    lots = _fresh_slots_in_order_of_use(problem, [lot for lot, _ in pairs])
+    return shift_left(problem, with_all_cobots(problem, schedule), lots, [option for _, option in pairs])
+
+
+def keeps_to_slots(problem: Problem, schedule: Schedule) -> bool:
+    """Say whether the model can hold a feasible schedule. It cannot if lanes are used in a way that slots are not."""
+    lanes = problem.lanes if isinstance(problem, StaffedProblem) else ()
+    free, seen = {slot: time for slot, (time, _) in problem.table.openings.items()}, set()
+    for lot in sorted((lot for lot in schedule.lots if lot.station in lanes), key=lambda lot: (lot.start, lot.end)):
+        if lot.slot >= problem.slots[lot.station] or lot[:3] in seen or lot.start < free.get(lot[1:3], 0):
+            return False
+        free[lot[1:3]] = lot.end
+        seen.add(lot[:3])
+    return True
 
 
 def _fresh_slots_in_order_of_use(problem: GeneralProblem, lots: list[TimedLot]) -> list[TimedLot]:
     """Number fresh slots as they are first met, going through the tasks in order."""
     numbers = [{slot: slot for slot in opened} for opened in problem.opened]
     fresh = [iter(slots) for slots in problem.fresh]
-    for lot in sorted(lots):
-        if lot.slot not in numbers[lot.station]:
+    for lot in sorted(lots, key=lambda lot: lot[:3]):
+        if not problem.has_named_slots(lot.station):
+            numbers[lot.station][lot.slot] = ANY_SLOT
+        elif lot.slot not in numbers[lot.station]:
             numbers[lot.station][lot.slot] = next(fresh[lot.station])
     return [lot._replace(slot=numbers[lot.station][lot.slot]) for lot in lots]

@@ -9,10 +9,11 @@ from shopfloor.shop.bounds.task_times import can_spread, most_lots
 from shopfloor.shop.calendar import FOREVER, Calendar
 from shopfloor.shop.grid import Grid
 from shopfloor.shop.plan import Plan
+from shopfloor.shop.resource_table import TickSteps
 from shopfloor.shop.shop import Shop
 from shopfloor.shop.table import Ints, ShopTable, tabulate
 
-_TIMES = ("setup", "piece", "teardown", "changeover_times", "release", "due", "promised")
+_TIMES = ("setup", "piece", "teardown", "changeover_times", "release", "due", "promised", "wait")
 
 
 def coarse_table(shop: Shop, cobots: int, start: Plan | None) -> ShopTable:
@@ -55,24 +56,43 @@ def _with_single_lots_timed(table: ShopTable) -> ShopTable:
 
 def _times(table: ShopTable, start: Plan | None) -> Iterator[Ints]:
     yield from (getattr(table, name) for name in _TIMES)
-    for calendar in dict.fromkeys(table.calendars):
+    for calendar in _calendars(table):
         yield from (calendar.opens, calendar.closes, np.array([calendar.period]))
     yield np.array([free for free, _ in table.openings.values()], dtype=np.int64)
+    for steps in (*table.steps.values(), *table.resources.steps.values()):
+        yield np.array([time for time, _ in steps], dtype=np.int64)
+    yield np.array([until for held in table.resources.openings.values() for until in held], dtype=np.int64)
     if start:
-        yield table.grid.ticks_each([(lot.start, lot.end) for lot in start.lots])
+        yield table.grid.ticks_each([(lot.start, lot.end, lot.setup_end or 0) for lot in start.lots])
+
+
+def _calendars(table: ShopTable) -> dict[Calendar, None]:
+    return dict.fromkeys((*table.calendars, *table.run_calendars, *table.resources.calendars))
 
 
 def _divided(table: ShopTable, divisor: int) -> ShopTable:
     def divide(times: Ints) -> Ints:
         return np.where(times < FOREVER, times // divisor, FOREVER)
 
+    def divide_steps(steps: dict[int, TickSteps]) -> dict[int, TickSteps]:
+        return {owner: tuple((time // divisor, units) for time, units in own) for owner, own in steps.items()}
+
     calendars: dict[Calendar, Calendar] = {
         each: replace(each, opens=divide(each.opens), closes=divide(each.closes), period=each.period // divisor)
-        for each in dict.fromkeys(table.calendars)
+        for each in _calendars(table)
     }
     fields: dict = {name: divide(getattr(table, name)) for name in _TIMES}
+    resources = replace(
+        table.resources,
+        calendars=tuple(calendars[each] for each in table.resources.calendars),
+        steps=divide_steps(table.resources.steps),
+        openings={each: [until // divisor for until in held] for each, held in table.resources.openings.items()},
+    )
     return replace(
         table,
+        run_calendars=tuple(calendars[each] for each in table.run_calendars),
+        steps=divide_steps(table.steps),
+        resources=resources,
         grid=Grid(table.grid.step * divisor),
         calendars=tuple(calendars[each] for each in table.calendars),
         openings={slot: (free // divisor, family) for slot, (free, family) in table.openings.items()},

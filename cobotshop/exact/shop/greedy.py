@@ -1,13 +1,14 @@
 """This module builds a list schedule to start from, so that even a shop too large for the solver gets a plan."""
 
 import heapq
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
 
 from cobotshop.exact.shop.canonical import with_all_cobots
 from cobotshop.exact.shop.general.problem import GeneralProblem
 from cobotshop.exact.shop.problem import Option, Problem
-from cobotshop.exact.shop.schedule import Schedule, even_lots
-from shopfloor.shop.timing import ANY_SLOT, PartialSchedule, TimedLot
+from cobotshop.exact.shop.schedule import Draft, Schedule, even_lots
+from shopfloor.shop.timing import ANY_SLOT, TimedLot
 
 # A rule is an urgency and a work weight. The first says how much the work left in its order brings a task forward, and
 # the second how much working time counts beside the end when a workstation is chosen.
@@ -38,7 +39,7 @@ def _deadlines(problem: Problem) -> list[int]:
 
 
 def _list_schedule(problem: Problem, cobots: frozenset[int], urgency: float, work_weight: float) -> Schedule:
-    partial, deadline = PartialSchedule(problem.table), _deadlines(problem)
+    partial, deadline = Draft(problem), _deadlines(problem)
     waiting = [len(before) for before in problem.preds]
     by_end = float(problem.time_weight)
     by_work = [work_weight * by_end + (1 + work_weight) * float(weight) for weight in problem.load_weight]
@@ -68,50 +69,63 @@ def _list_schedule(problem: Problem, cobots: frozenset[int], urgency: float, wor
             waiting[other] -= 1
             if not waiting[other]:
                 heapq.heappush(queue, entry(other))
-    return Schedule(cobots, timed)
+    return partial.schedule(cobots, timed)
 
 
-def _plain_candidates(
-    problem: Problem, partial: PartialSchedule, cobots: frozenset[int], task: int
-) -> Iterator[list[TimedLot]]:
+def _plain_candidates(problem: Problem, partial: Draft, cobots: frozenset[int], task: int) -> Iterator[list[TimedLot]]:
     """Yield the task's even lots on each of its workstations, in the slots that are free first."""
     ready = partial.ready(task)
-    for station, option in problem.options[task].items():
-        slots = partial.slots_by_free_time(station) or [ANY_SLOT] * option.most_lots
+    for option in problem.options[task]:
+        slots = partial.slots_by_free_time(option.station) or [ANY_SLOT] * option.most_lots
         places = [(option, slot) for slot in slots[: option.most_lots]]
         yield from _divisions(partial, cobots, places, problem.amount[task], ready)
 
 
 def _general_candidates(
-    problem: GeneralProblem, partial: PartialSchedule, cobots: frozenset[int], task: int
+    problem: GeneralProblem, partial: Draft, cobots: frozenset[int], task: int
 ) -> Iterator[list[TimedLot]]:
     """Yield the task's even lots on each workstation, and on all if it may split, where a smallest lot ends first."""
     ready, least, groups = partial.ready(task), problem.min_lot[task], []
-    for station, option in problem.options[task].items():
-        pooled = problem.is_pooled(station)
-        slots = [ANY_SLOT] if pooled else problem.opened[station] + problem.fresh[station]
+    for option in problem.options[task]:
+        pooled = problem.is_pooled(station := option.station)
+        if problem.has_named_slots(station):
+            slots = problem.opened[station] + problem.fresh[station]
+        else:
+            slots = [ANY_SLOT] if pooled else partial.slots_by_free_time(station)[:1]
         trials = (partial.time_lot(option.number, slot, least, station in cobots, ready) for slot in slots)
         ends = [(lot.end, (option, lot.slot)) for lot in trials if lot]
         groups.append(ends * option.most_lots if pooled else sorted(ends)[: option.most_lots])
     if problem.split[task] and len(groups) > 1:
         groups.append(sorted((entry for group in groups for entry in group), key=lambda entry: entry[0]))
     for group in groups:
-        places = [place for _, place in group[: problem.most_lots[task]]]
+        places = list(islice(_once_in_each_slot(place for _, place in group), problem.most_lots[task]))
         # Of equally good candidates the first is taken, so those with fewer lots come first.
         yield from reversed(list(_divisions(partial, cobots, places, problem.amount[task], ready)))
 
 
+def _once_in_each_slot(places: Iterable[tuple[Option, int]]) -> Iterator[tuple[Option, int]]:
+    """Options that repeat a workstation offer the same slots."""
+    taken = set()
+    for option, slot in places:
+        if slot == ANY_SLOT or (option.station, slot) not in taken:
+            taken.add((option.station, slot))
+            yield option, slot
+
+
 def _divisions(
-    partial: PartialSchedule, cobots: frozenset[int], places: list[tuple[Option, int]], amount: int, ready: int
+    partial: Draft, cobots: frozenset[int], places: list[tuple[Option, int]], amount: int, ready: int
 ) -> Iterator[list[TimedLot]]:
     """Yield even lots in all of the places, in the first half of them, and so on, wherever each lot fits."""
     count = len(places)
     while count:
-        sizes = zip(places, even_lots(amount, count), strict=False)
-        timed = (
-            partial.time_lot(option.number, slot, size, option.station in cobots, ready)
-            for (option, slot), size in sizes
-        )
-        if len(lots := [lot for lot in timed if lot]) == count:
+        # In a staffed shop, a task's lots can wait for each other.
+        trial, lots = partial.trial() if partial.staffed and count > 1 else partial, []
+        for (option, slot), size in zip(places, even_lots(amount, count), strict=False):
+            if (lot := trial.time_lot(option.number, slot, size, option.station in cobots, ready)) is None:
+                break
+            lots.append(lot)
+            if trial is not partial:
+                trial.add(lot)
+        else:
             yield lots
         count //= 2

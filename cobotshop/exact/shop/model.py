@@ -38,8 +38,10 @@ class ShopModel:
     def __init__(self, problem: Problem, hint: Schedule, checkpoint: Callable[[], None] = lambda: None) -> None:
         self.problem, self.model, self.checkpoint = problem, CpModel(), checkpoint
         self._hinted = hint.figures(problem)
-        self._most_loads = [sum(map(problem.most_work, options)) for options in problem.options_at]
-        latest = horizon(problem, hint)
+        self._most_loads = problem.most_loads()
+        latest = self.affordable(valid := horizon(problem, hint), hint)
+        self.complete = problem.complete and latest == valid
+        """This is False where the model may lack every best plan."""
         self._most_delays = [max(0, end - each.time) for each, end in _latest_completions(problem, hint, latest)]
         if self.count_literals(latest) > MOST_LITERALS:
             raise TooManyLiterals
@@ -58,6 +60,7 @@ class ShopModel:
                 checkpoint()
                 for rule in rules:
                     rule(number)
+        self.resource_rules()
         self.cobot_count()
         self.cobots_on_first_twins()
         self.makespan_is_last_end()
@@ -77,6 +80,10 @@ class ShopModel:
             for lots in accumulate(option.most_lots for option in problem.options_at[station])
         )
 
+    def affordable(self, latest: int, hint: Schedule) -> int:
+        """Return the horizon to use, given one by which some best plan ends."""
+        return latest
+
     def add_task(self, task: int, hinted: list[TimedLot]) -> None:
         self.variables.add_task(task, hinted)
 
@@ -85,6 +92,9 @@ class ShopModel:
 
     def station_rules(self) -> tuple[Constraint, ...]:
         return self.pieces_make_lots, self.no_overlap, self.load_fits_makespan, self.slots_in_order
+
+    def resource_rules(self) -> None:
+        """A subclass adds here what lots share across workstations."""
 
     def one_workstation(self, task: int) -> None:
         choices = self.variables.choices[task]
@@ -115,7 +125,9 @@ class ShopModel:
     def precedence(self, task: int) -> None:
         """Releases need no constraint: they are in the starts' domains."""
         for other in self.problem.preds[task]:
-            self.model.add(self.variables.tasks[task].start >= self.variables.tasks[other].end)
+            self.model.add(
+                self.variables.tasks[task].start >= self.variables.tasks[other].end + self.problem.wait[task]
+            )
 
     def pieces_make_lots(self, station: int) -> None:
         slots, named = self.problem.slots[station], self.problem.needs_named_slots(station)
@@ -163,7 +175,8 @@ class ShopModel:
 
     def cobot_count(self) -> None:
         if self.variables.cobot:
-            self.model.add(sum(self.variables.cobot.values()) == self.problem.cobots)
+            placed, most = sum(self.variables.cobot.values()), self.problem.cobots
+            self.model.add(placed <= most if self.problem.may_harm else placed == most)
 
     def cobots_on_first_twins(self) -> None:
         """This breaks a symmetry: of identical workstations, the first ones get the cobots."""

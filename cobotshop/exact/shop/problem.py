@@ -2,6 +2,7 @@
 
 from bisect import bisect_right
 from collections import Counter, defaultdict
+from collections.abc import Sequence
 from fractions import Fraction
 from itertools import pairwise
 from typing import NamedTuple
@@ -92,18 +93,23 @@ class Problem:
     `complete` is False where a cap on lots may cut off the optimum.
     """
 
+    staffed = False
+    """This says whether lots may share more than slots, or have several options on one workstation."""
+    priced: Sequence[int] = ()
+
     def __init__(self, shop: Shop, objective: Objective, cobots: int, start: Plan | None = None) -> None:
         self.table = table = coarse_table(shop, cobots, start)
-        self.objective, self.format = objective, shop.format
+        self.shop, self.objective, self.format = shop, objective, shop.format
         self._read_rules()
         self.amount: list[int] = table.amount.tolist()
         self.release: list[int] = table.release.tolist()
+        self.wait: list[int] = table.wait.tolist()
         self.slots: list[int] = table.slots.tolist()
         self.preds = [table.predecessors(task) for task in range(len(self.amount))]
         self.succs = [table.succs[a:b].tolist() for a, b in pairwise(table.succ_start)]
         per_makespan, cost_weight = _exact_weights(objective)
         self.makespan_weight = per_makespan * table.grid.step
-        self.cost_factor = [Fraction(station.cost_factor) * table.grid.step for station in shop.workstations]
+        self.cost_factor = [factor * table.grid.step for factor in self._cost_factors()]
         self.load_weight = [cost_weight * factor for factor in self.cost_factor]
         self.deadlines = self._deadlines(shop)
         self.time_weight = self.makespan_weight + sum(each.weight + each.penalty for each in self.deadlines)
@@ -117,12 +123,13 @@ class Problem:
         self.options = self._options(np.minimum(useful, most_lots[table.option_task]))
         self.options_at: list[list[Option]] = [[] for _ in self.slots]
         for options in self.options:
-            for option in options.values():
+            for option in options:
                 self.options_at[option.station].append(option)
         self.complete &= all(self._has_enough_sizes(option) for options in self.options_at for option in options)
         self.fixed = frozenset(table.cobot_fixed.nonzero()[0].tolist())
         self.places = [station for station in table.cobot_allowed.nonzero()[0].tolist() if self._gains(station)]
-        # A cobot at one of these places never harms, so some best plan uses them all.
+        self.may_harm = {place for place in self.places if max(shop.cobot_factors(shop.workstations[place])) > 1}
+        # If a cobot harms at none of the places, some best plan uses all the cobots.
         self.cobots = min(cobots, len(self.places))
         spans = self._shortest_spans()
         fastest = table.least_by_task((table.with_movable_cobots if cobots else table.without_movable_cobots)(spans))
@@ -133,6 +140,13 @@ class Problem:
         self.makespan_bound = table.grid.up(makespan_bound(shop, cobots))
         # The cost bound is a float sum; the margin keeps it a bound.
         self.least_cost_loss = cost_weight * Fraction(cost_bound(shop, cobots) * (1 - 1e-9))
+
+    def option_at(self, task: int, station: int) -> Option:
+        """Return the task's first option on the workstation."""
+        return next(option for option in self.options[task] if option.station == station)
+
+    def most_loads(self) -> list[int]:
+        return [sum(map(self.most_work, options)) for options in self.options_at]
 
     def lots_are_free(self, option: Option) -> bool:
         """Say whether a further lot at an unlimited workstation costs nothing, so that the most lots are best."""
@@ -174,14 +188,18 @@ class Problem:
 
     def latest_end(self) -> int:
         """Some best plan ends by this time."""
+        idle = max(self.release) + sum(self.wait)
         if any(deadline.counts for deadline in self.deadlines) or self.table.piece_rest.any():
-            # Shifted left, a plan has no moment after the last release at which nothing works.
-            return max(self.release) + sum(max(map(self.most_work, options.values())) for options in self.options)
+            # Shifted left, a plan has no moment after the last release at which nothing works or waits.
+            return idle + sum(max(map(self.most_work, options)) for options in self.options)
         # One task after another, each as one lot, is no dearer than any plan that ends later on the same workstations.
-        return max(self.release) + int(self.table.most_by_task(self.table.one_lot_times().max(axis=1)).sum())
+        return idle + int(self.table.most_by_task(self.table.one_lot_times().max(axis=1)).sum())
 
     def _read_rules(self) -> None:
         """A subclass reads here what it needs to know of the table before the lots are counted."""
+
+    def _cost_factors(self) -> list[Fraction]:
+        return [Fraction(station.cost_factor) for station in self.shop.workstations]
 
     def _has_enough_sizes(self, option: Option) -> bool:
         if not (any(option.rest) and self.is_pooled(option.station) and self.load_weight[option.station]):
@@ -220,16 +238,16 @@ class Problem:
             for option in self.options_at[station]
         )
 
-    def _options(self, most_lots: Ints) -> list[dict[int, Option]]:
-        """Return each task's options by workstation."""
+    def _options(self, most_lots: Ints) -> list[list[Option]]:
+        """Return each task's options."""
         table = self.table
-        options: list[dict[int, Option]] = [{} for _ in self.amount]
+        options: list[list[Option]] = [[] for _ in self.amount]
         by_cobot = table.setup + table.teardown, table.piece, table.piece_rest, table.piece_per
         columns = table.option_task, table.option_workstation, table.batch, most_lots, *by_cobot
         rows = zip(*(column.tolist() for column in columns), strict=True)
         for number, (task, station, batch, most, overhead, piece, rest, per) in enumerate(rows):
             times = tuple(overhead), tuple(piece), tuple(rest), tuple(per)
-            options[task][station] = Option(task, station, *times, batch, most, number)
+            options[task].append(Option(task, station, *times, batch, most, number))
         return options
 
     def _useful_lots(self) -> Ints:
@@ -247,8 +265,11 @@ class Problem:
     def _lot_caps(self, wanted: Ints, start: Plan | None) -> Ints:
         """Return the most lots that each task may have, which is never fewer than it has in the start plan."""
         cap = max(_equal_share(wanted, LOTS_IN_ALL), min(USUAL_LOTS, _equal_share(wanted, MOST_LOTS_IN_ALL)))
+        return np.maximum(cap, self._lots_in(start))
+
+    def _lots_in(self, start: Plan | None) -> list[int]:
         given = Counter((lot.order, lot.task) for lot in (start.lots if start else ()))
-        return np.maximum(cap, [given[key] for key in zip(self.table.order_ids, self.table.task_ids, strict=True)])
+        return [given[key] for key in zip(self.table.order_ids, self.table.task_ids, strict=True)]
 
 
 def _on_whole_ticks(due: Deadline) -> list[Deadline]:

@@ -8,13 +8,15 @@ from fractions import Fraction
 from ortools.sat.python import cp_model
 
 from cobotshop.exact.scaling import too_large
-from cobotshop.exact.shop.canonical import canonical
+from cobotshop.exact.shop.canonical import canonical, keeps_to_slots
 from cobotshop.exact.shop.general.model import GeneralModel
 from cobotshop.exact.shop.general.problem import GeneralProblem
 from cobotshop.exact.shop.greedy import greedy
 from cobotshop.exact.shop.model import ShopModel, TooManyLiterals
 from cobotshop.exact.shop.problem import Problem
 from cobotshop.exact.shop.schedule import Figures, Schedule, from_plan, to_plan
+from cobotshop.exact.shop.staffed.model import StaffedModel
+from cobotshop.exact.shop.staffed.problem import StaffedProblem
 from cobotshop.exact.solving import OutOfTime, SolverRun
 from memetic.outcome import Outcome
 from shopfloor.errors import InputError
@@ -23,22 +25,35 @@ from shopfloor.shop.plan import Plan
 from shopfloor.shop.rules import Rule, rules_in_use
 from shopfloor.shop.shop import Shop
 
-PLAIN_MODEL_RULES = frozenset({Rule.TARDINESS, Rule.LATE_ORDERS, Rule.FLOW_TIME, Rule.PROMISES})
+PLAIN_MODEL_RULES = frozenset({Rule.TARDINESS, Rule.LATE_ORDERS, Rule.FLOW_TIME, Rule.PROMISES, Rule.WAITS})
+STAFFED_MODEL_RULES = frozenset({Rule.NEEDS, Rule.REPEATED_OPTIONS, Rule.STEPS, Rule.COBOT_SHIFTS})
+MODELS = {Problem: ShopModel, GeneralProblem: GeneralModel, StaffedProblem: StaffedModel}
+
+
+def problem_of(shop: Shop, objective: Objective, cobots: int, start: Plan | None = None) -> Problem:
+    """Return the simplest kind of problem that has all the shop's rules."""
+    rules = rules_in_use(shop, objective)
+    if rules & STAFFED_MODEL_RULES or any(isinstance(station.capacity, tuple) for station in shop.workstations):
+        return StaffedProblem(shop, objective, cobots, start)
+    return (Problem if rules <= PLAIN_MODEL_RULES else GeneralProblem)(shop, objective, cobots, start)
 
 
 class ShopRun(SolverRun):
     def search(self, shop: Shop, objective: Objective, cobots: int, start: Plan | None) -> Outcome:
-        plain = rules_in_use(shop, objective) <= PLAIN_MODEL_RULES
-        self._problem = problem = (Problem if plain else GeneralProblem)(shop, objective, cobots, start)
+        self._problem = problem = problem_of(shop, objective, cobots, start)
+        given = from_plan(problem, start) if start else None
+        usable = given if given and keeps_to_slots(problem, given) else None
         # The first schedule has no lots where none of the greedy ones fitted the calendars.
-        best = canonical(problem, from_plan(problem, start) if start else greedy(problem, self.must_stop))
+        best = canonical(problem, usable or greedy(problem, self.must_stop))
         if best.lots:
             self.record(*self._value_and_loss(best.figures(problem)))
         bound = problem.makespan_weight * problem.makespan_bound + problem.least_cost_loss
         if not best.lots or best.loss(problem) > bound:
             with suppress(OutOfTime):
                 best, solver_bound = self._solve(best)
-                bound = max(bound, solver_bound) if problem.complete else bound
+                bound = max(bound, solver_bound)
+        if given and not usable:
+            best = self._better(given, best)
         if not best.lots:
             return self.outcome([], optimal=False)
         loss = best.loss(problem)
@@ -56,7 +71,7 @@ class ShopRun(SolverRun):
         problem, solver = self._problem, self.solver
         self.checkpoint()
         try:
-            model = (GeneralModel if isinstance(problem, GeneralProblem) else ShopModel)(problem, hint, self.checkpoint)
+            model = MODELS[type(problem)](problem, hint, self.checkpoint)
         except TooManyLiterals as reason:
             warnings.warn(str(reason), stacklevel=1)
             return hint, Fraction()
@@ -64,15 +79,19 @@ class ShopRun(SolverRun):
         status = self.run_solver(model.model, options=len(problem.table.option_task))
         if status == cp_model.MODEL_INVALID:
             raise too_large()
-        if status == cp_model.INFEASIBLE and not hint.lots and problem.complete:
-            cause = "the shop has no plan: however the lots are cut and ordered, one fits into no shift"
+        if status == cp_model.INFEASIBLE and not hint.lots and model.complete:
+            also = ", or never has all that it needs" if problem.staffed else ""
+            cause = f"the shop has no plan: however the lots are cut and ordered, one fits into no shift{also}"
             raise InputError(cause, "Make long tasks pausable, let them split, or lengthen the shifts", place="shifts")
         if status == cp_model.INFEASIBLE and hint.lots:
             raise RuntimeError("CP-SAT found no plan in a model that holds one; please report this shop")
         if status in (cp_model.UNKNOWN, cp_model.INFEASIBLE):
             return hint, Fraction()
-        best = min(model.read(solver), hint, key=lambda schedule: (not schedule.lots, schedule.loss(problem)))
-        return best, model.scaling.loss_bound(self.proven_bound())
+        bound = model.scaling.loss_bound(self.proven_bound()) if model.complete else Fraction()
+        return self._better(model.read(solver), hint), bound
+
+    def _better(self, one: Schedule, other: Schedule) -> Schedule:
+        return min(one, other, key=lambda schedule: (not schedule.lots, schedule.loss(self._problem)))
 
     def _value_and_loss(self, figures: Figures) -> tuple[float, Fraction]:
         return figures.value(self._problem), figures.loss(self._problem)

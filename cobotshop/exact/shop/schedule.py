@@ -2,22 +2,23 @@
 
 import heapq
 from collections import Counter, defaultdict
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
+from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import count, filterfalse
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
-from cobotshop.exact.shop.problem import Problem
-from shopfloor.shop.plan import Lot, Plan
-from shopfloor.shop.timing import ANY_SLOT, PartialSchedule, TimedLot
+from cobotshop.exact.shop.problem import Option, Problem
+from shopfloor.shop.plan import Plan, in_sequence
+from shopfloor.shop.timing import ANY_SLOT, PartialPlan, PartialSchedule, TimedLot, named_lot, setup_time
 
 
 class Figures(NamedTuple):
     """This class holds what a plan is judged by, in ticks. Its methods answer in the shop's unit."""
 
     makespan: int
-    loads: list[int]  # A workstation's load is its working time.
+    loads: list[int]  # A load is the working time of a workstation, or of a resource that costs money.
     delays: list[int]  # A delay is the time past one of the problem's deadlines.
 
     @property
@@ -56,21 +57,39 @@ class Figures(NamedTuple):
         return float(ticks * problem.table.grid.step)
 
 
+class Making(NamedTuple):
+    """A lot is made by the option of this number, and its setup works for so long."""
+
+    option: int
+    setup: int
+
+
 @dataclass(frozen=True)
 class Schedule:
     cobots: frozenset[int]  # The fixed ones are among them.
     lots: list[TimedLot]
+    made: Mapping[TimedLot, Making] = field(default_factory=dict)  # Only a staffed problem needs this.
 
     @property
     def makespan(self) -> int:
         return max((lot.end for lot in self.lots), default=0)
 
+    def option_of(self, problem: Problem, lot: TimedLot) -> Option:
+        if not problem.staffed:
+            return problem.option_at(lot.task, lot.station)
+        return problem.options[lot.task][self.made[lot].option - problem.options[lot.task][0].number]
+
     def loads(self, problem: Problem) -> list[int]:
-        """Return each workstation's working time."""
-        loads = [0] * len(problem.slots)
+        """Return the working time of each workstation, and then of each priced resource."""
+        resources = problem.table.resources
+        loads, held = [0] * len(problem.slots), [0] * len(resources.ids)
         for lot in self.lots:
             loads[lot.station] += lot.work
-        return loads
+            if lot.held:
+                (option, setup), cobot = self.made[lot], int(lot.station in self.cobots)
+                for (resource, _), need in zip(lot.held, resources.needs(option), strict=True):
+                    held[resource] += setup if resources.setup_only.item(need, cobot) else lot.work
+        return loads + [held[resource] for resource in problem.priced]
 
     def ends(self, problem: Problem) -> list[int]:
         """Return each task's last end."""
@@ -94,6 +113,34 @@ class Schedule:
         return lots
 
 
+class Draft(PartialSchedule):
+    """A draft is a partial schedule that remembers, for a staffed problem, how each lot that it timed is made."""
+
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem.table)
+        self.staffed = problem.staffed
+        self._made: dict[TimedLot, Making] = {}
+
+    def time_lot(
+        self, option: int, slot: int, pieces: int, cobot: bool, ready: int, resources: Sequence[int] | None = None
+    ) -> TimedLot | None:
+        lot = super().time_lot(option, slot, pieces, cobot, ready, resources)
+        if lot and self.staffed:
+            previous = self.slot_state(lot.station, slot)[1]
+            self._made[lot] = Making(option, setup_time(self.table, option, previous, int(cobot)))
+        return lot
+
+    def trial(self) -> Self:
+        """Return a copy to which lots can be added without changing this draft."""
+        other = copy(self)
+        other.slots, other.ends = dict(self.slots), {}
+        other.units = {resource: list(free) for resource, free in self.units.items()}
+        return other
+
+    def schedule(self, cobots: frozenset[int], lots: list[TimedLot]) -> Schedule:
+        return Schedule(cobots, lots, {lot: self._made[lot] for lot in lots if self.staffed})
+
+
 def weigh(weights: list[Fraction], loads: list[int]) -> Fraction:
     return sum((weight * load for weight, load in zip(weights, loads, strict=True) if weight), Fraction())
 
@@ -104,28 +151,32 @@ def even_lots(amount: int, lots: int) -> list[int]:
     return [pieces + 1] * larger + [pieces] * (lots - larger)
 
 
-def shift_left(problem: Problem, cobots: frozenset[int], lots: Iterable[TimedLot]) -> Schedule:
+def shift_left(
+    problem: Problem, cobots: frozenset[int], lots: list[TimedLot], options: list[Option] | None = None
+) -> Schedule:
     """Start every lot of a feasible schedule as early as it can. Each slot keeps its sequence, and so its setups.
 
     The lots of a slot follow each other by start and end, and then by their order in the list. A lot without a slot at
-    a workstation of limited capacity takes the one that is free first.
+    a workstation of limited capacity takes the one that is free first. A lot keeps its resources, and its entry in
+    `options` if its workstation does not say which it takes.
     """
-    lots = sorted(lots, key=lambda lot: (lot.start, lot.end))
+    options = options or [problem.option_at(lot.task, lot.station) for lot in lots]
     old_ends, untimed = Schedule(cobots, lots).ends(problem), Counter(lot.task for lot in lots)
-    partial, shifted = PartialSchedule(problem.table), []
-    for task, station, slot, pieces, *_ in lots:
+    partial, shifted = Draft(problem), []
+    for old, option in sorted(zip(lots, options, strict=True), key=lambda pair: (pair[0].start, pair[0].end)):
+        task, station, slot, pieces, *_ = old
         if problem.is_pooled(station):
             slot = ANY_SLOT
         elif slot == ANY_SLOT:
             slot = partial.slots_by_free_time(station)[0]
         # Lots of no length at one instant may stand in a slot against their precedence. The old end then serves.
         ready = max([partial.ready(task), *(old_ends[other] for other in problem.preds[task] if untimed[other])])
-        lot = partial.time_lot(problem.options[task][station].number, slot, pieces, station in cobots, ready)
+        lot = partial.time_lot(option.number, slot, pieces, station in cobots, ready, [each for each, _ in old.held])
         assert lot is not None, "a lot that has not grown still fits where it was"
         partial.add(lot)
         shifted.append(lot)
         untimed[task] -= 1
-    return Schedule(cobots, shifted)
+    return partial.schedule(cobots, shifted)
 
 
 def by_precedence(problem: Problem, lots: Iterable[TimedLot]) -> list[TimedLot]:
@@ -138,11 +189,34 @@ def from_plan(problem: Problem, plan: Plan) -> Schedule:
     table = problem.table
     task = table.task_numbers()
     station = {name: number for number, name in enumerate(table.workstation_ids)}
+    cobots = frozenset(station[name] for name in plan.cobots)
+    if problem.staffed:
+        return _with_options(problem, plan, cobots)
     lots = [
         TimedLot(task[order, name], station[at], int(slot), int(pieces), table.grid.ticks(start), table.grid.ticks(end))
         for order, name, at, slot, pieces, start, end, *_ in plan.lots
     ]
-    return Schedule(frozenset(station[name] for name in plan.cobots), lots)
+    return Schedule(cobots, lots)
+
+
+def _with_options(problem: Problem, plan: Plan, cobots: frozenset[int]) -> Schedule:
+    """A plan does not name its options, so they are found from what each lot holds and how long it takes."""
+    partial, ticks, lots, made = PartialPlan(problem.shop), problem.table.grid.ticks, [], {}
+
+    def coarse(fine: int) -> int:
+        return ticks(partial.table.grid.time(fine))
+
+    for lot in in_sequence(plan.lots):
+        cobot = (station := partial.stations[lot.workstation]) in cobots
+        option, start, end = partial.choice_of(lot, cobot)[0], ticks(lot.start), ticks(lot.end)
+        times = partial.times(lot, cobot, option)
+        held = tuple((resource, coarse(until)) for resource, until in partial.holds(lot, cobot))
+        middle = None if lot.setup_end is None else ticks(lot.setup_end)
+        place = partial.task_of(lot), station, int(lot.slot), int(lot.pieces)
+        lots.append(TimedLot(*place, start, end, end - start - coarse(sum(times)), held, middle))
+        made[lots[-1]] = Making(option, coarse(times[0]))
+        partial.add(lot, cobot)
+    return Schedule(cobots, lots, made)
 
 
 def to_plan(problem: Problem, schedule: Schedule, makespan_bound: int) -> Plan:
@@ -150,10 +224,7 @@ def to_plan(problem: Problem, schedule: Schedule, makespan_bound: int) -> Plan:
     figures, names = schedule.figures(problem), table.workstation_ids
     return Plan(
         cobots=tuple(names[station] for station in sorted(schedule.cobots)),
-        lots=tuple(
-            Lot(table.order_ids[task], table.task_ids[task], names[station], slot, pieces, time(start), time(end))
-            for task, station, slot, pieces, start, end, *_ in _number_unlimited_slots(problem, schedule.lots)
-        ),
+        lots=tuple(named_lot(table, lot) for lot in _number_unlimited_slots(problem, schedule.lots)),
         objective=problem.objective,
         value=figures.value(problem),
         makespan=time(schedule.makespan),

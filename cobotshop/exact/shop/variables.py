@@ -65,6 +65,7 @@ class Variables:
 
     def __init__(self, model: CpModel, problem: Problem, hint: Schedule, horizon: int) -> None:
         self.model, self.problem, self.hint, self.horizon = model, problem, hint, horizon
+        self._hinted_true: set[int] = set()
         self.cobot = {station: self.flag(station in hint.cobots) for station in problem.places if problem.cobots}
         self.makespan = self.number(problem.makespan_bound, horizon, hint.makespan)
         self.tasks: list[TaskVars] = []
@@ -79,7 +80,47 @@ class Variables:
     def flag(self, hint: bool) -> IntVar:
         variable = self.model.new_bool_var("")
         self.model.add_hint(variable, hint)
+        self._hinted_true.add(variable.index if hint else ~variable.index)
         return variable
+
+    def is_hinted(self, literal: Term) -> bool:
+        """Say whether a flag, or its negation, holds in the hint."""
+        return literal.index in self._hinted_true
+
+    def all_of(self, *literals: Term) -> Term:
+        """Return a literal that holds if and only if all do. Each may be True or False, and so may the result."""
+        if any(literal is False for literal in literals):
+            return False
+        unknown = [literal for literal in literals if literal is not True]
+        if len(unknown) < 2:
+            return unknown[0] if unknown else True
+        result = self.flag(all(map(self.is_hinted, unknown)))
+        self.model.add_bool_and(unknown).only_enforce_if(result)
+        self.model.add_bool_or(result, *(~literal for literal in unknown))
+        return result
+
+    def one_of(self, literals: list[Term]) -> Term:
+        """Return a literal that holds if and only if one does. No two of them can hold together."""
+        if len(literals) == 1:
+            return literals[0]
+        result = self.flag(any(map(self.is_hinted, literals)))
+        self.model.add_exactly_one(~result, *literals)
+        return result
+
+    def positive(self, term: Term, hint: int) -> Term:
+        """Return a literal that holds if and only if a term that is never negative is above 0."""
+        if isinstance(term, int):
+            return term > 0
+        result = self.flag(hint > 0)
+        self.model.add(term >= 1).only_enforce_if(result)
+        self.model.add(term == 0).only_enforce_if(~result)
+        return result
+
+    def interval(self, start: Term, size: Term, end: Term, present: Term) -> IntervalVar:
+        """An interval of a fixed size leaves `end` alone."""
+        if isinstance(size, int):
+            return self.model.new_optional_fixed_size_interval_var(start, size, present, "")
+        return self.model.new_optional_interval_var(start, size, end, present, "")
 
     def states(self, station: int) -> dict[int, Term]:
         """Return each cobot state that the workstation can have, with its literal."""
@@ -95,7 +136,7 @@ class Variables:
 
     def add_task(self, task: int, hinted: list[TimedLot]) -> None:
         problem = self.problem
-        options = list(problem.options[task].values())
+        options = problem.options[task]
         first, last, shortest = problem.heads[task], self.horizon - problem.tails[task], problem.shortest[task]
         start, end = min(lot.start for lot in hinted), max(lot.end for lot in hinted)
         amount = problem.amount[task]

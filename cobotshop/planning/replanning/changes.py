@@ -27,6 +27,7 @@ KINDS = (
     "task added",
     "task removed",
     "lot moved",
+    "lot reassigned",
     "lot retimed",
 )
 
@@ -88,7 +89,8 @@ class _LotChanges:
     def __init__(self, shop: Shop, old: Plan, new: Plan, past: Past) -> None:
         self.before, self.after = _by_task(old.lots), _by_task(new.lots)
         self.redone, self.resumed = set(past.redone), set(past.resumed)
-        self.capacity = {station.id: station.capacity for station in shop.workstations}
+        self.capacity = {s.id: s.capacity if isinstance(s.capacity, int) else 0 for s in shop.workstations}
+        """This is 0 where a slot is only a lane to draw in."""
 
     def changes(self) -> Iterator[Change]:
         shared = {order for order, _ in self.before} & {order for order, _ in self.after}
@@ -106,11 +108,13 @@ class _LotChanges:
             for was, now in zip(old, new, strict=True):
                 if was in self.resumed:
                     yield self._change("lot resumed", [was], [now])._replace(old_time=was.end, new_time=now.end)
+                elif was not in self.redone and sorted(was.resources) != sorted(now.resources):
+                    yield self._change("lot reassigned", [was], [now])
                 elif (was.start, was.end) != (now.start, now.end):
                     yield self._change("lot redone" if was in self.redone else "lot retimed", [was], [now])
 
     def _position(self, lot: Lot) -> tuple[str, int, int]:
-        return lot.workstation, 0 if self.capacity.get(lot.workstation) == "unlimited" else lot.slot, lot.pieces
+        return lot.workstation, lot.slot if self.capacity.get(lot.workstation, 1) else 0, lot.pieces
 
     def _change(self, kind: str, old: list[Lot], new: list[Lot]) -> Change:
         lot = (old or new)[0]
@@ -120,7 +124,8 @@ class _LotChanges:
     def _places(self, lots: list[Lot]) -> str:
         return " + ".join(
             lot.workstation
-            + (f" slot {lot.slot}" if self.capacity.get(lot.workstation, 1) not in (1, "unlimited") else "")
+            + (f" slot {lot.slot}" if self.capacity.get(lot.workstation, 1) > 1 else "")
+            + (f" with {' and '.join(lot.resources)}" if lot.resources else "")
             + (f" ({lot.pieces:,})" if len(lots) > 1 else "")
             for lot in lots
         )

@@ -1,13 +1,14 @@
 """This module makes a plan of lots, and computes its figures."""
 
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from math import fsum
 
 from shopfloor.objective import Objective
 from shopfloor.shop.plan import Lot, Plan
 from shopfloor.shop.shop import Shop
 from shopfloor.shop.table import tabulate
-from shopfloor.shop.work import completions_of, with_order_figures
+from shopfloor.shop.work import completions_of, held_spans, lot_work, with_order_figures
 
 CobotHistory = tuple[tuple[float, tuple[str, ...]], ...]
 
@@ -38,4 +39,20 @@ def plan_of(
         shift=grid.time(sum(max(0, grid.ticks(end - promised.get(order, end))) for order, end in ends.items())),
         format=shop.format,
     )
+    if shop.resources or table.run_calendars != table.calendars:
+        plan = replace(plan, cost=_staffed_cost(shop, plan))
     return with_order_figures(shop, plan).judged_by(objective)
+
+
+def _staffed_cost(shop: Shop, plan: Plan) -> float:
+    """The workstation's calendar alone does not say how long such lots work.
+
+    A lot that its workstation cannot make is left out. It is for the checker to report.
+    """
+    table = tabulate(shop)
+    tasks, stations = table.task_numbers(), {name: number for number, name in enumerate(table.workstation_ids)}
+    lots = [lot for lot in plan.lots if stations.get(lot.workstation) in table.eligible(tasks[lot.order, lot.task])]
+    work = lot_work(shop, plan := replace(plan, lots=tuple(lots)))
+    rates = {resource.id: float(resource.cost_factor) for resource in shop.resources}
+    held = (span.work * rates[span.resource] for span in held_spans(shop, plan, work))
+    return fsum([*(work.working * table.cost_factor[[stations[lot.workstation] for lot in lots]]), *held])

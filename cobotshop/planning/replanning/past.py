@@ -1,22 +1,26 @@
 """This module finds what has happened by the moment of a replan, according to the old plan."""
 
 from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from itertools import compress
+from operator import not_
 
 from cobotshop.planning.replanning.figures import CobotHistory, plan_of
 from shopfloor.errors import InputError
 from shopfloor.objective import Objective
-from shopfloor.shop.calendar import FOREVER
+from shopfloor.shop.calendar import FOREVER, Calendar
 from shopfloor.shop.checker import check
 from shopfloor.shop.plan import Lot, Plan, in_sequence
+from shopfloor.shop.sharing import first_room, place_together, shared_window
 from shopfloor.shop.shop import Shop
 from shopfloor.shop.timing import PartialPlan
-from shopfloor.wording import show, task_place
+from shopfloor.wording import show, show_some, task_place
 
 TaskKey = tuple[str, str]
 _CURE = (
-    "Keep started tasks, their workstations and past downtime in the problem file as they were when the plan was made, "
-    "or replan at an earlier time."
+    "Keep started tasks, their workstations, their resources and past downtime in the problem file as they were when "
+    "the plan was made, or replan at an earlier time."
 )
 
 
@@ -66,7 +70,7 @@ def past_of(shop: Shop, old: Plan, at: float) -> Past:
             past.resumed.append(lot)
         past.kept.append(kept)
         past.begun[lot.order, lot.task] = cobots
-        partial.add(kept)
+        partial.add(kept, lot.workstation in cobots)
     _require_predecessors(partial, past)
     redone = set(past.redone)
     for lot in sequence:
@@ -74,6 +78,14 @@ def past_of(shop: Shop, old: Plan, at: float) -> Past:
             past.waiting.append(_next_in_slot(partial, lot, past))
     _require_feasible(shop, past)
     return past
+
+
+def partial_plan(shop: Shop, lots: Iterable[Lot], begun: Mapping[TaskKey, Collection[str]]) -> PartialPlan:
+    """Return a partial plan of lots whose tasks have begun, each with the cobots that it works with."""
+    partial = PartialPlan(shop)
+    for lot in in_sequence(lots):
+        partial.add(lot, lot.workstation in begun.get((lot.order, lot.task), ()))
+    return partial
 
 
 def _history(old: Plan, at: float) -> CobotHistory:
@@ -111,26 +123,86 @@ def _require_task(partial: PartialPlan, started: Lot, lots: list[Lot]) -> None:
 
 
 def _as_it_goes_on(partial: PartialPlan, lot: Lot, at: float, cobots: frozenset[str]) -> Lot | None:
-    """Return a started lot under today's downtime, or None if it must be made again."""
-    calendar, grid = partial.table.calendars[partial.stations[lot.workstation]], partial.table.grid
-    start, end, work = grid.ticks(lot.start), grid.ticks(lot.end), sum(partial.times(lot, lot.workstation in cobots))
-    span, worked = end - start, calendar.working(start, end)
-    pausable = partial.table.pausable[partial.task_of(lot)]
+    """Return a started lot under today's downtime and capacity, or None if it must be made again."""
+    cobot, contradictions = lot.workstation in cobots, []
+    for option, resources in _ways_to_make(partial, lot, cobot):
+        try:
+            kept = _under_downtime(partial, lot, at, cobot, option, resources)
+        except InputError as contradiction:
+            contradictions.append(contradiction)
+        else:
+            return kept if kept and _has_room(partial, kept, at, cobot) else None
+    if contradictions:
+        raise contradictions[0]
+    held = show_some(lot.resources) or "no resource"
+    raise _contradiction(lot, f"it started at {lot.start} with {held}, which no longer matches its needs")
+
+
+def _ways_to_make(partial: PartialPlan, lot: Lot, cobot: bool) -> Iterator[tuple[int, tuple[int, ...]]]:
+    """Yield the options whose needs the lot's resources meet, the likeliest first, each with those resources.
+
+    Under new downtime the lot's times no longer tell which option it took.
+    """
+    table, (likeliest, resources) = partial.table, partial.choice_of(lot, cobot)
+    for option in dict.fromkeys(
+        [likeliest, *table.options_at(partial.task_of(lot), partial.stations[lot.workstation])]
+    ):
+        pools = [table.resources.pool(need) for need in table.resources.needs(option)]
+        if len(pools) == len(resources) == len(lot.resources) and all(map(tuple.__contains__, pools, resources)):
+            yield option, resources
+
+
+def _under_downtime(
+    partial: PartialPlan, lot: Lot, at: float, cobot: bool, option: int, resources: tuple[int, ...]
+) -> Lot | None:
+    table, grid, station = partial.table, partial.table.grid, partial.stations[lot.workstation]
+    start, end, times = grid.ticks(lot.start), grid.ticks(lot.end), partial.times(lot, cobot, option)
+    span, setup, work, pausable = end - start, times[0], sum(times), table.pausable[partial.task_of(lot)]
     ran = f"it {'ran' if lot.end <= at else 'runs'} on {show(lot.workstation)} from {lot.start} to {lot.end}"
     if work > span or (work < span and not pausable):
         raise _contradiction(lot, f"{ran}, but its work now takes {grid.time(work)}")
-    if worked == work:
+    held = [table.resources.calendars[each] for each in resources]
+    brief = [table.resources.setup_only.item(need, int(cobot)) for need in table.resources.needs(option)]
+    in_setup = [table.calendars[station], *held]
+    after = [(table.run_calendars if cobot else table.calendars)[station], *compress(held, map(not_, brief))]
+    rested = place_together(in_setup, after, start, setup, work - setup, True)
+    middle = min(end, rested[1] if rested and setup else start) if lot.setup_end is None else grid.ticks(lot.setup_end)
+    set_up = _working(in_setup, start, middle)
+    worked = set_up + _working(after, middle, end)
+    if (set_up, worked) == (setup, work):
         return lot
     if lot.end <= at and worked < work:
-        raise _contradiction(lot, f"{ran} and is finished, but the workstation now has downtime there")
+        who = f"the workstation or {show_some(lot.resources)}" if resources else "the workstation"
+        raise _contradiction(lot, f"{ran} and is finished, but {who} now has downtime there")
     if not pausable:
         return None
-    times = calendar.place(start, work, True)
-    if times is None or min(lot.end, grid.time(times[1])) <= at:
+    if rested is None or min(lot.end, grid.time(rested[2])) <= at:
         raise _contradiction(
             lot, f"{ran}, which no longer matches its work of {grid.time(work)} and the downtime there"
         )
-    return lot._replace(end=grid.time(times[1]))
+    setup_end = grid.time(rested[1] if setup else start)
+    return lot._replace(end=grid.time(rested[2]), setup_end=None if lot.setup_end is None else setup_end)
+
+
+def _working(calendars: list[Calendar], start: int, end: int) -> int:
+    """Return the time between two moments in which all the calendars are open."""
+    worked = 0
+    while start < end and (window := shared_window(calendars, start)):
+        worked, start = worked + max(0, min(end, window[1]) - window[0]), window[1]
+    return worked
+
+
+def _has_room(partial: PartialPlan, lot: Lot, at: float, cobot: bool) -> bool:
+    """Say whether the steps of every capacity let the lot go on, beside the kept ones that started before it."""
+    table, schedule, station = partial.table, partial.schedule, partial.stations[lot.workstation]
+    now, held, asked = table.grid.ticks(at), partial.holds(lot, cobot), []
+    if station in table.steps:
+        lanes = [schedule.slot_state(station, slot)[0] for slot in range(table.slots[station])]
+        asked.append((table.steps[station], lanes, [table.grid.ticks(lot.end)]))
+    for resource in {each for each, _ in held} & table.resources.steps.keys():
+        ends = [until for each, until in held if each == resource]
+        asked.append((table.resources.steps[resource], schedule.free_units(resource), ends))
+    return all(first_room(steps, free, now, ends) == now for steps, free, ends in asked)
 
 
 def _require_predecessors(partial: PartialPlan, past: Past) -> None:
@@ -142,12 +214,15 @@ def _require_predecessors(partial: PartialPlan, past: Past) -> None:
 
 
 def _next_in_slot(partial: PartialPlan, lot: Lot, past: Past) -> Lot:
-    timed = partial.retimed(lot, past.at, past.begun[lot.order, lot.task])
+    """The lot keeps its resources, unless others let it end sooner."""
+    cobots = past.begun[lot.order, lot.task]
+    ways = (partial.retimed(each, past.at, cobots) for each in dict.fromkeys([lot, lot._replace(resources=())]))
+    timed = min(filter(None, ways), key=lambda each: each.end, default=None)
     if timed is None:
         cause = f"it has begun, but its lot on {show(lot.workstation)} fits no gap between the downtimes any more"
         cure = "Make the task pausable, or give that workstation a longer shift."
         raise InputError(cause, cure, place=task_place(lot.order, lot.task))
-    partial.add(timed)
+    partial.add(timed, lot.workstation in cobots)
     return timed
 
 

@@ -4,11 +4,10 @@ from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from typing import Any
 
-from cobotshop.planning.replanning.past import Past
+from cobotshop.planning.replanning.past import Past, partial_plan
 from shopfloor.shop.plan import Lot
 from shopfloor.shop.remainder import Opening, RemainingShop
 from shopfloor.shop.shop import Option, Order, Shop, Task, Workstation
-from shopfloor.shop.timing import PartialPlan
 
 
 class Remainder:
@@ -18,12 +17,13 @@ class Remainder:
 
     A task that has begun and ends after the moment becomes a placeholder that ends at the same time, on a last
     workstation that is unlimited and free of cost. So successors wait for it, and completions and the makespan hold.
+    One that has ended stays as a placeholder of no length while a successor's `wait` still runs.
     """
 
     def __init__(self, whole: Shop, past: Past, promised: Mapping[str, float], *, move_cobots: bool) -> None:
         self._past = past
         self._settled = [*past.kept, *past.waiting]
-        self._partial = partial = PartialPlan(whole, self._settled)
+        self._partial = partial = partial_plan(whole, self._settled, past.begun)
         self._placeholder = "(started)"
         while self._placeholder in partial.stations:
             self._placeholder += "'"
@@ -43,6 +43,7 @@ class Remainder:
             "workstations": tuple(self._workstations(whole, () if move_cobots else past.standing)),
             "orders": orders,
             "openings": tuple(self._openings()),
+            "holdings": tuple(self._holdings()),
             "promised": {order.id: promised[order.id] for order in orders if order.id in promised},
         }
         self.shop = RemainingShop(**own)
@@ -69,15 +70,32 @@ class Remainder:
                 if (order.id, task.id) in self._past.begun
             }
             before, tasks = order.predecessors(), []
+            left = {task.id: self._left(task, before[task.id], ends) for task in order.tasks if task.id not in ends}
+            awaited = {other for task in left.values() for other in task.after or ()}
             for task in order.tasks:
-                if task.id not in ends:
-                    after = tuple(other for other in before[task.id] if other not in ends or ends[other] > at)
-                    tasks.append(task.model_copy(update={"after": after}))
-                elif ends[task.id] > at:
-                    options = (Option(workstation=self._placeholder),)
-                    tasks.append(Task(id=task.id, options=options, duration=grid.tidy(ends[task.id] - at), after=()))
+                if task.id in left:
+                    tasks.append(left[task.id])
+                elif ends[task.id] > at or task.id in awaited:
+                    options, duration = (Option(workstation=self._placeholder),), max(0, grid.tidy(ends[task.id] - at))
+                    tasks.append(Task(id=task.id, options=options, duration=duration, after=()))
             if tasks:
                 yield order.model_copy(update={"release": max(at, order.release), "tasks": tuple(tasks)})
+
+    def _left(self, task: Task, before: tuple[str, ...], ends: Mapping[str, float]) -> Task:
+        """Return a task that has not begun, with the predecessors and the part of its wait that still hold it back."""
+        at, grid = self._past.at, self._partial.table.grid
+        after = tuple(other for other in before if other not in ends or ends[other] > at)
+        if task.wait and before and not after:
+            last = max(before, key=ends.__getitem__)
+            if (rest := grid.ticks(ends[last]) + grid.up(task.wait) - grid.ticks(at)) > 0:
+                return task.model_copy(update={"after": (last,), "wait": grid.time(rest)})
+        return task.model_copy(update={"after": after})
+
+    def _holdings(self) -> Iterator[tuple[str, float]]:
+        table = self._partial.table
+        for resource, free in self._partial.schedule.units.items():
+            times = (time for time in map(table.grid.time, free) if time > self._past.at)
+            yield from ((table.resources.ids[resource], time) for time in times)
 
     def _openings(self) -> Iterator[Opening]:
         table = self._partial.table

@@ -6,9 +6,10 @@ import heapq
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 
+from cobotshop.planning.replanning.past import partial_plan
 from shopfloor.shop.plan import Lot, in_sequence
 from shopfloor.shop.shop import Shop
-from shopfloor.shop.timing import PartialPlan
+from shopfloor.shop.timing import PartialPlan, named_lot
 
 
 def repaired(
@@ -29,7 +30,7 @@ def repaired(
     partial = PartialPlan(shop)
     queue = _suitable(partial, in_sequence(wanted), begun)
     while True:
-        partial, lots = PartialPlan(shop, kept), list(kept)
+        partial, lots = partial_plan(shop, kept, begun), list(kept)
         for task, lot in _in_precedence_order(partial, queue):
             if lot is None:
                 timed = _best_insertion(partial, task, at, cobots)
@@ -37,7 +38,7 @@ def repaired(
                 timed = partial.retimed(lot, at, begun.get((lot.order, lot.task), cobots))
             if timed is None:
                 break
-            partial.add(timed)
+            partial.add(timed, timed.workstation in begun.get((timed.order, timed.task), cobots))
             lots.append(timed)
         else:
             return lots
@@ -94,11 +95,12 @@ def _in_precedence_order(partial: PartialPlan, queue: list[Lot]) -> Iterator[tup
 
 
 def _best_insertion(partial: PartialPlan, task: int, at: float, cobots: Collection[str]) -> Lot | None:
-    table = partial.table
-    order, name, pieces = table.order_ids[task], table.task_ids[task], int(table.amount[task])
+    table, schedule = partial.table, partial.schedule
+    pieces, ready = table.amount.item(task), max(table.grid.up(at), schedule.ready(task))
     choices = (
-        partial.retimed(Lot(order, name, table.workstation_ids[station], slot, pieces, 0, 0), at, cobots)
-        for station in table.eligible(task)
+        schedule.time_lot(option, slot, pieces, table.workstation_ids[station] in cobots, ready)
+        for option, station in enumerate(table.eligible(task), start=table.option_start.item(task))
         for slot in range(table.slots[station] or partial.slots_used(station) + 1)
     )
-    return min((lot for lot in choices if lot), key=lambda lot: lot.end, default=None)
+    best = min(filter(None, choices), key=lambda lot: lot.end, default=None)
+    return named_lot(table, best) if best else None

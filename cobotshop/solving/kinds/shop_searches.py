@@ -93,7 +93,7 @@ ALGORITHMS = {
     ),
     "ga": Algorithm(_genetic, takes=("encoding", "seeding")),
     "ga-vns": Algorithm(_genetic, takes=("guide", "encoding", "seeding", "changes")),
-    "cp": Algorithm(_exact, takes=("start",), rules=_RULES | _OF_ORDERS, needs_ortools=True),
+    "cp": Algorithm(_exact, takes=("start",), rules=_RULES | _OF_ORDERS | _OF_RESOURCES, needs_ortools=True),
     "dispatch": Algorithm(_dispatch, rules=_RULES | _OF_ORDERS | _OF_RESOURCES, most_threads=1),
     **dict.fromkeys(("letsa", "bom-tabu", "bom-ga"), Algorithm(_assembly, rules=_RULES)),
 }

@@ -24,17 +24,18 @@ class OptionalLot:
     slot: int
     hint: TimedLot | None
     used: IntVar
-    pieces: IntVar
+    pieces: Term
     start: IntVar
     end: IntVar
-    work: IntVar
-    span: IntVar  # The span holds the work and any rests.
+    work: Term
+    span: Term  # The span holds the work and any rests.
     interval: IntervalVar
     count: Term
     all_pieces: Term
     all_work: Term
     runs: dict[int, Term]  # This has the run for each cobot state.
     sizes: list[EqualLots] = field(default_factory=list)
+    before: list[tuple[int, Term]] = field(default_factory=list)  # `work_after` sets these families and literals.
 
 
 def optional_lot(
@@ -47,7 +48,7 @@ def optional_lot(
     used, pieces = variables.flag(hint is not None), variables.number(0, amount, hinted.pieces)
     start, end = variables.number(first, last, hinted.start), variables.number(first, last, hinted.end)
     span = work = variables.number(0, min(last - first, problem.most_work(option)), hinted.work)
-    if problem.pausable[option.task] and not problem.calendars[option.station].always_open:
+    if problem.may_rest(option):
         span = variables.number(0, last - first, hinted.end - hinted.start)
     alone = problem.most_lots[option.task] == 1
     within = (start == task.start, end == task.end) if alone else (start >= task.start, end <= task.end)
@@ -69,6 +70,24 @@ def optional_lot(
     model.add(work >= least * used + runs[min(states, key=option.pace)])
     interval = model.new_optional_interval_var(start, span, end, used, "")
     return OptionalLot(option, slot, hint, used, pieces, start, end, work, span, interval, used, pieces, work, runs)
+
+
+def whole_lot(
+    problem: GeneralProblem, variables: Variables, option: Option, slot: int, hint: TimedLot | None
+) -> OptionalLot:
+    """Add a lot that is its whole task, never rests and pays its own setup. It shares the task's start and end."""
+    task, amount, used = variables.tasks[option.task], problem.amount[option.task], variables.flag(hint is not None)
+    span = variables.by_cobot(option.station, option.time(amount, 0), option.time(amount, 1))
+    if isinstance(span, int):
+        work: Term = span * used
+    else:
+        work = variables.number(0, problem.most_work(option), hint.work if hint else 0)
+    if free := problem.opening(option.station, slot)[0]:
+        variables.model.add(task.start >= free).only_enforce_if(used)
+    runs = {state: option.run(amount, state) * used for state in variables.states(option.station)}
+    interval, pieces = variables.interval(task.start, span, task.end, used), amount * used
+    times = task.start, task.end, work, span
+    return OptionalLot(option, slot, hint, used, pieces, *times, interval, used, pieces, work, runs)
 
 
 def pooled_lots(problem: GeneralProblem, variables: Variables, option: Option, hinted: list[TimedLot]) -> OptionalLot:
@@ -99,6 +118,7 @@ def pooled_lots(problem: GeneralProblem, variables: Variables, option: Option, h
 
 def work_after(problem: GeneralProblem, variables: Variables, lot: OptionalLot, before: list[tuple[int, Term]]) -> None:
     """`before` pairs families with literals, of which one holds if the lot is used: it follows that family."""
+    lot.before = before
     for state, holds in variables.states(lot.option.station).items():
         overhead = sum(problem.overhead(lot.option, family, state) * follows for family, follows in before)
         variables.model.add(lot.work == overhead + lot.runs[state]).only_enforce_if(holds)

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from itertools import groupby
 
 from ortools.sat.python.cp_model import CpSolver, LinearExpr
 
@@ -13,7 +14,7 @@ from cobotshop.exact.shop.model import Constraint, ShopModel
 from cobotshop.exact.shop.problem import Option, Problem
 from cobotshop.exact.shop.runs import pieces_of
 from cobotshop.exact.shop.schedule import Schedule, even_lots, shift_left
-from cobotshop.exact.shop.variables import Choice, TaskVars
+from cobotshop.exact.shop.variables import Choice, TaskVars, Term
 from shopfloor.shop.timing import ANY_SLOT, TimedLot
 
 
@@ -46,8 +47,9 @@ class GeneralModel(ShopModel):
         times = (first, last - shortest, start), (shortest, last - first, end - start), (first + shortest, last, end)
         variables.tasks.append(TaskVars(*(variables.number(*time) for time in times)))
         variables.choices.append([])
-        for station, option in problem.options[task].items():
-            here = [lot for lot in hinted if lot.station == station]
+        taken = [variables.hint.option_of(problem, lot) for lot in hinted]
+        for option in problem.options[task]:
+            station, here = option.station, [lot for lot, own in zip(hinted, taken, strict=True) if own is option]
             lots = list(self._optional_lots(option, here))
             choice = Choice(
                 option, variables.flag(bool(here)), {}, here, LinearExpr.sum([lot.all_work for lot in lots])
@@ -59,6 +61,17 @@ class GeneralModel(ShopModel):
             for lot in lots:
                 self._lots_in[station][lot.slot].append(lot)
 
+    def new_lot(self, option: Option, slot: int, hint: TimedLot | None) -> OptionalLot:
+        return optional_lot(self.problem, self.variables, option, slot, hint)
+
+    def follows_station_hours(self, option: Option) -> bool:
+        """Say whether `lots_respect_the_calendar` covers the option's lots."""
+        return True
+
+    def held_by(self, lot: OptionalLot, value: Callable[[Term], int]) -> list[int]:
+        """Return the lot's resources in a solution, need by need."""
+        return []
+
     def lots_make_the_amount(self, task: int) -> None:
         """`min_lot` is in each lot's own range."""
         lots = self._lots_of[task]
@@ -66,11 +79,22 @@ class GeneralModel(ShopModel):
         self.model.add_linear_constraint(LinearExpr.sum([lot.count for lot in lots]), 1, self.problem.most_lots[task])
 
     def one_workstation_unless_split(self, task: int) -> None:
-        if not self.problem.split[task]:
-            self.model.add_exactly_one(choice.chosen for choice in self.variables.choices[task])
+        if self.problem.split[task]:
+            return
+        choices, at = self.variables.choices[task], defaultdict(list)
+        for choice in choices:
+            at[choice.option.station].append(choice)
+        if len(at) == len(choices) or self.problem.most_lots[task] == 1:
+            self.model.add_exactly_one(choice.chosen for choice in choices)
+            return
+        # The lots on one workstation may take different options.
+        chosen = [self.variables.flag(any(choice.hinted for choice in own)) for own in at.values()]
+        for flag, own in zip(chosen, at.values(), strict=True):
+            self.model.add_max_equality(flag, [choice.chosen for choice in own])
+        self.model.add_exactly_one(chosen)
 
     def no_overlap(self, station: int) -> None:
-        if not self.problem.is_pooled(station):
+        if self.problem.has_named_slots(station):
             for lots in self._lots_in[station].values():
                 self.model.add_no_overlap(lot.interval for lot in lots)
 
@@ -88,8 +112,9 @@ class GeneralModel(ShopModel):
         if problem.calendars[station].always_open or not self._lots_in[station]:
             return
         hours = WorkingHours(self.variables, problem.calendars[station])
-        for lots in self._lots_in[station].values():
-            for apart in [[lot] for lot in lots] if problem.is_pooled(station) else [lots]:
+        for in_slot in self._lots_in[station].values():
+            lots = [lot for lot in in_slot if self.follows_station_hours(lot.option)]
+            for apart in [lots] if problem.has_named_slots(station) else [[lot] for lot in lots]:
                 hours.keep_clear([lot.interval for lot in apart if not problem.pausable[lot.option.task]])
             for lot in lots:
                 self.checkpoint()
@@ -100,22 +125,24 @@ class GeneralModel(ShopModel):
         value = solver.value
         lots = [lot for sequence in self._sequences for lot in sequence.read(value)]
         others = (lot for own in self._lots_of for lot in own if not self.problem.is_sequenced(lot.option.station))
-        timed = [
-            TimedLot(lot.option.task, lot.option.station, lot.slot, pieces, value(lot.start), value(lot.end))
-            for lot in (*lots, *others)
-            if value(lot.used)
-            for pieces in pieces_of(lot.sizes, value) or even_lots(value(lot.all_pieces), value(lot.count))
-        ]
-        return shift_left(self.problem, self.placed_cobots(solver), timed)
+        timed, options = [], []
+        for lot in (lot for lot in (*lots, *others) if value(lot.used)):
+            option, span = lot.option, (value(lot.start), value(lot.end))
+            held = tuple((resource, span[1]) for resource in self.held_by(lot, value))
+            for pieces in pieces_of(lot.sizes, value) or even_lots(value(lot.all_pieces), value(lot.count)):
+                timed.append(TimedLot(option.task, option.station, lot.slot, pieces, *span, held=held))
+                options.append(option)
+        return shift_left(self.problem, self.placed_cobots(solver), timed, options)
 
     def _optional_lots(self, option: Option, hinted: list[TimedLot]) -> Iterator[OptionalLot]:
-        by_slot = {lot.slot: lot for lot in hinted}
+        self.checkpoint()
+        if self.problem.starts_together(option):
+            yield pooled_lots(self.problem, self.variables, option, hinted)
+            return
+        by_slot, by_size = {lot.slot: lot for lot in hinted}, iter(sorted(hinted, key=lambda lot: -lot.pieces))
         for slot in self._reach[option]:
             self.checkpoint()
-            if slot == ANY_SLOT:
-                yield pooled_lots(self.problem, self.variables, option, hinted)
-            else:
-                yield optional_lot(self.problem, self.variables, option, slot, by_slot.get(slot))
+            yield self.new_lot(option, slot, next(by_size, None) if slot == ANY_SLOT else by_slot.get(slot))
 
 
 def _slots_in_reach(problem: GeneralProblem) -> dict[Option, list[int]]:
@@ -123,10 +150,12 @@ def _slots_in_reach(problem: GeneralProblem) -> dict[Option, list[int]]:
     reach = {}
     for station, options in enumerate(problem.options_at):
         lots = 0
-        for option in options:
-            lots += option.most_lots
+        for own in (list(own) for _, own in groupby(options, key=lambda option: option.task)):
+            lots += sum(option.most_lots for option in own)
             named = problem.opened[station] + problem.fresh[station][:lots]
-            reach[option] = [ANY_SLOT] if problem.is_pooled(station) else named
+            for option in own:
+                unnamed = [ANY_SLOT] * (1 if problem.starts_together(option) else option.most_lots)
+                reach[option] = named if problem.has_named_slots(station) else unnamed
     return reach
 
 
@@ -136,7 +165,7 @@ def _literals(problem: GeneralProblem, reach: dict[Option, list[int]], latest: i
     for station, options in enumerate(problem.options_at):
         calendar = problem.calendars[station]
         windows = 0 if calendar.always_open else count_windows(calendar, latest)
-        total += windows * (len(options) if problem.is_pooled(station) else len(reach[options[-1]]) if options else 0)
+        total += windows * (len(reach[options[-1]]) if options and problem.has_named_slots(station) else len(options))
         for option in options:
             neighbours = len(options) if problem.is_sequenced(station) else 0
             total += len(reach[option]) * (1 + neighbours + 2 * windows * problem.pausable[option.task])

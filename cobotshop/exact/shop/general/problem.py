@@ -34,7 +34,8 @@ class GeneralProblem(Problem):
         self._changeovers = table.changeovers
         self._families_at: list[Counter[int]] = [Counter() for _ in table.slots]
         self.opened: list[list[int]] = [[] for _ in table.slots]
-        for task, station in zip(table.option_task.tolist(), table.option_workstation.tolist(), strict=True):
+        pairs = zip(table.option_task.tolist(), table.option_workstation.tolist(), strict=True)
+        for task, station in dict.fromkeys(pairs):
             self._families_at[station][self.family[task]] += 1
         for (station, slot), (_, family) in sorted(table.openings.items()):
             self._families_at[station][family] += 1
@@ -43,6 +44,16 @@ class GeneralProblem(Problem):
 
     def is_sequenced(self, station: int) -> bool:
         return self._sequenced[station]
+
+    def has_named_slots(self, station: int) -> bool:
+        """Say whether the model chooses each lot's slot there."""
+        return not self.is_pooled(station)
+
+    def starts_together(self, option: Option) -> bool:
+        return self.is_pooled(option.station)
+
+    def may_rest(self, option: Option) -> bool:
+        return self.pausable[option.task] and not self.calendars[option.station].always_open
 
     def opening(self, station: int, slot: int) -> tuple[int, int]:
         """Return when the slot is first free, and the family that it is then set up for."""
@@ -77,8 +88,8 @@ class GeneralProblem(Problem):
         if (sooner := self._end_among_irregular_weeks(max(self.release + openings), latest)) is not None:
             return sooner
         for split, options in zip(self.split, self.options, strict=True):
-            latest += (sum if split else max)(map(self._most_time, options.values()))
-        return latest
+            latest += (sum if split else max)(map(self._most_time, options))
+        return latest + sum(self.wait)
 
     def _end_among_irregular_weeks(self, now: int, regular_from: int) -> int | None:
         """Return a time before `regular_from` by which that chain has ended, if this finds one.
@@ -90,9 +101,10 @@ class GeneralProblem(Problem):
         week, rounds = max((each.period for each in weekly), default=0), 0
         if not week:
             return None
+        rounds += sum(-(-wait // week) for wait in self.wait)
         for split, options in zip(self.split, self.options, strict=True):
             needs = []
-            for option in options.values():
+            for option in options:
                 calendar, work = self.calendars[option.station], self.most_work(option)
                 usual = calendar.longest_lasting_window
                 if not self.pausable[option.task] and min(work, calendar.longest_window) > usual:
@@ -133,10 +145,10 @@ class GeneralProblem(Problem):
         spans = []
         for task, options in enumerate(self.options):
             amount, least = self.amount[task], self.min_lot[task]
-            room = {station: self.slots[station] or amount for station in options}
+            room = {option.station: self.slots[option.station] or amount for option in options}
             all_room = sum(room.values())
-            for station, option in options.items():
-                pieces = -(-amount // min(amount // least, all_room if self.split[task] else room[station]))
+            for option in options:
+                pieces = -(-amount // min(amount // least, all_room if self.split[task] else room[option.station]))
                 spans.append([min(self.overheads(option, cobot)) + option.run(pieces, cobot) for cobot in (0, 1)])
         return np.array(spans, dtype=np.int64)
 

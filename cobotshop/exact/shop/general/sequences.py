@@ -22,7 +22,7 @@ class Sequence:
         checkpoint: Callable[[], None],
     ) -> None:
         self._lots = dict(enumerate(lots, start=1))
-        node_of = {lot.option.task: node for node, lot in self._lots.items()}
+        node_of = {lot.option.task: node for node, lot in self._lots.items() if lot.hint}
         hinted_arcs = set(pairwise([OPENING, *(node_of[task] for task in hinted), OPENING]))
         self._arcs: dict[tuple[int, int], Term] = {}
 

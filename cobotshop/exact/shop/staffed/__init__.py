@@ -1,0 +1,1 @@
+"""This package extends the general model to resources, capacity in steps, tending cobots and options that repeat."""
