@@ -47,6 +47,11 @@ def row_with_machine_0(text: NumberText) -> Row | None:
     return None
 
 
+def rows_of_brandimarte(text: NumberText) -> int:
+    """Return how many of the jobs' rows have counts that add up as in Brandimarte's format."""
+    return text.count_jobs(_flexible_tasks)
+
+
 def parse_or_library(text: NumberText) -> Shop:
     """Read the header `jobs machines`. A row is a pair of machine and time for each task."""
     if len(text.header.numbers) != 2 or text.has_average:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -14,7 +15,7 @@ from shopfloor.formats.archives import ZIP_MARK, read_bytes
 from shopfloor.formats.bill_of_materials import find_tree, parse_bill_of_materials, read_tree
 from shopfloor.formats.decoding import decode, naming
 from shopfloor.formats.instances import has_instances, pick_instance
-from shopfloor.formats.job_lists import parse_brandimarte, parse_or_library, row_with_machine_0
+from shopfloor.formats.job_lists import parse_brandimarte, parse_or_library, row_with_machine_0, rows_of_brandimarte
 from shopfloor.formats.kinast_xml import parse_kinast
 from shopfloor.formats.line_parts import LineDraft, finish_line
 from shopfloor.formats.notes import Notes
@@ -25,11 +26,12 @@ from shopfloor.formats.scholl_line import looks_like_scholl, parse_scholl_line
 from shopfloor.formats.table_options import TableOptions
 from shopfloor.formats.tagged_line import looks_tagged, parse_tagged_line
 from shopfloor.formats.taillard import has_two_matrices, parse_taillard
+from shopfloor.formats.worker_lists import parse_worker_list, rows_with_workers
 from shopfloor.line.line import MODES, Line
 from shopfloor.shop.shop import Shop
 from shopfloor.wording import show, suggest
 
-_SHOP_TEXTS = ("fjsp", "jsp", "fajsp", "taillard")
+_SHOP_TEXTS = ("fjsp", "fjsp-w", "jsp", "fajsp", "taillard")
 FORMATS = ("json", *_SHOP_TEXTS, "csv", "xlsx", "xml", "bom", "line", "alb", "in2")
 
 _READABLE = (
@@ -144,6 +146,8 @@ def _parse_shop_text(text: str, format: str | None, notes: Notes) -> Shop:
         )
     if format == "fjsp":
         return parse_brandimarte(numbers, notes)
+    if format == "fjsp-w":
+        return parse_worker_list(numbers)
     if format == "fajsp":
         return parse_precedence_graph(numbers)
     if len(numbers.header.numbers) == 2 and not numbers.has_average and numbers.rows and has_two_matrices(numbers):
@@ -224,10 +228,34 @@ def _parse_by_shape(text: NumberText, notes: Notes) -> Shop:
         return _parse_either_job_list(text, notes)
     # An arc has at most three numbers and a job at least four; only a graph can have a 0 in the middle of its header.
     if header[1] and len(text.rows[0].numbers) > 3:
-        return parse_brandimarte(text, notes)
+        return _parse_flexible_jobs(text, notes)
     if header[1] and len(text.rows) == 1:
         raise CutOffError("only one short row follows the header", text.rows[0].line)
     return parse_precedence_graph(text)
+
+
+def _parse_flexible_jobs(text: NumberText, notes: Notes) -> Shop:
+    """The header's third number is Brandimarte's average or a number of workers. The rows' counts tell which.
+
+    A damaged file gets the error of the format that more of its rows fit.
+    """
+    with_workers = rows_with_workers(text)
+    if with_workers > rows_of_brandimarte(text):
+        return parse_worker_list(text)
+    try:
+        shop = parse_brandimarte(text, notes)
+    except InputError as error:
+        if with_workers == text.header.numbers[0]:
+            return parse_worker_list(text)
+        if rows_of_brandimarte(text):
+            raise
+        error.cure += " If the file lists workers, add --format fjsp-w."
+        raise
+    if with_workers == text.header.numbers[0]:
+        with suppress(InputError):
+            parse_worker_list(text)
+            notes.assumed.append("this is read as a Brandimarte file; if it lists workers, add --format fjsp-w")
+    return shop
 
 
 def _parse_either_job_list(text: NumberText, notes: Notes) -> Shop:

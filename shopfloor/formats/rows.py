@@ -2,7 +2,8 @@
 
 import io
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -54,6 +55,14 @@ class NumberText:
         if len(self.rows) > count:
             cause = f"the header promises {count:,} rows of {things}, but more follow"
             raise self.rows[count].error(cause, "Keep each on one line, or correct the header.")
+
+    def count_jobs(self, tasks_of: Callable[["NumberText", Row], Iterator[object]]) -> int:
+        """Return how many rows of jobs `tasks_of` reads without an error."""
+        count = 0
+        for row in self.rows[: self.header.numbers[0]]:
+            with suppress(InputError):
+                count += bool(list(tasks_of(self, row)))
+        return count
 
     def too_short(self, row: Row, detail: str) -> InputError:
         if row is self.rows[-1]:

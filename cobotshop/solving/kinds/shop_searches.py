@@ -12,6 +12,8 @@ from shopfloor.shop.shop import Shop
 
 
 def _memetic(shop: Shop, options: Options, guide: Guide | None, on_compile: Callable[[], None]) -> Search:
+    from memetic.dual_resource import modes
+    from memetic.dual_resource.engine import DualResourceEngine
     from memetic.lanes.engine import LaneEngine
     from memetic.lanes.model import applies
     from memetic.shop.engine import ShopEngine
@@ -24,6 +26,10 @@ def _memetic(shop: Shop, options: Options, guide: Guide | None, on_compile: Call
         )
         lanes.compile(on_compile)
         return memetic_search(lanes, options, guide)
+    if modes.applies(shop, options.objective, options.deadline):
+        with_workers = DualResourceEngine(shop, options.objective, options.cobots, start=options.start)
+        with_workers.compile(on_compile)
+        return memetic_search(with_workers, options, guide)
     tuning = Tuning(caution=0.0) if options.keeps_dates else Tuning()
     if options.keeps_dates and options.start.tardiness:  # No new dispatch would match the start's tardiness.
         tuning = replace(tuning, fitting_share=0.0)
