@@ -7,22 +7,26 @@ import csv
 import sys
 from pathlib import Path
 
+import numpy as np
 import pyjobshop
 
 import cobotshop
+from memetic.dual_resource.modes import NOBODY, list_modes
 from shopfloor.shop.table import tabulate
 
 THREADS = 2
 
 
 def pyjobshop_makespan(shop: cobotshop.Shop, seconds: float) -> float:
-    """Infinite if it finds no plan."""
+    """Infinite if it finds no plan. The shop has whole times, and workers of one unit who stay for the whole lot."""
     table, model = tabulate(shop), pyjobshop.Model()
     machines = [model.add_machine() for _ in table.workstation_ids]
     jobs = [model.add_job() for _ in shop.orders]
     tasks = [model.add_task(jobs[order]) for order in table.order_of]
-    for task, station, times in zip(table.option_task, table.option_workstation, table.one_lot_times(), strict=True):
-        model.add_mode(tasks[task], machines[station], int(times[0]))
+    workers, modes = [model.add_machine() for _ in shop.resources], list_modes(table)
+    for mode in np.argsort(modes.option, kind="stable"):
+        held = [machines[modes.machine[mode]], *([] if modes.worker[mode] == NOBODY else [workers[modes.worker[mode]]])]
+        model.add_mode(tasks[modes.task[mode]], held, table.grid.time(modes.time[mode, 0]))
     for number, task in enumerate(tasks):
         for before in table.preds[table.pred_start[number] : table.pred_start[number + 1]]:
             model.add_end_before_start(tasks[before], task)

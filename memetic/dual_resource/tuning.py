@@ -14,11 +14,11 @@ class Tuning:
     least_depth: float = 2.5  # moves of one tabu search for each task
 
     # The tabu search
-    tenure: int = 4  # the fewest moves for which two lots keep their new order
-    mode_tenure: int = 10  # the fewest for which a lot stays away from the machine or worker that it left
-    critical_tries: int = 24  # the most lots of the critical path that a step looks at
-    saving_tries: int = 2  # the random lots for which a step first seeks a faster mode
-    credit: float = 0.1  # what an estimate counts below the length of other paths
+    tenure: int = 3  # the fewest moves for which two lots keep their new order
+    mode_tenure: int = 4  # the fewest for which a lot stays away from the machine or worker that it left
+    critical_tries: int = 40  # the most lots of the critical path that a step looks at
+    saving_tries: int = 1  # the random lots for which a step first seeks a faster mode
+    credit: float = 0.25  # what an estimate counts below the length of other paths
 
     # What a unit of added work counts in a move's score, in units of makespan. It varies on a log scale.
     work_weight: float = 1.0
@@ -33,7 +33,7 @@ class Tuning:
 
     # Recombination and mutation
     cobot_move_rate: float = 0.3
-    cut_rate: float = 0.3  # that a child takes the beginning of one parent and the end of the other
+    cut_rate: float = 0.6  # that a child takes the beginning of one parent and the end of the other
     least_blend: float = 0.3  # the father's share
     most_blend: float = 0.5
     blend_spread: float = 0.3  # between orders
