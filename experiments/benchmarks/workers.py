@@ -10,6 +10,7 @@ from pathlib import Path
 from statistics import mean
 
 import cobotshop
+from shopfloor.formats.plan_json import write_plan
 
 THREADS = 2
 RECORDS = Path(__file__).parents[1] / "records" / "workers"
@@ -20,7 +21,7 @@ def keep_record(plan: cobotshop.Plan, name: str) -> None:
     path = RECORDS / f"{name}.json"
     if not path.exists() or plan.makespan < cobotshop.read_plan(path).makespan:
         RECORDS.mkdir(exist_ok=True)
-        cobotshop.write(plan, path)
+        write_plan(plan, path)
 
 
 def main(folder: Path, seconds: float, peer: bool = False, keep_records: bool = False) -> None:

@@ -215,7 +215,7 @@ class DualResourceEngine:
         """Each task gets the fastest mode with its lot's machine and worker."""
         table, known, numbers = self.table, self.modes, self.table.task_numbers()
         machines = {name: number for number, name in enumerate(table.workstation_ids)}
-        workers = {(name,): number for number, name in enumerate(table.resources.ids)}
+        workers: dict[tuple[str, ...], int] = {(name,): number for number, name in enumerate(table.resources.ids)}
         cobots = np.isin(table.workstation_ids, plan.cobots).astype(np.uint8)
         modes, spans = np.zeros(len(numbers), np.int64), np.zeros((2, len(numbers)))
         for lot in plan.lots:

@@ -208,7 +208,7 @@ def _sweep(graph: Graph, memory: Memory, lot: int, mode: int, time: int, level: 
 
 
 @step
-def evaluate_insertions(graph: Graph, memory: Memory, lot: int, saving: bool) -> None:
+def evaluate_insertions(graph: Graph, memory: Memory, lot: int, saving: np.bool_) -> None:
     """Keeps the lot's best move in the state, if it beats the one there. A saving must shorten the lot."""
     state, taken = memory.state[0], graph.lots[lot]
     ends, count, level = _take_out(graph, memory, lot)

@@ -140,12 +140,13 @@ class Machines:
     def shop(self, orders: list[dict[str, Any]]) -> Shop:
         return Shop(workstations=tuple(self.workstations), orders=tuple(Order(**fields) for fields in orders))
 
-    def _make(self, row: Row, machine: int, time: int) -> Option:
+    def option(self, row: Row, machine: int, time: int, **fields: Any) -> Option:
         if machine not in self._numbers:
             cure = f"This format counts the header's {len(self._numbers)} machines from {self._numbers.start}."
             raise row.error(f"there is no machine {machine}", cure)
         if time > limits.TIME:
             raise row.error(f"the time {time} is above the limit of {limits.TIME:,}", "Use a coarser unit.")
-        option = Option(workstation=self.workstations[machine - self._numbers.start].id, duration=time)
-        self._made[machine, time] = option
-        return option
+        return Option(workstation=self.workstations[machine - self._numbers.start].id, duration=time, **fields)
+
+    def _make(self, row: Row, machine: int, time: int) -> Option:
+        return self._made.setdefault((machine, time), self.option(row, machine, time))

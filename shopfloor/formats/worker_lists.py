@@ -30,8 +30,7 @@ def parse_worker_list(text: NumberText) -> Shop:
         if worker not in needs:
             cure = f"This format counts the header's {worker_count} workers from 1."
             raise row.error(f"there is no worker {worker}", cure)
-        station = machines.options(row, (machine, time))[0].workstation
-        return made.setdefault((machine, worker, time), Option(workstation=station, duration=time, needs=needs[worker]))
+        return made.setdefault((machine, worker, time), machines.option(row, machine, time, needs=needs[worker]))
 
     orders, task_count, option_count = [], 0, 0
     for job, row in enumerate(text.rows[:jobs], 1):

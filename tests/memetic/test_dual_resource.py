@@ -8,6 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import cobotshop
+from cobotshop.solving.kinds.shop_searches import ALGORITHMS
+from cobotshop.solving.options import Options
 from memetic.budget import Budget
 from memetic.dual_resource.engine import DualResourceEngine
 from memetic.dual_resource.modes import applies
@@ -135,6 +137,12 @@ def test_a_cobot_moves_where_the_guide_says():
     advice, context = engine.mine(Pointing(), [parent]), SearchContext()
     places = {int(engine.recombine(parent, parent, advice, context).cobots.argmax()) for _ in range(60)}
     assert places == {int(parent.cobots.argmax()), target}
+
+
+def test_the_default_algorithm_gives_such_a_shop_to_this_engine():
+    shop = random_shop(cobots=1)
+    options = Options(objective=MAKESPAN, cobots=1, iterations=12, seed=1, threads=1)
+    assert ALGORITHMS["memetic"].prepare(shop, options, None, lambda: None)(None).elite == search(shop)
 
 
 def one_task_shop(station=(), worker=(), task=()):

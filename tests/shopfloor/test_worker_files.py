@@ -6,7 +6,7 @@ from shopfloor.formats.problems import read_problem
 from tests.support import shared_data
 
 TWO_JOBS = "2 2 3\n2  1 1 2 1 5 3 6  2 1 1 2 4 2 1 1 7\n1  1 2 1 3 9\n"
-BOTH = "1 3 3\n2 1 1 1 3 1 1 3 1 1 3\n"
+BOTH = "1 3 3\n2 1 1 1 3 1 1 2 1 3 5\n"
 
 
 @pytest.fixture
