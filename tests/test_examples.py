@@ -43,6 +43,16 @@ def test_build_a_shop(run):
     assert cobotshop.check(run["shop"], run["plan"]) == []
 
 
+def test_varying_capacity(run):
+    assert run["plan"].tardiness == 20
+    assert cobotshop.check(run["shop"], run["plan"]) == []
+
+
+def test_uniform_jobs(run):
+    assert {name: plan.makespan for name, plan in run["plans"].items()} == {"OpenPose": 219, "OpenFOAM": 131}
+    assert cobotshop.check(run["shop"], run["plan"]) == []
+
+
 def test_balance_a_line(run):
     assert cobotshop.check(run["line"], run["plan"]) == []
     assert run["plan"].cycle_time < run["workers_alone"].cycle_time
