@@ -95,7 +95,7 @@ def _shared_calendars(
     in_run = np.column_stack([running, np.where(holds & ~choices.setup_only, held, running[:, None])])
     sets: dict[frozenset[int], int] = {}
     numbers = [sets.setdefault(frozenset(row), len(sets)) for row in np.concatenate([in_setup, in_run]).tolist()]
-    calendars = [_together([part for member in members for part in parts[member]], horizon) for members in sets]
+    calendars = [open_together([part for member in members for part in parts[member]], horizon) for members in sets]
     in_setup, in_run = np.array(numbers, np.int64).reshape(2, -1)
     return calendars, in_setup, in_run
 
@@ -106,7 +106,7 @@ def _with_units(steps: TickSteps) -> Calendar:
     return Calendar(opens=times[units > 0], closes=np.append(times[1:], FOREVER)[units > 0])
 
 
-def _together(calendars: Sequence[Calendar], horizon: int) -> Calendar:
+def open_together(calendars: Sequence[Calendar], horizon: int) -> Calendar:
     """Return a calendar that counts, up to `horizon`, the time in which all are open."""
     if len(calendars) == 1:
         return calendars[0]

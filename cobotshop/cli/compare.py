@@ -47,7 +47,7 @@ def compare(
     out: flags.Out = None,
     no_report: flags.NoReport = False,
 ) -> None:
-    """List where the log of what happened departs from a plan: in routing, workstation and duration."""
+    """List where the log of what happened departs from a plan: in routing, workstation, worker and duration."""
     if example and log is None:
         problem, plan_file, log = None, problem, plan_file
     if plan_file is None or log is None:

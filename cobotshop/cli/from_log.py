@@ -41,8 +41,9 @@ def from_log(
         bool, typer.Option("--estimate-times", help="Accept single timestamps, and take durations from the gaps.")
     ] = False,
     shifts: Annotated[
-        bool, typer.Option("--shifts", help="Infer each workstation's weekly shifts, and let tasks pause between them.")
+        bool, typer.Option("--shifts", help="Infer weekly shifts of workstations and workers, and let tasks pause.")
     ] = False,
+    no_workers: Annotated[bool, typer.Option("--no-workers", help="Leave out the workers that the log names.")] = False,
     left_out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write every row left out, with its reason, as CSV.")
     ] = None,
@@ -61,6 +62,7 @@ def from_log(
         side_by_side=side_by_side,
         estimate_times=estimate_times,
         shifts=shifts,
+        workers=not no_workers,
     )
     _require_targets(log, out, left_out)
     problems.require_problem_name(out)

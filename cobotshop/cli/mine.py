@@ -83,6 +83,8 @@ def _print_findings(knowledge: Knowledge, title: str, log_arguments: list[str]) 
     _print_lines(f"{title}: {findings.log_size(knowledge)}", remarks)
     heading = "Bottlenecks" if knowledge.timed else "Most time since the previous event (waiting and work together)"
     terminal.print_section(heading, [_evidence(found, knowledge.timed) for found in worst])
+    scarce = [found for found in knowledge.resource_bottlenecks[:_BOTTLENECKS_SHOWN] if found.score > 0]
+    terminal.print_section("Workers and tools", [_resource(found, knowledge) for found in scarce])
     models = knowledge.local_process_models[:SHOWN]
     terminal.print_section("Patterns", [(counted(model.frequency, "time"), str(model)) for model in models])
     for of, plural in (("family", "Families"), ("product", "Products")):
@@ -120,6 +122,12 @@ def _evidence(found: Bottleneck, timed: bool) -> Row:
         return found.workstation, f"{findings.span(found.total_waiting)} in all, mean {mean}"
     waiting = f"mean wait {mean}" if found.waiting else "no wait seen"
     return found.workstation, f"{findings.busy(found)}, {waiting}"
+
+
+def _resource(found: Bottleneck, knowledge: Knowledge) -> Row:
+    name, evidence = _evidence(found, True)
+    rank = knowledge.ranking.index(found) + 1
+    return name + " (group)" * (found.kind == "group"), f"{evidence}, rank {rank} among all bottlenecks"
 
 
 def _print_lines(heading: str, lines: list[str]) -> None:

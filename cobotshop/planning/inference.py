@@ -39,6 +39,7 @@ def from_log(
     side_by_side: bool = False,
     estimate_times: bool = False,
     shifts: bool = False,
+    workers: bool = True,
 ) -> InferredShop:
     """Infer a format 2 shop from an event log: a file, or a table as `read_log` gives it.
 
@@ -47,6 +48,7 @@ def from_log(
     `alternatives` lets tasks move to workstations that did the same work. `by_activity` merges only reports of the
     same activity. `side_by_side` lets operations that overlapped run at once. `estimate_times` accepts a log of
     single timestamps. `shifts` infers weekly shifts, by the clock of the log's time zone, and makes tasks pausable.
+    `workers` turns a column of workers into resources, which the workstations need.
     """
     import pandas as pd
 
@@ -57,6 +59,7 @@ def from_log(
         side_by_side=side_by_side,
         estimate_times=estimate_times,
         shifts=shifts,
+        workers=workers,
     )
     if isinstance(log, pd.DataFrame):
         return _infer(log, rules)

@@ -24,8 +24,7 @@ def infer_capacities(operations: Operations, findings: Findings) -> dict[str, in
     capacities: dict[str, int | str] = {}
     several, overlapping = [], 0
     for name, intervals in operations.intervals.groupby("workstation"):
-        peak = len(_time_at_least(intervals))
-        slots = min(_slots(intervals), limits.CAPACITY)
+        slots, peak = usual_and_peak(intervals)
         capacities[str(name)] = slots
         overlapping += slots == 1 < peak
         if slots > 1:
@@ -36,6 +35,11 @@ def infer_capacities(operations: Operations, findings: Findings) -> dict[str, in
         f"rare overlaps.{' With more: ' + ', '.join(several) + '.' if several else ''}"
     )
     return capacities
+
+
+def usual_and_peak(intervals: pd.DataFrame) -> tuple[int, int]:
+    """Return how many operations ran at once for a fair share of the busy time, and the most that ever did."""
+    return min(_slots(intervals), limits.CAPACITY), len(_time_at_least(intervals))
 
 
 def _slots(intervals: pd.DataFrame) -> int:

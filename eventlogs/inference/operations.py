@@ -28,7 +28,7 @@ def merge_reports(
     worked = rows if pieces is None else rows.drop(columns=["start", "end"]).join(pieces).reset_index(drop=True)
     if "booked" in rows and rows["booked"].notna().any():
         worked = pd.concat([worked[worked["booked"].isna()], _booked_work(rows, findings)], ignore_index=True)
-    intervals = _join_overlaps(worked)
+    intervals = join_overlaps(worked)
     merged = rows.groupby("operation")
     table = merged.first().assign(end=merged["end"].max(), quantity=merged["quantity"].max())
     table["work"] = (
@@ -79,7 +79,8 @@ def _booked_work(rows: pd.DataFrame, findings: Findings) -> pd.DataFrame:
     return rows.assign(start=end - rows["booked"], end=end)
 
 
-def _join_overlaps(rows: pd.DataFrame) -> pd.DataFrame:
+def join_overlaps(rows: pd.DataFrame) -> pd.DataFrame:
+    """Return the stretches that each operation's rows cover."""
     rows = rows.sort_values(["operation", "start"])
     reach = rows.groupby("operation")["end"].cummax().groupby(rows["operation"]).shift()
     interval = (reach.isna() | (rows["start"] > reach)).cumsum()

@@ -38,7 +38,7 @@ _MOST_DECIMALS = 9
 
 @dataclass(frozen=True)
 class Reports:
-    """`table` has row, order, activity, workstation, product, quantity, cobot, outside, start and end.
+    """`table` has row, order, activity, workstation, worker, product, quantity, cobot, outside, start and end.
 
     Times count `unit`s from `origin`. The order's release, due and weight are NaN where the log has none. summer is
     the seconds that clocks have gained from `origin` to the start. The log of one of our plans also gives ready,
@@ -140,6 +140,7 @@ def _name_rows(log: pd.DataFrame, findings: Findings) -> pd.DataFrame:
             "order": _names(log, columns.CASE),
             "activity": activity.where(activity != "", workstation),
             "workstation": workstation,
+            "worker": _names(log, columns.WORKER),
             "product": _names(log, columns.PRODUCT),
             "quantity": pd.to_numeric(log.get(columns.QUANTITY, np.nan), errors="coerce"),
             "cobot": _names(log, columns.ROLE) == columns.HUMAN_AND_COBOT,

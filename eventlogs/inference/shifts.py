@@ -37,7 +37,7 @@ class Shifts:
 
 
 def infer_shifts(reports: Reports, findings: Findings) -> Shifts:
-    rows = _on_the_wall_clock(reports)
+    rows = on_the_wall_clock(reports)
     own: dict[str, np.ndarray] = {}
     doubtful: dict[str, Observations] = {}
     date_only = 0
@@ -67,7 +67,7 @@ def infer_shifts(reports: Reports, findings: Findings) -> Shifts:
     return Shifts(found, reports.table[["start", "end"]] if reports.of_plan else (pieces - lead).round(6))
 
 
-def _on_the_wall_clock(reports: Reports) -> pd.DataFrame:
+def on_the_wall_clock(reports: Reports) -> pd.DataFrame:
     """Return the rows in seconds from the first week's start, `lead` ahead of the reports' times."""
     table, origin, unit = reports.table, reports.origin, SECONDS_PER_UNIT[reports.unit]
     into_week = origin.weekday() * DAY + origin.hour * 3600 + origin.minute * 60 + origin.second
@@ -139,6 +139,11 @@ def _entries(week: np.ndarray) -> list[dict[str, Any]]:
     ]
 
 
+def describe_week(week: np.ndarray) -> str:
+    times = ", ".join(f"{'/'.join(each['days'])} {each['from']}-{each['to']}" for each in _entries(week))
+    return f"{times} ({week.mean() * 168:g} h a week)"
+
+
 def _note_rule(rows: pd.DataFrame, reports: Reports, findings: Findings) -> None:
     zone = f" in {reports.timezone or reports.origin.tzname()}" if reports.origin.tzinfo else ""
     evidence = (
@@ -160,8 +165,7 @@ def _note_rule(rows: pd.DataFrame, reports: Reports, findings: Findings) -> None
 def _note_weeks(found: dict[str, np.ndarray], borrowed: list[str], names: list[str], findings: Findings) -> None:
     alike = defaultdict(list)
     for name, week in sorted(found.items()):
-        times = ", ".join(f"{'/'.join(each['days'])} {each['from']}-{each['to']}" for each in _entries(week))
-        alike[f"{times} ({week.mean() * 168:g} h a week)"].append(name)
+        alike[describe_week(week)].append(name)
     for times, same in alike.items():
         findings.assume(f"Shifts of {show_some(same)}: {times}.")
     if borrowed:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from eventlogs import columns
 from eventlogs.inference import routings
 from eventlogs.inference.alternatives import infer_alternatives
 from eventlogs.inference.capacities import infer_capacities, stated_capacities
@@ -15,6 +16,7 @@ from eventlogs.inference.operations import merge_reports
 from eventlogs.inference.releases import infer_releases
 from eventlogs.inference.reports import Findings, Reports, collect_reports
 from eventlogs.inference.shifts import infer_shifts
+from eventlogs.inference.workers import Workers, infer_workers
 from shopfloor import limits
 from shopfloor.shop.grid import Grid
 from shopfloor.shop.shop import SECONDS_PER_UNIT, Shop
@@ -36,6 +38,7 @@ class Rules:
     side_by_side: bool = False
     estimate_times: bool = False
     shifts: bool = False
+    workers: bool = True
 
 
 def infer_shop(log: pd.DataFrame, rules: Rules) -> tuple[Shop, Findings]:
@@ -55,14 +58,19 @@ def infer_shop(log: pd.DataFrame, rules: Rules) -> tuple[Shop, Findings]:
     times = _choose_times(reports, table["work"], findings)
     tasks = _tasks(table, predecessors, alternatives, times)
     workstations = _workstations(table, capacities, findings)
-    if shifts and shifts.weeks:
+    workers = infer_workers(reports, shifts, findings) if rules.workers and not reports.of_plan else Workers()
+    workstations = [fields | workers.fields(fields["id"]) for fields in workstations]
+    if any(name in log for name in (columns.HOLDS[0].resource, columns.WAIT, columns.VARIES)):
+        findings.assume("The plan's resources, waits and steps of capacity are not inferred: its own shop has them.")
+    if shifts and (shifts.weeks or workers.have_shifts):
         workstations = [fields | shifts.fields(fields["id"]) for fields in workstations]
         tasks = {order: [task | {"pausable": True} for task in own] for order, own in tasks.items()}
         hours = "keeps to these shifts, and every task may pause between them. It has no holidays, overtime"
     else:
         hours = "works round the clock, with no shifts"
     orders = [fields | {"tasks": tasks[fields["id"]]} for fields in _orders(table, releases, times, findings)]
-    shop = Shop.model_validate({"format": 2, **times.fields, "workstations": workstations, "orders": orders})
+    staff = {"resources": workers.resources} if workers.resources else {}
+    shop = Shop.model_validate({"format": 2, **times.fields, **staff, "workstations": workstations, "orders": orders})
     findings.assume(
         f"A plan of this shop {hours}, breakdowns or waits for material. Do not measure "
         "it against the history in the log: the gain from cobots is plan against plan, as `cobotshop sweep` gives it."

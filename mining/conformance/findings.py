@@ -3,14 +3,14 @@
 from typing import NamedTuple
 
 SKIPPED, UNPLANNED, REPEATED, OUT_OF_ORDER = "skipped", "unplanned", "repeated", "out of order"
-OTHER_WORKSTATION = "other workstation"
+OTHER_WORKSTATION, OTHER_WORKER = "other workstation", "other worker"
 LONGER, SHORTER = "longer", "shorter"
 UNFINISHED, NOT_IN_LOG, NOT_IN_PLAN = "unfinished", "not in the log", "not in the plan"
 
 ROUTING, WORKSTATION, DURATION, ORDER = "routing", "workstation", "duration", "order"
 KINDS = {
     ROUTING: (SKIPPED, UNPLANNED, REPEATED, OUT_OF_ORDER),
-    WORKSTATION: (OTHER_WORKSTATION,),
+    WORKSTATION: (OTHER_WORKSTATION, OTHER_WORKER),
     DURATION: (LONGER, SHORTER),
     ORDER: (UNFINISHED, NOT_IN_LOG, NOT_IN_PLAN),
 }

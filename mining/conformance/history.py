@@ -10,6 +10,7 @@ from mining.conformance.alignment import Aligner
 from mining.conformance.findings import NOT_IN_LOG, NOT_IN_PLAN, Finding
 from mining.conformance.orders import Criteria, OrderComparison
 from mining.conformance.reports import Downtime, Report, reports_by_order
+from mining.conformance.staffing import staffed_tasks, workers_among
 from shopfloor.errors import InputError
 from shopfloor.shop.plan import Lot, Plan
 from shopfloor.shop.shop import Shop
@@ -35,7 +36,7 @@ def compare_history(shop: Shop, plan: Plan, log: pd.DataFrame, tolerance: float)
     lots: defaultdict[str, defaultdict[str, list[Lot]]] = defaultdict(lambda: defaultdict(list))
     for lot in plan.lots:
         lots[lot.order][lot.task].append(lot)
-    criteria, notes = _criteria(shop, reports, tolerance, Downtime(shop, log))
+    criteria, notes = _criteria(shop, plan, reports, tolerance, Downtime(shop, log))
 
     found: list[Finding] = []
     orders = tasks = inexact = 0
@@ -56,12 +57,16 @@ def compare_history(shop: Shop, plan: Plan, log: pd.DataFrame, tolerance: float)
             f"{inexact:,} of the orders were too tangled to align exactly in the time allowed. "
             "Their routing deviations are real, but a shorter list might explain the log too."
         )
-    known = {"routing": True, "workstation": criteria.by_workstation, "duration": criteria.tolerance is not None}
+    known = {
+        "routing": True,
+        "workstation": criteria.by_workstation or bool(criteria.workers),
+        "duration": criteria.tolerance is not None,
+    }
     return History(tuple(found), orders, tasks, tuple(aspect for aspect in known if known[aspect]), tuple(notes))
 
 
 def _criteria(
-    shop: Shop, reports: Mapping[str, list[Report]], tolerance: float, downtime: Downtime
+    shop: Shop, plan: Plan, reports: Mapping[str, list[Report]], tolerance: float, downtime: Downtime
 ) -> tuple[Criteria, list[str]]:
     rows = [report for trace in reports.values() for report in trace]
     stations = {report.workstation for report in rows} - {""}
@@ -71,6 +76,12 @@ def _criteria(
     if not by_workstation:
         named = f"only {show_some(sorted(stations), 3)}, none of the shop's" if stations else "none"
         notes.append(f"Workstations are not compared: the log names {named}.")
+    logged = {name for report in rows for name in report.workers}
+    workers = workers_among(shop, logged)
+    if logged and shop.resources and not workers:
+        notes.append(
+            f"Workers are not compared: the log names only {show_some(sorted(logged), 3)}, none of the shop's."
+        )
     if not timed:
         notes.append("Durations are not compared: the log does not say how long anything took.")
     elif not downtime.located:
@@ -86,6 +97,8 @@ def _criteria(
         by_workstation=by_workstation,
         activities={report.activity for report in rows},
         aligner=Aligner(),
+        workers=workers,
+        staffed=staffed_tasks(shop, plan),
     )
     return criteria, notes
 

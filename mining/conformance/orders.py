@@ -9,6 +9,7 @@ from mining.conformance.findings import Finding
 from mining.conformance.matching import Step, activity_of, join_as_inferred, trace_of
 from mining.conformance.precedence import Precedence, lowest, members
 from mining.conformance.reports import Downtime, Report, busy_time, span
+from mining.conformance.staffing import StaffedLot
 from shopfloor.shop.plan import Lot
 from shopfloor.shop.shop import Order, Shop
 from shopfloor.wording import show, show_some
@@ -27,6 +28,9 @@ class Criteria:
     aligner: Aligner
     downtime: Downtime
     suppliers: Set[str]
+    workers: Set[str]
+    """These resources can be compared with the log's workers."""
+    staffed: Mapping[tuple[str, str], Sequence[StaffedLot]]
 
     def in_unit(self, seconds: float) -> float:
         """Return the nearest time that a plan of the shop can hold."""
@@ -67,6 +71,7 @@ class OrderComparison:
         yield from self._deviating_steps()
         for task, reports in sorted(self.reported.items()):
             yield from self._workstation(task, reports)
+            yield from self._worker(task, reports)
             # Where the log does not count pieces, the newest task of an unfinished order may still be running.
             uncounted = not any(report.pieces for report in reports)
             yield from self._duration(
@@ -128,6 +133,14 @@ class OrderComparison:
             detail = f"on {show_some(others)}, planned on {show_some(planned)}"
             yield self._finding(task, findings.OTHER_WORKSTATION, detail, reports)
 
+    def _worker(self, task: int, reports: list[Report]) -> Iterator[Finding]:
+        held = dict.fromkeys(name for lot in self._lots[self._graph.tasks[task]] for name in lot.resources)
+        planned = [name for name in held if name in self._criteria.workers]
+        others = dict.fromkeys(name for report in reports for name in report.workers if name not in held)
+        if planned and others:
+            detail = f"by {show_some(others)}, planned for {show_some(planned)}"
+            yield self._finding(task, findings.OTHER_WORKER, detail, reports)
+
     def _duration(self, task: int, may_go_on: bool) -> Iterator[Finding]:
         reports, tolerance = self.reported[task], self._criteria.tolerance
         planned, actual = self._planned_time(task), self._time(self._graph.tasks[task], reports)
@@ -145,14 +158,29 @@ class OrderComparison:
 
     def _planned_time(self, task: int) -> float:
         lots, criteria = self._lots[self._graph.tasks[task]], self._criteria
+        if staffed := criteria.staffed.get((self._order, self._graph.tasks[task])):
+            # Lots side by side count once, and a setup may pause in hours in which the run would not.
+            covered = busy_time(map(span, lots), self._downtime_of(staffed).planned)
+            return criteria.shop.grid.tidy(min(covered, sum(lot.work for lot in staffed)))
         return criteria.shop.grid.tidy(busy_time(map(span, lots), criteria.downtime.planned))
+
+    def _downtime_of(self, staffed: Sequence[StaffedLot]) -> Downtime:
+        return self._criteria.downtime.under({lot.workstation: lot.calendars for lot in staffed})
 
     def _time(self, name: str, reports: Sequence[Report]) -> float | None:
         if self._criteria.tolerance is None or not reports:
             return None
         paused = self._criteria.downtime.reported if name in self._pausable else None
-        covered = busy_time((span(report) for report in reports if report.booked is None), paused)
-        seconds, shop = covered + sum(report.booked or 0 for report in reports), self._criteria.shop
+        spans = [span(report) for report in reports if report.booked is None]
+        booked, shop = sum(report.booked or 0 for report in reports), self._criteria.shop
+        seconds = busy_time(spans, paused) + booked
+        if staffed := self._criteria.staffed.get((self._order, name)):
+            # A row does not say whose hours it paused by, so the reading nearest to the plan counts.
+            planned = self._planned_time(self._graph.tasks.index(name)) * shop.seconds_per_unit
+            rests = busy_time(map(span, self._lots[name])) * shop.seconds_per_unit - planned
+            readings = [seconds, busy_time(spans, self._downtime_of(staffed).reported) + booked]
+            readings += [busy_time(spans) - rests + booked] if busy_time(spans) > rests else []
+            seconds = min(readings, key=lambda reading: abs(reading - planned))
         if shop.format > 1:
             return self._criteria.in_unit(seconds)
         units = round(seconds / shop.seconds_per_unit, 3)

@@ -1,6 +1,7 @@
 """This module reads a log's rows order by order, and measures their working time without the downtime."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from copy import copy
 from datetime import UTC, datetime, tzinfo
 from math import ceil, floor
 from typing import NamedTuple
@@ -9,9 +10,11 @@ import numpy as np
 import pandas as pd
 
 from eventlogs import columns
+from eventlogs.open_time import open_together
 from eventlogs.zones import zone_of
 from mining.events import encode, run_starts
 from shopfloor.errors import InputError
+from shopfloor.shop.calendar import FOREVER, Calendar
 from shopfloor.shop.clock import local_start
 from shopfloor.shop.plan import Lot
 from shopfloor.shop.shop import Shop
@@ -31,6 +34,8 @@ class Report(NamedTuple):
     pieces: float
     booked: float | None = None
     """These are the seconds of work, if the log books less than the time from start to end."""
+    workers: tuple[str, ...] = ()
+    """A factory's log names one, and a plan's all that the lot holds."""
 
 
 def reports_by_order(log: pd.DataFrame) -> dict[str, list[Report]]:
@@ -49,6 +54,7 @@ def reports_by_order(log: pd.DataFrame) -> dict[str, list[Report]]:
     booked = np.full(len(rows), None)
     if events.working is not None and columns.PLAN_START not in log:
         booked = np.where(events.work < events.end - events.start - 1, events.working, booked)
+    held = [_names(rows, name) for name in (columns.WORKER, *(each.resource for each in columns.HOLDS)) if name in rows]
     reports = map(
         Report,
         _names(rows, columns.TASK),
@@ -57,6 +63,7 @@ def reports_by_order(log: pd.DataFrame) -> dict[str, list[Report]]:
         ((events.end - origin) * events.seconds_per_tick).tolist(),
         [0] * len(rows) if pieces is None else pieces.tolist(),
         booked.tolist(),
+        [tuple(filter(None, names)) for names in zip(*held, strict=True)] or [()] * len(rows),
     )
     everything, orders = list(zip(reports, events.row.tolist(), strict=True)), _names(rows, columns.CASE)
     firsts = np.flatnonzero(run_starts(events.case)).tolist()
@@ -101,8 +108,12 @@ class Downtime:
         self._grid, self._unit = shop.grid, shop.seconds_per_unit
         self._tick = float(shop.grid.step * shop.seconds_per_unit)
         start = local_start(shop)
-        self._origin = _first_start(shop, log) if self._calendars else 0.0
-        self.zone = _factory_zone(log) if self._calendars and start and start.tzinfo is None else None
+        closes = table.pausable.any() and not all(
+            each.always_open for each in (*table.calendars, *table.resources.calendars)
+        )
+        self._shared: dict[frozenset[Calendar], Calendar] = {}
+        self._origin = _first_start(shop, log) if closes else 0.0
+        self.zone = _factory_zone(log) if closes and start and start.tzinfo is None else None
         """The shop names no zone, so its calendars go by the clocks of this one, which is the log's."""
         self._start = start.replace(tzinfo=UTC).timestamp() if start else 0.0
 
@@ -110,6 +121,16 @@ class Downtime:
     def located(self) -> bool:
         """Tell whether the log's times can be found in the calendars."""
         return self._origin is not None
+
+    def under(self, calendars: Mapping[str, Sequence[Calendar]]) -> "Downtime":
+        """Return the downtime if these workstations work only while all of the given calendars are open."""
+        other = copy(self)
+        other._calendars = dict(self._calendars)
+        for name, own in calendars.items():
+            if (key := frozenset(own)) not in self._shared:
+                self._shared[key] = open_together(list(key), FOREVER)
+            other._calendars[name] = self._shared[key]
+        return other
 
     def planned(self, workstation: str, start: float, end: float) -> float:
         """Return the downtime within planned work, in the shop's unit."""

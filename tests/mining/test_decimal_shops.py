@@ -65,7 +65,7 @@ def test_decimals_lose_no_critical_lot_cause_or_queue(seed, unit, per, seconds):
     assert critical_lots(decimal).tolist() == critical_lots(whole).tolist()
     assert np.array(waits(decimal)[:-1]) / seconds == pytest.approx(np.array(waits(whole)[:-1]))
     assert waits(decimal).decisive.tolist() == waits(whole).decisive.tolist()
-    assert np.array(find_congestion(decimal)) == pytest.approx(np.array(find_congestion(whole)))
+    assert np.hstack(find_congestion(decimal)) == pytest.approx(np.hstack(find_congestion(whole)))
 
 
 @pytest.fixture(scope="module")

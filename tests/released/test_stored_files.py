@@ -73,3 +73,10 @@ def assert_holds(new, old):
             assert_holds(*pair)
     else:
         assert new == pytest.approx(old)
+
+
+def test_stored_knowledge_of_workers_is_mined_again_from_its_log(tmp_path):
+    assert cli.run(["mine", str(HERE / "0.3/mined/best.xes"), "--no-report", "--out", str(tmp_path)]) == 0
+    stored, mined = (json.loads((folder / "knowledge.json").read_text()) for folder in (HERE / "0.3/mined", tmp_path))
+    assert stored["resource_bottlenecks"] and stored["causes"]["all_orders"]["wait"]
+    assert_holds(mined, stored)
