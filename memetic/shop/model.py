@@ -92,6 +92,8 @@ class Model:
         )
         """The rules are None where the tabu search knows them all."""
         self.staffed = self.rules is not None and self.rules.resources is not None
+        if self.staffed:
+            self.tuning = replace(self.tuning, moves_a_second=self.tuning.moves_a_second * self.tuning.staffed_speed)
         self.fitted = self.staffed or (self.rules is not None and (self.dated or bool((table.family >= 0).any())))
         """Whether the shop has dates, families or resources, and so gets the dispatcher."""
         self.dispatched = self.fitted and not uses(table, Rule.STEPS)

@@ -58,6 +58,7 @@ class Tuning:
 
     # The graph's annealer. Temperatures are in the model's `temperature_unit`.
     moves_a_second: float = 1.2e6  # it is assumed, so that the same options give the same sizes
+    staffed_speed: float = 0.3  # the share of that speed in a shop with resources
     annealed_population_factor: float = 0.03
     least_temperature: float = 0.1  # the first of a search in a population
     most_temperature: float = 2.5

@@ -94,7 +94,7 @@ def steps_in_ticks(grid: Grid, capacities: list) -> dict[int, TickSteps]:
         if isinstance(given, tuple):
             least: dict[int, int] = {}
             for (time, units), (until, _) in pairwise((*given, (given[-1][0] + 2 * float(grid.step), 0))):
-                for tick in {grid.down(time), grid.up(time)}:
+                for tick in {grid.down(time), grid.up(time), grid.down(until)}:
                     if tick < grid.up(until):
                         least[tick] = min(units, least.get(tick, units))
             steps = sorted(least.items())

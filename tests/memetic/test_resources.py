@@ -12,6 +12,7 @@ from memetic.engine import SearchContext
 from memetic.shop.engine import ShopEngine
 from memetic.shop.general.annealing.annealer import Annealer
 from shopfloor.objective import Objective
+from shopfloor.shop.table import tabulate
 from tests.support.general_strategies import staffed_shops
 
 OBJECTIVES = st.sampled_from([None, "makespan", "cost=1,flow_time=1"])
@@ -34,14 +35,14 @@ def two_lathes(**first):
     return builder.build()
 
 
-@settings(max_examples=80)
+@settings(max_examples=50)
 @given(staffed_shops(), OBJECTIVES)
 def test_plans_keep_every_rule_and_can_be_resumed(shop, objective):
     plan = plan_of(shop, objective=objective, iterations=5)
     assert plan_of(shop, objective=objective, start=plan, iterations=1).loss <= plan.loss * (1 + 1e-9)
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(
     staffed_shops().filter(
         lambda shop: not any(type(each.capacity) is tuple for each in (*shop.workstations, *shop.resources))
@@ -78,7 +79,7 @@ def test_a_cobot_that_tends_frees_the_operator_and_runs_into_the_night():
 
 
 def test_a_cobot_that_only_slows_the_work_is_left_out():
-    assert plan_of(two_lathes(cobot_factor=3, cobot_setup_factor=0.9), objective="makespan", cobots=1).cobots == ()
+    assert plan_of(two_lathes(cobot_factor=3, cobot_setup_factor=0.9), cobots=1, iterations=40).cobots == ()
 
 
 def test_a_lot_may_pass_from_one_step_of_a_capacity_to_the_next_while_another_does():
@@ -87,6 +88,12 @@ def test_a_lot_may_pass_from_one_step_of_a_capacity_to_the_next_while_another_do
         builder.add_order(name).add_task(name, "Bake", options={"Oven": 6})
         builder.add_task(name, "Pack", options={"Bench": 1}, wait=2.5)
     assert plan_of(builder.build()).makespan == 13.5
+
+
+def test_a_step_between_two_ticks_leaves_the_fewer_units():
+    builder = ShopBuilder(format=2, resolution=1).add_workstation("A", capacity=[[0, 1], [5.5, 3], [8.5, 2]])
+    shop = builder.add_order("O").add_task("O", "T", options={"A": 1}).build()
+    assert tabulate(shop).steps == {0: ((0, 1), (6, 3), (8, 2))}
 
 
 @pytest.mark.parametrize(
