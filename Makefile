@@ -16,7 +16,7 @@ LOWEST_TESTS := tests/eventlogs tests/shopfloor/test_routing_tables.py tests/sho
 .NOTPARALLEL:
 
 demo: $(VENV)/installed
-	$(BIN)/cobotshop solve --example --time 20
+	$(BIN)/cobotshop solve --example week --time 20
 
 # Numba checks no index unless told to, so the kernels' tests run a second time with the checks on.
 test: $(VENV)/installed-dev

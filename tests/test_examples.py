@@ -65,6 +65,13 @@ def test_schedule_a_cell(run):
     assert set(new.promises) == {job.id for job in run["cell"].jobs}
 
 
+def test_a_cobot_that_tends(run):
+    helping, tending = run["helping"].plan, run["tending"].plan
+    assert (helping.cobots, helping.makespan) == (("Bench",), 4 * (90 + 77))
+    assert (tending.cobots, tending.makespan) == (("Lathe",), 63 + 3 * 7 + 4 * 110)
+    assert "Lathe" in text_of("tending/report.html")
+
+
 def test_sweep_with_a_price(run):
     assert run["sweep"].best.net_gain == max(step.net_gain for step in run["sweep"].steps) > 0
     assert Path("sweep.png").is_file()

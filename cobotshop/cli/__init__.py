@@ -60,7 +60,7 @@ def _cobotshop(
         bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version and exit.")
     ] = False,
 ) -> None:
-    """Plan a job shop and place its cobots. Try: cobotshop solve --example"""
+    """Plan a job shop and place its cobots. Try: cobotshop solve --example week"""
 
 
 def main() -> NoReturn:

@@ -19,7 +19,9 @@ def convert(
     tables: Tables,
     out: Annotated[Path, typer.Option(metavar="FILE", help="The file to write: .json or .xlsx.")],
     problem: flags.Problem = None,
-    example: Annotated[bool, typer.Option("--example", help="Take the bundled shop, as a template.")] = False,
+    example: Annotated[
+        bool, typer.Option("--example", help="Take the bundled shop, as a template. '--example week' has workers.")
+    ] = False,
     format: flags.Format = None,
     instance: flags.Instance = None,
     column: flags.Column = None,
@@ -29,7 +31,7 @@ def convert(
     """Write any readable problem as JSON, or a shop as a workbook to fill in."""
     problems.require_problem_name(out)
     shop = read_problem(problem, example, format, column, text_encoding, stations, instance=instance, tables=tables)
-    if example and out.suffix.lower() == ".xlsx":
+    if example and problem is None and out.suffix.lower() == ".xlsx":
         shop = _as_template(cast(Shop, shop))
     problems.write(shop, out)
     terminal.say(f"Written to {out}: {all_counted(kind_of(shop).sizes(shop))}, with times in {shop.time_unit}")

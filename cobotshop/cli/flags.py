@@ -21,7 +21,9 @@ Problem = Annotated[
         help="A shop, line or cell: JSON, a table, XML or benchmark text. Several tables may hold one shop.",
     ),
 ]
-Example = Annotated[bool, typer.Option("--example", help="Plan the bundled shop.")]
+Example = Annotated[
+    bool, typer.Option("--example", help="Plan the bundled shop. '--example week' has workers and due dates.")
+]
 Format = Annotated[
     str | None,
     typer.Option("--format", metavar="NAME", help=f"One of {', '.join(FORMATS)}. Default: by the file's content."),

@@ -94,8 +94,9 @@ def read_problem(
             instance=instance,
             **tables.options,
         )
-    if problem is not None:
-        raise InputError("both a file and --example are given", "Leave one out.", file=str(problem))
+    if problem is not None and str(problem) not in problems.EXAMPLES:
+        cure = f"Leave one out, or name a bundled shop, as in --example {problems.EXAMPLES[0]}."
+        raise InputError("both a file and --example are given", cure, file=str(problem))
     for_files = {"--format": format, "--column": columns, "--text-encoding": encoding, "--instance": instance}
     for_files |= {_TABLE_FLAGS[name][0][0]: value for name, value in tables.options.items()}
     for option, given in for_files.items():
@@ -103,7 +104,7 @@ def read_problem(
             raise InputError("it applies to a file, not to --example", "Leave it out.", place=option)
     if stations is not None:
         raise InputError("it applies to a line, and the example is a shop", "Leave it out.", place="--stations")
-    return problems.example()
+    return problems.example(None if problem is None else str(problem))
 
 
 def read_log_file(

@@ -19,9 +19,13 @@ from shopfloor.formats.decoding import naming
 from shopfloor.formats.notes import AssumptionWarning
 from shopfloor.formats.table_options import TableOptions
 from shopfloor.shop.checker import Violation
-from shopfloor.shop.format_1 import as_format_1
+from shopfloor.shop.format_1 import as_format_1, beyond_format_1
 from shopfloor.shop.plan import Plan
 from shopfloor.shop.shop import Shop
+from shopfloor.wording import show, show_some
+
+EXAMPLES = ("week",)
+"""These bundled shops have a name."""
 
 _NOW_READ_RIGHTLY = (
     "the plan keeps every rule of the table as cobotshop 0.2 read it, and fails only because the table is now read "
@@ -99,9 +103,15 @@ def read_plan(path: str | PathLike[str]) -> AnyPlan:
     return formats.read_plan(Path(path))
 
 
-def example() -> Shop:
-    """Return the bundled shop: a week's orders at a maker of pumps and gearboxes."""
-    with resources.as_file(resources.files("cobotshop") / "data" / "example.json") as path:
+def example(name: str | None = None) -> Shop:
+    """Return a bundled shop: a week's orders at a maker of pumps and gearboxes.
+
+    Without a name it has machines only, and every algorithm can plan it. "week" adds shifts, due dates, workers and
+    cobots that tend.
+    """
+    if name is not None and name not in EXAMPLES:
+        raise InputError(f"there is no example {show(name)}", f"Use {show_some(EXAMPLES)}, or no name.", place="name")
+    with resources.as_file(resources.files("cobotshop") / "data" / f"{name or 'example'}.json") as path:
         return cast(Shop, formats.read_problem(path))
 
 
@@ -121,11 +131,14 @@ def check(shop: Problem, plan: AnyPlan, *, cobots: int | str | None = None, spli
         return kind.check(problem, plan, cobots=None if cobots is None else settle_cobots(problem, cobots), split=split)
 
     violations = violations_in(shop)
-    if violations and isinstance(shop, Shop) and cast(Plan, plan).format == 1 != shop.format:
-        earlier = _read_as_format_1(shop)
+    if isinstance(shop, Shop) and cast(Plan, plan).format == 1 != shop.format:
+        if rules := beyond_format_1(shop):
+            detail = f"a plan of format 1 takes no account of the shop's {', '.join(rules)}"
+            violations = [*violations, Violation("format", detail)]
+        earlier = _read_as_format_1(shop) if violations else None
         if earlier is not None and not violations_in(earlier):
             # The unit of format 1 could depend on a single cell, which the shop no longer shows.
-            if not violations_in(as_format_1(shop, earlier.time_unit)):
+            if not rules and not violations_in(as_format_1(shop, earlier.time_unit)):
                 return []
             warnings.warn(_NOW_READ_RIGHTLY, AssumptionWarning, stacklevel=2)
     return violations

@@ -112,14 +112,16 @@ def decimal_times(records: Sequence[dict[str, Any]], unit: str, bare: str) -> No
     for record in records:
         for name, span in record.items():
             if isinstance(span, Span):
-                record[name] = in_unit(Span(span.count, span.unit or bare), unit)
+                record[name] = in_unit(span if span.unit else Span(span.count, bare), unit)
 
 
 def in_unit(span: Span, unit: str) -> float:
     """Return a time in another unit. A third of an hour, which a cell holds as 0.333..., is exactly 20 minutes."""
+    if span.unit == unit:
+        return plain(span.count)
     time = span.count * SECONDS_PER_UNIT[span.unit or unit] / SECONDS_PER_UNIT[unit]
     short = Fraction(f"{float(time):.9g}")
-    return plain(short if span.unit != unit and abs(short - time) <= time / 10**14 else time)
+    return plain(short if abs(short - time) <= time / 10**14 else time)
 
 
 def settle_times(records: Sequence[dict[str, Any]], stated: str | None, notes: list[str]) -> str:

@@ -39,7 +39,7 @@ def settle_resource_columns(found: dict[Page, list[Table]], dialect: Dialect) ->
         for table in found[page]
         for role in table.roles.keys() & {"workstation", "group", *layout.NEED_ROLES}
         for cell in set(table.body[table.roles[role]])
-        for name in cell_to_names(cell)
+        for name in (str(cell), *re.split("[,;+]", str(cell)))
     }
     found[layout.OPERATORS] = [_with_matrix(table, places) for table in found[layout.OPERATORS]]
     staff = {cell for table in found[layout.OPERATORS] for cell in table.body.to_numpy().flat} - {""}
@@ -48,14 +48,11 @@ def settle_resource_columns(found: dict[Page, list[Table]], dialect: Dialect) ->
             roles = dict(table.roles)
             for role in (role for role in layout.NEED_ROLES if role in roles and role not in table.chosen):
                 cells = set(table.body[roles[role]]) - {""}
-                is_tool = role == "tool"
-                if not cells or found[layout.TOOLS if is_tool else layout.OPERATORS] or cells & staff:
-                    continue
-                if is_tool or not found[layout.TOOLS] or not cells <= {"none"}:
-                    title = (layout.TOOLS if is_tool else layout.OPERATORS).title
+                listing = layout.TOOLS if role == "tool" else layout.OPERATORS
+                if cells and not found[listing] and not cells & staff:
                     dialect.notes.unread.append(
-                        f"THE COLUMN {show(roles.pop(role))} IS NOT PLANNED, as no table {show(title)} says how many "
-                        "there are, and when"
+                        f"THE COLUMN {show(roles.pop(role))} IS NOT PLANNED, as no table {show(listing.title)} says "
+                        "how many there are, and when"
                     )
             found[page][at] = replace(table, roles=roles)
 
@@ -146,7 +143,7 @@ class Resources:
         if joined := list(dict.fromkeys([*fields.get("groups", ()), *groups])):
             fields["groups"] = joined
         self._stations.price(row)
-        merge(fields, row, ("count", "cost_factor"), show(name))
+        merge(fields, row, ("count", "cost_factor"), "the resource", name)
         self._add_hours(fields, row)
         stops = [row._replace(values=entry) for entry in values.get("downtime", ())]
         if values.keys() & {"absent_from", "absent_to"}:

@@ -47,7 +47,7 @@ class Draft:
     def add_workstation(self, row: Row) -> None:
         name = row.need("workstation")
         fields = self.workstations.setdefault(name, {"id": name})
-        merge(fields, row, _WORKSTATION_ROLES, f"the workstation {show(name)}")
+        merge(fields, row, _WORKSTATION_ROLES, "the workstation", name)
         for role in layout.SCHEDULES.keys() & row.values.keys():  # equal cells are read once, and share their values
             fields[role] = [dict(entry) for entry in fields[role]]
 
@@ -55,7 +55,7 @@ class Draft:
         name = row.need("order")
         if name not in self.orders:
             raise row.error("order", f"the routing has no order {show(name)}", "Correct the name, or remove the row.")
-        merge(self.orders[name], row, _ORDER_ROLES, f"the order {show(name)}")
+        merge(self.orders[name], row, _ORDER_ROLES, "the order", name)
 
     def add_entry(self, role: str, row: Row) -> None:
         """Add a row of one of the schedules, once all workstations are known."""
@@ -215,10 +215,11 @@ def _runs_backwards(begin: date | Span, end: date | Span) -> bool:
     return isinstance(begin, Span) and isinstance(end, Span) and begin.unit == end.unit and end.count < begin.count
 
 
-def merge(fields: Fields, row: Row, roles: Sequence[str], subject: str) -> None:
+def merge(fields: Fields, row: Row, roles: Sequence[str], noun: str, name: str | None = None) -> None:
     values = row.values
     for role in roles:
         if role in values and fields.setdefault(role, values[role]) != values[role]:
+            subject = noun if name is None else f"{noun} {show(name)}"
             raise row.error(
                 role, f"another row gives {subject} a different {role}", "Make them agree, or give it once."
             )

@@ -172,10 +172,10 @@ def timed(row: Row, amount: int, dialect: Dialect) -> Iterator[Row]:
             values["batch"] = amount
         if per == "lot":
             dialect.guess(f"the times in the column {show(header)} are for the whole lot")
-        pieces = Fraction(values.get("base", per if isinstance(per, int) else 1))
+        pieces = values.get("base", per if isinstance(per, int) else 1)
         if pieces <= 0:
             raise row.error("base", "the base quantity is not above 0", "Give the pieces that the duration is for.")
-        values["duration"] = Span(duration.count / pieces, duration.unit)
+        values["duration"] = duration if pieces == 1 else Span(duration.count / Fraction(pieces), duration.unit)
         if values.get("batch") == 0:
             del values["batch"]  # ERPNext exports 0 for none.
     yield row._replace(values=values)

@@ -40,7 +40,10 @@ def table_rows(table: Table, page: Page, dialect: Dialect, supplied: set[str]) -
     table = replace(table, roles=table.roles | {f"unit of {role}": header for role, header in units.items()})
     if page in (layout.OPERATORS, layout.TOOLS):
         names = table.body[next(table.roles[role] for role in ("operator", "tool", "skills") if role in table.roles)]
-        table = replace(table, body=table.body[~names.astype(str).str.fullmatch(_SUM)])
+        is_total = names.astype(str).str.fullmatch(_SUM)
+        if "shift" in table.roles:
+            is_total &= table.body[table.roles["shift"]] == ""
+        table = replace(table, body=table.body[~is_total])
     if page in (layout.ROUTING, layout.ORDERS):
         _refuse_unread(table, page, supplied)
     if hidden := [row for row in table.body.index if row in table.sheet.hidden_rows]:

@@ -37,10 +37,14 @@ def as_format_1(shop: Shop, coarsest: str | None = None) -> Shop:
     for order in shop.orders:
         tasks = [with_spans(_without_batches(task)) for task in order.tasks]
         for task in (task for task in tasks if task.get("options")):
-            task["options"] = [with_spans(option) for option in task["options"]]
+            firsts: dict[str, Fields] = {}
+            for option in task["options"]:
+                firsts.setdefault(option["workstation"], option)
+            task["options"] = [with_spans(option) for option in firsts.values()]
         orders.append(with_spans(_given(order) | {"tasks": tasks}))
-    stations = [
-        _given(station)
+    stations: list[Fields] = [
+        {name: value for name, value in _given(station).items() if name != "cobot_factor"}
+        | ({"capacity": station.slots} if isinstance(station.capacity, tuple) else {})
         | {
             "downtime": [with_spans({"from": a, "to": b}, ("from", "to")) for a, b in station.downtime],
             "changeovers": [with_spans({"from": a, "to": b, "setup": setup}) for a, b, setup in station.changeovers],
@@ -53,6 +57,19 @@ def as_format_1(shop: Shop, coarsest: str | None = None) -> Shop:
         fields["downtime"] += [(math.floor(a * scale), math.ceil(b * scale)) for a, b in _on_holidays(shop, station)]
     changed: Fields = {"time_unit": unit, "workstations": stations, "orders": orders}
     return Shop(**_given(shop) | changed)
+
+
+def beyond_format_1(shop: Shop) -> list[str]:
+    """Return the shop's rules that `as_format_1` leaves out, although a plan has to keep them."""
+    tasks, stations = [task for order in shop.orders for task in order.tasks], shop.workstations
+    needs = (task.needs_on(option) for task in tasks for option in task.options or [None])
+    used = {
+        "needs": any(station.needs for station in stations) or any(needs),
+        "waits": any(task.wait for task in tasks),
+        "capacity in steps": any(isinstance(station.capacity, tuple) for station in stations),
+        "own cobot factors": any(station.cobot_factor or station.cobot_setup_factor for station in stations),
+    }
+    return [rule for rule, is_used in used.items() if is_used]
 
 
 def _given(record: Record) -> Fields:

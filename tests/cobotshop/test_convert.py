@@ -25,6 +25,33 @@ def test_the_example_is_a_template_that_reads_back(command):
     assert work_of(template) == work_of(example)
 
 
+def test_the_week_is_a_template_with_workers_that_reads_back(command):
+    assert command("convert", "--example", "week", "--out", "week.xlsx").status == 0
+    operators = openpyxl.load_workbook("week.xlsx")["Operators"]
+    assert [cell.value for cell in operators[2]][:5] == ["Turner early", "Turning", "Shift 1", None, 36]
+    run = command("convert", "week.xlsx", "--out", "week.json")
+    assert (run.status, run.err) == (0, "")
+    template, week = cobotshop.read("week.json"), cobotshop.example("week")
+    assert (template.workstations, template.resources) == (week.workstations, week.resources)
+    assert [order.due for order in template.orders] == [order.due for order in week.orders]
+    assert work_of(template) == work_of(week) == work_of(cobotshop.example())
+
+
+def test_an_unknown_example_is_refused():
+    with pytest.raises(cobotshop.InputError, match='Use "week"'):
+        cobotshop.example("../year")
+
+
+def test_a_plan_of_format_1_does_not_pass_for_a_shop_with_workers():
+    plan = cobotshop.solve(cobotshop.example(), algorithm="dispatch").plan
+    shop = cobotshop.example().model_copy(update={"format": 2, "resources": [{"id": "Fitter"}]})
+    assert cobotshop.check(shop, plan) == []
+    first, *others = shop.workstations
+    first = first.model_copy(update={"needs": [{"resource": "Fitter"}], "capacity": [[0, 1]], "cobot_factor": 0.9})
+    (violation,) = cobotshop.check(shop.model_copy(update={"workstations": [first, *others]}), plan)
+    assert violation.message.endswith("needs, capacity in steps, own cobot factors")
+
+
 def work_of(shop):
     tasks = [task for order in shop.orders for task in order.tasks]
     return [

@@ -47,6 +47,15 @@ def test_works_has_the_sizes_asked_for(tasks, workstations):
     assert all(station.shifts for station in shop.workstations)
 
 
+@pytest.mark.parametrize(("workers", "count"), [(1, 1), ("5", 5), ("75%", 6), (40, 40)])
+def test_works_with_workers_has_somebody_for_each_workstation(workers, count):
+    shop = cobotshop.generate("works", tasks=100, workstations=8, workers=workers)
+    assert (shop.format, len(shop.resources)) == (2, count)
+    early = {group for each in shop.resources if each.shifts[0].begin == 6 * 3600 for group in each.groups}
+    assert {need.group for station in shop.workstations for need in station.needs} == early
+    assert {station.cobot_tends for station in shop.workstations} == {True, False}
+
+
 def test_the_command_writes_the_same_works_for_the_same_seed(tmp_path):
     assert run(["generate", "works", "--seed", "7", "--tasks", "200", "--out", str(tmp_path / "a.json")]) == 0
     written = cobotshop.read(tmp_path / "a.json")
@@ -73,6 +82,9 @@ def test_the_command_writes_the_same_shop_for_the_same_seed(kind, tmp_path):
         ("line", {"workstations": 2, "cobots": 3}, "more cobots than places"),
         ("shop", {"tasks": 301}, "size classes"),
         ("uneven", {"tasks": 0}, "tasks"),
+        ("uneven", {"workers": 3}, "only to the kind works"),
+        ("works", {"workers": "0%"}, "workers"),
+        ("works", {"workers": True}, "workers"),
         ("uneven", {"seed": -1}, "seed"),
         ("uneven", {"costs": "yes"}, "costs"),
     ],
