@@ -138,11 +138,13 @@ class Dialect:
             case "shifts" | "needs":
                 return str(cell)
             case "entries":
+                if column.role == "downtime" and type(day := self.moment(cell) or _serial(cell)) is date:
+                    return [{"from": day, "to": day}]
                 parts = SCHEDULES[column.role].columns[1:]
                 read = [partial(self._read, part, header, mark, usual) for part in parts]
                 return [
                     {part.role: one(text) for part, one, text in zip(parts, read, texts, strict=True)}
-                    for texts in split_entries(column.role, _with_whole_days(cell))
+                    for texts in split_entries(column.role, _with_whole_days(str(cell)))
                 ]
         return read_cell(column, cell, mark=usual)
 
@@ -211,11 +213,9 @@ def _scaled(span: Span, measure: Measure) -> Span:
     return Span(span.count * measure.times, span.unit) if span.unit == measure.unit else span
 
 
-def _with_whole_days(cell: object) -> str:
+def _with_whole_days(cell: str) -> str:
     """Return the entries of a cell, with each day that stands alone as a span from that day to that day."""
-    entries = re.split(
-        rf"[;\n]|, ?(?={_DAY})", str(cell).removesuffix(" 00:00:00") if isinstance(cell, date) else str(cell)
-    )
+    entries = re.split(rf"[;\n]|, ?(?={_DAY})", cell)
     return ";".join(f"{entry} to {entry}" if re.fullmatch(_DAY, entry.strip()) else entry for entry in entries)
 
 

@@ -47,6 +47,8 @@ def find_tables(sheets: list[Sheet], columns: Mapping[str, str], notes: Notes) -
             unread.append(sheet)
         elif len(sheet.cells) > 1 or page is layout.HOLIDAYS:
             found[page].append(_table(_with_header(sheet, page), page, chosen))
+        elif page is layout.OPERATORS and sheet.delimiter:
+            notes.unread.append(f"{show(sheet.label)} lists no operator, so every workstation runs unattended")
     for noun, hidden in (("unread sheets", False), ("unread hidden sheets", True)):
         if labels := [sheet.label for sheet in unread if sheet.hidden == hidden]:
             notes.unread.append(f"{noun}: {show_some(labels)}")

@@ -118,6 +118,9 @@ class Resources:
     def complete(self) -> None:
         for name in (name for name in self.operators if name not in self._with_hours):
             self._shifts.by_default(self._all[name], "an operator", others_have_hours=bool(self._with_hours))
+        free = [name for name in self.operators if "cost_factor" not in self._all[name]]
+        if 0 < len(free) < len(self.operators):
+            self._dialect.guess(f"without a rate, so their time costs nothing: {show_some(free)}")
 
     def _is_there(self, row: Row) -> bool:
         if row.values.get("active", True) and row.values.get("count") != 0:

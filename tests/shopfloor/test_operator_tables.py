@@ -118,6 +118,12 @@ def test_counts_rates_and_absences(read):
     assert not shop.holidays and not any(each.downtime or each.cost_factor for each in shop.workstations)
 
 
+@pytest.mark.parametrize("day", ["2030-01-15", "15.01.2030", "15 Jan 2030", "47498"])
+def test_an_absence_may_be_one_day(read, day):
+    shop, _ = read(operators=f"operator,absent\nP1,{day}\n")
+    assert shop.resources[0].downtime == ((8 * DAY, 9 * DAY),)
+
+
 def test_workstations_state_their_needs_and_their_cobots(read):
     shop, _ = read(
         machines="machine,work center,operators,setter,tool,cobot factor,cobot setup factor,cobot shifts\n"
