@@ -37,6 +37,13 @@ def test_the_week_is_a_template_with_workers_that_reads_back(command):
     assert work_of(template) == work_of(week) == work_of(cobotshop.example())
 
 
+def test_the_week_is_planned_and_checked_by_its_name(command):
+    options = ["--algorithm", "dispatch", "--no-report", "--out", "run"]
+    assert command("solve", "--example", "week", *options).status == 0
+    assert any(lot.resources for lot in cobotshop.read_plan("run/plan.json").lots)
+    assert command("check", "--example", "week", "run/plan.json").status == 0
+
+
 def test_an_unknown_example_is_refused():
     with pytest.raises(cobotshop.InputError, match='Use "week"'):
         cobotshop.example("../year")

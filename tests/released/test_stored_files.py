@@ -48,6 +48,12 @@ def test_a_stored_workbook_holds_its_whole_shop():
     assert workbook.model_dump(exclude={"name"}) == shop.model_dump(exclude={"name"})
 
 
+def test_a_stored_workbook_holds_its_workers_and_tools():
+    shop, workbook = (cobotshop.read(HERE / "0.3" / name) for name in ("workers.json", "workers.xlsx"))
+    assert (workbook.resources, workbook.workstations) == (shop.resources, shop.workstations)
+    assert cobotshop.check(workbook, cobotshop.read_plan(HERE / "0.3/workers-plan.json")) == []
+
+
 def test_a_stored_log_holds_every_lot_of_its_plan():
     log, plan = cobotshop.read_log(HERE / "0.2/mined/best.xes"), cobotshop.read_plan(HERE / "0.2/mined/plan.json")
     start = cobotshop.read(HERE / "0.2/mined/shop.json").start.replace(tzinfo=UTC)
