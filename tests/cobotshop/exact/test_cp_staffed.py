@@ -3,9 +3,10 @@
 import random
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
+import cobotshop
 from cobotshop.planning.replanning.figures import plan_of
 from memetic.budget import Budget
 from shopfloor.errors import InputError
@@ -86,6 +87,16 @@ def test_a_start_plan_gives_a_complete_hint_that_is_no_worse(shop, objective):
         hint = canonical(problem, from_plan(problem, start))
         assert hint.loss(problem) <= start.loss + 1e-6
         assert_holds_its_hint(shop, MODELS[type(problem)](problem, hint))
+
+
+@settings(max_examples=20, **SEEDED)
+@given(staffed_shops(tiny=True), OBJECTIVES)
+def test_the_memetic_search_matches_a_proven_optimum(shop, objective):
+    best, outcome = solve(shop, shop.cobots, objective, budget=Budget(iterations=10), threads=1)
+    assume(outcome.stopped_by == "bound")
+    text = ",".join(f"{term}={weight}" for term, weight in objective.weights.items())
+    found = cobotshop.solve(shop, objective=text, iterations=30, threads=1, seed=1, guide="none").plan
+    assert found.loss == pytest.approx(best.loss)
 
 
 def test_a_setter_is_free_for_another_machine_after_the_setup():
