@@ -1,6 +1,7 @@
 """Everything that shows a shop's time as a date converts it here."""
 
 from datetime import datetime, time, timedelta
+from math import ceil
 
 from cobotshop.output.wording import spoken
 from shopfloor.cell.cell import Cell
@@ -36,6 +37,13 @@ def day_of(shop: Shop, when: float) -> int:
     """Return the day that a time falls on, as `midnight` counts them."""
     day = int((when - midnight(shop, 0)) * shop.seconds_per_unit // _DAY)
     return day + (midnight(shop, day + 1) <= when) - (midnight(shop, day) > when)  # A day may have 23 or 25 hours.
+
+
+def period_days(shop: Shop, makespan: float, most: int) -> range:
+    """Return the day on which each period begins. Periods are days, or whole weeks where days would pass `most`."""
+    days = day_of(shop, makespan)
+    days = max(1, days + (midnight(shop, days) < makespan))
+    return range(0, days, 1 if days <= most else 7 * ceil(days / (7 * most)))
 
 
 def moment(shop: Shop | Cell, when: float) -> str:

@@ -18,6 +18,7 @@ from memetic.outcome import Outcome
 from shopfloor.errors import InputError
 from shopfloor.line.line import Line
 from shopfloor.line.plan import LinePlan
+from shopfloor.shop.fit import explain_misfits
 from shopfloor.shop.plan import Plan
 from shopfloor.shop.shop import Shop
 
@@ -87,6 +88,15 @@ def measure_gain(result: Result, monitor: Monitor | None = None) -> Gain | None:
         f"{counted(moves, 'move')} of local search. A full search might win back more.",
     )
     return _MEASURED[result]
+
+
+def obstacle_without_cobots(shop: Shop) -> str | None:
+    """Say why the shop has no plan unless a cobot is placed, as where a run fits only if it goes on by night."""
+    try:
+        explain_misfits(shop, 0)
+    except InputError as error:
+        return ": ".join(filter(None, [error.place, error.cause]))
+    return None
 
 
 def balance_without_cobots(

@@ -10,9 +10,9 @@ from matplotlib.patches import Patch
 
 from cobotshop.output.figures.arguments import PASS_A_SHOP, wrong_type
 from cobotshop.output.figures.kinds import figures_of
-from cobotshop.output.figures.logged_plan import LoggedPlan
 from cobotshop.output.figures.page import BLUE, GREY, WIDTH, Page, notice, number_axis, styled
 from cobotshop.output.figures.rows import Rows, add_bars
+from cobotshop.output.logged_plan import LoggedPlan
 from cobotshop.output.wording import aimed_at, spoken, time_unit_for
 from shopfloor.cell.cell import Cell
 from shopfloor.cell.plan import CellPlan

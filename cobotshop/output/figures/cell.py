@@ -11,9 +11,9 @@ from matplotlib.patches import Patch
 
 from cobotshop.output.figures.arguments import require
 from cobotshop.output.figures.labels import label
-from cobotshop.output.figures.logged_plan import LoggedPlan, critical_rows
 from cobotshop.output.figures.page import FAINT, INK, VERMILION, Page, number_axis, styled
 from cobotshop.output.figures.rows import MOST_LOAD_ROWS, Rows, add_bars, add_loads, loads_height
+from cobotshop.output.logged_plan import LoggedPlan, critical_rows
 from cobotshop.output.wording import duration, duration_with_hours
 from eventlogs import columns
 from eventlogs.cells import resources

@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 from cobotshop.output.figures.arguments import PASS_A_PLAN, require, require_plan_of, require_plan_of_line
 from cobotshop.output.figures.cell import cell_gantt, cell_loads
 from cobotshop.output.figures.line import line_loads
-from cobotshop.output.figures.logged_plan import LoggedPlan, P, S
 from cobotshop.output.figures.shop import shop_gantt, shop_loads
+from cobotshop.output.logged_plan import LoggedPlan, P, S
 from cobotshop.output.wording import shows_cost
 from eventlogs import columns
 from eventlogs.cells import cell_log, resources

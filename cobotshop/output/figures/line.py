@@ -4,9 +4,9 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from cobotshop.output.figures.logged_plan import LoggedPlan
 from cobotshop.output.figures.page import BLUE, MUTED, ORANGE, WIDTH, Page, styled
 from cobotshop.output.figures.rows import Rows, add_bars
+from cobotshop.output.logged_plan import LoggedPlan
 from cobotshop.output.wording import duration
 from eventlogs.lines import station_name
 from shopfloor.line.line import Line

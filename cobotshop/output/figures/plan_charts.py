@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeGuard
 
 from matplotlib.figure import Figure
 
@@ -12,6 +12,7 @@ from cobotshop.output.figures.arguments import (
     wrong_type,
 )
 from cobotshop.output.figures.kinds import SHOP, figures_of
+from cobotshop.output.figures.shop import resource_gantt, resource_loads
 from cobotshop.solving.result import Result
 from shopfloor.cell.cell import Cell
 from shopfloor.cell.plan import CellPlan
@@ -20,29 +21,44 @@ from shopfloor.line.line import Line
 from shopfloor.line.plan import LinePlan
 from shopfloor.shop.plan import Plan
 from shopfloor.shop.shop import Shop
+from shopfloor.wording import show
 
 if TYPE_CHECKING:
     from mining.pictures import Picture
 
 
-def gantt(shop: Shop | Cell, plan: Plan | CellPlan, *, order: str | None = None) -> Figure:
+def gantt(shop: Shop | Cell, plan: Plan | CellPlan, *, order: str | None = None, by: str = "workstation") -> Figure:
     """Draw a bar for each lot. The critical path stands out, or the lots of `order` if one is given.
 
-    A cell gets a bar for each move and each stay, and `order` names a job.
+    A cell gets a bar for each move and each stay, and `order` names a job. With `by="resource"`, a shop gets a row
+    for each worker and tool.
     """
+    if _by_resource(shop, by):
+        return resource_gantt(SHOP.logged(shop, plan), order)
     kind = figures_of(shop)
     if kind.gantt is None:
         raise wrong_type(shop, Shop, PASS_A_SHOP)
     return kind.gantt(kind.logged(shop, plan), order)
 
 
-def loads(shop: Shop | Line | Cell, plan: Plan | LinePlan | CellPlan) -> Figure:
+def loads(shop: Shop | Line | Cell, plan: Plan | LinePlan | CellPlan, *, by: str = "workstation") -> Figure:
     """Draw the share of the time that each workstation works, busiest first, with its working time.
 
     A line shows the share of the cycle for each station's worker and cobot. A cell shows its robots and buffers too.
+    With `by="resource"`, a shop shows its workers and tools.
     """
+    if _by_resource(shop, by):
+        return resource_loads(SHOP.logged(shop, plan))
     kind = figures_of(shop)
     return kind.loads(kind.logged(shop, plan))
+
+
+def _by_resource(shop: object, by: object) -> TypeGuard[Shop]:
+    if not isinstance(by, str) or by not in ("workstation", "resource"):
+        raise InputError(f"{show(by)} is not a view", 'Give "workstation" or "resource".', place="by")
+    if by == "resource" and not (isinstance(shop, Shop) and shop.resources):
+        raise InputError("only a shop with workers or tools has this view", "Leave out by.", place="by")
+    return by == "resource"
 
 
 def process(shop: Shop | Line | Cell, plan: Plan | LinePlan | CellPlan) -> Picture:

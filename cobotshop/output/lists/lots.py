@@ -1,4 +1,4 @@
-"""Writes a shop's plan.csv, with dates and products where the shop has them."""
+"""Writes a shop's plan.csv, with dates, products and resources where the shop has them."""
 
 from pathlib import Path
 
@@ -19,7 +19,7 @@ def write_lots(shop: Shop, plan: Plan, path: Path) -> None:
         found = None if time is None else wall_clock(shop, time)
         return found.isoformat(" ", "seconds") if found else ""
 
-    further: dict[str, list[str]] = {}
+    further: dict[str, list[object]] = {}
     if shop.start:
         due = {order.id: date(order.due) for order in shop.orders}
         further["start_date"] = [date(lot.start) for lot in plan.lots]
@@ -28,5 +28,8 @@ def write_lots(shop: Shop, plan: Plan, path: Path) -> None:
     if has_products(shop):
         products = {order.id: order.product or "" for order in shop.orders}
         further["product"] = [products[lot.order] for lot in plan.lots]
+    if any(lot.resources or lot.setup_end is not None for lot in plan.lots):
+        further["resources"] = ["; ".join(lot.resources) for lot in plan.lots]
+        further["setup_end"] = [lot.setup_end for lot in plan.lots]
     rows = ([*row, *more] for row, *more in zip(lot_rows(plan), *further.values(), strict=True))
     write_csv([[*LOT_COLUMNS, *further], *rows], path)

@@ -1,22 +1,23 @@
-"""Writes plan.xlsx: the orders, the loads by day, the outside steps, and a dispatch list for each workstation."""
+"""Writes plan.xlsx: the orders, the loads by day, the outside steps, and a list for each workstation and resource."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from itertools import accumulate
 from pathlib import Path
 
+import numpy as np
 from openpyxl.packaging.custom import StringProperty
 
-from cobotshop.output.dates import ending_day, midnight, wall_clock, when_done
+from cobotshop.output.dates import ending_day, midnight, period_days, wall_clock, when_done
 from cobotshop.output.lateness import late_count, late_orders, orders_due
-from cobotshop.output.lists.loads import period_days, period_edges, worked_and_open
 from cobotshop.output.lists.lots import has_products
 from cobotshop.output.lists.printing import Column, Marked, Table, workbook_of
+from cobotshop.output.resources import HEADING, held_text
 from cobotshop.phrases import counted, listed
+from cobotshop.planning.occupancy import Floats, Occupancy
 from shopfloor.files import atomic_write
-from shopfloor.shop.calendar import calendars_of
 from shopfloor.shop.plan import Plan, in_sequence
 from shopfloor.shop.shop import Shop
-from shopfloor.shop.work import completions, lot_work
+from shopfloor.shop.work import HeldSpan, completions
 
 FORMAT = "cobotshop-lists/1"
 MOST_LISTS = 100
@@ -25,12 +26,12 @@ MOST_PERIODS, MOST_LOADS = 370, 50_000
 MOST_ON_A_PAGE = 20
 """The loads shrink to one page's width up to this many columns."""
 FULL = 0.9
-"""A workstation that works this share of its open time is marked as full."""
+"""A workstation or resource that works this share of its open time is marked as full."""
 
 
 def write_plan_workbook(shop: Shop, plan: Plan, path: Path, *, title: str) -> None:
     lists = _Lists(shop, plan, title)
-    book = workbook_of([lists.orders(), *lists.loads(), *lists.outside(), *lists.dispatch()])
+    book = workbook_of([lists.orders(), *lists.loads(), *lists.outside(), *lists.dispatch(), *lists.assignments()])
     book.properties.creator = "cobotshop"
     book.custom_doc_props.append(StringProperty(name="format", value=FORMAT))
     with atomic_write(path) as file:
@@ -43,14 +44,14 @@ class _Lists:
         self.dated = wall_clock(shop, plan.makespan) is not None
         self.done = completions(shop, plan)
         self.hours = shop.seconds_per_unit / 3600
-        at: dict[str, list[int]] = {station.id: [] for station in shop.workstations}
-        for position, lot in sorted(enumerate(plan.lots), key=lambda entry: (entry[1].start, entry[1].end)):
-            at[lot.workstation].append(position)
+        self.occupancy = Occupancy(shop, plan)
+        at = dict(self.occupancy.lots_at)
         self.sent_out = [
             position for station in shop.workstations if station.outside for position in at.pop(station.id)
         ]
         self.positions = {station: positions for station, positions in at.items() if positions}
         """Each workstation of ours with work has the positions of its lots in the plan, earliest first."""
+        self.holds = {name: spans for name, spans in self.occupancy.held_of.items() if spans}
         self.order_columns = [Column("Order"), *[Column("Product")] * has_products(shop)]
         self.order_cells = {order.id: [order.id, order.product][: len(self.order_columns)] for order in shop.orders}
         days = {order.id: ending_day(shop, order.due) for order in shop.orders if order.due is not None}
@@ -85,26 +86,39 @@ class _Lists:
         return Table("Orders", f"Orders: {self.title}", f"{note} Promised is the end of the last task.", columns, rows)
 
     def loads(self) -> Iterator[Table]:
-        if not self.positions:
-            return
-        shop, most = self.shop, max(7, min(MOST_PERIODS, MOST_LOADS // len(self.positions)))
-        days = period_days(shop, self.plan.makespan, most)
-        edges, rows = period_edges(shop, days), []
-        for station, calendar in zip(shop.workstations, calendars_of(shop), strict=True):
-            if lots := [self.plan.lots[at] for at in self.positions.get(station.id, ())]:
-                worked, opened = worked_and_open(shop.grid, calendar, lots, edges)
-                slots = station.slots or float("inf")
-                cells = map(self._load, worked.tolist(), opened.tolist(), [slots] * len(days))
-                rows.append([station.id, round(float(worked.sum()) * self.hours, 6), *cells])
+        occupancy = self.occupancy
+        if self.positions:
+            yield self._loads("Loads", "Workstation", list(self.positions), occupancy.station_load, "open", "closed")
+        if self.holds:
+            names, load = list(occupancy.resources), occupancy.resource_load
+            yield self._loads("Worker and tool loads", "Worker or tool", names, load, "available", "away")
+
+    def _loads(
+        self,
+        name: str,
+        noun: str,
+        owners: Sequence[str],
+        load_of: Callable[[str, Floats], tuple[Floats, Floats]],
+        present: str,
+        absent: str,
+    ) -> Table:
+        shop, most = self.shop, max(7, min(MOST_PERIODS, MOST_LOADS // len(owners)))
+        days, rows = period_days(shop, self.plan.makespan, most), []
+        edges = np.array([max(0.0, midnight(shop, day)) for day in (*days, days[-1] + days.step)])
+        for owner in owners:
+            worked, offered = load_of(owner, edges)
+            cells = map(self._load, worked.tolist(), offered.tolist())
+            rows.append([owner, round(float(worked.sum()) * self.hours, 6), *cells])
         # Midday names the day whatever the rounding of its edges.
         middays = (wall_clock(shop, midnight(shop, day) + 12 / self.hours) if self.dated else None for day in days)
         titles = (at.replace(hour=0) if at else f"Day {day + 1:,}" for day, at in zip(days, middays, strict=True))
-        columns = [Column("Workstation"), Column("In all", "decimal"), *(Column(each, "decimal") for each in titles)]
+        columns = [Column(noun), Column("In all", "decimal"), *(Column(each, "decimal") for each in titles)]
         kept = [at for at in range(len(columns)) if any(row[at] is not None for row in rows)]
         columns, rows = [columns[at] for at in kept], [[row[at] for at in kept] for row in rows]
         period = "on each day" if days.step == 1 else f"in the {days.step:,} days from each day"
-        note = f"Hours of work {period}, with setups. Shaded: at least {FULL:.0%} of the open hours. Empty: closed."
-        yield Table("Loads", f"Loads: {self.title}", note, columns, rows, wide=len(columns) > MOST_ON_A_PAGE)
+        note = f"Hours of work {period}, with setups. Shaded: at least {FULL:.0%} of the {present} hours."
+        wide = len(columns) > MOST_ON_A_PAGE
+        return Table(name, f"{name}: {self.title}", f"{note} Empty: {absent}.", columns, rows, wide=wide)
 
     def outside(self) -> Iterator[Table]:
         columns = [self._time_column("Goes out"), self._time_column("Comes back"), Column("Supplier")]
@@ -118,35 +132,54 @@ class _Lists:
             yield Table("Outside", f"Outside steps: {self.title}", note, columns, rows)
 
     def dispatch(self) -> Iterator[Table]:
-        lots, work = self.plan.lots, lot_work(self.shop, self.plan)
+        lots, work = self.plan.lots, self.occupancy.work
         setup, working, cobot = work.setup.tolist(), work.working.tolist(), work.cobot.tolist()
         columns = [Column("No.", "whole"), self._time_column("Start"), self._time_column("End")]
         columns += [*self.order_columns, Column("Task"), Column("Pieces", "whole"), Column("Setup (min)", "decimal")]
         columns += [Column("Work (h)", "hours"), Column("Cobot"), self.due_column, Column("Slot", "whole")]
+        columns += [Column(HEADING)] * bool(self.holds)
 
         def row(number: int, at: int) -> list[object]:
             lot, times = lots[at], (round(setup[at] * self.hours * 60, 6), round(working[at] * self.hours, 6))
             what = [number, self._when(lot.start), self._when(lot.end), *self.order_cells[lot.order], lot.task]
-            return [*what, lot.pieces, *times, "yes" if cobot[at] else "no", self.due[lot.order], lot.slot + 1]
+            helped = "tends" if self.occupancy.is_tended(at) else "yes" if cobot[at] else "no"
+            held = [held_text(self.occupancy, at) or None] * bool(self.holds)
+            return [*what, lot.pieces, *times, helped, self.due[lot.order], lot.slot + 1, *held]
 
         lists = {name: [row(*entry) for entry in enumerate(found, 1)] for name, found in self.positions.items()}
-        note = f"Work includes the setup.{self.due_note}"
+        return self._sheets("Dispatch", "Workstation", "Work includes the setup.", columns, lists)
+
+    def assignments(self) -> Iterator[Table]:
+        columns = [Column("No.", "whole"), self._time_column("From"), self._time_column("Until"), Column("At")]
+        columns += [*self.order_columns, Column("Task"), Column("Pieces", "whole"), Column("Needed for")]
+        columns += [Column("Work (h)", "hours"), self.due_column]
+
+        def row(number: int, held: HeldSpan) -> list[object]:
+            lot, part = self.plan.lots[held.lot], "setup only" if held.setup_only else "whole lot"
+            where = [number, self._when(lot.start), self._when(held.end), lot.workstation]
+            what = [*self.order_cells[lot.order], lot.task, lot.pieces, part]
+            return [*where, *what, round(held.work * self.hours, 6), self.due[lot.order]]
+
+        lists = {name: [row(*entry) for entry in enumerate(found, 1)] for name, found in self.holds.items()}
+        return self._sheets("Assignment", "Worker or tool", "Work leaves out breaks.", columns, lists)
+
+    def _sheets(
+        self, kind: str, noun: str, note: str, columns: list[Column], lists: dict[str, list[list[object]]]
+    ) -> Iterator[Table]:
+        note += self.due_note
         if len(lists) > MOST_LISTS:
             rows = [[name, *each] for name, found in lists.items() for each in found]
             breaks = list(accumulate(map(len, lists.values())))[:-1]
-            yield Table(
-                "Dispatch", f"Dispatch lists: {self.title}", note, [Column("Workstation"), *columns], rows, breaks
-            )
+            yield Table(kind, f"{kind} lists: {self.title}", note, [Column(noun), *columns], rows, breaks)
             return
         for name, rows in lists.items():
-            about = f"Dispatch list for {self.title}: {counted(len(rows), 'lot')}. {note}"
-            yield Table(name, name, about, columns, rows)
+            yield Table(name, name, f"{kind} list for {self.title}: {counted(len(rows), 'lot')}. {note}", columns, rows)
 
-    def _load(self, worked: float, opened: float, slots: float) -> object:
-        if not opened:
+    def _load(self, worked: float, offered: float) -> object:
+        if not offered:
             return None
-        hours = round(worked * self.hours, 6)
-        return Marked(hours) if worked >= FULL * opened * slots else hours
+        hours = round(worked * self.hours, 6) + 0.0  # The sum turns -0.0 into 0.0.
+        return Marked(hours) if worked >= FULL * offered else hours
 
     def _time_column(self, title: str) -> Column:
         kind = "whole" if self.shop.format == 1 else "number"

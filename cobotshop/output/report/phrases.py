@@ -25,7 +25,7 @@ from shopfloor.objective import Objective
 from shopfloor.shop.shop import Shop
 
 _MAKESPAN = "The makespan is the time from the start until the last order is done."
-_COST = "Cost is working time multiplied by each workstation's {}; it leaves out what a cobot costs to buy."
+_COST = "Cost is working time multiplied by each workstation's {}{}; it leaves out what a cobot costs to buy."
 LINE_TERMS = (
     "The cycle time is the time that each station has for one product, so one product is finished in each cycle."
 )
@@ -69,7 +69,8 @@ def cycle_change(line: Line, cycle_time: int, other: int) -> str:
 
 def shop_terms(shop: Shop, *, cost: bool = True) -> str:
     tardiness = " Tardiness adds up the time by which each order misses its due date, multiplied by its weight."
-    priced = " " + _COST.format("rate" if shop.currency else "cost factor")
+    held = ", and by that of each worker or tool held" * any(each.cost_factor for each in shop.resources)
+    priced = " " + _COST.format("rate" if shop.currency else "cost factor", held)
     return _MAKESPAN + priced * cost + tardiness * bool(orders_due(shop))
 
 

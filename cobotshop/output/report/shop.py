@@ -9,8 +9,7 @@ from typing import TYPE_CHECKING
 from cobotshop.output.dates import date_at, when_done
 from cobotshop.output.figures.bottleneck_chart import draw_bottlenecks
 from cobotshop.output.figures.kinds import SHOP
-from cobotshop.output.figures.logged_plan import LoggedPlan
-from cobotshop.output.figures.shop import shop_loads
+from cobotshop.output.figures.shop import resource_loads, shop_loads
 from cobotshop.output.lateness import (
     aims_at_due_dates,
     late_count,
@@ -18,13 +17,15 @@ from cobotshop.output.lateness import (
     late_with_and_without,
     orders_due,
 )
+from cobotshop.output.logged_plan import LoggedPlan
 from cobotshop.output.report.causes import sequence_section
 from cobotshop.output.report.charts import chart, closing_sections
 from cobotshop.output.report.cobots import each_cobot
 from cobotshop.output.report.late_orders import late_sections
 from cobotshop.output.report.page import Block, KeyFigure, KeyFigures, Page, Section, Text
 from cobotshop.output.report.phrases import aim, effect, shop_terms
-from cobotshop.output.report.shop_timeline import LANES_IN_VIEW, timeline_of
+from cobotshop.output.report.shop_timeline import LANES_IN_VIEW, timelines_of
+from cobotshop.output.resources import HEADING
 from cobotshop.output.wording import (
     aimed_at,
     duration_with_hours,
@@ -35,13 +36,13 @@ from cobotshop.output.wording import (
     value_text,
 )
 from cobotshop.phrases import counted, listed
+from cobotshop.planning.gain import Gain, obstacle_without_cobots
 from cobotshop.solving.kinds.shop import placed_cobots
 from eventlogs import columns
 from shopfloor.shop.plan import Plan
 from shopfloor.shop.shop import Shop
 
 if TYPE_CHECKING:
-    from cobotshop.planning.gain import Gain
     from cobotshop.solving.result import Result
 
 
@@ -49,6 +50,9 @@ _SCHEDULE = "Each bar is one lot: a task of an order, or a part of it, on one wo
 _CRITICAL = "The lots on the critical path have no slack: delay one, and the whole plan ends later."
 _CRITICAL_WITH_DOWNTIME = "On the critical path each lot waits for the one before it, or then for downtime to end."
 _RANKED = " Workstations with a cobot come first, then those on the critical path."
+_TENDED = " A cobot that tends needs people for the setup only, and may run on through the shaded hours."
+_HELD = "Each bar is the time for which a lot holds a worker or a tool: all of the lot, or only its setup."
+_RESOURCE_LOADS = "A worker or a tool near 100% holds the shop up, however many machines stand idle."
 _LOADS = "A workstation near 100% has no room for more work. One far below has time to spare."
 
 
@@ -69,13 +73,19 @@ def write_plan_report(
     ranked = _RANKED if len(shop.workstations) > LANES_IN_VIEW else ""
     # The sequence of products has no bearing on a plan, unlike that of setup families.
     families = [each for each in result.knowledge.sequences if each.of != "product"]
+    by_station, by_resource = timelines_of(shop, plan, log)
+    tended = _TENDED * any(station.cobot_tends and station.id in plan.cobots for station in shop.workstations)
+    held: list[Block] = (
+        [Text(_HELD), by_resource, chart(resource_loads(logged), _RESOURCE_LOADS)] if by_resource else []
+    )
     sections = [
         *first,
         Section("answer", "The answer", answer(shop, plan, gain)),
         *late_sections(shop, plan, log),
         Section("cobots", "Each cobot", each_cobot(result, gain)),
-        Section("schedule", "The schedule", [Text(_SCHEDULE + critical + ranked), timeline_of(shop, plan, log)]),
+        Section("schedule", "The schedule", [Text(_SCHEDULE + critical + tended + ranked), by_station]),
         Section("loads", "Loads", [chart(shop_loads(logged), _LOADS)]),
+        Section("resources", HEADING, held),
         Section("bottlenecks", "Bottlenecks", _bottlenecks(logged, gain)),
         sequence_section(families, result.knowledge.plans),
         *closing_sections(result, pictures.all, pictures.mazes),
@@ -121,6 +131,8 @@ def _verdict(shop: Shop, plan: Plan, plain: Plan | None) -> Iterator[str]:
         yield f"It leaves {counted(allowed - len(placed), 'cobot')} unused."
     if plain is None:
         yield f"All work is done {when_done(shop, plan.makespan)}."
+        if obstacle := obstacle_without_cobots(shop):
+            yield f"No plan exists without {_new(shop)}cobots, so there is no gain to measure: {obstacle}."
         return
     change = effect(shop, plan.objective, plan, plain)
     if better:

@@ -1,23 +1,24 @@
-"""A shop's Timeline has a lane for each workstation and a bar for each lot."""
+"""A shop's Timelines have a bar for each lot, and a lane for each workstation or for each resource."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import pandas as pd
 
 from cobotshop.output.dates import date_at
-from cobotshop.output.figures.logged_plan import critical_rows
-from cobotshop.output.figures.shop import Span, downtime_of, pauses
+from cobotshop.output.figures.shop import Span, downtime_of, lot_positions, pauses
 from cobotshop.output.lateness import late_orders
 from cobotshop.output.lists.lots import has_products
+from cobotshop.output.logged_plan import critical_rows
 from cobotshop.output.report.timeline import Bar, Lane, Style, Timeline
+from cobotshop.output.resources import HEADING, held_text
 from cobotshop.output.wording import money, shows_cost, spoken
+from cobotshop.planning.occupancy import Occupancy
 from eventlogs import columns
 from shopfloor.shop.grid import Grid
 from shopfloor.shop.plan import Lot, Plan
 from shopfloor.shop.shop import Shop
-from shopfloor.shop.table import tabulate
-from shopfloor.shop.work import lot_work
 
 # The colours follow Okabe and Ito and differ in lightness too, for colour blindness and print in grey.
 _STYLES = (
@@ -27,24 +28,39 @@ _STYLES = (
     Style("Teardown", "#8b949c"),
     Style("Paused", "#14212b", thin=True),
     Style("At a supplier", "#b9dfc9"),
+    Style("Tended by a cobot", "#00694d", "#fff"),
 )
-_SETUP, _WORK, _COBOT_WORK, _TEARDOWN, _PAUSED, _OUTSIDE = range(len(_STYLES))
+_SETUP, _WORK, _COBOT_WORK, _TEARDOWN, _PAUSED, _OUTSIDE, _TENDED = range(len(_STYLES))
 _CRITICAL = Style("Critical path", "#d55e00")
 _LATE = Style("Late order", "#b0008e")
 LANES_IN_VIEW = 24
 """With more lanes than this, those with a cobot come first, and then those on the critical path."""
 
 
-def timeline_of(shop: Shop, plan: Plan, log: pd.DataFrame) -> Timeline:
-    """`log` is the event log of this plan alone."""
+def timelines_of(shop: Shop, plan: Plan, log: pd.DataFrame) -> tuple[Timeline, Timeline | None]:
+    """Return the view by workstation, and that by resource if any is held. `log` is that of this plan alone."""
+    occupancy, positions = Occupancy(shop, plan), lot_positions(plan, log)
+    by_station = _by_workstation(occupancy, log, positions)
+    return by_station, _by_resource(occupancy, by_station, positions) if any(occupancy.held_by_lot) else None
+
+
+def _by_workstation(occupancy: Occupancy, log: pd.DataFrame, positions: list[int]) -> Timeline:
+    shop, plan = occupancy.shop, occupancy.plan
     cobots = set(plan.cobots)
     names = [station.id for station in shop.workstations]
     tags = dict.fromkeys(cobots, "cobot") | {station.id: "outside" for station in shop.workstations if station.outside}
     downtime = downtime_of(shop, plan.makespan)
     late = {each.order: spoken(shop, each.late_by) for each in late_orders(shop, plan)}
-    shown = {"Product": has_products(shop), "Cost": shows_cost(shop, plan.objective), "Order late by": bool(late)}
-    fact_names = [name for name in ("Product", "Pieces", "Waited", "Cost", "Order late by") if shown.get(name, True)]
-    bars = list(_bars(shop, plan, log, downtime, late, fact_names))
+    shown = {
+        "Product": has_products(shop),
+        "Pieces": True,
+        HEADING: any(occupancy.held_by_lot),
+        "Waited": True,
+        "Cost": shows_cost(shop, plan.objective),
+        "Order late by": bool(late),
+    }
+    fact_names = [name for name, wanted in shown.items() if wanted]
+    bars = list(_bars(occupancy, log, positions, downtime, late, fact_names))
     ranked = list(range(len(names)))
     if len(names) > LANES_IN_VIEW:
         critical, used = {bar.lane for bar in bars if 0 in bar.flags}, {bar.lane for bar in bars}
@@ -63,6 +79,24 @@ def timeline_of(shop: Shop, plan: Plan, log: pd.DataFrame) -> Timeline:
         resolution=shop.grid.time(1),
         origin=date_at(shop, 0) if date_at(shop, plan.makespan) else None,
     )
+
+
+def _by_resource(occupancy: Occupancy, by_station: Timeline, positions: list[int]) -> Timeline:
+    """Each hold gets its lot's bar, cut off where the hold ends."""
+    shop, plan, bars = occupancy.shop, occupancy.plan, []
+    for bar, position in zip(by_station.bars, positions, strict=True):
+        for held in occupancy.held_by_lot[position]:
+            left, segments = shop.grid.ticks(held.end) - shop.grid.ticks(bar.start), []
+            for style, length in bar.segments:
+                if left > 0:
+                    segments.append((style, length))
+                left -= shop.grid.ticks(length)
+            lane, label = occupancy.resources[held.resource], f"{bar.label} at {plan.lots[position].workstation}"
+            segments = segments or list(bar.segments[:1])
+            bars.append(bar._replace(lane=lane, row=None, label=label, end=held.end, segments=segments, after=()))
+    away = downtime_of(shop, plan.makespan, resources=True)
+    lanes = [Lane(name, shaded=spans) for name, spans in zip(occupancy.resources, away, strict=True)]
+    return replace(by_station, lanes=lanes, bars=bars, shade_label="Away")
 
 
 def _segments(grid: Grid, parts: list[tuple[int, float]], lot: Lot, breaks: list[Span]) -> list[tuple[int, float]]:
@@ -84,16 +118,19 @@ def _segments(grid: Grid, parts: list[tuple[int, float]], lot: Lot, breaks: list
 
 
 def _bars(
-    shop: Shop, plan: Plan, log: pd.DataFrame, downtime: list[Sequence[Span]], late: dict[str, str], facts: list[str]
+    occupancy: Occupancy,
+    log: pd.DataFrame,
+    lots: list[int],
+    downtime: list[Sequence[Span]],
+    late: dict[str, str],
+    facts: list[str],
 ) -> Iterator[Bar]:
-    table, critical = tabulate(shop), critical_rows(log).tolist()
+    """`lots` has each row's position in the plan."""
+    shop, plan, table, work = occupancy.shop, occupancy.plan, occupancy.table, occupancy.work
+    critical = critical_rows(log).tolist()
     numbers = table.task_numbers()
     tasks = [numbers[names] for names in zip(log[columns.ORDER].tolist(), log[columns.TASK].tolist(), strict=True)]
     lanes = pd.Index(table.workstation_ids).get_indexer(log[columns.WORKSTATION]).tolist()
-    # A task has at most one lot in a slot, which finds each row's lot in the plan.
-    place = {lot[:4]: number for number, lot in enumerate(plan.lots)}
-    keys = log[[columns.ORDER, columns.TASK, columns.WORKSTATION, columns.SLOT]].itertuples(index=False, name=None)
-    lots, work = [place[key] for key in keys], lot_work(shop, plan)
     setups, runs, teardowns, assisted = (
         each[lots].tolist() for each in (work.setup, work.run, work.teardown, work.cobot)
     )
@@ -105,11 +142,13 @@ def _bars(
     for number, (waiting, cost) in enumerate(zip(log[columns.WAITING].tolist(), costs, strict=True)):
         task, lane, lot = tasks[number], lanes[number], plan.lots[lots[number]]
         style = _OUTSIDE if shop.workstations[lane].outside else _COBOT_WORK if assisted[number] else _WORK
+        style = _TENDED if occupancy.is_tended(lots[number]) else style
         parts = [(_SETUP, setups[number]), (style, runs[number]), (_TEARDOWN, teardowns[number])]
         before = table.preds[table.pred_start[task] : table.pred_start[task + 1]].tolist()
         known = {
             "Product": shop.orders[table.order_of[task]].product or "",
             "Pieces": f"{lot.pieces:,}",
+            HEADING: held_text(occupancy, lots[number]),
             "Waited": spoken(shop, waiting / shop.seconds_per_unit),
             "Cost": "" if style == _OUTSIDE and not cost else money(shop, cost),
             "Order late by": late.get(lot.order, ""),
@@ -121,7 +160,7 @@ def _bars(
             label=lot.task,
             start=lot.start,
             end=lot.end,
-            segments=_segments(shop.grid, parts, lot, pauses(downtime[lane], lot.start, lot.end)),
+            segments=_segments(shop.grid, parts, lot, pauses(occupancy, lots[number], downtime[lane], lot.end)),
             flags=[flag for flag, raised in enumerate((critical[number], lot.order in late)) if raised],
             facts=[known[name] for name in facts],
             after=[bar for other in before for bar in bars_of[other]],

@@ -1,6 +1,9 @@
 """What commands print about the plan of a shop, as a `Summary`."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 from cobotshop.output.dates import date_at, due_moment, moment
 from cobotshop.output.lateness import (
@@ -10,6 +13,7 @@ from cobotshop.output.lateness import (
     late_with_and_without,
     orders_due,
 )
+from cobotshop.output.resources import who
 from cobotshop.output.summaries.protocol import SHOWN, Row, Section
 from cobotshop.output.wording import (
     aimed_at,
@@ -28,22 +32,29 @@ from cobotshop.output.wording import (
 )
 from cobotshop.phrases import counted
 from cobotshop.planning.gain import measured_gain
+from cobotshop.planning.occupancy import Occupancy
 from cobotshop.planning.replanning.terms import price_of_time
-from cobotshop.planning.savings import time_saved
-from cobotshop.solving.kinds.shop import placed_cobots
+from cobotshop.planning.savings import tending, time_saved
+from cobotshop.solving.kinds.shop import log, placed_cobots
 from cobotshop.solving.result import Result
 from shopfloor.shop.plan import Plan
 from shopfloor.shop.shop import Shop
+
+if TYPE_CHECKING:
+    from cobotshop.output.logged_plan import LoggedPlan
 
 LATE_SHOWN = 5
 
 
 def summary(result: Result[Shop, Plan]) -> tuple[list[Row], list[Section]]:
-    gain = measured_gain(result)
+    """The loads are those of the best plan, as in the report. knowledge.json has their means over the best plans."""
+    from cobotshop.output.logged_plan import LoggedPlan  # `check` has no use for mining, which is slow to import.
+
+    gain, logged = measured_gain(result), LoggedPlan(result.shop, result.plan, log)
     return list(_figures(result.shop, result.plan, gain.plain if gain else None)), [
         ("Late orders", list(_late(result.shop, result.plan))),
-        ("Cobots", list(_cobots(result)) or [("none", "")]),
-        ("Bottlenecks", list(_bottlenecks(result))),
+        ("Cobots", list(_cobots(result, logged)) or [("none", "")]),
+        ("Bottlenecks", list(_bottlenecks(logged))),
         ("Patterns in the best plans", list(_patterns(result))),
     ]
 
@@ -123,18 +134,23 @@ def _late(shop: Shop, plan: Plan) -> Iterator[Row]:
         yield "", f"and {len(late) - LATE_SHOWN:,} more"
 
 
-def _cobots(result: Result) -> Iterator[Row]:
+def _cobots(result: Result, logged: LoggedPlan[Shop, Plan]) -> Iterator[Row]:
     """List the cobots that the search placed, greatest saving first, then the fixed ones."""
     shop = result.shop
     saved = time_saved(shop, result.plan)
     fixed = {station.id for station in shop.workstations if station.cobot == "fixed"}
-    mined = {bottleneck.workstation: bottleneck for bottleneck in result.knowledge.bottlenecks}
+    mined, tends = logged.evidence, any(station.cobot_tends for station in shop.workstations)
+    tended = tending(Occupancy(shop, result.plan)) if tends else {}
     for station in sorted(saved, key=lambda station: (station in fixed, -saved[station])):
-        facts = [f"saves {work_time(shop, saved[station])} of work" if saved[station] else "saves no time here"]
+        facts = [f"saves {work_time(shop, saved[station])} of work"] if saved[station] > 0 else []
+        if gained := tended.get(station):
+            facts += [f"frees {work_time(shop, relief.time)} of {who(relief)}" for relief in gained.freed]
+            facts += [f"runs {work_time(shop, gained.off_shift)} outside the shifts"] * bool(gained.off_shift)
+        useful, facts = bool(facts), facts or ["saves no time here"]
         if station in fixed:
             facts.insert(0, "already installed")
         else:
-            if saved[station] and station in mined:
+            if useful and station in mined:
                 facts.append(f"still {mined[station].utilisation:.0%} busy")
             if len(result.elite) > 1:
                 agreeing = sum(station in plan.cobots for plan in result.elite)
@@ -142,10 +158,11 @@ def _cobots(result: Result) -> Iterator[Row]:
         yield station, ", ".join(facts)
 
 
-def _bottlenecks(result: Result) -> Iterator[Row]:
-    ours = {station.id for station in result.shop.workstations if not station.outside}
-    for bottleneck in [each for each in result.knowledge.bottlenecks if each.workstation in ours][:SHOWN]:
-        waiting = spoken(result.shop, bottleneck.waiting / result.shop.seconds_per_unit)
+def _bottlenecks(logged: LoggedPlan[Shop, Plan]) -> Iterator[Row]:
+    shop = logged.problem
+    ours = {station.id for station in shop.workstations if not station.outside}
+    for bottleneck in [each for each in logged.evidence.values() if each.workstation in ours][:SHOWN]:
+        waiting = spoken(shop, bottleneck.waiting / shop.seconds_per_unit)
         load = f"{bottleneck.utilisation:.0%} busy, critical {bottleneck.critical_share:.0%} of the time"
         yield bottleneck.workstation, f"{load}, mean wait {waiting}"
 

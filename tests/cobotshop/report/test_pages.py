@@ -13,7 +13,7 @@ from cobotshop.output.report.cobots import each_cobot
 from cobotshop.output.report.page import Table, Text
 from cobotshop.output.report.repeat import how_to_repeat
 from cobotshop.output.report.shop import answer
-from cobotshop.output.report.shop_timeline import timeline_of
+from cobotshop.output.report.shop_timeline import timelines_of
 from eventlogs.plans import plans_to_log
 
 
@@ -82,7 +82,7 @@ def test_many_cobots_share_a_table():
 
 def test_the_timeline_holds_each_lot_with_its_parts(two_orders):
     shop, plan = two_orders.shop, two_orders.plan
-    timeline = timeline_of(shop, plan, plans_to_log(shop, [plan]))
+    timeline, _ = timelines_of(shop, plan, plans_to_log(shop, [plan]))
     bars = sorted(timeline.bars, key=lambda bar: (bar.lane, bar.start))
     assert [(bar.start, bar.end) for bar in bars] == [(0, 70), (70, 140), (70, 80), (140, 150)]
     assert [[length for _, length in bar.segments] for bar in bars] == [[14, 49, 7], [14, 49, 7], [10], [10]]
@@ -98,7 +98,7 @@ def test_among_many_lanes_cobots_and_the_critical_path_come_first():
         builder.add_order(name).add_task(name, "T", options={name: 10 + number})
     shop = builder.build()
     plan = cobotshop.solve(shop, iterations=1, threads=1).plan
-    timeline = timeline_of(shop, plan, plans_to_log(shop, [plan]))
+    timeline, _ = timelines_of(shop, plan, plans_to_log(shop, [plan]))
     assert [lane.name for lane in timeline.lanes[:3]] == ["W20", "W29", "W0"]
     assert all(timeline.lanes[bar.lane].name == timeline.orders[bar.order] for bar in timeline.bars)
 
@@ -110,7 +110,7 @@ def test_lots_on_an_unlimited_workstation_are_stacked_and_far_dates_dropped():
         builder.add_order(order, release=release).add_task(order, "Bake", options={"Oven": 10})
     shop = builder.build()
     plan = cobotshop.solve(shop, iterations=1, threads=1).plan
-    timeline = timeline_of(shop, plan, plans_to_log(shop, [plan]))
+    timeline, _ = timelines_of(shop, plan, plans_to_log(shop, [plan]))
     assert timeline.rows() == [0, 1, 0]
     assert timeline.origin is None
 

@@ -7,7 +7,7 @@ import pytest
 from cobotshop import figures
 from cobotshop.output.report.late_orders import late_sections
 from cobotshop.output.report.shop import answer
-from cobotshop.output.report.shop_timeline import timeline_of
+from cobotshop.output.report.shop_timeline import timelines_of
 from cobotshop.output.summaries.shop import _figures, _late
 from eventlogs.plans import plans_to_log
 from shopfloor.objective import Objective
@@ -37,7 +37,7 @@ PLAN = Plan(
 
 def test_the_chart_shows_pauses_paid_setups_and_late_orders():
     assert not check(SHOP, PLAN)
-    timeline = timeline_of(SHOP, PLAN, plans_to_log(SHOP, [PLAN]))
+    timeline, _ = timelines_of(SHOP, PLAN, plans_to_log(SHOP, [PLAN]))
     parts = [[(timeline.styles[style].label, length) for style, length in bar.segments] for bar in timeline.bars]
     assert parts == [[("Setup", 2), ("Paused", 10), ("Setup", 2), ("Work", 10)], [("Work", 10)]]
     assert list(timeline.lanes[0].shaded) == [(2, 12)]

@@ -1,4 +1,4 @@
-"""Figures measure a plan through its event log, so that they agree with knowledge.json."""
+"""Figures and summaries measure a plan through its event log, as mining does."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
