@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import shlex
 from collections.abc import Callable, Sequence
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from datetime import datetime
 from typing import TYPE_CHECKING
 
@@ -23,6 +23,28 @@ NO_DURATIONS = (
 _SLACK = 0.2
 """Below this utilisation, a workstation has time to spare whatever its shifts."""
 NO_SHOP = "To plan cobots, export the log again with a start and an end for each event."
+_KINDS = {"workstation": "", "resource": " (worker or tool)", "group": " (group)"}
+_CAUSE_NAMES = {"resource": "worker or tool", "wait": "required wait"}
+
+
+def named(ranking: Sequence[Bottleneck]) -> list[Bottleneck]:
+    """Add to the name of each resource and group what it is, which also tells it from a workstation of that name."""
+    return [replace(found, workstation=found.workstation + _KINDS[found.kind]) for found in ranking]
+
+
+def ranked(knowledge: Knowledge) -> list[Bottleneck]:
+    """Return the bottlenecks of every kind, worst first. A line has no resources, and its own order."""
+    return named(knowledge.ranking if knowledge.resource_bottlenecks else knowledge.bottlenecks)
+
+
+def cause_name(cause: str) -> str:
+    return _CAUSE_NAMES.get(cause, cause)
+
+
+def machines_and_people(time: TimeSplit) -> tuple[str, str]:
+    """Return how long orders wait for busy workstations, and how long for busy workers and tools."""
+    machines, people = (hours(each) if each else "0 h" for each in (time.queue + time.changeover, time.resource))
+    return machines, people
 
 
 def log_size(knowledge: Knowledge) -> str:
@@ -32,7 +54,7 @@ def log_size(knowledge: Knowledge) -> str:
 
 def worst(knowledge: Knowledge, most: int) -> list[Bottleneck]:
     """Return the first of the ranking, without those against which there is no evidence at all."""
-    return [found for found in knowledge.bottlenecks[:most] if found.score > 0]
+    return [found for found in ranked(knowledge)[:most] if found.score > 0]
 
 
 def verdict(knowledge: Knowledge, most: int) -> str:
@@ -41,7 +63,7 @@ def verdict(knowledge: Knowledge, most: int) -> str:
         return f"Nothing in this log singles out a {knowledge.activity}: no time passes between an order's events."
     if not knowledge.timed:
         return f"This log cannot prove a bottleneck. Most time passes before the events of {listed(names)}."
-    if max(found.utilisation for found in knowledge.bottlenecks) < _SLACK:
+    if max(found.utilisation for found in knowledge.ranking) < _SLACK:
         return (
             f"No {knowledge.activity} is busy even {_SLACK:.0%} of the time. Nearest to a bottleneck: {listed(names)}."
         )
@@ -77,7 +99,7 @@ def day(moment: datetime) -> str:
 def by_cause(time: TimeSplit) -> str:
     """Return a phrase such as "queue 31.0 h, closed 16.0 h, running 4.5 h", with the longest first."""
     parts = sorted(asdict(time).items(), key=lambda part: -part[1])
-    return ", ".join(f"{name} {hours(seconds)}" for name, seconds in parts if seconds) or "no time"
+    return ", ".join(f"{cause_name(name)} {hours(seconds)}" for name, seconds in parts if seconds) or "no time"
 
 
 def why_late(order: LateOrderCauses, day_of: Callable[[datetime], str] = day) -> str:

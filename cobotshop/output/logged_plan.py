@@ -8,7 +8,8 @@ from typing import Generic, TypeVar
 import numpy as np
 import pandas as pd
 
-from mining.bottlenecks import Bottleneck, find_bottlenecks
+from cobotshop.output.findings import named
+from mining.bottlenecks import Bottleneck, rank_all
 from mining.critical import critical_lots
 from mining.events import encode, merge_lots
 
@@ -30,8 +31,9 @@ class LoggedPlan(Generic[S, P]):
 
     @cached_property
     def evidence(self) -> dict[str, Bottleneck]:
+        """This has the workstations, resources and groups, worst first, by the names that are shown."""
         events = encode(self.log)
-        ranking = find_bottlenecks(events, merge_lots(events), critical_lots(events))
+        ranking = named(rank_all(events, merge_lots(events), critical_lots(events)))
         return {found.workstation: found for found in ranking}
 
 

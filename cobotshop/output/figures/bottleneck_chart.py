@@ -1,4 +1,4 @@
-"""This module draws which workstations hold the shop up, before and after the cobots."""
+"""This module draws which workstations, workers and tools hold the shop up, before and after the cobots."""
 
 from __future__ import annotations
 
@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from cobotshop.output import findings
 from cobotshop.output.figures.arguments import PASS_A_SHOP, wrong_type
 from cobotshop.output.figures.kinds import figures_of
 from cobotshop.output.figures.page import BLUE, GREY, WIDTH, Page, notice, number_axis, styled
@@ -36,7 +37,7 @@ def bottlenecks(shop: Shop | Cell, plan: Plan | CellPlan, *, before: Plan | Cell
     """Draw the evidence against each workstation, worst first.
 
     `before` is a plan to compare with, such as one without cobots; a workstation then ranks by the worse of its two
-    scores. A cell's robots and buffers are ranked too.
+    scores. A cell's robots and buffers are ranked too, as are a shop's workers and tools.
     """
     kind = figures_of(shop)
     if kind.ranking is None:
@@ -49,7 +50,10 @@ def draw_bottlenecks(*logged: LoggedPlan[Any, Any]) -> Figure:
     shop, plans, evidence = logged[0].problem, [each.plan for each in logged], [each.evidence for each in logged]
     ranking = figures_of(shop).ranking
     assert ranking is not None
-    names = ranking.names(shop)
+    # A group is measured only in a plan in which lots wait for it, so it can be compared only if they do in each.
+    held = {name: found.kind for each in evidence for name, found in each.items() if found.kind != "workstation"}
+    shared = [name for name, kind in held.items() if kind == "resource" or all(name in each for each in evidence)]
+    names, noun = [*ranking.names(shop), *shared], "candidate" if shared else ranking.noun
     ranked = sorted(names, key=lambda name: -max((each[name].score for each in evidence if name in each), default=-1))
     longest = max((each[name].total_waiting for each in evidence for name in ranked if name in each), default=0)
     unit = time_unit_for(shop, longest / shop.seconds_per_unit)
@@ -62,7 +66,7 @@ def draw_bottlenecks(*logged: LoggedPlan[Any, Any]) -> Figure:
     with styled():
         if not ranked:
             return notice("Bottlenecks, worst first", "All work is done outside.")
-        rows = Rows(ranked, plans[-1].cobots, most=_MOST_ROWS, ranking="worst", noun=ranking.noun)
+        rows = Rows(ranked, plans[-1].cobots, most=_MOST_ROWS, ranking="worst", noun=noun)
         key, aimed = rows.key(), "makespan" in aimed_at(plans[-1].objective)
         if len(plans) > 1:
             key[:0] = [
@@ -77,10 +81,10 @@ def draw_bottlenecks(*logged: LoggedPlan[Any, Any]) -> Figure:
 
 def log_bottlenecks(knowledge: Knowledge) -> Figure:
     """Draw the evidence in a factory's log, worst first. Only what the log can measure is drawn."""
-    evidence = {found.workstation: found for found in knowledge.bottlenecks}
+    evidence = {found.workstation: found for found in findings.ranked(knowledge)}
 
     def time(measure: str, name: str) -> _Measure:
-        longest = max(getattr(found, measure) for found in knowledge.bottlenecks[:_MOST_ROWS])
+        longest = max(getattr(found, measure) for found in list(evidence.values())[:_MOST_ROWS])
         unit, seconds = ("h", 3600) if longest >= 7200 else ("min", 60) if longest >= 120 else ("s", 1)
         return measure, 1 / seconds, f"{name} ({unit})"
 
@@ -92,7 +96,8 @@ def log_bottlenecks(knowledge: Knowledge) -> Figure:
         measures = [time("total_waiting", "in all"), time("waiting", "mean")]
     with styled():
         cobots = [name for name, found in evidence.items() if found.cobot]
-        rows = Rows(list(evidence), cobots, most=_MOST_ROWS, ranking="worst", noun=knowledge.activity)
+        noun = "candidate" if knowledge.resource_bottlenecks else knowledge.activity
+        rows = Rows(list(evidence), cobots, most=_MOST_ROWS, ranking="worst", noun=noun)
         height = 0.22 * max(len(rows.names), 3)
         page = Page(title, height, note=rows.note, key=rows.key())
         _add_panels(page, rows, height, [evidence], measures)

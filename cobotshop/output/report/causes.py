@@ -8,7 +8,7 @@ from datetime import datetime
 from typing import TYPE_CHECKING
 
 from cobotshop.output import findings
-from cobotshop.output.findings import hours, share
+from cobotshop.output.findings import cause_name, hours, share
 from cobotshop.output.report.page import Block, Section, Table, Text
 from cobotshop.phrases import counted, listed
 
@@ -20,9 +20,11 @@ MOST_ORDERS = 200
 _MOST_WORKSTATIONS, _MOST_PERIODS = 10, 15
 _MEANINGS = {
     "queue": "the workstation works on other orders",
+    "resource": "it is free, but a worker or a tool is busy elsewhere",
     "changeover": "it is set up, for this order or another",
-    "closed": "nights, weekends and downtime, or too little of the shift is left",
+    "closed": "nights, weekends, downtime and absences, or too little of the shift is left",
     "predecessor": "it works on another lot of the order, or is kept for a lot that is not ready yet",
+    "wait": "the task has to wait after the one before it, as for transport or cooling",
     "unexplained": "it is open and idle",
 }
 
@@ -48,16 +50,20 @@ def waiting_section(
     def cells(time: TimeSplit) -> list[str]:
         return [hours(each) if (each := getattr(time, cause)) else "–" for cause in shown]
 
-    shares = [f"{cause} {share(seconds[cause] / whole)}" for cause in sorted(shown, key=lambda cause: -seconds[cause])]
+    longest = sorted(shown, key=lambda cause: -seconds[cause])
+    shares = [f"{cause_name(cause)} {share(seconds[cause] / whole)}" for cause in longest]
     lead = f"{'Late orders' if late else 'Orders'} run for {share(total.running / whole)} of their time."
-    header = [cause.capitalize() for cause in shown]
+    header = [cause_name(cause).capitalize() for cause in shown]
     places = [each for each in causes.by_workstation if time_of(each).waiting][:_MOST_WORKSTATIONS]
     blocks: list[Block] = [
         Text(f"{lead} The rest is waiting: {listed(shares, len(shares))}.", "lead"),
-        Text(" ".join(f"{cause.capitalize()}: {_MEANINGS[cause]}." for cause in shown), "aside"),
+        Text(" ".join(f"{cause_name(cause).capitalize()}: {_MEANINGS[cause]}." for cause in shown), "aside"),
         Text("They wait longest at these workstations, leaving closed time aside. Times are summed over the orders."),
         Table(["Workstation", *header], [[each.workstation, *cells(time_of(each))] for each in places]),
     ]
+    if total.resource:
+        machines, people = findings.machines_and_people(total)
+        blocks.insert(1, Text(f"Together they wait {people} for workers and tools, and {machines} for workstations."))
     periods = [each for each in causes.by_period if time_of(each).waiting]
     if len(periods) > 1:
         worst = sorted(periods, key=lambda each: time_of(each).closed - time_of(each).waiting)[:_MOST_PERIODS]

@@ -23,14 +23,16 @@ if TYPE_CHECKING:
 
 
 def late_sections(shop: Shop, plan: Plan, log: pd.DataFrame) -> list[Section]:
-    """`log` is that of this plan alone."""
-    if not late_orders(shop, plan):
+    """`log` is that of this plan alone. Where lots hold resources, their waits are told even if none is late."""
+    late = late_orders(shop, plan)
+    if not (late or any(lot.resources for lot in plan.lots)):
         return []
     start = date_at(shop, 0)
     causes, day_of = find_causes(encode(log), (start and start.tzinfo) or UTC), _day_names(shop, plan)
     why = {each.order: findings.why_late(each, day_of) for each in causes.by_late_order}
     periods = findings.day if shop.start else day_of
-    return [Section("late", "Late orders", _late_table(shop, plan, why)), waiting_section(causes, periods, zone="")]
+    table = _late_table(shop, plan, why) if late else []
+    return [Section("late", "Late orders", table), waiting_section(causes, periods, zone="")]
 
 
 def _day_names(shop: Shop, plan: Plan) -> Callable[[datetime], str]:

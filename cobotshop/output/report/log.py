@@ -62,7 +62,7 @@ def _answer(kind: LogKind, knowledge: Knowledge) -> list[Block]:
     if not worst:
         return [lead]
     cards = [
-        Card(found.workstation, f"rank {rank} of {len(knowledge.bottlenecks):,}", list(_evidence(found, knowledge)))
+        Card(found.workstation, f"rank {rank} of {len(knowledge.ranking):,}", list(_evidence(found, knowledge)))
         for rank, found in enumerate(worst, 1)
     ]
     if not knowledge.timed:
@@ -92,7 +92,7 @@ def _evidence(found: Bottleneck, knowledge: Knowledge) -> Iterator[str]:
 
 
 def _cautions(knowledge: Knowledge, worst: list[Bottleneck]) -> Iterator[str]:
-    queue = max(knowledge.bottlenecks, key=lambda found: found.total_waiting)
+    queue = max(findings.ranked(knowledge), key=lambda found: found.total_waiting)
     if queue not in worst and queue.total_waiting:
         evidence = f"{span(queue.total_waiting)} in all; {findings.busy(queue)}"
         yield f"Most waiting is elsewhere, in front of {queue.workstation} ({evidence})."
@@ -135,9 +135,10 @@ def _next(knowledge: Knowledge, log_arguments: Sequence[str]) -> list[Block]:
 
 
 def _ranking(knowledge: Knowledge) -> list[Block]:
-    shown, timed = knowledge.bottlenecks[:_MOST_ROWS], knowledge.timed
+    shown, timed = findings.ranked(knowledge)[:_MOST_ROWS], knowledge.timed
     times = ["Mean wait", "Waiting in all"] if timed else ["Mean time since the previous event", "In all"]
-    header = [knowledge.activity.capitalize(), *(["Score", "Busy"] if timed else []), *times]
+    first = "Name" if knowledge.resource_bottlenecks else knowledge.activity.capitalize()
+    header = [first, *(["Score", "Busy"] if timed else []), *times]
     rows = [
         [
             found.workstation,
@@ -146,6 +147,6 @@ def _ranking(knowledge: Knowledge) -> list[Block]:
         ]
         for found in shown
     ]
-    rest = len(knowledge.bottlenecks) - len(shown)
+    rest = len(knowledge.ranking) - len(shown)
     intro = f"The other {rest:,}, and all the figures:" if rest else "All the figures:"
     return [Table(header, rows), Links(intro, [Link("knowledge.json")])]

@@ -95,7 +95,8 @@ def write_plan_report(
 
 
 def _bottlenecks(logged: LoggedPlan[Shop, Plan], gain: Gain | None) -> list[Block]:
-    caption = "A bottleneck is a workstation that holds the shop up: it is busy, and orders wait for it."
+    noun = "workstation, worker or tool" if logged.problem.resources else "workstation"
+    caption = f"A bottleneck is a {noun} that holds the shop up: it is busy, and orders wait for it."
     if gain:
         caption += " Before is the best plan found with no cobot placed; after is this plan."
     before = [SHOP.logged(logged.problem, gain.plain)] if gain else []

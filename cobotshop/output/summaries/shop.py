@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+from cobotshop.output import findings
 from cobotshop.output.dates import date_at, due_moment, moment
 from cobotshop.output.lateness import (
     aims_at_due_dates,
@@ -55,6 +56,7 @@ def summary(result: Result[Shop, Plan]) -> tuple[list[Row], list[Section]]:
         ("Late orders", list(_late(result.shop, result.plan))),
         ("Cobots", list(_cobots(result, logged)) or [("none", "")]),
         ("Bottlenecks", list(_bottlenecks(logged))),
+        *_waiting(logged),
         ("Patterns in the best plans", list(_patterns(result))),
     ]
 
@@ -160,11 +162,24 @@ def _cobots(result: Result, logged: LoggedPlan[Shop, Plan]) -> Iterator[Row]:
 
 def _bottlenecks(logged: LoggedPlan[Shop, Plan]) -> Iterator[Row]:
     shop = logged.problem
-    ours = {station.id for station in shop.workstations if not station.outside}
-    for bottleneck in [each for each in logged.evidence.values() if each.workstation in ours][:SHOWN]:
+    outside = {station.id for station in shop.workstations if station.outside}
+    for bottleneck in [each for each in logged.evidence.values() if each.workstation not in outside][:SHOWN]:
         waiting = spoken(shop, bottleneck.waiting / shop.seconds_per_unit)
         load = f"{bottleneck.utilisation:.0%} busy, critical {bottleneck.critical_share:.0%} of the time"
         yield bottleneck.workstation, f"{load}, mean wait {waiting}"
+
+
+def _waiting(logged: LoggedPlan[Shop, Plan]) -> Iterator[Section]:
+    """Tell waiting for a person from waiting for a machine, where lots need both."""
+    if any(lot.resources for lot in logged.plan.lots):
+        from mining.causes import find_causes
+        from mining.events import encode
+
+        machines, people = findings.machines_and_people(find_causes(encode(logged.log)).all_orders)
+        yield (
+            "Waiting in working hours, summed over orders",
+            [("For workers and tools", people), ("For workstations", machines)],
+        )
 
 
 def _patterns(result: Result) -> Iterator[Row]:
