@@ -114,8 +114,9 @@ def test_figures_have_a_view_by_resource():
     assert "79% · 11.5 h" in texts(figures.loads(SHOP, PLAN, by="resource"))
     with pytest.raises(cobotshop.InputError, match="is not a view"):
         figures.gantt(SHOP, PLAN, by="worker")
+    bare = cobotshop.ShopBuilder().add_workstation("Saw").add_order("Gate").add_task("Gate", "Cut", options={"Saw": 1})
     with pytest.raises(cobotshop.InputError, match="only a shop with workers or tools"):
-        figures.loads(SHOP.model_copy(update={"resources": ()}), PLAN, by="resource")
+        figures.loads(bare.build(), PLAN, by="resource")
 
 
 @pytest.fixture(scope="module")
