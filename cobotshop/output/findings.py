@@ -23,7 +23,7 @@ NO_DURATIONS = (
 _SLACK = 0.2
 """Below this utilisation, a workstation has time to spare whatever its shifts."""
 NO_SHOP = "To plan cobots, export the log again with a start and an end for each event."
-_KINDS = {"workstation": "", "resource": " (worker or tool)", "group": " (group)"}
+_KINDS = {"workstation": "", "resource": " (worker or tool)", "group": " (group of workers or tools)"}
 _CAUSE_NAMES = {"resource": "worker or tool", "wait": "required wait"}
 
 

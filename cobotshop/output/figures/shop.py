@@ -205,7 +205,8 @@ def shop_loads(logged: LoggedPlan[Shop, Plan]) -> Figure:
     work: defaultdict[str, float] = defaultdict(float)
     for lot, time in zip(plan.lots, lot_work(shop, plan).working.tolist(), strict=True):
         work[lot.workstation] += time
-    available = "" if all(calendar.always_open for calendar in tabulate(shop).calendars) else "available "
+    table = tabulate(shop)
+    available = "available " if table.steps or not all(calendar.always_open for calendar in table.calendars) else ""
 
     with styled():
         if not busy:

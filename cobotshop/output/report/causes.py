@@ -20,8 +20,8 @@ MOST_ORDERS = 200
 _MOST_WORKSTATIONS, _MOST_PERIODS = 10, 15
 _MEANINGS = {
     "queue": "the workstation works on other orders",
-    "resource": "it is free, but a worker or a tool is busy elsewhere",
-    "changeover": "it is set up, for this order or another",
+    "resource": "the workstation is free, but a worker or a tool is busy elsewhere",
+    "changeover": "the workstation is set up, for this order or another",
     "closed": "nights, weekends, downtime and absences, or too little of the shift is left",
     "predecessor": "it works on another lot of the order, or is kept for a lot that is not ready yet",
     "wait": "the task has to wait after the one before it, as for transport or cooling",

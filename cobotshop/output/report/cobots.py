@@ -158,7 +158,7 @@ def _loss(result: Result, without: Figures) -> str:
 
 
 def _available(station: Workstation) -> str:
-    return "available " if station.downtime or station.shifts else ""
+    return "available " if station.downtime or station.shifts or isinstance(station.capacity, tuple) else ""
 
 
 def _table(result: Result, cobots: list[_CobotEffect], *, own_speed: bool) -> Table:

@@ -132,6 +132,17 @@ def test_the_gain_of_tending_is_measured_against_a_feasible_plan(solved):
     assert f"frees 12 h of {ANN}, runs " in dict(dict(summary(solved)[1])["Cobots"])["Lathe"]
 
 
+def test_the_summary_ranks_the_worker_and_gives_the_best_plans_figures(solved):
+    slower = replace(PLAN, lots=(LOTS[0], LOTS[1]._replace(start=24, setup_end=24, end=50.5)), makespan=50.5)
+    elite = tuple(replace(plan, run=solved.plan.run) for plan in (PLAN, slower))
+    sections = dict(summary(replace(solved, elite=elite))[1])
+    assert dict(sections["Bottlenecks"])[f"{ANN} (worker or tool)"].startswith("79% busy")
+    assert [name for name, _ in sections["Waiting in working hours, summed over orders"]] == [
+        "For workers and tools",
+        "For workstations",
+    ]
+
+
 def test_the_report_says_so_if_a_run_fits_only_with_the_cobot():
     shop = turnery(pausable=False)
     result = cobotshop.solve(shop, objective="makespan", iterations=2, threads=1, guide="none")
