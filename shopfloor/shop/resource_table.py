@@ -52,14 +52,21 @@ def tabulate_resources(shop: Shop, option_workstation: Ints) -> ResourceTable:
     pools: dict[tuple[int, ...], int] = {}
     pool_of = {key: pools.setdefault(tuple(each), len(pools)) for key, each in members.items()}
 
-    def cells(needs: tuple[Need, ...], tended: bool = False) -> list[tuple[int, bool, bool]]:
-        return [(pool_of[n.group, n.resource], n.during == "setup", tended or n.during == "setup") for n in needs]
+    def cells(needs: tuple[Need, ...], tended: bool = False) -> list[int]:
+        found: list[int] = []
+        for need in needs:
+            found += pool_of[need.group, need.resource], need.during == "setup", tended or need.during == "setup"
+        return found
 
-    rows: list[list[tuple[int, bool, bool]]] = []
+    # The cells stay in one flat list, as a list for each of many options would keep the garbage collector busy.
+    listed: list[int] = []
+    counts = [0]
     if shop.resources:
         own = [cells(station.needs, station.cobot_tends) for station in shop.workstations]
-        rows = [own[at] + cells(needs) for at, needs in zip(option_workstation.tolist(), _needs(shop), strict=True)]
-    flat = np.array([cell for row in rows for cell in row], np.int64).reshape(-1, 3)
+        for at, needs in zip(option_workstation.tolist(), _needs(shop), strict=True):
+            listed += own[at] + cells(needs)
+            counts.append(len(listed) // 3)
+    flat = np.array(listed, np.int64).reshape(-1, 3)
     none = np.broadcast_to(np.int64(0), len(option_workstation) + 1)
     openings: dict[int, list[int]] = {}
     for name, until in holdings_of(shop):
@@ -72,7 +79,7 @@ def tabulate_resources(shop: Shop, option_workstation: Ints) -> ResourceTable:
         steps=steps_in_ticks(shop.grid, [resource.capacity for resource in shop.resources]),
         openings=openings,
         pools=list(pools),
-        need_start=np.cumsum([0, *map(len, rows)], dtype=np.int64) if rows else none,
+        need_start=np.array(counts, np.int64) if shop.resources else none,
         need_pool=flat[:, 0].copy(),
         setup_only=flat[:, 1:].astype(bool),
     )

@@ -138,9 +138,6 @@ class ShopTable:
         """Return each option's working time with all pieces in one lot, without and with a cobot."""
         return self.setup + self.run_times(slice(None), self.amount[self.option_task]) + self.teardown
 
-    def one_lot_costs(self) -> Floats:
-        return self.one_lot_times() * self.cost_factor[self.option_workstation, None]
-
     def without_movable_cobots(self, times: NDArray) -> NDArray:
         """Pick, of a figure for each option without and with a cobot, the one that holds before any is placed."""
         return np.where(self.cobot_fixed[self.option_workstation], times[:, 1], times[:, 0])

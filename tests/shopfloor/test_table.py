@@ -39,7 +39,7 @@ def test_an_option_takes_missing_times_from_its_task():
     table = tabulate(Shop(workstations=stations, orders=[{"id": "J", "release": 4, "tasks": [task]}]))
     assert table.option_workstation.tolist() == [1, 0]
     assert table.one_lot_times().tolist() == [[62, 43], [37, 25]]
-    assert table.without_movable_cobots(table.one_lot_costs()).tolist() == [124, 25]
+    assert table.without_movable_cobots(table.one_lot_times()).tolist() == [62, 25]
     assert (table.slots.tolist(), table.release.tolist()) == ([0, 2], [4])
     assert (table.cobot_fixed.tolist(), table.cobot_allowed.tolist()) == ([True, False], [False, True])
 

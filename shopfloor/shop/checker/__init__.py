@@ -48,7 +48,7 @@ def check(shop: Shop, plan: Plan, *, cobots: int | None = None, split: bool = Fa
     violations += (Violation("unknown task", f"{task_place(*key)} is not in the shop") for key in positions_of)
     violations += overlaps(shop, plan, lanes)
     violations += capacities(shop, plan.lots, times.holdings)
-    violations += claims(shop, plan, times.busy(), times.resource_time)
+    violations += claims(shop, plan, times.busy(), times.holding_costs)
     return violations
 
 

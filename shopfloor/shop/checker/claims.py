@@ -16,11 +16,11 @@ _RELATIVE_TOLERANCE = Fraction(1, 10**9)
 _ABSOLUTE_TOLERANCE = Fraction(1, 10**6)
 
 
-def claims(shop: Shop, plan: Plan, busy: Counter[str], held: Counter[str]) -> Iterator[Violation]:
-    """`busy` and `held` are the working times of each workstation and resource, in ticks."""
+def claims(shop: Shop, plan: Plan, busy: Counter[str], held: list[Fraction]) -> Iterator[Violation]:
+    """`busy` is each workstation's working time in ticks, and `held` the least and most that resources may cost."""
     makespan, tick = max((lot.end for lot in plan.lots), default=0), shop.grid.step
     cost = sum((busy[station.id] * tick * Fraction(station.cost_factor) for station in shop.workstations), Fraction())
-    cost += sum(held[each.id] * tick * Fraction(each.cost_factor) for each in shop.resources)
+    cost += min(max(Fraction(plan.cost) - cost, held[0]), held[1]) if math.isfinite(plan.cost) else held[0]
     exact = {"makespan": written(makespan), "cost": cost, **_order_figures(shop, plan)}
     if plan.makespan != makespan:
         yield Violation("makespan", f"the plan claims {plan.makespan}, but its last lot ends at {makespan}")

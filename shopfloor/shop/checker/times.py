@@ -32,6 +32,10 @@ class Verdict(NamedTuple):
     holds: tuple[tuple[Hold, float, int], ...] = ()
     """Each hold comes with its end, and the working time within it."""
 
+    @property
+    def cost(self) -> Fraction:
+        return sum((worked * Fraction(hold.resource.cost_factor) for hold, _, worked in self.holds), Fraction())
+
 
 class Times:
     """This class holds what each lot of a plan must work for.
@@ -54,8 +58,8 @@ class Times:
         self._family_before = self._families_before(shop)
         self._worked: dict[int, int] = {}
         self.holdings: list[Holding] = []
-        """These are filled in as `rules` goes through the tasks, and so is `resource_time`."""
-        self.resource_time: Counter[str] = Counter()
+        self.holding_costs = [Fraction(), Fraction()]
+        """`rules` fills in the holdings, and the least and most that they cost by the options that explain the lots."""
 
     def busy(self) -> Counter[str]:
         """Return each workstation's working time, as the lots' starts and ends give it."""
@@ -84,20 +88,24 @@ class Times:
                 yield broken("eligibility", lot, f"the task needs {wanted}")
                 continue
             cobot = station.id in cobots or station.cobot == "fixed"
-            verdict = self._best_verdict(lot, task, options or [None], cobot, self._family_before.get(position))
+            verdict, *others = self._verdicts(lot, task, options or [None], cobot, self._family_before.get(position))
             self._worked[position] = verdict.worked
-            for hold, end, worked in verdict.holds:
-                self.holdings.append(Holding(hold.resource.id, lot.start, end, lot))
-                self.resource_time[hold.resource.id] += worked
+            if verdict.holds:
+                self.holdings += (Holding(hold.resource.id, lot.start, end, lot) for hold, end, _ in verdict.holds)
+                costs = [each.cost * self._ticks.length for each in (verdict, *others) if not each.violations] or [0]
+                self.holding_costs = [self.holding_costs[0] + min(costs), self.holding_costs[1] + max(costs)]
             yield from verdict.violations
 
-    def _best_verdict(
+    def _verdicts(
         self, lot: Lot, task: Task, options: list[Option | None], cobot: bool, before: str | None
-    ) -> Verdict:
-        """A plan does not say which option a lot takes, so the lot is right if any explains it."""
+    ) -> list[Verdict]:
+        """A plan does not say which option a lot takes, so the lot is right if any explains it.
+
+        The first verdict breaks the fewest rules, and of those it holds least.
+        """
         station, (start, end) = self._stations[lot.workstation], self._ticks.span(lot)
         if unknown := [name for name in lot.resources if name not in self._resources]:
-            return Verdict([broken("needs", lot, f"the shop has no resource {show(unknown[0])}")], end - start)
+            return [Verdict([broken("needs", lot, f"the shop has no resource {show(unknown[0])}")], end - start)]
         listed, tended, verdicts = [self._resources[name] for name in lot.resources], cobot and station.cobot_tends, []
         for option in options:
             needs = [(need, tended or need.during == "setup") for need in station.needs]
@@ -105,11 +113,13 @@ class Times:
             for holds in ways_to_hold(needs, listed):
                 verdicts.append(self._verdict(lot, task, self._work(lot, task, option, cobot, before), holds, tended))
         if verdicts:
-            return min(verdicts, key=lambda verdict: len(verdict.violations))
+            return sorted(
+                verdicts, key=lambda each: (len(each.violations), sum(not hold.setup_only for hold, _, _ in each.holds))
+            )
         wanted = " and ".join(str(need) for need, _ in needs) or "none"
         wanted = wanted if len(options) == 1 else f"those of one of its options here, such as {wanted}"
         held = show_some(lot.resources) or "no resource"
-        return Verdict([broken("needs", lot, f"it holds {held}, but needs {wanted}")], end - start)
+        return [Verdict([broken("needs", lot, f"it holds {held}, but needs {wanted}")], end - start)]
 
     def _work(self, lot: Lot, task: Task, option: Option | None, cobot: bool, before: str | None) -> Work:
         def given(field: str) -> Any:
