@@ -37,11 +37,12 @@ class ShopBuilder:
         holidays: Sequence[date | str] | None = None,
         currency: str | None = None,
         objective: str | None = None,
+        variation: Mapping[str, Any] | None = None,
     ) -> None:
         self._format = 1 if format is None else to_format(format)
         self._settings = _given(name=name, start=start, time_unit=time_unit, cobots=cobots, cobot_factor=cobot_factor)
         self._settings |= _given(format=format, resolution=resolution, timezone=timezone, holidays=holidays)
-        self._settings |= _given(currency=currency, objective=objective)
+        self._settings |= _given(currency=currency, objective=objective, variation=variation)
         self._workstations: list[Workstation] = []
         self._resources: list[Resource] = []
         self._orders: dict[str, dict[str, Any]] = {}
@@ -64,11 +65,13 @@ class ShopBuilder:
         cobot_setup_factor: float | Decimal | None = None,
         cobot_tends: bool | None = None,
         cobot_shifts: Sequence[Mapping[str, Any]] | None = None,
+        variation: Mapping[str, Any] | None = None,
+        breakdowns: Mapping[str, float] | None = None,
     ) -> Self:
         fields = _given(group=group, time_factor=time_factor, cost_factor=cost_factor, capacity=capacity, cobot=cobot)
         fields |= _given(downtime=downtime, shifts=shifts, changeovers=changeovers, outside=outside, needs=needs)
         fields |= _given(cobot_factor=cobot_factor, cobot_setup_factor=cobot_setup_factor)
-        fields |= _given(cobot_tends=cobot_tends, cobot_shifts=cobot_shifts)
+        fields |= _given(cobot_tends=cobot_tends, cobot_shifts=cobot_shifts, variation=variation, breakdowns=breakdowns)
         self._workstations.append(self._in_format(Workstation(id=id, **fields)))
         return self
 
@@ -121,6 +124,7 @@ class ShopBuilder:
         batch: int | None = None,
         needs: Sequence[Mapping[str, str]] | None = None,
         wait: float | None = None,
+        variation: Mapping[str, Any] | None = None,
     ) -> Self:
         """Add a task to an order. `options` is a list as in the file, or maps each workstation to its duration."""
         name = to_name(order)
@@ -130,7 +134,7 @@ class ShopBuilder:
             options = [_given(workstation=station, duration=time) for station, time in options.items()]
         times = _given(duration=duration, setup=setup, teardown=teardown)
         rules = _given(split=split, min_lot=min_lot, pausable=pausable, family=family, batch=batch)
-        rules |= _given(needs=needs, wait=wait)
+        rules |= _given(needs=needs, wait=wait, variation=variation)
         try:
             task = Task(id=id, **_given(group=group, options=options, amount=amount, after=after), **times, **rules)
             self._in_format(task)

@@ -15,7 +15,16 @@ Fields = dict[str, Any]
 
 _TIMES = ("setup", "duration", "teardown", "release", "due")
 _OF_FORMAT_2 = {"format", "resolution", "timezone", "holidays", "currency", "objective", "product", "batch", "outside"}
-_OF_FORMAT_2 |= {"resources", "needs", "wait", "cobot_setup_factor", "cobot_tends", "cobot_shifts"}
+_OF_FORMAT_2 |= {
+    "resources",
+    "needs",
+    "wait",
+    "cobot_setup_factor",
+    "cobot_tends",
+    "cobot_shifts",
+    "variation",
+    "breakdowns",
+}
 
 
 def as_format_1(shop: Shop, coarsest: str | None = None) -> Shop:

@@ -19,6 +19,7 @@ from shopfloor.shop.changeovers import Changeovers
 from shopfloor.shop.grid import Grid
 from shopfloor.shop.resources import Need, Needs, Resource, Slots, most_units, refuse_unknown_needs
 from shopfloor.shop.size import refuse_oversized, refuse_too_many_parts
+from shopfloor.shop.variation import Breakdowns, Variation
 from shopfloor.shop.versions import Format, refuse_format_2_parts
 from shopfloor.shop.working_hours import Downtime, Holidays, Shifts
 from shopfloor.values import (
@@ -87,6 +88,8 @@ class Workstation(Record):
     cobot_setup_factor: Factor | None = None
     cobot_tends: Flag = False
     cobot_shifts: Shifts = ()
+    variation: Variation | None = None
+    breakdowns: Breakdowns | None = None
 
     @property
     def slots(self) -> int:
@@ -146,6 +149,7 @@ class Task(Record):
     family: Name | None = None
     batch: Pieces = 1
     needs: Needs = ()
+    variation: Variation | None = None
     wait: Annotated[Time, BeforeValidator(lambda time: 0 if time is None else time)] = 0
 
     def times(self, option: Option | None = None) -> tuple[float, float, float]:
@@ -225,6 +229,7 @@ class Shop(Record):
     holidays: Holidays = ()
     currency: Name | None = None
     objective: Annotated[str, BeforeValidator(_to_objective)] | None = None
+    variation: Variation | None = None
     cobots: CobotCount = 0
     cobot_factor: Factor = Decimal("0.7")
     workstations: Annotated[tuple[Workstation, ...], Field(fail_fast=True, repr=False)]

@@ -10,10 +10,19 @@ from shopfloor.precedence import refuse_doubles
 from shopfloor.wording import show
 
 _ONLY_FORMAT_2 = {
-    "": {"resolution", "timezone", "holidays", "currency", "objective", "resources"},
-    "workstation": {"outside", "needs", "cobot_factor", "cobot_setup_factor", "cobot_tends", "cobot_shifts"},
+    "": {"resolution", "timezone", "holidays", "currency", "objective", "resources", "variation"},
+    "workstation": {
+        "outside",
+        "needs",
+        "cobot_factor",
+        "cobot_setup_factor",
+        "cobot_tends",
+        "cobot_shifts",
+        "variation",
+        "breakdowns",
+    },
     "order": {"product"},
-    "task": {"batch", "needs", "wait"},
+    "task": {"batch", "needs", "wait", "variation"},
     "option": {"batch", "needs"},
 }
 """The keys are the nouns of the records, and empty for the shop."""
