@@ -69,6 +69,8 @@ PRODUCT = "product"
 """In XES it is an attribute of the trace, unless it changes within one."""
 QUANTITY = "quantity"
 """These are the pieces ordered, where PIECES are those that one event completed."""
+REPORT_TYPE = "report_type"
+"""A factory's log may say what a row reports, such as a setup, production or a breakdown."""
 ROW = "row"
 """This is where the event stands in its file: the line or row of a table, or the number of an XES event."""
 

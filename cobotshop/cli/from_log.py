@@ -44,6 +44,9 @@ def from_log(
         bool, typer.Option("--shifts", help="Infer weekly shifts of workstations and workers, and let tasks pause.")
     ] = False,
     no_workers: Annotated[bool, typer.Option("--no-workers", help="Leave out the workers that the log names.")] = False,
+    no_breakdowns: Annotated[
+        bool, typer.Option("--no-breakdowns", help="Take rows that look like breakdowns as work, and fit none.")
+    ] = False,
     left_out: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Write every row left out, with its reason, as CSV.")
     ] = None,
@@ -63,6 +66,7 @@ def from_log(
         estimate_times=estimate_times,
         shifts=shifts,
         workers=not no_workers,
+        breakdowns=not no_breakdowns,
     )
     _require_targets(log, out, left_out)
     problems.require_problem_name(out)
@@ -78,7 +82,8 @@ def from_log(
         terminal.say(f"  - {sentence}")
     terminal.say()
     for reason, rows in inferred.left_out.items():
-        terminal.say(left_out_sentence(reading, LeftOut(reason, rows)))
+        if (each := LeftOut(reason, rows)) not in reading.left_out:
+            terminal.say(left_out_sentence(reading, each))
     count = sum(map(len, unused.values()))
     where = f" They are listed in {left_out}." if left_out else " --left-out FILE lists them all."
     terminal.say(f"Rows left out in all: {count:,} of {reading.rows:,}.{where if count else ''}")

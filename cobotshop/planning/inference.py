@@ -40,6 +40,7 @@ def from_log(
     estimate_times: bool = False,
     shifts: bool = False,
     workers: bool = True,
+    breakdowns: bool = True,
 ) -> InferredShop:
     """Infer a format 2 shop from an event log: a file, or a table as `read_log` gives it.
 
@@ -49,6 +50,8 @@ def from_log(
     same activity. `side_by_side` lets operations that overlapped run at once. `estimate_times` accepts a log of
     single timestamps. `shifts` infers weekly shifts, by the clock of the log's time zone, and makes tasks pausable.
     `workers` turns a column of workers into resources, which the workstations need.
+    `breakdowns` takes the rows that are marked as such out of the work, and fits their mean times. The scatter of
+    times is fitted wherever the log has enough cases.
     """
     import pandas as pd
 
@@ -60,6 +63,7 @@ def from_log(
         estimate_times=estimate_times,
         shifts=shifts,
         workers=workers,
+        breakdowns=breakdowns,
     )
     if isinstance(log, pd.DataFrame):
         return _infer(log, rules)
@@ -79,8 +83,14 @@ def settle_rules(*, releases: str, **switches: bool) -> Rules:
 
 def infer_from_file(reading: Reading, path: Path, rules: Rules) -> InferredShop:
     """The result's assumptions and left-out rows are those of inference alone, without the reader's."""
+    import pandas as pd
+
+    log = reading.log
+    if rules.breakdowns and reading.breakdowns is not None:
+        log = pd.concat([log, reading.breakdowns], ignore_index=True)
+        log.attrs = reading.log.attrs
     try:
-        inferred = _infer(reading.log, rules)
+        inferred = _infer(log, rules)
     except InputError as error:
         error.file = str(path)
         raise
@@ -91,7 +101,7 @@ def infer_from_file(reading: Reading, path: Path, rules: Rules) -> InferredShop:
 def all_left_out(reading: Reading, inferred: InferredShop) -> dict[str, tuple[int, ...]]:
     rows = dict(inferred.left_out)
     for each in reading.left_out:
-        rows[each.reason] = tuple(sorted((*rows.get(each.reason, ()), *each.rows)))
+        rows[each.reason] = tuple(sorted({*rows.get(each.reason, ()), *each.rows}))
     return rows
 
 

@@ -12,7 +12,7 @@ from shopfloor.wording import show_some
 _ORDERS = 3
 """A workstation that did some work for fewer orders may have been a makeshift, or a slip in booking."""
 _SEPARATOR = re.compile(r"\s+[-\u2013]\s*|[-\u2013]\s+|[,:;()]")
-_STEP_NUMBER = re.compile(r"(t|op|operation|step|task)?[\s._-]*\d+")
+STEP_NUMBER = re.compile(r"(t|op|operation|step|task)?[\s._-]*\d+")
 
 MedianTimes = dict[str, float]
 """This maps each workstation to the median time that it took for one kind of work."""
@@ -57,7 +57,7 @@ def _median_times(
     medians: dict[tuple[str, str], MedianTimes] = defaultdict(dict)
     for product, kind, workstation, orders, median in figures.itertuples(index=False):
         # "Step 10" of one order and of another are the same work only if they make the same product.
-        if orders >= _ORDERS and (product or not _STEP_NUMBER.fullmatch(kind)):
+        if orders >= _ORDERS and (product or not STEP_NUMBER.fullmatch(kind)):
             medians[product, kind][workstation] = median
     return medians
 

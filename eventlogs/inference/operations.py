@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from eventlogs.inference.breakdowns import without_stops
 from eventlogs.inference.reports import Findings, Reports
 
 
@@ -21,16 +22,24 @@ class Operations:
 
 
 def merge_reports(
-    reports: Reports, findings: Findings, *, by_activity: bool, pieces: pd.DataFrame | None = None
+    reports: Reports, stops: pd.DataFrame, findings: Findings, *, by_activity: bool, pieces: pd.DataFrame | None = None
 ) -> Operations:
-    """`pieces`, indexed like the reports, has the start and end of their work between pauses, where those are known."""
+    """`pieces`, indexed like the reports, has the start and end of their work between pauses, where those are known.
+
+    The time of the `stops` is no work.
+    """
     rows = _number_lots(reports.table) if reports.of_plan else _number_reports(reports, by_activity)
     worked = rows if pieces is None else rows.drop(columns=["start", "end"]).join(pieces).reset_index(drop=True)
     if "booked" in rows and rows["booked"].notna().any():
         worked = pd.concat([worked[worked["booked"].isna()], _booked_work(rows, findings)], ignore_index=True)
+    has_pauses = worked is not rows
+    if len(stops):
+        worked = without_stops(worked, stops)
     intervals = join_overlaps(worked)
     merged = rows.groupby("operation")
-    table = merged.first().assign(end=merged["end"].max(), quantity=merged["quantity"].max())
+    table = merged.first().assign(
+        end=merged["end"].max(), quantity=merged["quantity"].max(), pieces=merged["pieces"].sum()
+    )
     table["work"] = (
         (intervals["end"] - intervals["start"] - intervals.get("paused", 0)).groupby(intervals["operation"]).sum()
     ).round(reports.decimals if reports.of_plan else 6)
@@ -45,7 +54,7 @@ def merge_reports(
         if paused := (rows["paused"] > 0).sum():
             findings.assume(f"Lots that paused ({paused:,}) count with their working time alone.")
     else:
-        _note_merging(rows, worked, table, findings, by_activity)
+        _note_merging(rows, worked, table, findings, by_activity, has_pauses)
     findings.assume("A task is one piece whose duration is the whole working time, setups and rework included.")
     return Operations(table, intervals)
 
@@ -92,7 +101,12 @@ def join_overlaps(rows: pd.DataFrame) -> pd.DataFrame:
 
 
 def _note_merging(
-    rows: pd.DataFrame, worked: pd.DataFrame, table: pd.DataFrame, findings: Findings, by_activity: bool
+    rows: pd.DataFrame,
+    worked: pd.DataFrame,
+    table: pd.DataFrame,
+    findings: Findings,
+    by_activity: bool,
+    has_pauses: bool,
 ) -> None:
     findings.assume(
         f"Consecutive rows of a case on one workstation{' with one activity' * by_activity} are one operation: "
@@ -103,7 +117,7 @@ def _note_merging(
             f"Operations that join several activities ({mixed:,}) are named after the first; "
             "--by-activity keeps them apart."
         )
-    unless = "" if worked is rows else f", unless the {'bookings' if 'booked' in rows else 'shifts'} show it"
+    unless = "" if not has_pauses else f", unless the {'bookings' if 'booked' in rows else 'shifts'} show it"
     booked, covered, spanned = (
         times.sum() / 3600 for times in (worked["end"] - worked["start"], table["work"], table["end"] - table["start"])
     )

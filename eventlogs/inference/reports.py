@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from eventlogs import columns
+from eventlogs.breakdowns import named_as_breakdown, typed_as_breakdown
 from eventlogs.zones import zone_name, zone_of
 from shopfloor.errors import InputError
 from shopfloor.shop.shop import SECONDS_PER_UNIT
@@ -43,7 +44,9 @@ class Reports:
     Times count `unit`s from `origin`. The order's release, due and weight are NaN where the log has none. summer is
     the seconds that clocks have gained from `origin` to the start. The log of one of our plans also gives ready,
     capacity, group, paused (the time in which a lot paused) and summer_at_end. Any other may give booked: the working
-    time of a row that includes a pause, and NaN for any other row.
+    time of a row that includes a pause, and NaN for any other row. pieces are those completed.
+
+    breakdown marks a row that reports one, by the word in sign. It is of_task if it names an order's activity too.
     """
 
     table: pd.DataFrame
@@ -57,17 +60,18 @@ class Reports:
     """A plan's times have this many decimal places."""
 
 
-def collect_reports(log: pd.DataFrame, findings: Findings, *, estimate_times: bool) -> Reports:
+def collect_reports(log: pd.DataFrame, findings: Findings, *, estimate_times: bool, breakdowns: bool = True) -> Reports:
     _require_columns(log)
     log = log.reset_index(drop=True)
     if (zone := zone_of(log)) is not None:  # Shifts go by the clock on the wall, in summer as in winter.
         log = log.assign(**{name: log[name].dt.tz_convert(zone) for name in log.select_dtypes("datetimetz")})
     table = _name_rows(log, findings)
+    table = _mark_breakdowns(table, log, wanted=breakdowns and columns.PLAN_START not in log)
     if columns.PLAN in log and columns.ORDER in log and log[columns.PLAN].nunique() > 1:
         findings.assume(f"The log holds {log[columns.PLAN].nunique():,} plans. Only the first, the best, is used.")
         table = findings.leave_out(table, log[columns.PLAN] != log[columns.PLAN].min(), "part of another plan")
         table = table.assign(order=_names(log, columns.ORDER))
-    table = findings.leave_out(table, table["order"] == "", "no case")
+    table = findings.leave_out(table, (table["order"] == "") & ~table["breakdown"], "no case")
     table = findings.leave_out(table, table["workstation"] == "", "no workstation")
     table = findings.leave_out(table, table["end"].isna(), "no end time")
     _require_rows(table, findings)
@@ -143,12 +147,23 @@ def _name_rows(log: pd.DataFrame, findings: Findings) -> pd.DataFrame:
             "worker": _names(log, columns.WORKER),
             "product": _names(log, columns.PRODUCT),
             "quantity": pd.to_numeric(log.get(columns.QUANTITY, np.nan), errors="coerce"),
+            "pieces": pd.to_numeric(log.get(columns.PIECES, np.nan), errors="coerce"),
             "cobot": _names(log, columns.ROLE) == columns.HUMAN_AND_COBOT,
             "outside": _names(log, columns.ROLE) == columns.OUTSIDE,
             "weight": pd.to_numeric(log.get(columns.WEIGHT, np.nan), errors="coerce"),
             "start": log.get(columns.START, log[columns.END]),
             "end": log[columns.END],
         }
+    )
+
+
+def _mark_breakdowns(table: pd.DataFrame, log: pd.DataFrame, *, wanted: bool) -> pd.DataFrame:
+    types = _names(log, columns.REPORT_TYPE)
+    named = named_as_breakdown(table["activity"].to_numpy(object))
+    return table.assign(
+        breakdown=(named | typed_as_breakdown(types.to_numpy(object))) & wanted,
+        sign=table["activity"].where(named, types),
+        of_task=~named & (table["order"] != ""),
     )
 
 

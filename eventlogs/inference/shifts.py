@@ -80,7 +80,8 @@ def on_the_wall_clock(reports: Reports) -> pd.DataFrame:
     length = end - start
     if reports.of_plan:
         return rows.assign(unbroken=table["paused"] == 0, work=length - table["paused"] * unit)
-    usual = length.groupby(rows["workstation"]).transform("median")
+    of_work = length.mask(table["breakdown"]) if "breakdown" in table else length
+    usual = of_work.groupby(rows["workstation"]).transform("median")
     return rows.assign(unbroken=length <= (2 * usual).clip(_LONG, _TOO_LONG), work=np.nan)
 
 

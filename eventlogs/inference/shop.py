@@ -11,11 +11,13 @@ import pandas as pd
 from eventlogs import columns
 from eventlogs.inference import routings
 from eventlogs.inference.alternatives import infer_alternatives
+from eventlogs.inference.breakdowns import fit_breakdowns, set_aside
 from eventlogs.inference.capacities import infer_capacities, stated_capacities
-from eventlogs.inference.operations import merge_reports
+from eventlogs.inference.operations import Operations, merge_reports
 from eventlogs.inference.releases import infer_releases
 from eventlogs.inference.reports import Findings, Reports, collect_reports
-from eventlogs.inference.shifts import infer_shifts
+from eventlogs.inference.shifts import Shifts, infer_shifts
+from eventlogs.inference.variation import fit_variation
 from eventlogs.inference.workers import Workers, infer_workers
 from shopfloor import limits
 from shopfloor.shop.grid import Grid
@@ -39,14 +41,30 @@ class Rules:
     estimate_times: bool = False
     shifts: bool = False
     workers: bool = True
+    breakdowns: bool = True
+
+
+class Work(NamedTuple):
+    """This is what was done and when, and the `stops` in which workstations were broken down."""
+
+    reports: Reports
+    shifts: Shifts | None
+    operations: Operations
+    stops: pd.DataFrame
+
+
+def find_work(log: pd.DataFrame, rules: Rules, findings: Findings) -> Work:
+    reports = collect_reports(log, findings, estimate_times=rules.estimate_times, breakdowns=rules.breakdowns)
+    shifts = infer_shifts(reports, findings) if rules.shifts else None
+    pieces = shifts.pieces if shifts else None
+    reports, stops = set_aside(reports, pieces, findings)
+    operations = merge_reports(reports, stops, findings, by_activity=rules.by_activity, pieces=pieces)
+    return Work(reports, shifts, operations, stops)
 
 
 def infer_shop(log: pd.DataFrame, rules: Rules) -> tuple[Shop, Findings]:
     findings = Findings()
-    reports = collect_reports(log, findings, estimate_times=rules.estimate_times)
-    shifts = infer_shifts(reports, findings) if rules.shifts else None
-    pieces = shifts.pieces if shifts else None
-    operations = merge_reports(reports, findings, by_activity=rules.by_activity, pieces=pieces)
+    reports, shifts, operations, stops = find_work(log, rules, findings)
     table = operations.table
     refuse_count(len(table), "operations", limits.TASKS)
     link = routings.side_by_side if reports.of_plan or rules.side_by_side else routings.chain
@@ -70,7 +88,14 @@ def infer_shop(log: pd.DataFrame, rules: Rules) -> tuple[Shop, Findings]:
         hours = "works round the clock, with no shifts"
     orders = [fields | {"tasks": tasks[fields["id"]]} for fields in _orders(table, releases, times, findings)]
     staff = {"resources": workers.resources} if workers.resources else {}
-    shop = Shop.model_validate({"format": 2, **times.fields, **staff, "workstations": workstations, "orders": orders})
+    variations = fit_variation(reports, table, findings)
+    breakdowns = {
+        name: {"breakdowns": {"mtbf": times.length(means.mtbf), "mttr": times.length(means.mttr)}}
+        for name, means in fit_breakdowns(reports, stops, operations.intervals, findings).items()
+    }
+    workstations = [own | variations.fields(own["id"]) | breakdowns.get(own["id"], {}) for own in workstations]
+    settings = times.fields | staff | variations.fields()
+    shop = Shop.model_validate({"format": 2, **settings, "workstations": workstations, "orders": orders})
     findings.assume(
         f"A plan of this shop {hours}, breakdowns or waits for material. Do not measure "
         "it against the history in the log: the gain from cobots is plan against plan, as `cobotshop sweep` gives it."

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from eventlogs import columns
+from eventlogs.breakdowns import REASON, named_as_breakdown, typed_as_breakdown
 from eventlogs.reading.amounts import read_numbers, read_setups
 from eventlogs.reading.intervals import Intervals, find_intervals, find_points, with_bookings
 from eventlogs.reading.roles import (
@@ -20,7 +21,7 @@ from eventlogs.reading.roles import (
     TEXT_COLUMNS,
 )
 from eventlogs.reading.rows import continue_rows, leave_out_undone, split_transitions
-from eventlogs.reading.source import ZONE, Reading, Source
+from eventlogs.reading.source import ZONE, LeftOut, Reading, Source
 from eventlogs.reading.timestamps import read_order_dates
 from shopfloor.errors import InputError
 from shopfloor.formats.columns import split_unit
@@ -108,7 +109,14 @@ def assemble(source: Source, order: DateOrder | None, zone: tzinfo | None) -> Re
         table.attrs[ZONE] = str(zone)
     elif source.offset:
         table.attrs[ZONE] = str(timezone(timedelta(minutes=source.offset)))
+    breakdowns = None
+    if (caseless := table[columns.CASE] == "").any():
+        breakdowns, table = table[caseless], table[~caseless].reset_index(drop=True)
+        source.left_out.append(LeftOut(REASON, tuple(sorted(breakdowns[columns.ROW].tolist()))))
+        if table.empty:
+            raise InputError("every row is a breakdown without a case", "Export the work too.")
     return Reading(
+        breakdowns=breakdowns,
         log=table,
         timing=intervals.timing,
         rows=len(source.rows),
@@ -151,7 +159,11 @@ def _reject_nameless(source: Source) -> None:
             f"no activity or resource is recognised, or filled in, among {show_some(source.headers, 20)}",
             "Name a column with --column activity=NAME or --column resource=NAME.",
         )
-    source.reject(source.cells["case"] == "", "case", "no case", "Fill in the case on every row.")
+    caseless = source.cells["case"] == ""
+    for role, marks in (("activity", named_as_breakdown), ("report_type", typed_as_breakdown)):
+        if caseless.any() and source.has(role) and source.has("resource"):
+            caseless &= ~(marks(source.texts(role)) & (source.cells["resource"] != ""))
+    source.reject(caseless, "case", "no case", "Fill in the case on every row.")
     nameless = np.all([source.cells[role] == "" for role in roles], axis=0)
     source.reject(nameless, roles[0], "no " + " or ".join(roles), "Fill it in, or remove those rows.")
 

@@ -60,6 +60,7 @@ SYNONYMS = {
     ),
     "status": _names("status, state, zustand"),
     "cancelled": _names("cancelled, canceled, is cancelled, void, deleted, reversed, storniert, storno, stokz"),
+    "report_type": _names("report type, booking type, activity type, time type, rückmeldeart, buchungsart, zeitart"),
     "sequence": _names("sequence, seq, sequence no, step no, step number, operation no, op no, reihenfolge"),
     "instance": _names("concept:instance, activity instance, activity instance id"),
     "pieces": _names("pieces, qty completed, quantity completed, good quantity, yield, gutmenge, stück, stückzahl"),
@@ -87,6 +88,7 @@ TEXT_COLUMNS = {
     "role": columns.ROLE,
     "product": columns.PRODUCT,
     "family": columns.FAMILY,
+    "report_type": columns.REPORT_TYPE,
 }
 DATE_COLUMNS = {"release": columns.RELEASE, "due": columns.DUE}
 NUMBER_COLUMNS = {"cost": columns.COST, "pieces": columns.PIECES, "quantity": columns.QUANTITY}

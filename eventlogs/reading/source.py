@@ -37,6 +37,8 @@ class Reading:
     rows: int
     notes: tuple[str, ...]
     left_out: tuple[LeftOut, ...]
+    breakdowns: pd.DataFrame | None = None
+    """These rows are left out of the log, as they name no case, but they tell when a workstation was down."""
 
 
 @dataclass(kw_only=True)

@@ -7,6 +7,7 @@ The short names in capitals are SAP's fields, and others come from Odoo and ERPN
 
 from shopfloor.sheets import layout_1
 from shopfloor.sheets.page import Column, Page
+from shopfloor.shop.variation import DISTRIBUTIONS
 
 WORKBOOK_FORMAT = "cobotshop-workbook/2"
 
@@ -112,10 +113,31 @@ _WORKSTATION_FIELDS = (
         "cobot shift,cobot hours,cobot schichten,cobot schicht",
         'The further shifts through which a cobot that tends goes on, or "always".',
     ),
+    Column(
+        "mtbf",
+        "time",
+        "mean time between failures,mean time between failure,mean time to failure,mttf,mittlerer ausfallabstand",
+        "The mean working time between two failures. Empty: it never fails.",
+    ),
+    Column(
+        "mttr",
+        "time",
+        "mean time to repair,mean repair time,mittlere reparaturzeit,mittlere reparaturdauer",
+        "The mean time that a repair takes, in working hours.",
+    ),
     Column("efficiency", "number", "time efficiency,leistungsgrad,zeitgrad"),
     Column("daily_hours", "time", "hours per day"),
     _OLD["downtime"],
     _OLD["changeovers"],
+)
+_VARIATION = Column(
+    "variation",
+    "text",
+    "cv,coefficient of variation,time variation,variability,scatter,variationskoeffizient,streuung",
+    "How real times scatter: their standard deviation over their mean, such as 0.3 or 30%.",
+)
+_DISTRIBUTION = Column(
+    "distribution", "text", "verteilung", "The shape of that scatter. Empty: lognormal.", DISTRIBUTIONS
 )
 _PEOPLE = _numbered("operator,worker,employee,mitarbeiter,werker,bediener")
 _TOOLS = _numbered("tool,fixture,jig,mould,mold,werkzeug,vorrichtung") + ",tools,tooling,fertigungshilfsmittel"
@@ -209,6 +231,8 @@ ROUTING = Page(
             "The least time between the end of the tasks before it and its start, as for transport or cooling.",
         ),
         Column("wait_after", "time", "wait time after,liegezeit"),
+        _VARIATION._replace(help=f"{_VARIATION.help} Empty: as its workstation."),
+        _DISTRIBUTION,
         *_NEEDS,
         Column("option", "name", help="Tells apart the rows of a task that have the same workstation and needs."),
         Column("base", "factor", "base quantity,base qty,per,per qty,time basis,basismenge,bezugsmenge,BMSCH"),
@@ -250,6 +274,8 @@ WORKSTATIONS = Page(
         *(each.also("cost,costs,satz,kosten") if each.role == "rate" else each for each in _WORKSTATION_FIELDS),
         _NEEDS[0]._replace(help=f"{_NEEDS[0].help} Empty: one whose skill is this workstation or its group."),
         *_NEEDS[1:],
+        _VARIATION._replace(help=f"{_VARIATION.help} Empty: as the setting."),
+        _DISTRIBUTION,
         Column("shift", "shifts", "schicht"),
         Column(
             "count",
@@ -258,7 +284,7 @@ WORKSTATIONS = Page(
         ),
     ),
     required=("workstation",),
-    telling=("group|shifts|rate|capacity|cost_factor|count|daily_hours",),
+    telling=("group|shifts|rate|capacity|cost_factor|count|daily_hours|mtbf",),
 )
 _WHERE = _WORKSTATION._replace(help="A workstation, or a group for all of its workstations. Empty: all.").also("group")
 _WHO, _WHAT = Column("operator", "name", _PEOPLE), Column("tool", "name", _TOOLS)
@@ -404,6 +430,8 @@ SETTINGS = layout_1.SETTINGS._replace(
         Column("currency", "name", "währung", "Of the rates, such as EUR."),
         Column("objective", "name", "ziel", "What plans aim at, such as makespan. Empty: the due dates, if any."),
         Column("resolution", "number", "", "The step to which a lot's times are rounded, in the time unit."),
+        _VARIATION,
+        _DISTRIBUTION,
         layout_1.SETTINGS.column("format"),
     )
 )

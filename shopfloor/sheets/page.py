@@ -21,10 +21,12 @@ Kind = Literal[
     "days",
     "shifts",
     "needs",
+    "text",
 ]
 """A `when` is a time from 0 or a date, and a `clock` a time of day. `entries` are rows of a sheet in one cell.
 
 `money` is a cost for an hour, and a `speed` counts pieces in a unit of time. `needs` name operators or tools.
+A `text` is taken apart later, together with other cells of its row.
 """
 
 

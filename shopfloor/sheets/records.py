@@ -103,6 +103,8 @@ def read_cell(column: Column, cell: object, *, unit: str | None = None, mark: st
             return read_time_of_day(cell)
         case "name":
             return to_text(cell_to_name(cell))
+        case "text":
+            return str(cell)
         case "names":
             return cell_to_names(cell)
         case "moment":

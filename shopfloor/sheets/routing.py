@@ -22,10 +22,10 @@ Fields = dict[str, Any]
 
 _GIVE_A_START = "Give --start-date or the setting start in a workbook, or write a release as a date."
 _WORKSTATION_ROLES = ("group", *(column.role for column in layout.WORKSTATION_FIELDS), "outside")
-_WORKSTATION_ROLES += ("cobot_factor", "cobot_setup_factor", "cobot_tends")
+_WORKSTATION_ROLES += ("cobot_factor", "cobot_setup_factor", "cobot_tends", "breakdowns")
 _ORDER_ROLES = (*(column.role for column in layout.ORDER_FIELDS), "product")
 _WAITS = ("wait", "wait_after")
-_TASK_ROLES = (*(column.role for column in layout.TASK_FIELDS), *_WAITS)
+_TASK_ROLES = (*(column.role for column in layout.TASK_FIELDS), *_WAITS, "variation")
 _WAY_ROLES = (*NEED_ROLES, "option")
 """Rows of one task and workstation are different options if they differ in one of these."""
 _OPTION_ROLES = (*(column.role for column in layout.TIMES), "batch")
@@ -116,6 +116,9 @@ class Draft:
             raise row.error(None, cause, "Remove one row or, if the task is done twice, give each its own name.")
         times = {role: row.values[role] for role in _OPTION_ROLES if role in row.values}
         if station is None and "group" in row.values:
+            if role := next((role for role in ("mtbf", "mttr") if role in row.values), None):
+                cure = "Give the MTBF and the MTTR of each workstation in the table of workstations."
+                raise row.error(role, "this row names a group, and no workstation that could fail", cure)
             task.update(group=row.values["group"], **times)
             self.places.append((task, task, row))
         else:

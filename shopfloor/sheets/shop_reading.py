@@ -28,6 +28,7 @@ from shopfloor.sheets.sheet import Sheet
 from shopfloor.sheets.shifts import ShiftPlan
 from shopfloor.sheets.steps import fill_down
 from shopfloor.sheets.understanding import describe, table_rows
+from shopfloor.sheets.variation import settle_variation
 from shopfloor.sheets.workbook_1 import parse_workbook_1
 from shopfloor.sheets.workstations import Workstations, holidays_of
 from shopfloor.shop.grid import exact, plain
@@ -97,6 +98,11 @@ def _settings(written: Settings, options: TableOptions, dialect: Dialect) -> Fie
         return read_cell(column, cell, mark=".")
 
     settings = written.read(layout.SETTINGS, read)
+    try:
+        settle_variation(settings, "", dialect.guess)
+    except InputError as error:
+        error.place = "the settings variation and distribution"
+        raise
     if options.start_date is not None:
         try:
             settings["start"] = dialect.need_moment(options.start_date)

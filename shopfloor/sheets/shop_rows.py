@@ -5,7 +5,7 @@ Only the fields that were given are written, since a given cost factor has a mea
 
 from collections.abc import Iterator, Sequence
 from datetime import date, time, timedelta
-from decimal import Context
+from decimal import Context, Decimal
 from typing import Any
 
 from shopfloor.formats.durations import Span, in_unit, span_of
@@ -26,6 +26,10 @@ Fields = dict[str, Any]
 
 def given(record: Record) -> Fields:
     return {name: getattr(record, name) for name in record.model_fields_set}
+
+
+def variation_cells(owner: Shop | Workstation | Task) -> Fields:
+    return given(owner.variation) | {"variation": owner.variation.cv} if owner.variation else {}
 
 
 def pages_of_format_1(shop: Shop) -> dict[Page, list[Fields]]:
@@ -107,7 +111,7 @@ def _owners(shop: Shop) -> list[Workstation | Resource]:
 
 
 def _task_rows(task: Task) -> Iterator[Fields]:
-    fields = given(task) | {"task": task.id}
+    fields = given(task) | {"task": task.id} | variation_cells(task)
     for option in task.options or ():
         yield fields | {name: value for name, value in given(option).items() if value is not None}
     if not task.options:
@@ -171,6 +175,15 @@ def _lead_time(shop: Shop, duration: float) -> float | str:
     return days if (days * 4) % 1 == 0 else f"{duration}{'0' * isinstance(duration, float)} {shop.time_unit}"
 
 
+def _hours(shop: Shop, length: float) -> float | str:
+    """Return hours where they read back as the same time. Three decimals in a text could be taken for thousands."""
+    hours = round(in_unit(Span(exact(length), shop.time_unit), "h"), 6)
+    if in_unit(Span(exact(hours), "h"), shop.time_unit) == length:
+        return hours
+    text = format(Decimal(repr(length)), "f")
+    return f"{text}{'0' * (text[-4:-3] == '.')} {shop.time_unit}"
+
+
 def _order(shop: Shop, order: Order) -> Fields:
     release = _when(shop, order.release, "release") if order.release else None
     due = None if order.due is None else _when(shop, order.due, "due")
@@ -200,7 +213,9 @@ def _rate(shop: Shop, station: Workstation | Resource) -> Any:
 
 
 def _workstation(shop: Shop, station: Workstation, shifts: dict[Shift, str], has_rates: bool) -> Fields:
-    fields = given(station) | {"workstation": station.id}
+    fields = given(station) | {"workstation": station.id} | variation_cells(station)
+    if station.breakdowns:
+        fields |= {role: _hours(shop, mean) for role, mean in given(station.breakdowns).items()}
     fields["shifts"] = ", ".join(shifts[shift] for shift in station.shifts) or None
     if not station.shifts and not station.outside and (shifts or shop.holidays):
         fields["shifts"] = ALWAYS

@@ -17,7 +17,7 @@ from shopfloor.sheets import layout, layout_1
 from shopfloor.sheets.measures import CURRENCIES
 from shopfloor.sheets.names import name_to_cell, names_to_cell
 from shopfloor.sheets.page import Column, Page
-from shopfloor.sheets.shop_rows import Fields, given, pages_of, pages_of_format_1
+from shopfloor.sheets.shop_rows import Fields, given, pages_of, pages_of_format_1, variation_cells
 from shopfloor.shop.shop import Shop
 
 _ROWS, _CELL_LENGTH, _DIGITS = 2**20, 32_767, 15  # A spreadsheet can hold no more.
@@ -101,6 +101,8 @@ def _header(column: Column, shop: Shop) -> str:
         )
     if column.role == "lead_time":
         return f"{column.label} (days)"
+    if column.role in ("mtbf", "mttr"):
+        return f"{column.label.upper()} (h)"
     is_time = column.kind == "time" or (column.kind == "when" and (shop.format == 1 or shop.start is None))
     return f"{column.label} ({shop.time_unit})" if is_time else column.label
 
@@ -123,7 +125,7 @@ def _guide(sheet: Any, column: Column, cells: str, source: str | None = None) ->
 
 def _add_settings(book: Any, shop: Shop, page: Page, mark: str) -> None:
     sheet, columns = book.create_sheet(page.title), page.columns
-    values = given(shop) | {"time_unit": shop.time_unit, "format": mark}
+    values = given(shop) | {"time_unit": shop.time_unit, "format": mark} | variation_cells(shop)
     values["start"] = shop.start and shop.start.isoformat()
     for row, column in enumerate(columns, 2):
         _guide(sheet, column, f"B{row}")

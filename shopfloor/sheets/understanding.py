@@ -13,6 +13,7 @@ from shopfloor.sheets.headers import Table
 from shopfloor.sheets.measures import UNIT_WORDS, measure_of, name_of
 from shopfloor.sheets.page import Page
 from shopfloor.sheets.records import Row, read_rows
+from shopfloor.sheets.variation import settle_variation, without_namesakes
 from shopfloor.wording import show
 
 _TOTAL = re.compile(
@@ -35,7 +36,7 @@ _NOT_TO_MAKE = re.compile(r"scrap|ausschuss|stock|done|complet|produced|min|max"
 
 def table_rows(table: Table, page: Page, dialect: Dialect, supplied: set[str]) -> list[Row]:
     """Return the rows that hold something to plan. `supplied` are the roles that any of the shop's tables has."""
-    table = _without_totals(table, dialect)
+    table = without_namesakes(_without_totals(table, dialect))
     units = _unit_columns(table, page)
     table = replace(table, roles=table.roles | {f"unit of {role}": header for role, header in units.items()})
     if page in (layout.OPERATORS, layout.TOOLS):
@@ -54,6 +55,9 @@ def table_rows(table: Table, page: Page, dialect: Dialect, supplied: set[str]) -
             word = str(table.body.at[row.number, header]).casefold().rstrip(".")
             if word and role in row.values and row.values[role].unit is None:
                 row.values[role] = Span(row.values[role].count, UNIT_WORDS[word])
+        if row.values.keys() & {"variation", "distribution"}:
+            with row.placing("variation" if "variation" in row.values else "distribution"):
+                settle_variation(row.values, table.roles.get("variation", ""), dialect.guess)
     return rows
 
 

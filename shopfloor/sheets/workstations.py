@@ -12,8 +12,9 @@ from shopfloor.sheets.layout import NEED_ROLES
 from shopfloor.sheets.measures import measure_of
 from shopfloor.sheets.names import plainly
 from shopfloor.sheets.records import Row
-from shopfloor.sheets.routing import Draft, Fields
+from shopfloor.sheets.routing import Draft, Fields, merge
 from shopfloor.sheets.shifts import ShiftPlan
+from shopfloor.sheets.variation import settle_breakdowns
 from shopfloor.shop.shop import SECONDS_PER_UNIT
 from shopfloor.wording import show, show_some
 
@@ -52,6 +53,7 @@ class Workstations:
             for own in [name] if count == 1 else [f"{name} {number}" for number in range(1, count + 1)]:
                 values = ({"group": name} if count > 1 else {}) | row.values | {"workstation": own}
                 self._draft.add_workstation(self._noted(row._replace(values=values)))
+                merge(self._draft.workstations[own], row, ["variation"], "the workstation", own)
                 stated = {role: values[role] for role in NEED_ROLES if role in values}
                 if stated and self.with_needs.setdefault(own, row._replace(values=stated)).values != stated:
                     raise row.error(None, f"another row gives {show(own)} other needs", "Make them agree.")
@@ -118,6 +120,7 @@ class Workstations:
             if first.values["cobot_shifts"] != values["cobot_shifts"]:
                 raise row.error("cobot_shifts", f"another row gives {show(name)} other hours", "Make them agree.")
         self.price(row)
+        settle_breakdowns(row, self._unit)
         if "efficiency" in values and (share := values["efficiency"]) not in (1, 100):
             if share <= 0:
                 raise row.error("efficiency", "the efficiency is not above 0", "Give it in percent, such as 85.")
