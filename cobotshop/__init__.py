@@ -1,6 +1,6 @@
 """Plan shops, lines and robotic cells. The names in `__all__` and in `cobotshop.figures` are the whole public API."""
 
-from cobotshop.api import compare, generate, pareto, replan, solve, sweep
+from cobotshop.api import compare, generate, pareto, replan, risk, solve, sweep
 from cobotshop.planning.inference import from_log
 from cobotshop.planning.logs import mine, read_log
 from cobotshop.results import Front, Result, Sweep
@@ -50,6 +50,7 @@ __all__ = [
     "read_log",
     "read_plan",
     "replan",
+    "risk",
     "solve",
     "study",
     "sweep",

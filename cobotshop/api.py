@@ -12,8 +12,9 @@ from cobotshop.planning.comparison import DEFAULT_TOLERANCE, compare_log
 from cobotshop.planning.fronts import DEFAULT_POINTS, settle_pareto
 from cobotshop.planning.replanning.request import settle_replan
 from cobotshop.planning.replanning.terms import Terms
+from cobotshop.planning.risk import settle_risk
 from cobotshop.planning.sweeps import settle_sweep
-from cobotshop.results import Comparison, Front, Replan, Result, Sweep, as_public
+from cobotshop.results import Comparison, Front, Replan, Result, Risk, Sweep, as_public
 from cobotshop.solving.kinds import AnyPlan, Problem
 from cobotshop.solving.monitor import Monitor, Progress
 from cobotshop.solving.options import select
@@ -256,6 +257,32 @@ def replan(
     """
     terms = Terms(at=at, move_cobots=move_cobots, shift_weight=shift_weight, gamma=gamma)
     return as_public(Replan, settle_replan(shop, plan, terms, select("replan", locals())).run(Monitor()))
+
+
+def risk(
+    shop: Shop,
+    plan: Plan,
+    *,
+    samples: int | None = None,
+    seed: int = 0,
+    variation: str | float | None = None,
+    threads: int | None = None,
+) -> Risk:
+    """Replay a plan under the shop's variation and breakdowns. Each slot and resource keeps its sequence.
+
+    Args:
+        shop: The shop that the plan was made for.
+        plan: Such as `result.plan`, or from `read_plan`.
+        samples: How many replays. Default: 10,000, or fewer for a plan of over 2,000 lots.
+        seed: The seed of the random times. With one seed, all plans of a shop meet the same ones.
+        variation: In place of the shop's own, such as 0.3 or "uniform:0.2". Those of workstations and tasks stay.
+        threads: Default: all usable cores. The result does not depend on it.
+
+    Raises:
+        InputError: An option is wrong, or the plan breaks a rule of the shop.
+    """
+    request = settle_risk(shop, plan, samples=samples, seed=seed, variation=variation, threads=threads)
+    return as_public(Risk, request.run(Monitor()))
 
 
 def compare(

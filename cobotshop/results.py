@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from cobotshop.output import files
-from cobotshop.planning import comparison, fronts, sweeps
+from cobotshop.planning import comparison, fronts, risk, sweeps
 from cobotshop.planning.gain import gain_of
 from cobotshop.planning.replanning import result as replans
 from cobotshop.solving import result
@@ -63,6 +63,14 @@ class Front(fronts.Front):
     def write(self, folder: str | PathLike[str], *, report: bool = False, title: str | None = None) -> list[Path]:
         """Write pareto.csv, each plan, checked, and on request report.html and the plot, and return their paths."""
         return files.write_front(self, Path(folder), report, title)
+
+
+class Risk(risk.Risk):
+    """What `risk` found. Each estimate has a `value`, and the `low` and `high` end of its 95% interval."""
+
+    def write(self, folder: str | PathLike[str], *, report: bool = False, title: str | None = None) -> list[Path]:
+        """Write risk.json, plan.xlsx and on request report.html, and return their paths."""
+        return files.write_risk(self, Path(folder), report, title)
 
 
 class Comparison(comparison.Comparison):

@@ -18,6 +18,7 @@ from cobotshop.cli import (
     mine,
     pareto,
     replan,
+    risk,
     solve,
     study,
     sweep,
@@ -38,6 +39,7 @@ app = typer.Typer(
 app.command()(solve.solve)
 app.command()(check.check)
 app.command()(replan.replan)
+app.command()(risk.risk)
 app.command()(sweep.sweep)
 app.command()(pareto.pareto)
 app.command()(mine.mine)

@@ -7,7 +7,9 @@ from typing import Any
 
 from cobotshop.output.folders import make_folder, note_stale, require_destination
 from cobotshop.output.lists.lots import write_lots
+from cobotshop.output.risk_json import write_risk_json
 from cobotshop.planning import comparison, fronts, sweeps
+from cobotshop.planning import risk as risks
 from cobotshop.planning.replanning import result as replans
 from cobotshop.solving.kinds import AnyPlan, Problem, kind_of
 from cobotshop.solving.result import Result, require_feasible
@@ -85,6 +87,20 @@ def write_comparison(found: comparison.Comparison, folder: Path, report: bool, t
     return paths
 
 
+def write_risk(risk: risks.Risk, folder: Path, report: bool, title: str | None) -> list[Path]:
+    require_destination(risk.shop, folder, [risks.FILE, "report.html"] if report else [risks.FILE])
+    make_folder(folder)
+    paths = [folder / risks.FILE]
+    write_risk_json(risk, paths[0])
+    paths += _write_workbook(risk, folder, title)
+    if report:
+        from cobotshop.output.report.risk import write_risk_report
+
+        paths.append(write_risk_report(risk, folder, title=_title(risk.shop, title)))
+    note_stale([folder / "report.html"], paths)
+    return paths
+
+
 def _write_plans_and_logs(result: Result, folder: Path, lifecycle: bool) -> list[Path]:
     require_feasible(result.shop, result.elite)
     make_folder(folder)
@@ -107,7 +123,7 @@ def _write_plans_and_logs(result: Result, folder: Path, lifecycle: bool) -> list
     return paths
 
 
-def _write_workbook(result: Result, folder: Path, title: str | None) -> list[Path]:
+def _write_workbook(result: Result | risks.Risk, folder: Path, title: str | None) -> list[Path]:
     """Only a shop has one. A planner may well have called the shop's own workbook plan.xlsx, and that must stay."""
     if not isinstance(result.shop, Shop):
         return []
@@ -117,7 +133,8 @@ def _write_workbook(result: Result, folder: Path, title: str | None) -> list[Pat
     if source and source.absolute.exists() and path.exists() and path.samefile(source.absolute):
         warnings.warn(f"{path} is the input, so the dispatch lists are in {SPARE_WORKBOOK}.", stacklevel=4)
         path = folder / SPARE_WORKBOOK
-    write_plan_workbook(result.shop, result.plan, path, title=_title(result.shop, title))
+    risk = result if isinstance(result, risks.Risk) else risks.risk_of(result)
+    write_plan_workbook(result.shop, result.plan, path, title=_title(result.shop, title), risk=risk)
     return [path]
 
 

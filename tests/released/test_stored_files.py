@@ -86,3 +86,11 @@ def test_stored_knowledge_of_workers_is_mined_again_from_its_log(tmp_path):
     stored, mined = (json.loads((folder / "knowledge.json").read_text()) for folder in (HERE / "0.3/mined", tmp_path))
     assert stored["resource_bottlenecks"] and stored["causes"]["all_orders"]["wait"]
     assert_holds(mined, stored)
+
+
+def test_a_stored_risk_is_found_again(tmp_path):
+    shop, plan = cobotshop.read(HERE / "0.3/workers.json"), cobotshop.read_plan(HERE / "0.3/workers-plan.json")
+    cobotshop.risk(shop, plan, variation="lognormal:0.3", samples=200).write(tmp_path)
+    stored, found = (json.loads((folder / "risk.json").read_text()) for folder in (HERE / "0.3", tmp_path))
+    assert stored["format"] == "cobotshop-risk/1" and stored["makespan"]["sd"] and stored["critical"]
+    assert_holds(found, stored)

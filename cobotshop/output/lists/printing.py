@@ -22,6 +22,7 @@ _FORMATS = {
     "decimal": "#,##0.0",
     "hours": "#,##0.00",
     "number": "General",
+    "percent": "0%",
     "date": "ddd d mmm yyyy hh:mm",
     "whole day": "ddd d mmm yyyy",
     "day": "ddd d mmm",

@@ -12,8 +12,10 @@ from cobotshop.output.lateness import late_count, late_orders, orders_due
 from cobotshop.output.lists.lots import has_products
 from cobotshop.output.lists.printing import Column, Marked, Table, workbook_of
 from cobotshop.output.resources import HEADING, held_text
+from cobotshop.output.risk import SAFE
 from cobotshop.phrases import counted, listed
 from cobotshop.planning.occupancy import Floats, Occupancy
+from cobotshop.planning.risk import Risk
 from shopfloor.files import atomic_write
 from shopfloor.shop.plan import Plan, in_sequence
 from shopfloor.shop.shop import Shop
@@ -29,9 +31,9 @@ FULL = 0.9
 """A workstation or resource that works this share of its open time is marked as full."""
 
 
-def write_plan_workbook(shop: Shop, plan: Plan, path: Path, *, title: str) -> None:
+def write_plan_workbook(shop: Shop, plan: Plan, path: Path, *, title: str, risk: Risk | None = None) -> None:
     lists = _Lists(shop, plan, title)
-    book = workbook_of([lists.orders(), *lists.loads(), *lists.outside(), *lists.dispatch(), *lists.assignments()])
+    book = workbook_of([lists.orders(risk), *lists.loads(), *lists.outside(), *lists.dispatch(), *lists.assignments()])
     book.properties.creator = "cobotshop"
     book.custom_doc_props.append(StringProperty(name="format", value=FORMAT))
     with atomic_write(path) as file:
@@ -61,7 +63,7 @@ class _Lists:
         self.due |= {each.order: Marked(self.due[each.order]) for each in late_orders(shop, plan)}
         self.due_note = " A shaded due date will be missed." * any(isinstance(due, Marked) for due in self.due.values())
 
-    def orders(self) -> Table:
+    def orders(self, risk: Risk | None) -> Table:
         shop, late = self.shop, {each.order: each.late_by for each in late_orders(self.shop, self.plan)}
         begun = {lot.order: lot.start for lot in sorted(self.plan.lots, key=lambda lot: -lot.start)}
         columns = [*self.order_columns, *map(self._time_column, ("Release", "Start", "Promised"))]
@@ -74,7 +76,10 @@ class _Lists:
             note += (
                 f" {'A cobot works' if len(self.plan.cobots) == 1 else 'Cobots work'} at {listed(self.plan.cobots, 4)}."
             )
-        rows = []
+        note += " Promised is the end of the last task."
+        rows, (risk_columns, risk_cells) = [], self._risk_cells(risk) if risk else ([], {})
+        if risk:
+            note += f" Nine in ten of {counted(risk.samples, 'replay')} end by the 90% date."
         for order in sorted(shop.orders, key=lambda order: (-late.get(order.id, 0), self.done[order.id])):
             times = order.release, begun[order.id], self.done[order.id]
             row = [*self.order_cells[order.id], *map(self._when, times), self.due[order.id]]
@@ -82,8 +87,18 @@ class _Lists:
                 row += [Marked("late"), round(hours, 6), round(hours / 24, 6)]
             else:
                 row += [None if order.due is None else "on time", None, None]
-            rows.append([*row, float(order.weight)][: len(columns)])
-        return Table("Orders", f"Orders: {self.title}", f"{note} Promised is the end of the last task.", columns, rows)
+            rows.append([*row, float(order.weight)][: len(columns)] + risk_cells.get(order.id, []))
+        return Table("Orders", f"Orders: {self.title}", note, columns + risk_columns, rows)
+
+    def _risk_cells(self, risk: Risk) -> tuple[list[Column], dict[str, list[object]]]:
+        """Return the further columns, and each order's cells in them."""
+        columns = [Column("Chance on time", "percent")] * self.shop.has_due_dates + [self._time_column("90% date")]
+        cells: dict[str, list[object]] = {}
+        for each in risk.orders:
+            chance = Marked(each.on_time.value) if each.on_time.value < SAFE else each.on_time.value
+            end = self._when(each.p90.value)
+            cells[each.order] = [None if each.due is None else chance, end][-len(columns) :]
+        return columns, cells
 
     def loads(self) -> Iterator[Table]:
         occupancy = self.occupancy

@@ -24,6 +24,7 @@ from cobotshop.output.report.cobots import each_cobot
 from cobotshop.output.report.late_orders import late_sections
 from cobotshop.output.report.page import Block, KeyFigure, KeyFigures, Page, Section, Text
 from cobotshop.output.report.phrases import aim, effect, shop_terms
+from cobotshop.output.report.risk import risk_section
 from cobotshop.output.report.shop_timeline import LANES_IN_VIEW, timelines_of
 from cobotshop.output.resources import HEADING
 from cobotshop.output.wording import (
@@ -37,6 +38,7 @@ from cobotshop.output.wording import (
 )
 from cobotshop.phrases import counted, listed
 from cobotshop.planning.gain import Gain, obstacle_without_cobots
+from cobotshop.planning.risk import risk_of
 from cobotshop.solving.kinds.shop import placed_cobots
 from eventlogs import columns
 from shopfloor.shop.plan import Plan
@@ -81,6 +83,7 @@ def write_plan_report(
     sections = [
         *first,
         Section("answer", "The answer", answer(shop, plan, gain)),
+        risk_section(risk_of(result)),
         *late_sections(shop, plan, log),
         Section("cobots", "Each cobot", each_cobot(result, gain)),
         Section("schedule", "The schedule", [Text(_SCHEDULE + critical + tended + ranked), by_station]),

@@ -2,6 +2,6 @@
 
 from memetic.shop.general.replay.replayed import Replayed
 from memetic.shop.general.replay.replayer import Replayer, replay
-from memetic.shop.general.replay.variation import is_uncertain, with_variation
+from shopfloor.shop.uncertainty import is_uncertain, with_variation
 
 __all__ = ["Replayed", "Replayer", "is_uncertain", "replay", "with_variation"]

@@ -9,7 +9,6 @@ import numpy as np
 
 from memetic.shop.general.holding import NO_UNIT
 from memetic.shop.general.replay.timing import ANY_LANE, LINKS, NO_LANE, REPLAYED_LOT
-from memetic.shop.general.replay.variation import variation_of
 from memetic.shop.general.timing import NOBODY
 from shopfloor import limits
 from shopfloor.errors import InputError
@@ -17,6 +16,7 @@ from shopfloor.shop.plan import Plan
 from shopfloor.shop.shop import Shop, Workstation
 from shopfloor.shop.table import ShopTable
 from shopfloor.shop.timing import PartialPlan
+from shopfloor.shop.uncertainty import variation_of
 from shopfloor.shop.variation import DISTRIBUTIONS
 from shopfloor.wording import show
 

@@ -22,7 +22,7 @@ class _VariedShop(Shop):
 
 
 def with_variation(shop: Shop, text: str | float | None) -> Shop:
-    """Returns the shop with a variation such as "lognormal:0.3" or 0.3 in place of its own, or as it is for None.
+    """Return the shop with a variation such as "lognormal:0.3" or 0.3 in place of its own, or as it is for None.
 
     The variations of its workstations and tasks still count first.
     """
@@ -55,7 +55,7 @@ def variation_of(shop: Shop, station: Workstation, task: Task) -> Variation | No
 
 
 def is_uncertain(shop: Shop) -> bool:
-    """Returns whether the shop has any variation or breakdowns."""
+    """Return whether the shop has any variation or breakdowns."""
     parts = (shop, *shop.workstations, *(task for order in shop.orders for task in order.tasks))
     return any(part.variation and part.variation.cv for part in parts) or any(  # type: ignore[attr-defined]
         station.breakdowns for station in shop.workstations
