@@ -1,6 +1,6 @@
 """Plan shops, lines and robotic cells. The names in `__all__` and in `cobotshop.figures` are the whole public API."""
 
-from cobotshop.api import compare, generate, pareto, replan, risk, solve, sweep
+from cobotshop.api import advise, compare, generate, pareto, replan, risk, solve, sweep
 from cobotshop.planning.inference import from_log
 from cobotshop.planning.logs import mine, read_log
 from cobotshop.results import Front, Result, Sweep
@@ -39,6 +39,7 @@ __all__ = [
     "Violation",
     "Weights",
     "__version__",
+    "advise",
     "check",
     "compare",
     "example",

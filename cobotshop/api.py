@@ -8,13 +8,15 @@ from os import PathLike
 from threading import Event
 from typing import TYPE_CHECKING
 
+from cobotshop.planning.advice.prices import Offers
+from cobotshop.planning.advice.request import DEFAULT_MONTHS, Books, settle_advise
 from cobotshop.planning.comparison import DEFAULT_TOLERANCE, compare_log
 from cobotshop.planning.fronts import DEFAULT_POINTS, settle_pareto
 from cobotshop.planning.replanning.request import settle_replan
 from cobotshop.planning.replanning.terms import Terms
 from cobotshop.planning.risk import settle_risk
 from cobotshop.planning.sweeps import settle_sweep
-from cobotshop.results import Comparison, Front, Replan, Result, Risk, Sweep, as_public
+from cobotshop.results import Advice, Comparison, Front, Replan, Result, Risk, Sweep, as_public
 from cobotshop.solving.kinds import AnyPlan, Problem
 from cobotshop.solving.monitor import Monitor, Progress
 from cobotshop.solving.options import select
@@ -154,7 +156,7 @@ def sweep(
     shop: Problem,
     cobots: Iterable[int] | str | int | None = None,
     *,
-    price: float | None = None,
+    price: float | str | None = None,
     time: float | None = None,
     iterations: int | None = None,
     seed: int = 0,
@@ -170,13 +172,61 @@ def sweep(
 
     Args:
         cobots: Counts such as `range(4)` or "0..20%". Default: 0 to 5.
-        price: What one cobot costs for this book of orders: in cost units where the objective weighs cost, otherwise
-            in the shop's time unit.
+        price: What one cobot costs for this one book of orders, such as "2h" or "500 EUR". A bare number is in cost
+            units where the objective weighs cost, otherwise in the shop's time unit. For a purchase, see `advise`.
 
     The other options are those of `solve`, and hold for each search.
     """
     found = settle_sweep(shop, cobots, price, select("sweep", locals())).run(Monitor())
     return as_public(Sweep, found, results=tuple(as_public(Result, result) for result in found.results))
+
+
+def advise(
+    shop: Shop,
+    cobots: Iterable[int] | str | int | None = None,
+    *,
+    price: float | str,
+    late_day: float | str | None = None,
+    machine: Offers = None,
+    shift: Offers = None,
+    overtime: Offers = None,
+    worker: Offers = None,
+    months: float = DEFAULT_MONTHS,
+    book_days: float | None = None,
+    books: Books = None,
+    variation: str | None = None,
+    time: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: Callable[[Progress], object] | None = None,
+    cancel: Event | None = None,
+) -> Advice:
+    """Say whether cobots pay, where, and how soon, over many books of orders and beside the priced alternatives.
+
+    Args:
+        cobots: The counts to buy, as for `sweep`. Default: 0 to 3.
+        price: Of one cobot, in the shop's currency: 35000, "35000 EUR", "900/month" or "35000+200/month".
+        late_day: What one order of weight 1 costs for each calendar day that it is late.
+        machine: The price of another machine, as 120000 or "LATHE-1=120000", or a list of such offers.
+        shift: Likewise for another shift at a workstation. The price needs its period, as in "5000/month".
+        overtime: Likewise for two more hours a day at a workstation, as in "45/h".
+        worker: Likewise for another worker, as in "4500/month".
+        months: A choice must pay within this time.
+        book_days: Such a book of orders comes every so many calendar days. Default: by its dates.
+        books: How many to draw from the shop's orders (default: up to 24), or a list of further shops or files.
+        variation: Such as "lognormal:0.3", in place of the shop's own.
+        time: Seconds for all searches together. Default: 55, or no limit if `iterations` is given for each.
+        threads: So many searches run side by side. Default: all usable cores.
+        progress: As for `solve`. Its `share_done` is that of the whole run, and it has no `best_value`.
+        cancel: As for `solve`. The advice then rests on the books that have been judged.
+
+    Raises:
+        InputError: An option is wrong, or the shop has no rates and `late_day` is not given.
+        NoPlanError: The run was cancelled before two books were judged.
+    """
+    request = settle_advise(shop, cobots, locals())
+    return as_public(Advice, request.run(Monitor(progress, cancel)))
 
 
 def pareto(

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 from cobotshop.output import files
 from cobotshop.planning import comparison, fronts, risk, sweeps
+from cobotshop.planning.advice import result as advices
 from cobotshop.planning.gain import gain_of
 from cobotshop.planning.replanning import result as replans
 from cobotshop.solving import result
@@ -55,6 +56,14 @@ class Sweep(sweeps.Sweep[S, P]):
     def write(self, folder: str | PathLike[str], *, report: bool = False, title: str | None = None) -> list[Path]:
         """Write sweep.csv, a checked plan for each count and on request report.html, and return their paths."""
         return files.write_sweep(self, Path(folder), report, title)
+
+
+class Advice(advices.Advice):
+    """What `advise` found: a `verdict`, the `best` choice with its `ties`, and all `cases`, best first."""
+
+    def write(self, folder: str | PathLike[str], *, report: bool = False, title: str | None = None) -> list[Path]:
+        """Write advice.json and on request report.html, and return their paths."""
+        return files.write_advice(self, Path(folder), report, title)
 
 
 class Front(fronts.Front):

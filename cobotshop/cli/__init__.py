@@ -10,6 +10,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from cobotshop.cli import (
+    advise,
     check,
     compare,
     convert,
@@ -41,6 +42,7 @@ app.command()(check.check)
 app.command()(replan.replan)
 app.command()(risk.risk)
 app.command()(sweep.sweep)
+app.command()(advise.advise)
 app.command()(pareto.pareto)
 app.command()(mine.mine)
 app.command()(from_log.from_log)

@@ -25,7 +25,9 @@ class TerminalMonitor(Monitor):
     Once a command has set `problem`, values are shown in its units.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, *, finds: str = "the best plan", meanwhile: str = "no plan yet") -> None:
+        """`meanwhile` is shown beside the bar for as long as there is no best value."""
+        self._finds, self._meanwhile = finds, meanwhile
         self._ctrl_c, self._pressed, self._writing, self._goal = Event(), False, False, ""
         self.problem: Problem | None = None
         super().__init__(self._show, self._ctrl_c)
@@ -63,12 +65,12 @@ class TerminalMonitor(Monitor):
         """The search that measures the cobots' gain may follow, and it takes another Ctrl-C to end that."""
         signal.signal(signal.SIGINT, self._cancel_search)
         if self.cancelled:
-            terminal.note("Interrupted. Writing the best plan so far.")
+            terminal.note(f"Interrupted. Writing {self._finds} so far.")
             self._ctrl_c.clear()
         self._pressed, self._writing = False, True
 
     def _show(self, progress: Progress) -> None:
-        best = "no plan yet"
+        best = self._meanwhile
         if (value := progress.best_value) is not None:
             shown = figure(value) if self.problem is None else value_text(self.problem, self._goal, value)
             best = f"best {self._goal.replace('_', ' ')} {shown}"

@@ -11,7 +11,7 @@ from cobotshop.output.files import write_sweep
 from cobotshop.output.folders import new_run_folder
 from cobotshop.output.series import price_text, sweep_columns
 from cobotshop.phrases import counted
-from cobotshop.planning.sweeps import TABLE, Sweep, plan_file, settle_sweep
+from cobotshop.planning.sweeps import TABLE, Sweep, is_bare, plan_file, settle_sweep
 
 
 @reads_tables
@@ -30,11 +30,11 @@ def sweep(
         str | None, typer.Option(metavar="A..B", help="The counts: 0..5 (default), 0..20%, or a list such as 0,2,4.")
     ] = None,
     price: Annotated[
-        float | None,
+        str | None,
         typer.Option(
             metavar="P",
-            help="Of one cobot for this book of orders: in cost units where the objective weighs cost, "
-            "otherwise in time units. Names the count that pays best.",
+            help="Of one cobot for this one book of orders, as 2h or '500 EUR'. A bare number is in cost units where "
+            "the objective weighs cost, otherwise in time units. For a purchase price, use advise.",
         ),
     ] = None,
     out: flags.Out = None,
@@ -47,6 +47,8 @@ def sweep(
     shop = read_problem(problem, example, format, column, text_encoding, stations, instance=instance, tables=tables)
     request = settle_sweep(shop, cobots, price, given)
     require_out(shop, out, [TABLE, *map(plan_file, request.counts)], report=not no_report)
+    if is_bare(price):
+        terminal.note(f"Note: {request.price_reading}")
     monitor.problem = shop
     found = request.run(monitor)
     monitor.before_writing()

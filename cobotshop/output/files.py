@@ -1,20 +1,24 @@
 """Writes the files of each kind of result. Plans are checked first, and reports are imported only when asked for."""
 
+import json
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from cobotshop.output.advice import document
 from cobotshop.output.folders import make_folder, note_stale, require_destination
 from cobotshop.output.lists.lots import write_lots
 from cobotshop.output.risk_json import write_risk_json
 from cobotshop.planning import comparison, fronts, sweeps
 from cobotshop.planning import risk as risks
+from cobotshop.planning.advice import result as advices
 from cobotshop.planning.replanning import result as replans
 from cobotshop.solving.kinds import AnyPlan, Problem, kind_of
 from cobotshop.solving.result import Result, require_feasible
 from cobotshop.solving.sources import source_of
 from shopfloor import formats
+from shopfloor.files import write_text
 from shopfloor.formats.plan_csv import write_csv
 from shopfloor.shop.shop import Shop
 
@@ -60,6 +64,19 @@ def write_sweep(sweep: sweeps.Sweep, folder: Path, report: bool, title: str | No
 
         paths += write_sweep_report(sweep, folder, title=_title(sweep.shop, title))
     note_stale([*(folder / "plans").glob("*.json"), folder / "report.html"], paths)
+    return paths
+
+
+def write_advice(advice: advices.Advice, folder: Path, report: bool, title: str | None) -> list[Path]:
+    require_destination(advice.shop, folder, [advices.FILE, "report.html"] if report else [advices.FILE])
+    make_folder(folder)
+    paths = [folder / advices.FILE]
+    write_text(paths[0], json.dumps(document(advice), indent=2, ensure_ascii=False, allow_nan=False) + "\n")
+    if report:
+        from cobotshop.output.report.advice import write_advice_report
+
+        paths.append(write_advice_report(advice, folder, title=_title(advice.shop, title)))
+    note_stale([folder / "report.html"], paths)
     return paths
 
 

@@ -94,3 +94,12 @@ def test_a_stored_risk_is_found_again(tmp_path):
     stored, found = (json.loads((folder / "risk.json").read_text()) for folder in (HERE / "0.3", tmp_path))
     assert stored["format"] == "cobotshop-risk/1" and stored["makespan"]["sd"] and stored["critical"]
     assert_holds(found, stored)
+
+
+def test_new_advice_keeps_the_fields_of_the_stored_one(tmp_path):
+    options = ["--price", "35000", "--late-day", "200", "--books", "3", "--iterations", "1", "--cobots", "1"]
+    assert cli.run(["advise", str(HERE / "0.3/week.json"), *options, "--no-report", "--out", str(tmp_path)]) == 0
+    stored, new = (json.loads((folder / "advice.json").read_text()) for folder in (HERE / "0.3", tmp_path))
+    assert (new["format"], new["currency"], new["books"]) == (stored["format"], stored["currency"], stored["books"])
+    for part in (lambda whole: whole, lambda whole: whole["cases"][0], lambda whole: whole["votes"][0]):
+        assert part(stored).keys() <= part(new).keys()

@@ -24,6 +24,10 @@ if TYPE_CHECKING:
 
 _MOST_CARDS = 9
 """More cobots are easier to compare in a table."""
+_ONE_SEARCH = (
+    "These places come from one search of one book of orders, and another may choose others. "
+    "Before buying, run 'cobotshop advise', which compares many and gives the payback."
+)
 _TENDING = (
     "A cobot that tends runs its workstation once it is set up. "
     "The time that it frees is how much longer the same lots would hold their workers without it."
@@ -36,7 +40,6 @@ class _CobotEffect(NamedTuple):
     before: Bottleneck | None
     after: Bottleneck | None
     without: Figures | None
-    agreeing: int
     tending: list[str]
     """These sentences tell what it gains by tending."""
 
@@ -57,6 +60,8 @@ def each_cobot(result: Result, gain: Gain | None) -> list[Block]:
     if gain and gain.without:
         caution = "So these losses do not add up to the whole gain."
         blocks.append(Text(f"How the loss of one cobot was measured: {gain.without_method} {caution}", "aside"))
+    if any(cobot.station.cobot != "fixed" for cobot in cobots):
+        blocks.append(Text(_ONE_SEARCH, "aside"))
     return blocks
 
 
@@ -111,7 +116,6 @@ def _effects(result: Result, gain: Gain | None) -> list[_CobotEffect]:
             before=before.get(station.id) if station.cobot != "fixed" else None,
             after=after.get(station.id),
             without=gain.without.get(station.id) if gain else None,
-            agreeing=sum(station.id in each.cobots for each in result.elite),
             tending=reasons.get(station.id, []),
         )
         for station in shop.workstations
@@ -148,13 +152,15 @@ def _sentences(result: Result, cobot: _CobotEffect) -> Iterator[str]:
         yield f"Before the cobots, it held up the whole plan for {cobot.before.critical_share:.0%} of the time."
     if lost := cobot.without:
         yield f"Take this cobot away, and the work {_loss(result, lost)}."
-    if len(result.elite) > 1 and cobot.station.cobot != "fixed":
-        yield f"Chosen in {cobot.agreeing} of the {len(result.elite)} best plans."
 
 
 def _loss(result: Result, without: Figures) -> str:
     """The repair aims only at the first of two objectives."""
     return effect(result.shop, replace(result.plan.objective, then=None), without, result.plan)
+
+
+def _why_unmeasured(station: Workstation) -> str:
+    return "not measured: already installed" if station.cobot == "fixed" else "not measured"
 
 
 def _available(station: Workstation) -> str:
@@ -170,16 +176,15 @@ def _table(result: Result, cobots: list[_CobotEffect], *, own_speed: bool) -> Ta
                 f"{load.utilisation:.0%}" if load and cobot.station.capacity != "unlimited" else "–"
                 for load in (cobot.before, cobot.after)
             ),
-            "already installed" if cobot.station.cobot == "fixed" else f"{cobot.agreeing} of {len(result.elite)}",
-            _loss(result, cobot.without) if cobot.without else "not measured",
+            _loss(result, cobot.without) if cobot.without else _why_unmeasured(cobot.station),
         ]
         for cobot in cobots
     ]
-    header = ["Workstation", "Work saved", "Busy before", "Busy now", "In best plans"]
+    header = ["Workstation", "Work saved", "Busy before", "Busy now"]
     further = {
         "The workstation needs": [_speed(result.shop, cobot.station) * own_speed for cobot in cobots],
         "Tending": [" ".join(cobot.tending) for cobot in cobots],
     }
     further = {title: cells for title, cells in further.items() if any(cells)}
     rows = [[*row, *more] for row, *more in zip(rows, *further.values(), strict=True)]
-    return Table([*header, "Without it, the work", *further], rows, words=(0, 5, 6, 7))
+    return Table([*header, "Without it, the work", *further], rows, words=(0, 4, 5, 6))

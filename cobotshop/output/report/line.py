@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -48,7 +48,7 @@ def write_line_report(
     loads = _LOADS if plan.cobots else "A station at 100% sets the cycle time."
     sections = [
         Section("answer", "The answer", answer(line, plan, plain, method, margins)),
-        Section("cobots", "Each cobot", cobot_table(line, result.elite)),
+        Section("cobots", "Each cobot", cobot_table(line, result.plan)),
         Section("stations", "Each station", [Text(_STATIONS), timeline_of(line, plan)]),
         Section("loads", "Loads", [chart(figures.loads(line, plan), loads)]),
         Section("growth", "If the workers are slower", growth_blocks(line, plan, margins)),
@@ -175,8 +175,8 @@ def timeline_of(line: Line, plan: LinePlan) -> Timeline:
     )
 
 
-def cobot_table(line: Line, elite: Sequence[LinePlan]) -> list[Block]:
-    plan, by_hand = elite[0], {task.id: task.human for task in line.tasks}
+def cobot_table(line: Line, plan: LinePlan) -> list[Block]:
+    by_hand = {task.id: task.human for task in line.tasks}
     rows = []
     for station in sorted(plan.cobots):
         here = sorted((done for done in plan.tasks if done.station == station), key=lambda done: done.start)
@@ -190,10 +190,9 @@ def cobot_table(line: Line, elite: Sequence[LinePlan]) -> list[Block]:
                 station_name(station),
                 *(listed([done.task for done in here if done.mode == mode]) or "–" for mode in ("robot", "together")),
                 duration(line, saved),
-                f"{sum(station in each.cobots for each in elite)} of {len(elite)}",
             ]
         )
-    header = ["Cobot at", "Tasks it does alone", "Tasks with the worker", "Worker's time saved", "In best plans"]
+    header = ["Cobot at", "Tasks it does alone", "Tasks with the worker", "Worker's time saved"]
     return [Table(header, rows, words=(0, 1, 2))] if rows else []
 
 

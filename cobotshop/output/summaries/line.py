@@ -57,9 +57,6 @@ def _cobots(result: Result[Line, LinePlan]) -> Iterator[Row]:
     for station in result.plan.cobots:
         alone, together = tasks[station, "robot"], tasks[station, "together"]
         text = f"{counted(alone, 'task')} alone, {together:,} with the worker" if alone or together else "has no work"
-        if len(result.elite) > 1:
-            agreeing = sum(station in plan.cobots for plan in result.elite)
-            text += f", chosen in {agreeing} of the {len(result.elite)} best plans"
         yield f"Station {station}", text
 
 

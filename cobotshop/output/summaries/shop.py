@@ -151,13 +151,11 @@ def _cobots(result: Result, logged: LoggedPlan[Shop, Plan]) -> Iterator[Row]:
         useful, facts = bool(facts), facts or ["saves no time here"]
         if station in fixed:
             facts.insert(0, "already installed")
-        else:
-            if useful and station in mined:
-                facts.append(f"still {mined[station].utilisation:.0%} busy")
-            if len(result.elite) > 1:
-                agreeing = sum(station in plan.cobots for plan in result.elite)
-                facts.append(f"chosen in {agreeing} of the {len(result.elite)} best plans")
+        elif useful and station in mined:
+            facts.append(f"still {mined[station].utilisation:.0%} busy")
         yield station, ", ".join(facts)
+    if saved.keys() - fixed:
+        yield "", "This is one search of one book of orders. Before buying, run 'cobotshop advise'."
 
 
 def _bottlenecks(logged: LoggedPlan[Shop, Plan]) -> Iterator[Row]:

@@ -30,7 +30,7 @@ NOUN, SPAN = "shop", "makespan"
 PROBLEM, PLAN = Shop, Plan
 ALGORITHMS = shop_searches.ALGORITHMS
 GUIDES: tuple[str, ...] = algorithms.GUIDES
-COMMANDS: tuple[str, ...] = ("solve", "check", "sweep", "pareto", "replan", "risk", "compare")
+COMMANDS: tuple[str, ...] = ("solve", "check", "sweep", "advise", "pareto", "replan", "risk", "compare")
 
 count_cobots = goals.count_cobots
 choose_objective = goals.choose_objective
