@@ -92,7 +92,8 @@ class Times:
             self._worked[position] = verdict.worked
             if verdict.holds:
                 self.holdings += (Holding(hold.resource.id, lot.start, end, lot) for hold, end, _ in verdict.holds)
-                costs = [each.cost * self._ticks.length for each in (verdict, *others) if not each.violations] or [0]
+                costs = [each.cost * self._ticks.length for each in (verdict, *others) if not each.violations]
+                costs = costs or [verdict.cost * self._ticks.length]
                 self.holding_costs = [self.holding_costs[0] + min(costs), self.holding_costs[1] + max(costs)]
             yield from verdict.violations
 
