@@ -10,8 +10,10 @@ from typing import TYPE_CHECKING
 
 from cobotshop.planning.advice.prices import Offers
 from cobotshop.planning.advice.request import DEFAULT_MONTHS, Books, settle_advise
+from cobotshop.planning.ahp import Preference
 from cobotshop.planning.comparison import DEFAULT_TOLERANCE, compare_log
 from cobotshop.planning.fronts import DEFAULT_POINTS, settle_pareto
+from cobotshop.planning.importance import Importance
 from cobotshop.planning.replanning.request import settle_replan
 from cobotshop.planning.replanning.terms import Terms
 from cobotshop.planning.risk import settle_risk
@@ -99,6 +101,8 @@ def solve(
     seeding: str | None = None,
     start: AnyPlan | None = None,
     split: bool = False,
+    risk: str | None = None,
+    variation: str | float | None = None,
     stations: int | None = None,
     speedups: str | None = None,
     relaxed_bound: float | None = None,
@@ -130,6 +134,9 @@ def solve(
         seeding: For "ga" and "ga-vns": "random" (default) or "rules".
         start: For "memetic", "cp" and "milp": a plan to start from. The result is never worse.
         split: Let every task spread over several workstations.
+        risk: "mean", "p90" or "p95": search for this statistic of the objective under the shop's variation and
+            breakdowns. The plan has mean times, and `plan.run["risk"]` the statistic from fresh samples.
+        variation: With `risk`: such as 0.3 or "uniform:0.3", in place of the shop's own. The result's `shop` has it.
         stations: For a line: this many in place of its own. The result's `shop` has them.
         speedups: For "milp": its speed-up constraints, as "all" (default), "none", or like "1,3".
         relaxed_bound: For a cell: seconds for the relaxed model that raises its bound, after the search.
@@ -235,6 +242,10 @@ def pareto(
     cobots: int | str | None = None,
     points: int = DEFAULT_POINTS,
     trade: str | None = None,
+    prefer: Preference | None = None,
+    importance: Importance | None = None,
+    objective: str | None = None,
+    variation: str | float | None = None,
     time: float | None = None,
     iterations: int | None = None,
     seed: int = 0,
@@ -248,12 +259,17 @@ def pareto(
         points: How many searches to make, at most. Each may add several plans, or none.
         trade: Two of "makespan", "tardiness", "late_orders", "flow_time" and "cost", as in "tardiness,cost". Default:
             makespan and cost. A shop of format 2 with due dates trades tardiness against cost, or without rates
-            against makespan.
+            against makespan. "mean,spread" trades the mean of `objective` against its standard deviation.
+        prefer: Pairwise judgements by which the front's `choice` is made (AHP): a text such as "mean:spread=3", a
+            mapping such as {"mean": {"spread": 3}}, or a CSV or JSON file of their matrix.
+        importance: Further criteria for `prefer`, with each order's level from 1 to 5: a CSV file, or a mapping such
+            as {"customer": {"O1": 2}}.
         time: Seconds for all searches together. Default: 30, or no limit if `iterations` is given.
 
     The other options are those of `solve`, and hold for each search.
     """
-    return as_public(Front, settle_pareto(shop, points, trade, select("pareto", locals())).run(Monitor()))
+    request = settle_pareto(shop, points, trade, select("pareto", locals()), prefer, importance)
+    return as_public(Front, request.run(Monitor()))
 
 
 def replan(

@@ -1,5 +1,6 @@
 """`cobotshop pareto`."""
 
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -9,14 +10,15 @@ from cobotshop.cli.inputs import Tables, read_problem, reads_tables, require_out
 from cobotshop.cli.progress import TerminalMonitor
 from cobotshop.output.files import write_front
 from cobotshop.output.folders import new_run_folder
-from cobotshop.output.series import front_columns
+from cobotshop.output.series import choice_rows, front_columns
 from cobotshop.phrases import counted
-from cobotshop.planning.fronts import CRITERIA, DEFAULT_POINTS, TABLE, settle_pareto
+from cobotshop.planning.ahp import names_file
+from cobotshop.planning.fronts import DEFAULT_POINTS, TABLE, settle_pareto
 from cobotshop.solving.kinds.shop import placed_cobots
 
 
 @reads_tables
-@flags.search_flags(time="Seconds for all searches. Default: 30.")
+@flags.search_flags(time="Seconds for all searches. Default: 30.", objective="For --trade mean,spread: as in solve.")
 def pareto(
     *,
     tables: Tables,
@@ -31,9 +33,21 @@ def pareto(
         str | None,
         typer.Option(
             metavar="A,B",
-            help=f"Two of {', '.join(CRITERIA)}. Default: makespan,cost. A shop of format 2 with due dates trades "
+            help="Two of makespan, tardiness, late_orders, flow_time and cost; or mean,spread where times vary. "
+            "Default: makespan,cost. A shop of format 2 with due dates trades "
             "tardiness against cost, or without rates against makespan.",
         ),
+    ] = None,
+    prefer: Annotated[
+        str | None,
+        typer.Option(
+            metavar="A:B=N|FILE",
+            help="Pick a plan by pairwise judgements (AHP), as mean:spread=3, or by a CSV or JSON file of them.",
+        ),
+    ] = None,
+    importance: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="For --prefer: a CSV file with each order's levels, as of its customer."),
     ] = None,
     out: flags.Out = None,
     no_report: flags.NoReport = False,
@@ -43,8 +57,9 @@ def pareto(
     label = problem.stem if problem else "example"
     monitor = TerminalMonitor()
     shop = read_problem(problem, example, format, column, text_encoding, instance=instance, tables=tables)
-    request = settle_pareto(shop, points, trade, given)
-    require_out(shop, out, [TABLE], report=not no_report)
+    request = settle_pareto(shop, points, trade, given, prefer, importance)
+    inputs = [Path(name) for name in (prefer, importance) if name and names_file(name)]
+    require_out(shop, out, [TABLE], *inputs, report=not no_report)
     monitor.problem = shop
     front = request.run(monitor)
     monitor.before_writing()
@@ -55,4 +70,6 @@ def pareto(
     terminal.say(f"{shop.name or label}: {heading}", style="bold")
     placements = [", ".join(placed_cobots(front.shop, plan)) for plan in front.plans]
     terminal.print_columns(front_columns(front) | {"Placement": placements})
+    if front.choice:
+        terminal.print_section("The choice by your judgements", choice_rows(front, front.choice))
     terminal.print_files(folder, files)

@@ -6,7 +6,10 @@ from typing import Any
 from cobotshop.output.dates import date_at, moment
 from cobotshop.output.lateness import late_orders, orders_due
 from cobotshop.output.wording import aimed_at, duration, figure, shows_cost, spoken, value_text
-from cobotshop.planning.fronts import Front
+from cobotshop.planning.ahp import CONSISTENT
+from cobotshop.planning.choice import Choice
+from cobotshop.planning.fronts import CRITERIA, Front
+from cobotshop.planning.scatter import SCATTER
 from cobotshop.planning.sweeps import Sweep
 from shopfloor.shop.plan import Plan
 from shopfloor.shop.shop import Shop
@@ -40,10 +43,29 @@ def price_text(sweep: Sweep[Any, Any]) -> str:
 
 def front_columns(front: Front) -> Columns:
     shop, plans = front.shop, front.plans
-    columns = dict(_figures(shop, plans, set(front.trade), cost="cost" in front.trade))
+    columns: Columns = {}
+    if front.trade == SCATTER:
+        term = front.term_of("mean")
+        headings = f"Mean {_SCORES.get(term, term).lower().replace('_', ' ')}", "Spread"
+        for heading, values in zip(headings, zip(*front.points, strict=True), strict=True):
+            columns[heading] = [value_text(shop, term, value) for value in values]
+    columns.update(_figures(shop, plans, set(front.trade), cost="cost" in front.trade))
     if date_at(shop, max(plan.makespan for plan in plans)):
         columns["All done"] = [moment(shop, plan.makespan) for plan in plans]
+    if choice := front.choice:
+        marks = ["chosen, " * (number == choice.index) for number in range(len(plans))]
+        columns["AHP score"] = [f"{mark}{score:.2%}" for mark, score in zip(marks, choice.scores, strict=True)]
     return columns
+
+
+def choice_rows(front: Front, choice: Choice) -> list[tuple[str, str]]:
+    rows = [("Plan", f"{choice.index + 1} of {len(front.plans)}, {front.files[choice.index]}")]
+    for name, weight in choice.weights.items():
+        value = choice.figures[name][choice.index]
+        text = value_text(front.shop, front.term_of(name), value) if name in CRITERIA else f"{figure(value)} points"
+        rows.append((name, f"weight {weight:.2%}; this plan has {text}"))
+    verdict = f"ratio {choice.consistency_ratio:.3f}, within the usual limit of {CONSISTENT}"
+    return [*rows, ("Consistency", choice.contradiction or verdict)]
 
 
 def _figures(shop: Shop, plans: Sequence[Plan], aims: set[str], *, cost: bool) -> Iterator[tuple[str, list[str]]]:

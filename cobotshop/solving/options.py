@@ -27,6 +27,8 @@ MAX_SECONDS = 30 * 24 * 3600
 MAX_ITERATIONS = 10**12
 MAX_THREADS = 256
 MAX_SEED = 2**63 - 1
+STATISTICS = {"mean": None, "p90": 0.9, "p95": 0.95}
+"""`risk` takes these names. All but the mean are quantiles."""
 
 _EVERY_COMMAND = ("solve", "sweep", "pareto", "replan", "study")
 _BUT_PARETO = ("solve", "sweep", "replan", "study")
@@ -83,6 +85,13 @@ def parse_speedups(text: object) -> frozenset[int]:
         cure = "Use all, none, or some of 1, 2 and 3, like 1,3."
         raise InputError(f"{text!r} names no speed-up constraints", cure, place="speedups")
     return frozenset(map(int, words))
+
+
+def _check_variation(text: Any, option: str) -> str:
+    from memetic.shop.general.replay.variation import parse_variation
+
+    variation = parse_variation(text)
+    return f"{variation.distribution}:{variation.cv!r}"
 
 
 def _is_number(value: object, kind: type) -> bool:
@@ -174,7 +183,7 @@ class Options:
         "X then Y decides ties by Y. Default: the file's own; else balanced where it gives cost factors, otherwise "
         "makespan, after tardiness if a format 2 shop has due dates. "
         "A line has only cycle_time, a cell only makespan.",
-        commands=("solve", "sweep", "replan"),
+        commands=("solve", "sweep", "pareto", "replan"),
     )
     makespan_range: Range | None = _common(
         Range, "LOW..HIGH", "Your own makespan range for the balanced objective.", commands=_BUT_PARETO
@@ -217,6 +226,21 @@ class Options:
         default=False,
         check=_check_switch,
         commands=_EVERY_COMMAND,
+    )
+    risk: str | None = _option(
+        str,
+        "mean|p90|p95",
+        "For a shop whose times vary: search for this statistic of the objective.",
+        check=partial(check_choice, choices=STATISTICS),
+        kind="shop",
+    )
+    variation: str | None = _option(
+        str,
+        "CV",
+        "How the shop's times vary in this run, as 0.3 or lognormal:0.3. Default: as in the file.",
+        check=_check_variation,
+        commands=("solve", "pareto", "study"),
+        kind="shop",
     )
     stations: int | None = _option(
         int,

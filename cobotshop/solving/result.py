@@ -69,7 +69,9 @@ def require_feasible(problem: Problem, plans: Iterable[AnyPlan]) -> None:
 def result_of(problem: Problem, options: Options, outcome: Outcome, monitor: Monitor) -> Result:
     """Give each plan the record of the run that found it."""
     kind, interrupted = kind_of(problem), outcome.stopped_by == "interrupt"
-    elite = _with_start(problem, options, outcome.elite)
+    risk = outcome.elite[0].run.get("risk") if options.risk and outcome.elite else None
+    # A search for a statistic has already judged the start by that.
+    elite = outcome.elite if risk else _with_start(problem, options, outcome.elite)
     if not elite:
         if interrupted:
             raise NoPlanError(INTERRUPTED) if monitor.cancelled else KeyboardInterrupt
@@ -91,6 +93,8 @@ def result_of(problem: Problem, options: Options, outcome: Outcome, monitor: Mon
         span, cost, _ = kind.measures(problem, start)
         run["start"] = {kind.SPAN: span, **({} if cost is None else {"cost": cost}), "cobots": list(start.cobots)}
     elite = [replace(plan, run=run) for plan in elite]
+    if risk:
+        elite[0] = replace(elite[0], run=run | {"risk": risk})
     if not (interrupted or monitor.cancelled):
         elite = kind.tighten_bounds(problem, elite, options)
     return Result(shop=problem, elite=tuple(elite), weights=outcome.weights)

@@ -54,13 +54,20 @@ def prepare_search(problem: Problem, options: Options, on_compile: Callable[[], 
     recorder = None if guide is None else RecordingGuide(guide)
     algorithm = kind.ALGORITHMS[options.algorithm]
 
-    def prepare(stage: Options) -> Search:
-        return algorithm.prepare(problem, stage, recorder, on_compile)
+    def on_fixed_times(own: Problem, whole: Options) -> Search:
+        def prepare(stage: Options) -> Search:
+            return algorithm.prepare(own, stage, recorder, on_compile)
 
-    if options.objective.then is None:
-        search = prepare(options)
+        if whole.objective.then is None:
+            return prepare(whole)
+        return in_two_stages(cast(Shop, own), whole, prepare, takes_start="start" in algorithm.takes)
+
+    if options.risk is None:
+        search = on_fixed_times(problem, options)
     else:
-        search = in_two_stages(cast(Shop, problem), options, prepare, takes_start="start" in algorithm.takes)
+        from cobotshop.solving.risk_search import prepare_risk_search
+
+        search = prepare_risk_search(cast(Shop, problem), options, on_fixed_times, on_compile)
 
     def search_and_record(watch: Callable[[Status], None] | None) -> Outcome:
         began = time.perf_counter()

@@ -16,7 +16,7 @@ from cobotshop.studies.solving import StudySolver
 OWN_KEYWORDS = {
     "solve": {"progress", "cancel"},
     "sweep": {"price"},
-    "pareto": {"points", "trade"},
+    "pareto": {"points", "trade", "prefer", "importance"},
     "replan": {"at", "move_cobots", "shift_weight", "gamma"},
 }
 

@@ -1,6 +1,8 @@
 """This module draws what each further cobot buys, and the trade-off between two criteria."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, cast
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -14,7 +16,6 @@ from cobotshop.output.wording import TIMES, Unit, figure, unit_of
 from cobotshop.phrases import counted
 from cobotshop.planning.fronts import Front
 from cobotshop.planning.sweeps import Sweep
-from shopfloor.objective import Objective
 
 _LEFT, _TOP_HEIGHT, _BAR_HEIGHT, _GAP = 1.15, 2.1, 1.15, 0.45
 _MOST_LABELS = 9
@@ -93,20 +94,27 @@ def pareto(front: Front) -> Figure:
     """Draw a point for each plan of the front, numbered from the best by the first criterion."""
     require(front, Front, "Pass what cobotshop.pareto returned.")
     points = np.array(front.points, dtype=float)
-    units = [unit_of(front.shop, term, values.max()) for term, values in zip(front.trade, points.T, strict=True)]
+    terms = [front.term_of(criterion) for criterion in front.trade]
+    units = [unit_of(front.shop, term, values.max()) for term, values in zip(terms, points.T, strict=True)]
     points /= [unit.size for unit in units]
     across, up = front.criteria
     note = f"No plan found is both {across.better} and {up.better} than one of these. Plans are numbered from the left."
     if len(points) == 1:
         note = f"One plan is both the {across.best} and the {up.best} found."
+    if front.choice:
+        note += " The diamond is the choice by your judgements."
     with styled():
         page = Page(front.title, _FRONT_HEIGHT, note=note)
         axes = page.panel(left=1.15, height=_FRONT_HEIGHT)
         axes.plot(*points.T, drawstyle="steps-post", color=GREY, linewidth=1)
         axes.plot(*points.T, "o", color=BLUE, markeredgecolor="white", markersize=7)
         axes.margins(0.06, 0.1)
-        for axis, term, unit, values in zip((axes.xaxis, axes.yaxis), front.trade, units, points.T, strict=True):
-            number_axis(axis, value_label(Objective.of(term), unit.name), whole=_are_whole(term, values))
+        for axis, name, unit, values in zip((axes.xaxis, axes.yaxis), front.trade, units, points.T, strict=True):
+            term = front.term_of(name)
+            label = value_label(replace(front.plans[0].objective, name=cast(Any, term)), unit.name)
+            number_axis(axis, label if name == term else f"{name} of {label}", whole=_are_whole(term, values))
+        if front.choice:
+            axes.plot(*points[front.choice.index], "D", color=VERMILION, markersize=8)
         axes.autoscale_view()
         last = np.full(2, np.inf)
         for index, place in enumerate(axes.transData.transform(points) / page.figure.dpi):

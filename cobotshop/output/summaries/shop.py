@@ -29,6 +29,7 @@ from cobotshop.output.wording import (
     shows_cost,
     spoken,
     tardiness_text,
+    value_text,
     work_time,
 )
 from cobotshop.phrases import counted
@@ -110,7 +111,17 @@ def _figures(shop: Shop, plan: Plan, plain: Plan | None = None) -> Iterator[Row]
     if "flow_time" in aims:
         yield "Flow time", f"{flow_time_text(shop, plan.flow_time)} from release to completion, summed over orders"
     yield "Objective", objective_reached(plan)
+    if "risk" in plan.run:
+        yield "Risk", _risk(shop, plan)
     yield "Search", search_effort(plan)
+
+
+def _risk(shop: Shop, plan: Plan) -> str:
+    risk, term = plan.run["risk"], plan.objective.name
+    value, low, high = (value_text(shop, term, each) for each in (risk["value"], *risk["interval"]))
+    name = {"balanced": "score", "weighted": "weighted sum"}.get(term, term.replace("_", " "))
+    interval = f"{risk['confidence']:.0%} interval {low} to {high}"
+    return f"{risk['statistic']} of the {name}: {value} ({interval}), from {risk['samples']:,} fresh replays"
 
 
 def _lateness(shop: Shop, plan: Plan, plain: Plan | None) -> Iterator[Row]:

@@ -13,6 +13,7 @@ from cobotshop.solving.kinds.protocol import Measures
 from cobotshop.solving.options import Options
 from cobotshop.solving.sources import inherit_source
 from memetic.guide import Guide, Weights
+from shopfloor.errors import InputError
 from shopfloor.shop import checker, goals
 from shopfloor.shop.fit import explain_misfits
 from shopfloor.shop.format_1 import as_format_1
@@ -60,6 +61,10 @@ def with_options(shop: Shop, values: Mapping[str, Any]) -> Shop:
         if shop.format == 1 or Rule.TARDINESS not in ALGORITHMS[values["algorithm"]].rules:
             note_ignored_due_dates(undated)
             shop = shop if shop.format == 1 else shop.model_copy(update={"objective": undated})
+    if values["variation"] is not None:
+        from memetic.shop.general.replay import with_variation
+
+        shop = with_variation(shop, values["variation"])
     return shop.with_split() if values["split"] else shop
 
 
@@ -68,6 +73,8 @@ def cobot_counts(shop: Shop) -> range:
 
 
 def refuse_unsolvable(shop: Shop, options: Options) -> None:
+    if options.variation and not options.risk:
+        raise InputError("a search on mean times ignores it", "Add --risk, or leave it out.", place="variation")
     supported = {name: algorithm.rules for name, algorithm in ALGORITHMS.items()}
     used = rules_in_use(shop, options.objective) | rules_in_use(shop, options.objective.then or options.objective)
     refuse_unsupported(options.algorithm, supported, used)

@@ -1,0 +1,1 @@
+"""This package resequences a plan for a statistic of its makespan under random times."""
