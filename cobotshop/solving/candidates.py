@@ -9,11 +9,11 @@ from statistics import fmean
 from typing import Any
 
 from memetic.sampled.network import mean_factor, sequence_of
-from memetic.shop.general.replay.variation import variation_of
 from shopfloor.shop.plan import Plan
 from shopfloor.shop.shop import Option, Shop, Task, Workstation
 from shopfloor.shop.table import tabulate
 from shopfloor.shop.timing import PartialPlan
+from shopfloor.shop.uncertainty import variation_of
 from shopfloor.shop.variation import Variation
 from shopfloor.shop.work import held_spans, lot_work, with_order_figures
 

@@ -88,7 +88,7 @@ def parse_speedups(text: object) -> frozenset[int]:
 
 
 def _check_variation(text: Any, option: str) -> str:
-    from memetic.shop.general.replay.variation import parse_variation
+    from shopfloor.shop.uncertainty import parse_variation
 
     variation = parse_variation(text)
     return f"{variation.distribution}:{variation.cv!r}"

@@ -8,12 +8,12 @@ from statistics import NormalDist
 import numpy as np
 
 from memetic.sampled.sweep import Chains
-from memetic.shop.general.replay.variation import variation_of
 from shopfloor.objective import Objective
 from shopfloor.shop.plan import Plan
 from shopfloor.shop.rules import Rule, rules_in_use
 from shopfloor.shop.shop import Shop
 from shopfloor.shop.table import successors, tabulate, topological_order
+from shopfloor.shop.uncertainty import variation_of
 from shopfloor.shop.variation import DISTRIBUTIONS, Variation
 from shopfloor.shop.work import lot_work
 
