@@ -101,6 +101,7 @@ def solve(
     seeding: str | None = None,
     start: AnyPlan | None = None,
     split: bool = False,
+    permutation: bool = False,
     risk: str | None = None,
     variation: str | float | None = None,
     stations: int | None = None,
@@ -134,6 +135,7 @@ def solve(
         seeding: For "ga" and "ga-vns": "random" (default) or "rules".
         start: For "memetic", "cp" and "milp": a plan to start from. The result is never worse.
         split: Let every task spread over several workstations.
+        permutation: For a shop whose orders share one route: every workstation takes them in the same sequence.
         risk: "mean", "p90" or "p95": search for this statistic of the objective under the shop's variation and
             breakdowns. The plan has mean times, and `plan.run["risk"]` the statistic from fresh samples.
         variation: With `risk`: such as 0.3 or "uniform:0.3", in place of the shop's own. The result's `shop` has it.
@@ -174,6 +176,7 @@ def sweep(
     guide: str | Guide | None = None,
     algorithm: str = "memetic",
     split: bool = False,
+    permutation: bool = False,
 ) -> Sweep:
     """Solve for each count of cobots, starting from the plan of the count before, so that more are never worse.
 
@@ -252,6 +255,7 @@ def pareto(
     threads: int | None = None,
     guide: str | Guide | None = None,
     split: bool = False,
+    permutation: bool = False,
 ) -> Front:
     """Find the plans that no other one found beats on both of two criteria, such as makespan and cost.
 
@@ -290,6 +294,7 @@ def replan(
     guide: str | Guide | None = None,
     algorithm: str = "memetic",
     split: bool = False,
+    permutation: bool = False,
     gamma: float | None = None,
     speedups: str | None = None,
     relaxed_bound: float | None = None,
@@ -310,6 +315,7 @@ def replan(
         cobots: How many there are from `at` on. Default: as many as stand in `plan`.
         objective: Default: that of `plan`, with its ranges.
         split: Let every task spread over workstations. This always holds if `plan` was made so.
+        permutation: It is refused, as is a shop or a `plan` that has it.
         gamma: For a cell: each time unit that a job ends earlier or later than in `plan` counts as this many units of
             makespan. From 0 to 1000, with up to 4 decimals. Default: 0.1.
         pickup: For a cell, like `minimum_stay` and `robot_speed`. Default: what the run of `plan` was given, otherwise

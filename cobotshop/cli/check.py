@@ -36,6 +36,7 @@ def check(
         typer.Option(metavar="N|P%", help="The most cobots allowed. Default: as in the plan's run, else the shop."),
     ] = None,
     split: flags.Split = False,
+    permutation: flags.Permutation = False,
 ) -> None:
     """Recompute a plan from the rules, and name each one that it breaks."""
     if example and plan_file is None:
@@ -46,7 +47,7 @@ def check(
     read = partial(read_problem, problem, example, format, column, text_encoding, instance=instance, tables=tables)
     shop = _as_planned(read, plan_file) if stations is None else read(stations)
     plan = plan_for(shop, problems.read_plan(plan_file), file=plan_file)
-    violations = problems.check(shop, plan, cobots=cobots, split=split)
+    violations = problems.check(shop, plan, cobots=cobots, split=split, permutation=permutation)
     if rules := summary_of(shop).checked_with(plan):
         note(f"Note: checked with {listed(rules)}, as in the plan's run.")
     if violations:

@@ -46,6 +46,7 @@ Out = Annotated[
     Path | None, typer.Option(metavar="DIR", help="Folder for the results. Default: a new one under runs/.")
 ]
 Split = Annotated[bool, typer.Option("--split", help=OPTIONS["split"].help)]
+Permutation = Annotated[bool, typer.Option("--permutation", help=OPTIONS["permutation"].help)]
 Lifecycle = Annotated[
     bool, typer.Option("--lifecycle", help="Write the logs with start and complete events, for ProM and Disco.")
 ]

@@ -227,6 +227,15 @@ class Options:
         check=_check_switch,
         commands=_EVERY_COMMAND,
     )
+    permutation: bool = _option(
+        bool,
+        "",
+        "For a shop with one route: every workstation takes the orders in the same sequence.",
+        default=False,
+        check=_check_switch,
+        commands=_EVERY_COMMAND,
+        kind="shop",
+    )
     risk: str | None = _option(
         str,
         "mean|p90|p95",

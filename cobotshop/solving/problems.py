@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import cast
 
 from cobotshop.solving import sources
-from cobotshop.solving.kinds import AnyPlan, Problem, kind_of, plan_for
+from cobotshop.solving.kinds import AnyPlan, Problem, kind_of, plan_for, require_kind
 from cobotshop.solving.settling import settle_cobots
 from shopfloor import formats
 from shopfloor.errors import InputError
@@ -19,6 +19,7 @@ from shopfloor.formats.decoding import naming
 from shopfloor.formats.notes import AssumptionWarning
 from shopfloor.formats.table_options import TableOptions
 from shopfloor.shop.checker import Violation
+from shopfloor.shop.flow import flow_of
 from shopfloor.shop.format_1 import as_format_1, beyond_format_1
 from shopfloor.shop.plan import Plan
 from shopfloor.shop.shop import Shop
@@ -115,11 +116,14 @@ def example(name: str | None = None) -> Shop:
         return cast(Shop, formats.read_problem(path))
 
 
-def check(shop: Problem, plan: AnyPlan, *, cobots: int | str | None = None, split: bool = False) -> list[Violation]:
+def check(
+    shop: Problem, plan: AnyPlan, *, cobots: int | str | None = None, split: bool = False, permutation: bool = False
+) -> list[Violation]:
     """List every rule that the plan breaks; an empty list means that it is feasible.
 
     The plan may place up to `cobots` cobots. Default: the count that its run records, otherwise the shop's own.
     Every task may spread over several workstations if `split` or the plan's run says so.
+    No order may overtake another if `permutation`, the shop or the plan's run says so.
     A line has the stations that it was read with, otherwise those that the plan's run records, otherwise its own.
     A cell has the `pickup`, `minimum_stay` and `robot_speed` that the plan's run records, otherwise its own.
     A plan of format 1 is judged by that format's units and rounding.
@@ -128,8 +132,13 @@ def check(shop: Problem, plan: AnyPlan, *, cobots: int | str | None = None, spli
     def violations_in(problem: Problem) -> list[Violation]:
         kind = kind_of(problem)
         problem = kind.as_planned(problem, plan_for(problem, plan))
+        if isinstance(problem, Shop) and (permutation or problem.permutation):
+            with sources.naming_file(shop):
+                flow_of(problem := problem.with_permutation())
         return kind.check(problem, plan, cobots=None if cobots is None else settle_cobots(problem, cobots), split=split)
 
+    if permutation:
+        require_kind(shop, "shop", "permutation")
     violations = violations_in(shop)
     if isinstance(shop, Shop) and cast(Plan, plan).format == 1 != shop.format:
         if rules := beyond_format_1(shop):

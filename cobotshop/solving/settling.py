@@ -48,7 +48,7 @@ def _checked(problem: Problem, algorithm: str, name: str, value: Any) -> Any:
         return option.algorithm_default if name in kind.ALGORITHMS[algorithm].takes else None
     if option.by_algorithm:
         _require_taken(kind, algorithm, name)
-    if option.kind:
+    if option.kind and value is not option.default:
         require_kind(problem, option.kind, name)
     return option.check(value, name) if option.check else value
 

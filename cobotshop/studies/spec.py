@@ -211,6 +211,7 @@ def _method(entry: Table, top: Table) -> Method:
     algorithm, guide = entry.one("algorithm", text) or "memetic", entry.one("guide", text)
     entry.one("guide_options", keywords)
     entry.one("split", flag)
+    entry.one("permutation", flag)
     own = {key: value for key, value in entry.values.items() if key not in ("label", "algorithm", "guide")}
     # A method's own stop rule replaces both of the study's, or the study's could cut it short unseen.
     inherited = ("threads",) if own.keys() & _STOP_RULES else ("threads", *_STOP_RULES)

@@ -37,7 +37,7 @@ def parse_taillard(text: str, notes: Notes, *, as_job_shop: bool = False) -> Sho
     if matrices.keys() == {"processing times"}:
         rows = _sized(header, matrices["processing times"], "times", count, jobs)
         routes = [[(row, at, row.numbers[job]) for at, row in enumerate(rows, 1)] for job in range(jobs)]
-        notes.assumed.append("in this flow shop jobs may overtake each other, which Taillard's bounds do not allow")
+        notes.assumed.append("jobs may overtake each other without --permutation, which Taillard's bounds assume")
     elif matrices.keys() in ({"times", "machines"}, {"processing times", "machines"}):
         if "times" not in matrices and not as_job_shop:
             cause = "these are the labels of Taillard's open shops, whose tasks run in any order, which is not planned"

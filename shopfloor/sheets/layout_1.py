@@ -126,6 +126,12 @@ SETTINGS = Page(
         ),
         Column("cobots", "number", help="How many cobots to place. Empty: 0."),
         Column("cobot_factor", "factor", help="Multiplies every time where a cobot stands. Empty: 0.7."),
+        Column(
+            "permutation",
+            "flag",
+            help="Whether all workstations take the orders in one sequence. Empty: no.",
+            choices=_FLAGS,
+        ),
         Column("format", "name", help="The version of this layout. Leave it as it is."),
     ),
 )

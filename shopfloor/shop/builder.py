@@ -38,11 +38,12 @@ class ShopBuilder:
         currency: str | None = None,
         objective: str | None = None,
         variation: Mapping[str, Any] | None = None,
+        permutation: bool | None = None,
     ) -> None:
         self._format = 1 if format is None else to_format(format)
         self._settings = _given(name=name, start=start, time_unit=time_unit, cobots=cobots, cobot_factor=cobot_factor)
         self._settings |= _given(format=format, resolution=resolution, timezone=timezone, holidays=holidays)
-        self._settings |= _given(currency=currency, objective=objective, variation=variation)
+        self._settings |= _given(currency=currency, objective=objective, variation=variation, permutation=permutation)
         self._workstations: list[Workstation] = []
         self._resources: list[Resource] = []
         self._orders: dict[str, dict[str, Any]] = {}

@@ -27,6 +27,7 @@ class Rule(Enum):
     STEPS = "capacity in steps"
     WAITS = "wait"
     COBOT_SHIFTS = "cobot_shifts"
+    PERMUTATION = "permutation"
     BUSY_SLOTS = "lots kept by a replan"
     TARDINESS = "tardiness"
     LATE_ORDERS = "late_orders"
@@ -56,6 +57,7 @@ _IN_USE: dict[Rule, Callable[[ShopTable, Objective], object]] = {
     Rule.STEPS: lambda table, _: table.steps or (table.resources.steps and len(table.resources.need_pool)),
     Rule.WAITS: lambda table, _: table.wait.any(),
     Rule.COBOT_SHIFTS: lambda table, _: table.run_calendars != table.calendars,
+    Rule.PERMUTATION: lambda table, _: table.permutation,
     Rule.BUSY_SLOTS: lambda table, _: table.openings,
     Rule.TARDINESS: lambda _, objective: objective.tardiness_weight,
     Rule.LATE_ORDERS: lambda _, objective: objective.late_weight,

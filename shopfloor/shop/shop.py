@@ -218,7 +218,10 @@ class Order(Record):
 
 
 class Shop(Record):
-    """This is a planning problem. Times are in `time_unit`, counted from `start`; in format 1 they are whole."""
+    """This is a planning problem. Times are in `time_unit`, counted from `start`; in format 1 they are whole.
+
+    With `permutation`, every workstation takes the orders in one common sequence.
+    """
 
     format: Format = 1
     name: Text | None = None
@@ -230,6 +233,7 @@ class Shop(Record):
     currency: Name | None = None
     objective: Annotated[str, BeforeValidator(_to_objective)] | None = None
     variation: Variation | None = None
+    permutation: Flag = False
     cobots: CobotCount = 0
     cobot_factor: Factor = Decimal("0.7")
     workstations: Annotated[tuple[Workstation, ...], Field(fail_fast=True, repr=False)]
@@ -252,6 +256,10 @@ class Shop(Record):
         """Return what a cobot multiplies the workstation's setups by, and what its other times."""
         factor = station.cobot_factor or self.cobot_factor
         return station.cobot_setup_factor or factor, factor
+
+    def with_permutation(self) -> Self:
+        """Return the same shop, in which no order may overtake another."""
+        return self if self.permutation else self.model_copy(update={"permutation": True})
 
     def with_split(self) -> Self:
         """Return the same shop, in which every task may spread over several workstations."""

@@ -47,6 +47,7 @@ class ShopTable:
 
     grid: Grid
     format: int
+    permutation: bool
     workstation_ids: list[str]
     order_ids: list[str]
     task_ids: list[str]
@@ -186,6 +187,7 @@ def _build(shop: Shop) -> ShopTable:
     return ShopTable(
         grid=grid,
         format=shop.format,
+        permutation=shop.permutation,
         workstation_ids=[station.id for station in stations],
         order_ids=[order.id for order in shop.orders for _ in order.tasks],
         task_ids=[task.id for task in tasks],

@@ -39,6 +39,7 @@ from cobotshop.planning.replanning.terms import price_of_time
 from cobotshop.planning.savings import tending, time_saved
 from cobotshop.solving.kinds.shop import log, placed_cobots
 from cobotshop.solving.result import Result
+from shopfloor.shop.checker import run_has
 from shopfloor.shop.plan import Plan
 from shopfloor.shop.shop import Shop
 
@@ -71,7 +72,7 @@ def checked_figures(shop: Shop, plan: Plan) -> list[str]:
 
 
 def checked_with(plan: Plan) -> list[str]:
-    return []
+    return ["permutation"] * run_has(plan, "permutation")
 
 
 def replan_overview(shop: Shop, plan: Plan) -> Iterator[Row]:

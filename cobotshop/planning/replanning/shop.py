@@ -30,7 +30,7 @@ from cobotshop.solving.sources import inherit_source, naming_file
 from memetic.outcome import Outcome
 from shopfloor.errors import InputError
 from shopfloor.shop.bounds import makespan_bound
-from shopfloor.shop.checker import check
+from shopfloor.shop.checker import check, run_has
 from shopfloor.shop.plan import Lot, Plan
 from shopfloor.shop.shop import Shop
 from shopfloor.shop.timing import PartialPlan
@@ -62,10 +62,13 @@ def settle_request(shop: Shop, old: Plan, terms: Terms, given: Mapping[str, Any]
     """Refuse wrong input before any slow work, and take the defaults from the old plan."""
     if terms.gamma is not None:
         require_kind(shop, "cell", "gamma", "Use the shift weight.")
+    if given.get("permutation") or shop.permutation or run_has(old, "permutation"):
+        cure = "Solve the orders that have not begun as a new shop, with releases for when the line is free."
+        raise InputError("replan cannot keep one sequence for all workstations", cure, place="permutation")
     shop = _as_planned(shop, old)
     moment = settle_moment(terms.at, shop)
     weight = settle_shift_weight(terms.shift_weight)
-    values = {**given, "split": given.get("split") or _was_split(old)}
+    values = {**given, "split": given.get("split") or run_has(old, "split")}
     if values["split"]:
         shop = inherit_source(shop.with_split(), shop)
     with naming_file(shop):
@@ -117,10 +120,6 @@ def _lots_of_right_length(shop: Shop, old: Plan) -> int:
 def _recorded_options(plan: Plan) -> dict[str, Any]:
     options = plan.run.get("options")
     return options if isinstance(options, dict) else {}
-
-
-def _was_split(plan: Plan) -> bool:
-    return bool(plan.run.get("split") or _recorded_options(plan).get("split"))
 
 
 def _ranked_objective(shop: Shop, old: Plan) -> dict[str, Any]:

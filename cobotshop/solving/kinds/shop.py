@@ -11,11 +11,12 @@ from cobotshop.solving import algorithms
 from cobotshop.solving.kinds import shop_searches
 from cobotshop.solving.kinds.protocol import Measures
 from cobotshop.solving.options import Options
-from cobotshop.solving.sources import inherit_source
+from cobotshop.solving.sources import inherit_source, naming_file
 from memetic.guide import Guide, Weights
 from shopfloor.errors import InputError
 from shopfloor.shop import checker, goals
 from shopfloor.shop.fit import explain_misfits
+from shopfloor.shop.flow import flow_of
 from shopfloor.shop.format_1 import as_format_1
 from shopfloor.shop.notes import note_ignored_due_dates, note_rounding
 from shopfloor.shop.plan import Plan
@@ -65,6 +66,8 @@ def with_options(shop: Shop, values: Mapping[str, Any]) -> Shop:
         from memetic.shop.general.replay import with_variation
 
         shop = with_variation(shop, values["variation"])
+    if values["permutation"]:
+        shop = shop.with_permutation()
     return shop.with_split() if values["split"] else shop
 
 
@@ -75,6 +78,9 @@ def cobot_counts(shop: Shop) -> range:
 def refuse_unsolvable(shop: Shop, options: Options) -> None:
     if options.variation and not options.risk:
         raise InputError("a search on mean times ignores it", "Add --risk, or leave it out.", place="variation")
+    if shop.permutation:
+        with naming_file(shop):
+            flow_of(shop)
     supported = {name: algorithm.rules for name, algorithm in ALGORITHMS.items()}
     used = rules_in_use(shop, options.objective) | rules_in_use(shop, options.objective.then or options.objective)
     refuse_unsupported(options.algorithm, supported, used)
@@ -113,7 +119,7 @@ def tighten_bounds(shop: Shop, plans: list[Plan], options: Options) -> list[Plan
 
 
 def as_planned(shop: Shop, plan: Plan) -> Shop:
-    """A plan of format 1 is judged in that format's terms. The checker itself reads `split` from the plan's run."""
+    """A plan of format 1 is judged in that format's terms. The checker itself reads the run's switches."""
     return inherit_source(as_format_1(shop), shop) if plan.format == 1 else shop
 
 

@@ -9,6 +9,7 @@ from collections.abc import Mapping
 from shopfloor.shop.checker.claims import claims
 from shopfloor.shop.checker.cobots import cobot_rules
 from shopfloor.shop.checker.lots import lot_rules, overlaps, waiting_rules
+from shopfloor.shop.checker.overtaking import overtaking
 from shopfloor.shop.checker.resolution import fractional_lots, without_float_noise
 from shopfloor.shop.checker.resources import capacities
 from shopfloor.shop.checker.times import Times
@@ -17,7 +18,7 @@ from shopfloor.shop.plan import Plan
 from shopfloor.shop.shop import Shop
 from shopfloor.wording import task_place
 
-__all__ = ["Violation", "allows_split", "check"]
+__all__ = ["Violation", "check", "run_has"]
 
 
 def check(shop: Shop, plan: Plan, *, cobots: int | None = None, split: bool = False) -> list[Violation]:
@@ -26,13 +27,14 @@ def check(shop: Shop, plan: Plan, *, cobots: int | None = None, split: bool = Fa
     A feasible plan breaks none.
 
     The cobot limit is `cobots`, else the one that the plan's run records, else the shop's. Every task may spread over
-    several workstations with `split`, or if the plan's run records it.
+    several workstations with `split`, or if the plan's run records it. No order may overtake another if the shop
+    or the plan's run has `permutation`.
     """
     violations = list(cobot_rules(shop, plan, cobots))
     if fractional := list(fractional_lots(shop, plan)):
         return violations + fractional
     plan = without_float_noise(shop, plan)
-    times, split = Times(shop, plan), split or allows_split(plan)
+    times, split = Times(shop, plan), split or run_has(plan, "split")
     lanes = {station.id for station in shop.workstations if isinstance(station.capacity, tuple)}
     positions_of: dict[tuple[str, str], list[int]] = defaultdict(list)
     for position, lot in enumerate(plan.lots):
@@ -47,12 +49,14 @@ def check(shop: Shop, plan: Plan, *, cobots: int | None = None, split: bool = Fa
         violations += waiting_rules(order, lots)
     violations += (Violation("unknown task", f"{task_place(*key)} is not in the shop") for key in positions_of)
     violations += overlaps(shop, plan, lanes)
+    if shop.permutation or run_has(plan, "permutation"):
+        violations += overtaking(plan)
     violations += capacities(shop, plan.lots, times.holdings)
     violations += claims(shop, plan, times.busy(), times.holding_costs)
     return violations
 
 
-def allows_split(plan: Plan) -> bool:
-    """Say whether the plan's run records that every task was free to split."""
+def run_has(plan: Plan, switch: str) -> bool:
+    """Say whether the plan's run records that an option such as "split" was on."""
     options = plan.run.get("options")
-    return plan.run.get("split") is True or (isinstance(options, Mapping) and options.get("split") is True)
+    return plan.run.get(switch) is True or (isinstance(options, Mapping) and options.get(switch) is True)
