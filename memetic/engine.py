@@ -64,7 +64,9 @@ class SearchContext:
 class Engine(Protocol[I, P_co]):
     """`seed`, `recombine` and `improve` run on worker threads, and the rest on the loop's."""
 
-    least_loss: float
+    @property
+    def least_loss(self) -> float:
+        """No individual has a lower loss, so the search ends at it. It may rise during a timed run."""
 
     def search_size(self, budget: Budget, threads: int) -> SearchSize: ...
 

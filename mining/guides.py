@@ -10,6 +10,7 @@ import pandas as pd
 from eventlogs import columns
 from eventlogs.plans import plans_to_log
 from memetic.guide import Guide, Weights
+from mining.blocks import order_blocks
 from mining.cell_guide import CellGuide
 from mining.events import encode
 from mining.knowledge import mine
@@ -49,6 +50,17 @@ class MinedGuide(SmoothedGuide):
     def _evidence(self, shop: Shop, elite: Sequence[Plan]) -> Evidence:
         if not (self._bottlenecks or self._patterns):
             return {}
+        if not shop.permutation:
+            return self._evidence_on_plans(shop, elite)
+        table = tabulate(shop)
+        # Only cobots have a choice of workstations here.
+        places_cobots = len(elite[0].cobots) > table.cobot_fixed.sum()
+        evidence = self._evidence_on_plans(shop, elite) if places_cobots else {}
+        plans = elite[: max(2, MOST_LOTS // len(elite[0].lots))]
+        self._blocks = order_blocks(plans_to_log(shop, plans), table) if self._patterns and len(plans) > 1 else None
+        return evidence
+
+    def _evidence_on_plans(self, shop: Shop, elite: Sequence[Plan]) -> Evidence:
         goal = elite[0].objective
         if goal.tardiness_weight or goal.late_weight or goal.flow_weight:
             return self._evidence_on_waits(shop, elite[0])

@@ -1,6 +1,6 @@
 """What a plan's cobots gain: together, and each one alone."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 from weakref import WeakKeyDictionary
@@ -58,9 +58,6 @@ def measured_gain(result: Result) -> Gain | None:
 
 def measure_gain(result: Result, monitor: Monitor | None = None) -> Gain | None:
     """Return None where the plan places no cobot, or where no plan without one was found."""
-    from memetic.shop.engine import ShopEngine
-    from memetic.shop.repair import repair_without
-
     shop, plan = result.shop, result.plan
     saved = time_saved(shop, plan)
     placed = sorted(placed_cobots(shop, plan), key=lambda station: -saved[station])
@@ -71,13 +68,9 @@ def measure_gain(result: Result, monitor: Monitor | None = None) -> Gain | None:
     if not outcome.elite:
         return None
 
-    engine = ShopEngine(shop, replace(plan.objective, then=None), 0)
-    engine.compile()
     examined = placed[:MOST_REPAIRS]
-    moves = max(1, min(20 * tasks + 200, round(REPAIR_EFFORT / (3 * len(examined) * (tasks + 100)))))
-    if engine.model.rules is not None:
-        moves = round(moves * engine.model.moves_per_step)
-    repaired = repair_without(engine.model, plan, outcome.elite[0], examined, moves)
+    repair = _repair_sequences if shop.permutation else _repair_lots
+    repaired, moves = repair(shop, plan, outcome.elite[0], examined)
     _MEASURED[result] = Gain(
         plain=outcome.elite[0],
         method=_method(
@@ -88,6 +81,30 @@ def measure_gain(result: Result, monitor: Monitor | None = None) -> Gain | None:
         f"{counted(moves, 'move')} of local search. A full search might win back more.",
     )
     return _MEASURED[result]
+
+
+def _repair_lots(shop: Shop, plan: Plan, plain: Plan, examined: list[str]) -> tuple[Sequence[Any], int]:
+    """Return the plan's figures without each cobot, or None where there is no plan, and the moves of each repair."""
+    from memetic.shop.engine import ShopEngine
+    from memetic.shop.repair import repair_without
+
+    engine, tasks = ShopEngine(shop, replace(plan.objective, then=None), 0), sum(len(o.tasks) for o in shop.orders)
+    engine.compile()
+    moves = max(1, min(20 * tasks + 200, round(REPAIR_EFFORT / (3 * len(examined) * (tasks + 100)))))
+    if engine.model.rules is not None:
+        moves = round(moves * engine.model.moves_per_step)
+    return repair_without(engine.model, plan, plain, examined, moves), moves
+
+
+def _repair_sequences(shop: Shop, plan: Plan, plain: Plan, examined: list[str]) -> tuple[Sequence[Any], int]:
+    """Do the same for a permutation shop, whose orders must not overtake."""
+    from memetic.flow.engine import FlowEngine
+    from memetic.flow.model import Model
+
+    engine = FlowEngine(Model(shop, replace(plan.objective, then=None), len(placed_cobots(shop, plan)) - 1))
+    moves = min(2000 * len(shop.orders) ** 2, round(REPAIR_EFFORT / (2 * len(examined))))
+    plans = (engine.without_cobot(plan, plain, station, moves) for station in examined)
+    return [[getattr(each, name) for name in Figures._fields] for each in plans], moves
 
 
 def obstacle_without_cobots(shop: Shop) -> str | None:

@@ -9,6 +9,7 @@ from statistics import fmean
 from typing import Any
 
 from memetic.sampled.network import mean_factor, sequence_of
+from shopfloor.shop import flow
 from shopfloor.shop.plan import Plan
 from shopfloor.shop.shop import Option, Shop, Task, Workstation
 from shopfloor.shop.table import tabulate
@@ -53,7 +54,12 @@ def retimed(shop: Shop, plan: Plan, sequence: Sequence[int] | None = None) -> Pl
     """Return the plan with each lot as early as this shop's times allow, or None if one fits nowhere.
 
     `sequence` lists the positions of the lots in the order in which they are placed. Default: as they start.
+    A permutation shop keeps the plan's sequence of orders.
     """
+    if shop.permutation:
+        cobots = map(tabulate(shop).workstation_ids.index, plan.cobots)
+        again = flow.plan_of_sequence(shop, flow.sequence_of(shop, plan), cobots, plan.objective)
+        return replace(again, makespan_bound=plan.makespan_bound)
     partial, lots = PartialPlan(shop), list(plan.lots)
     table, schedule = partial.table, partial.schedule
     for position in sequence_of(shop, plan) if sequence is None else sequence:

@@ -1,7 +1,8 @@
 """`solve --risk` searches for a statistic of the objective under random times.
 
 The usual search makes candidates, on mean times and on times stretched by their scatter. Where `memetic.sampled`
-applies, it resequences the best. Replays with common random numbers choose the winner, and fresh ones measure it.
+applies, it resequences the best, as `memetic.flow.sampled` does in a permutation shop. Replays with common random
+numbers choose the winner, and fresh ones measure it.
 """
 
 import math
@@ -18,7 +19,10 @@ from cobotshop.solving.kinds import shop as shops
 from cobotshop.solving.options import STATISTICS, Options
 from cobotshop.solving.sampling import CONFIDENCE, estimate, replay_seeds, sample_count
 from memetic.budget import Budget
+from memetic.flow import sampled as sampled_flow
+from memetic.flow.model import Model
 from memetic.jit import is_cached
+from memetic.loop import evolve
 from memetic.outcome import Outcome, Status, StopReason
 from memetic.sampled import annealing, network
 from memetic.shop.general.replay import Replayer, is_uncertain
@@ -54,7 +58,7 @@ def prepare_risk_search(
     if not is_uncertain(shop):
         warnings.warn(_NOTHING_VARIES, AssumptionWarning, stacklevel=2)
         return prepare(shop, options)
-    sampled = network.applies(shop, options.objective)
+    sampled = shop.permutation or network.applies(shop, options.objective)
     searches: Sequence[tuple[float, float | None]] = BEFORE_ANNEALING if sampled else SEARCHES
     if sampled and not options.cobots and len(tabulate(shop).option_task) == len(tabulate(shop).amount):
         searches = ONLY_SEQUENCE
@@ -69,7 +73,7 @@ def prepare_risk_search(
     prepare(shop, options)
     _compile_replay(on_compile)
     if sampled:
-        annealing.compile_kernels(on_compile)
+        (sampled_flow if shop.permutation else annealing).compile_kernels(on_compile)
     return lambda watch: _Run(shop, options, watch).search(stages, prepare, sampled)
 
 
@@ -126,7 +130,9 @@ class _Run:
                 if not self.outcomes or self.left(until) > 4 * self.seconds_a_candidate:
                     self.search_on(own, until, prepare)
                 self.done = until
-            if sampled and self.candidates:
+            if self.shop.permutation and self.candidates:
+                self.resequence_orders()
+            elif sampled and self.candidates:
                 self.anneal()
             self.choose()
         except KeyboardInterrupt:
@@ -170,6 +176,27 @@ class _Run:
         self.swaps, self.done = sum(each.swaps for each in run.found), ANNEALED
         plans = (retimed(self.shop, each.network.plan, each.network.lots_in(each.order)) for each in run.found[:ELITE])
         self.admit(map(self.checked, plans), ANNEALED)
+        if self.interrupted:
+            raise KeyboardInterrupt
+
+    def resequence_orders(self) -> None:
+        if self.left(ANNEALED) < (STARTS + 2) * self.seconds_a_candidate:
+            return
+        options, starts = self.options, [each.plan for each in self.candidates[:STARTS]]
+        model = Model(self.shop, options.objective, options.cobots)
+        engine = sampled_flow.SampledFlowEngine(model, starts, self.quantile, options.seed)
+        left = self.left(ANNEALED)
+        outcome = evolve(
+            engine,
+            self.budget(ANNEALED, left - min(left / 4, ELITE * self.seconds_a_candidate)),
+            seed=options.seed,
+            threads=options.threads,
+            guide=None,
+            watch=lambda status: self.report(self.done + status.done * (ANNEALED - self.done)),
+        )
+        self.outcomes.append(outcome)
+        self.interrupted, self.done = outcome.stopped_by == "interrupt", ANNEALED
+        self.admit(outcome.elite, ANNEALED)
         if self.interrupted:
             raise KeyboardInterrupt
 

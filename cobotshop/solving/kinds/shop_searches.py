@@ -14,12 +14,19 @@ from shopfloor.shop.shop import Shop
 def _memetic(shop: Shop, options: Options, guide: Guide | None, on_compile: Callable[[], None]) -> Search:
     from memetic.dual_resource import modes
     from memetic.dual_resource.engine import DualResourceEngine
+    from memetic.flow.engine import FlowEngine
+    from memetic.flow.model import Model
     from memetic.lanes.engine import LaneEngine
     from memetic.lanes.model import applies
     from memetic.shop.engine import ShopEngine
     from memetic.shop.trajectory import engine_for
     from memetic.shop.tuning import Tuning
 
+    if shop.permutation:
+        model = Model(shop, options.objective, options.cobots, options.deadline)
+        flow = FlowEngine(model, options.budget, options.threads, start=options.start, keeps_dates=options.keeps_dates)
+        flow.compile(on_compile)
+        return memetic_search(flow, options, guide)
     if applies(shop, options.objective) and not options.deadline:
         lanes = LaneEngine(
             shop, options.objective, options.cobots, start=options.start, keeps_dates=options.keeps_dates
@@ -95,7 +102,10 @@ _OF_ORDERS = frozenset({Rule.LATE_ORDERS, Rule.FLOW_TIME})
 _OF_RESOURCES = frozenset({Rule.NEEDS, Rule.REPEATED_OPTIONS, Rule.STEPS, Rule.WAITS, Rule.COBOT_SHIFTS})
 ALGORITHMS = {
     "memetic": Algorithm(
-        _memetic, takes=("guide", "start"), rules=_RULES | _OF_ORDERS | _OF_RESOURCES, default_guide="mined"
+        _memetic,
+        takes=("guide", "start"),
+        rules=_RULES | _OF_ORDERS | _OF_RESOURCES | {Rule.PERMUTATION},
+        default_guide="mined",
     ),
     "ga": Algorithm(_genetic, takes=("encoding", "seeding")),
     "ga-vns": Algorithm(_genetic, takes=("guide", "encoding", "seeding", "changes")),
