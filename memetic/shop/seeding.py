@@ -16,6 +16,7 @@ from memetic.shop.placement import draw_sharpness, improve_placement, place_gree
 from memetic.shop.variation import rebalanced
 from memetic.shop.workspace import Candidate, Workspace
 from shopfloor.shop.plan import Plan, in_sequence
+from shopfloor.shop.table import ShopTable
 
 
 def construct_candidate(workspace: Workspace, number: int, context: SearchContext) -> Candidate:
@@ -113,10 +114,21 @@ def from_plan(model: Model, plan: Plan) -> Individual:
         own[-1] += [held, 0, table.grid.ticks(lot.setup_end or lot.start)] * model.staffed
         rows.append(own[-1])
     genes = np.array([tuple(row) for row in rows], with_holding(GENE, model.rules))
-    rank = np.argsort(table.topological)
-    genes = genes[np.lexsort((rank[genes["task"]], genes["end"], genes["start"]))]
+    genes = genes[np.lexsort((genes["end"], genes["start"]))]
+    if not _predecessors_come_first(table, genes["task"]):  # Only lots that take no time can be listed so.
+        genes = genes[np.lexsort((np.argsort(table.topological)[genes["task"]], genes["end"], genes["start"]))]
     cobots = np.isin(table.workstation_ids, plan.cobots).astype(np.uint8)
     return model.evaluate(cobots, genes, work_weight=model.tuning.work_weight)
+
+
+def _predecessors_come_first(table: ShopTable, tasks: np.ndarray) -> bool:
+    first, last, places = (
+        np.zeros(len(table.amount), np.int64),
+        np.zeros(len(table.amount), np.int64),
+        np.arange(len(tasks)),
+    )
+    first[tasks[::-1]], last[tasks] = places[::-1], places
+    return bool((last[table.preds] < np.repeat(first, np.diff(table.pred_start))).all())
 
 
 def resume_from(workspace: Workspace, start: Individual, *, intact: bool, rng: np.random.Generator) -> Candidate:
