@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 from shopfloor.errors import InputError
 from shopfloor.formats.columns import TIME_UNITS
+from shopfloor.formats.measures import CURRENCIES
 from shopfloor.formats.numbers import read_number
-from shopfloor.sheets.measures import CURRENCIES
 from shopfloor.wording import show
 
 MONTH_DAYS = 365.25 / 12

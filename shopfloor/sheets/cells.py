@@ -15,12 +15,12 @@ from shopfloor import limits
 from shopfloor.errors import InputError
 from shopfloor.formats.columns import words_of
 from shopfloor.formats.durations import MINUTES_AND_SECONDS, Span, is_clock, read_moment, read_spans
+from shopfloor.formats.measures import CURRENCIES, PIECES, Measure, measure_of
 from shopfloor.formats.notes import Notes
 from shopfloor.formats.numbers import decimal_mark, doubtful_mark, read_number, ungrouped
 from shopfloor.sheets import dates
 from shopfloor.sheets.headers import Table
 from shopfloor.sheets.layout_1 import SCHEDULES
-from shopfloor.sheets.measures import CURRENCIES, PIECES, Measure, measure_of
 from shopfloor.sheets.page import Column, Page
 from shopfloor.sheets.records import read_cell
 from shopfloor.sheets.schedules import read_days, read_time_of_day, split_entries

@@ -6,10 +6,10 @@ from dataclasses import replace
 
 from shopfloor.errors import InputError
 from shopfloor.formats.columns import fold, words_of
+from shopfloor.formats.measures import PIECES, UNIT_WORDS, measure_of, name_of
 from shopfloor.formats.notes import Notes
 from shopfloor.sheets import layout
 from shopfloor.sheets.headers import NoHeaderError, Table, find_header, missing_columns
-from shopfloor.sheets.measures import PIECES, UNIT_WORDS, measure_of, name_of
 from shopfloor.sheets.page import Page
 from shopfloor.sheets.sheet import Sheet
 from shopfloor.wording import show, show_some, suggest

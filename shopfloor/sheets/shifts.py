@@ -5,8 +5,8 @@ from datetime import date
 
 from shopfloor.formats.columns import fold
 from shopfloor.formats.durations import Span
+from shopfloor.formats.measures import measure_of
 from shopfloor.sheets.cells import Dialect
-from shopfloor.sheets.measures import measure_of
 from shopfloor.sheets.names import cell_to_names
 from shopfloor.sheets.records import Row
 from shopfloor.sheets.routing import Fields, try_shift

@@ -10,6 +10,7 @@ from typing import Any, cast
 from shopfloor.errors import InputError
 from shopfloor.formats.columns import fold
 from shopfloor.formats.durations import Span, decimal_times
+from shopfloor.formats.measures import CURRENCIES, measure_of
 from shopfloor.formats.notes import Notes
 from shopfloor.formats.table_options import TableOptions
 from shopfloor.sheets import layout, layout_1, orders
@@ -17,7 +18,6 @@ from shopfloor.sheets.cells import Dialect
 from shopfloor.sheets.dates import DateOrder
 from shopfloor.sheets.finding import find_tables, is_named
 from shopfloor.sheets.headers import Table
-from shopfloor.sheets.measures import CURRENCIES, measure_of
 from shopfloor.sheets.needs import Needs
 from shopfloor.sheets.page import Column, Page
 from shopfloor.sheets.records import Row, read_cell

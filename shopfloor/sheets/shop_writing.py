@@ -13,8 +13,8 @@ from openpyxl.worksheet.datavalidation import DataValidation
 
 from shopfloor.errors import InputError
 from shopfloor.files import StrPath, atomic_write
+from shopfloor.formats.measures import CURRENCIES
 from shopfloor.sheets import layout, layout_1
-from shopfloor.sheets.measures import CURRENCIES
 from shopfloor.sheets.names import name_to_cell, names_to_cell
 from shopfloor.sheets.page import Column, Page
 from shopfloor.sheets.shop_rows import Fields, given, pages_of, pages_of_format_1, variation_cells

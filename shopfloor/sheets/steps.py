@@ -8,9 +8,9 @@ from fractions import Fraction
 
 from shopfloor.formats.columns import fold, split_unit
 from shopfloor.formats.durations import Span
+from shopfloor.formats.measures import measure_of
 from shopfloor.sheets import layout_1
 from shopfloor.sheets.cells import Dialect
-from shopfloor.sheets.measures import measure_of
 from shopfloor.sheets.records import Row
 from shopfloor.wording import show
 

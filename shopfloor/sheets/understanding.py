@@ -6,11 +6,11 @@ from dataclasses import replace
 from shopfloor.errors import InputError
 from shopfloor.formats.columns import fold
 from shopfloor.formats.durations import Span
+from shopfloor.formats.measures import UNIT_WORDS, measure_of, name_of
 from shopfloor.sheets import layout
 from shopfloor.sheets.cells import Dialect
 from shopfloor.sheets.finding import IGNORE, holds_units
 from shopfloor.sheets.headers import Table
-from shopfloor.sheets.measures import UNIT_WORDS, measure_of, name_of
 from shopfloor.sheets.page import Page
 from shopfloor.sheets.records import Row, read_rows
 from shopfloor.sheets.variation import settle_variation, without_namesakes

@@ -7,9 +7,9 @@ from decimal import Context, Decimal
 from typing import Any
 
 from shopfloor.formats.columns import fold
+from shopfloor.formats.measures import measure_of
 from shopfloor.sheets.cells import Dialect
 from shopfloor.sheets.layout import NEED_ROLES
-from shopfloor.sheets.measures import measure_of
 from shopfloor.sheets.names import plainly
 from shopfloor.sheets.records import Row
 from shopfloor.sheets.routing import Draft, Fields, merge

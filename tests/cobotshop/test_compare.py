@@ -159,7 +159,7 @@ def test_an_inferred_shop_matches_its_own_log(by_activity):
 
 def test_the_shop_of_a_real_log_matches_it_despite_rows_that_start_together():
     log = reading_of(shared_data() / "logs" / "production.csv").log
-    shop, _ = infer_shop(log, Rules(alternatives=False, workers=False))
+    shop, _ = infer_shop(log, Rules(alternatives=False, workers=False, breakdowns=False))
     comparison = compare(shop, cobotshop.solve(shop, time=0.1, guide="none", threads=1).plan, log)
     assert (comparison.orders, comparison.findings) == (225, ())
 

@@ -37,5 +37,5 @@ def test_another_worker_and_a_longer_time_are_found_but_no_night_and_no_tool():
 
 def test_the_shop_of_a_real_log_differs_from_it_only_in_who_does_the_work():
     log = cobotshop.read_log(shared_data() / "logs" / "production.csv")
-    shop = cobotshop.from_log(log, alternatives=False).shop
+    shop = cobotshop.from_log(log, alternatives=False, breakdowns=False).shop
     assert {each.kind for each in compare_history(shop, timed_plan(shop), log, 0.1).findings} == {"other worker"}
