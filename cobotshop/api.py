@@ -56,6 +56,7 @@ def generate(
 
     A "works" is a make-to-order shop with shifts, setup families, releases and weighted due dates.
     With `workers`, a count or a share of the workstations like "100%", it is of format 2, and some cobots tend.
+    A "flow" is a permutation shop with changeovers, due dates and times that vary.
     For a "line", `workstations` is the number of stations.
     A "bom" makes `quantity` (10) pieces of a product with `depth` (3) levels of parts below it. An assembly has
     `branching` (3) parts, or at most that many if `tasks` is given, and takes up to `per_parent` (3) pieces of each.
@@ -130,6 +131,7 @@ def solve(
         guide: "mined", "none", "bottlenecks", "patterns", "greedy", "pd", "pdd", or a `Guide` of your own.
             Default: "mined" for "memetic", otherwise "none".
         algorithm: "memetic", "dispatch", the thesis's "ga" or "ga-vns", "cp", "letsa", "bom-tabu", "bom-ga", or "milp".
+            A permutation shop has "memetic", "dispatch", "cp", "neh", "ga-sho" and "grasp".
         encoding: For "ga" and "ga-vns": "keys" (default), "integers", "keys-heuristiclab" or "integers-heuristiclab".
         changes: For "ga-vns": "basic" (default) or "intelligent".
         seeding: For "ga" and "ga-vns": "random" (default) or "rules".

@@ -53,6 +53,15 @@ def test_uniform_jobs(run):
     assert cobotshop.check(run["shop"], run["plan"]) == []
 
 
+def test_three_workshops(run):
+    plans = run["plans"]
+    assert [(plan.makespan, plan.makespan_bound) for plan in plans.values()] == [(8175,) * 2, (2257,) * 2, (5761,) * 2]
+    assert all(cobotshop.check(shop, plans[shop.name]) == [] for shop in run["shops"])
+    misprint = {name: row.replace("157", "147") for name, row in run["components"].items()}
+    shop = run["workshop"]("Components", run["along_a_line"](misprint), permutation=True)
+    assert cobotshop.solve(shop, algorithm="cp", iterations=2000, threads=1).plan.makespan == 2247
+
+
 def test_balance_a_line(run):
     assert cobotshop.check(run["line"], run["plan"]) == []
     assert run["plan"].cycle_time < run["workers_alone"].cycle_time

@@ -27,7 +27,8 @@ def generate(
         typer.Argument(
             metavar="KIND",
             help="shop: the thesis's artificial shops. uneven: with real bottlenecks. "
-            "works: make to order, with shifts, setup families and due dates. bom: an assembly. "
+            "works: make to order, with shifts, setup families and due dates. "
+            "flow: a permutation shop with changeovers, due dates and times that vary. bom: an assembly. "
             "line: an assembly line. cell: a robotic cell.",
         ),
     ],
@@ -35,7 +36,10 @@ def generate(
     seed: Annotated[int, typer.Option(metavar="K", help="The same seed and sizes give the same problem.")] = 0,
     tasks: Annotated[
         int | None,
-        typer.Option(metavar="N", help="Default: 300 for shop, 1200 for uneven and works, the full tree for bom."),
+        typer.Option(
+            metavar="N",
+            help="Default: 300 for shop, 1200 for uneven and works, 20 orders for flow, the full tree for bom.",
+        ),
     ] = None,
     workstations: Annotated[
         int | None,
@@ -44,7 +48,7 @@ def generate(
             "--stations",
             metavar="N",
             help="Default: 30 for shop, one for 24 tasks for uneven, 24 at 1200 tasks for works, "
-            "10 for bom, two a robot for cell.",
+            "5 for flow, 10 for bom, two a robot for cell.",
         ),
     ] = None,
     costs: Annotated[

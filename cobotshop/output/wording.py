@@ -12,6 +12,7 @@ from shopfloor.cell.plan import CellPlan
 from shopfloor.line.line import Line
 from shopfloor.line.plan import LinePlan
 from shopfloor.objective import Objective
+from shopfloor.shop.flow import sequence_of
 from shopfloor.shop.goals import gives_cost_factors
 from shopfloor.shop.plan import Plan
 from shopfloor.shop.shop import SECONDS_PER_UNIT, Shop
@@ -214,3 +215,10 @@ def _aim(goal: Objective) -> str:
         "late_orders": "fewest late orders, by weight",
         "flow_time": "least flow time",
     }.get(goal.name, f"least {goal.name}")
+
+
+def sequence_text(shop: Shop, plan: Plan, most: int | None = None) -> str:
+    """Name the orders of a permutation shop as they pass through it, or the first `most` of them."""
+    names = [shop.orders[order].id for order in sequence_of(shop, plan)]
+    left_out = len(names) - len(shown := names[:most])
+    return ", ".join(shown) + f" and {left_out:,} more" * bool(left_out)

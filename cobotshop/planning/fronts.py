@@ -3,7 +3,8 @@
 Weighted sums reach only the front's convex hull. So where the makespan is traded, each search after the two ends
 looks for the best plan that ends by a deadline, set inside the widest gap that is left. The search has no such limit
 on other criteria, so those are traded by weights, which make the two ends of a gap equal. The mean is
-traded against the spread among the plans that searches for several statistics find.
+traded against the spread among the plans that searches for several statistics find, and in a permutation shop by a
+search of its own.
 """
 
 from __future__ import annotations
@@ -157,7 +158,8 @@ class ParetoRequest:
     def run(self, monitor: Monitor) -> Front:
         """Make up to `points` searches, which share the time. The plans are valued by `options.objective`."""
         shop, options = self.shop, self.options
-        front, method = self._by_replays(monitor) if self.trade == SCATTER else self._by_terms(monitor)
+        by_scatter = self._by_sequences if shop.permutation else self._by_replays
+        front, method = by_scatter(monitor) if self.trade == SCATTER else self._by_terms(monitor)
         record = select("pareto", options.record()) | {"points": self.points}
         if self.trade != SCATTER:
             del record["objective"]
@@ -169,6 +171,24 @@ class ParetoRequest:
         if choice:
             plans[choice.index] = replace(plans[choice.index], run={**plans[choice.index].run, "ahp": choice.record()})
         return Front(shop=shop, plans=tuple(plans), method=method, trade=self.trade, choice=choice)
+
+    def _by_sequences(self, monitor: Monitor) -> tuple[list[Plan], str]:
+        from cobotshop.planning.flow_front import flow_front
+
+        shop, options = self.shop, self.options
+        # The search's own scenarios treat repairs only roughly, so replays then give the figures.
+        repairs = any(station.breakdowns for station in shop.workstations)
+        searching = replace(options, time=options.time and _SEARCHING * options.time) if repairs else options
+        found, seconds = flow_front(shop, searching, self.points, monitor)
+        if repairs:
+            sampling = None if options.iterations or monitor.cancelled else options.time and _SAMPLING * options.time
+            found = scatter_front(shop, found, options, sampling, lambda plans: non_dominated(plans, SCATTER))
+        front = non_dominated(found, SCATTER)
+        return front, (
+            f"A search of {seconds:.1f} s tried sequences with the same random times, and gave ever more weight to the "
+            "spread. These are the ones that no other beats on both figures. The figures come from "
+            f"{front[0].run['scatter']['samples']:,} fresh samples; the spread is their standard deviation."
+        )
 
     def _by_replays(self, monitor: Monitor) -> tuple[list[Plan], str]:
         """The searches take the statistics in turn, each from the plan before. A high quantile favours a low spread."""

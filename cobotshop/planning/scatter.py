@@ -12,6 +12,8 @@ from shopfloor.shop.plan import Plan
 from shopfloor.shop.shop import Shop
 
 if TYPE_CHECKING:
+    import numpy as np
+
     from memetic.shop.general.replay import Replayed
 
 SCATTER = ("mean", "spread")
@@ -49,7 +51,10 @@ def scatter_front(
 
 def figures_of(replays: Replayed, options: Options) -> dict[str, Any]:
     """The figures are those of the objective's loss, which for "balanced" is the weighted sum that it minimises."""
-    losses = replays.losses(options.objective)
+    return figures_of_losses(replays.losses(options.objective))
+
+
+def figures_of_losses(losses: np.ndarray) -> dict[str, Any]:
     mean, *interval = estimate(losses, None)
     spread = float(losses.std(ddof=1)) if losses.min() < losses.max() else 0.0
     return {"mean": mean, "spread": spread, "interval": interval, "confidence": CONFIDENCE, "samples": len(losses)}

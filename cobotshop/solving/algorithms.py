@@ -28,6 +28,8 @@ class Algorithm:
     """The algorithm has these options beyond the common ones."""
     rules: frozenset[Rule] = frozenset()
     """The algorithm supports these shop rules. It refuses the others by name."""
+    only_permutation: bool = False
+    """The algorithm plans only shops whose workstations take the orders in one sequence."""
     default_guide: str = "none"
     most_threads: int | None = None
     needs_ortools: bool = False

@@ -201,7 +201,7 @@ class Options:
         str,
         "A",
         "memetic, the exact solvers cp and (for cells) milp, or a baseline: "
-        "dispatch, ga, ga-vns, letsa, bom-tabu, bom-ga.",
+        "dispatch, ga, ga-vns, letsa, bom-tabu, bom-ga, neh, ga-sho, grasp.",
         default="memetic",
         commands=_BUT_PARETO,
     )

@@ -12,6 +12,7 @@ from shopfloor.errors import InputError
 from shopfloor.generators.assembly import Assembly, assembly_shop
 from shopfloor.generators.cell import robotic_cell
 from shopfloor.generators.even import even_shop
+from shopfloor.generators.flow import flow_shop
 from shopfloor.generators.line import assembly_line
 from shopfloor.generators.uneven import uneven_shop
 from shopfloor.generators.works import works_shop
@@ -21,7 +22,7 @@ from shopfloor.shop.goals import count_cobots
 from shopfloor.shop.shop import Shop
 from shopfloor.wording import suggest
 
-KINDS = ("shop", "uneven", "works", "bom", "line", "cell")
+KINDS = ("shop", "uneven", "works", "flow", "bom", "line", "cell")
 _SHAPE_RANGES = {
     "depth": ("bom", 1, 1_000),
     "branching": ("bom", 1, 100),
@@ -74,7 +75,7 @@ def generate(
     elif kind == "works":
         document = works_shop(rng, tasks, workstations, costs, workers)
     else:
-        document = {"shop": even_shop, "uneven": uneven_shop}[kind](rng, tasks, workstations, costs)
+        document = {"shop": even_shop, "uneven": uneven_shop, "flow": flow_shop}[kind](rng, tasks, workstations, costs)
     shop = Shop.model_validate({"name": f"{kind} {seed}", **document})
     return shop if cobots is None else shop.model_copy(update={"cobots": count_cobots(shop, cobots)})
 

@@ -5,7 +5,7 @@ from threading import Event, Thread, current_thread
 import pytest
 
 import cobotshop
-from cobotshop.solving.kinds import KINDS
+from cobotshop.solving.kinds import KINDS, kind_of
 
 # These sizes are too large for a search to prove its plan optimal, and so to end, before it is cancelled.
 SIZES = {"shop": {}, "line": {"tasks": 100, "workstations": 20, "cobots": 5}, "cell": {"jobs": 10}}
@@ -19,6 +19,8 @@ def problem_of(noun):
 @pytest.mark.parametrize(("noun", "algorithm"), [(kind.NOUN, name) for kind in KINDS for name in kind.ALGORITHMS])
 def test_another_thread_cancels_a_search_and_gets_the_best_plan_so_far(noun, algorithm):
     problem, cancel, reports, caller = problem_of(noun), Event(), [], current_thread()
+    if kind_of(problem).ALGORITHMS[algorithm].only_permutation:
+        problem = cobotshop.generate("flow", seed=1)
 
     def progress(report):
         assert current_thread() is caller

@@ -43,8 +43,7 @@ class ShopRun(SolverRun):
         self._problem = problem = problem_of(shop, objective, cobots, start)
         given = from_plan(problem, start) if start else None
         usable = given if given and keeps_to_slots(problem, given) else None
-        # The first schedule has no lots where none of the greedy ones fitted the calendars.
-        best = canonical(problem, usable or greedy(problem, self.must_stop))
+        best = self.first_schedule(usable)
         if best.lots:
             self.record(*self._value_and_loss(best.figures(problem)))
         bound = problem.makespan_weight * problem.makespan_bound + problem.least_cost_loss
@@ -63,6 +62,13 @@ class ShopRun(SolverRun):
             makespan_bound = math.ceil(bound / problem.makespan_weight)
         return self.outcome([to_plan(problem, best, makespan_bound)], optimal=loss <= bound)
 
+    def first_schedule(self, given: Schedule | None) -> Schedule:
+        """It has no lots where none is given and none of the greedy ones fits the calendars."""
+        return canonical(self._problem, given or greedy(self._problem, self.must_stop))
+
+    def build_model(self, hint: Schedule) -> ShopModel:
+        return MODELS[type(self._problem)](self._problem, hint, self.checkpoint)
+
     def figures_found(self) -> tuple[float, Fraction]:
         return self._value_and_loss(self._model.figures(self.value))
 
@@ -71,7 +77,7 @@ class ShopRun(SolverRun):
         problem, solver = self._problem, self.solver
         self.checkpoint()
         try:
-            model = MODELS[type(problem)](problem, hint, self.checkpoint)
+            model = self.build_model(hint)
         except TooManyLiterals as reason:
             warnings.warn(str(reason), stacklevel=1)
             return hint, Fraction()

@@ -19,6 +19,7 @@ def prepare_cp(
 ) -> Callable[[Watch | None], Outcome]:
     """Import the solver and vet `start`. The returned function runs the clock, which includes building the model."""
     require("exact")
+    from cobotshop.exact.shop.flow.run import FlowRun
     from cobotshop.exact.shop.run import ShopRun
 
     # The start must be feasible under this run's rules, whatever its own run allowed.
@@ -27,7 +28,7 @@ def prepare_cp(
         raise InputError(f"the plan breaks a rule ({broken[0]})", cure, place="start")
 
     def search(watch: Watch | None = None) -> Outcome:
-        run = ShopRun(budget, seed, threads)
+        run = (FlowRun if shop.permutation else ShopRun)(budget, seed, threads)
         return watched(run, lambda: run.search(shop, objective, cobots, start), watch)
 
     return search

@@ -31,6 +31,7 @@ from cobotshop.output.wording import (
     aimed_at,
     duration_with_hours,
     percent,
+    sequence_text,
     shop_size,
     shows_cost,
     spoken,
@@ -49,6 +50,7 @@ if TYPE_CHECKING:
 
 
 _SCHEDULE = "Each bar is one lot: a task of an order, or a part of it, on one workstation. "
+_ONE_SEQUENCE = "Every workstation takes the orders in this sequence: "
 _CRITICAL = "The lots on the critical path have no slack: delay one, and the whole plan ends later."
 _CRITICAL_WITH_DOWNTIME = "On the critical path each lot waits for the one before it, or then for downtime to end."
 _RANKED = " Workstations with a cobot come first, then those on the critical path."
@@ -112,6 +114,7 @@ def answer(shop: Shop, plan: Plan, gain: Gain | None) -> list[Block]:
     blocks: list[Block] = [
         *([Text(f"{headline}.", "lead")] if headline else []),
         Text(" ".join(_verdict(shop, plan, plain)), "lead"),
+        *([Text(f"{_ONE_SEQUENCE}{sequence_text(shop, plan)}.")] if shop.permutation else []),
         *(_punctuality(shop, plan, counted_above=bool(headline)) if orders_due(shop) else []),
         KeyFigures(list(_key_figures(shop, plan, plain))),
     ]

@@ -26,6 +26,7 @@ from cobotshop.output.wording import (
     money,
     objective_reached,
     search_effort,
+    sequence_text,
     shows_cost,
     spoken,
     tardiness_text,
@@ -46,7 +47,7 @@ from shopfloor.shop.shop import Shop
 if TYPE_CHECKING:
     from cobotshop.output.logged_plan import LoggedPlan
 
-LATE_SHOWN = 5
+LATE_SHOWN, ORDERS_SHOWN = 5, 30
 
 
 def summary(result: Result[Shop, Plan]) -> tuple[list[Row], list[Section]]:
@@ -111,6 +112,8 @@ def _figures(shop: Shop, plan: Plan, plain: Plan | None = None) -> Iterator[Row]
         yield "Late weight", f"{figure(plan.late_orders)}, summed over the late orders"
     if "flow_time" in aims:
         yield "Flow time", f"{flow_time_text(shop, plan.flow_time)} from release to completion, summed over orders"
+    if shop.permutation:
+        yield "Sequence", sequence_text(shop, plan, ORDERS_SHOWN)
     yield "Objective", objective_reached(plan)
     if "risk" in plan.run:
         yield "Risk", _risk(shop, plan)

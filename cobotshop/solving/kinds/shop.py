@@ -81,7 +81,10 @@ def refuse_unsolvable(shop: Shop, options: Options) -> None:
     if shop.permutation:
         with naming_file(shop):
             flow_of(shop)
-    supported = {name: algorithm.rules for name, algorithm in ALGORITHMS.items()}
+    elif ALGORITHMS[options.algorithm].only_permutation:
+        cause = f"{options.algorithm} plans one sequence for all workstations"
+        raise InputError(cause, "Add --permutation, or use another algorithm.", place="algorithm")
+    supported = {name: each.rules for name, each in ALGORITHMS.items() if shop.permutation or not each.only_permutation}
     used = rules_in_use(shop, options.objective) | rules_in_use(shop, options.objective.then or options.objective)
     refuse_unsupported(options.algorithm, supported, used)
     explain_misfits(shop, options.cobots)

@@ -46,9 +46,20 @@ def _memetic(shop: Shop, options: Options, guide: Guide | None, on_compile: Call
 
 
 def _dispatch(shop: Shop, options: Options, guide: Guide | None, on_compile: Callable[[], None]) -> Search:
+    if shop.permutation:
+        from memetic.baselines.flow import dispatching
+
+        return dispatching.prepare_dispatch(shop, options.objective, options.cobots)
     from memetic.baselines.dispatching import prepare_dispatch
 
     return prepare_dispatch(shop, options.objective, options.cobots, on_compile)
+
+
+def _flow_baseline(shop: Shop, options: Options, guide: Guide | None, on_compile: Callable[[], None]) -> Search:
+    from memetic.baselines.flow.search import prepare_flow_baseline
+
+    settings: dict[str, Any] = {"algorithm": options.algorithm, "seed": options.seed, "on_compile": on_compile}
+    return prepare_flow_baseline(shop, options.objective, options.cobots, options.budget, **settings)
 
 
 def _genetic(shop: Shop, options: Options, guide: Guide | None, on_compile: Callable[[], None]) -> Search:
@@ -99,6 +110,7 @@ _RULES = frozenset(
     {Rule.SPLIT, Rule.MIN_LOT, Rule.CALENDARS, Rule.FAMILIES, Rule.BUSY_SLOTS, Rule.TARDINESS, Rule.PROMISES}
 )
 _OF_ORDERS = frozenset({Rule.LATE_ORDERS, Rule.FLOW_TIME})
+_OF_FLOWS = _OF_ORDERS | {Rule.PERMUTATION, Rule.MIN_LOT, Rule.FAMILIES, Rule.TARDINESS}
 _OF_RESOURCES = frozenset({Rule.NEEDS, Rule.REPEATED_OPTIONS, Rule.STEPS, Rule.WAITS, Rule.COBOT_SHIFTS})
 ALGORITHMS = {
     "memetic": Algorithm(
@@ -109,7 +121,10 @@ ALGORITHMS = {
     ),
     "ga": Algorithm(_genetic, takes=("encoding", "seeding")),
     "ga-vns": Algorithm(_genetic, takes=("guide", "encoding", "seeding", "changes")),
-    "cp": Algorithm(_exact, takes=("start",), rules=_RULES | _OF_ORDERS | _OF_RESOURCES, needs_ortools=True),
-    "dispatch": Algorithm(_dispatch, rules=_RULES | _OF_ORDERS | _OF_RESOURCES, most_threads=1),
+    "cp": Algorithm(_exact, takes=("start",), rules=_RULES | _OF_FLOWS | _OF_RESOURCES, needs_ortools=True),
+    "dispatch": Algorithm(_dispatch, rules=_RULES | _OF_FLOWS | _OF_RESOURCES, most_threads=1),
     **dict.fromkeys(("letsa", "bom-tabu", "bom-ga"), Algorithm(_assembly, rules=_RULES)),
+    **dict.fromkeys(
+        ("neh", "ga-sho", "grasp"), Algorithm(_flow_baseline, rules=_OF_FLOWS, only_permutation=True, most_threads=1)
+    ),
 }

@@ -5,13 +5,16 @@ A function that takes a shop answers in the shop's unit, and one that takes its 
 """
 
 import math
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 
+from shopfloor.errors import InputError
 from shopfloor.shop.bounds import paths
 from shopfloor.shop.bounds.cobots import least_total, share_cobots
+from shopfloor.shop.bounds.flow import two_stage_bound
 from shopfloor.shop.bounds.loads import load_curve, raised_by_calendars
 from shopfloor.shop.bounds.paths import always_free, earliest_times
 from shopfloor.shop.bounds.pools import pools
@@ -23,6 +26,7 @@ from shopfloor.shop.bounds.task_times import (
     with_least_setups,
     with_longest_hours,
 )
+from shopfloor.shop.flow import flow_of
 from shopfloor.shop.grid import exact
 from shopfloor.shop.shop import Shop
 from shopfloor.shop.table import Ints, ShopTable, tabulate
@@ -39,6 +43,10 @@ def makespan_bound(shop: Shop, cobots: int) -> float:
     bound, waits = int(ends.max()), bool(table.steps) or not always_free(table)
     if cobots:
         bound = max(bound, _longest_path_with_cobots(table, spans, cobots))
+    if shop.permutation:
+        with suppress(InputError):  # A shop without one route is refused before it is searched.
+            options = flow_of(shop).options
+            bound = max(bound, two_stage_bound(fastest[options], table.release[table.order_start[:-1]]))
     bound, curves = resource_bound(table, heads, tails, cobots, known=bound), []
     for pool in pools(table, heads, tails):
         curve = load_curve(pool, cobots, known=bound)
