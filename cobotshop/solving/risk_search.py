@@ -96,7 +96,7 @@ class _Run:
         self.quantile = STATISTICS[options.risk or "mean"]
         self.choosing_seed, self.fresh_seed = replay_seeds(options.seed)
         self.candidates: list[_Candidate] = []
-        self.seen: set[tuple[tuple[str, ...], tuple[Lot, ...]]] = set()
+        self.seen: set[tuple[tuple[str, ...], Sequence[Lot]]] = set()
         self.outcomes: list[Outcome] = []
         self.interrupted, self.done, self.swaps = False, 0.0, 0
         self.seconds_a_sample = self.seconds_a_candidate = 0.0

@@ -1,10 +1,17 @@
 """This module defines a plan: where the cobots stand, and what runs where and when."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
+import numpy as np
+from numpy.typing import ArrayLike
+
+from shopfloor.lazy import LazyTuple
 from shopfloor.objective import Objective
+from shopfloor.shop.grid import Grid
+from shopfloor.shop.shop import Shop
+from shopfloor.shop.table import ShopTable, tabulate
 
 
 class Lot(NamedTuple):
@@ -28,6 +35,59 @@ LOT_FIELDS = Lot._fields[:7]
 """Every lot has these fields."""
 
 
+class LotNames(NamedTuple):
+    """This says what the numbers in LotArrays stand for, as a ShopTable does. The first two lists run over tasks."""
+
+    order_ids: list[str]
+    task_ids: list[str]
+    workstation_ids: list[str]
+    grid: Grid
+
+
+class LotArrays(LazyTuple[Lot]):
+    """These are lots without needs, held as arrays of the table's numbers. Times are in ticks."""
+
+    block = 10_000
+
+    def __init__(
+        self,
+        table: ShopTable | LotNames,
+        task: ArrayLike,
+        station: ArrayLike,
+        slot: ArrayLike,
+        pieces: ArrayLike,
+        start: ArrayLike,
+        end: ArrayLike,
+    ) -> None:
+        self.names = LotNames(table.order_ids, table.task_ids, table.workstation_ids, table.grid)
+        # The rows are copies, so a search may go on writing to its own arrays.
+        self.rows = np.array([task, station, slot, pieces, start, end], dtype=np.int64)
+        self.rows.flags.writeable = False
+        self.task, self.station, self.slot, self.pieces, self.start, self.end = self.rows
+
+    def __len__(self) -> int:
+        return len(self.task)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return LotArrays, (self.names, *self.rows)
+
+    def columns(self, chosen: Any = slice(None)) -> list[list[Any]]:
+        """Return a list for each of LOT_FIELDS, with the values of the `chosen` lots."""
+        names, (task, station, slot, pieces) = self.names, self.rows[:4, chosen].tolist()
+        return [
+            list(map(names.order_ids.__getitem__, task)),
+            list(map(names.task_ids.__getitem__, task)),
+            list(map(names.workstation_ids.__getitem__, station)),
+            slot,
+            pieces,
+            names.grid.times(self.start[chosen]),
+            names.grid.times(self.end[chosen]),
+        ]
+
+    def _make(self, positions: range) -> list[Lot]:
+        return list(map(Lot, *self.columns(np.arange(positions.start, positions.stop, positions.step))))
+
+
 def in_sequence(lots: Iterable[Lot]) -> list[Lot]:
     """Return the lots in the order in which they follow each other in a slot."""
     return sorted(lots, key=lambda lot: (lot.start, lot.end))
@@ -48,7 +108,7 @@ class Plan:
     """
 
     cobots: tuple[str, ...]
-    lots: tuple[Lot, ...] = field(repr=False)
+    lots: Sequence[Lot] = field(repr=False)
     objective: Objective
     value: float
     makespan: float
@@ -101,3 +161,30 @@ class Plan:
     def cobots_at(self, time: float) -> tuple[str, ...]:
         """Return the cobots that a task works with if its first lot starts at `time`."""
         return min((stage for stage in self.earlier_cobots if time < stage[0]), default=(time, self.cobots))[1]
+
+
+def lot_arrays(shop: Shop, plan: Plan) -> LotArrays:
+    """Return the plan's lots in its own sequence, numbered by the shop's table and without what they hold.
+
+    A task or workstation that the shop lacks raises KeyError.
+    """
+    table, lots = tabulate(shop), plan.lots
+    if isinstance(lots, LotArrays) and lots.names == (
+        table.order_ids,
+        table.task_ids,
+        table.workstation_ids,
+        table.grid,
+    ):
+        return lots
+    columns = lots.columns() if isinstance(lots, LotArrays) else list(zip(*lots, strict=True)) or [()] * len(LOT_FIELDS)
+    orders, tasks, stations, slots, pieces, starts, ends, *_ = columns
+    station_numbers = {name: number for number, name in enumerate(table.workstation_ids)}
+    return LotArrays(
+        table,
+        list(map(table.task_numbers().__getitem__, zip(orders, tasks, strict=True))),
+        list(map(station_numbers.__getitem__, stations)),
+        slots,
+        pieces,
+        table.grid.ticks_each(starts),
+        table.grid.ticks_each(ends),
+    )

@@ -1,7 +1,7 @@
 """This module checks which resources a lot holds, and that no capacity is ever passed."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import permutations
 from typing import NamedTuple
 
@@ -36,7 +36,7 @@ def ways_to_hold(needs: list[tuple[Need, bool]], listed: list[Resource]) -> Iter
                 yield [Hold(each, setup_only) for (_, setup_only), each in pairs]
 
 
-def capacities(shop: Shop, lots: tuple[Lot, ...], holdings: list[Holding]) -> Iterator[Violation]:
+def capacities(shop: Shop, lots: Sequence[Lot], holdings: list[Holding]) -> Iterator[Violation]:
     """The slots of a workstation whose capacity is constant are checked elsewhere, one by one."""
     on_resource, on_station = defaultdict(list), defaultdict(list)
     for holding in (*holdings, *(Holding(name, 0, until, None) for name, until in holdings_of(shop))):
