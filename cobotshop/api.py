@@ -6,8 +6,9 @@ from collections.abc import Callable, Iterable
 from datetime import datetime
 from os import PathLike
 from threading import Event
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
+from cobotshop.output.folders import saver_for
 from cobotshop.planning.advice.prices import Offers
 from cobotshop.planning.advice.request import DEFAULT_MONTHS, Books, settle_advise
 from cobotshop.planning.ahp import Preference
@@ -22,6 +23,7 @@ from cobotshop.results import Advice, Comparison, Front, Replan, Result, Risk, S
 from cobotshop.solving.kinds import AnyPlan, Problem
 from cobotshop.solving.monitor import Monitor, Progress
 from cobotshop.solving.options import select
+from cobotshop.solving.saving import DEFAULT_SAVE_SECONDS
 from cobotshop.solving.searches import run_solve
 from cobotshop.solving.settling import settle
 from memetic.guide import Guide
@@ -113,6 +115,8 @@ def solve(
     robot_speed: float | None = None,
     progress: Callable[[Progress], object] | None = None,
     cancel: Event | None = None,
+    save_to: str | PathLike[str] | None = None,
+    save_every: float = DEFAULT_SAVE_SECONDS,
 ) -> Result:
     """Place the cobots and plan every task. Ctrl-C ends the search and returns the best plans so far.
 
@@ -149,6 +153,9 @@ def solve(
         robot_speed: Likewise, what the robots' times are divided by.
         progress: It is called with a `Progress` several times a second, in the calling thread, and once at the end.
         cancel: Setting this event, from any thread, ends the search as Ctrl-C does. Compiling is finished first.
+        save_to: This file is replaced by the best plan so far, checked and atomically, and at the end by the result.
+            `read_plan` reads it for `start`. The papers' baselines save only at the end.
+        save_every: A better plan is saved after at most so many seconds; where a save is slow, within a minute.
 
     A line has the objective "cycle_time", the guides "mined" and "none", and the algorithms "memetic", "ga", "ga-vns"
     and "cp". It takes no ranges, `encoding`, `changes`, `seeding` or `split`.
@@ -160,7 +167,14 @@ def solve(
         KeyboardInterrupt: Ctrl-C came before the first plan.
     """
     problem, options = settle(shop, select("solve", locals()))
-    return as_public(Result, run_solve(problem, options, Monitor(progress, cancel)))
+    monitor = Monitor(progress, cancel, saver_for(problem, save_to, save_every))
+    return as_public(Result, _saved(run_solve(problem, options, monitor), monitor))
+
+
+def _saved(found: Any, monitor: Monitor) -> Any:
+    if monitor.saver:
+        monitor.saver.save(found.shop, found.plan)
+    return found
 
 
 def sweep(
@@ -303,6 +317,8 @@ def replan(
     pickup: str | None = None,
     minimum_stay: int | None = None,
     robot_speed: float | None = None,
+    save_to: str | PathLike[str] | None = None,
+    save_every: float = DEFAULT_SAVE_SECONDS,
 ) -> Replan:
     """Make a new plan that keeps what `plan` starts before `at`. The result's `changes` list what differs.
 
@@ -330,7 +346,9 @@ def replan(
         NoPlanError: The old plan could not be mended, and the search found no other.
     """
     terms = Terms(at=at, move_cobots=move_cobots, shift_weight=shift_weight, gamma=gamma)
-    return as_public(Replan, settle_replan(shop, plan, terms, select("replan", locals())).run(Monitor()))
+    request = settle_replan(shop, plan, terms, select("replan", locals()))
+    monitor = Monitor(saver=saver_for(shop, save_to, save_every))
+    return as_public(Replan, _saved(request.run(monitor), monitor))
 
 
 def risk(

@@ -11,7 +11,7 @@ import numpy as np
 from memetic.budget import Budget
 from memetic.engine import Engine, I, SearchContext
 from memetic.guide import Guide, backs_off
-from memetic.outcome import Outcome, P, Status, StopReason
+from memetic.outcome import Outcome, P, Snapshot, Status, StopReason
 from memetic.population import Population
 from memetic.workers import WorkerPool
 
@@ -54,12 +54,12 @@ def evolve(
             start_offspring()
             for child in run.record(workers.collect(run.seconds_to_wait)):
                 population.insert(child, run.stage)
+            if watch is not None:
+                run.report(watch)
             if guide is not None and run.mining_is_due(guide):
                 start_offspring()  # The workers go on searching while this thread mines.
                 with run.mining_round():
                     advice = engine.mine(guide, population.elite)
-            if watch is not None:
-                run.report(watch)
     except KeyboardInterrupt:
         reason = "interrupt"
     except BaseException:
@@ -144,17 +144,22 @@ class _Run(Generic[I, P]):
         if (seconds := self.seconds) >= self.next_report:
             self.next_report = seconds + WATCH_SECONDS / 2
             best = self.progress[-1][1] if self.progress else None
-            watch(Status(seconds, self.budget.spent(seconds, self.iterations), best))
+            leader = self.population.elite[:1]
+            snapshot = Snapshot(leader[0], partial(self.outcome, leader, "interrupt")) if leader else None
+            watch(Status(seconds, self.budget.spent(seconds, self.iterations), best, snapshot))
 
     def finish(self, reason: StopReason) -> Outcome[P]:
         unfinished = self.workers.close(need_one=not self.population.elite)
         if reason in ("time", "interrupt"):  # Otherwise they would make the result depend on timing.
             for child in self.record(unfinished):
                 self.population.insert(child, self.stage)
+        return self.outcome(self.population.elite, reason)
+
+    def outcome(self, elite: list[I], reason: StopReason) -> Outcome[P]:
         seconds = self.seconds  # Making the plans does not count.
         return Outcome(
-            elite=[self.engine.plan(individual) for individual in self.population.elite],
-            progress=self.progress,
+            elite=[self.engine.plan(individual) for individual in elite],
+            progress=list(self.progress),
             seconds=seconds,
             mining_seconds=self.mining_seconds,
             iterations=self.iterations,

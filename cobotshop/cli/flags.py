@@ -50,6 +50,10 @@ Permutation = Annotated[bool, typer.Option("--permutation", help=OPTIONS["permut
 Lifecycle = Annotated[
     bool, typer.Option("--lifecycle", help="Write the logs with start and complete events, for ProM and Disco.")
 ]
+SaveEvery = Annotated[
+    float,
+    typer.Option(metavar="S", help="Seconds between saves of the best plan so far, as best-so-far.json in the folder."),
+]
 NoReport = Annotated[bool, typer.Option("--no-report", help="Skip the report and the pictures.")]
 
 Log = Annotated[Path, typer.Argument(metavar="LOG", help="An event log: XES, XES.gz, CSV or xlsx.")]

@@ -16,6 +16,7 @@ from cobotshop.solving.kinds import Problem
 from cobotshop.solving.monitor import Monitor, Progress
 from cobotshop.solving.options import Options
 from cobotshop.solving.result import INTERRUPTED
+from cobotshop.solving.saving import Saver
 
 
 class TerminalMonitor(Monitor):
@@ -25,12 +26,14 @@ class TerminalMonitor(Monitor):
     Once a command has set `problem`, values are shown in its units.
     """
 
-    def __init__(self, *, finds: str = "the best plan", meanwhile: str = "no plan yet") -> None:
+    def __init__(
+        self, *, finds: str = "the best plan", meanwhile: str = "no plan yet", saver: Saver | None = None
+    ) -> None:
         """`meanwhile` is shown beside the bar for as long as there is no best value."""
         self._finds, self._meanwhile = finds, meanwhile
         self._ctrl_c, self._pressed, self._writing, self._goal = Event(), False, False, ""
         self.problem: Problem | None = None
-        super().__init__(self._show, self._ctrl_c)
+        super().__init__(self._show, self._ctrl_c, saver)
         self._shown = terminal.messages.is_interactive and terminal.messages.file.isatty()
         self._bar = rich.progress.Progress(
             rich.progress.TextColumn("{task.description}"),

@@ -8,15 +8,16 @@ import typer
 from cobotshop.cli import flags, terminal
 from cobotshop.cli.inputs import Tables, read_problem, reads_tables, require_out
 from cobotshop.cli.progress import TerminalMonitor
+from cobotshop.cli.saving import RunFolder
 from cobotshop.cli.solve import print_summary
 from cobotshop.output.files import REPLAN_NAMES
-from cobotshop.output.folders import new_run_folder
 from cobotshop.output.summaries import summary_of
 from cobotshop.planning.replanning.request import settle_replan
 from cobotshop.planning.replanning.result import TABLE
 from cobotshop.planning.replanning.terms import DEFAULT_GAMMA, DEFAULT_SHIFT_WEIGHT, Terms
 from cobotshop.results import Replan, as_public
 from cobotshop.solving.problems import read_plan
+from cobotshop.solving.saving import DEFAULT_SAVE_SECONDS
 from shopfloor.errors import InputError
 
 _SHOWN = 5
@@ -68,6 +69,7 @@ def replan(
     column: flags.Column = None,
     text_encoding: flags.Encoding = None,
     out: flags.Out = None,
+    save_every: flags.SaveEvery = DEFAULT_SAVE_SECONDS,
     no_report: flags.NoReport = False,
     lifecycle: flags.Lifecycle = False,
     **given: Any,
@@ -78,7 +80,9 @@ def replan(
     if plan_file is None:
         cure = "Run 'cobotshop replan PROBLEM PLAN --at T' or 'cobotshop replan --example PLAN --at T'."
         raise InputError("no plan is given", cure)
-    monitor = TerminalMonitor()
+    label = problem.stem if problem else "example"
+    folder = RunFolder(out, f"{label}-replan", save_every)
+    monitor = TerminalMonitor(saver=folder.saver)
     shop = read_problem(problem, example, format, column, text_encoding, instance=instance, tables=tables)
     terms = Terms(at=at, move_cobots=move_cobots, shift_weight=shift_weight, gamma=gamma)
     request = settle_replan(shop, read_plan(plan_file), terms, given, plan_file)
@@ -86,10 +90,8 @@ def replan(
     monitor.problem = shop
     result = as_public(Replan, request.run(monitor))
     monitor.before_writing()
-    label = problem.stem if problem else "example"
-    files = result.write(
-        out or new_run_folder(f"{label}-replan"), report=not no_report, title=shop.name or label, lifecycle=lifecycle
-    )
+    files = result.write(folder.path, report=not no_report, title=shop.name or label, lifecycle=lifecycle)
+    folder.remove_saved_plan()
     _print_changes(result)
     print_summary(result, shop.name or label, files)
 

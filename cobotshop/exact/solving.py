@@ -5,12 +5,15 @@ docs/researchers/exact.md gives the comparisons behind the parameters.
 
 import threading
 import time
+from collections.abc import Callable
 from fractions import Fraction
+from functools import partial
+from typing import Any, cast
 
-from ortools.sat.python import cp_model
+from ortools.sat.python import cp_model, cp_model_helper
 
 from memetic.budget import Budget
-from memetic.outcome import Outcome, P, Status, StopReason
+from memetic.outcome import Outcome, P, Snapshot, Status, StopReason
 
 DETERMINISTIC_SECONDS_PER_ITERATION = 0.01
 SMALL_SHOP_OPTIONS = 300  # up to here a proof is in reach, and the solver's defaults serve it
@@ -68,10 +71,18 @@ class OutOfTime(Exception):
     pass
 
 
+class _Solution:
+    """It answers for one solution as the solver does for its last, also once the callback has returned."""
+
+    def __init__(self, response: cp_model_helper.CpSolverResponse) -> None:
+        self.value = partial(cp_model_helper.ResponseHelper.value, response)
+        self.boolean_value = partial(cp_model_helper.ResponseHelper.boolean_value, response)
+
+
 class SolverRun(cp_model.CpSolverSolutionCallback):
     """The clock starts when it is made. The search takes a thread of its own; another may call `status` and `stop`.
 
-    A kind of problem adds a method that searches, for `cobotshop.exact.watching.watched`, and `figures_found`.
+    A kind of problem adds `figures_found`, `plan_of`, and a method that searches, for `watching.watched`.
     """
 
     def __init__(self, budget: Budget, seed: int, threads: int) -> None:
@@ -82,17 +93,22 @@ class SolverRun(cp_model.CpSolverSolutionCallback):
         self._interrupted = threading.Event()
         self._found: list[tuple[float, float, Fraction | int]] = []
         """This lists the seconds, value and loss of each new best plan."""
+        self._best_plan: Callable[[], Any] | None = None
         self._iterations = 0
 
     def figures_found(self) -> tuple[float, Fraction | int]:
         """Return the objective value and the loss of the solution that the solver is calling back with."""
         raise NotImplementedError
 
+    def plan_of(self, solution: cp_model.CpSolver) -> Any:
+        """Return the plan of a solution that the solver called back with."""
+        raise NotImplementedError
+
     def status(self) -> Status:
-        seconds = self._seconds()
-        return Status(
-            seconds, self._budget.spent(seconds, self._iterations), self._found[-1][1] if self._found else None
-        )
+        seconds, plan = self._seconds(), self._best_plan
+        snapshot = None if plan is None else Snapshot(plan, lambda: self.outcome([plan()], optimal=False))
+        value = self._found[-1][1] if self._found else None
+        return Status(seconds, self._budget.spent(seconds, self._iterations), value, snapshot)
 
     def stop(self) -> None:
         self._interrupted.set()
@@ -119,11 +135,14 @@ class SolverRun(cp_model.CpSolverSolutionCallback):
 
     def on_solution_callback(self) -> None:
         self._count_iterations(self.deterministic_time)
-        self.record(*self.figures_found())
+        solution = cast(cp_model.CpSolver, _Solution(self.response_proto))
+        self.record(*self.figures_found(), partial(self.plan_of, solution))
 
-    def record(self, value: float, loss: Fraction | int) -> None:
+    def record(self, value: float, loss: Fraction | int, plan: Callable[[], Any] | None = None) -> None:
+        """`plan` makes the plan, in the watching thread, if a snapshot asks for it."""
         if not self._found or loss < self._found[-1][2]:
             self._found.append((self._seconds(), value, loss))
+            self._best_plan = plan or self._best_plan
 
     def record_last(self, value: float, loss: Fraction | int) -> None:
         # Where weights were rounded, the solver may have passed through a plan that is a hair better than its last.

@@ -11,6 +11,7 @@ from tempfile import TemporaryDirectory
 
 from cobotshop.phrases import listed
 from cobotshop.solving.kinds import Problem
+from cobotshop.solving.saving import Saver
 from cobotshop.solving.sources import source_of
 from shopfloor.errors import InputError
 
@@ -40,6 +41,17 @@ def require_destination(problem: Problem, folder: Path, names: Sequence[str], *o
     """Do as `require_writable` does, and count the problem's own file among the inputs."""
     source = source_of(problem)
     require_writable(folder, names, inputs=[*source.files, *other_inputs] if source else other_inputs)
+
+
+def saver_for(problem: Problem, file: str | os.PathLike[str] | None, every: float) -> Saver | None:
+    """Refuse, before any search, a file that cannot take the best plan so far."""
+    if file is None:
+        return None
+    if not isinstance(file, str | os.PathLike):
+        raise InputError(f"{file!r} is no path", 'Name a file, such as "best.json".', place="save_to")
+    path = Path(file).absolute()
+    require_destination(problem, path.parent, [path.name])
+    return Saver(lambda: path, every)
 
 
 def make_folder(folder: Path) -> None:

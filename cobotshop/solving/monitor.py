@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from threading import Event
 
 from cobotshop.solving.options import Options
+from cobotshop.solving.saving import Saver
 from memetic.outcome import Status
 from shopfloor.errors import InputError
 
@@ -23,14 +24,22 @@ class Progress:
 
 
 class Monitor:
-    """Passes the progress of searches to a callback, and ends them once `cancel` is set."""
+    """Passes the progress of searches to a callback, and ends them once `cancel` is set.
 
-    def __init__(self, progress: Callable[[Progress], object] | None = None, cancel: Event | None = None) -> None:
+    `saver` keeps the best plan so far of a solve or a replan.
+    """
+
+    def __init__(
+        self,
+        progress: Callable[[Progress], object] | None = None,
+        cancel: Event | None = None,
+        saver: Saver | None = None,
+    ) -> None:
         if progress is not None and not callable(progress):
             raise InputError(f"{progress!r} cannot be called", "Pass a function of one argument.", place="progress")
         if cancel is not None and (isinstance(cancel, type) or not callable(getattr(cancel, "is_set", None))):
             raise InputError(f"{cancel!r} is no event", "Pass a threading.Event().", place="cancel")
-        self._progress, self._cancel = progress, cancel
+        self._progress, self._cancel, self.saver = progress, cancel, saver
 
     @property
     def cancelled(self) -> bool:

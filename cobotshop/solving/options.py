@@ -37,10 +37,10 @@ _SPEEDUPS = frozenset({1, 2, 3})
 _NAMED_SPEEDUPS: dict[str, frozenset[int]] = {"all": _SPEEDUPS, "none": frozenset()}
 
 
-def check_seconds(value: float, option: str = "time") -> float:
+def check_seconds(value: float, option: str = "time", noun: str = "search time") -> float:
     if not (_is_number(value, Real) and 0 < value <= MAX_SECONDS):  # NaN fails every comparison.
         cure = f"Give a number of seconds above 0 and up to {MAX_SECONDS:,} (30 days)."
-        raise InputError(f"{value!r} is not a usable search time", cure, place=option)
+        raise InputError(f"{value!r} is not a usable {noun}", cure, place=option)
     return float(value)
 
 

@@ -23,7 +23,7 @@ from memetic.flow import sampled as sampled_flow
 from memetic.flow.model import Model
 from memetic.jit import is_cached
 from memetic.loop import evolve
-from memetic.outcome import Outcome, Status, StopReason
+from memetic.outcome import Outcome, Snapshot, Status, StopReason
 from memetic.sampled import annealing, network
 from memetic.shop.general.replay import Replayer, is_uncertain
 from memetic.shop.general.replay.timing import replay_lots
@@ -100,6 +100,8 @@ class _Run:
         self.outcomes: list[Outcome] = []
         self.interrupted, self.done, self.swaps = False, 0.0, 0
         self.seconds_a_sample = self.seconds_a_candidate = 0.0
+        self.shown: _Candidate | None = None
+        """This is the best that snapshots have taken from running searches. It has no part in the result."""
 
     @property
     def seconds(self) -> float:
@@ -115,9 +117,39 @@ class _Run:
         iterations = self.options.iterations and max(1, round(self.options.iterations * (until - self.done)))
         return Budget(None if self.options.time is None else max(seconds, 1e-3), iterations)
 
-    def report(self, done: float, value: float | None = None) -> None:
+    def report(self, done: float, value: float | None = None, snapshot: Snapshot | None = None) -> None:
+        if self.candidates:
+            value = self.candidates[0].plan.value
+            snapshot = snapshot or Snapshot(self.candidates[0], lambda: self.so_far(None))
         if self.watch:
-            self.watch(Status(self.seconds, done, self.candidates[0].plan.value if self.candidates else value))
+            self.watch(Status(self.seconds, done, value, snapshot))
+
+    def watching(self, own: Shop, until: float) -> Callable[[Status], None]:
+        """Return the watch for a search on the times of `own`."""
+
+        def judged(running: Outcome) -> Outcome:
+            return self.so_far(next(iter(self.at_mean_times(own, running.elite)), None), running)
+
+        def watch(status: Status) -> None:
+            done = self.done + status.done * (until - self.done)
+            self.report(done, status.value, status.snapshot and status.snapshot.mapped(judged))
+
+        return watch
+
+    def so_far(self, plan: Plan | None, *running: Outcome) -> Outcome:
+        """Return the outcome of a snapshot, in which a running search's plan competes with the best candidate."""
+        if plan is not None:
+            replayer = Replayer(self.shop, plan)
+            new = _Candidate(plan, replayer, self.rank(replayer, FIRST_SAMPLES))
+            self.shown = min(self.shown or new, new, key=lambda each: each.rank)
+        rivals = sorted(filter(None, [*self.candidates[:1], self.shown]), key=lambda each: each.rank)
+        return self.summed([*self.outcomes, *running], [each.plan for each in rivals[:1]], "interrupt")
+
+    def at_mean_times(self, own: Shop, plans: list[Plan]) -> Iterable[Plan | None]:
+        if own is self.shop:
+            return plans
+        bound = max((each.plan.makespan_bound for each in self.candidates), default=0)
+        return (self.checked(retimed(self.shop, replace(plan, makespan_bound=bound))) for plan in plans)
 
     def search(
         self, stages: list[tuple[float, Shop]], prepare: Callable[[Shop, Options], Search], sampled: bool
@@ -151,14 +183,10 @@ class _Run:
         search = prepare(
             own, replace(options, time=budget.seconds, iterations=budget.iterations, start=start, seed=seed)
         )
-        outcome = search(lambda status: self.report(self.done + status.done * (until - self.done), status.value))
+        outcome = search(self.watching(own, until))
         self.outcomes.append(outcome)
-        plans: Iterable[Plan | None] = outcome.elite
-        if own is not self.shop:
-            bound = max((each.plan.makespan_bound for each in self.candidates), default=0)
-            plans = (self.checked(retimed(self.shop, replace(plan, makespan_bound=bound))) for plan in outcome.elite)
         self.interrupted = outcome.stopped_by == "interrupt"
-        self.admit(plans, until)
+        self.admit(self.at_mean_times(own, outcome.elite), until)
         if self.interrupted:
             raise KeyboardInterrupt
 
@@ -169,13 +197,21 @@ class _Run:
         left = self.left(ANNEALED)
         budget = self.budget(ANNEALED, left - min(left / 4, ELITE * self.seconds_a_candidate))
         run = annealing.Annealing(networks, self.quantile, budget, seed=self.options.seed, threads=self.options.threads)
+
+        def timed(found: annealing.Sequenced) -> Plan | None:
+            return self.checked(retimed(self.shop, found.network.plan, found.network.lots_in(found.order)))
+
+        def watch() -> None:
+            best = run.found[0]
+            snapshot = Snapshot(best, lambda: self.so_far(timed(best)))
+            self.report(self.done + run.done * (ANNEALED - self.done), snapshot=snapshot)
+
         try:
-            run.run(lambda: self.report(self.done + run.done * (ANNEALED - self.done)))
+            run.run(watch)
         except KeyboardInterrupt:
             self.interrupted = True
         self.swaps, self.done = sum(each.swaps for each in run.found), ANNEALED
-        plans = (retimed(self.shop, each.network.plan, each.network.lots_in(each.order)) for each in run.found[:ELITE])
-        self.admit(map(self.checked, plans), ANNEALED)
+        self.admit(map(timed, run.found[:ELITE]), ANNEALED)
         if self.interrupted:
             raise KeyboardInterrupt
 
@@ -192,7 +228,7 @@ class _Run:
             seed=options.seed,
             threads=options.threads,
             guide=None,
-            watch=lambda status: self.report(self.done + status.done * (ANNEALED - self.done)),
+            watch=self.watching(self.shop, ANNEALED),
         )
         self.outcomes.append(outcome)
         self.interrupted, self.done = outcome.stopped_by == "interrupt", ANNEALED
@@ -218,13 +254,16 @@ class _Run:
             began = self.seconds
 
     def judge(self, candidate: _Candidate, samples: int) -> None:
-        began, goal = self.seconds, self.options.objective
-        replayed = candidate.replayer.run(samples, self.choosing_seed, self.options.threads)
+        began = self.seconds
+        candidate.rank = self.rank(candidate.replayer, samples)
         self.seconds_a_sample = (self.seconds - began) / samples
+
+    def rank(self, replayer: Replayer, samples: int) -> tuple[float, ...]:
+        goal, replayed = self.options.objective, replayer.run(samples, self.choosing_seed, self.options.threads)
         losses = [replayed.losses(each) for each in (goal, goal.then) if each]
         # The means decide between equal quantiles, which are common for a count of late orders.
         first, *second = (annealing.smooth_statistic(each, self.quantile) for each in losses)
-        candidate.rank = (float(f"{first:.12g}"), *second, float(losses[0].mean()))
+        return float(f"{first:.12g}"), *second, float(losses[0].mean())
 
     def samples(self, until: float, replays: int) -> int:
         """Return the samples for each of so many replays, which are to end by a share of the time."""
@@ -267,19 +306,20 @@ class _Run:
 
     def outcome(self) -> Outcome:
         options, elite = self.options, [each.plan for each in self.candidates[:ELITE]]
-        progress = list(self.outcomes[0].progress) if self.outcomes else []
         if elite:
             elite[0] = replace(elite[0], run={"risk": self.measured(self.candidates[0], options.objective)})
-            progress.append((self.seconds, elite[0].value))
         counted = options.iterations is not None and self.left(1.0) > 0
         reason: StopReason = "interrupt" if self.interrupted else "iterations" if counted else "time"
-        made = sum(each.iterations for each in self.outcomes)
+        return self.summed(self.outcomes, elite, reason)
+
+    def summed(self, outcomes: list[Outcome], elite: list[Plan], reason: StopReason) -> Outcome:
+        made = sum(each.iterations for each in outcomes)
         return Outcome(
             elite=elite,
-            progress=progress,
+            progress=(outcomes[0].progress if outcomes else []) + [(self.seconds, plan.value) for plan in elite[:1]],
             seconds=self.seconds,
-            mining_seconds=sum(each.mining_seconds for each in self.outcomes),
-            iterations=(options.iterations or made) if reason == "iterations" else made,
-            moves=self.swaps + sum(each.moves for each in self.outcomes),
+            mining_seconds=sum(each.mining_seconds for each in outcomes),
+            iterations=(self.options.iterations or made) if reason == "iterations" else made,
+            moves=self.swaps + sum(each.moves for each in outcomes),
             stopped_by=reason,
         )

@@ -11,7 +11,7 @@ import numpy as np
 
 from cobotshop.extras import require
 from cobotshop.solving.algorithms import Search
-from cobotshop.solving.kinds import Problem, kind_of
+from cobotshop.solving.kinds import AnyPlan, Problem, kind_of
 from cobotshop.solving.monitor import Monitor
 from cobotshop.solving.options import Options
 from cobotshop.solving.result import Result, result_of
@@ -30,19 +30,38 @@ _MARKER_FILES = {"mining": "patterns/replay.py", "eventlogs": "xes.py"}
 
 def run_solve(problem: Problem, options: Options, monitor: Monitor) -> Result:
     """Search with settled options. The monitor's last report has the value of the result."""
-    outcome = run_search(problem, options, monitor)
+    # A search for a statistic has judged the start by that, so its value must not bring it back.
+    saved = replace(options, start=None) if options.risk else options
+    outcome = run_search(problem, options, monitor, lambda so_far: result_of(problem, saved, so_far, monitor))
     result = result_of(problem, options, outcome, monitor)
     done = options.budget.spent(outcome.seconds, outcome.iterations) if outcome.stopped_by == "interrupt" else 1.0
     monitor.report(Status(outcome.seconds, done, result.plan.value))
     return result
 
 
-def run_search(problem: Problem, options: Options, monitor: Monitor) -> Outcome:
+def run_search(
+    problem: Problem, options: Options, monitor: Monitor, result: Callable[[Outcome], Result] | None = None
+) -> Outcome:
+    """`result` says what the user would get from an outcome. With it, the monitor's saver keeps the best so far."""
     search = None if monitor.cancelled else prepare_search(problem, options, monitor.compiling)
     if search is None or monitor.cancelled:
         return replace(NO_SEARCH, stopped_by="interrupt")
     with monitor.searching(options):
-        return search(monitor.watch)
+        if (saver := monitor.saver) is None or result is None:
+            return search(monitor.watch)
+
+        def recorded(so_far: Outcome) -> tuple[Problem, AnyPlan]:
+            found = result(so_far)
+            return found.shop, found.plan
+
+        def watch(status: Status) -> None:
+            monitor.watch(status)
+            saver.offer(status, recorded)
+
+        try:
+            return search(watch)
+        finally:
+            saver.wait()
 
 
 def prepare_search(problem: Problem, options: Options, on_compile: Callable[[], None] = lambda: None) -> Search:

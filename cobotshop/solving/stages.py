@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from cobotshop.solving.algorithms import Search
 from cobotshop.solving.options import Options
-from memetic.outcome import Outcome, Status
+from memetic.outcome import Outcome, Snapshot, Status
 from shopfloor.objective import TERMS, Objective
 from shopfloor.shop.plan import Plan
 from shopfloor.shop.shop import Shop
@@ -22,7 +22,7 @@ def in_two_stages(shop: Shop, options: Options, prepare: Callable[[Options], Sea
     seconds, iterations = options.time, options.iterations
     if not takes_start:
         only = prepare(replace(options, objective=replace(goal, then=None)))
-        return lambda watch: _ranked(only(watch), goal)
+        return lambda watch: _ranked(only(watch and _watching_first(watch, goal, 1.0)), goal)
     first = prepare(
         replace(
             options,
@@ -34,16 +34,20 @@ def in_two_stages(shop: Shop, options: Options, prepare: Callable[[Options], Sea
 
     def search(watch: Callable[[Status], None] | None) -> Outcome:
         began = time.perf_counter()
-        one = first(watch and (lambda status: watch(replace(status, done=FIRST_SHARE * status.done))))
+        one = first(watch and _watching_first(watch, goal, FIRST_SHARE))
         one = _ranked(one, goal)
         left = seconds and seconds - (time.perf_counter() - began), iterations and iterations - one.iterations
         if one.stopped_by == "interrupt" or not one.elite or any(each is not None and each <= 0 for each in left):
             return one
         best, done = one.elite[0], options.budget.spent(one.seconds, one.iterations)
 
+        def after_first(two: Outcome) -> Outcome:
+            return _joined(one, two, _ranked(replace(two, elite=one.elite + two.elite), goal).elite)
+
         def watch_second(status: Status) -> None:
             if watch:
-                watch(Status(one.seconds + status.seconds, done + (1 - done) * status.done, best.value))
+                snapshot = status.snapshot.mapped(after_first) if status.snapshot else Snapshot(one, lambda: one)
+                watch(Status(one.seconds + status.seconds, done + (1 - done) * status.done, best.value, snapshot))
 
         dated = not (goal.makespan_weight or goal.cost_weight) and bool(second.makespan_weight or second.cost_weight)
         both = _first_outweighs_second(shop, goal, second, best)
@@ -52,9 +56,17 @@ def in_two_stages(shop: Shop, options: Options, prepare: Callable[[Options], Sea
             two = prepare(rest)(watch_second)
         except KeyboardInterrupt:
             return replace(one, stopped_by="interrupt")
-        return _joined(one, two, _ranked(replace(two, elite=one.elite + two.elite), goal).elite)
+        return after_first(two)
 
     return search
+
+
+def _watching_first(watch: Callable[[Status], None], goal: Objective, share: float) -> Callable[[Status], None]:
+    def watch_first(status: Status) -> None:
+        snapshot = status.snapshot and status.snapshot.mapped(lambda so_far: _ranked(so_far, goal))
+        watch(replace(status, done=share * status.done, snapshot=snapshot))
+
+    return watch_first
 
 
 def _ranked(outcome: Outcome, goal: Objective) -> Outcome:

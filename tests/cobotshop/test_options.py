@@ -14,10 +14,10 @@ from cobotshop.solving.settling import settle
 from cobotshop.studies.solving import StudySolver
 
 OWN_KEYWORDS = {
-    "solve": {"progress", "cancel"},
+    "solve": {"progress", "cancel", "save_to", "save_every"},
     "sweep": {"price"},
     "pareto": {"points", "trade", "prefer", "importance"},
-    "replan": {"at", "move_cobots", "shift_weight", "gamma"},
+    "replan": {"at", "move_cobots", "shift_weight", "gamma", "save_to", "save_every"},
 }
 
 

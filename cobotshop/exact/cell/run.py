@@ -16,7 +16,7 @@ from shopfloor.shop.table import Ints
 
 
 class CellRun(SolverRun):
-    """A solver adds `_solve`."""
+    """A solver adds `_solve`. It offers each schedule with its plan, so it needs no `plan_of`."""
 
     def search(self, problem: Problem, start: Ints | None) -> Outcome[CellPlan]:
         self._problem = problem
@@ -48,7 +48,8 @@ class CellRun(SolverRun):
         loss = self._problem.loss(starts)
         if self._best is None or loss < self._problem.loss(self._best):
             self._best = starts
-            self.record(self._problem.value(loss), loss)
+            table = self._problem.table
+            self.record(self._problem.value(loss), loss, lambda: bounded(table, table.plan(starts)))
 
     def _no_plan(self) -> Exception:
         if self._best is not None:

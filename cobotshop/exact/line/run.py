@@ -2,6 +2,7 @@
 
 import warnings
 from contextlib import suppress
+from functools import partial
 
 from ortools.sat.python import cp_model
 
@@ -19,7 +20,8 @@ class LineRun(SolverRun):
     def search(self, table: LineTable, code: Code, bound: int, start: LinePlan | None) -> Outcome[LinePlan]:
         best = from_plan(table, code.stations, start) if start else greedy(code, bound, self.must_stop)
         first = cycle_time(table, best)
-        self.record(first, first)
+        self._to_plan = lambda balance, least=bound: to_plan(table, balance, least)
+        self.record(first, first, partial(self._to_plan, best))
         if first > bound:
             with suppress(OutOfTime):
                 best, bound = self._solve(table, code.cobots, bound, best)
@@ -30,6 +32,9 @@ class LineRun(SolverRun):
     def figures_found(self) -> tuple[int, int]:
         cycle = self.value(self._model.cycle)
         return cycle, cycle
+
+    def plan_of(self, solution: cp_model.CpSolver) -> LinePlan:
+        return self._to_plan(self._model.read(solution))
 
     def _solve(self, table: LineTable, cobots: int, bound: int, hint: Balance) -> tuple[Balance, int]:
         """Return the best balance known afterwards, and the best bound."""

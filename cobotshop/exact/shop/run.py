@@ -4,6 +4,7 @@ import math
 import warnings
 from contextlib import suppress
 from fractions import Fraction
+from functools import partial
 
 from ortools.sat.python import cp_model
 
@@ -45,7 +46,8 @@ class ShopRun(SolverRun):
         usable = given if given and keeps_to_slots(problem, given) else None
         best = self.first_schedule(usable)
         if best.lots:
-            self.record(*self._value_and_loss(best.figures(problem)))
+            first = partial(to_plan, problem, best, problem.makespan_bound)
+            self.record(*self._value_and_loss(best.figures(problem)), first)
         bound = problem.makespan_weight * problem.makespan_bound + problem.least_cost_loss
         if not best.lots or best.loss(problem) > bound:
             with suppress(OutOfTime):
@@ -71,6 +73,9 @@ class ShopRun(SolverRun):
 
     def figures_found(self) -> tuple[float, Fraction]:
         return self._value_and_loss(self._model.figures(self.value))
+
+    def plan_of(self, solution: cp_model.CpSolver) -> Plan:
+        return to_plan(self._problem, self._model.read(solution), self._problem.makespan_bound)
 
     def _solve(self, hint: Schedule) -> tuple[Schedule, Fraction]:
         """Return the best schedule known afterwards, and the solver's bound on the loss."""

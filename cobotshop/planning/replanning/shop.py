@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 from cobotshop.planning.replanning.changes import changes_between
@@ -54,7 +55,7 @@ class ShopRequest:
     def run(self, monitor: Monitor) -> Replan[Shop, Plan]:
         replanner, outcome = _Replanner(self), NO_SEARCH
         if (left := replanner.remainder.shop) is not None:
-            outcome = run_search(left, replanner.options_for(left), monitor)
+            outcome = run_search(left, replanner.options_for(left), monitor, partial(replanner.result, monitor=monitor))
         return replanner.result(outcome, monitor)
 
 
@@ -109,11 +110,11 @@ def _as_planned(shop: Shop, old: Plan) -> Shop:
 
 
 def _lots_of_right_length(shop: Shop, old: Plan) -> int:
-    partial = PartialPlan(shop)
+    empty = PartialPlan(shop)
     return sum(
-        sum(partial.times(lot, cobot)) == shop.grid.ticks(lot.end - lot.start)
+        sum(empty.times(lot, cobot)) == shop.grid.ticks(lot.end - lot.start)
         for lot, cobot in zip(old.lots, old.lots_with_cobot(), strict=True)
-        if (lot.order, lot.task) in partial.tasks and partial.has_place_for(lot)
+        if (lot.order, lot.task) in empty.tasks and empty.has_place_for(lot)
     )
 
 

@@ -39,15 +39,20 @@ class CellRequest:
         table = tabulate_cell(cell, self.state)
         if table.job_ids:
             options = replace(options, start=(start := _start(self, table, monitor.compiling)))
-            outcome = _start_wins_ties(run_search(cell, options, monitor), start)
-        else:
-            kept = table.plan([])
-            kept = replace(kept, makespan_bound=kept.makespan, objective_bound=kept.value)
-            outcome = replace(NO_SEARCH, elite=[kept], progress=[(0.0, kept.value)])
-        result = result_of(cell, options, outcome, monitor)
+
+            def result(outcome: Outcome) -> Replan[Cell, CellPlan]:
+                return self._result(options, _start_wins_ties(outcome, start), monitor)
+
+            return result(run_search(cell, options, monitor, result))
+        kept = table.plan([])
+        kept = replace(kept, makespan_bound=kept.makespan, objective_bound=kept.value)
+        return self._result(options, replace(NO_SEARCH, elite=[kept], progress=[(0.0, kept.value)]), monitor)
+
+    def _result(self, options: Options, outcome: Outcome, monitor: Monitor) -> Replan[Cell, CellPlan]:
+        result = result_of(self.cell, options, outcome, monitor)
         record, before, after = _record(self), completions_of(self.old.moves), completions_of(result.plan.moves)
         return Replan(
-            shop=cell,
+            shop=self.cell,
             elite=tuple(replace(plan, run={**plan.run, "replan": record}) for plan in result.elite),
             weights=result.weights,
             changes=in_order(completion_changes("job", before, after)),
