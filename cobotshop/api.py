@@ -103,6 +103,7 @@ def solve(
     changes: str | None = None,
     seeding: str | None = None,
     start: AnyPlan | None = None,
+    scheduler: str | None = None,
     split: bool = False,
     permutation: bool = False,
     risk: str | None = None,
@@ -140,6 +141,8 @@ def solve(
         changes: For "ga-vns": "basic" (default) or "intelligent".
         seeding: For "ga" and "ga-vns": "random" (default) or "rules".
         start: For "memetic", "cp" and "milp": a plan to start from. The result is never worse.
+        scheduler: For "memetic": the address of a Dask scheduler. Each of its workers searches as an island, with all
+            its threads. It takes no `iterations`, and `plan.run["cluster"]` says what each worker did.
         split: Let every task spread over several workstations.
         permutation: For a shop whose orders share one route: every workstation takes them in the same sequence.
         risk: "mean", "p90" or "p95": search for this statistic of the objective under the shop's variation and

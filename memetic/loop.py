@@ -11,6 +11,7 @@ import numpy as np
 from memetic.budget import Budget
 from memetic.engine import Engine, I, SearchContext
 from memetic.guide import Guide, backs_off
+from memetic.migration import Border, Migrant
 from memetic.outcome import Outcome, P, Snapshot, Status, StopReason
 from memetic.population import Population
 from memetic.workers import WorkerPool
@@ -30,9 +31,15 @@ def evolve(
     threads: int,
     guide: Guide | None,
     watch: Callable[[Status], None] | None = None,
+    border: Border | None = None,
 ) -> Outcome[P]:
-    """Searches until the budget is spent, the bound is reached, or the user interrupts."""
+    """Searches until the budget is spent, the bound is reached, or the user interrupts.
+
+    With a `border`, the search is one island of several.
+    """
     run = _Run(engine, budget, seed, threads)
+    if border is not None:
+        run.began -= border.seconds_gone
     population, workers = run.population, run.workers
     advice: object = None
 
@@ -54,6 +61,8 @@ def evolve(
             start_offspring()
             for child in run.record(workers.collect(run.seconds_to_wait)):
                 population.insert(child, run.stage)
+            if border is not None:
+                advice = run.trade(border, advice)
             if watch is not None:
                 run.report(watch)
             if guide is not None and run.mining_is_due(guide):
@@ -115,10 +124,23 @@ class _Run(Generic[I, P]):
         for child, clock in finished:
             self.iterations += 1
             self.moves += child.moves
-            if child.feasible and (not self.population.elite or child.loss < self.population.elite[0].loss):
-                seconds = max(clock - self.began, self.progress[-1][0] if self.progress else 0.0)
-                self.progress.append((seconds, child.value))
+            self.note_if_best(child, clock)
             yield child
+
+    def note_if_best(self, individual: I, clock: float) -> None:
+        if individual.feasible and (not self.population.elite or individual.loss < self.population.elite[0].loss):
+            seconds = max(clock - self.began, self.progress[-1][0] if self.progress else 0.0)
+            self.progress.append((seconds, individual.value))
+
+    def trade(self, border: Border, advice: object) -> object:
+        """Offers the best member and takes in an immigrant. Returns the advice of whichever island is ahead."""
+        own = self.population.best_member
+        if own is None or (migrant := border.trade(Migrant(own, advice), self.iterations)) is None:
+            return advice
+        self.note_if_best(migrant.individual, time.perf_counter())
+        self.population.admit(migrant.individual, self.stage)
+        adopted = advice is None or (migrant.advice is not None and migrant.individual.loss < own.loss)
+        return migrant.advice if adopted else advice
 
     def mining_is_due(self, guide: Guide) -> bool:
         if self.iterations < self.next_mining or self.reason_to_stop():

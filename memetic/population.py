@@ -36,6 +36,18 @@ class Population(Generic[I]):
         if count == self.size:
             self._remove(self._select_for_removal(stage))
 
+    def admit(self, immigrant: I, stage: float) -> None:
+        """Inserts another island's individual, unless it is here already, or would set a lone trajectory back."""
+        equals = (member for member in self.members if member.loss == immigrant.loss)
+        if not any(self.size == 1 or self._distance(immigrant, member) == 0 for member in equals):
+            self.insert(immigrant, stage)
+
+    @property
+    def best_member(self) -> I | None:
+        """Unlike the elite's first, this is the latest of equals, and so has a trajectory's present state."""
+        feasible = (member for member in reversed(self.members) if member.feasible)
+        return min(feasible, key=lambda member: member.loss, default=None)
+
     def select_parents(self, rng: np.random.Generator) -> tuple[I, I]:
         """Draws two members at random, and returns the better one first."""
         picks = rng.permutation(len(self.members))

@@ -163,7 +163,15 @@ def shop_size(shop: Shop) -> str:
 def search_effort(plan: Plan | LinePlan | CellPlan) -> str:
     run = plan.run
     effort = f"{counted(run['iterations'], 'iteration')} in {run['seconds']:.1f} s"
-    return f"{effort} on {counted(run['threads'], 'thread')}, {_ENDINGS[run['stopped_by']]}"
+    if "cluster" not in run:
+        return f"{effort} on {counted(run['threads'], 'thread')}, {_ENDINGS[run['stopped_by']]}"
+    workers = run["cluster"]["workers"]
+    islands = [each for each in workers if each["joined"] is not None]
+    gone = sum(each["state"] != "searched" for each in islands)
+    ending = _ENDINGS[run["stopped_by"]]
+    if run["stopped_by"] == "interrupt" and (run["cluster"]["scheduler_lost"] or gone == len(islands) > 0):
+        ending = "until the cluster failed"
+    return f"{effort} on {counted(len(islands), 'Dask worker')}{f' ({gone} dropped out)' * bool(gone)}, {ending}"
 
 
 def bound_and_gap(shop: Shop, plan: Plan) -> str:

@@ -40,5 +40,11 @@ def memetic_search(engine: Engine, options: Options, guide: Guide | None) -> Sea
     from memetic.loop import evolve
 
     return lambda watch: evolve(
-        engine, options.budget, seed=options.seed, threads=options.threads, guide=guide, watch=watch
+        engine,
+        options.budget,
+        seed=options.seed,
+        threads=options.threads,
+        guide=guide,
+        watch=watch,
+        border=options.border,
     )

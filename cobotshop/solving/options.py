@@ -15,6 +15,7 @@ from typing import Any
 
 from memetic.budget import Budget
 from memetic.guide import Guide
+from memetic.migration import Border
 from shopfloor.cell.cell import smallest_cell
 from shopfloor.cell.state import CellState
 from shopfloor.errors import InputError
@@ -92,6 +93,12 @@ def _check_variation(text: Any, option: str) -> str:
 
     variation = parse_variation(text)
     return f"{variation.distribution}:{variation.cv!r}"
+
+
+def _check_address(text: object, option: str) -> str:
+    if not (isinstance(text, str) and text.strip()):
+        raise InputError(f"{text!r} is no address", "Give one such as tcp://127.0.0.1:8786.", place=option)
+    return text.strip()
 
 
 def _is_number(value: object, kind: type) -> bool:
@@ -219,6 +226,14 @@ class Options:
     start: Any = _option(
         Path, "PLAN", "For memetic, cp and milp: a plan.json to start from.", commands=("solve",), by_algorithm=True
     )
+    scheduler: str | None = _option(
+        str,
+        "ADDRESS",
+        "For memetic: search on the Dask cluster of this scheduler, with an island on each worker.",
+        check=_check_address,
+        commands=("solve",),
+        by_algorithm=True,
+    )
     split: bool = _option(
         bool,
         "",
@@ -287,6 +302,8 @@ class Options:
     """A second stage sets this: its start has settled the orders' dates, and the other terms are to improve."""
     state: CellState | None = None
     """The replan of a cell continues from this state."""
+    border: Border | None = None
+    """An island sets this: its search trades with the others through it."""
 
     @property
     def budget(self) -> Budget:

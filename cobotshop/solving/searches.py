@@ -1,11 +1,15 @@
 """Runs one search: the name of an algorithm becomes a search, and its outcome a result."""
 
+from __future__ import annotations
+
 import time
 from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
@@ -21,6 +25,9 @@ from memetic.outcome import Outcome, Status, WeightRound
 from shopfloor.errors import InputError
 from shopfloor.shop.shop import Shop
 
+if TYPE_CHECKING:
+    from cobotshop.solving.islands.workers import Workers
+
 NO_SEARCH: Outcome = Outcome(
     elite=[], progress=[], seconds=0.0, mining_seconds=0.0, iterations=0, moves=0, stopped_by="bound"
 )
@@ -32,18 +39,39 @@ def run_solve(problem: Problem, options: Options, monitor: Monitor) -> Result:
     """Search with settled options. The monitor's last report has the value of the result."""
     # A search for a statistic has judged the start by that, so its value must not bring it back.
     saved = replace(options, start=None) if options.risk else options
-    outcome = run_search(problem, options, monitor, lambda so_far: result_of(problem, saved, so_far, monitor))
+    with _cluster_of(options) as workers:
+        outcome = run_search(problem, options, monitor, lambda part: result_of(problem, saved, part, monitor), workers)
     result = result_of(problem, options, outcome, monitor)
+    if workers:
+        elite = (replace(plan, run={**plan.run, "cluster": workers.record()}) for plan in result.elite)
+        result = replace(result, elite=tuple(elite))
     done = options.budget.spent(outcome.seconds, outcome.iterations) if outcome.stopped_by == "interrupt" else 1.0
     monitor.report(Status(outcome.seconds, done, result.plan.value))
     return result
 
 
+def _cluster_of(options: Options) -> AbstractContextManager[Workers | None]:
+    if options.scheduler is None:
+        return nullcontext()
+    from cobotshop.solving.islands.workers import workers_at
+
+    return workers_at(options.scheduler)
+
+
 def run_search(
-    problem: Problem, options: Options, monitor: Monitor, result: Callable[[Outcome], Result] | None = None
+    problem: Problem,
+    options: Options,
+    monitor: Monitor,
+    result: Callable[[Outcome], Result] | None = None,
+    workers: Workers | None = None,
 ) -> Outcome:
     """`result` says what the user would get from an outcome. With it, the monitor's saver keeps the best so far."""
-    search = None if monitor.cancelled else prepare_search(problem, options, monitor.compiling)
+    elsewhere = None
+    if workers:
+        from cobotshop.solving.islands.coordinator import prepare_islands
+
+        elsewhere = partial(prepare_islands, workers, prepare_search, monitor=monitor)
+    search = None if monitor.cancelled else prepare_search(problem, options, monitor.compiling, elsewhere)
     if search is None or monitor.cancelled:
         return replace(NO_SEARCH, stopped_by="interrupt")
     with monitor.searching(options):
@@ -64,18 +92,26 @@ def run_search(
             saver.wait()
 
 
-def prepare_search(problem: Problem, options: Options, on_compile: Callable[[], None] = lambda: None) -> Search:
-    """Import and compile what the search needs, so that none of it counts against its time."""
+def prepare_search(
+    problem: Problem,
+    options: Options,
+    on_compile: Callable[[], None] = lambda: None,
+    elsewhere: Callable[[Problem, Options], Search] | None = None,
+) -> Search:
+    """Import and compile what the search needs, so that none of it counts against its time.
+
+    `elsewhere` prepares each stage of it on other machines.
+    """
     kind = kind_of(problem)
     require_packages(problem, options)
     kind.refuse_unsolvable(problem, options)
-    guide = _guide(problem, options)
+    guide = None if elsewhere else _guide(problem, options)
     recorder = None if guide is None else RecordingGuide(guide)
     algorithm = kind.ALGORITHMS[options.algorithm]
 
     def on_fixed_times(own: Problem, whole: Options) -> Search:
         def prepare(stage: Options) -> Search:
-            return algorithm.prepare(own, stage, recorder, on_compile)
+            return elsewhere(own, stage) if elsewhere else algorithm.prepare(own, stage, recorder, on_compile)
 
         if whole.objective.then is None:
             return prepare(whole)

@@ -22,6 +22,9 @@ def settle(problem: S, given: Mapping[str, Any], default_seconds: float = DEFAUL
         values[name] = _checked(problem, algorithm, name, values[name])
     problem = inherit_source(kind.with_options(problem, values), problem)
 
+    if values["scheduler"] and values["iterations"]:
+        cause = "islands go by the clock, so their search cannot be counted or repeated"
+        raise InputError(cause, "Give a time instead, or leave out the scheduler.", place="iterations")
     if values["time"] is None and values["iterations"] is None:
         values["time"] = default_seconds
     if source := source_of(problem):

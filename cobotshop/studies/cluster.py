@@ -5,8 +5,6 @@ Dask would fill every thread of a worker with a run, so the client assigns them 
 
 from __future__ import annotations
 
-import logging
-import pickle
 import threading
 import time
 import uuid
@@ -15,7 +13,7 @@ from collections.abc import Callable, Generator, Sequence
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
-from cobotshop.extras import require
+from cobotshop.solving.scheduler import CONNECT_SECONDS, connected, require_importable
 from cobotshop.studies.attempt import Attempt
 from cobotshop.studies.runs import Run
 from cobotshop.studies.solver import AnyProblem, Options, Solver
@@ -27,7 +25,6 @@ if TYPE_CHECKING:
     from distributed import Client, Future
 
 MOST_LOSSES = 3
-CONNECT_SECONDS = 15
 POLL_SECONDS = 0.1
 
 # These two live on each Dask worker. The lock holds off a run of another study, or of a killed one.
@@ -39,15 +36,11 @@ def run_on_cluster(
     runs: Sequence[Run], solver: Solver, *, scheduler: str, workers: int | None, note: Callable[[str], None]
 ) -> Generator[tuple[Run, Attempt], None, None]:
     """Start the runs in their order, at most `workers` at a time; yield each as it ends."""
-    require("cluster")
-    from distributed.utils import silence_logging_cmgr
-
     study = uuid.uuid4().hex
-    # Dask logs tracebacks for losses that are handled or explained here.
-    with silence_logging_cmgr(logging.CRITICAL), _connect(scheduler) as client:
+    with connected(scheduler) as client:
         try:
             _require_threads(runs, _threads_by_worker(client, scheduler))
-            _require_cobotshop(client, scheduler)
+            require_importable(client, scheduler, _Call)
             yield from _assign(client, scheduler, study, deque(runs), solver, workers or len(runs), note)
         finally:
             if client.status == "running":
@@ -93,16 +86,6 @@ def _assign(
         time.sleep(POLL_SECONDS)
 
 
-def _connect(scheduler: str) -> Client:
-    from distributed import Client
-
-    try:
-        return Client(scheduler, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        cure = "Give the address that the scheduler prints, such as tcp://127.0.0.1:8786."
-        raise InputError(f"no Dask scheduler answers at {show(scheduler)}", cure, place="scheduler") from error
-
-
 def _threads_by_worker(client: Client, scheduler: str) -> dict[str, int]:
     with suppress(OSError):
         if client.status == "running":
@@ -117,16 +100,6 @@ def _require_threads(runs: Sequence[Run], threads: dict[str, int]) -> None:
         cause = f"{widest.threads} threads are asked for, but no Dask worker has more than {max(threads.values())}"
         cure = f"Lower threads, or start workers with --nthreads {widest.threads}."
         raise InputError(cause, cure, place=f"method {show(widest.blank.method)}")
-
-
-def _require_cobotshop(client: Client, scheduler: str) -> None:
-    """The scheduler unpickles every run before it passes it to a worker, so it imports cobotshop too."""
-    try:
-        client.run_on_scheduler(pickle.loads, pickle.dumps(_Call))
-    except (ImportError, AttributeError) as error:
-        cause = f"the Dask scheduler at {show(scheduler)} cannot import cobotshop ({error})"
-        cure = "Install this version of cobotshop for the scheduler as well as for the workers, and start it again."
-        raise InputError(cause, cure, place="scheduler") from error
 
 
 def _collect(future: Future) -> Attempt | None:

@@ -33,7 +33,14 @@ def test_a_public_function_and_its_command_have_the_declared_options(name):
 
 def test_solve_takes_every_option_and_a_study_those_that_are_not_its_axes():
     assert options_of("solve") == OPTIONS
-    assert OPTIONS.keys() - set(StudySolver().method_options) == {"cobots", "objective", "seed", "start", "stations"}
+    assert OPTIONS.keys() - set(StudySolver().method_options) == {
+        "cobots",
+        "objective",
+        "seed",
+        "start",
+        "stations",
+        "scheduler",
+    }
 
 
 def test_algorithms_take_just_the_options_that_are_declared_for_some():

@@ -39,7 +39,7 @@ def _milp(cell: Cell, options: Options, guide: Guide | None, on_compile: Callabl
 
 
 ALGORITHMS = {
-    "memetic": Algorithm(_memetic, takes=("guide", "start"), default_guide="mined"),
+    "memetic": Algorithm(_memetic, takes=("guide", "start", "scheduler"), default_guide="mined"),
     "cp": Algorithm(_exact, takes=("start",), needs_ortools=True),
     "milp": Algorithm(_milp, takes=("start", "speedups"), most_threads=1, needs_ortools=True),
 }

@@ -39,7 +39,7 @@ def _exact(line: Line, options: Options, guide: Guide | None, on_compile: Callab
 
 
 ALGORITHMS = {
-    "memetic": Algorithm(_memetic, takes=("guide", "start"), default_guide="mined"),
+    "memetic": Algorithm(_memetic, takes=("guide", "start", "scheduler"), default_guide="mined"),
     **dict.fromkeys(("ga", "ga-vns"), Algorithm(_genetic)),
     "cp": Algorithm(_exact, takes=("start",), needs_ortools=True),
 }

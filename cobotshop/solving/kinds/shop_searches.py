@@ -115,7 +115,7 @@ _OF_RESOURCES = frozenset({Rule.NEEDS, Rule.REPEATED_OPTIONS, Rule.STEPS, Rule.W
 ALGORITHMS = {
     "memetic": Algorithm(
         _memetic,
-        takes=("guide", "start"),
+        takes=("guide", "start", "scheduler"),
         rules=_RULES | _OF_ORDERS | _OF_RESOURCES | {Rule.PERMUTATION},
         default_guide="mined",
     ),
