@@ -16,6 +16,7 @@ from cobotshop.planning.advice import result as advices
 from cobotshop.planning.replanning import result as replans
 from cobotshop.solving.kinds import AnyPlan, Problem, kind_of
 from cobotshop.solving.result import Result, require_feasible
+from cobotshop.solving.saving import write_plan
 from cobotshop.solving.sources import source_of
 from shopfloor import formats
 from shopfloor.files import write_text
@@ -125,7 +126,7 @@ def _write_plans_and_logs(result: Result, folder: Path, lifecycle: bool) -> list
     plan_json, plan_csv, elite_xes, best_xes, knowledge_json = paths
 
     # The plan goes first, so that a failure in the logs does not lose it.
-    _write_plan(result.shop, result.plan, plan_json)
+    write_plan(result.shop, result.plan, plan_json)
     if isinstance(result.shop, Shop):
         write_lots(result.shop, result.plan, plan_csv)
     else:
@@ -163,13 +164,9 @@ def _write_series(
     require_feasible(problem, plans.values())
     for name, plan in plans.items():
         make_folder((folder / name).parent)
-        _write_plan(problem, plan, folder / name)
+        write_plan(problem, plan, folder / name)
     write_csv((["; ".join(cell) if isinstance(cell, tuple) else cell for cell in row] for row in rows), folder / table)
     return [folder / name for name in (table, *plans)]
-
-
-def _write_plan(problem: Problem, plan: AnyPlan, path: Path) -> None:
-    formats.write_plan(plan, path, due_dates=kind_of(problem).measures(problem, plan).tardiness is not None)
 
 
 def _title(problem: Problem, title: str | None) -> str:

@@ -216,8 +216,9 @@ class _Coordinator:
         if report.compiling and not any(each.report.compiling for each in self.islands):
             self.monitor.compiling()
         if report.outcome:
-            report.iterations = max(report.iterations, report.outcome.iterations)
-            self.take_plans(island, report.outcome, report.ended)
+            outcome: Outcome = pickle.loads(report.outcome)
+            report.iterations = max(report.iterations, outcome.iterations)
+            self.take_plans(island, outcome, report.ended)
         if report.ready and self.began is not None:
             worker.state, worker.left = "searched", None
             worker.joined = self.workers.seconds if worker.joined is None else worker.joined
@@ -239,7 +240,10 @@ class _Coordinator:
             self.progress.append((self.seconds, best.value))
         # Of equal plans an island's last go first, as their bounds may have risen.
         plans = [*outcome.elite, *self.elite] if ended and self.reason != "bound" else [*self.elite, *outcome.elite]
-        distinct = [plan for number, plan in enumerate(plans) if plan not in plans[:number]]
+        distinct: list[Any] = []
+        for plan in plans:
+            if not any(plan.loss == known.loss and plan == known for known in distinct):
+                distinct.append(plan)
         self.elite = sorted(distinct, key=lambda plan: plan.loss)[:ELITE]
         if self.elite[0] is best:
             self.leader = island

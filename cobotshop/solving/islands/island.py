@@ -23,6 +23,8 @@ from memetic.outcome import Outcome, Status
 ABANDONED_SECONDS = 60.0
 """An island ends itself after this long without a visit, as its coordinator may have been killed."""
 LEAST_EXCHANGE_SECONDS = 0.5
+SAVING_SECONDS = 40.0
+"""An island sends slow plans less often, but leaves the coordinator this much of the minute for saving them."""
 
 Prepare = Callable[[Problem, Options, Callable[[], None]], Search]
 
@@ -73,10 +75,10 @@ class Report:
     iterations: int = 0
     immigrants: int = 0
     plan_seconds: float = 0.0
-    """The island took this long to make a plan."""
+    """The island took this long to make a plan and pickle it."""
     emigrant: Parcel | None = None
-    outcome: Outcome | None = None
-    """This and `emigrant` are reported once each."""
+    outcome: bytes | None = None
+    """This pickled `Outcome` and `emigrant` are reported once each."""
 
 
 _islands: dict[str, "Island"] = {}
@@ -151,7 +153,7 @@ class Island:
                 time.sleep(0.01)
             if self._began is not None:
                 self._joined = self.seconds_gone
-                self._offer(search(self._watch), ended=True)
+                self._tell(outcome=self._packed(search(self._watch)), ended=True)
         except Exception as error:
             self._tell(error=f"{type(error).__name__}: {error}", ended=True)
         self._tell(ended=True)
@@ -164,14 +166,15 @@ class Island:
             raise KeyboardInterrupt
         began, snapshot = time.perf_counter(), status.snapshot
         if snapshot and snapshot.best is not self._offered and began >= self._next_offer:
-            outcome, seconds = snapshot.outcome(), time.perf_counter() - began
-            self._offered, self._next_offer = snapshot.best, began + pause_after(self.request.patience, seconds, 30)
-            self._offer(outcome, plan_seconds=seconds)
+            outcome, seconds = self._packed(snapshot.outcome()), time.perf_counter() - began
+            pause = pause_after(self.request.patience, seconds, SAVING_SECONDS)
+            self._offered, self._next_offer = snapshot.best, began + pause
+            self._tell(outcome=outcome, plan_seconds=seconds)
 
-    def _offer(self, outcome: Outcome, **further: object) -> None:
+    def _packed(self, outcome: Outcome) -> bytes:
         wanted = outcome.elite and outcome.elite[0].loss <= self.request.best_loss
         weights = tuple(each._replace(seconds=each.seconds + self._joined) for each in outcome.weights)
-        self._tell(outcome=replace(outcome, elite=outcome.elite if wanted else [], weights=weights), **further)
+        return pickle.dumps(replace(outcome, elite=outcome.elite if wanted else [], weights=weights))
 
     def _tell(self, **news: object) -> None:
         with self._lock:

@@ -12,7 +12,7 @@ from collections.abc import Awaitable, Callable, Iterator
 from concurrent.futures import CancelledError, Future, wait
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, cast
 
 from cobotshop.solving import scheduler
 from cobotshop.solving.islands.island import Request, visit
@@ -153,7 +153,7 @@ class Workers:
         async def awaited() -> Any:
             return await call()  # On its own event loop, the client's methods return awaitables.
 
-        return asyncio.run_coroutine_threadsafe(awaited(), self._client.loop.asyncio_loop)
+        return asyncio.run_coroutine_threadsafe(awaited(), cast(Any, self._client.loop).asyncio_loop)
 
 
 def is_loss(answer: Future) -> bool:
