@@ -13,7 +13,7 @@ from eventlogs.choices import Choices, NumberedLots, find_choices, foreign_plan,
 from eventlogs.clock import fit_clock
 from eventlogs.open_time import ever_closes, open_times, unit_time
 from shopfloor.shop.calendar import FOREVER
-from shopfloor.shop.plan import Plan
+from shopfloor.shop.plan import LotArrays, Plan, lot_arrays
 from shopfloor.shop.shop import Shop
 from shopfloor.shop.table import ShopTable, tabulate
 
@@ -29,7 +29,7 @@ def plans_to_log(shop: Shop, plans: Sequence[Plan]) -> pd.DataFrame:
     def seconds(ticks: np.ndarray) -> np.ndarray:
         return ticks * float(tick.numerator) / tick.denominator
 
-    lots = _number_lots(table, plans)
+    lots = _number_lots(shop, plans)
     plan, task, workstation, slot, pieces, start, end, has_cobot = lots[1:]
     order = table.order_of[task]
     clock = fit_clock(shop, int(end.max(initial=0)), grid.step)
@@ -177,26 +177,26 @@ def _available_times(table: ShopTable, lots: NumberedLots) -> np.ndarray:
     return available[lots.plan, lots.workstation]
 
 
-def _number_lots(table: ShopTable, plans: Sequence[Plan]) -> NumberedLots:
+def _number_lots(shop: Shop, plans: Sequence[Plan]) -> NumberedLots:
     """Return the lots in the sequence of the log."""
-    lots = list(chain.from_iterable(plan.lots for plan in plans))
-    if not lots:
+    if not any(plan.lots for plan in plans):
         return NumberedLots([], *np.zeros((8, 0), np.int64))
-    orders, tasks, workstations, slots, pieces, starts, ends, *_ = zip(*lots, strict=True)
-    workstation_numbers = {name: number for number, name in enumerate(table.workstation_ids)}
+    table = tabulate(shop)
     try:
-        task = np.array(list(map(table.task_numbers().__getitem__, zip(orders, tasks, strict=True))))
-        workstation = np.array(list(map(workstation_numbers.__getitem__, workstations)))
+        numbers = np.concatenate([lot_arrays(shop, plan).rows for plan in plans], axis=1)
     except KeyError as error:
         raise foreign_plan(error) from None
+    task, workstation, slot, _, start, end = numbers
     plan = np.repeat(np.arange(len(plans)), [len(each.lots) for each in plans])
-    start, end = (table.grid.ticks_each(np.array(row)) for row in (starts, ends))
     cobot = _cobot_places(table, plans)[plan, workstation]
     if any(each.earlier_cobots for each in plans):
         cobot = np.concatenate([each.lots_with_cobot() for each in plans]) | table.cobot_fixed[workstation]
-    rows = np.stack([np.asarray(row, np.int64) for row in (plan, task, workstation, slots, pieces, start, end, cobot)])
-    sequence = np.lexsort((rows[3], task, rows[6], rows[5], table.order_of[task], plan))
-    return NumberedLots([lots[each] for each in sequence.tolist()], *rows[:, sequence])
+    sequence = np.lexsort((slot, task, end, start, table.order_of[task], plan))
+    rows = np.vstack([plan, numbers, cobot], dtype=np.int64)[:, sequence]
+    if all(isinstance(each.lots, LotArrays) for each in plans):
+        return NumberedLots(LotArrays(table, *rows[1:-1]), *rows)
+    lots = list(chain.from_iterable(each.lots for each in plans))
+    return NumberedLots([lots[each] for each in sequence.tolist()], *rows)
 
 
 def _cobot_places(table: ShopTable, plans: Sequence[Plan]) -> np.ndarray:

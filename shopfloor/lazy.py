@@ -8,9 +8,6 @@ from typing import Any, TypeVar
 
 T = TypeVar("T")
 
-LARGE = 200_000
-"""Up to this many tasks, a shop holds its orders and a solver's plan its lots in plain tuples."""
-
 
 class LazyTuple(Sequence[T]):
     """This read-only sequence makes its entries on demand, and compares, hashes, slices and adds like their tuple."""

@@ -5,7 +5,8 @@ Each limit is well above real use, and keeps the solvers' 64-bit arithmetic exac
 
 from decimal import Decimal
 
-FILE_BYTES = 128 * 2**20
+FILE_BYTES = 256 * 2**20
+PLAN_BYTES = 512 * 2**20
 TEXT_BYTES = 32 * 2**20
 """This limit is for the benchmark formats, which pack a shop far more tightly than JSON."""
 UNPACKED_BYTES = 2**30
@@ -17,7 +18,9 @@ NESTING = 32
 NAME_LENGTH = 200
 
 WORKSTATIONS = 10_000
-TASKS = 200_000
+TASKS = 2_000_000
+LARGE = 200_000
+"""A shop with more tasks is large: it and its plans may be held in arrays, and its bulkiest files are left out."""
 ARCS = 2_000_000
 LISTED_OPTIONS = 3_000_000
 ROWS = TASKS + LISTED_OPTIONS

@@ -1,6 +1,7 @@
 """Writes the files of each kind of result. Plans are checked first, and reports are imported only when asked for."""
 
 import json
+import shutil
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
@@ -8,6 +9,7 @@ from typing import Any
 
 from cobotshop.output.advice import document
 from cobotshop.output.folders import make_folder, note_stale, require_destination
+from cobotshop.output.large import cut_down_note, is_cut_down
 from cobotshop.output.lists.lots import write_lots
 from cobotshop.output.risk_json import write_risk_json
 from cobotshop.planning import comparison, fronts, sweeps
@@ -19,11 +21,13 @@ from cobotshop.solving.result import Result, require_feasible
 from cobotshop.solving.saving import write_plan
 from cobotshop.solving.sources import source_of
 from shopfloor import formats
-from shopfloor.files import write_text
+from shopfloor.files import atomic_write, write_text
 from shopfloor.formats.plan_csv import write_csv
+from shopfloor.lazy import collector_paused
 from shopfloor.shop.shop import Shop
 
-RESULT_NAMES = ("plan.json", "plan.csv", "elite.xes", "best.xes", "knowledge.json")
+LOG_NAMES = ("elite.xes", "best.xes")
+RESULT_NAMES = ("plan.json", "plan.csv", *LOG_NAMES, "knowledge.json")
 REPLAN_NAMES = (*RESULT_NAMES, replans.TABLE)
 WORKBOOK, SPARE_WORKBOOK = "plan.xlsx", "plan-lists.xlsx"
 REPORT_NAMES = ("report.html", "process.bpmn")
@@ -37,8 +41,9 @@ def write_result(
     paths = _write_plans_and_logs(result, folder, lifecycle)
     paths += _write_workbook(result, folder, title)
     if report:
-        paths += _REPORTS[kind_of(result.shop).NOUN](result, folder, _title(result.shop, title), gain())
-    note_stale((folder / name for name in REPORT_NAMES), paths)
+        measured = None if is_cut_down(result.shop) else gain()
+        paths += _REPORTS[kind_of(result.shop).NOUN](result, folder, _title(result.shop, title), measured)
+    note_stale(_optional_files(result.shop, folder), paths)
     return paths
 
 
@@ -53,7 +58,7 @@ def write_replan(result: replans.Replan, folder: Path, report: bool, title: str 
     paths += _write_workbook(result, folder, title)
     if report:
         paths += _REPLAN_REPORTS[kind_of(result.shop).NOUN](result, folder, _title(result.shop, title))
-    note_stale((folder / name for name in REPORT_NAMES), paths)
+    note_stale(_optional_files(result.shop, folder), paths)
     return paths
 
 
@@ -119,6 +124,10 @@ def write_risk(risk: risks.Risk, folder: Path, report: bool, title: str | None) 
     return paths
 
 
+def _optional_files(problem: Problem, folder: Path) -> list[Path]:
+    return [folder / name for name in (*REPORT_NAMES, *((*LOG_NAMES, WORKBOOK) if is_cut_down(problem) else ()))]
+
+
 def _write_plans_and_logs(result: Result, folder: Path, lifecycle: bool) -> list[Path]:
     require_feasible(result.shop, result.elite)
     make_folder(folder)
@@ -135,15 +144,23 @@ def _write_plans_and_logs(result: Result, folder: Path, lifecycle: bool) -> list
     from eventlogs.xes import write_xes
     from mining.knowledge import write_knowledge
 
-    write_xes(result.log, elite_xes, lifecycle=lifecycle)
-    write_xes(kind_of(result.shop).log(result.shop, [result.plan]), best_xes, lifecycle=lifecycle)
+    if is_cut_down(result.shop):
+        warnings.warn(cut_down_note(), stacklevel=4)
+        paths = [plan_json, plan_csv, knowledge_json]
+    else:
+        write_xes(result.log, elite_xes, lifecycle=lifecycle)
+        if len(result.elite) > 1:
+            write_xes(kind_of(result.shop).log(result.shop, [result.plan]), best_xes, lifecycle=lifecycle)
+        else:
+            with atomic_write(best_xes) as copy, elite_xes.open("rb") as log:
+                shutil.copyfileobj(log, copy)
     write_knowledge(result.knowledge, knowledge_json)
     return paths
 
 
 def _write_workbook(result: Result | risks.Risk, folder: Path, title: str | None) -> list[Path]:
     """Only a shop has one. A planner may well have called the shop's own workbook plan.xlsx, and that must stay."""
-    if not isinstance(result.shop, Shop):
+    if not isinstance(result.shop, Shop) or (isinstance(result, Result) and is_cut_down(result.shop)):
         return []
     from cobotshop.output.lists.workbook import write_plan_workbook  # openpyxl is slow to import.
 
@@ -152,7 +169,8 @@ def _write_workbook(result: Result | risks.Risk, folder: Path, title: str | None
         warnings.warn(f"{path} is the input, so the dispatch lists are in {SPARE_WORKBOOK}.", stacklevel=4)
         path = folder / SPARE_WORKBOOK
     risk = result if isinstance(result, risks.Risk) else risks.risk_of(result)
-    write_plan_workbook(result.shop, result.plan, path, title=_title(result.shop, title), risk=risk)
+    with collector_paused():
+        write_plan_workbook(result.shop, result.plan, path, title=_title(result.shop, title), risk=risk)
     return [path]
 
 

@@ -9,6 +9,8 @@ import numpy as np
 import pandas as pd
 
 from cobotshop.output.findings import named
+from cobotshop.solving.kinds import kind_of
+from cobotshop.solving.result import Result
 from mining.bottlenecks import Bottleneck, rank_all
 from mining.critical import critical_lots
 from mining.events import encode, merge_lots
@@ -24,6 +26,8 @@ class LoggedPlan(Generic[S, P]):
     problem: S
     plan: P
     to_log: Callable[[S, Sequence[P]], pd.DataFrame]
+    ranking: Sequence[Bottleneck] | None = None
+    """This is given where the plan's log has already been mined."""
 
     @cached_property
     def log(self) -> pd.DataFrame:
@@ -32,9 +36,17 @@ class LoggedPlan(Generic[S, P]):
     @cached_property
     def evidence(self) -> dict[str, Bottleneck]:
         """This has the workstations, resources and groups, worst first, by the names that are shown."""
-        events = encode(self.log)
-        ranking = named(rank_all(events, merge_lots(events), critical_lots(events)))
-        return {found.workstation: found for found in ranking}
+        if (ranking := self.ranking) is None:
+            events = encode(self.log)
+            ranking = rank_all(events, merge_lots(events), critical_lots(events))
+        return {found.workstation: found for found in named(ranking)}
+
+
+def logged_best(result: Result) -> LoggedPlan:
+    """Return a shop's best plan with its log. Where the result has no other plan, its own log and findings serve."""
+    if len(result.elite) > 1 or result.knowledge.resource_bottlenecks:
+        return LoggedPlan(result.shop, result.plan, kind_of(result.shop).log)
+    return LoggedPlan(result.shop, result.plan, lambda *_: result.log, result.knowledge.bottlenecks)
 
 
 def critical_rows(log: pd.DataFrame) -> np.ndarray:

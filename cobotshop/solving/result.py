@@ -13,6 +13,7 @@ from cobotshop.solving.monitor import Monitor
 from cobotshop.solving.options import Options
 from cobotshop.version import __version__
 from memetic.outcome import Outcome, WeightRound
+from shopfloor.shop.plan import Plan
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -20,6 +21,8 @@ if TYPE_CHECKING:
     from mining.knowledge import Knowledge
 
 INTERRUPTED = "interrupted before a plan was found, so nothing was written. Let it run for longer."
+ELITE_LOTS = 150_000
+"""A shop's elite plans have at most this many lots together, as each is checked, mined and logged. The best stays."""
 
 
 class BrokenPlanError(RuntimeError):
@@ -76,6 +79,8 @@ def result_of(problem: Problem, options: Options, outcome: Outcome, monitor: Mon
         if interrupted:
             raise NoPlanError(INTERRUPTED) if monitor.cancelled else KeyboardInterrupt
         raise NoPlanError(f"{options.algorithm} found no plan. Give it more time, or use another algorithm.")
+    if isinstance(elite[0], Plan):
+        elite = elite[: max(1, ELITE_LOTS // max(1, len(elite[0].lots)))]
     run = {
         "seed": options.seed,
         "seconds": outcome.seconds,

@@ -1,6 +1,7 @@
 """An individual holds cobot places and lots, and converts to a plan in the shop's own names."""
 
 import heapq
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -8,8 +9,10 @@ import numpy as np
 
 from memetic.shop.general.resources import held_names
 from memetic.shop.layout import Layout
+from shopfloor import limits
+from shopfloor.lazy import collector_paused
 from shopfloor.objective import Objective
-from shopfloor.shop.plan import Lot, Plan
+from shopfloor.shop.plan import Lot, LotArrays, Plan
 from shopfloor.shop.table import ShopTable
 
 
@@ -67,6 +70,7 @@ def distance(one: Individual, other: Individual) -> float:
     return float(np.count_nonzero(turned) + np.count_nonzero(changed) + moved_cobots * tasks_a_workstation)
 
 
+@collector_paused()
 def to_plan(table: ShopTable, layout: Layout, objective: Objective, bound: int, individual: Individual) -> Plan:
     genes, time = individual.genes, table.grid.time
     options = layout.options[genes["option"]]
@@ -74,20 +78,16 @@ def to_plan(table: ShopTable, layout: Layout, objective: Objective, bound: int, 
     slots = genes["slot"] - options["first_slot"]
     for station in np.flatnonzero(layout.shared_slots == 0):
         slots[stations == station] = _share_slots(genes[stations == station])
-    tasks = genes["task"].tolist()
-    columns: tuple[list, ...] = (
-        [table.order_ids[task] for task in tasks],
-        [table.task_ids[task] for task in tasks],
-        [table.workstation_ids[station] for station in stations.tolist()],
-        slots.tolist(),
-        genes["pieces"].tolist(),
-        *(table.grid.times(genes[name]) for name in ("start", "end")),
-    )
-    if "held" in (genes.dtype.names or ()):
-        columns += _holdings(table, individual)
+    tends = (run is not own for run, own in zip(table.run_calendars, table.calendars, strict=True))
+    lots: Sequence[Lot]
+    lots = arrays = LotArrays(table, genes["task"], stations, slots, genes["pieces"], genes["start"], genes["end"])
+    if "held" in (genes.dtype.names or ()) and (table.resources.ids or any(tends)):
+        lots = tuple(map(Lot, *arrays.columns(), *_holdings(table, individual)))
+    elif len(table.task_ids) <= limits.LARGE:
+        lots = tuple(map(Lot, *arrays.columns()))
     return Plan(
         cobots=tuple(table.workstation_ids[station] for station in np.flatnonzero(individual.cobots)),
-        lots=tuple(map(Lot, *columns)),
+        lots=lots,
         objective=objective,
         value=individual.value,
         makespan=time(individual.makespan),

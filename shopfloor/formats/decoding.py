@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
+from shopfloor import limits
 from shopfloor.errors import InputError
 from shopfloor.files import StrPath
 from shopfloor.formats.archives import ZIP_MARK, read_bytes
@@ -49,9 +50,9 @@ def naming(path: StrPath) -> Iterator[None]:
         raise
 
 
-def read_text(path: StrPath, *, encoding: str | None = None) -> str:
+def read_text(path: StrPath, *, encoding: str | None = None, limit: int = limits.FILE_BYTES) -> str:
     """Return the text of a plain or gzipped file, as `decode` gives it. An assumed encoding is warned of."""
-    text, notes = decode(read_bytes(path), encoding=encoding)
+    text, notes = decode(read_bytes(path, limit=limit), encoding=encoding)
     Notes(assumed=list(notes)).warn(path)
     return text
 

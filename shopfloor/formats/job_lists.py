@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
+from itertools import repeat
 from typing import Any
 
 from shopfloor import limits
@@ -75,22 +76,12 @@ def _read_jobs(
 ) -> list[dict[str, Any]]:
     jobs = text.header.numbers[0]
     refuse_count(jobs, "orders", limits.TASKS)
-    orders = []
-    total = 0
-    for job, row in enumerate(text.rows[:jobs], 1):
-        tasks = []
-        for number, pairs in enumerate(tasks_of(text, row), 1):
-            total += 1
-            refuse_count(total, "tasks", limits.TASKS)
-            tasks.append({"id": f"T{number}", "options": machines.options(row, pairs)})
-        orders.append({"id": f"J{job}", "tasks": tasks})
-    return orders
+    return machines.jobs(zip(repeat(row), tasks_of(text, row)) for row in text.rows[:jobs])
 
 
 def _add_setups(rows: list[Row], orders: list[dict[str, Any]], machines: Machines) -> None:
     """Make each task a family of its own. Entries for pairs that cannot follow each other on a machine are fillers."""
-    tasks = [task for order in orders for task in order["tasks"]]
-    size, count = len(tasks), len(machines.workstations)
+    size, count = sum(len(order["tasks"]) for order in orders), len(machines.workstations)
     if len(rows) != count * size:
         cause = f"the header promises {len(orders):,} rows of jobs, but more follow"
         setups = f"Setups take {count * size:,} further rows, one for each machine and task, not {len(rows):,}."
@@ -100,13 +91,13 @@ def _add_setups(rows: list[Row], orders: list[dict[str, Any]], machines: Machine
             cause = f"a row of setups has {len(row.numbers):,} numbers, but there are {size:,} tasks"
             raise row.error(cause, "Give it a setup for each task of the file.")
     for order in orders:
-        for task in order["tasks"]:
-            task["family"] = f"{order['id']}.{task['id']}"
-    places = [{option.workstation for option in task["options"]} for task in tasks]
+        order["tasks"] = [task.model_copy(update={"family": f"{order['id']}.{task.id}"}) for task in order["tasks"]]
+    tasks = [task for order in orders for task in order["tasks"]]
+    places = [{option.workstation for option in task.options} for task in tasks]
     for index, station in enumerate(machines.workstations):
         here = [at for at in range(size) if station.id in places[at]]
         setups_here = [
-            (tasks[before]["family"], tasks[after]["family"], setup)
+            (tasks[before].family, tasks[after].family, setup)
             for before in here
             for after in here
             if before != after and (setup := rows[index * size + before].numbers[after])

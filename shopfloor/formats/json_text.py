@@ -3,9 +3,9 @@
 import json
 import re
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
 from shopfloor import limits
 from shopfloor.errors import InputError
@@ -73,6 +73,13 @@ def open_envelope(
     return kind, known[found] if "format" in document else None, fields
 
 
+class Columns(NamedTuple):
+    """This stands for a list of records that have the same fields, each a text or a number. It is written in bulk."""
+
+    names: Sequence[str]
+    columns: Sequence[Sequence[Any]]
+
+
 def dump_object(document: dict[str, Any]) -> str:
     """Return JSON with a line for each field, and for each record of a list. Decimals keep every digit."""
     return "{\n" + ",\n".join(f" {_dump(key)}: {_dump(value)}" for key, value in document.items()) + "\n}\n"
@@ -81,12 +88,24 @@ def dump_object(document: dict[str, Any]) -> str:
 def _dump(value: Any, indent: str = " ") -> str:
     if isinstance(value, Decimal):
         return format(value, "f")
+    if isinstance(value, Columns):
+        line = f"{indent} {{" + ", ".join(f"{_dump(name)}: %s" for name in value.names) + "}"
+        rows = zip(*map(_dump_column, value.columns), strict=True)
+        return "[\n" + ",\n".join(map(line.__mod__, rows)) + f"\n{indent}]"
     if isinstance(value, dict):
         return "{" + ", ".join(f"{_dump(str(key))}: {_dump(item, indent)}" for key, item in value.items()) + "}"
     if isinstance(value, list | tuple) and value and isinstance(value[0], dict):
         inner = indent + " "
         return "[\n" + ",\n".join(inner + _dump(item, inner) for item in value) + f"\n{indent}]"
     return str(value) if type(value) is int else _encode(value)
+
+
+def _dump_column(values: Sequence[Any]) -> Iterable[object]:
+    """Return values whose `str` is their JSON."""
+    types = set(map(type, values))
+    if types == {str}:
+        return map({text: _encode(text) for text in set(values)}.__getitem__, values)
+    return values if types == {int} else map(_dump, values)
 
 
 def _plain_number(value: Any) -> Any:

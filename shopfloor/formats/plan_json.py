@@ -6,6 +6,7 @@ Reading tests the file's shape only; whether the plan keeps the rules is for the
 from collections.abc import Callable
 from typing import Any
 
+from shopfloor import limits
 from shopfloor.cell.plan import CellPlan
 from shopfloor.errors import InputError
 from shopfloor.files import StrPath, write_text
@@ -14,6 +15,7 @@ from shopfloor.formats.decoding import naming, read_text
 from shopfloor.formats.json_text import PLAN, dump_object, open_envelope, parse_object
 from shopfloor.formats.line_plan_json import line_plan_fields, line_plan_from
 from shopfloor.formats.shop_plan_json import shop_plan_fields, shop_plan_from
+from shopfloor.lazy import collector_paused
 from shopfloor.line.plan import LinePlan
 from shopfloor.shop.plan import Plan
 
@@ -24,10 +26,11 @@ _READERS: dict[str, Callable[[dict[str, Any]], LinePlan | CellPlan]] = {
 _MARKS = {"shop": {"lots"}, "line": {"cycle_time"}, "cell": {"moves"}}
 
 
+@collector_paused()
 def read_plan(path: StrPath) -> Plan | LinePlan | CellPlan:
     """Read a plan of any kind."""
     with naming(path):
-        text = read_text(path)
+        text = read_text(path, limit=limits.PLAN_BYTES)
         if not text.lstrip().startswith(("{", "[", "/")):
             raise InputError("this is not JSON", "Give the plan.json of a run.")
         kind, version, fields = open_envelope(parse_object(text, float), PLAN, _MARKS)

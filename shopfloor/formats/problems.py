@@ -27,6 +27,7 @@ from shopfloor.formats.table_options import TableOptions
 from shopfloor.formats.tagged_line import looks_tagged, parse_tagged_line
 from shopfloor.formats.taillard import has_two_matrices, parse_taillard
 from shopfloor.formats.worker_lists import parse_worker_list, rows_with_workers
+from shopfloor.lazy import collector_paused
 from shopfloor.line.line import MODES, Line
 from shopfloor.shop.shop import Shop
 from shopfloor.wording import show, suggest
@@ -41,6 +42,7 @@ _READABLE = (
 _NUMBERS_OR_COMMENT = re.compile(r"[\s0-9.,]*(#|$)")
 
 
+@collector_paused()
 def read_problem(
     path: StrPath | Sequence[StrPath],
     format: str | None = None,

@@ -2,15 +2,18 @@
 
 import io
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from shopfloor import limits
 from shopfloor.errors import InputError
-from shopfloor.shop.shop import Option, Order, Shop, Workstation
+from shopfloor.shop.shop import Option, Order, OrderTasks, Shop, Workstation
 from shopfloor.shop.size import refuse_count
+from shopfloor.shop.task_arrays import TaskArrays
 from shopfloor.wording import show
 
 _WHOLE = re.compile(r"([0-9]{1,18})(?:\.0+)?")
@@ -131,6 +134,34 @@ class Machines:
         self._listed += len(pairs) // 2
         refuse_count(self._listed, "listed options", limits.LISTED_OPTIONS)
         return [self._made.get(pair) or self._make(row, *pair) for pair in zip(pairs[::2], pairs[1::2], strict=True)]
+
+    def jobs(self, routes: Iterable[Iterable[tuple[Row, Sequence[int]]]]) -> list[dict[str, Any]]:
+        """Return the fields of the orders J1, J2, ... A route has each task's row, and its pairs as `options` takes."""
+        numbers: list[int] = []
+        known, option_start, order_start, doubled = set(self._numbers), [0], [0], set()
+        for route in routes:
+            for row, pairs in route:
+                machines = known.intersection(pairs[::2])
+                if 2 * len(machines) < len(pairs) or max(pairs) > limits.TIME:
+                    self.options(row, pairs)  # This refuses all but a machine that is listed twice.
+                    doubled.add(len(order_start) - 1)
+                numbers += pairs
+                option_start.append(len(numbers) // 2)
+            order_start.append(len(option_start) - 1)
+            refuse_count(order_start[-1], "tasks", limits.TASKS)
+            refuse_count(option_start[-1], "listed options", limits.LISTED_OPTIONS)
+        arrays = TaskArrays(
+            workstation_ids=[station.id for station in self.workstations],
+            order_start=np.array(order_start, np.int64),
+            option_start=np.array(option_start, np.int64),
+            station=np.array(numbers[::2], np.int64) - self._numbers.start,
+            duration=np.array(numbers[1::2], np.int64),
+        )
+        lists = (OrderTasks(arrays, job) for job in range(len(order_start) - 1))
+        large = order_start[-1] > limits.LARGE
+        # The shop refuses a doubled machine only among tasks that are records.
+        tasks = (own if large and own.order not in doubled else tuple(own) for own in lists)
+        return [{"id": f"J{job}", "tasks": own} for job, own in enumerate(tasks, 1)]
 
     def set_changeovers(self, index: int, changeovers: list[tuple[str, str, int]]) -> None:
         self.workstations[index] = Workstation.model_validate(

@@ -1,16 +1,21 @@
 """This module defines the fields of a shop's plan.json."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from operator import itemgetter
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field, PlainValidator
 
+from shopfloor import limits
 from shopfloor.errors import InputError
+from shopfloor.formats.json_text import Columns
 from shopfloor.formats.plan_fields import Figure, OpenRecord, Whole, to_whole
 from shopfloor.objective import TERMS, Objective, parse_objective
 from shopfloor.record import Record
-from shopfloor.shop.plan import LOT_FIELDS, Lot, Plan
-from shopfloor.values import Name, one_of, to_number
+from shopfloor.shop.grid import Grid
+from shopfloor.shop.plan import LOT_FIELDS, Lot, LotArrays, LotNames, Plan, has_holdings, lot_columns
+from shopfloor.values import Name, one_of, to_name, to_number
 from shopfloor.wording import show
 
 
@@ -92,6 +97,8 @@ class _Plan(OpenRecord):
 
 def shop_plan_from(fields: dict[str, Any], version: int | None) -> Plan:
     """A weighted or balanced objective has zero weights where the file does not spell them out."""
+    if plain := _plain_lots(fields.get("lots"), version):
+        fields = fields | {"lots": []}
     if version == 1 and isinstance(lots := fields.get("lots"), list):  # Another tool's own fields may have these names.
         later = {"resources": None, "setup_end": None}
         fields = fields | {"lots": [lot | later if isinstance(lot, dict) else lot for lot in lots]}
@@ -106,7 +113,7 @@ def shop_plan_from(fields: dict[str, Any], version: int | None) -> Plan:
     claims = _OrderClaims(**{name: fields.get(name) for name in _OrderClaims.model_fields if name in objective.weights})
     return Plan(
         cobots=found.cobots,
-        lots=tuple(Lot(**vars(lot)) for lot in found.lots),
+        lots=plain or tuple(Lot(**vars(lot)) for lot in found.lots),
         objective=objective,
         value=found.objective.value,
         makespan=found.makespan,
@@ -123,6 +130,33 @@ def shop_plan_from(fields: dict[str, Any], version: int | None) -> Plan:
     )
 
 
+def _plain_lots(records: Any, version: int | None) -> Sequence[Lot]:
+    """Read lots that hold nothing column by column. Any others, and any fault, are left to `_Lot`."""
+    if not isinstance(records, list) or set(map(type, records)) != {dict}:
+        return ()
+    if version != 1 and any("resources" in record or "setup_end" in record for record in records):
+        return ()
+    try:
+        columns = [list(map(itemgetter(name), records)) for name in LOT_FIELDS]
+        if any(set(map(type, column)) != {str} for column in columns[:3]):
+            return ()
+        for column in columns[:3]:
+            column[:] = map({text: to_name(text) for text in set(column)}.__getitem__, column)
+        whole = [set(map(type, column)) == {int} and max(map(abs, column)) < 2**63 for column in columns[3:]]
+        if not all(whole if version == 1 else whole[:2]):
+            return ()
+        if not all(whole):
+            return tuple(map(Lot, *columns[:5], map(_to_time, columns[5]), map(_to_time, columns[6])))
+    except (KeyError, InputError):
+        return ()
+    orders, tasks, stations, *numbers = columns
+    if len(records) <= limits.LARGE or len(set(zip(orders, tasks, strict=True))) <= limits.LARGE:
+        return tuple(map(Lot, *columns))
+    number = {name: index for index, name in enumerate(dict.fromkeys(stations))}
+    names = LotNames(orders, tasks, list(number), Grid())
+    return LotArrays(names, range(len(tasks)), list(map(number.__getitem__, stations)), *numbers)
+
+
 def _refuse_decimals(plan: _Plan) -> None:
     cure = 'Write a whole number, or mark the plan "cobotshop-plan/2".'
     for number, record in enumerate((*plan.lots, plan), 1):
@@ -135,6 +169,7 @@ def _refuse_decimals(plan: _Plan) -> None:
 def shop_plan_fields(plan: Plan, *, due_dates: bool) -> dict[str, Any]:
     """The tardiness is among them if there is any, the objective weighs it, or the shop has `due_dates`."""
     tardiness_matters = plan.states_tardiness and (due_dates or plan.tardiness or plan.objective.tardiness_weight)
+    in_bulk = plan.lots and not has_holdings(plan)
     earlier = [{"until": until, "cobots": cobots} for until, cobots in plan.earlier_cobots]
     return {
         "cobots": plan.cobots,
@@ -145,7 +180,7 @@ def shop_plan_fields(plan: Plan, *, due_dates: bool) -> dict[str, Any]:
         "cost": plan.cost,
         **({"tardiness": plan.tardiness} if tardiness_matters else {}),
         **plan.order_claims,
-        "lots": [_lot_fields(lot) for lot in plan.lots],
+        "lots": Columns(LOT_FIELDS, lot_columns(plan)) if in_bulk else [_lot_fields(lot) for lot in plan.lots],
         "run": dict(plan.run),
     }
 

@@ -36,7 +36,7 @@ def parse_taillard(text: str, notes: Notes, *, as_job_shop: bool = False) -> Sho
         matrices = {"times": matrices[""][:jobs], "machines": matrices[""][jobs:]}
     if matrices.keys() == {"processing times"}:
         rows = _sized(header, matrices["processing times"], "times", count, jobs)
-        routes = [[(row, at, row.numbers[job]) for at, row in enumerate(rows, 1)] for job in range(jobs)]
+        routes = ([(row, (at, row.numbers[job])) for at, row in enumerate(rows, 1)] for job in range(jobs))
         notes.assumed.append("jobs may overtake each other without --permutation, which Taillard's bounds assume")
     elif matrices.keys() in ({"times", "machines"}, {"processing times", "machines"}):
         if "times" not in matrices and not as_job_shop:
@@ -44,17 +44,13 @@ def parse_taillard(text: str, notes: Notes, *, as_job_shop: bool = False) -> Sho
             raise InputError(cause, "If each job must visit its machines as listed, add --format taillard.")
         times = _sized(header, matrices.get("times") or matrices.get("processing times", []), "times", jobs, count)
         places = _sized(header, matrices["machines"], "machines", jobs, count)
-        routes = [
-            [(row, *pair) for pair in zip(row.numbers, durations.numbers, strict=True)]
+        routes = (
+            [(row, pair) for pair in zip(row.numbers, durations.numbers, strict=True)]
             for row, durations in zip(places, times, strict=True)
-        ]
+        )
     else:
         raise header.error("a matrix is missing, or has no label", _LAYOUT)
-    tasks = [
-        [{"id": f"T{number}", "options": machines.options(row, pair)} for number, (row, *pair) in enumerate(route, 1)]
-        for route in routes
-    ]
-    return machines.shop([{"id": f"J{job}", "tasks": each} for job, each in enumerate(tasks, 1)])
+    return machines.shop(machines.jobs(routes))
 
 
 def _matrices(text: str) -> tuple[Row, dict[str, list[Row]]]:

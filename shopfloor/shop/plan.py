@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from operator import itemgetter
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -154,6 +155,10 @@ class Plan:
         """Say whether a cobot helps with each lot."""
         if not self.earlier_cobots:
             cobots = set(self.cobots)
+            if isinstance(self.lots, LotArrays):
+                return np.array([name in cobots for name in self.lots.names.workstation_ids])[
+                    self.lots.station
+                ].tolist()
             return [lot.workstation in cobots for lot in self.lots]
         begun = {(lot.order, lot.task): lot.start for lot in sorted(self.lots, key=lambda lot: -lot.start)}
         return [lot.workstation in self.cobots_at(begun[lot.order, lot.task]) for lot in self.lots]
@@ -161,6 +166,18 @@ class Plan:
     def cobots_at(self, time: float) -> tuple[str, ...]:
         """Return the cobots that a task works with if its first lot starts at `time`."""
         return min((stage for stage in self.earlier_cobots if time < stage[0]), default=(time, self.cobots))[1]
+
+
+def lot_columns(plan: Plan) -> list[list[Any]]:
+    """Return a list for each of LOT_FIELDS, with the values of all lots."""
+    if isinstance(plan.lots, LotArrays):
+        return plan.lots.columns()
+    return [list(map(itemgetter(place), plan.lots)) for place in range(len(LOT_FIELDS))]
+
+
+def has_holdings(plan: Plan) -> bool:
+    """Say whether any lot has more than LOT_FIELDS: resources, or the end of its setup."""
+    return not isinstance(plan.lots, LotArrays) and any(lot.resources or lot.setup_end is not None for lot in plan.lots)
 
 
 def lot_arrays(shop: Shop, plan: Plan) -> LotArrays:
@@ -176,8 +193,7 @@ def lot_arrays(shop: Shop, plan: Plan) -> LotArrays:
         table.grid,
     ):
         return lots
-    columns = lots.columns() if isinstance(lots, LotArrays) else list(zip(*lots, strict=True)) or [()] * len(LOT_FIELDS)
-    orders, tasks, stations, slots, pieces, starts, ends, *_ = columns
+    orders, tasks, stations, slots, pieces, starts, ends = lot_columns(plan)
     station_numbers = {name: number for number, name in enumerate(table.workstation_ids)}
     return LotArrays(
         table,

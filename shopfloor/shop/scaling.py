@@ -40,13 +40,15 @@ def _scaled(
 ) -> tuple[np.ndarray, np.ndarray, Ints]:
     """Return the numerators and denominators of the distinct scaled times, and each row's index into them.
 
-    A factor of 17 digits overflows int64, so this takes Python's integers, once for each workstation and time.
+    A factor of 17 digits overflows int64, so this takes Python's integers, once for each factor and time.
     """
     plain = [Fraction(station.time_factor) / shop.grid.step for station in shop.workstations]
     helped = [f * Fraction(shop.cobot_factors(s)[not setups]) for f, s in zip(plain, shop.workstations, strict=True)]
-    ratios = np.array([[f.as_integer_ratio() for f in pair] for pair in zip(plain, helped, strict=True)], dtype=object)
+    kinds: dict[tuple[Fraction, Fraction], int] = {}
+    kind = np.array([kinds.setdefault(pair, len(kinds)) for pair in zip(plain, helped, strict=True)])
+    ratios = np.array([[f.as_integer_ratio() for f in pair] for pair in kinds], dtype=object)
     values, value_index = np.unique(times, return_inverse=True)
-    pairs, index = np.unique(stations * len(values) + value_index, return_inverse=True)
+    pairs, index = np.unique(kind[stations] * len(values) + value_index, return_inverse=True)
     given = [(int(time), 1) if time.is_integer() else exact(time).as_integer_ratio() for time in values.tolist()]
     ratio, time = ratios[pairs // len(values)], np.array(given, dtype=object)[pairs % len(values)]
     return time[:, :1] * ratio[:, :, 0], time[:, 1:] * ratio[:, :, 1], index

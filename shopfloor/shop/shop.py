@@ -3,15 +3,18 @@
 A Shop that exists is valid and within the limits.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, partial
+from itertools import pairwise
 from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, WrapSerializer, WrapValidator, model_validator
 
 from shopfloor.errors import InputError
+from shopfloor.lazy import LazyTuple
 from shopfloor.objective import parse_objective
 from shopfloor.precedence import refuse_bad_precedence, refuse_doubles
 from shopfloor.record import Record
@@ -19,6 +22,7 @@ from shopfloor.shop.changeovers import Changeovers
 from shopfloor.shop.grid import Grid
 from shopfloor.shop.resources import Need, Needs, Resource, Slots, most_units, refuse_unknown_needs
 from shopfloor.shop.size import refuse_oversized, refuse_too_many_parts
+from shopfloor.shop.task_arrays import TaskArrays, task_id
 from shopfloor.shop.variation import Breakdowns, Variation
 from shopfloor.shop.versions import Format, refuse_format_2_parts
 from shopfloor.shop.working_hours import Downtime, Holidays, Shifts
@@ -182,6 +186,44 @@ class Task(Record):
         return self
 
 
+@lru_cache(maxsize=2**14)
+def _shared_option(workstation: str, duration: int) -> Option:
+    """Equal options are shared, which saves most of the work in a flexible shop."""
+    return Option(workstation=workstation, duration=duration)
+
+
+class OrderTasks(LazyTuple[Task]):
+    """These are the tasks of one order of TaskArrays, made on demand."""
+
+    block = 1_000
+
+    def __init__(self, arrays: TaskArrays, order: int) -> None:
+        self.arrays, self.order = arrays, order
+
+    def __len__(self) -> int:
+        return self.arrays.order_start.item(self.order + 1) - self.arrays.order_start.item(self.order)
+
+    def _make(self, positions: range) -> list[Task]:
+        if positions.step != 1:
+            return [self[position] for position in positions]
+        arrays, first = self.arrays, self.arrays.order_start.item(self.order) + positions.start
+        starts = arrays.option_start[first : first + len(positions) + 1]
+        own = slice(starts[0], starts[-1])
+        names = map(arrays.workstation_ids.__getitem__, arrays.station[own].tolist())
+        options = tuple(map(_shared_option, names, arrays.duration[own].tolist()))
+        rules = {"split": True} if arrays.split else {}
+        spans = zip(positions, pairwise((starts - starts[0]).tolist()), strict=True)
+        return [Task(id=task_id(position), options=options[begin:end], **rules) for position, (begin, end) in spans]
+
+
+_Tasks = Annotated[
+    tuple[Task, ...],
+    Field(fail_fast=True),
+    WrapValidator(lambda tasks, validate: tasks if isinstance(tasks, OrderTasks) else validate(tasks)),
+    WrapSerializer(lambda tasks, serialize: serialize(tuple(tasks))),
+]
+
+
 class Order(Record):
     """An order holds tasks that belong together.
 
@@ -195,7 +237,7 @@ class Order(Record):
     due: Time | None = None
     weight: Weight = Decimal(1)
     product: Name | None = None
-    tasks: Annotated[tuple[Task, ...], Field(fail_fast=True)]
+    tasks: _Tasks
 
     def predecessors(self) -> dict[str, tuple[str, ...]]:
         """Return, for each task's id, the ids of the tasks that must end before it starts."""
@@ -210,6 +252,8 @@ class Order(Record):
     def _tasks_fit_together(self) -> Self:
         if not self.tasks:
             raise InputError("it has no tasks", "Add a task, or remove the order.")
+        if isinstance(self.tasks, OrderTasks):
+            return self
         refuse_doubles("task id", (task.id for task in self.tasks), "Give each task of an order its own id.")
         if any(task.after for task in self.tasks):
             cure = 'Remove one of these links. A task without "after" follows the task before it; [] frees it.'
@@ -263,12 +307,15 @@ class Shop(Record):
 
     def with_split(self) -> Self:
         """Return the same shop, in which every task may spread over several workstations."""
-        if all(task.split for order in self.orders for task in order.tasks):
+        arrays = task_arrays_of(self)
+        if arrays.split if arrays else all(task.split for order in self.orders for task in order.tasks):
             return self
-        orders = tuple(
-            order.model_copy(update={"tasks": tuple(task.model_copy(update={"split": True}) for task in order.tasks)})
-            for order in self.orders
-        )
+        tasks: Iterator[Sequence[Task]]
+        if arrays:
+            tasks = map(partial(OrderTasks, replace(arrays, split=True)), range(len(self.orders)))
+        else:
+            tasks = (tuple(task.model_copy(update={"split": True}) for task in order.tasks) for order in self.orders)
+        orders = tuple(order.model_copy(update={"tasks": own}) for order, own in zip(self.orders, tasks, strict=True))
         return self.model_copy(update={"orders": orders})
 
     @model_validator(mode="before")
@@ -298,13 +345,13 @@ class Shop(Record):
                 f"Use at most {places}; fixed cobots are not counted.",
                 place='field "cobots"',
             )
-        refuse_oversized(self)
+        refuse_oversized(self, task_arrays_of(self))
         return self
 
     def _refuse_unknown_workstations(self) -> None:
         ids = dict.fromkeys(workstation.id for workstation in self.workstations)
         groups = dict.fromkeys(workstation.group for workstation in self.workstations if workstation.group)
-        for order in self.orders:
+        for order in () if task_arrays_of(self) else self.orders:
             for task in order.tasks:
                 if task.group is not None and task.group not in groups:
                     cause = f"unknown group {show(task.group)}: no workstation is in it"
@@ -313,3 +360,12 @@ class Shop(Record):
                     if option.workstation not in ids:
                         cause = f"unknown workstation {show(option.workstation)}"
                         raise InputError(cause, suggest(option.workstation, ids), place=task_place(order.id, task.id))
+
+
+def task_arrays_of(shop: Shop) -> TaskArrays | None:
+    """Return the arrays that hold exactly the shop's tasks, in its sequence and on its workstations, if any do."""
+    lists: list[Sequence[Task]] = [order.tasks for order in shop.orders]
+    if not isinstance(lists[0], OrderTasks) or len((arrays := lists[0].arrays).order_start) != len(lists) + 1:
+        return None
+    whole = all(isinstance(own, OrderTasks) and own.arrays is arrays and own.order == n for n, own in enumerate(lists))
+    return arrays if whole and {station.id for station in shop.workstations} >= set(arrays.workstation_ids) else None

@@ -7,9 +7,13 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from shopfloor import limits
 from shopfloor.errors import InputError
+from shopfloor.lazy import LazyTuple
 from shopfloor.shop.shift_windows import ShiftWindows, closed_spans, shift_windows
+from shopfloor.shop.task_arrays import TaskArrays
 from shopfloor.shop.working_hours import Week
 from shopfloor.wording import show, task_place
 
@@ -24,8 +28,11 @@ def refuse_too_many_parts(shop: object) -> None:
     orders = listed(shop, "orders")
     refuse_count(len(listed(shop, "workstations")), "workstations", limits.WORKSTATIONS)
     refuse_count(len(listed(shop, "resources")), "resources", limits.RESOURCES)
-    refuse_count(sum(len(listed(order, "tasks")) for order in orders), "tasks", limits.TASKS)
-    tasks = [task for order in orders for task in listed(order, "tasks")]
+    lists = [listed(order, "tasks") for order in orders]
+    refuse_count(sum(map(len, lists)), "tasks", limits.TASKS)
+    tasks = [
+        task for own in lists if not isinstance(own, LazyTuple) for task in own
+    ]  # A reader has counted its arrays.
     refuse_count(sum(len(listed(task, "after")) for task in tasks), 'entries in "after"', limits.ARCS)
     refuse_count(sum(len(listed(task, "options")) for task in tasks), "listed options", limits.LISTED_OPTIONS)
 
@@ -33,25 +40,27 @@ def refuse_too_many_parts(shop: object) -> None:
 def listed(record: object, field: str) -> Sequence[object]:
     """Return a list field of a record or of its raw fields. Anything else is empty here, and validation names it."""
     entries = record.get(field) if isinstance(record, Mapping) else getattr(record, field, None)
-    return entries if isinstance(entries, list | tuple) else ()
+    return entries if isinstance(entries, list | tuple | LazyTuple) else ()
 
 
-def refuse_oversized(shop: Any) -> None:
-    """Raise InputError for a shop whose validated parts together pass a limit."""
+def refuse_oversized(shop: Any, arrays: TaskArrays | None) -> None:
+    """Raise InputError for a shop whose validated parts together pass a limit. `arrays` hold its tasks, if any do."""
     refuse_too_many_parts(shop)  # Parts that came from an iterator could not be counted before.
-    refuse_count(_slot_choices(shop), "pairs of a task and a slot that could take it", limits.SLOT_CHOICES)
+    refuse_count(_slot_choices(shop, arrays), "pairs of a task and a slot that could take it", limits.SLOT_CHOICES)
     owners = (*shop.workstations, *shop.resources)
     refuse_count(sum(len(owner.downtime) for owner in owners), "downtimes", limits.DOWNTIMES)
     refuse_count(sum(len(station.changeovers) for station in shop.workstations), "changeovers", limits.CHANGEOVERS)
     shifts = [(owner, shift_windows(shop, owner)) for owner in owners]
     _refuse_long_calendars(shop, shifts)
-    _refuse_long_horizon(shop, {each.week for _, each in shifts if each.week})
+    _refuse_long_horizon(shop, arrays, {each.week for _, each in shifts if each.week})
 
 
-def _slot_choices(shop: Any) -> int:
-    tasks = [task for order in shop.orders for task in order.tasks]
+def _slot_choices(shop: Any, arrays: TaskArrays | None) -> int:
+    tasks = [] if arrays else [task for order in shop.orders for task in order.tasks]
     by_group = Counter(task.group for task in tasks if task.group)
     by_id = Counter(option.workstation for task in tasks for option in task.options or ())
+    if arrays:
+        by_id.update(dict(zip(arrays.workstation_ids, np.bincount(arrays.station).tolist(), strict=False)))
     return sum(
         (by_group[station.group or ""] + by_id[station.id]) * (station.slots or limits.UNLIMITED_COUNTS_AS)
         for station in shop.workstations
@@ -74,7 +83,7 @@ def _refuse_long_calendars(shop: Any, shifts: list[tuple[Any, ShiftWindows]]) ->
             )
 
 
-def _refuse_long_horizon(shop: Any, weeks: set[Week]) -> None:
+def _refuse_long_horizon(shop: Any, arrays: TaskArrays | None, weeks: set[Week]) -> None:
     step, most = shop.grid.step, limits.HORIZON
     if step != 1:
         most = 10**limits.TIME_DIGITS // int(f"{step.numerator * 10**40 // step.denominator}".rstrip("0"))
@@ -87,6 +96,11 @@ def _refuse_long_horizon(shop: Any, weeks: set[Week]) -> None:
     horizon = max([*ends, *(order.release for order in shop.orders)]) / float(step)
     changeover = max((c.setup * slowest[s.id] for s in shop.workstations for c in s.changeovers), default=0)
     sparsest = min(weeks, key=lambda week: week.working, default=None)
+    if arrays and not sparsest:
+        factors = np.array([slowest[name] for name in arrays.workstation_ids])[arrays.station]
+        longest = np.maximum.reduceat(np.maximum(arrays.duration * factors, 1), arrays.option_start[:-1])
+        if horizon + longest.sum() < 0.999 * most:  # Nearer to the limit, the loop decides and names the task.
+            return
     for order in shop.orders:
         for task in order.tasks:
             if task.options:

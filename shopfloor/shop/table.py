@@ -5,16 +5,19 @@ from collections.abc import Iterator, Sequence, Sized
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from shopfloor.lazy import collector_paused
 from shopfloor.shop.calendar import FOREVER, Calendar, calendars_of
 from shopfloor.shop.grid import Grid
 from shopfloor.shop.remainder import openings_of, promises_of
 from shopfloor.shop.resource_table import ResourceTable, TickSteps, steps_in_ticks, tabulate_resources
 from shopfloor.shop.scaling import scale_once, scale_pieces
-from shopfloor.shop.shop import Shop, Task
+from shopfloor.shop.shop import Shop, Task, task_arrays_of
+from shopfloor.shop.task_arrays import TaskArrays, task_id
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
@@ -168,39 +171,87 @@ def tabulate(shop: Shop) -> ShopTable:
     return table
 
 
+class _Tasks(NamedTuple):
+    """`fields` are those of the table that come from the tasks alone, and `options` is as `_options` gives it."""
+
+    fields: dict[str, Any]
+    options: Floats
+    families: list[str]
+
+
+def _tasks_of_records(shop: Shop) -> _Tasks:
+    tasks, preds = [task for order in shop.orders for task in order.tasks], list(_predecessors(shop))
+    succs, grid = successors(preds), shop.grid
+    families = list(dict.fromkeys(filter(None, [task.family for task in tasks])))
+    family: dict[str | None, int] = {None: NO_FAMILY} | {name: number for number, name in enumerate(families)}
+    waits = [task.wait and grid.up(task.wait) * bool(before) for task, before in zip(tasks, preds, strict=True)]
+    fields = {
+        "task_ids": [task.id for task in tasks],
+        "amount": _ints([task.amount for task in tasks]),
+        "topological": _ints(topological_order(preds, succs)),
+        "pred_start": list_starts(preds),
+        "preds": _ints(list(chain.from_iterable(preds))),
+        "succ_start": list_starts(succs),
+        "succs": _ints(list(chain.from_iterable(succs))),
+        "split": np.array([task.split for task in tasks]),
+        "pausable": np.array([task.pausable for task in tasks]),
+        "min_lot": _ints([min(task.min_lot, task.amount) for task in tasks]),
+        "family": _ints([family[task.family] for task in tasks]),
+        "wait": _ints(waits),
+    }
+    return _Tasks(fields, _options(shop, tasks), families)
+
+
+def _tasks_of_arrays(shop: Shop, arrays: TaskArrays) -> _Tasks:
+    lengths, count = np.diff(arrays.order_start), arrays.order_start.item(-1)
+    position = np.arange(count) - np.repeat(arrays.order_start[:-1], lengths)
+    follows = position > 0
+    later = _ints(np.flatnonzero(follows))
+    fields = {
+        "task_ids": np.array([task_id(each) for each in range(lengths.max())], object)[position].tolist(),
+        "amount": np.ones(count, np.int64),
+        "topological": _ints(np.argsort(position, kind="stable")),
+        "pred_start": _ints(np.append(0, follows.cumsum())),
+        "preds": later - 1,
+        "succ_start": _ints(np.append(0, np.roll(follows, -1).cumsum())),
+        "succs": later,
+        "split": np.full(count, arrays.split),
+        "pausable": np.zeros(count, bool),
+        "min_lot": np.ones(count, np.int64),
+        "family": np.full(count, NO_FAMILY, np.int64),
+        "wait": np.zeros(count, np.int64),
+    }
+    station = arrays.stations_by({each.id: number for number, each in enumerate(shop.workstations)})
+    none = np.zeros(len(station))
+    return _Tasks(fields, np.column_stack([arrays.option_tasks(), station, none, arrays.duration, none, none + 1]), [])
+
+
+@collector_paused()
 def _build(shop: Shop) -> ShopTable:
-    stations = shop.workstations
-    tasks = [task for order in shop.orders for task in order.tasks]
-    order_of = np.repeat(np.arange(len(shop.orders), dtype=np.int64), [len(order.tasks) for order in shop.orders])
-    preds = list(_predecessors(shop))
-    succs = successors(preds)
-    options, grid, amount = _options(shop, tasks), shop.grid, _ints([task.amount for task in tasks])
+    stations, grid, arrays = shop.workstations, shop.grid, task_arrays_of(shop)
+    of_tasks, options, families = _tasks_of_arrays(shop, arrays) if arrays else _tasks_of_records(shop)
+    order_start = list_starts([order.tasks for order in shop.orders])
+    order_of = np.repeat(np.arange(len(shop.orders), dtype=np.int64), np.diff(order_start))
     option_task, option_workstation, batch = (_ints(options[:, column]) for column in (0, 1, 5))
-    piece, piece_rest, piece_per = scale_pieces(shop, option_workstation, options[:, 3], int(amount.max()))
+    piece, piece_rest, piece_per = scale_pieces(shop, option_workstation, options[:, 3], int(of_tasks["amount"].max()))
     openings, promises = openings_of(shop), promises_of(shop)
-    families = list(dict.fromkeys(filter(None, [task.family for task in tasks] + [o.family for o in openings])))
+    families = list(dict.fromkeys(filter(None, [*families, *(opening.family for opening in openings)])))
     family: dict[str | None, int] = {None: NO_FAMILY} | {name: number for number, name in enumerate(families)}
     number = {station.id: index for index, station in enumerate(stations)}
     changeover_keys, changeover_times = _changeovers(shop, families)
     calendars = calendars_of(shop)
     tended = calendars_of(shop, tended=True) if any(station.cobot_shifts for station in stations) else calendars
     return ShopTable(
+        **of_tasks,
         grid=grid,
         format=shop.format,
         permutation=shop.permutation,
         workstation_ids=[station.id for station in stations],
-        order_ids=[order.id for order in shop.orders for _ in order.tasks],
-        task_ids=[task.id for task in tasks],
+        order_ids=np.array([order.id for order in shop.orders], object)[order_of].tolist(),
         order_of=order_of,
-        order_start=list_starts([order.tasks for order in shop.orders]),
-        amount=amount,
+        order_start=order_start,
         release=_ints([grid.up(order.release) for order in shop.orders])[order_of],
-        topological=_ints(topological_order(preds, succs)),
-        pred_start=list_starts(preds),
-        preds=_ints(list(chain.from_iterable(preds))),
-        succ_start=list_starts(succs),
-        succs=_ints(list(chain.from_iterable(succs))),
-        option_start=_ints(np.searchsorted(option_task, np.arange(len(tasks) + 1))),
+        option_start=_ints(np.searchsorted(option_task, np.arange(len(order_of) + 1))),
         option_task=option_task,
         option_workstation=option_workstation,
         setup=scale_once(shop, option_workstation, options[:, 2], setups=True),
@@ -214,10 +265,6 @@ def _build(shop: Shop) -> ShopTable:
         cobot_allowed=np.array([station.cobot == "allowed" for station in stations]),
         cobot_fixed=np.array([station.cobot == "fixed" for station in stations]),
         outside=np.array([station.outside for station in stations]),
-        split=np.array([task.split for task in tasks]),
-        pausable=np.array([task.pausable for task in tasks]),
-        min_lot=_ints([min(task.min_lot, task.amount) for task in tasks]),
-        family=_ints([family[task.family] for task in tasks]),
         families=families,
         due=_ints([FOREVER if order.due is None else min(FOREVER, grid.down(order.due)) for order in shop.orders]),
         promised=_ints([grid.ticks(promises[order.id]) if order.id in promises else FOREVER for order in shop.orders]),
@@ -228,9 +275,6 @@ def _build(shop: Shop) -> ShopTable:
             for station, own, longer in zip(stations, calendars, tended, strict=True)
         ),
         steps=steps_in_ticks(grid, [station.capacity for station in stations]),
-        wait=_ints(
-            [task.wait and grid.up(task.wait) * bool(before) for task, before in zip(tasks, preds, strict=True)]
-        ),
         resources=tabulate_resources(shop, option_workstation),
         changeover_keys=changeover_keys,
         changeover_times=changeover_times,

@@ -5,7 +5,7 @@ from typing import Any, Self
 from pydantic import Field, model_validator
 
 from shopfloor.errors import InputError
-from shopfloor.shop.shop import Shop, Task, Workstation
+from shopfloor.shop.shop import Shop, Task, Workstation, task_arrays_of
 from shopfloor.shop.variation import DISTRIBUTIONS, Variation
 from shopfloor.wording import show
 
@@ -56,7 +56,8 @@ def variation_of(shop: Shop, station: Workstation, task: Task) -> Variation | No
 
 def is_uncertain(shop: Shop) -> bool:
     """Return whether the shop has any variation or breakdowns."""
-    parts = (shop, *shop.workstations, *(task for order in shop.orders for task in order.tasks))
+    orders = () if task_arrays_of(shop) else shop.orders  # Tasks in arrays have no variation of their own.
+    parts = (shop, *shop.workstations, *(task for order in orders for task in order.tasks))
     return any(part.variation and part.variation.cv for part in parts) or any(  # type: ignore[attr-defined]
         station.breakdowns for station in shop.workstations
     )

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 from pydantic import BeforeValidator
 
 from shopfloor.errors import InputError
+from shopfloor.lazy import LazyTuple
 from shopfloor.precedence import refuse_doubles
 from shopfloor.wording import show
 
@@ -43,6 +44,8 @@ Format = Annotated[int, BeforeValidator(to_format)]
 def refuse_format_2_parts(record: Any) -> None:
     """Raise InputError if a shop, or a part of one, has a decimal time or a field that format 1 lacks."""
     fields = vars(record)
+    if record.noun == "task" and _is_plain(record):
+        return
     try:
         for name in sorted(_ONLY_FORMAT_2[record.noun] & record.model_fields_set):
             if fields[name] != type(record).model_fields[name].default:
@@ -57,11 +60,21 @@ def refuse_format_2_parts(record: Any) -> None:
             cure = f"Round it, or use a finer time_unit. For decimal times, {_CURE}."
             raise InputError(f"{show(time)} is not a whole number", cure, place=place)
         for name in _PARTS:
-            for part in fields.get(name) or ():
+            parts = fields.get(name) or ()
+            for part in () if isinstance(parts, LazyTuple) else parts:  # Arrays hold nothing of format 2.
                 refuse_format_2_parts(part)
     except InputError as error:
         own = f"{record.noun} {show(fields[record.named_by])}" if record.noun else ""
         raise InputError(error.cause, error.cure, place=", ".join(filter(None, (own, error.place)))) from None
+
+
+def _is_plain(task: Any) -> bool:
+    """This quick test passes most tasks of format 1, and none that is not."""
+    options = task.options or ()
+    for part in (task, *options):
+        if float in map(type, vars(part).values()) or not _ONLY_FORMAT_2[part.noun].isdisjoint(part.model_fields_set):
+            return False
+    return len(options) < 2 or len({option.workstation for option in options}) == len(options)
 
 
 def _decimal_times(fields: dict[str, Any]) -> Iterator[tuple[str, float]]:

@@ -11,9 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopfloor.shop.plan import Lot, Plan
+from shopfloor.shop.plan import Lot, Plan, lot_arrays
+from shopfloor.shop.rules import Rule, uses
 from shopfloor.shop.shop import Order, Shop
-from shopfloor.shop.table import Flags
+from shopfloor.shop.table import Flags, Ints, tabulate
 from shopfloor.shop.timing import PartialPlan
 
 
@@ -35,6 +36,23 @@ class LotWork(NamedTuple):
 
 
 def lot_work(shop: Shop, plan: Plan) -> LotWork:
+    table = tabulate(shop)
+    at_once = not (table.families or uses(table, Rule.REPEATED_OPTIONS) or plan.earlier_cobots)
+    setup, run, teardown, saved, options, cobot = (_ticks_at_once if at_once else _ticks_in_sequence)(shop, plan)
+    times = shop.grid.times_each
+    return LotWork(
+        times(setup),
+        times(run),
+        times(teardown),
+        cobot.astype(bool),
+        times(saved),
+        times(setup + run + teardown),
+        options,
+    )
+
+
+def _ticks_in_sequence(shop: Shop, plan: Plan) -> Ints:
+    """Return the rows setup, run, teardown, saved, option and cobot. A setup may depend on the slot's lot before."""
     partial = PartialPlan(shop)
     fixed = {station.id for station in shop.workstations if station.cobot == "fixed"}
     cobot = [placed or lot.workstation in fixed for lot, placed in zip(plan.lots, plan.lots_with_cobot(), strict=True)]
@@ -44,17 +62,21 @@ def lot_work(shop: Shop, plan: Plan) -> LotWork:
         ticks = partial.times(lot, cobot[position], option)
         rows[position] = *ticks, sum(partial.times(lot, False, option)) - sum(ticks) if cobot[position] else 0, option
         partial.add(lot, cobot[position])
-    setup, run, teardown, saved, options = np.array(rows, dtype=np.int64).reshape(-1, 5).T
-    times = shop.grid.times_each
-    return LotWork(
-        times(setup),
-        times(run),
-        times(teardown),
-        np.array(cobot, bool),
-        times(saved),
-        times(setup + run + teardown),
-        options,
-    )
+    return np.vstack([np.array(rows, dtype=np.int64).reshape(-1, 5).T, np.array(cobot, np.int64)])
+
+
+def _ticks_at_once(shop: Shop, plan: Plan) -> Ints:
+    """Do the same where a lot's task and workstation alone decide its option and its setup."""
+    table, lots, count = tabulate(shop), lot_arrays(shop, plan), len(shop.workstations)
+    keys, wanted = table.option_task * count + table.option_workstation, lots.task * count + lots.station
+    by_key = np.argsort(keys, kind="stable")
+    option = by_key.take(np.searchsorted(keys[by_key], wanted), mode="clip")
+    if (keys[option] != wanted).any():
+        return _ticks_in_sequence(shop, plan)
+    cobot = np.array(plan.lots_with_cobot(), bool) | table.cobot_fixed[lots.station]
+    both = np.array([table.setup[option], table.run_times(option, lots.pieces), table.teardown[option]])
+    ticks = np.where(cobot, both[:, :, 1], both[:, :, 0])
+    return np.vstack([ticks, (both[:, :, 0] - ticks).sum(axis=0), option, cobot])
 
 
 class HeldSpan(NamedTuple):

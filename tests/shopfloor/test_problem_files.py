@@ -132,7 +132,7 @@ def test_a_bad_file_is_refused_with_name_cause_and_cure(read, tmp_path, content,
 def test_files_that_cannot_be_read(tmp_path):
     with (tmp_path / "huge").open("wb") as file:
         file.truncate(limits.FILE_BYTES + 1)
-    for name, words in [("huge", "128 MiB"), ("absent", "no such file"), (".", "cannot be read")]:
+    for name, words in [("huge", "256 MiB"), ("absent", "no such file"), (".", "cannot be read")]:
         with pytest.raises(InputError, match=words):
             read_problem(tmp_path / name)
 

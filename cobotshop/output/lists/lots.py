@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from cobotshop.output.dates import wall_clock
-from shopfloor.formats.plan_csv import LOT_COLUMNS, lot_rows, write_csv
-from shopfloor.shop.plan import Plan
+from shopfloor.formats.plan_csv import write_lots_csv
+from shopfloor.shop.plan import Plan, has_holdings
 from shopfloor.shop.shop import Shop
 
 
@@ -28,8 +28,7 @@ def write_lots(shop: Shop, plan: Plan, path: Path) -> None:
     if has_products(shop):
         products = {order.id: order.product or "" for order in shop.orders}
         further["product"] = [products[lot.order] for lot in plan.lots]
-    if any(lot.resources or lot.setup_end is not None for lot in plan.lots):
+    if has_holdings(plan):
         further["resources"] = ["; ".join(lot.resources) for lot in plan.lots]
         further["setup_end"] = [lot.setup_end for lot in plan.lots]
-    rows = ([*row, *more] for row, *more in zip(lot_rows(plan), *further.values(), strict=True))
-    write_csv([[*LOT_COLUMNS, *further], *rows], path)
+    write_lots_csv(plan, path, further)

@@ -1,22 +1,21 @@
 """Writes plan.xlsx: the orders, the loads by day, the outside steps, and a list for each workstation and resource."""
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from itertools import accumulate
 from pathlib import Path
 
 import numpy as np
-from openpyxl.packaging.custom import StringProperty
 
 from cobotshop.output.dates import ending_day, midnight, period_days, wall_clock, when_done
 from cobotshop.output.lateness import late_count, late_orders, orders_due
 from cobotshop.output.lists.lots import has_products
-from cobotshop.output.lists.printing import Column, Marked, Table, workbook_of
+from cobotshop.output.lists.printing import Column, Marked, Table, write_tables
 from cobotshop.output.resources import HEADING, held_text
 from cobotshop.output.risk import SAFE
 from cobotshop.phrases import counted, listed
 from cobotshop.planning.occupancy import Floats, Occupancy
 from cobotshop.planning.risk import Risk
-from shopfloor.files import atomic_write
 from shopfloor.shop.plan import Plan, in_sequence
 from shopfloor.shop.shop import Shop
 from shopfloor.shop.work import HeldSpan, completions
@@ -32,12 +31,9 @@ FULL = 0.9
 
 
 def write_plan_workbook(shop: Shop, plan: Plan, path: Path, *, title: str, risk: Risk | None = None) -> None:
-    lists = _Lists(shop, plan, title)
-    book = workbook_of([lists.orders(risk), *lists.loads(), *lists.outside(), *lists.dispatch(), *lists.assignments()])
-    book.properties.creator = "cobotshop"
-    book.custom_doc_props.append(StringProperty(name="format", value=FORMAT))
-    with atomic_write(path) as file:
-        book.save(file)
+    lists = _Lists(shop, replace(plan, lots=tuple(plan.lots)), title)
+    tables = [lists.orders(risk), *lists.loads(), *lists.outside(), *lists.dispatch(), *lists.assignments()]
+    write_tables(tables, path, format=FORMAT)
 
 
 class _Lists:

@@ -10,6 +10,7 @@ from cobotshop.output.dates import date_at, when_done
 from cobotshop.output.figures.bottleneck_chart import draw_bottlenecks
 from cobotshop.output.figures.kinds import SHOP
 from cobotshop.output.figures.shop import resource_loads, shop_loads
+from cobotshop.output.large import cut_down_note, is_cut_down
 from cobotshop.output.lateness import (
     aims_at_due_dates,
     late_count,
@@ -17,13 +18,14 @@ from cobotshop.output.lateness import (
     late_with_and_without,
     orders_due,
 )
-from cobotshop.output.logged_plan import LoggedPlan
+from cobotshop.output.logged_plan import LoggedPlan, logged_best
 from cobotshop.output.report.causes import sequence_section
 from cobotshop.output.report.charts import chart, closing_sections
 from cobotshop.output.report.cobots import each_cobot
 from cobotshop.output.report.late_orders import late_sections
 from cobotshop.output.report.page import Block, KeyFigure, KeyFigures, Page, Section, Text
 from cobotshop.output.report.phrases import aim, effect, shop_terms
+from cobotshop.output.report.repeat import how_to_repeat
 from cobotshop.output.report.risk import risk_section
 from cobotshop.output.report.shop_timeline import LANES_IN_VIEW, timelines_of
 from cobotshop.output.resources import HEADING
@@ -70,7 +72,15 @@ def write_plan_report(
     from mining.pictures import draw_pictures, write_pictures
 
     shop, plan = result.shop, result.plan
-    logged = SHOP.logged(shop, plan)
+    logged, subtitle = logged_best(result), f"A plan for {shop_size(shop)}"
+    if is_cut_down(shop):
+        short = [
+            *first,
+            Section("answer", "The answer", [*answer(shop, plan, gain), Text(cut_down_note(), "aside")]),
+            Section("bottlenecks", "Bottlenecks", _bottlenecks(logged, gain)),
+            Section("repeat", "Repeat this run", how_to_repeat(shop, plan)),
+        ]
+        return [Page(title=title, subtitle=subtitle, sections=short).write(folder)]
     log = logged.log
     pictures = draw_pictures(log, result.knowledge, currency=shop.currency)
     critical = _CRITICAL_WITH_DOWNTIME if columns.AVAILABLE in log else _CRITICAL
@@ -95,7 +105,7 @@ def write_plan_report(
         sequence_section(families, result.knowledge.plans),
         *closing_sections(result, pictures.all, pictures.mazes),
     ]
-    page = Page(title=title, subtitle=f"A plan for {shop_size(shop)}", sections=sections)
+    page = Page(title=title, subtitle=subtitle, sections=sections)
     return [page.write(folder), *write_pictures(pictures, folder)]
 
 

@@ -38,7 +38,7 @@ from cobotshop.planning.gain import measured_gain
 from cobotshop.planning.occupancy import Occupancy
 from cobotshop.planning.replanning.terms import price_of_time
 from cobotshop.planning.savings import tending, time_saved
-from cobotshop.solving.kinds.shop import log, placed_cobots
+from cobotshop.solving.kinds.shop import placed_cobots
 from cobotshop.solving.result import Result
 from shopfloor.shop.checker import run_has
 from shopfloor.shop.plan import Plan
@@ -52,9 +52,9 @@ LATE_SHOWN, ORDERS_SHOWN = 5, 30
 
 def summary(result: Result[Shop, Plan]) -> tuple[list[Row], list[Section]]:
     """The loads are those of the best plan, as in the report. knowledge.json has their means over the best plans."""
-    from cobotshop.output.logged_plan import LoggedPlan  # `check` has no use for mining, which is slow to import.
+    from cobotshop.output.logged_plan import logged_best  # `check` has no use for mining, which is slow to import.
 
-    gain, logged = measured_gain(result), LoggedPlan(result.shop, result.plan, log)
+    gain, logged = measured_gain(result), logged_best(result)
     return list(_figures(result.shop, result.plan, gain.plain if gain else None)), [
         ("Late orders", list(_late(result.shop, result.plan))),
         ("Cobots", list(_cobots(result, logged)) or [("none", "")]),
@@ -154,7 +154,7 @@ def _late(shop: Shop, plan: Plan) -> Iterator[Row]:
 def _cobots(result: Result, logged: LoggedPlan[Shop, Plan]) -> Iterator[Row]:
     """List the cobots that the search placed, greatest saving first, then the fixed ones."""
     shop = result.shop
-    saved = time_saved(shop, result.plan)
+    saved = time_saved(shop, result.plan) if result.plan.cobots else {}
     fixed = {station.id for station in shop.workstations if station.cobot == "fixed"}
     mined, tends = logged.evidence, any(station.cobot_tends for station in shop.workstations)
     tended = tending(Occupancy(shop, result.plan)) if tends else {}
@@ -184,7 +184,7 @@ def _bottlenecks(logged: LoggedPlan[Shop, Plan]) -> Iterator[Row]:
 
 def _waiting(logged: LoggedPlan[Shop, Plan]) -> Iterator[Section]:
     """Tell waiting for a person from waiting for a machine, where lots need both."""
-    if any(lot.resources for lot in logged.plan.lots):
+    if logged.problem.resources and any(lot.resources for lot in logged.plan.lots):
         from mining.causes import find_causes
         from mining.events import encode
 

@@ -12,6 +12,7 @@ from fractions import Fraction
 import numpy as np
 
 from shopfloor.errors import InputError
+from shopfloor.lazy import collector_paused
 from shopfloor.shop.bounds import paths
 from shopfloor.shop.bounds.cobots import least_total, share_cobots
 from shopfloor.shop.bounds.flow import two_stage_bound
@@ -34,6 +35,7 @@ from shopfloor.shop.table import Ints, ShopTable, tabulate
 __all__ = ["cost_bound", "flow_time_bound", "late_orders_bound", "makespan_bound", "tardiness_bound"]
 
 
+@collector_paused()
 def makespan_bound(shop: Shop, cobots: int) -> float:
     """No plan with at most `cobots` movable cobots ends sooner, in the shop's time unit."""
     table = _at_best(shop, cobots)

@@ -30,6 +30,8 @@ def load_curve(pool: Pool, cobots: int, *, known: int) -> list[int]:
     most = min(cobots, int(pool.allowed.sum()))
     if pool.slots.sum() == 1:
         work = np.minimum.reduceat(pool.work, pool.first_option)
+        if _makespan_by_arrival(pool.heads, work[:, 0], pool.tails) <= known:
+            return [0] * (most + 1)
         return [_preemptive_makespan(pool.heads, work[:, column], pool.tails) for column in range(most + 1)]
     windows = Windows(pool.heads, pool.tails)
     curve = np.zeros(most + 1, dtype=np.int64)
@@ -100,6 +102,14 @@ def _weighted_curve(pool: Pool, windows: Windows, weights: Floats, most: int, kn
             break
         curve[count] = min(map(with_cobots_on, combinations(places, count)))
     return curve
+
+
+def _makespan_by_arrival(heads: Ints, work: Ints, tails: Ints) -> int:
+    """Return the makespan of one slot that takes its tasks as they arrive. No bound for the slot is above it."""
+    sequence = np.argsort(heads, kind="stable")
+    done = work[sequence].cumsum()
+    idle = np.maximum.accumulate(heads[sequence] - done + work[sequence])
+    return int((idle + done + tails[sequence]).max())
 
 
 def _preemptive_makespan(heads: Ints, work: Ints, tails: Ints) -> int:

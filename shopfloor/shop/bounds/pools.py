@@ -11,6 +11,10 @@ from shopfloor.shop.table import Flags, Ints, ShopTable
 
 def tasks_by_eligible_set(table: ShopTable) -> dict[frozenset[int], list[int]]:
     """Return the tasks that share each set of eligible workstations."""
+    if len(table.option_task) == len(table.amount):
+        used, first_task, counts = np.unique(table.option_workstation, return_index=True, return_counts=True)
+        own = np.split(np.argsort(table.option_workstation, kind="stable"), counts.cumsum()[:-1])
+        return {frozenset([used.item(each)]): own[each].tolist() for each in np.argsort(first_task)}
     first, stations = table.option_start.tolist(), table.option_workstation.tolist()
     tasks: dict[frozenset[int], list[int]] = {}
     for task in range(len(table.amount)):

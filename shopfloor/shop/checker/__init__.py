@@ -5,8 +5,11 @@ It shares no arithmetic with the solvers, so it can catch their mistakes.
 
 from collections import defaultdict
 from collections.abc import Mapping
+from dataclasses import replace
 
-from shopfloor.shop.checker.claims import claims
+from shopfloor.lazy import LazyTuple, collector_paused
+from shopfloor.shop.checker.bulk import totals_if_right
+from shopfloor.shop.checker.claims import Totals, claims
 from shopfloor.shop.checker.cobots import cobot_rules
 from shopfloor.shop.checker.lots import lot_rules, overlaps, waiting_rules
 from shopfloor.shop.checker.overtaking import overtaking
@@ -20,7 +23,11 @@ from shopfloor.wording import task_place
 
 __all__ = ["Violation", "check", "run_has"]
 
+BULK_LOTS = 5_000
+"""From this many lots on, a plan is first checked in bulk."""
 
+
+@collector_paused()
 def check(shop: Shop, plan: Plan, *, cobots: int | None = None, split: bool = False) -> list[Violation]:
     """Return every rule that `plan` breaks.
 
@@ -31,15 +38,23 @@ def check(shop: Shop, plan: Plan, *, cobots: int | None = None, split: bool = Fa
     or the plan's run has `permutation`.
     """
     violations = list(cobot_rules(shop, plan, cobots))
+    split, in_one_sequence = split or run_has(plan, "split"), shop.permutation or run_has(plan, "permutation")
+    if len(plan.lots) >= BULK_LOTS and (totals := totals_if_right(shop, plan, split=split)):
+        return [*violations, *(overtaking(plan) if in_one_sequence else ()), *claims(shop, plan, totals)]
+    plan = replace(plan, lots=tuple(plan.lots))
     if fractional := list(fractional_lots(shop, plan)):
         return violations + fractional
     plan = without_float_noise(shop, plan)
-    times, split = Times(shop, plan), split or run_has(plan, "split")
+    times = Times(shop, plan)
     lanes = {station.id for station in shop.workstations if isinstance(station.capacity, tuple)}
     positions_of: dict[tuple[str, str], list[int]] = defaultdict(list)
+    ends: dict[str, float] = {}
     for position, lot in enumerate(plan.lots):
+        ends[lot.order] = max(ends.get(lot.order, lot.end), lot.end)
         positions_of[lot.order, lot.task].append(position)
     for order in shop.orders:
+        if isinstance(order.tasks, LazyTuple):  # The rules go through the tasks several times.
+            order = order.model_copy(update={"tasks": tuple(order.tasks)})
         lots = {}
         for task in order.tasks:
             positions = positions_of.pop((order.id, task.id), [])
@@ -49,10 +64,10 @@ def check(shop: Shop, plan: Plan, *, cobots: int | None = None, split: bool = Fa
         violations += waiting_rules(order, lots)
     violations += (Violation("unknown task", f"{task_place(*key)} is not in the shop") for key in positions_of)
     violations += overlaps(shop, plan, lanes)
-    if shop.permutation or run_has(plan, "permutation"):
+    if in_one_sequence:
         violations += overtaking(plan)
     violations += capacities(shop, plan.lots, times.holdings)
-    violations += claims(shop, plan, times.busy(), times.holding_costs)
+    violations += claims(shop, plan, Totals(ends, times.busy(), times.holding_costs))
     return violations
 
 

@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 from fractions import Fraction
+from typing import NamedTuple
 
 from shopfloor.objective import TERMS
 from shopfloor.shop.checker.resolution import written
@@ -16,12 +17,23 @@ _RELATIVE_TOLERANCE = Fraction(1, 10**9)
 _ABSOLUTE_TOLERANCE = Fraction(1, 10**6)
 
 
-def claims(shop: Shop, plan: Plan, busy: Counter[str], held: list[Fraction]) -> Iterator[Violation]:
-    """`busy` is each workstation's working time in ticks, and `held` the least and most that resources may cost."""
-    makespan, tick = max((lot.end for lot in plan.lots), default=0), shop.grid.step
+class Totals(NamedTuple):
+    """This is what a plan's lots add up to."""
+
+    ends: dict[str, float]
+    """Each order that has lots has its last end here."""
+    busy: Counter[str]
+    """This is each workstation's working time in ticks."""
+    held: list[Fraction]
+    """This is the least and the most that resources may cost."""
+
+
+def claims(shop: Shop, plan: Plan, totals: Totals) -> Iterator[Violation]:
+    ends, busy, held = totals
+    makespan, tick = max(ends.values(), default=0), shop.grid.step
     cost = sum((busy[station.id] * tick * Fraction(station.cost_factor) for station in shop.workstations), Fraction())
     cost += min(max(Fraction(plan.cost) - cost, held[0]), held[1]) if math.isfinite(plan.cost) else held[0]
-    exact = {"makespan": written(makespan), "cost": cost, **_order_figures(shop, plan)}
+    exact = {"makespan": written(makespan), "cost": cost, **_order_figures(shop, ends)}
     if plan.makespan != makespan:
         yield Violation("makespan", f"the plan claims {plan.makespan}, but its last lot ends at {makespan}")
     if plan.makespan_bound > makespan:
@@ -41,11 +53,8 @@ def claims(shop: Shop, plan: Plan, busy: Counter[str], held: list[Fraction]) -> 
             yield Violation("objective", f"the plan claims the value {plan.value}, but has {_figure(value)}")
 
 
-def _order_figures(shop: Shop, plan: Plan) -> dict[str, Fraction]:
-    ends: dict[str, float] = {}
-    for lot in plan.lots:
-        ends[lot.order] = max(ends.get(lot.order, 0), lot.end)
-    done = [(o, Fraction(o.weight), written(ends[o.id])) for o in shop.orders if o.id in ends]
+def _order_figures(shop: Shop, ends: dict[str, float]) -> dict[str, Fraction]:
+    done = [(o, Fraction(o.weight), written(max(0, ends[o.id]))) for o in shop.orders if o.id in ends]
     late = [(weight, end - written(o.due)) for o, weight, end in done if o.due is not None and ends[o.id] > o.due]
     flows = (weight * (end - written(o.release)) for o, weight, end in done)
     return {

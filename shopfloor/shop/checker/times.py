@@ -12,7 +12,7 @@ from shopfloor.shop.checker.resources import Hold, Holding, ways_to_hold
 from shopfloor.shop.checker.violation import Violation, broken
 from shopfloor.shop.plan import Lot, Plan
 from shopfloor.shop.remainder import openings_of
-from shopfloor.shop.shop import Option, Shop, Task, Workstation
+from shopfloor.shop.shop import Option, Shop, Task, Workstation, task_arrays_of
 from shopfloor.wording import show, show_some
 
 
@@ -54,7 +54,6 @@ class Times:
         self._factors = {station.id: _factors(shop, station) for station in shop.workstations}
         self._stages = [(until, set(names)) for until, names in sorted(plan.earlier_cobots)]
         self._cobots = set(plan.cobots)
-        self._tasks = {(order.id, task.id): task for order in shop.orders for task in order.tasks}
         self._family_before = self._families_before(shop)
         self._worked: dict[int, int] = {}
         self.holdings: list[Holding] = []
@@ -187,7 +186,8 @@ class Times:
 
     def _families_before(self, shop: Shop) -> dict[int, str | None]:
         """Return, by position, the family of the lot before it in its slot."""
-        families = {key: task.family for key, task in self._tasks.items() if task.family is not None}
+        orders = () if task_arrays_of(shop) else shop.orders  # Tasks in arrays have no family.
+        families = {(o.id, task.id): task.family for o in orders for task in o.tasks if task.family is not None}
         if not families:
             return {}
         last = {(opening.workstation, opening.slot): opening.family for opening in openings_of(shop)}

@@ -150,7 +150,7 @@ class PlannedLots:
             variation = variation_of(shop, shop.workstations[station], tasks[task])
             name, cv = (variation.distribution, variation.cv) if variation else ("normal", 0.0)
             spread = math.sqrt(math.log1p(cv**2)) if name == "lognormal" else cv
-            rows.append((seen[task] * limits.TASKS + task, DISTRIBUTIONS.index(name), spread))
+            rows.append((seen[task] * max(limits.LARGE, len(tasks)) + task, DISTRIBUTIONS.index(name), spread))
             seen[task] += 1
         lots["stream"], lots["distribution"], lots["spread"] = zip(*rows, strict=True)
         for number, workstation in enumerate(shop.workstations):
