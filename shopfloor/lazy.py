@@ -1,12 +1,15 @@
-"""This module holds what large shops and plans need to stay cheap: records made on demand, and a paused collector."""
+"""This module keeps large shops and plans cheap: it makes records on demand, and answers a question only once."""
 
 import gc
+import weakref
 from abc import abstractmethod
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import wraps
 from typing import Any, TypeVar
 
 T = TypeVar("T")
+Owner = TypeVar("Owner")
 
 
 class LazyTuple(Sequence[T]):
@@ -43,6 +46,20 @@ class LazyTuple(Sequence[T]):
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} of {len(self):,}>"
+
+
+def once_for_each(compute: Callable[[Owner], T]) -> Callable[[Owner], T]:
+    """Keep each answer as long as its argument lives. The key is the identity, as hashing a large shop is slow."""
+    answers: dict[int, T] = {}
+
+    @wraps(compute)
+    def answer(owner: Owner) -> T:
+        if id(owner) not in answers:
+            answers[id(owner)] = compute(owner)
+            weakref.finalize(owner, answers.pop, id(owner), None)
+        return answers[id(owner)]
+
+    return answer
 
 
 @contextmanager

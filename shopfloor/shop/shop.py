@@ -9,12 +9,12 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache, partial
 from itertools import pairwise
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, WrapSerializer, WrapValidator, model_validator
 
 from shopfloor.errors import InputError
-from shopfloor.lazy import LazyTuple
+from shopfloor.lazy import LazyTuple, once_for_each
 from shopfloor.objective import parse_objective
 from shopfloor.precedence import refuse_bad_precedence, refuse_doubles
 from shopfloor.record import Record
@@ -211,7 +211,7 @@ class OrderTasks(LazyTuple[Task]):
         own = slice(starts[0], starts[-1])
         names = map(arrays.workstation_ids.__getitem__, arrays.station[own].tolist())
         options = tuple(map(_shared_option, names, arrays.duration[own].tolist()))
-        rules = {"split": True} if arrays.split else {}
+        rules: dict[str, Any] = {"split": True} if arrays.split else {}
         spans = zip(positions, pairwise((starts - starts[0]).tolist()), strict=True)
         return [Task(id=task_id(position), options=options[begin:end], **rules) for position, (begin, end) in spans]
 
@@ -293,6 +293,7 @@ class Shop(Record):
         return _grid(self.resolution or (_RESOLUTIONS[self.time_unit] if self.format > 1 else 1))
 
     @property
+    @once_for_each
     def has_due_dates(self) -> bool:
         return any(order.due is not None for order in self.orders)
 

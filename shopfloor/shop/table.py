@@ -1,6 +1,5 @@
 """This module tabulates a shop as flat arrays, for bounds and solvers. The checker never uses it."""
 
-import weakref
 from collections.abc import Iterator, Sequence, Sized
 from dataclasses import dataclass
 from functools import cached_property
@@ -10,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from shopfloor.lazy import collector_paused
+from shopfloor.lazy import collector_paused, once_for_each
 from shopfloor.shop.calendar import FOREVER, Calendar, calendars_of
 from shopfloor.shop.grid import Grid
 from shopfloor.shop.remainder import openings_of, promises_of
@@ -158,19 +157,6 @@ class ShopTable:
         return np.maximum.reduceat(per_option, self.option_start[:-1])
 
 
-# The key is the identity, as hashing a large shop costs about as much as tabulating it.
-_tables: dict[int, ShopTable] = {}
-
-
-def tabulate(shop: Shop) -> ShopTable:
-    """Return the shop's table, made once and kept as long as the shop lives."""
-    table = _tables.get(id(shop))
-    if table is None:
-        table = _tables[id(shop)] = _build(shop)
-        weakref.finalize(shop, _tables.pop, id(shop), None)
-    return table
-
-
 class _Tasks(NamedTuple):
     """`fields` are those of the table that come from the tasks alone, and `options` is as `_options` gives it."""
 
@@ -226,8 +212,10 @@ def _tasks_of_arrays(shop: Shop, arrays: TaskArrays) -> _Tasks:
     return _Tasks(fields, np.column_stack([arrays.option_tasks(), station, none, arrays.duration, none, none + 1]), [])
 
 
+@once_for_each
 @collector_paused()
-def _build(shop: Shop) -> ShopTable:
+def tabulate(shop: Shop) -> ShopTable:
+    """Return the shop's table, made once and kept as long as the shop lives."""
     stations, grid, arrays = shop.workstations, shop.grid, task_arrays_of(shop)
     of_tasks, options, families = _tasks_of_arrays(shop, arrays) if arrays else _tasks_of_records(shop)
     order_start = list_starts([order.tasks for order in shop.orders])

@@ -37,8 +37,8 @@ def assert_same_tables(one, other):
         ours, theirs = (getattr(tabulate(shop), field.name) for shop in (one, other))
         if isinstance(ours, np.ndarray):
             np.testing.assert_array_equal(ours, theirs, err_msg=field.name, strict=True)
-        elif field.name != "resources":
-            assert ours == theirs, field.name
+        else:
+            assert repr(ours) == repr(theirs), field.name
 
 
 @pytest.mark.parametrize("format", TEXTS)

@@ -33,6 +33,8 @@ _STYLES = (
 _SETUP, _WORK, _COBOT_WORK, _TEARDOWN, _PAUSED, _OUTSIDE, _TENDED = range(len(_STYLES))
 _CRITICAL = Style("Critical path", "#d55e00")
 _LATE = Style("Late order", "#b0008e")
+MOST_LINKS = 12
+"""A bar is joined to this many of a predecessor's last lots, as all pairs of many lots would swamp the page."""
 LANES_IN_VIEW = 24
 """With more lanes than this, those with a cobot come first, and then those on the critical path."""
 
@@ -163,5 +165,5 @@ def _bars(
             segments=_segments(shop.grid, parts, lot, pauses(occupancy, lots[number], downtime[lane], lot.end)),
             flags=[flag for flag, raised in enumerate((critical[number], lot.order in late)) if raised],
             facts=[known[name] for name in facts],
-            after=[bar for other in before for bar in bars_of[other]],
+            after=[bar for other in before for bar in bars_of[other][-MOST_LINKS:]],
         )

@@ -71,7 +71,7 @@ def totals_if_right(shop: Shop, plan: Plan, *, split: bool) -> Totals | None:
     ends, busy = np.zeros(len(shop.orders), np.int64), np.zeros(len(stations), np.int64)
     np.maximum.at(ends, tasks.order, last)
     np.add.at(busy, lots.station, lots.end - lots.start)
-    by_order = {order.id: end for order, end in zip(shop.orders, ends.tolist(), strict=True)}
+    by_order: dict[str, float] = {order.id: end for order, end in zip(shop.orders, ends.tolist(), strict=True)}
     return Totals(by_order, Counter(dict(zip(stations, busy.tolist(), strict=True))), [Fraction(), Fraction()])
 
 
