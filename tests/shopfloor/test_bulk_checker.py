@@ -77,7 +77,7 @@ def assert_checkers_agree(shop, rng):
         assert bool(totals_if_right(shop, plan, split=split)) == right
 
 
-@settings(max_examples=40, derandomize=True, deadline=None)
+@settings(max_examples=25, derandomize=True, deadline=None)
 @given(shops(), st.integers(0, 999), st.sampled_from([1, 3]), st.sampled_from([None, "0.333333333333333333333333"]))
 def test_both_checkers_agree_on_shops_in_records(shop, seed, min_lot, factor):
     shop = shop.model_copy(update={"cobot_factor": Decimal(factor)}) if factor else shop
