@@ -13,9 +13,9 @@ from eventlogs.choices import Choices, NumberedLots, find_choices, foreign_plan,
 from eventlogs.clock import fit_clock
 from eventlogs.open_time import ever_closes, open_times, unit_time
 from shopfloor.shop.calendar import FOREVER
-from shopfloor.shop.plan import LotArrays, Plan, lot_arrays
+from shopfloor.shop.plan import LotArrays, Plan
 from shopfloor.shop.shop import Shop
-from shopfloor.shop.table import ShopTable, tabulate
+from shopfloor.shop.table import ShopTable, lot_arrays, tabulate
 
 
 def plans_to_log(shop: Shop, plans: Sequence[Plan]) -> pd.DataFrame:

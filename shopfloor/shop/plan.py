@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from operator import itemgetter
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,8 +11,6 @@ from numpy.typing import ArrayLike
 from shopfloor.lazy import LazyTuple
 from shopfloor.objective import Objective
 from shopfloor.shop.grid import Grid
-from shopfloor.shop.shop import Shop
-from shopfloor.shop.table import ShopTable, tabulate
 
 
 class Lot(NamedTuple):
@@ -36,8 +34,21 @@ LOT_FIELDS = Lot._fields[:7]
 """Every lot has these fields."""
 
 
+class Numbering(Protocol):
+    """This says what the numbers in LotArrays stand for. A ShopTable is one, but the checker must not import that."""
+
+    @property
+    def order_ids(self) -> list[str]: ...
+    @property
+    def task_ids(self) -> list[str]: ...
+    @property
+    def workstation_ids(self) -> list[str]: ...
+    @property
+    def grid(self) -> Grid: ...
+
+
 class LotNames(NamedTuple):
-    """This says what the numbers in LotArrays stand for, as a ShopTable does. The first two lists run over tasks."""
+    """This is a Numbering without the rest of a table. The first two lists run over tasks."""
 
     order_ids: list[str]
     task_ids: list[str]
@@ -52,7 +63,7 @@ class LotArrays(LazyTuple[Lot]):
 
     def __init__(
         self,
-        table: ShopTable | LotNames,
+        table: Numbering,
         task: ArrayLike,
         station: ArrayLike,
         slot: ArrayLike,
@@ -178,29 +189,3 @@ def lot_columns(plan: Plan) -> list[list[Any]]:
 def has_holdings(plan: Plan) -> bool:
     """Say whether any lot has more than LOT_FIELDS: resources, or the end of its setup."""
     return not isinstance(plan.lots, LotArrays) and any(lot.resources or lot.setup_end is not None for lot in plan.lots)
-
-
-def lot_arrays(shop: Shop, plan: Plan) -> LotArrays:
-    """Return the plan's lots in its own sequence, numbered by the shop's table and without what they hold.
-
-    A task or workstation that the shop lacks raises KeyError.
-    """
-    table, lots = tabulate(shop), plan.lots
-    if isinstance(lots, LotArrays) and lots.names == (
-        table.order_ids,
-        table.task_ids,
-        table.workstation_ids,
-        table.grid,
-    ):
-        return lots
-    orders, tasks, stations, slots, pieces, starts, ends = lot_columns(plan)
-    station_numbers = {name: number for number, name in enumerate(table.workstation_ids)}
-    return LotArrays(
-        table,
-        list(map(table.task_numbers().__getitem__, zip(orders, tasks, strict=True))),
-        list(map(station_numbers.__getitem__, stations)),
-        slots,
-        pieces,
-        table.grid.ticks_each(starts),
-        table.grid.ticks_each(ends),
-    )

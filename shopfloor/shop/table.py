@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from shopfloor.lazy import collector_paused, once_for_each
 from shopfloor.shop.calendar import FOREVER, Calendar, calendars_of
 from shopfloor.shop.grid import Grid
+from shopfloor.shop.plan import LotArrays, Plan, lot_columns
 from shopfloor.shop.remainder import openings_of, promises_of
 from shopfloor.shop.resource_table import ResourceTable, TickSteps, steps_in_ticks, tabulate_resources
 from shopfloor.shop.scaling import scale_once, scale_pieces
@@ -267,6 +268,32 @@ def tabulate(shop: Shop) -> ShopTable:
         changeover_keys=changeover_keys,
         changeover_times=changeover_times,
         openings={(number[o.workstation], o.slot): (grid.up(o.free), family[o.family]) for o in openings},
+    )
+
+
+def lot_arrays(shop: Shop, plan: Plan) -> LotArrays:
+    """Return the plan's lots in its own sequence, numbered by the shop's table and without what they hold.
+
+    A task or workstation that the shop lacks raises KeyError.
+    """
+    table, lots = tabulate(shop), plan.lots
+    if isinstance(lots, LotArrays) and lots.names == (
+        table.order_ids,
+        table.task_ids,
+        table.workstation_ids,
+        table.grid,
+    ):
+        return lots
+    orders, tasks, stations, slots, pieces, starts, ends = lot_columns(plan)
+    station_numbers = {name: number for number, name in enumerate(table.workstation_ids)}
+    return LotArrays(
+        table,
+        list(map(table.task_numbers().__getitem__, zip(orders, tasks, strict=True))),
+        list(map(station_numbers.__getitem__, stations)),
+        slots,
+        pieces,
+        table.grid.ticks_each(starts),
+        table.grid.ticks_each(ends),
     )
 
 

@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopfloor.shop.plan import Lot, Plan, lot_arrays
+from shopfloor.shop.plan import Lot, Plan
 from shopfloor.shop.rules import Rule, uses
 from shopfloor.shop.shop import Order, Shop
-from shopfloor.shop.table import Flags, Ints, tabulate
+from shopfloor.shop.table import Flags, Ints, lot_arrays, tabulate
 from shopfloor.shop.timing import PartialPlan
 
 

@@ -11,9 +11,9 @@ from shopfloor import limits
 from shopfloor.errors import InputError
 from shopfloor.formats import read_plan, read_problem, write_plan, write_plan_csv, write_problem
 from shopfloor.objective import Objective
-from shopfloor.shop.plan import Lot, LotArrays, Plan, lot_arrays
+from shopfloor.shop.plan import Lot, LotArrays, Plan
 from shopfloor.shop.shop import task_arrays_of
-from shopfloor.shop.table import tabulate
+from shopfloor.shop.table import lot_arrays, tabulate
 
 TEXTS = {
     "jsp": "3 3\n0 5 1 0 2 7\n2 4\n1 3 0 2 1 9\n",

@@ -16,8 +16,8 @@ from shopfloor.formats.rows import split_rows
 from shopfloor.objective import Objective
 from shopfloor.shop import checker
 from shopfloor.shop.checker.bulk import totals_if_right
-from shopfloor.shop.plan import Lot, Plan, lot_arrays
-from shopfloor.shop.table import tabulate
+from shopfloor.shop.plan import Lot, Plan
+from shopfloor.shop.table import lot_arrays, tabulate
 from tests.support.strategies import shops
 
 CLAIMS = {"makespan", "bound", "cost", "tardiness", "objective"}
