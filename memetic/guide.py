@@ -56,3 +56,8 @@ def thesis_operator(guide: Guide | None) -> str | None:
 def backs_off(guide: Guide) -> bool:
     """Returns whether the guide wants hardly any time in searches that mining does not improve."""
     return getattr(guide, "backs_off", False)
+
+
+def for_windows(guide: Guide) -> Guide:
+    """Returns the guide whose `task` weights say where the window search works: a special one, if the guide has it."""
+    return getattr(guide, "for_windows", guide)

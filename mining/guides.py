@@ -16,6 +16,7 @@ from mining.events import encode
 from mining.knowledge import mine
 from mining.line_guide import LineGuide
 from mining.relief import differs_by_workstation, find_relief
+from mining.shifting import WindowGuide
 from mining.thesis_guides import DictionaryGuide, DiscoveryGuide, GreedyGuide
 from mining.weighting import Evidence, SmoothedGuide, blocks_of, from_bottlenecks, from_congestion, from_patterns
 from shopfloor.cell.cell import smallest_cell
@@ -39,6 +40,7 @@ class MinedGuide(SmoothedGuide):
         super().__init__()
         self._bottlenecks = bottlenecks
         self._patterns = patterns
+        self.for_windows: Guide = WindowGuide() if bottlenecks else self
         self._earlier: list[Plan] = []
         self._blocks: np.ndarray | None = None
 

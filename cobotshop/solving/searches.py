@@ -20,7 +20,7 @@ from cobotshop.solving.monitor import Monitor
 from cobotshop.solving.options import Options
 from cobotshop.solving.result import Result, result_of
 from cobotshop.solving.stages import in_two_stages
-from memetic.guide import Guide, Weights, backs_off, thesis_operator
+from memetic.guide import Guide, Weights, backs_off, for_windows, thesis_operator
 from memetic.outcome import Outcome, Status, WeightRound
 from shopfloor.errors import InputError
 from shopfloor.shop.shop import Shop
@@ -158,6 +158,7 @@ class RecordingGuide:
     def __init__(self, guide: Guide) -> None:
         self.thesis_operator = thesis_operator(guide)
         self.backs_off = backs_off(guide)
+        self.for_windows = for_windows(guide)
         self._guide = guide
         self._given: list[tuple[float, dict[str, np.ndarray]]] = []
 

@@ -21,12 +21,15 @@ def _memetic(shop: Shop, options: Options, guide: Guide | None, on_compile: Call
     from memetic.shop.engine import ShopEngine
     from memetic.shop.trajectory import engine_for
     from memetic.shop.tuning import Tuning
+    from memetic.windows import graph as windows
 
     if shop.permutation:
         model = Model(shop, options.objective, options.cobots, options.deadline)
         flow = FlowEngine(model, options.budget, options.threads, start=options.start, keeps_dates=options.keeps_dates)
         flow.compile(on_compile)
         return memetic_search(flow, options, guide)
+    if windows.applies(shop, options.objective):
+        return _in_windows(shop, options, guide, on_compile)
     if applies(shop, options.objective) and not options.deadline:
         lanes = LaneEngine(
             shop, options.objective, options.cobots, start=options.start, keeps_dates=options.keeps_dates
@@ -43,6 +46,15 @@ def _memetic(shop: Shop, options: Options, guide: Guide | None, on_compile: Call
     engine = ShopEngine(shop, options.objective, options.cobots, tuning, start=options.start, deadline=options.deadline)
     engine.compile(on_compile)
     return memetic_search(engine_for(engine, options.budget, options.threads), options, guide)
+
+
+def _in_windows(shop: Shop, options: Options, guide: Guide | None, on_compile: Callable[[], None]) -> Search:
+    from memetic.windows.engine import WindowEngine, compile_kernels
+
+    compile_kernels(on_compile)
+    given: dict[str, Any] = {"start": options.start, "deadline": options.deadline}
+    engine = WindowEngine(shop, options.objective, options.cobots, options.budget, options.threads, **given)
+    return memetic_search(engine, options, guide)
 
 
 def _dispatch(shop: Shop, options: Options, guide: Guide | None, on_compile: Callable[[], None]) -> Search:

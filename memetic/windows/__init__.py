@@ -1,0 +1,1 @@
+"""This package searches large job shops for the makespan, window by window."""
