@@ -27,7 +27,7 @@ class Weights:
     follows: ArrayLike | None = None
     """[a, b] multiplies `workstation[b]` for a task whose predecessor runs on workstation a."""
     task: ArrayLike | None = None
-    """Each task has this chance that a mutation reassigns it."""
+    """Each task has this chance that a mutation reassigns it. In a large job shop, it draws the windows' effort."""
     earlier: ArrayLike | None = None
     """Each task has this chance that a mutation brings it forward, with what comes before it in its order."""
     later: ArrayLike | None = None
