@@ -9,8 +9,9 @@ import pandas as pd
 from eventlogs import columns
 from mining.events import Events, encode, run_starts, running_max
 from mining.weighting import Evidence, SmoothedGuide
-from shopfloor.shop.plan import LotArrays, Plan, lot_arrays
+from shopfloor.shop.plan import LotArrays, Plan
 from shopfloor.shop.shop import Shop
+from shopfloor.shop.table import lot_arrays
 
 MOMENTS = 64
 MOST_EVENTS = 20_000

@@ -23,9 +23,9 @@ from memetic.windows.seeding import dispatch, seed_sequences
 from memetic.windows.tuning import Tuning
 from shopfloor.objective import Objective
 from shopfloor.shop.bounds import makespan_bound
-from shopfloor.shop.plan import LotArrays, Plan, lot_arrays
+from shopfloor.shop.plan import LotArrays, Plan
 from shopfloor.shop.shop import Shop
-from shopfloor.shop.table import tabulate
+from shopfloor.shop.table import lot_arrays, tabulate
 from shopfloor.shop.work import with_order_figures
 
 
