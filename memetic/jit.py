@@ -3,9 +3,11 @@
 import hashlib
 import os
 import stat
+import subprocess
 import sys
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -14,9 +16,11 @@ import numba
 import numpy as np
 from numba.misc.appdirs import user_cache_dir
 
+from memetic.compiler import Kernel, Step, on_miss
+
 F = TypeVar("F", bound=Callable[..., Any])
 signed = cast(Callable[[Any], int], np.int64)
-"""Callers cast a `step`'s arguments with this, as Numba compiles anew for each integer type and each literal."""
+"""Kernels cast unsigned numbers with this, as Numba mixes them with signed ones into floats."""
 NO_CACHE = Path(os.devnull)
 """This stands for the cache's folder where none can be written. It holds no files."""
 _HOME = Path(__file__).parent
@@ -38,15 +42,15 @@ def cache_folder_of(package: Path) -> Path:
 def _digest(package: Path) -> str:
     """The digest changes with any source that the package's kernels can call.
 
-    Numba checks only the file that defines a kernel, and not whether bounds checks are on. The search's kernels call
-    into their own folder and those above it. Other kernels, such as the baselines', may call into any.
+    Numba checks only the file that defines a kernel, and neither the bounds checks nor the level of optimisation.
+    The search's kernels call into their own folder and those above it. Others, such as the baselines', may call any.
     """
     if package.is_relative_to(_HOME) and not package.is_relative_to(_HOME / "baselines"):
         folders = [folder for folder in (package, *package.parents) if folder.is_relative_to(_HOME)]
         sources = [source for folder in folders for source in sorted(folder.glob("*.py"))]
     else:
         sources = [*sorted(package.rglob("*.py")), *sorted(_HOME.rglob("*.py"))]
-    digest = hashlib.sha256(f"{numba.__version__} {numba.config.BOUNDSCHECK}".encode())
+    digest = hashlib.sha256(f"{numba.__version__} {numba.config.BOUNDSCHECK} {numba.config.OPT!r}".encode())
     for text in map(Path.read_bytes, sources):
         if b"memetic.jit" in text or b"np.dtype(" in text or b"numba" in text:
             digest.update(text)
@@ -74,26 +78,52 @@ _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrap
 def kernel(function: F) -> F:
     """Compiles a function that Python calls. It runs without the GIL and is cached on disk if possible."""
     folder = cache_folder_of(Path(function.__code__.co_filename).parent)
+    compiled = Kernel(function, **_OPTIONS)
     users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
     try:
-        return cast(F, numba.njit(cache=folder != NO_CACHE, **_OPTIONS)(function))
+        if folder != NO_CACHE:
+            compiled.enable_caching()
     finally:
         numba.config.CACHE_DIR = users_folder
+    return cast(F, compiled)
 
 
 def is_cached(compiled: Any) -> bool:
-    """Returns whether a kernel's first call will be quick."""
+    """Returns whether any variant of a kernel is compiled. `compiling` also notices that a further one is missing."""
     source = Path(compiled.py_func.__code__.co_filename)
     return bool(compiled.signatures) or any(
         cache_folder_of(source.parent).rglob(f"{source.stem}.{compiled.__name__}-*.nbi")
     )
 
 
+@contextmanager
+def compiling(on_compile: Callable[[], None], beside: str | None = None) -> Iterator[None]:
+    """Calls `on_compile` once, before the first kernel of the block that is not in the cache.
+
+    A second process then runs the Python code `beside`, which should compile what the block needs last.
+    """
+
+    def announce() -> None:
+        on_miss.set(lambda: None)
+        on_compile()
+        if beside and sys.platform != "win32" and not hasattr(sys, "frozen") and cache_folder_of(_HOME) != NO_CACHE:
+            code = f"import gc, sys; gc.disable(); sys.path[:] = {list(map(str, sys.path))!a}; {beside}"
+            nowhere = subprocess.DEVNULL
+            with suppress(OSError):  # Whatever that process fails to compile, the block does.
+                second = subprocess.Popen([sys.executable, "-c", code], stdin=nowhere, stdout=nowhere, stderr=nowhere)
+                stack.enter_context(second)
+                stack.callback(second.kill)
+
+    with ExitStack() as stack:
+        stack.callback(on_miss.reset, on_miss.set(announce))
+        yield
+
+
 def step(function: F) -> F:
     """Compiles a function that only kernels call."""
-    return cast(F, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(F, Step(function, **_OPTIONS))
 
 
 def inline(function: F) -> F:
-    """Compiles a `step` into its callers, for the inner loops, where passing the arrays costs too much."""
-    return cast(F, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+    """Compiles a `step` into its callers, for the inner loops, where a call costs too much."""
+    return cast(F, Step(function, forceinline=True, **_OPTIONS))

@@ -99,7 +99,7 @@ _GUIDES: dict[str, Callable[[], Guide]] = {
 
 
 def make_guide(name: str) -> Guide | None:
-    """Return the guide for `--guide`, with pm4py imported and the kernels compiled to save search time."""
+    """Return the guide for `--guide`, with the kernels compiled to save search time."""
     if name == "none":
         return None
     if name not in _GUIDES:

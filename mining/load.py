@@ -1,14 +1,12 @@
 """This module measures each workstation's utilisation, its active periods and the time that orders wait for it.
 
-Active periods follow Roser, Nakano and Tanaka. Waiting times come from pm4py's performance directly-follows graph.
+Active periods follow Roser, Nakano and Tanaka. Waiting times are those of a performance directly-follows graph.
 """
 
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
-from eventlogs import columns
 from mining.events import Events, Steps, run_starts, running_max
 
 # People report a machine's next job a little after the last one. A gap below this share of the median
@@ -113,31 +111,15 @@ def waiting_times(events: Events, steps: Steps) -> tuple[np.ndarray, np.ndarray]
         waited = np.bincount(steps.workstation, events.waiting[steps.first_event])
         return waited / np.bincount(steps.workstation), waited / events.plans
 
-    from pm4py.algo.discovery.dfg.adapters.pandas.df_statistics import get_dfg_graph
-
     # With branches side by side, an order lies idle only once all its earlier steps have ended.
     rows = np.stack([steps.case, steps.workstation, steps.start, running_max(steps.case, steps.end)])
     if events.waiting is not None:
         rows = _with_releases(rows, events.ready[steps.first_event])
     case, workstation, start, end = rows
-    frame = {
-        columns.CASE: case,
-        columns.WORKSTATION: workstation,
-        columns.START: start.view("datetime64[us]"),
-        columns.END: end.view("datetime64[us]"),
-    }
-    graph = get_dfg_graph(
-        pd.DataFrame(frame),
-        measure="performance",
-        perf_aggregation_key="sum",
-        activity_key=columns.WORKSTATION,
-        start_timestamp_key=columns.START,
-        sort_caseid_required=False,
-    )
-    count = len(events.workstations)
-    targets = np.array([target for _, target in graph], dtype=np.int64)
-    total = np.bincount(targets, list(graph.values()), count) * (events.seconds_per_tick * 1e6)
-    arrivals = np.bincount(workstation[~run_starts(case)], minlength=count)
+    arrives, count = ~run_starts(case), len(events.workstations)
+    waited = np.maximum(start - np.roll(end, 1), 0)[arrives]
+    total = np.bincount(workstation[arrives], waited, count) * events.seconds_per_tick
+    arrivals = np.bincount(workstation[arrives], minlength=count)
     return total / np.maximum(arrivals, 1), total / events.plans
 
 

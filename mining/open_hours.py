@@ -5,9 +5,6 @@ from datetime import UTC, datetime
 import numpy as np
 import pandas as pd
 
-from eventlogs.inference.reports import Findings, Reports
-from eventlogs.inference.shifts import infer_shifts
-from eventlogs.inference.weeks import DAY, working_time
 from mining.events import Events
 
 _MONDAY = datetime(1970, 1, 5, tzinfo=UTC)
@@ -32,6 +29,11 @@ def on_open_clock(events: Events, times: np.ndarray) -> np.ndarray:
 
 def _by_inferred_shifts(events: Events, times: np.ndarray) -> np.ndarray:
     """A workstation is open during its usual weekly shifts, and whenever it works overtime."""
+    # The inference is slow to import, and a search, which mines only plans, never needs it.
+    from eventlogs.inference.reports import Findings, Reports
+    from eventlogs.inference.shifts import infer_shifts
+    from eventlogs.inference.weeks import DAY
+
     times = times + (events.origin / 1e6 - _MONDAY.timestamp()) % (7 * DAY)
     table = pd.DataFrame({"workstation": events.workstation.astype(str), "start": times[1], "end": times[2]})
     if events.working is not None:
@@ -49,6 +51,7 @@ def _by_inferred_shifts(events: Events, times: np.ndarray) -> np.ndarray:
 
 def _open_by(week: np.ndarray, work: np.ndarray, times: np.ndarray) -> np.ndarray:
     """`work` has a row for each stretch of work, with its start and end, sorted by start."""
+    from eventlogs.inference.weeks import working_time
 
     def closed_by(moments: np.ndarray) -> np.ndarray:
         return moments - working_time(week, np.zeros_like(moments), moments)

@@ -13,6 +13,7 @@ from cobotshop.cli import (
     advise,
     check,
     compare,
+    compile,
     convert,
     from_log,
     generate,
@@ -50,6 +51,7 @@ app.command()(compare.compare)
 app.command()(convert.convert)
 app.command()(generate.generate)
 app.command()(study.study)
+app.command()(compile.compile)
 
 
 def _show_version(wanted: bool) -> None:

@@ -147,7 +147,7 @@ def require_packages(problem: Problem, options: Options) -> None:
 def _guide(problem: Problem, options: Options) -> Guide | None:
     if not isinstance(options.guide, str):
         return options.guide
-    if options.guide == "none":  # This spares the import of pm4py.
+    if options.guide == "none":  # This spares the import of pandas.
         return None
     return kind_of(problem).make_guide(options.guide)
 

@@ -5,18 +5,17 @@ import threading
 from collections.abc import Callable
 from weakref import WeakKeyDictionary
 
+import numpy as np
+
 from memetic.budget import Budget
 from memetic.engine import POPULATION_RANGE, SearchContext, SearchSize, clamp, counted_population
 from memetic.guide import Guide
-from memetic.jit import is_cached
+from memetic.jit import compiling
 from memetic.shop.advice import Advice, take_advice
-from memetic.shop.general.annealing.search import anneal
-from memetic.shop.general.dispatching.climbing import climb_hill
-from memetic.shop.general.list_annealing.search import anneal_list
 from memetic.shop.individual import Individual, distance
+from memetic.shop.layout import GENE
 from memetic.shop.model import Model
 from memetic.shop.seeding import construct_candidate, from_plan, resume_from
-from memetic.shop.tabu import tabu_search
 from memetic.shop.tuning import Tuning
 from memetic.shop.variation import make_child
 from memetic.shop.workspace import Candidate, Workspace
@@ -44,11 +43,9 @@ class ShopEngine:
         self._thread = threading.local()
         self._plans: WeakKeyDictionary[Individual, Plan] = WeakKeyDictionary()
 
-    def compile(self, on_compile: Callable[[], None] = lambda: None) -> None:
+    def compile(self, on_compile: Callable[[], None] = lambda: None, threads: int = 1) -> None:
         model = self.model
-        compile_kernels(
-            annealed=model.rules is not None, dispatched=model.dispatched, staffed=model.staffed, on_compile=on_compile
-        )
+        compile_kernels(model.rules is not None, model.dispatched, model.staffed, on_compile, threads)
 
     def search_size(self, budget: Budget, threads: int) -> SearchSize:
         """More moves for each task buy both a larger population and longer searches."""
@@ -109,18 +106,45 @@ class ShopEngine:
 
 
 def compile_kernels(
-    *,
     annealed: bool = False,
     dispatched: bool = False,
     staffed: bool = False,
     on_compile: Callable[[], None] = lambda: None,
+    threads: int = 1,
 ) -> None:
-    """Loads or compiles the kernels for such a `Model` by planning one task, so that no search's clock counts it."""
-    further = (anneal, climb_hill) if dispatched else (anneal_list,) if annealed else ()
-    if not (is_cached(tabu_search) and all(is_cached(each) for each in further)):
-        on_compile()
-    if annealed:
-        compile_kernels()
+    """Loads or compiles the kernels for such a `Model` by planning one task, so that no search's clock counts it.
+
+    The local search takes longest to compile. With several threads, a second process compiles the rest meanwhile.
+    """
+    variant = annealed, dispatched, staffed
+    beside = f"from {__name__} import _compile_seeding; _compile_seeding{variant}"
+    with compiling(on_compile, beside if threads > 1 else None):
+        _compile_local_search(*variant)
+        if annealed:
+            _compile_local_search()
+        _compile_seeding(*variant)
+
+
+def _compile_local_search(*variant: bool) -> None:
+    workspace, lot = _one_task(*variant), np.zeros(1, GENE)
+    lot["pieces"] = lot["end"] = 1
+    cobots, context = np.zeros(1, np.uint8), SearchContext(moves=1)
+    if workspace.annealer is None:
+        workspace.improve(Candidate(cobots, lot, 1.0), context)
+    else:
+        workspace.annealer.improve(cobots, lot, 1.0, context)
+
+
+def _compile_seeding(annealed: bool = False, dispatched: bool = False, staffed: bool = False) -> None:
+    workspace = _one_task(annealed, dispatched, staffed)
+    candidate = construct_candidate(workspace, 0, SearchContext(moves=1))
+    if workspace.annealer is not None:
+        workspace.annealer.list.time(candidate.cobots, candidate.genes)
+        _compile_seeding()
+        _compile_local_search()
+
+
+def _one_task(annealed: bool = False, dispatched: bool = False, staffed: bool = False) -> Workspace:
     task = {"id": "T", "group": "G", "duration": 1, "family": "F" if dispatched else None}
     station: dict[str, object] = {"id": "W", "group": "G", "downtime": [[1, 2]] if annealed else []}
     fields: dict[str, object] = {"workstations": [station], "orders": [{"id": "O", "tasks": [task]}]}
@@ -128,4 +152,4 @@ def compile_kernels(
         station["needs"] = [{"resource": "R"}]
         fields |= {"format": 2, "resources": [{"id": "R", "capacity": 1 if dispatched else [[0, 2], [9, 1]]}]}
     shop = Shop.model_validate(fields)
-    ShopEngine(shop, Objective(name="makespan", makespan_weight=1.0), 0).seed(0, SearchContext(moves=1))
+    return Workspace(Model(shop, Objective(name="makespan", makespan_weight=1.0), 0, None, 0))

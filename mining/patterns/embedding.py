@@ -6,8 +6,8 @@ from itertools import chain, count, product
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
+from memetic.jit import inline, kernel
 from mining.patterns.quality import Candidate, Counts, Scorer
 from mining.patterns.replay import BY_LEAF, EXPLAINED, INSTANCES, WORDS
 from mining.patterns.shapes import CHOICE, LEAF, PARALLEL, Tree, links_of, net_of
@@ -40,7 +40,8 @@ class GraphScorer(Scorer):
         words, leads, enabled = map(np.array, zip(*(_pattern(each.tree) for each in candidates), strict=True))
         found = np.zeros((len(leaves), BY_LEAF + leaves.shape[1]), np.int64)
         graph = self._positions, self._position_start, self._keys, self._neighbours, self._arcs
-        _embed(*graph, leaves, words, leads, found)
+        taken_by, stacks = np.zeros(len(self._positions), np.int64), np.zeros((3, leaves.shape[1]), np.int64)
+        _embed(*graph, leaves, words, leads, found, taken_by, *stacks)
         return Counts(found, enabled, (words[:, :, 0] != _UNUSED).sum(axis=1))
 
 
@@ -73,7 +74,7 @@ def _words(tree: Tree, numbers: Iterator[int]) -> list[tuple[int, ...]]:
     return list(chain(*parts)) if tree[0] == CHOICE else [tuple(chain(*each)) for each in product(*parts)]
 
 
-@njit(cache=True, nogil=True)
+@inline
 def _rank(values: np.ndarray, value: int) -> int:
     """This does the work of `np.searchsorted`, which takes far longer to compile."""
     low, high = 0, len(values)
@@ -83,7 +84,7 @@ def _rank(values: np.ndarray, value: int) -> int:
     return low
 
 
-@njit(cache=True, nogil=True)
+@kernel
 def _embed(
     positions: np.ndarray,
     position_start: np.ndarray,
@@ -94,11 +95,13 @@ def _embed(
     words: np.ndarray,
     leads: np.ndarray,
     found: np.ndarray,
+    taken_by: np.ndarray,
+    step: np.ndarray,
+    cursor: np.ndarray,
+    stop: np.ndarray,
 ) -> None:
-    """Fill `found` as `replay` does, with instances taken greedily, each by backtracking from its first leaf."""
+    """Fill `found` as `replay` would, with instances taken greedily, each by backtracking from its first leaf."""
     steps, stations, size = len(positions), len(position_start) - 1, leaves.shape[1]
-    taken_by = np.zeros(steps, np.int64)
-    step, cursor, stop = np.zeros(size, np.int64), np.zeros(size, np.int64), np.zeros(size, np.int64)
     for tree in range(len(leaves)):
         for way in range(size):
             word = words[tree, way]

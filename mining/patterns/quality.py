@@ -63,8 +63,7 @@ class Scorer:
         trees: dict[Tree, int] = {}
         shape = np.array([trees.setdefault(candidate.tree, len(trees)) for candidate in candidates])
         moves, enabled, words = zip(*map(net_of, trees), strict=True)
-        found = np.empty((len(leaves), BY_LEAF + leaves.shape[1]), np.int64)
-        replay(self._case, self._positions, self._position_start, leaves, np.array(moves)[shape], found)
+        found = replay(self._case, self._positions, self._position_start, leaves, np.array(moves)[shape])
         return Counts(found, np.array(enabled)[shape], np.array(words)[shape])
 
     def measure(self, candidates: Sequence[Candidate]) -> Quality:

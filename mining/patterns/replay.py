@@ -1,30 +1,41 @@
-"""This kernel aligns a log with small process trees."""
+"""This module aligns a log with small process trees."""
 
 import numpy as np
-from numba import njit
+
+from memetic.jit import kernel
 
 # What is kept of an alignment: events explained, complete instances, a bit for each word seen (a word is
 # known by its set of leaves), the leaves of the unfinished instance, and then the events explained by each leaf.
 EXPLAINED, INSTANCES, WORDS, OPEN_WORD, BY_LEAF = range(5)
 
 
-@njit(cache=True, nogil=True)
 def replay(
+    case: np.ndarray, positions: np.ndarray, position_start: np.ndarray, leaves: np.ndarray, moves: np.ndarray
+) -> np.ndarray:
+    """Return for each tree the alignment that explains most events by complete instances, one after another.
+
+    `leaves[tree, leaf]` is a workstation, and `moves[tree, leaf]` the states before and after it. Workstation w's
+    events are `positions[position_start[w]:position_start[w + 1]]`; a tree visits no events but its own.
+    """
+    trees, size = leaves.shape
+    found, best = np.empty((trees, BY_LEAF + size), np.int64), np.empty((size, BY_LEAF + size), np.int64)
+    _align(case, positions, position_start, leaves, moves, found, best, np.empty(size, np.int64))
+    return found
+
+
+@kernel
+def _align(
     case: np.ndarray,
     positions: np.ndarray,
     position_start: np.ndarray,
     leaves: np.ndarray,
     moves: np.ndarray,
     found: np.ndarray,
+    best: np.ndarray,
+    cursor: np.ndarray,
 ) -> None:
-    """Fill `found[tree]` with the alignment that explains most events by complete instances, one after another.
-
-    `leaves[tree, leaf]` is a workstation, and `moves[tree, leaf]` the states before and after it. Workstation w's
-    events are `positions[position_start[w]:position_start[w + 1]]`; a tree visits no events but its own.
-    """
+    """Each row of `best` is the best alignment so far that ends in its state."""
     size, width = leaves.shape[1], found.shape[1]
-    best = np.empty((size, width), np.int64)  # Each row is the best alignment so far that ends in its state.
-    cursor = np.empty(size, np.int64)
     for tree in range(len(leaves)):
         for leaf in range(size):
             cursor[leaf] = position_start[leaves[tree, leaf]]

@@ -44,7 +44,7 @@ def _memetic(shop: Shop, options: Options, guide: Guide | None, on_compile: Call
     if options.keeps_dates and options.start.tardiness:  # No new dispatch would match the start's tardiness.
         tuning = replace(tuning, fitting_share=0.0)
     engine = ShopEngine(shop, options.objective, options.cobots, tuning, start=options.start, deadline=options.deadline)
-    engine.compile(on_compile)
+    engine.compile(on_compile, options.threads)
     return memetic_search(engine_for(engine, options.budget, options.threads), options, guide)
 
 

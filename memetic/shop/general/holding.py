@@ -118,7 +118,7 @@ def fit_together(
 
 
 @inline
-def _first_room(
+def first_room(
     resources: Resources, holding: Holding, count: int, lanes: np.ndarray, owner: Any, start: int, middle: int, end: int
 ) -> int:
     """Returns `start` if the owner's steps leave room for the lot, and otherwise the next time that may do.
@@ -163,13 +163,13 @@ def _fit_under_steps(
         start, middle, end, misfit = fit_together(holding, count, station, running, earliest, setup, rest, pausable)
         earliest, own = start, resources.stations[station]
         if own.steps_to:
-            earliest = _first_room(resources, holding, -1, slots, own, start, middle, end)
+            earliest = first_room(resources, holding, -1, slots, own, start, middle, end)
         for place in range(count):
             unit = holding.chosen[place].unit
             if unit != NO_UNIT and resources.units[unit].steps_to:
                 owner = resources.units[unit]
                 earliest = max(
-                    earliest, _first_room(resources, holding, count, holding.units, owner, start, middle, end)
+                    earliest, first_room(resources, holding, count, holding.units, owner, start, middle, end)
                 )
         if earliest in (start, FOREVER) or misfit:
             return start, middle, end, NO_WAY if earliest == FOREVER else misfit
@@ -194,7 +194,7 @@ def choose(resources: Resources, holding: Holding, place: int, need: int, index:
 
 
 @inline
-def _first_free(holding: Holding, count: int, first: int, end: int) -> int:
+def first_free_unit(holding: Holding, count: int, first: int, end: int) -> int:
     best = NO_UNIT
     for unit in range(first, end):
         if (best == NO_UNIT or holding.units[unit].free < holding.units[best].free) and not is_taken(
@@ -234,7 +234,7 @@ def place_lot(
         index, least, best = (0, math.inf, NO_UNIT) if hold.open else (need.count + 0, 0.0, best)
         while index < need.count:
             owner = resources.units[resources.members[need.first + index]]
-            unit = _first_free(holding, count, owner.first, owner.end)
+            unit = first_free_unit(holding, count, owner.first, owner.end)
             if unit != NO_UNIT:
                 free = holding.units[unit].free
                 score, ready = (

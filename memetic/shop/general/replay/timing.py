@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from memetic.jit import inline, kernel, signed
-from memetic.shop.general.holding import NO_UNIT, Holding, _first_free, _first_room, choose, fit_together
+from memetic.shop.general.holding import NO_UNIT, Holding, first_free_unit, first_room, choose, fit_together
 from memetic.shop.general.replay.draws import exponential, subkey, time_factor
 from memetic.shop.general.resources import HELD_BITS, HOLDING_FIELDS, Resources
 from memetic.shop.general.timing import NOBODY, Clock, book_lot, ready_time, reset_clock
@@ -56,7 +56,7 @@ def _take_units(resources: Resources, holding: Holding, lot: Any, count: int, ea
         need, index = resources.needs[first + place], signed(lot.members[place])
         if index != NO_UNIT:
             owner = resources.units[resources.members[need.first + index]]
-            unit = _first_free(holding, place, owner.first, owner.end)
+            unit = first_free_unit(holding, place, owner.first, owner.end)
             index, earliest = index + unit - owner.first, max(earliest, holding.units[unit].free)
         choose(resources, holding, place, first + place, index)
         holding.chosen[place].setup_only = need.setup_only[lot.helped]
@@ -107,12 +107,12 @@ def _room_from(resources: Resources, clock: Clock, lot: Any, count: int) -> int:
     holding, time = clock.holding, lot.start
     if lot.lane == ANY_LANE:
         own = resources.stations[lot.station]
-        time = _first_room(resources, holding, -1, clock.slots, own, lot.start, lot.setup_end, lot.end)
+        time = first_room(resources, holding, -1, clock.slots, own, lot.start, lot.setup_end, lot.end)
     for place in range(count):
         unit = holding.chosen[place].unit
         if unit != NO_UNIT and resources.units[unit].steps_to:
             owner = resources.units[unit]
-            room = _first_room(resources, holding, count, holding.units, owner, lot.start, lot.setup_end, lot.end)
+            room = first_room(resources, holding, count, holding.units, owner, lot.start, lot.setup_end, lot.end)
             time = max(time, room)
     return time
 
