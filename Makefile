@@ -19,9 +19,11 @@ demo: $(VENV)/installed
 	$(BIN)/cobotshop solve --example week --time 20
 
 # Numba checks no index unless told to, so the kernels' tests run a second time with the checks on.
+# That run compiles everything again, and takes less time to do so with less optimisation.
 test: $(VENV)/installed-dev
+	$(BIN)/cobotshop compile
 	$(BIN)/pytest --numprocesses 2 --dist worksteal
-	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest --numprocesses 2 --dist loadfile $(KERNEL_TESTS)
+	NUMBA_BOUNDSCHECK=1 NUMBA_OPT=1 $(BIN)/pytest --numprocesses 2 --dist loadfile $(KERNEL_TESTS)
 
 test-lowest: $(LOWEST)/installed
 	$(LOWEST)/bin/python -m pytest -p no:cacheprovider $(LOWEST_TESTS)

@@ -75,10 +75,12 @@ def _special_shops() -> None:
 
 
 def _flow_shops() -> None:
-    shop = cast(Shop, api.generate("flow", jobs=6, workstations=3))
+    shop = cast(Shop, api.generate("flow", tasks=18, workstations=3))
     for algorithm in ("memetic", "neh", "ga-sho", "grasp"):
-        for objective in ("makespan", "tardiness"):
-            api.solve(shop, algorithm=algorithm, objective=objective, **_BRIEFLY)
+        api.solve(shop, algorithm=algorithm, **_BRIEFLY)
+    api.solve(
+        _tiny_shop({}), permutation=True, objective="makespan", **_BRIEFLY
+    )  # Only such a shop gets a beam search.
     api.solve(shop, risk="mean", **_BRIEFLY)
     api.pareto(shop, trade="mean,spread", **_BRIEFLY)
 

@@ -96,7 +96,8 @@ def _week(shifts: tuple[Shift, ...], origin: int, tick: Fraction) -> Week | None
 
 
 def _in_ticks(seconds: Iterable[Span], tick: Fraction) -> list[Span]:
-    return merged((math.ceil(opens / tick), math.floor(closes / tick)) for opens, closes in seconds)
+    length, parts = tick.as_integer_ratio()  # Years of shifts would take long in fractions.
+    return merged((-(-opens * parts // length), closes * parts // length) for opens, closes in seconds)
 
 
 def _since_monday(moment: datetime) -> int:

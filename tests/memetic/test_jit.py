@@ -3,8 +3,10 @@
 import os
 import runpy
 import sys
+from typing import NamedTuple
 
 import numba
+import numpy as np
 import pytest
 
 from memetic import jit
@@ -85,3 +87,50 @@ def test_a_change_to_the_shop_kernels_renews_the_baselines_but_not_the_lines(roo
     write(jit._HOME / "shop" / "dispatch.py", SOURCE.format(1))
     assert jit.cache_folder_of(baselines) != before[baselines]
     assert jit.cache_folder_of(lines) == before[lines]
+
+
+def test_the_level_of_optimisation_has_its_own_cache(root, monkeypatch):
+    before = jit.cache_folder_of(root / "tiny")
+    monkeypatch.setattr(numba.config, "OPT", type(numba.config.OPT)(2))
+    assert jit.cache_folder_of(root / "tiny") != before
+
+
+def test_a_missing_variant_is_announced_once_though_another_is_cached(root):
+    write(root / "tiny" / "kernels.py", SOURCE.format("value").replace("answer()", "answer(value)"))
+    load(root)(1)
+    notices = []
+    with jit.compiling(lambda: notices.append("compiling")):
+        assert load(root)(2) == 2 and not notices
+        assert load(root)(2.5) == 2.5 and load(root)(True) is True
+    assert notices == ["compiling"]
+
+
+class Inner(NamedTuple):
+    values: np.ndarray
+    factor: int
+
+
+class Outer(NamedTuple):
+    inner: Inner
+    total: np.ndarray
+
+
+@jit.step
+def add(inner, total, index):
+    total[0] += inner.values[index] * inner.factor
+
+
+def test_steps_read_nested_tuples_and_are_compiled_once_for_all_literals(root):
+    @jit.kernel
+    def add_both(outer):
+        add(outer.inner, outer.total, 0)
+        add(outer.inner, outer.total, 1)
+        return outer.total[0]
+
+    assert [add_both(Outer(Inner(np.array([1, 2]), factor), np.zeros(1))) for factor in (10, 7)] == [30, 21]
+    assert len(add.signatures) == len(add_both.signatures) == 1
+
+
+def test_python_cannot_call_a_step():
+    with pytest.raises(TypeError, match="only kernels can call"):
+        jit.step(lambda value: value)(1)

@@ -94,7 +94,7 @@ def evaluate_all(code: Code, genomes: np.ndarray, scores: np.ndarray, decoder: D
 @kernel
 def fill_stations(code: Code, genome: np.ndarray, limit: int, decoder: Decoder) -> int:
     """Fills one station after another up to `limit`, and gives the cycle time, which is longer if tasks were left."""
-    balance, tasks, ready = decoder
+    balance, tasks, ready = decoder.balance, decoder.tasks, decoder.ready
     last_cobot, waiting, cycle_time = _place_cobots(code, genome, balance.cobots), _reset(code, genome, decoder), 0
     for station in range(code.stations):
         worker_free = cobot_free = 0

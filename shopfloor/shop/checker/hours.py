@@ -105,9 +105,10 @@ class _Roster:
         changes_end = date(start.year + limits.DAYLIGHT_SAVING_YEARS, 1, 15) if zone else start.date()
         days = (max([changes_end, *(day + timedelta(3) for day in holidays)]) - start.date()).days
         midnight, closed = start.replace(hour=0, minute=0, second=0, fold=0), set(holidays)
+        origin, (seconds, ticks) = start.astimezone(UTC), tick.as_integer_ratio()
 
         def passed(day: int, second: int) -> int:
-            return ((midnight + timedelta(day, second)).astimezone(UTC) - start.astimezone(UTC)) // _SECOND
+            return ((midnight + timedelta(day, second)).astimezone(UTC) - origin) // _SECOND
 
         spans = [
             (passed(day, begin), passed(day, end + (_DAY if end <= begin else 0)))
@@ -115,7 +116,9 @@ class _Roster:
             for weekdays, begin, end in shifts
             if (start.weekday() + day) % 7 in weekdays and start.date() + timedelta(day) not in closed
         ]
-        self._stretches = _joined((math.ceil(begin / tick), math.floor(end / tick)) for begin, end in _joined(spans))
+        self._stretches = _joined(
+            (-(-begin * ticks // seconds), end * ticks // seconds) for begin, end in _joined(spans)
+        )
         self._before = [0, *accumulate(end - begin for begin, end in self._stretches)]
         self._regular, self._week = math.ceil(passed(days + 1, 0) / tick), math.ceil(7 * _DAY / tick)
         self._per_week = self._listed(self._regular + self._week) - self._listed(self._regular)

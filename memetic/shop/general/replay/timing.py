@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from memetic.jit import inline, kernel, signed
-from memetic.shop.general.holding import NO_UNIT, Holding, first_free_unit, first_room, choose, fit_together
+from memetic.shop.general.holding import NO_UNIT, Holding, choose, first_free_unit, first_room, fit_together
 from memetic.shop.general.replay.draws import exponential, subkey, time_factor
 from memetic.shop.general.resources import HELD_BITS, HOLDING_FIELDS, Resources
 from memetic.shop.general.timing import NOBODY, Clock, book_lot, ready_time, reset_clock
