@@ -78,9 +78,8 @@ def _flow_shops() -> None:
     shop = cast(Shop, api.generate("flow", tasks=18, workstations=3))
     for algorithm in ("memetic", "neh", "ga-sho", "grasp"):
         api.solve(shop, algorithm=algorithm, **_BRIEFLY)
-    api.solve(
-        _tiny_shop({}), permutation=True, objective="makespan", **_BRIEFLY
-    )  # Only such a shop gets a beam search.
+        # The makespan without changeovers has kernels of its own.
+        api.solve(_tiny_shop({}), algorithm=algorithm, permutation=True, objective="makespan", **_BRIEFLY)
     api.solve(shop, risk="mean", **_BRIEFLY)
     api.pareto(shop, trade="mean,spread", **_BRIEFLY)
 
