@@ -93,6 +93,12 @@ def _replays() -> None:
     api.risk(shop, cast(Any, api.solve(shop, objective="makespan", **_BRIEFLY).plan), samples=100, variation=0.1)
 
 
+def _windows() -> None:
+    from memetic.windows.engine import compile_kernels
+
+    compile_kernels()
+
+
 def _thesis() -> None:
     from memetic.baselines.thesis.search import compile_kernels
 
@@ -115,6 +121,7 @@ PARTS: dict[str, Callable[[], None]] = {
     "one worker a task, and one workstation": _special_shops,
     "lines": partial(_solve, "line", "memetic", "ga", "ga-vns"),
     "cells": partial(_solve, "cell", "memetic", jobs=2),
+    "large shops": _windows,
     "replays": _replays,
     "the thesis's algorithms": _thesis,
     "the algorithms for assemblies": _assemblies,
