@@ -124,7 +124,7 @@ def needed_groups(shop: Shop, lots: NumberedLots, choices: Choices) -> np.ndarra
     places = choices.option - tabulate(shop).option_start[lots.task]
     for lot in np.flatnonzero((choices.resource >= 0).any(axis=1)).tolist():
         task = tasks[lots.task[lot]]
-        own = task.needs_on(task.options[places[lot]] if task.options else None)
+        own = task.needs_on(task.allowed_options()[places[lot]] if task.options else None)
         for place, need in enumerate((*shop.workstations[lots.workstation[lot]].needs, *own)):
             groups[lot, place] = need.group
     return groups

@@ -126,6 +126,7 @@ class ShopBuilder:
         needs: Sequence[Mapping[str, str]] | None = None,
         wait: float | None = None,
         variation: Mapping[str, Any] | None = None,
+        pin: Mapping[str, Any] | None = None,
     ) -> Self:
         """Add a task to an order. `options` is a list as in the file, or maps each workstation to its duration."""
         name = to_name(order)
@@ -135,7 +136,7 @@ class ShopBuilder:
             options = [_given(workstation=station, duration=time) for station, time in options.items()]
         times = _given(duration=duration, setup=setup, teardown=teardown)
         rules = _given(split=split, min_lot=min_lot, pausable=pausable, family=family, batch=batch)
-        rules |= _given(needs=needs, wait=wait, variation=variation)
+        rules |= _given(needs=needs, wait=wait, variation=variation, pin=pin)
         try:
             task = Task(id=id, **_given(group=group, options=options, amount=amount, after=after), **times, **rules)
             self._in_format(task)

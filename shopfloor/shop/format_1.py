@@ -19,6 +19,7 @@ _OF_FORMAT_2 |= {
     "resources",
     "needs",
     "wait",
+    "pin",
     "cobot_setup_factor",
     "cobot_tends",
     "cobot_shifts",
@@ -75,6 +76,7 @@ def beyond_format_1(shop: Shop) -> list[str]:
     used = {
         "needs": any(station.needs for station in stations) or any(needs),
         "waits": any(task.wait for task in tasks),
+        "pins": any(task.pin for task in tasks),
         "capacity in steps": any(isinstance(station.capacity, tuple) for station in stations),
         "own cobot factors": any(station.cobot_factor or station.cobot_setup_factor for station in stations),
     }

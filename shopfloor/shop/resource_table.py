@@ -90,8 +90,13 @@ def _needs(shop: Shop) -> list[tuple[Need, ...]]:
     sizes: dict[str | None, int] = {}
     for station in shop.workstations:
         sizes[station.group] = sizes.get(station.group, 0) + 1
-    tasks = (task for order in shop.orders for task in order.tasks)
-    return [task.needs_on(option) for task in tasks for option in task.options or [None] * sizes[task.group]]
+    needs = []
+    for task in (task for order in shop.orders for task in order.tasks):
+        if task.options:
+            needs += [task.needs_on(option) for option in task.allowed_options()]
+        else:
+            needs += [task.needs] * (1 if task.pin and task.pin.workstation else sizes[task.group])
+    return needs
 
 
 def steps_in_ticks(grid: Grid, capacities: list) -> dict[int, TickSteps]:

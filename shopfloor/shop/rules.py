@@ -12,7 +12,7 @@ import numpy as np
 from shopfloor.errors import InputError
 from shopfloor.objective import Objective
 from shopfloor.shop.shop import Shop
-from shopfloor.shop.table import ShopTable, tabulate
+from shopfloor.shop.table import NO_PIN, ShopTable, tabulate
 
 
 class Rule(Enum):
@@ -26,6 +26,7 @@ class Rule(Enum):
     REPEATED_OPTIONS = "several options on one workstation"
     STEPS = "capacity in steps"
     WAITS = "wait"
+    PINS = "pinned start"
     COBOT_SHIFTS = "cobot_shifts"
     PERMUTATION = "permutation"
     BUSY_SLOTS = "lots kept by a replan"
@@ -56,6 +57,7 @@ _IN_USE: dict[Rule, Callable[[ShopTable, Objective], object]] = {
     Rule.REPEATED_OPTIONS: lambda table, _: _repeats_workstations(table),
     Rule.STEPS: lambda table, _: table.steps or (table.resources.steps and len(table.resources.need_pool)),
     Rule.WAITS: lambda table, _: table.wait.any(),
+    Rule.PINS: lambda table, _: (table.pinned_start != NO_PIN).any(),
     Rule.COBOT_SHIFTS: lambda table, _: table.run_calendars != table.calendars,
     Rule.PERMUTATION: lambda table, _: table.permutation,
     Rule.BUSY_SLOTS: lambda table, _: table.openings,

@@ -42,7 +42,7 @@ from shopfloor.values import (
     one_of,
     to_text,
 )
-from shopfloor.wording import show, suggest, task_place
+from shopfloor.wording import show, show_some, suggest, task_place
 
 SECONDS_PER_UNIT = {"s": 1, "min": 60, "h": 3600, "d": 86400}
 _RESOLUTIONS = {"s": "0.01", "min": "0.01", "h": "0.0001", "d": "0.000001"}
@@ -128,6 +128,19 @@ class Option(Record):
     needs: Annotated[tuple[Need, ...], Field(fail_fast=True)] | None = None
 
 
+class Pin(Record):
+    """A pin is the planner's word on a task: all its lots are on `workstation`, and the first starts at `start`."""
+
+    workstation: Name | None = None
+    start: Time | None = None
+
+    @model_validator(mode="after")
+    def _says_something(self) -> Self:
+        if self.workstation is None and self.start is None:
+            raise InputError("the pin is empty", 'Give it a "workstation", a "start" or both, or leave it out.')
+        return self
+
+
 class Task(Record):
     """A task is a step of an order, done in `group` or on one of `options`.
 
@@ -155,6 +168,19 @@ class Task(Record):
     needs: Needs = ()
     variation: Variation | None = None
     wait: Annotated[Time, BeforeValidator(lambda time: 0 if time is None else time)] = 0
+    pin: Pin | None = None
+
+    @property
+    def pinned_start(self) -> float | None:
+        return None if self.pin is None else self.pin.start
+
+    def pin_allows(self, workstation: str) -> bool:
+        return self.pin is None or self.pin.workstation in (None, workstation)
+
+    def allowed_options(self) -> tuple[Option, ...]:
+        """Return the options that its pin leaves, which are those of the shop's table."""
+        options = self.options or ()
+        return options if self.pin is None else tuple(each for each in options if self.pin_allows(each.workstation))
 
     def times(self, option: Option | None = None) -> tuple[float, float, float]:
         """Return setup, duration and teardown on `option` (None: in the task's group), before any factor."""
@@ -339,6 +365,7 @@ class Shop(Record):
         self._refuse_unknown_workstations()
         if self.format > 1:
             refuse_unknown_needs(self)
+            self._refuse_senseless_pins()
         places = sum(workstation.cobot == "allowed" for workstation in self.workstations)
         if self.cobots > places:
             raise InputError(
@@ -361,6 +388,23 @@ class Shop(Record):
                     if option.workstation not in ids:
                         cause = f"unknown workstation {show(option.workstation)}"
                         raise InputError(cause, suggest(option.workstation, ids), place=task_place(order.id, task.id))
+
+    def _refuse_senseless_pins(self) -> None:
+        for order, task, pin in pins_of(self):
+            place, grid = f'{task_place(order.id, task.id)}, field "pin"', self.grid
+            able = [option.workstation for option in task.options or ()]
+            able = able or [station.id for station in self.workstations if station.group == task.group]
+            if pin.workstation not in (None, *able):
+                cause = f"it is pinned to {show(pin.workstation)}, which cannot do it"
+                raise InputError(cause, f"Pin it to one that can: {show_some(dict.fromkeys(able))}.", place=place)
+            if pin.start is not None and abs(pin.start - grid.tidy(pin.start)) > 1e-6 * grid.step:
+                cause = f"it is pinned to {pin.start}, but times are multiples of {grid.time(1)}"
+                raise InputError(cause, f'Pin it to {grid.tidy(pin.start)}, or use a finer "resolution".', place=place)
+
+
+def pins_of(shop: Shop) -> list[tuple[Order, Task, Pin]]:
+    orders = () if shop.format == 1 or task_arrays_of(shop) else shop.orders
+    return [(order, task, task.pin) for order in orders for task in order.tasks if task.pin]
 
 
 def task_arrays_of(shop: Shop) -> TaskArrays | None:

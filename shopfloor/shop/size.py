@@ -93,7 +93,7 @@ def _refuse_long_horizon(shop: Any, arrays: TaskArrays | None, weeks: set[Week])
     owners = (*shop.workstations, *shop.resources)
     ends = [owner.downtime[-1][1] for owner in owners if owner.downtime]
     ends += [owner.capacity[-1][0] for owner in owners if isinstance(owner.capacity, tuple)]
-    horizon = max([*ends, *(order.release for order in shop.orders)]) / float(step)
+    horizon = latest = max([*ends, *(order.release for order in shop.orders)]) / float(step)
     changeover = max((c.setup * slowest[s.id] for s in shop.workstations for c in s.changeovers), default=0)
     sparsest = min(weeks, key=lambda week: week.working, default=None)
     if arrays and not sparsest:
@@ -111,10 +111,12 @@ def _refuse_long_horizon(shop: Any, arrays: TaskArrays | None, weeks: set[Week])
             # With shifts, a lot may wait a week for its window, and then rest through most of each week.
             horizon += (work // sparsest.working + 2) * sparsest.period if sparsest else work
             horizon += task.wait and task.wait / step
+            if task.pin and (pinned := (task.pin.start or 0) / float(step)) > latest:
+                horizon, latest = horizon + pinned - latest, pinned
             if horizon >= most:
                 raise InputError(
-                    "the longest working times so far, plus the latest release and any waiting for shifts or downtime, "
-                    f"reach the limit of {int(most * step):,}",
+                    "the longest working times so far, plus the latest release or pin and any waiting for shifts or "
+                    f"downtime, reach the limit of {int(most * step):,}",
                     f"Use a coarser {'time_unit' if shop.format == 1 else 'resolution'}, or smaller amounts.",
                     place=task_place(order.id, task.id),
                 )

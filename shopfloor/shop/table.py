@@ -24,6 +24,7 @@ Floats = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 
 NO_FAMILY = -1
+NO_PIN = -1
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -46,6 +47,8 @@ class ShopTable:
     A task may have several options on one workstation. `steps` has the workstations whose capacity varies; their
     `slots` are the most that they reach. With a cobot, a lot may run on after its setup by `run_calendars`.
     `wait` is 0 for a task without predecessors.
+
+    A task that is pinned to a workstation has no options elsewhere. `pinned_start` is NO_PIN where the start is free.
     """
 
     grid: Grid
@@ -89,6 +92,7 @@ class ShopTable:
     run_calendars: tuple[Calendar, ...]
     steps: dict[int, TickSteps]
     wait: Ints
+    pinned_start: Ints
     resources: ResourceTable
     changeover_keys: Ints
     changeover_times: Ints
@@ -185,6 +189,7 @@ def _tasks_of_records(shop: Shop) -> _Tasks:
         "min_lot": _ints([min(task.min_lot, task.amount) for task in tasks]),
         "family": _ints([family[task.family] for task in tasks]),
         "wait": _ints(waits),
+        "pinned_start": _ints([NO_PIN if (time := task.pinned_start) is None else grid.ticks(time) for task in tasks]),
     }
     return _Tasks(fields, _options(shop, tasks), families)
 
@@ -207,6 +212,7 @@ def _tasks_of_arrays(shop: Shop, arrays: TaskArrays) -> _Tasks:
         "min_lot": np.ones(count, np.int64),
         "family": np.full(count, NO_FAMILY, np.int64),
         "wait": np.zeros(count, np.int64),
+        "pinned_start": np.full(count, NO_PIN, np.int64),
     }
     station = arrays.stations_by({each.id: number for number, each in enumerate(shop.workstations)})
     none = np.zeros(len(station))
@@ -358,10 +364,11 @@ def _options(shop: Shop, tasks: list[Task]) -> Floats:
     cells: list[float] = []
     for index, task in enumerate(tasks):
         if task.options:
-            for option in task.options:
+            for option in task.allowed_options():
                 cells += (index, number[option.workstation], *task.times(option), option.batch or task.batch)
         else:
             times = task.times()
             for member in members[task.group]:
-                cells += (index, member, *times, task.batch)
+                if task.pin is None or task.pin_allows(shop.workstations[member].id):
+                    cells += (index, member, *times, task.batch)
     return np.array(cells, np.float64).reshape(-1, 6)

@@ -23,7 +23,7 @@ _ONLY_FORMAT_2 = {
         "breakdowns",
     },
     "order": {"product"},
-    "task": {"batch", "needs", "wait", "variation"},
+    "task": {"batch", "needs", "wait", "variation", "pin"},
     "option": {"batch", "needs"},
 }
 """The keys are the nouns of the records, and empty for the shop."""

@@ -11,9 +11,9 @@ from shopfloor.lazy import LazyTuple, collector_paused
 from shopfloor.shop.checker.bulk import totals_if_right
 from shopfloor.shop.checker.claims import Totals, claims
 from shopfloor.shop.checker.cobots import cobot_rules
-from shopfloor.shop.checker.lots import lot_rules, overlaps, waiting_rules
+from shopfloor.shop.checker.lots import lot_rules, overlaps, pin_rules, waiting_rules
 from shopfloor.shop.checker.overtaking import overtaking
-from shopfloor.shop.checker.resolution import fractional_lots, without_float_noise
+from shopfloor.shop.checker.resolution import Ticks, fractional_lots, without_float_noise
 from shopfloor.shop.checker.resources import capacities
 from shopfloor.shop.checker.times import Times
 from shopfloor.shop.checker.violation import Violation
@@ -45,7 +45,7 @@ def check(shop: Shop, plan: Plan, *, cobots: int | None = None, split: bool = Fa
     if fractional := list(fractional_lots(shop, plan)):
         return violations + fractional
     plan = without_float_noise(shop, plan)
-    times = Times(shop, plan)
+    times, ticks = Times(shop, plan), Ticks(shop)
     lanes = {station.id for station in shop.workstations if isinstance(station.capacity, tuple)}
     positions_of: dict[tuple[str, str], list[int]] = defaultdict(list)
     ends: dict[str, float] = {}
@@ -60,6 +60,7 @@ def check(shop: Shop, plan: Plan, *, cobots: int | None = None, split: bool = Fa
             positions = positions_of.pop((order.id, task.id), [])
             lots[task.id] = [plan.lots[position] for position in positions]
             violations += lot_rules(order, task, lots[task.id], split=split, lanes=lanes)
+            violations += pin_rules(task, lots[task.id], ticks)
             violations += times.rules(task, positions)
         violations += waiting_rules(order, lots)
     violations += (Violation("unknown task", f"{task_place(*key)} is not in the shop") for key in positions_of)

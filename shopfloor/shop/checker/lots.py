@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from shopfloor.shop.checker.resolution import written
+from shopfloor.shop.checker.resolution import Ticks, written
 from shopfloor.shop.checker.violation import Violation, broken
 from shopfloor.shop.plan import Lot, Plan
 from shopfloor.shop.remainder import openings_of
@@ -28,6 +28,17 @@ def lot_rules(order: Order, task: Task, lots: list[Lot], *, split: bool, lanes: 
     for (name, slot), count in Counter((lot.workstation, lot.slot) for lot in lots).items():
         if count > 1 and name not in lanes:
             yield Violation("one lot a slot", f"{place}: it has {count} lots in slot {slot} of {show(name)}")
+
+
+def pin_rules(task: Task, lots: list[Lot], ticks: Ticks) -> Iterator[Violation]:
+    if task.pin is None or not lots:
+        return
+    for lot in lots:
+        if task.pin.workstation not in (None, lot.workstation):
+            yield broken("pin", lot, f"the task is pinned to {show(task.pin.workstation)}")
+    first = min(lots, key=lambda lot: lot.start)
+    if task.pin.start is not None and ticks.nearest(first.start) != ticks.nearest(task.pin.start):
+        yield broken("pin", first, f"it starts at {first.start}, but the task is pinned to {task.pin.start}")
 
 
 def waiting_rules(order: Order, lots: dict[str, list[Lot]]) -> Iterator[Violation]:
