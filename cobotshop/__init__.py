@@ -1,6 +1,6 @@
 """Plan shops, lines and robotic cells. The names in `__all__` and in `cobotshop.figures` are the whole public API."""
 
-from cobotshop.api import advise, compare, generate, pareto, replan, risk, solve, sweep
+from cobotshop.api import advise, compare, generate, pareto, promise, replan, risk, solve, sweep
 from cobotshop.planning.inference import from_log
 from cobotshop.planning.logs import mine, read_log
 from cobotshop.results import Front, Result, Sweep
@@ -47,6 +47,7 @@ __all__ = [
     "generate",
     "mine",
     "pareto",
+    "promise",
     "read",
     "read_log",
     "read_plan",

@@ -15,11 +15,11 @@ from cobotshop.planning.ahp import Preference
 from cobotshop.planning.comparison import DEFAULT_TOLERANCE, compare_log
 from cobotshop.planning.fronts import DEFAULT_POINTS, settle_pareto
 from cobotshop.planning.importance import Importance
-from cobotshop.planning.replanning.request import settle_replan
+from cobotshop.planning.replanning.request import settle_promise, settle_replan
 from cobotshop.planning.replanning.terms import Terms
 from cobotshop.planning.risk import settle_risk
 from cobotshop.planning.sweeps import settle_sweep
-from cobotshop.results import Advice, Comparison, Front, Replan, Result, Risk, Sweep, as_public
+from cobotshop.results import Advice, Comparison, Front, Promise, Replan, Result, Risk, Sweep, as_public
 from cobotshop.solving.kinds import AnyPlan, Problem
 from cobotshop.solving.monitor import Monitor, Progress
 from cobotshop.solving.options import select
@@ -299,7 +299,10 @@ def replan(
     shop: Shop | Cell,
     plan: Plan | CellPlan,
     *,
-    at: int | str | datetime,
+    at: float | str | datetime | None,
+    progress: pd.DataFrame | str | PathLike[str] | None = None,
+    frozen: float | str | None = None,
+    change_price: float | str | None = None,
     move_cobots: bool = False,
     shift_weight: float | None = None,
     cobots: int | str | None = None,
@@ -320,6 +323,8 @@ def replan(
     pickup: str | None = None,
     minimum_stay: int | None = None,
     robot_speed: float | None = None,
+    on_progress: Callable[[Progress], object] | None = None,
+    cancel: Event | None = None,
     save_to: str | PathLike[str] | None = None,
     save_every: float = DEFAULT_SAVE_SECONDS,
 ) -> Replan:
@@ -329,7 +334,12 @@ def replan(
         shop: A shop or a cell as it is now, with any new orders, jobs and downtime.
         plan: The plan that has been followed so far.
         at: In the shop's time unit, or a date and time if the shop has a `start`. It is when the new plan takes
-            over, so allow for the time that the search takes.
+            over, so allow for the time that the search takes. None is the last time that `progress` reports.
+        progress: What was really done, in place of what `plan` says: its plan.xlsx filled in, a log's file, or a
+            table from `read_log`. Each doubt in it gives a warning.
+        frozen: Lots that `plan` starts within this time from `at` keep their workstation and sequence, as in "8h".
+        change_price: Each lot that changes its workstation or its predecessor there counts as this much time, as in
+            "30min". 0 plans freely. Default: a small share of the objective.
         move_cobots: Let the cobots go to other workstations at `at`.
         shift_weight: Each time unit that an order ends later than in `plan` counts as this many units of makespan
             (where the objective does not weigh that: of tardiness, flow time or work). Default: 0.1.
@@ -341,17 +351,55 @@ def replan(
             makespan. From 0 to 1000, with up to 4 decimals. Default: 0.1.
         pickup: For a cell, like `minimum_stay` and `robot_speed`. Default: what the run of `plan` was given, otherwise
             the cell's own. The kept moves must agree with it.
+        on_progress: It is called as `progress` is by `solve`.
 
-    The other options are those of `solve`. A cell takes no `move_cobots`, `shift_weight`, ranges or `split`.
+    The other options are those of `solve`. A cell takes no `progress`, `frozen`, `change_price`, `move_cobots`,
+    `shift_weight`, ranges or `split`.
 
     Raises:
         InputError: An option is wrong, the problem contradicts what has happened, or a cell has no way to go on.
         NoPlanError: The old plan could not be mended, and the search found no other.
     """
-    terms = Terms(at=at, move_cobots=move_cobots, shift_weight=shift_weight, gamma=gamma)
+    steady: dict[str, Any] = {"progress": progress, "frozen": frozen, "change_price": change_price}
+    terms = Terms(at=at, move_cobots=move_cobots, shift_weight=shift_weight, gamma=gamma, **steady)
     request = settle_replan(shop, plan, terms, select("replan", locals()))
-    monitor = Monitor(saver=saver_for(shop, save_to, save_every))
+    monitor = Monitor(on_progress, cancel, saver_for(shop, save_to, save_every))
     return as_public(Replan, _saved(request.run(monitor), monitor))
+
+
+def promise(
+    shop: Shop,
+    plan: Plan,
+    order: str | None = None,
+    *,
+    at: float | str | datetime | None,
+    progress: pd.DataFrame | str | PathLike[str] | None = None,
+    frozen: float | str | None = None,
+    change_price: float | str | None = None,
+    time: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    on_progress: Callable[[Progress], object] | None = None,
+    cancel: Event | None = None,
+    save_to: str | PathLike[str] | None = None,
+    save_every: float = DEFAULT_SAVE_SECONDS,
+) -> Promise:
+    """Find how soon a new order can be done, while no order becomes late and no late one gets later.
+
+    The result is a replan that keeps the promise, with `promised` in the shop's unit and `promised_date`.
+
+    Args:
+        shop: The shop as it is now, with the new order.
+        plan: The plan that has been followed so far.
+        order: The new order's id. Default: the only one that `plan` lacks.
+
+    The other options are those of `replan`.
+    """
+    terms = Terms(at=at, progress=progress, frozen=frozen, change_price=change_price)
+    request = settle_promise(shop, plan, order, terms, select("replan", locals()))
+    monitor = Monitor(on_progress, cancel, saver_for(shop, save_to, save_every))
+    return as_public(Promise, _saved(request.run(monitor), monitor))
 
 
 def risk(

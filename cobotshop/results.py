@@ -48,6 +48,10 @@ class Replan(replans.Replan[S, P], Result[S, P]):
         return files.write_replan(self, Path(folder), report, title, lifecycle)
 
 
+class Promise(replans.Promise, Replan):
+    """A `Replan` in which the new `order` is done at the time `promised`, which is on `promised_date`."""
+
+
 class Sweep(sweeps.Sweep[S, P]):
     """What `sweep` found: a result for each count of cobots, fewest first."""
 

@@ -11,7 +11,7 @@ from tests.support import shared_data
 
 def test_the_public_names_are_these_and_no_others():
     functions = {"read", "read_plan", "example", "solve", "check", "mine", "generate", "study", "sweep", "pareto"}
-    functions |= {"write", "read_log", "from_log", "compare", "replan", "risk", "advise"}
+    functions |= {"write", "read_log", "from_log", "compare", "replan", "promise", "risk", "advise"}
     types = {"ShopBuilder", "Shop", "Plan", "Lot", "Result", "InputError", "Violation", "Guide", "Weights"}
     types |= {"Line", "LinePlan", "Cell", "CellPlan", "Progress"}
     assert set(cobotshop.__all__) == functions | types | {"NoPlanError", "Sweep", "Front", "__version__"}

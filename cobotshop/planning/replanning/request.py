@@ -6,7 +6,7 @@ from typing import Any, Protocol
 
 from cobotshop.planning.replanning.result import Replan
 from cobotshop.planning.replanning.terms import Terms
-from cobotshop.solving.kinds import Problem, kind_of, plan_for, require_command
+from cobotshop.solving.kinds import Problem, kind_of, plan_for, require_command, require_shop
 from cobotshop.solving.monitor import Monitor
 
 
@@ -26,3 +26,17 @@ def settle_replan(
 
     by_kind: dict[str, Any] = {"shop": shop.settle_request, "cell": cell.settle_request}
     return by_kind[kind_of(problem).NOUN](problem, old, terms, given)
+
+
+def settle_promise(
+    problem: Problem,
+    plan: object,
+    order: str | None,
+    terms: Terms,
+    given: Mapping[str, Any],
+    plan_file: Path | None = None,
+) -> Request:
+    shop = require_shop(problem, "replan")
+    from cobotshop.planning.replanning import promise
+
+    return promise.settle_request(shop, plan_for(shop, plan, file=plan_file), order, terms, given)

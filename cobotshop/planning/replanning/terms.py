@@ -28,7 +28,11 @@ _NUMBER = re.compile(r"[-+]?[0-9]{1,30}(\.[0-9]{0,30})?")
 class Terms:
     """The options that a replan has beyond those of `solve`, as the user gives them."""
 
-    at: float | str | datetime
+    at: float | str | datetime | None
+    progress: Any = None
+    """It is a file, or a log as a table."""
+    frozen: float | str | None = None
+    change_price: float | str | None = None
     move_cobots: bool = False
     shift_weight: float | None = None
     gamma: float | None = None
