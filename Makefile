@@ -12,11 +12,14 @@ LOWEST_TESTS := tests/eventlogs tests/shopfloor/test_routing_tables.py tests/sho
 	tests/cobotshop/exact/test_line_cp.py tests/cobotshop/studies/analysis \
 	tests/cobotshop/studies/test_running.py::test_a_dask_cluster_finishes_a_study_though_a_worker_is_killed
 
-.PHONY: demo test test-lowest lint
+.PHONY: demo app test test-lowest lint
 .NOTPARALLEL:
 
 demo: $(VENV)/installed
 	$(BIN)/cobotshop solve --example week --time 20
+
+app: $(VENV)/installed-app
+	$(BIN)/cobotshop serve
 
 # Numba checks no index unless told to, so the kernels' tests run a second time with the checks on.
 # That run compiles everything again, and takes less time to do so with less optimisation.
@@ -43,10 +46,15 @@ $(VENV)/installed: pyproject.toml | $(BIN)/pip
 	$(INSTALL) --editable .
 	@touch $@
 
+$(VENV)/installed-app: pyproject.toml | $(BIN)/pip
+	@echo "Installing cobotshop and its web app into $(VENV), which takes a minute or two."
+	$(INSTALL) --editable ".[app]"
+	@touch $@ $(VENV)/installed
+
 $(VENV)/installed-dev: pyproject.toml | $(BIN)/pip
 	@echo "Installing cobotshop and its test tools into $(VENV), which takes a minute or two."
 	$(INSTALL) --editable ".[dev]"
-	@touch $@ $(VENV)/installed
+	@touch $@ $(VENV)/installed $(VENV)/installed-app
 
 # This environment has the lowest version of each dependency that pyproject.toml allows.
 $(LOWEST)/installed: pyproject.toml .ci/lowest.py | $(BIN)/pip

@@ -5,10 +5,15 @@ from typing import Literal
 
 from shopfloor.errors import InputError
 
-_PROVIDES = {"exact": ("ortools", "OR-Tools"), "cluster": ("distributed", "Dask")}
+_PROVIDES = {
+    "exact": {"ortools": "OR-Tools"},
+    "cluster": {"distributed": "Dask"},
+    "app": {"fastapi": "FastAPI", "uvicorn": "uvicorn", "python_multipart": "python-multipart"},
+}
 
 
-def require(extra: Literal["exact", "cluster"]) -> None:
-    module, name = _PROVIDES[extra]
-    if find_spec(module) is None:
-        raise InputError(f"this needs {name}, which is not installed", f'In a clone, run: pip install ".[{extra}]"')
+def require(extra: Literal["exact", "cluster", "app"]) -> None:
+    for module, name in _PROVIDES[extra].items():
+        if find_spec(module) is None:
+            cure = f'In a clone, run: pip install ".[{extra}]"'
+            raise InputError(f"this needs {name}, which is not installed", cure)

@@ -21,6 +21,7 @@ from cobotshop.cli import (
     pareto,
     replan,
     risk,
+    serve,
     solve,
     study,
     sweep,
@@ -45,6 +46,7 @@ app.command()(risk.risk)
 app.command()(sweep.sweep)
 app.command()(advise.advise)
 app.command()(pareto.pareto)
+app.command()(serve.serve)
 app.command()(mine.mine)
 app.command()(from_log.from_log)
 app.command()(compare.compare)

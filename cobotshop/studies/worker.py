@@ -44,10 +44,10 @@ class Worker:
         return self._process.poll() is None
 
     def prepare(self, solver: Solver, shop: AnyProblem, options: Options) -> None:
-        self._call(prepare_run, solver, shop, options)
+        self.call(prepare_run, solver, shop, options)
 
     def attempt(self, solver: Solver, shop: AnyProblem, options: Options, cpus: Collection[int] = ()) -> Attempt:
-        if answer := self._call(attempt_run, solver, shop, options, cpus):
+        if answer := self.call(attempt_run, solver, shop, options, cpus):
             return answer
         status = self._process.wait()
         ending = f"was ended by signal {-status}" if status < 0 else f"ended with status {status}"
@@ -60,7 +60,7 @@ class Worker:
             with suppress(OSError):
                 pipe.close()
 
-    def _call(self, function: Callable[..., Any], *arguments: object) -> Any:
+    def call(self, function: Callable[..., Any], *arguments: object) -> Any:
         """Return the function's result in the process, or None if the process ended."""
         try:
             pickle.dump((function, arguments), self._requests)

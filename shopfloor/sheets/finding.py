@@ -1,7 +1,8 @@
 """This module finds out which sheet or file holds which table of a shop."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from dataclasses import replace
 
 from shopfloor.errors import InputError
@@ -54,6 +55,15 @@ def find_tables(sheets: list[Sheet], columns: Mapping[str, str], notes: Notes) -
             notes.unread.append(f"{noun}: {show_some(labels)}")
     _refuse_unused_choices(chosen, [table for tables in found.values() for table in tables])
     return found
+
+
+def guess_tables(sheets: list[Sheet], columns: Mapping[str, str]) -> Iterator[tuple[Page, Table]]:
+    """Yield each visible sheet as the page of its name or else as a routing, whatever columns it lacks."""
+    for sheet in sheets:
+        page = _named_page(sheet) or layout.ROUTING
+        with suppress(InputError):
+            if not sheet.hidden:
+                yield page, _table(sheet, page._replace(required=()), columns)
 
 
 def holds_units(table: Table, header: str) -> bool:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from datetime import date, datetime, time
 from fractions import Fraction
@@ -16,7 +17,7 @@ from shopfloor.formats.table_options import TableOptions
 from shopfloor.sheets import layout, layout_1, orders
 from shopfloor.sheets.cells import Dialect
 from shopfloor.sheets.dates import DateOrder
-from shopfloor.sheets.finding import find_tables, is_named
+from shopfloor.sheets.finding import find_tables, guess_tables, is_named
 from shopfloor.sheets.headers import Table
 from shopfloor.sheets.needs import Needs
 from shopfloor.sheets.page import Column, Page
@@ -66,6 +67,20 @@ def parse_tables(sheets: list[Sheet], columns: Mapping[str, str], options: Table
     if len(notes.assumed) > known:
         notes.assumed[known:known] = [_summary(shop), *(describe(table) for _, table in tables if len(table.body))]
     return shop
+
+
+def likely_tables(sheets: list[Sheet], columns: Mapping[str, str]) -> list[tuple[Page, Table]]:
+    """Return the tables with their columns' roles. Where `parse_tables` finds none, each sheet gets a best guess."""
+    pages, notes = (layout_1.HELP, layout.SETTINGS), Notes()
+    sheets = [sheet for sheet in sheets if not (sheet.cells.empty or any(is_named(sheet, page) for page in pages))]
+    try:
+        found = find_tables(sheets, columns, notes)
+    except InputError:
+        return list(guess_tables(sheets, columns))
+    with suppress(InputError):
+        _settle_batches(found, Dialect(notes))
+        settle_resource_columns(found, Dialect(notes))
+    return [(page, table) for page, own in found.items() for table in own]
 
 
 def _settle_batches(found: dict[Page, list[Table]], dialect: Dialect) -> None:
