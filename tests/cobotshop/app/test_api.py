@@ -1,10 +1,12 @@
 import json
+from pathlib import Path
 
 import pytest
 
 import cobotshop
 from tests.support.server import ROUTING
 
+RELEASED = Path(__file__).parents[2] / "released" / "0.2"
 LOG = "order,activity,machine,start,end\n" + "".join(
     f"{order},{task},{task}-1,2030-01-07 {hour + step:02}:00,2030-01-07 {hour + step:02}:45\n"
     for order, hour in (("A", 8), ("B", 9), ("C", 10))
@@ -165,3 +167,11 @@ def test_the_description_has_the_routes_and_no_page_of_its_own(server):
     assert described["paths"].keys() >= {"/api/problems", "/api/runs", "/api/runs/{id}", "/api/runs/{id}/files/{name}"}
     assert "best_value" in described["components"]["schemas"]["Run"]["properties"]
     assert server.http.get("/docs").status_code == server.http.get("/redoc").status_code == 404
+
+
+@pytest.mark.parametrize("kind", ["line", "cell"])
+def test_the_other_kinds_of_problem_are_solved_too(server, kind, tmp_path):
+    problem = server.upload((RELEASED / f"{kind}.json").read_bytes(), f"{kind}.json").json()
+    run = server.done(problem["id"], {"iterations": 1})
+    assert problem["kind"] == kind and server.get(f"runs/{run}/result")["summary"]
+    assert cobotshop.check(*stored(server, problem["id"], run, tmp_path)) == []
