@@ -37,9 +37,9 @@ _HEADERS = {
 _UPLOADS = ("/api/problems", "/api/uploads")
 # A browser sends no strict cookie with a link from another origin, as those in a report are. This link is our own.
 _LOCKED = (
-    '<!doctype html><html lang="en"><meta charset="utf-8"><title>cobotshop</title><h1>cobotshop is locked</h1>'
-    "<p>Open the link that <code>cobotshop serve</code> printed when it started.</p>"
-    '<p>If you have done that in this browser, <a href="">continue</a>.</p></html>'
+    '<!doctype html><html lang="en"><meta charset="utf-8"><title>cobotshop</title><h1>cobotshop</h1>'
+    '<p>If you came here from a report or another page, <a href="">continue</a>.</p>'
+    "<p>If this page stays, open the link that <code>cobotshop serve</code> printed at its last start.</p></html>"
 )
 
 

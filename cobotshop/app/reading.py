@@ -99,6 +99,8 @@ def from_edits(parent: Path, edits: Sequence[Edit], folder: Path) -> Record:
 
 def from_upload(upload: Path, corrections: Corrections, folder: Path) -> Record:
     """A refusal has the tables too, so that the user can say which column is which."""
+    from shopfloor.sheets import NoHeaderError  # pandas is slow to import.
+
     paths = list(files_in(upload).values())
     read_as = corrections.read_as or "problem"
     try:
@@ -108,7 +110,11 @@ def from_upload(upload: Path, corrections: Corrections, folder: Path) -> Record:
             try:
                 problem = _from_log(paths, corrections, notes) if read_as == "log" else _from_files(paths, corrections)
             except InputError as error:
-                if corrections.read_as or read_as == "log" or not _is_log_instead(paths, corrections, error):
+                if corrections.read_as or read_as == "log" or not (timing := _log_timing(paths, corrections)):
+                    raise
+                # A routing with dates and a fault in one row must keep its own error.
+                if timing == "instants" or not isinstance(error, NoHeaderError):
+                    error.cure += " If this is a production log, have it read as one."
                     raise
                 read_as = "log"
                 problem = _from_log(paths, corrections, notes)
@@ -149,14 +155,12 @@ def _is_xes(paths: list[Path]) -> bool:
     return False
 
 
-def _is_log_instead(paths: list[Path], corrections: Corrections, error: InputError) -> bool:
-    """Only a table without a routing's columns may be a log. One with a fault in a row keeps its own error."""
-    from shopfloor.sheets import NoHeaderError
-
-    if len(paths) == 1 and isinstance(error, NoHeaderError):
+def _log_timing(paths: list[Path], corrections: Corrections) -> str | None:
+    """Say how the file gives its times as a log, if it can be read as one."""
+    if len(paths) == 1:
         with suppress(InputError):
-            return reading_of(paths[0], **corrections.model_dump(include=_FOR_BOTH)).timing != "instants"
-    return False
+            return reading_of(paths[0], **corrections.model_dump(include=_FOR_BOTH)).timing
+    return None
 
 
 def _how_read(paths: list[Path], corrections: Corrections, read_as: str) -> Record:
@@ -169,7 +173,7 @@ def _how_read(paths: list[Path], corrections: Corrections, read_as: str) -> Reco
 
 
 def _sheets(paths: list[Path], encoding: str | None) -> list["Sheet"]:
-    from shopfloor.sheets import reading  # pandas is slow to import.
+    from shopfloor.sheets import reading
 
     files = list(reading.table_files(paths))
     if [name for name, _ in files] == [paths[0].name]:

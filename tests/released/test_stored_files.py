@@ -10,6 +10,7 @@ import pytest
 
 import cobotshop
 from cobotshop import cli
+from tests.support.server import Server
 
 HERE = Path(__file__).parent
 RELEASES = sorted(path.parent for path in HERE.glob("*/study.toml"))
@@ -103,3 +104,15 @@ def test_new_advice_keeps_the_fields_of_the_stored_one(tmp_path):
     assert (new["format"], new["currency"], new["books"]) == (stored["format"], stored["currency"], stored["books"])
     for part in (lambda whole: whole, lambda whole: whole["cases"][0], lambda whole: whole["votes"][0]):
         assert part(stored).keys() <= part(new).keys()
+
+
+def test_a_stored_app_has_its_problems_and_runs_and_goes_on_from_them(tmp_path):
+    with Server(shutil.copytree(HERE / "0.3/store", tmp_path / "store")) as server:
+        (rush, first), [run] = server.get("problems"), server.get("runs")
+        assert (rush["name"], rush["parent"], run["problem"]) == ("Rush", first["id"], first["id"])
+        assert (run["name"], run["status"], run["best_value"]) == ("Monday", "done", 70)
+        assert len(server.get(f"runs/{run['id']}/gantt")["bars"]) == 4 and "plan.xlsx" in run["files"]
+        orders = server.get(f"problems/{first['id']}")["orders"]
+        assert server.post(f"uploads/{first['upload']}/read")["orders"] == orders
+        new = server.done(rush["id"], {"at": 20, "iterations": 1}, kind="replan", plan=run["id"])
+        assert len(server.file(new, "plan.json").json()["lots"]) == 6

@@ -68,6 +68,9 @@ def test_several_tables_make_one_shop(server):
 def test_a_log_is_known_by_its_content(server):
     problem = server.upload(LOG, "export.csv").json()
     assert (problem["read_as"], problem["counts"]["task"], roles(problem)["order"]) == ("log", 6, "case")
+    instants = server.upload("".join(row.rpartition(",")[0] + "\n" for row in LOG.splitlines())).json()
+    assert "production log" in instants["cure"]
+    assert server.post(f"uploads/{instants['upload']}/read", read_as="log", estimate_times=True)["counts"]["order"] == 3
 
 
 @pytest.mark.parametrize(
