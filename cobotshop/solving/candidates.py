@@ -13,7 +13,7 @@ from shopfloor.shop import flow
 from shopfloor.shop.plan import Plan
 from shopfloor.shop.shop import Option, Shop, Task, Workstation
 from shopfloor.shop.table import tabulate
-from shopfloor.shop.timing import PartialPlan
+from shopfloor.shop.timing import PartialPlan, misses_pins
 from shopfloor.shop.uncertainty import variation_of
 from shopfloor.shop.variation import Variation
 from shopfloor.shop.work import held_spans, lot_work, with_order_figures
@@ -51,7 +51,7 @@ def stretched(shop: Shop, deviations: float) -> Shop:
 
 
 def retimed(shop: Shop, plan: Plan, sequence: Sequence[int] | None = None) -> Plan | None:
-    """Return the plan with each lot as early as this shop's times allow, or None if one fits nowhere.
+    """Return the plan with each lot as early as this shop's times allow, or None if one fits nowhere or misses a pin.
 
     `sequence` lists the positions of the lots in the order in which they are placed. Default: as they start.
     A permutation shop keeps the plan's sequence of orders.
@@ -72,6 +72,8 @@ def retimed(shop: Shop, plan: Plan, sequence: Sequence[int] | None = None) -> Pl
             return None
         partial.add(timed, lot.workstation in plan.cobots)
         lots[position] = timed
+    if misses_pins(table, ((partial.task_of(lot), table.grid.ticks(lot.start)) for lot in lots)):
+        return None
     plan = replace(plan, lots=tuple(lots), makespan=max(lot.end for lot in lots))
     work, rates = lot_work(shop, plan), {each.id: float(each.cost_factor) for each in shop.resources}
     costs = work.working * table.cost_factor[table.option_workstation[work.option]]

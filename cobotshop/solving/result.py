@@ -14,6 +14,7 @@ from cobotshop.solving.options import Options
 from cobotshop.version import __version__
 from memetic.outcome import Outcome, WeightRound
 from shopfloor.shop.plan import Plan
+from shopfloor.shop.shop import Shop, pins_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -78,6 +79,9 @@ def result_of(problem: Problem, options: Options, outcome: Outcome, monitor: Mon
     if not elite:
         if interrupted:
             raise NoPlanError(INTERRUPTED) if monitor.cancelled else KeyboardInterrupt
+        if isinstance(problem, Shop) and any(pin.start is not None for _, _, pin in pins_of(problem)):
+            cure = "Move some of the pins to a later time or remove them, or give it more time."
+            raise NoPlanError(f"{options.algorithm} found no plan, and the pinned starts may be the cause. {cure}")
         raise NoPlanError(f"{options.algorithm} found no plan. Give it more time, or use another algorithm.")
     if isinstance(elite[0], Plan):
         elite = elite[: max(1, ELITE_LOTS // max(1, len(elite[0].lots)))]

@@ -73,7 +73,7 @@ class Model:
         self.typical_time = max(1.0, self.stretch * float(self.shortest.mean()))
         self._search_objective = self._with_tie_break(objective)
         relaxed = relaxed_objective(table, self._search_objective, self.typical_time)
-        self.layout = slowed_by_shifts(table, lay_out(table, relaxed, deadline))
+        self.layout = slowed_by_shifts(table, lay_out(replace(table, release=table.not_before), relaxed, deadline))
         self.time_price = relaxed.makespan_weight
         """A general delay of one unit adds about this much to the loss."""
         of_orders = (self.time_price - self._search_objective.makespan_weight) / LATE_SHARE / len(table.due)
@@ -215,7 +215,7 @@ class Model:
         closed = max([closed, *stepped]) + table.wait.sum()
         opened = max((free for free, _ in table.openings.values()), default=0)
         longest = table.most_by_task(self.option_time * weeks_per_working_week(table)[table.option_workstation])
-        return float(max(table.release.max(), closed, opened) + longest.sum() + 1)
+        return float(max(table.not_before.max(), closed, opened) + longest.sum() + 1)
 
     def _with_tie_break(self, objective: Objective) -> Objective:
         """Where the makespan does not count, it still decides between plans that are otherwise equal."""

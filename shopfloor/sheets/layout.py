@@ -11,6 +11,8 @@ from shopfloor.shop.variation import DISTRIBUTIONS
 
 WORKBOOK_FORMAT = "cobotshop-workbook/2"
 
+PIN_ROLES = ("pinned_workstation", "pinned_start")
+
 _FLAGS = ("yes", "no")
 _OLD = {each.role: each for page in (layout_1.ROUTING, layout_1.WORKSTATIONS, layout_1.ORDERS) for each in page.columns}
 
@@ -229,6 +231,18 @@ ROUTING = Page(
             "time",
             "wait before,wait time,waiting time,waiting,wartezeit",
             "The least time between the end of the tasks before it and its start, as for transport or cooling.",
+        ),
+        Column(
+            "pinned_workstation",
+            "name",
+            "pin workstation,pinned machine,pinned on,fixierte maschine",
+            "The workstation that must do it, of those that can. Only in a row that names its order.",
+        ),
+        Column(
+            "pinned_start",
+            "when",
+            "pin start,pinned at,fixierter start",
+            "When it must start, as a time or a date. Only in a row that names its order.",
         ),
         Column("wait_after", "time", "wait time after,liegezeit"),
         _VARIATION._replace(help=f"{_VARIATION.help} Empty: as its workstation."),

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from shopfloor.formats.columns import fold
 from shopfloor.sheets.cells import Dialect
+from shopfloor.sheets.layout import PIN_ROLES
 from shopfloor.sheets.names import plainly
 from shopfloor.sheets.records import Row
 from shopfloor.sheets.steps import Step, steps_of, timed
@@ -54,6 +55,10 @@ def join(routing: list[Row], orders: list[Row], dialect: Dialect) -> list[Job]:
         if own and shared:
             next(iter(shared.values()))[0].need("order")
         own, shared = own or shared, {}
+    for row in (row for rows in shared.values() for row in rows):
+        if role := next((role for role in PIN_ROLES if role in row.values), None):
+            cure = "Copy the product's rows, name the order in the copies, and put the pin there."
+            raise row.error(role, "a pin is for one order, but this row is for every order of a product", cure)
     for name, rows in own.items():
         labelled = [row for row in rows if "product" in row.values]
         if other := next((row for row in labelled if row.values["product"] != labelled[0].values["product"]), None):

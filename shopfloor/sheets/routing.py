@@ -9,7 +9,7 @@ from shopfloor.errors import InputError
 from shopfloor.formats.durations import Span, span_of
 from shopfloor.formats.notes import Notes
 from shopfloor.sheets import layout_1 as layout
-from shopfloor.sheets.layout import NEED_ROLES
+from shopfloor.sheets.layout import NEED_ROLES, PIN_ROLES
 from shopfloor.sheets.names import plainly
 from shopfloor.sheets.records import Row
 from shopfloor.shop.clock import seconds_between
@@ -25,7 +25,7 @@ _WORKSTATION_ROLES = ("group", *(column.role for column in layout.WORKSTATION_FI
 _WORKSTATION_ROLES += ("cobot_factor", "cobot_setup_factor", "cobot_tends", "breakdowns")
 _ORDER_ROLES = (*(column.role for column in layout.ORDER_FIELDS), "product")
 _WAITS = ("wait", "wait_after")
-_TASK_ROLES = (*(column.role for column in layout.TASK_FIELDS), *_WAITS, "variation")
+_TASK_ROLES = (*(column.role for column in layout.TASK_FIELDS), *_WAITS, *PIN_ROLES, "variation")
 _WAY_ROLES = (*NEED_ROLES, "option")
 """Rows of one task and workstation are different options if they differ in one of these."""
 _OPTION_ROLES = (*(column.role for column in layout.TIMES), "batch")
@@ -85,7 +85,7 @@ class Draft:
     def timed(self) -> list[Fields]:
         """Return every record that holds times."""
         entries = (entry for role in (*layout.SCHEDULES, "steps") for _, entry in self._entries(role))
-        waiting = (task for task in self._tasks.values() if "wait" in task or "wait_after" in task)
+        waiting = (task for task in self._tasks.values() if task.keys() & {*_WAITS, "pinned_start"})
         return [*(place for _, place, _ in self.places), *waiting, *self.orders.values(), *entries]
 
     def shop(self, settings: Fields) -> Shop:
@@ -160,10 +160,14 @@ class Draft:
         if any(type(order.get("due")) is date for order in orders):
             self._notes.assumed.append("a due date without a time means the end of that day")
         overdue, dated = [], [*self._entries("downtime"), *self._entries("steps")]
+        dated += [(task_place(*key), task) for key, task in self._tasks.items() if "pinned_start" in task]
         for place, fields in [*((f"order {show(order['id'])}", order) for order in orders), *dated]:
             for role, moment in fields.items():
                 if isinstance(moment, date):
                     length = _since(start, _instant(moment, role), f"{place}, {role}")
+                    if role == "pinned_start" and length < timedelta(0):
+                        cure = "Pin it to a later date, or empty the cell."
+                        raise InputError("it is pinned to a date before the shop's start", cure, place=place)
                     fields[role] = span_of(max(length, timedelta(0)))
                     if role == "due" and length < timedelta(0):
                         overdue.append(fields["id"])

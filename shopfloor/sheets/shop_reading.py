@@ -32,8 +32,8 @@ from shopfloor.sheets.understanding import describe, table_rows
 from shopfloor.sheets.variation import settle_variation
 from shopfloor.sheets.workbook_1 import parse_workbook_1
 from shopfloor.sheets.workstations import Workstations, holidays_of
-from shopfloor.shop.grid import exact, plain
-from shopfloor.shop.shop import Shop
+from shopfloor.shop.grid import Grid, exact, plain
+from shopfloor.shop.shop import Shop, grid_of
 from shopfloor.wording import show, show_some
 
 _TIMES = ("duration", "setup", "teardown")
@@ -166,6 +166,7 @@ def _shop(rows: Mapping[Page, list[Row]], settings: Fields, dialect: Dialect) ->
         raise InputError("holidays and a time zone need the date of time 0", "Give --start-date or the setting start.")
     decimal_times(draft.timed(), unit, _bare_unit(draft.timed(), dialect))
     _move_waits(draft, dialect)
+    _make_pins(draft, grid_of(2, unit, settings.get("resolution")))
     for fields in (*draft.workstations.values(), *draft.resources.values()):
         _complete_capacity(fields)
     shop = draft.shop(settings | {"format": 2})
@@ -267,6 +268,13 @@ def _move_waits(draft: Draft, dialect: Dialect) -> None:
                 task["wait"] = plain(exact(task.get("wait", 0)) + exact(longest))
         if tasks[-1]["id"] in waits:
             dialect.guess("a wait after an order's last step delays nothing, and is left out")
+
+
+def _make_pins(draft: Draft, grid: Grid) -> None:
+    """A date seldom falls on a tick of a shop that counts in hours or days, so a start goes to the nearest one."""
+    for task in (task for order in draft.orders.values() for task in order["tasks"]):
+        if pin := {role.removeprefix("pinned_"): task.pop(role) for role in layout.PIN_ROLES if role in task}:
+            task["pin"] = pin | ({"start": grid.tidy(pin["start"])} if "start" in pin else {})
 
 
 def _complete_capacity(fields: Fields) -> None:

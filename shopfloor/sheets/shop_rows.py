@@ -142,7 +142,7 @@ def _amount(order: Order) -> int | None:
 
 
 def _routings(shop: Shop, needs: _NeedCells) -> list[Fields]:
-    """A product has the routing of its first order. An order that differs from that has rows of its own."""
+    """A product has the routing of its first order. An order that differs, or has pins, has rows of its own."""
     outside = {station.id for station in shop.workstations if station.outside}
     groups = {s.group for s in shop.workstations} - {s.group for s in shop.workstations if not s.outside}
     has_shifts = any(each.shifts for each in _owners(shop))
@@ -156,6 +156,9 @@ def _routings(shop: Shop, needs: _NeedCells) -> list[Fields]:
                 row |= needs.of(row.pop("needs", ())) | {"option": way if repeats else None}
                 row |= {"step": 10 * number, "amount": None if amount else task.amount}
                 row["pausable"] = None if task.pausable == has_shifts else task.pausable
+                if pin := row.pop("pin", None):
+                    start = None if pin.start is None else _when(shop, pin.start, "pinned_start")
+                    row |= {"pinned_workstation": pin.workstation, "pinned_start": start}
                 batch = row.pop("batch", 1)
                 is_outside = row.get("workstation") in outside or task.group in groups - {None}
                 if is_outside and batch == task.amount and row["duration"]:
@@ -165,7 +168,8 @@ def _routings(shop: Shop, needs: _NeedCells) -> list[Fields]:
                 elif batch > 1 or is_outside:
                     row["batch"] = batch
                 rows.append({role: value for role, value in row.items() if role != "options"})
-        if not (order.product and amount and products.setdefault(order.product, rows) == rows):
+        pinned = any(task.pin for task in order.tasks)
+        if pinned or not (order.product and amount and products.setdefault(order.product, rows) == rows):
             own += [row | {"order": order.id} for row in rows]
     return [*(row | {"product": product} for product, rows in products.items() for row in rows), *own]
 

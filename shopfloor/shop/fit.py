@@ -1,5 +1,5 @@
 """This module finds what is worth saying before a search starts: lots too long for the gaps between downtimes, needs
-that cannot be met, and idle changeovers.
+that cannot be met, pins that cannot be kept, and idle changeovers.
 """
 
 import warnings
@@ -18,7 +18,9 @@ from shopfloor.shop.bounds.task_times import (
     with_most_setups,
 )
 from shopfloor.shop.calendar import FOREVER, Calendar
+from shopfloor.shop.pins import explain_impossible_pins
 from shopfloor.shop.remainder import RemainingShop
+from shopfloor.shop.rules import Rule, uses
 from shopfloor.shop.shop import Shop
 from shopfloor.shop.staffing import NEVER_TOGETHER, TOO_FEW, longest_stretches
 from shopfloor.shop.table import Flags, Ints, ShopTable, tabulate
@@ -43,6 +45,8 @@ def explain_misfits(shop: Shop, cobots: int) -> None:
         _explain_short_shifts(shop, table, cobots)
     if len(table.resources.need_pool) or table.run_calendars != table.calendars:
         _explain_unmet_needs(shop, table, cobots)
+    if uses(table, Rule.PINS):
+        explain_impossible_pins(shop, cobots)
 
 
 def _explain_short_shifts(shop: Shop, table: ShopTable, cobots: int) -> None:

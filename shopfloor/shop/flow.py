@@ -17,7 +17,7 @@ from shopfloor.shop.timing import PartialSchedule, named_lot
 from shopfloor.shop.work import with_order_figures
 from shopfloor.wording import show, show_some, task_place
 
-_REFUSED_RULES = (Rule.NEEDS, Rule.CALENDARS, Rule.COBOT_SHIFTS, Rule.WAITS, Rule.BUSY_SLOTS)
+_REFUSED_RULES = (Rule.NEEDS, Rule.CALENDARS, Rule.COBOT_SHIFTS, Rule.WAITS, Rule.PINS, Rule.BUSY_SLOTS)
 
 
 class Flow(NamedTuple):

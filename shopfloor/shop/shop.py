@@ -53,8 +53,8 @@ TimeUnit = Annotated[str, BeforeValidator(one_of(*SECONDS_PER_UNIT))]
 
 
 @lru_cache(maxsize=64)
-def _grid(resolution: Decimal | str | int) -> Grid:
-    return Grid(Fraction(resolution))
+def grid_of(format: int, time_unit: str, resolution: Decimal | None) -> Grid:
+    return Grid(Fraction(resolution or (_RESOLUTIONS[time_unit] if format > 1 else 1)))
 
 
 def _to_objective(value: object) -> str:
@@ -316,7 +316,7 @@ class Shop(Record):
 
     @property
     def grid(self) -> Grid:
-        return _grid(self.resolution or (_RESOLUTIONS[self.time_unit] if self.format > 1 else 1))
+        return grid_of(self.format, self.time_unit, self.resolution)
 
     @property
     @once_for_each

@@ -127,6 +127,11 @@ class ShopTable:
         return found
 
     @cached_property
+    def not_before(self) -> Ints:
+        """No lot of a task starts before this: its order's release, or its pinned start."""
+        return np.maximum(self.release, self.pinned_start)
+
+    @cached_property
     def linear(self) -> Flags:
         """This says for each option whether a lot runs for `piece` times its pieces."""
         return (self.batch == 1) & ~self.piece_rest.any(axis=1)

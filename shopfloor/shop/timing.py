@@ -6,14 +6,15 @@ property test holds the two equal. The checker shares no code with either.
 
 from bisect import bisect_right, insort
 from collections.abc import Collection, Iterable, Sequence
+from copy import copy
 from itertools import permutations
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from shopfloor.shop.calendar import FOREVER
 from shopfloor.shop.plan import Lot, in_sequence
 from shopfloor.shop.sharing import first_room, place_together
 from shopfloor.shop.shop import Shop
-from shopfloor.shop.table import NO_FAMILY, ShopTable, tabulate
+from shopfloor.shop.table import NO_FAMILY, NO_PIN, ShopTable, tabulate
 
 ANY_SLOT = -1
 """A lot with this slot number follows no other lot, and none follows it."""
@@ -59,6 +60,18 @@ def lot_times(table: ShopTable, option: int, pieces: int, previous: int, cobot: 
     return setup_time(table, option, previous, cobot), run, table.teardown.item(option, cobot)
 
 
+def even_lots(amount: int, lots: int) -> list[int]:
+    """Return the pieces of so many lots that are as equal as can be, largest first."""
+    pieces, larger = divmod(amount, lots)
+    return [pieces + 1] * larger + [pieces] * (lots - larger)
+
+
+def misses_pins(table: ShopTable, starts: Iterable[tuple[int, int]]) -> bool:
+    """Say whether a pinned task has no lot that starts at its pin. `starts` has each lot's task and start."""
+    kept = {task for task, start in starts if start == table.pinned_start.item(task)}
+    return len(kept) < (table.pinned_start != NO_PIN).sum()
+
+
 class PartialSchedule:
     """A partial schedule grows lot by lot, each at the end of its slot. Everything goes by its number in the table."""
 
@@ -70,6 +83,13 @@ class PartialSchedule:
         """This maps each task that has a lot to its last end."""
         self.units: dict[int, list[int]] = {}
         """This maps a resource that has been looked at to the times at which its units are free, in order."""
+
+    def trial(self) -> Self:
+        """Return a copy to which lots can be added without changing this schedule."""
+        other = copy(self)
+        other.slots, other.ends = dict(self.slots), {}
+        other.units = {resource: list(free) for resource, free in self.units.items()}
+        return other
 
     def free_units(self, resource: int) -> list[int]:
         if resource not in self.units:
@@ -87,11 +107,11 @@ class PartialSchedule:
         return sorted(range(self.table.slots.item(station)), key=lambda slot: state((station, slot), _UNUSED)[0])
 
     def ready(self, task: int) -> int:
-        """Return the time from which the release, and the predecessors' lots so far, let the task start."""
+        """Return the time from which the release, the pin and the predecessors' lots so far let the task start."""
         ends = (
             self.ends[one] + self.table.wait.item(task) for one in self.table.predecessors(task) if one in self.ends
         )
-        return max([self.table.release.item(task), *ends])
+        return max([self.table.not_before.item(task), *ends])
 
     def time_lot(
         self, option: int, slot: int, pieces: int, cobot: bool, ready: int, resources: Sequence[int] | None = None

@@ -4,9 +4,9 @@ from collections import defaultdict
 
 from cobotshop.exact.shop.general.problem import GeneralProblem
 from cobotshop.exact.shop.problem import Option, Problem
-from cobotshop.exact.shop.schedule import Schedule, by_precedence, even_lots, shift_left
+from cobotshop.exact.shop.schedule import Schedule, by_precedence, shift_left
 from cobotshop.exact.shop.staffed.problem import StaffedProblem
-from shopfloor.shop.timing import ANY_SLOT, TimedLot
+from shopfloor.shop.timing import ANY_SLOT, TimedLot, even_lots
 
 
 def canonical(problem: Problem, schedule: Schedule) -> Schedule:

@@ -55,7 +55,7 @@ def _with_single_lots_timed(table: ShopTable) -> ShopTable:
 
 
 def _times(table: ShopTable, start: Plan | None) -> Iterator[Ints]:
-    yield from (getattr(table, name) for name in _TIMES)
+    yield from (getattr(table, name) for name in (*_TIMES, "not_before"))
     for calendar in _calendars(table):
         yield from (calendar.opens, calendar.closes, np.array([calendar.period]))
     yield np.array([free for free, _ in table.openings.values()], dtype=np.int64)
@@ -81,7 +81,7 @@ def _divided(table: ShopTable, divisor: int) -> ShopTable:
         each: replace(each, opens=divide(each.opens), closes=divide(each.closes), period=each.period // divisor)
         for each in _calendars(table)
     }
-    fields: dict = {name: divide(getattr(table, name)) for name in _TIMES}
+    fields: dict = {name: divide(getattr(table, name)) for name in (*_TIMES, "pinned_start")}
     resources = replace(
         table.resources,
         calendars=tuple(calendars[each] for each in table.resources.calendars),

@@ -7,8 +7,8 @@ from itertools import islice
 from cobotshop.exact.shop.canonical import with_all_cobots
 from cobotshop.exact.shop.general.problem import GeneralProblem
 from cobotshop.exact.shop.problem import Option, Problem
-from cobotshop.exact.shop.schedule import Draft, Schedule, even_lots
-from shopfloor.shop.timing import ANY_SLOT, TimedLot
+from cobotshop.exact.shop.schedule import Draft, Schedule
+from shopfloor.shop.timing import ANY_SLOT, TimedLot, even_lots
 
 # A rule is an urgency and a work weight. The first says how much the work left in its order brings a task forward, and
 # the second how much working time counts beside the end when a workstation is chosen.
@@ -19,7 +19,7 @@ OPTIONS_TO_WEIGH = 60_000  # All rules share this, so a large shop tries fewer.
 def greedy(problem: Problem, must_stop: Callable[[], bool]) -> Schedule:
     """Return the best of a few list schedules, with cobots where a first one without them is busiest.
 
-    It has no lots if each of them met a task that fitted nowhere.
+    It has no lots if each of them met a task that fitted nowhere, or missed a pin.
     """
     best = _list_schedule(problem, problem.fixed, *RULES[0])
     cobots = with_all_cobots(problem, best)
@@ -69,7 +69,7 @@ def _list_schedule(problem: Problem, cobots: frozenset[int], urgency: float, wor
             waiting[other] -= 1
             if not waiting[other]:
                 heapq.heappush(queue, entry(other))
-    return partial.schedule(cobots, timed)
+    return partial.schedule(cobots, timed).if_pins_kept(problem)
 
 
 def _plain_candidates(problem: Problem, partial: Draft, cobots: frozenset[int], task: int) -> Iterator[list[TimedLot]]:

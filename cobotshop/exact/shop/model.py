@@ -10,9 +10,9 @@ from cobotshop.exact.scaling import LARGEST_VARIABLE, scale, too_large
 from cobotshop.exact.shop import lots
 from cobotshop.exact.shop.problem import Deadline, Problem
 from cobotshop.exact.shop.runs import pieces_of
-from cobotshop.exact.shop.schedule import Figures, Schedule, by_precedence, even_lots, shift_left
+from cobotshop.exact.shop.schedule import Figures, Schedule, by_precedence, shift_left
 from cobotshop.exact.shop.variables import Term, Variables
-from shopfloor.shop.timing import ANY_SLOT, TimedLot
+from shopfloor.shop.timing import ANY_SLOT, TimedLot, even_lots
 
 Constraint = Callable[[int], None]
 

@@ -102,7 +102,7 @@ class Problem:
         self.shop, self.objective, self.format = shop, objective, shop.format
         self._read_rules()
         self.amount: list[int] = table.amount.tolist()
-        self.release: list[int] = table.release.tolist()
+        self.release: list[int] = table.not_before.tolist()
         self.wait: list[int] = table.wait.tolist()
         self.slots: list[int] = table.slots.tolist()
         self.preds = [table.predecessors(task) for task in range(len(self.amount))]
@@ -135,7 +135,7 @@ class Problem:
         fastest = table.least_by_task((table.with_movable_cobots if cobots else table.without_movable_cobots)(spans))
         self.shortest: list[int] = fastest.tolist()
         self.least_work: list[list[int]] = task_times.least_work(table).tolist()
-        self.heads: list[int] = paths.heads(table, fastest, table.release).tolist()
+        self.heads: list[int] = paths.heads(table, fastest, table.not_before).tolist()
         self.tails: list[int] = paths.tails(table, fastest).tolist()
         self.makespan_bound = table.grid.up(makespan_bound(shop, cobots))
         # The cost bound is a float sum; the margin keeps it a bound.
@@ -225,7 +225,7 @@ class Problem:
                 own = Deadline(tasks, due, per_tardiness * weight, weight, 0, penalty=per_late * weight, lead=lead)
                 deadlines += _on_whole_ticks(own)
             if per_flow:
-                release = self.release[tasks[0]]
+                release = table.release.item(tasks[0])
                 lead = exact(shop.orders[order].release) / table.grid.step - release
                 deadlines.append(Deadline(tasks, release, per_flow * weight, Fraction(), 0, flow=weight, lead=lead))
             if (promised := int(table.promised[order])) < FOREVER:

@@ -23,7 +23,7 @@ from memetic.outcome import Outcome
 from shopfloor.errors import InputError
 from shopfloor.objective import Objective
 from shopfloor.shop.plan import Plan
-from shopfloor.shop.rules import Rule, rules_in_use
+from shopfloor.shop.rules import Rule, rules_in_use, uses
 from shopfloor.shop.shop import Shop
 
 PLAIN_MODEL_RULES = frozenset({Rule.TARDINESS, Rule.LATE_ORDERS, Rule.FLOW_TIME, Rule.PROMISES, Rule.WAITS})
@@ -45,6 +45,7 @@ class ShopRun(SolverRun):
         given = from_plan(problem, start) if start else None
         usable = given if given and keeps_to_slots(problem, given) else None
         best = self.first_schedule(usable)
+        hinted = bool(best.lots)
         if best.lots:
             first = partial(to_plan, problem, best, problem.makespan_bound)
             self.record(*self._value_and_loss(best.figures(problem)), first)
@@ -53,7 +54,7 @@ class ShopRun(SolverRun):
             with suppress(OutOfTime):
                 best, solver_bound = self._solve(best)
                 bound = max(bound, solver_bound)
-        if given and not usable:
+        if given and not (usable and hinted):
             best = self._better(given, best)
         if not best.lots:
             return self.outcome([], optimal=False)
@@ -65,8 +66,9 @@ class ShopRun(SolverRun):
         return self.outcome([to_plan(problem, best, makespan_bound)], optimal=loss <= bound)
 
     def first_schedule(self, given: Schedule | None) -> Schedule:
-        """It has no lots where none is given and none of the greedy ones fits the calendars."""
-        return canonical(self._problem, given or greedy(self._problem, self.must_stop))
+        """It has no lots where none is given and none of the greedy ones fits the calendars and the pins."""
+        problem = self._problem
+        return canonical(problem, given or greedy(problem, self.must_stop)).if_pins_kept(problem)
 
     def build_model(self, hint: Schedule) -> ShopModel:
         return MODELS[type(self._problem)](self._problem, hint, self.checkpoint)
@@ -91,6 +93,9 @@ class ShopRun(SolverRun):
         if status == cp_model.MODEL_INVALID:
             raise too_large()
         if status == cp_model.INFEASIBLE and not hint.lots and model.complete:
+            if uses(problem.table, Rule.PINS):
+                cause = "the shop has no plan that keeps all its pinned starts"
+                raise InputError(cause, "Move some of the pins to a later time, or remove them", place="pins")
             also = ", or never has all that it needs" if problem.staffed else ""
             cause = f"the shop has no plan: however the lots are cut and ordered, one fits into no shift{also}"
             raise InputError(cause, "Make long tasks pausable, let them split, or lengthen the shifts", place="shifts")

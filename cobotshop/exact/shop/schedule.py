@@ -3,15 +3,14 @@
 import heapq
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from copy import copy
 from dataclasses import dataclass, field
 from fractions import Fraction
 from itertools import count, filterfalse
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 from cobotshop.exact.shop.problem import Option, Problem
 from shopfloor.shop.plan import Plan, in_sequence
-from shopfloor.shop.timing import ANY_SLOT, PartialPlan, PartialSchedule, TimedLot, named_lot, setup_time
+from shopfloor.shop.timing import ANY_SLOT, PartialPlan, PartialSchedule, TimedLot, misses_pins, named_lot, setup_time
 
 
 class Figures(NamedTuple):
@@ -106,6 +105,11 @@ class Schedule:
     def loss(self, problem: Problem) -> Fraction:
         return self.figures(problem).loss(problem)
 
+    def if_pins_kept(self, problem: Problem) -> "Schedule":
+        """Return the schedule, but without lots if it misses a pinned start."""
+        missed = misses_pins(problem.table, ((lot.task, lot.start) for lot in self.lots))
+        return Schedule(self.cobots, []) if missed else self
+
     def by_task(self) -> dict[int, list[TimedLot]]:
         lots = defaultdict(list)
         for lot in self.lots:
@@ -130,25 +134,12 @@ class Draft(PartialSchedule):
             self._made[lot] = Making(option, setup_time(self.table, option, previous, int(cobot)))
         return lot
 
-    def trial(self) -> Self:
-        """Return a copy to which lots can be added without changing this draft."""
-        other = copy(self)
-        other.slots, other.ends = dict(self.slots), {}
-        other.units = {resource: list(free) for resource, free in self.units.items()}
-        return other
-
     def schedule(self, cobots: frozenset[int], lots: list[TimedLot]) -> Schedule:
         return Schedule(cobots, lots, {lot: self._made[lot] for lot in lots if self.staffed})
 
 
 def weigh(weights: list[Fraction], loads: list[int]) -> Fraction:
     return sum((weight * load for weight, load in zip(weights, loads, strict=True) if weight), Fraction())
-
-
-def even_lots(amount: int, lots: int) -> list[int]:
-    """Return the pieces of so many lots that are as equal as can be, largest first."""
-    pieces, larger = divmod(amount, lots)
-    return [pieces + 1] * larger + [pieces] * (lots - larger)
 
 
 def shift_left(

@@ -38,8 +38,15 @@ def draw_books(shop: Shop, count: int, rng: np.random.Generator) -> list[Shop]:
 
 
 def _with_orders(shop: Shop, orders: Sequence[Order]) -> Shop:
-    numbered = tuple(order.model_copy(update={"id": str(number)}) for number, order in enumerate(orders, 1))
+    numbered = tuple(_unpinned(order).model_copy(update={"id": str(number)}) for number, order in enumerate(orders, 1))
     return shop.model_copy(update={"orders": numbered})
+
+
+def _unpinned(order: Order) -> Order:
+    """Two copies of an order could not both keep its pins."""
+    if not any(task.pin for task in order.tasks):
+        return order
+    return order.model_copy(update={"tasks": tuple(task.model_copy(update={"pin": None}) for task in order.tasks)})
 
 
 def work_of(shop: Shop, order: Order) -> float:

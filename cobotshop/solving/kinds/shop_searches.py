@@ -7,8 +7,9 @@ from typing import Any
 from cobotshop.solving.algorithms import Algorithm, Search, memetic_search
 from cobotshop.solving.options import Options
 from memetic.guide import Guide
-from shopfloor.shop.rules import Rule
+from shopfloor.shop.rules import Rule, uses
 from shopfloor.shop.shop import Shop
+from shopfloor.shop.table import tabulate
 
 
 def _memetic(shop: Shop, options: Options, guide: Guide | None, on_compile: Callable[[], None]) -> Search:
@@ -99,6 +100,9 @@ def _genetic(shop: Shop, options: Options, guide: Guide | None, on_compile: Call
 def _exact(shop: Shop, options: Options, guide: Guide | None, on_compile: Callable[[], None]) -> Search:
     from cobotshop.exact.shop.search import prepare_cp
 
+    start = options.start
+    if start is None and uses(tabulate(shop), Rule.PINS):  # The solver's own first plans do not look ahead to pins.
+        start = next(iter(_dispatch(shop, options, guide, on_compile)(None).elite), None)
     return prepare_cp(
         shop,
         options.objective,
@@ -106,7 +110,7 @@ def _exact(shop: Shop, options: Options, guide: Guide | None, on_compile: Callab
         options.budget,
         seed=options.seed,
         threads=options.threads,
-        start=options.start,
+        start=start,
     )
 
 
@@ -123,7 +127,7 @@ _RULES = frozenset(
 )
 _OF_ORDERS = frozenset({Rule.LATE_ORDERS, Rule.FLOW_TIME})
 _OF_FLOWS = _OF_ORDERS | {Rule.PERMUTATION, Rule.MIN_LOT, Rule.FAMILIES, Rule.TARDINESS}
-_OF_RESOURCES = frozenset({Rule.NEEDS, Rule.REPEATED_OPTIONS, Rule.STEPS, Rule.WAITS, Rule.COBOT_SHIFTS})
+_OF_RESOURCES = frozenset({Rule.NEEDS, Rule.REPEATED_OPTIONS, Rule.STEPS, Rule.WAITS, Rule.PINS, Rule.COBOT_SHIFTS})
 ALGORITHMS = {
     "memetic": Algorithm(
         _memetic,

@@ -1,10 +1,12 @@
-"""Needs, waits, capacity in steps and tending, as the kernels see them. Only shops that have any get these arrays.
+"""Needs, waits, pinned starts, capacity in steps and tending, as the kernels see them.
+
+Only shops that have any get these arrays.
 
 Each unit of a resource has a number of its own. A lot's `held` packs, for each need, one more than the place of its
 unit among the need's members; 0 leaves the choice to the timing.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -14,9 +16,9 @@ from shopfloor.shop.plan import Plan, in_sequence
 from shopfloor.shop.rules import Rule, uses
 from shopfloor.shop.shop import Shop
 from shopfloor.shop.table import ShopTable
-from shopfloor.shop.timing import PartialPlan
+from shopfloor.shop.timing import PartialPlan, PartialSchedule
 
-RESOURCE_RULES = frozenset({Rule.NEEDS, Rule.REPEATED_OPTIONS, Rule.STEPS, Rule.WAITS, Rule.COBOT_SHIFTS})
+RESOURCE_RULES = frozenset({Rule.NEEDS, Rule.REPEATED_OPTIONS, Rule.STEPS, Rule.WAITS, Rule.PINS, Rule.COBOT_SHIFTS})
 HELD_BITS = limits.CAPACITY.bit_length()
 HELD_MASK = (1 << HELD_BITS) - 1
 ALWAYS = -1
@@ -52,6 +54,8 @@ class Resources(NamedTuple):
     stations: np.ndarray
     steps: np.ndarray
     wait: np.ndarray  # for each task
+    pins: np.ndarray  # for each task, its pinned start or NO_PIN
+    pin_span: float  # a pinned task that starts so much too late has a misfit of 2
     of_tasks: bool  # whether lots on one workstation can differ in their needs
 
 
@@ -104,6 +108,8 @@ def write_resources(table: ShopTable, slots: np.ndarray, delay_per_cost: float) 
         stations=stations,
         steps=np.array(steps, STEP),
         wait=table.wait.copy(),
+        pins=table.pinned_start.copy(),
+        pin_span=float(table.not_before.max() + table.most_by_task(table.one_lot_times()[:, 0]).sum() + 1),
         of_tasks=bool(of_tasks),
     )
 
@@ -129,21 +135,31 @@ def held_names(table: ShopTable, option: int, held: int) -> tuple[str, ...]:
     return tuple(names)
 
 
+class UnitChooser:
+    """A chooser gives units to lots that name only their resources. The lots must come in order of start."""
+
+    def __init__(self, table: ShopTable) -> None:
+        self._pools, schedule = table.resources, PartialSchedule(table)
+        self._free = [schedule.free_units(resource) for resource in range(len(self._pools.ids))]
+
+    def hold(self, option: int, start: int, holds: Sequence[tuple[int, int]]) -> int:
+        """Returns the `held` of a lot that holds, need by need, a resource until a time."""
+        pools, held = self._pools, 0
+        for place, (need, (resource, until)) in enumerate(zip(pools.needs(option), holds, strict=False)):
+            if until > start and resource in (pool := pools.pool(need)):
+                unit = int(np.argmax([time if time <= start else -1 for time in self._free[resource]]))
+                self._free[resource][unit] = until
+                held |= int(pools.units[list(pool[: pool.index(resource)])].sum() + unit + 1) << HELD_BITS * place
+        return held
+
+
 def options_and_holds(shop: Shop, plan: Plan) -> Iterator[tuple[int, int]]:
     """Yields the option and `held` of each lot of the plan, in their sequence."""
-    partial = PartialPlan(shop)
-    table, cobots = partial.table, set(plan.cobots)
-    pools = table.resources
-    free = [list(partial.schedule.free_units(resource)) for resource in range(len(pools.ids))]
+    partial, cobots = PartialPlan(shop), set(plan.cobots)
+    units = UnitChooser(partial.table)
     for lot in in_sequence(plan.lots):
-        cobot, start, held = lot.workstation in cobots, table.grid.ticks(lot.start), 0
+        cobot = lot.workstation in cobots
         option = partial.choice_of(lot, cobot)[0]
-        for place, (need, (resource, until)) in enumerate(
-            zip(pools.needs(option), partial.holds(lot, cobot), strict=False)
-        ):
-            if until > start and resource in (pool := pools.pool(need)):
-                unit = int(np.argmax([time if time <= start else -1 for time in free[resource]]))
-                free[resource][unit] = until
-                held |= int(pools.units[list(pool[: pool.index(resource)])].sum() + unit + 1) << HELD_BITS * place
+        held = units.hold(option, partial.table.grid.ticks(lot.start), partial.holds(lot, cobot))
         partial.add(lot, cobot)
         yield option, held

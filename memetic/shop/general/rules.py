@@ -62,7 +62,7 @@ class Rules(NamedTuple):
     tasks: np.ndarray
     times: np.ndarray  # for each option, without and with a cobot
     batches: np.ndarray  # for each option, if any is uneven
-    release: np.ndarray
+    release: np.ndarray  # for each task, its order's release or its pinned start
     orders: np.ndarray
     stations: np.ndarray  # with resources, then the calendars of tended runs, and those of the resources
     windows: np.ndarray
@@ -90,7 +90,7 @@ def write_rules(table: ShopTable, layout: Layout, prices: Prices) -> Rules:
         tasks=_records(TASK_RULE, table.order_of, table.family, table.split, table.pausable),
         times=_records(TIMES, table.setup, table.piece, table.teardown, ~table.linear),
         batches=batches_of(table)[: 0 if table.linear.all() else None].copy(),
-        release=table.release.copy(),
+        release=table.not_before.copy(),
         orders=_records(ORDER, table.due, table.promised, order_releases(table), table.weight),
         stations=stations,
         windows=windows,

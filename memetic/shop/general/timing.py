@@ -15,6 +15,8 @@ from memetic.shop.general.resources import Resources
 from memetic.shop.general.rules import HASH_FACTOR, NO_FAMILY, NO_KEY, Rules
 from memetic.shop.layout import EARLY_CREDIT, Layout, batches_run
 from shopfloor import limits
+from shopfloor.shop.calendar import FOREVER
+from shopfloor.shop.table import NO_PIN
 
 NOBODY = -1
 
@@ -44,16 +46,19 @@ class Clock(NamedTuple):
     slots: np.ndarray
     task_ends: np.ndarray
     order_ends: np.ndarray
+    pin_delays: np.ndarray  # for each task in a shop with pins, how late its first lot so far starts, or FOREVER
     figures: np.ndarray
     holding: Any  # a `Holding` in a shop with resources, and otherwise None
 
 
 def new_clock(layout: Layout, rules: Rules) -> Clock:
+    pinned = rules.resources is not None and (rules.resources.pins != NO_PIN).any()
     return Clock(
         cobots=np.zeros(len(layout.capacity), np.uint8),
         slots=rules.openings.copy(),
         task_ends=np.zeros(len(layout.tasks), np.int64),
         order_ends=np.zeros(len(rules.orders), np.int64),
+        pin_delays=np.zeros(len(layout.tasks) if pinned else 0, np.int64),
         figures=np.zeros(1, FIGURES),
         holding=new_holding(rules),
     )
@@ -122,6 +127,29 @@ def _book_units(resources: Resources | None, clock: Clock, lot: Any) -> None:
 
 
 @inline
+def pin_misfit(resources: Resources, delay: int) -> float:
+    """Returns the misfit of a task that starts so long after its pin. It grows, so that a search can close in."""
+    return 1 + delay / resources.pin_span if 0 < delay < FOREVER else 0.0
+
+
+@inline
+def _book_pin(resources: Resources | None, clock: Clock, lot: Any) -> None:
+    """One lot of a task must start at its pin, and that need not be the first in the list."""
+    if resources is None:
+        return
+    if len(clock.pin_delays) and resources.pins[lot.task] != NO_PIN:
+        known = clock.pin_delays[lot.task]
+        clock.pin_delays[lot.task] = delay = min(known, lot.start - resources.pins[lot.task])
+        misfit = clock.figures[0].misfit + pin_misfit(resources, delay) - pin_misfit(resources, known)
+        clock.figures[0].misfit = misfit if misfit > 0.5 else 0.0  # Any misfit is above 1.
+
+
+@inline
+def misses_pin(clock: Clock, task: int) -> bool:
+    return len(clock.pin_delays) > 0 and 0 < clock.pin_delays[task] < FOREVER
+
+
+@inline
 def _place(rules: Rules, resources: Resources | None, clock: Clock, lot: Any, earliest: int, setup: int) -> float:
     """Gives a lot whose work is known its times, and its units. Returns its misfit."""
     pausable = rules.tasks[lot.task].pausable
@@ -151,10 +179,10 @@ def _place(rules: Rules, resources: Resources | None, clock: Clock, lot: Any, ea
 
 
 @inline
-def release_units(resources: Resources | None, lot: Any) -> None:
-    """Leaves the choice of the lot's units to its next timing."""
+def give_units(resources: Resources | None, lot: Any, held: int) -> None:
+    """A `held` of 0 leaves the choice of the lot's units to its next timing."""
     if resources is not None:
-        lot.held = 0
+        lot.held = held
 
 
 @inline
@@ -173,6 +201,8 @@ def reset_clock(rules: Rules, clock: Clock) -> None:
         clock.task_ends[number] = 0
     for number in range(len(clock.order_ends)):
         clock.order_ends[number] = 0
+    for number in range(len(clock.pin_delays)):
+        clock.pin_delays[number] = FOREVER
     clock.figures[0].cost = clock.figures[0].misfit = 0.0
 
 
@@ -188,6 +218,7 @@ def book_lot(rules: Rules, clock: Clock, lots: np.ndarray, place: int, misfit: f
     figures.cost += lot.work * rules.stations[lot.station].cost_factor
     figures.misfit += misfit
     _book_units(rules.resources, clock, lot)
+    _book_pin(rules.resources, clock, lot)
 
 
 @inline

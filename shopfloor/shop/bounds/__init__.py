@@ -32,13 +32,13 @@ from shopfloor.shop.grid import exact
 from shopfloor.shop.shop import Shop
 from shopfloor.shop.table import Ints, ShopTable, tabulate
 
-__all__ = ["cost_bound", "flow_time_bound", "late_orders_bound", "makespan_bound", "tardiness_bound"]
+__all__ = ["at_best", "cost_bound", "flow_time_bound", "late_orders_bound", "makespan_bound", "tardiness_bound"]
 
 
 @collector_paused()
 def makespan_bound(shop: Shop, cobots: int) -> float:
     """No plan with at most `cobots` movable cobots ends sooner, in the shop's time unit."""
-    table = _at_best(shop, cobots)
+    table = at_best(shop, cobots)
     spans = longest_lots(table)
     fastest = best_column(table, cobots)(spans)
     (heads, ends), tails = earliest_times(table, fastest), paths.tails(table, table.least_by_task(fastest))
@@ -61,7 +61,7 @@ def makespan_bound(shop: Shop, cobots: int) -> float:
 
 def cost_bound(shop: Shop, cobots: int) -> float:
     """No plan with at most `cobots` movable cobots costs less, but for rounding in a float's last digits."""
-    table = _at_best(shop, cobots)
+    table = at_best(shop, cobots)
     costs = option_costs(table, least_work(table), min)
     return float(Fraction(least_total(table, costs, np.ones(len(table.amount), dtype=bool), cobots)) * table.grid.step)
 
@@ -94,7 +94,7 @@ def _weighted_time_since(shop: Shop, cobots: int, times: list[float | None]) -> 
     return math.fsum(table.weight * passed)
 
 
-def _at_best(shop: Shop, cobots: int) -> ShopTable:
+def at_best(shop: Shop, cobots: int) -> ShopTable:
     """Return the shop's table with the shortest setups and the longest hours that a plan can have."""
     table, stations = tabulate(shop), enumerate(shop.workstations)
     # Steps make lanes of the slots even if they never change the capacity, and the table leaves those out.
@@ -104,7 +104,7 @@ def _at_best(shop: Shop, cobots: int) -> ShopTable:
 
 
 def _earliest_completions(shop: Shop, cobots: int) -> Ints:
-    table = _at_best(shop, cobots)
+    table = at_best(shop, cobots)
     _, ends = earliest_times(table, best_column(table, cobots)(longest_lots(table)))
     completions = np.zeros_like(table.due)
     np.maximum.at(completions, table.order_of, ends)

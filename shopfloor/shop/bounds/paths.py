@@ -48,12 +48,12 @@ def earliest_times(table: ShopTable, longest_lot: Ints) -> tuple[Ints, Ints]:
     """
     if always_free(table):
         fastest = table.least_by_task(longest_lot)
-        earliest = heads(table, fastest, table.release)
+        earliest = heads(table, fastest, table.not_before)
         return earliest, earliest + fastest
-    kinds = list(zip(table.calendars, _first_free(table), strict=True))
+    kinds = list(zip(table.calendars, first_free(table), strict=True))
     stations, work, first = table.option_workstation.tolist(), longest_lot.tolist(), table.option_start.tolist()
     succs, first_succ, pausable = table.succs.tolist(), table.succ_start.tolist(), table.pausable.tolist()
-    starts, ends, wait = table.release.tolist(), table.release.tolist(), table.wait.tolist()
+    starts, ends, wait = table.not_before.tolist(), table.not_before.tolist(), table.wait.tolist()
     for task in table.topological.tolist():
         least: dict[tuple[Calendar, int], int] = {}
         for option in range(first[task], first[task + 1]):
@@ -73,7 +73,7 @@ def _earliest_end(least: dict[tuple[Calendar, int], int], ready: int, pausable: 
     return min((place[1] for place in places if place), default=ready + min(least.values()))
 
 
-def _first_free(table: ShopTable) -> list[int]:
+def first_free(table: ShopTable) -> list[int]:
     """Return, for each workstation, when its first slot comes free."""
     in_use: list[list[int]] = [[] for _ in table.slots]
     for (station, _), (free, _) in table.openings.items():

@@ -13,9 +13,10 @@ from cobotshop.exact.shop.general.sequences import Sequence
 from cobotshop.exact.shop.model import Constraint, ShopModel
 from cobotshop.exact.shop.problem import Option, Problem
 from cobotshop.exact.shop.runs import pieces_of
-from cobotshop.exact.shop.schedule import Schedule, even_lots, shift_left
+from cobotshop.exact.shop.schedule import Schedule, shift_left
 from cobotshop.exact.shop.variables import Choice, TaskVars, Term
-from shopfloor.shop.timing import ANY_SLOT, TimedLot
+from shopfloor.shop.table import NO_PIN
+from shopfloor.shop.timing import ANY_SLOT, TimedLot, even_lots
 
 
 class GeneralModel(ShopModel):
@@ -35,7 +36,7 @@ class GeneralModel(ShopModel):
         return _literals(self.problem, self._reach, latest)
 
     def task_rules(self) -> tuple[Constraint, ...]:
-        return self.lots_make_the_amount, self.one_workstation_unless_split, self.precedence
+        return self.lots_make_the_amount, self.one_workstation_unless_split, self.precedence, self.a_lot_keeps_the_pin
 
     def station_rules(self) -> tuple[Constraint, ...]:
         return self.no_overlap, self.setups_follow_families, self.lots_respect_the_calendar, self.load_fits_makespan
@@ -77,6 +78,16 @@ class GeneralModel(ShopModel):
         lots = self._lots_of[task]
         self.model.add(LinearExpr.sum([lot.all_pieces for lot in lots]) == self.problem.amount[task])
         self.model.add_linear_constraint(LinearExpr.sum([lot.count for lot in lots]), 1, self.problem.most_lots[task])
+
+    def a_lot_keeps_the_pin(self, task: int) -> None:
+        """No lot starts sooner, as the pin is in the starts' domains."""
+        if (pin := self.problem.table.pinned_start.item(task)) != NO_PIN:
+            lots = self._lots_of[task]
+            keeps = [self.variables.flag(lot.hint is not None and lot.hint.start == pin) for lot in lots]
+            for lot, flag in zip(lots, keeps, strict=True):
+                self.model.add_implication(flag, lot.used)
+                self.model.add(lot.start == pin).only_enforce_if(flag)
+            self.model.add_bool_or(keeps)
 
     def one_workstation_unless_split(self, task: int) -> None:
         if self.problem.split[task]:

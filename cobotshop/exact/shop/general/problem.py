@@ -11,7 +11,7 @@ from shopfloor.shop.bounds import task_times
 from shopfloor.shop.calendar import Calendar
 from shopfloor.shop.plan import Plan
 from shopfloor.shop.shop import Shop
-from shopfloor.shop.table import NO_FAMILY, Ints
+from shopfloor.shop.table import NO_FAMILY, NO_PIN, Ints
 from shopfloor.shop.timing import setup_time
 
 SEQUENCED_UNLIMITED_SLOTS = 32  # Each costs a literal for every pair of tasks
@@ -23,6 +23,12 @@ class GeneralProblem(Problem):
     def __init__(self, shop: Shop, objective: Objective, cobots: int, start: Plan | None = None) -> None:
         super().__init__(shop, objective, cobots, start)
         self.fresh = [self._fresh_slots(station, start) for station in range(len(self.slots))]
+        # Pooled lots start together in the model, but a small one may fit at the pin while the others wait for a shift.
+        self.complete &= not any(
+            option.most_lots > 1 and self.starts_together(option) and not self.calendars[option.station].always_open
+            for task in np.flatnonzero(self.table.pinned_start != NO_PIN).tolist()
+            for option in self.options[task]
+        )
 
     def _read_rules(self) -> None:
         table = self.table

@@ -1,16 +1,17 @@
 """A move is a few edits, each of which gives one lot another place or size. They are undone if it is rejected."""
 
-from memetic.jit import inline
+from memetic.jit import inline, signed
 from memetic.rng import random_below
 from memetic.shop.general.annealing.energy import time_price
 from memetic.shop.general.annealing.graph import MOST_EDITS, Graph
-from memetic.shop.general.annealing.holds import undo_holds
+from memetic.shop.general.annealing.holds import pin_delay, undo_holds
 from memetic.shop.general.annealing.propagation import record, take_option, work_after
 from memetic.shop.general.calendar import at
 from memetic.shop.general.rules import Rules
 from memetic.shop.general.timing import NOBODY
 from memetic.shop.layout import Layout
 from shopfloor.shop.calendar import FOREVER
+from shopfloor.shop.table import NO_PIN
 
 MOST_PASSED = 16
 """The lots that a moved lot passes in its slot are timed first, up to this many."""
@@ -136,6 +137,8 @@ def edits_are_valid(rules: Rules, graph: Graph) -> bool:
         old = graph.edits[number]
         lot, node = old.lot, at(nodes, old.lot)
         if node.region != state.region or (node.next != NOBODY and at(nodes, node.next).region < state.region):
+            return False
+        if not node.pieces and pin_delay(graph, graph.holds, signed(lot)) != NO_PIN:
             return False
         # The next region counts on the last lot of each slot before it.
         if state.to_time < FOREVER and (

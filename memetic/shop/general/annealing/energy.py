@@ -6,10 +6,10 @@ Working time also has a price where paths are nearly critical, since time saved 
 
 import math
 
-from memetic.jit import inline, step
+from memetic.jit import inline, signed, step
 from memetic.rng import random_unit
 from memetic.shop.general.annealing.graph import PERIODS, Graph
-from memetic.shop.general.annealing.holds import hold_count, lag_of, node_before
+from memetic.shop.general.annealing.holds import hold_count, lag_of, node_before, pin_delay, set_pin_slope
 from memetic.shop.general.annealing.propagation import price_node
 from memetic.shop.general.relaxation import LATE_SPAN
 from memetic.shop.general.rules import Rules
@@ -75,18 +75,24 @@ def _price_nodes(rules: Rules, graph: Graph) -> None:
     state.peak_sum = peak_term(graph, rules.prices.deadline)
     for number in range(state.completions, len(nodes)):
         state.peak_sum += peak_term(graph, nodes[number].end)
+    pin_pressure = state.temperature / state.typical_time  # A late pinned lot presses like all orders together.
     for number in range(len(nodes)):
         node = nodes[number]
         node.pressure = 0
+        set_pin_slope(rules, graph, graph.holds, number)
         if number >= state.completions:
             node.slope = order_slope(rules, graph, node.task, node.end, 0.0)
             node.pressure = order_slope(rules, graph, node.task, node.end, blur)
+            pin_pressure += node.pressure
 
     for rank in range(len(nodes) - 1, -1, -1):
         number = graph.by_start[rank]
         node = nodes[number]
         price_node(graph, number)
-        if node.pressure == 0 or node.pred == NOBODY:
+        delay = pin_delay(graph, graph.holds, signed(number))
+        if delay > 0:
+            node.pressure += pin_pressure
+        if node.pressure == 0 or node.pred == NOBODY or delay == 0:
             continue
         # Each node before it takes a share of its pressure, which falls with the slack between them.
         earliest = nodes[node.cause].end + lag_of(graph.holds, number)

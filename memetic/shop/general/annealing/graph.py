@@ -119,6 +119,7 @@ class Holds(NamedTuple):
     guesses: np.ndarray
     edits: np.ndarray
     fingers: np.ndarray  # for each unit, a hold near the last look at its sequence
+    leaders: np.ndarray  # for each task, the lot that must start at its pin, or NOBODY
     state: np.ndarray
     width: int
     resources: Resources
@@ -210,6 +211,7 @@ def _new_holds(resources: Resources, holding: Holding, task_of_lot: np.ndarray, 
         guesses=np.zeros(nodes, GUESS),
         edits=np.zeros(6 * MOST_EDITS * width, HOLD_EDIT),
         fingers=np.zeros(units, np.int32),
+        leaders=np.full(len(resources.pins), NOBODY, np.int32),
         state=np.zeros(1, HOLD_STATE),
         width=width,
         resources=resources,

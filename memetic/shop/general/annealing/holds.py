@@ -14,7 +14,8 @@ from memetic.shop.general.calendar import at, window_at
 from memetic.shop.general.holding import NO_UNIT, fit_together, held_unit
 from memetic.shop.general.resources import ALWAYS, HELD_BITS, HELD_MASK
 from memetic.shop.general.rules import Rules
-from memetic.shop.general.timing import NOBODY
+from memetic.shop.general.timing import NOBODY, Clock, pin_misfit
+from shopfloor.shop.table import NO_PIN
 
 
 @inline
@@ -129,11 +130,16 @@ def time_holder(rules: Rules, graph: Graph, holds: Holds | None, number: int, ca
             if free > earliest:
                 before = at(holds.holds, hold.prev).lot
                 node.cause, earliest = node.cause if before == NOBODY else before, free
+    pin = at(holds.resources.pins, node.task)
+    if pin >= earliest:  # A slot's head never moves, so no price flows back from a lot that waits for its pin.
+        node.cause, earliest = graph.state[0].heads + node.slot, pin
     station, holder.lag = signed(node.station), earliest - at(nodes, node.cause).end
     running = signed(at(holds.resources.stations, station).running[at(graph.cobots, station)])
     node.start, holder.setup_end, node.end, misfit = fit_together(
         holds.holding, holds.width, station, running, earliest, node.work - node.run, node.run, node.pausable
     )
+    if pin != NO_PIN and holds.leaders[node.task] == number:
+        misfit += pin_misfit(holds.resources, node.start - pin)
     graph.state[0].known += rules.prices.misfit * (np.float32(misfit) - node.misfit)
     node.misfit = misfit
     if not node.opens <= node.start < node.closes:
@@ -143,6 +149,31 @@ def time_holder(rules: Rules, graph: Graph, holds: Holds | None, number: int, ca
         node.closed = node.opens - found.worked - periods * calendar.open_time
     node.worked = max(node.start, node.opens) - node.closed
     return True
+
+
+@inline
+def pin_delay(graph: Graph, holds: Holds | None, number: int) -> int:
+    """Returns how late the node starts if it is the lot that must keep its task's pin, and otherwise NO_PIN."""
+    if holds is None:
+        return NO_PIN
+    node = at(graph.nodes, number)
+    return node.start - holds.resources.pins[node.task] if at(holds.leaders, node.task) == number else NO_PIN
+
+
+@inline
+def set_pin_slope(rules: Rules, graph: Graph, holds: Holds | None, number: int) -> bool:
+    """Spreads a late pinned lot's misfit over its delay, or the estimate would reject a repair before it reached it.
+
+    Returns whether the node's slope has changed.
+    """
+    if holds is None:
+        return False
+    node = at(graph.nodes, number)
+    if number >= graph.state[0].heads or at(holds.resources.pins, node.task) == NO_PIN:
+        return False
+    delay, old = pin_delay(graph, holds, number), node.slope
+    node.slope = rules.prices.misfit * pin_misfit(holds.resources, delay) / max(delay, 1)
+    return node.slope != old
 
 
 @inline
@@ -183,10 +214,13 @@ def clear_holds(holds: Holds | None) -> None:
 
 
 @inline
-def load_holds(graph: Graph, holds: Holds | None, number: int, lot: Any) -> None:
-    """Appends what a timed lot holds to the units' sequences."""
+def load_holds(graph: Graph, holds: Holds | None, clock: Clock, number: int, lot: Any) -> None:
+    """Appends what a timed lot holds to the units' sequences. A pinned task's first lot becomes its leader."""
     if holds is not None:
         resources, first = holds.resources, holds.resources.first_need[lot.option]
+        pin = resources.pins[lot.task]
+        if pin != NO_PIN and lot.start == pin + clock.pin_delays[lot.task]:
+            holds.leaders[lot.task] = number
         for place in range(resources.first_need[lot.option + 1] - first):
             unit, hold = held_unit(resources, lot.option, lot.held, place), holds.holds[number * holds.width + place]
             if unit != NO_UNIT:

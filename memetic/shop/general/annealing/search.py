@@ -24,6 +24,7 @@ from memetic.shop.general.annealing.holds import (
     hold_count,
     load_holds,
     node_before,
+    set_pin_slope,
     write_holds,
 )
 from memetic.shop.general.annealing.propagation import (
@@ -180,6 +181,8 @@ def _commit(rules: Rules, graph: Graph, clock: Clock) -> None:
         if node.cause != entry.cause or (node.work == 0) != (entry.work == 0):
             mark(graph, node.cause)
             mark(graph, entry.cause)
+        if set_pin_slope(rules, graph, graph.holds, signed(entry.node)):
+            mark(graph, entry.node)
         if entry.node >= state.completions:
             clock.order_ends[node.task] = node.end
             slope = np.float32(order_slope(rules, graph, node.task, node.end, 0.0))
@@ -229,7 +232,7 @@ def _load(rules: Rules, graph: Graph, clock: Clock, lots: np.ndarray, count: int
         take_option(rules, graph, number, lot.option, lot.station)
         relink(graph, number, last[lot.slot])
         last[lot.slot], node.work = number, work_after(rules, graph, number, node.station, nodes[node.prev].family)
-        load_holds(graph, graph.holds, number, lot)
+        load_holds(graph, graph.holds, clock, number, lot)
         for other in range(first, graph.first_lot[lot.task + 1] if number == first else first):
             nodes[other].start, graph.by_start[ranked] = lot.start, other
             ranked += 1

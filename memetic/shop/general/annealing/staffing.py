@@ -106,6 +106,7 @@ def _give_units(prices: Prices, graph: Graph, holds: Holds, lot: int) -> bool:
     )
     (low, ready), (after_prev, free) = _span(graph, holds, latest_pred(graph, lot)), _span(graph, holds, node.prev)
     earliest, low, high = max(ready + holds.holders[lot].wait, free), max(low, after_prev), FOREVER
+    earliest = max(earliest, resources.pins[node.task])
     for other in (signed(node.next), signed(lot_after(graph, lot))):
         if other != NOBODY and holds.guesses[other].loose != own.stamp:
             high = min(high, graph.nodes[other].start)

@@ -2,6 +2,7 @@
 
 The fitted rule is apparent tardiness cost with setups (Vepsalainen and Morton 1987; Lee and Pinedo 1997), in
 logarithms: a task comes first if its order weighs much, has little slack and dear work left, and a short setup.
+Reserved lots start at their times whatever the rule, and a lot that would run into one waits or goes elsewhere.
 """
 
 import math
@@ -11,6 +12,7 @@ import numpy as np
 
 from memetic.jit import inline, signed, step
 from memetic.shop.general.calendar import at, fit, worked_by
+from memetic.shop.general.dispatching.reservations import Reservations, block_clash, lift_blocks
 from memetic.shop.general.holding import place_lot
 from memetic.shop.general.resources import Resources
 from memetic.shop.general.rules import Rules
@@ -18,10 +20,10 @@ from memetic.shop.general.timing import (
     NOBODY,
     Clock,
     append_lot,
+    give_units,
     judge,
     pieces_within,
     ready_time,
-    release_units,
     reset_clock,
     run_time,
     setup_time,
@@ -43,10 +45,11 @@ TASK = np.dtype(
         ("latest", "f8"),  # the start that its order's date allows, in the working time of `Dispatcher.timekeeper`
         ("priority", "f8"),  # before slack, setup and idling
         ("family", "i4"),
-        ("waits_for", "i4"),  # predecessors that have not started; -1 once it has started itself
+        ("waits_for", "i4"),  # predecessors that have not started, and its reservation; -1 once it has started
         ("work", "f8"),  # on a typical option
         ("lead", "f8"),  # that work in the timekeeper's working time
         ("pool", "i8"),  # the workstation whose price it pays
+        ("reserved", "?"),
     ],
     align=True,
 )
@@ -73,6 +76,18 @@ WAITING = np.dtype(
 """A queue's entry repeats what a choice needs of its task. It stays there for a while after the task has started."""
 
 
+class Tried(NamedTuple):
+    """A lot would have this place, these times and these units."""
+
+    option: int
+    slot: int
+    station: int
+    start: int
+    setup_end: int
+    end: int
+    held: int
+
+
 class Dispatcher(NamedTuple):
     tasks: np.ndarray
     orders: np.ndarray
@@ -80,7 +95,8 @@ class Dispatcher(NamedTuple):
     waiting: np.ndarray
     wakes: np.ndarray  # a tournament tree over the times at which the workstations choose next
     topological: np.ndarray
-    arrivals: np.ndarray  # the tasks without a predecessor, by release
+    arrivals: np.ndarray  # the tasks without a predecessor or a reservation, by release
+    reservations: Reservations
     timekeeper: int  # the workstation that is open longest
     typical_work: float
     time_price: float  # what a unit of delay adds to the loss for one order
@@ -124,7 +140,9 @@ def _only_claims(resources: Resources | None, dispatcher: Dispatcher, station: i
 
 
 @inline
-def _postpones(resources: Resources | None, dispatcher: Dispatcher, station: int, number: int, start: int) -> bool:
+def _postpones(
+    resources: Resources | None, dispatcher: Dispatcher, station: int, number: int, start: int, blocks: int
+) -> bool:
     """A task that cannot start now does not book its units ahead, as a more urgent one may want them by then."""
     if resources is None:
         return False
@@ -137,7 +155,7 @@ def _postpones(resources: Resources | None, dispatcher: Dispatcher, station: int
             known, entry.ready = entry.ready >= start, max(entry.ready, start)
     queue.blocked, queue.soonest = queue.blocked + 1, min(queue.soonest, start)
     tended = resources.stations[station].running[1] != station
-    if known or queue.blocked >= (MOST_BLOCKED if resources.of_tasks or tended else 1):
+    if known or queue.blocked >= (MOST_BLOCKED if resources.of_tasks or tended or blocks else 1):
         _set_wake(dispatcher, station, queue.soonest)
     return True
 
@@ -161,19 +179,18 @@ def _try_lot(
     earliest: int,
     setup: int,
     run: int,
-) -> tuple[int, int, float]:
-    """Returns the start, end and misfit that a lot would have."""
+) -> tuple[int, int, int, float, int]:
+    """Returns the start, setup end, end, misfit and `held` that a lot would have."""
     pausable = at(rules.tasks, task).pausable
     if resources is None:
         if queue.opens <= earliest and earliest + setup + run <= queue.closes:
-            return earliest, earliest + setup + run, 0.0
+            return earliest, earliest, earliest + setup + run, 0.0, signed(0)
         start, end, misfit, _, _ = fit(rules, station, earliest, setup + run, pausable)
-        return start, end, misfit
+        return start, start, end, misfit, signed(0)
     there, helped, held = signed(station), signed(clock.cobots[station]), signed(0)
-    start, _, end, misfit, _ = place_lot(
+    return place_lot(
         resources, clock.holding, clock.slots, signed(option), there, helped, held, earliest, setup, run, pausable
     )
-    return start, end, misfit
 
 
 @inline
@@ -207,7 +224,7 @@ def _prepare(layout: Layout, clock: Clock, dispatcher: Dispatcher, numbers: np.n
         for link in range(links.succs_from, links.succs_to):
             latest = min(latest, tasks[layout.links[link]].latest)
         task.latest = latest - numbers[LEAD] * task.lead
-        task.waits_for = links.preds_to - links.preds_from
+        task.waits_for = links.preds_to - links.preds_from + task.reserved
 
 
 @inline
@@ -286,12 +303,13 @@ def _lots_needed(layout: Layout, rules: Rules, helped: int, task: int, option: i
 @inline
 def _choose_slot(
     layout: Layout, rules: Rules, clock: Clock, dispatcher: Dispatcher, numbers: np.ndarray, number: int, station: int
-) -> tuple[int, int, int]:
-    """Returns the option, slot and start with which the task ends first, with a charge for setups and for cost."""
-    task, least, best_option, best_slot, best_start = at(dispatcher.tasks, number), math.inf, 0, 0, 0
+) -> Tried:
+    """Returns the lot with which the task ends first, with a charge for setups and for cost."""
+    task, least, none = at(dispatcher.tasks, number), math.inf, signed(0)
     first, last = at(layout.tasks, number).options_from, at(layout.tasks, number).options_to
+    best = Tried(signed(first), signed(at(layout.options, first).first_slot), none, none, none, none, none)
     if last - first == 1 and at(layout.options, first).slots == 1 and rules.resources is None:
-        return first, at(layout.options, first).first_slot, 0
+        return best
     for option in range(first, last):
         chosen = at(layout.options, option)
         there, helped = chosen.workstation, clock.cobots[chosen.workstation]
@@ -305,15 +323,56 @@ def _choose_slot(
                 rules, there, helped, at(rules.times, option).setup[helped], at(clock.slots, slot).family, task.family
             )
             earliest = max(task.ready, at(clock.slots, slot).free)
-            start, end, misfit = _try_lot(
+            start, middle, end, misfit, held = _try_lot(
                 rules, rules.resources, clock, at(dispatcher.queues, there), number, option, there, earliest, setup, run
             )
             charge = numbers[SPARE_SETUP] * setup + numbers[ELSEWHERE] * dispatcher.typical_work * (there != station)
             cost = numbers[COST] * rules.prices.cost * (setup + run) * at(rules.stations, there).cost_factor
             score = worked_by(rules, dispatcher.timekeeper, end) + charge + cost / dispatcher.time_price + misfit * 1e18
             if score < least:
-                least, best_option, best_slot, best_start = score, option, slot, start
-    return best_option, best_slot, best_start
+                least, best = score, Tried(signed(option), signed(slot), signed(there), start, middle, end, held)
+    return best
+
+
+@inline
+def _pass_on(
+    layout: Layout, rules: Rules, clock: Clock, dispatcher: Dispatcher, rule: int, numbers: np.ndarray, number: int
+) -> None:
+    """Notes that the task has all its lots, and enqueues the successors that waited only for it."""
+    tasks, task = dispatcher.tasks, at(dispatcher.tasks, number)
+    task.waits_for = -1
+    at(dispatcher.orders, at(rules.tasks, number).order).remaining -= task.work * numbers[PARAMETERS + task.pool]
+    for link in range(at(layout.tasks, number).succs_from, at(layout.tasks, number).succs_to):
+        tasks[layout.links[link]].waits_for -= 1
+        if tasks[layout.links[link]].waits_for == 0:
+            _enqueue(layout, rules, clock, dispatcher, rule, numbers, signed(layout.links[link]))
+
+
+@inline
+def _book_reserved(
+    layout: Layout,
+    rules: Rules,
+    resources: Resources | None,
+    clock: Clock,
+    dispatcher: Dispatcher,
+    booked: int,
+    lots: np.ndarray,
+    count: int,
+) -> bool:
+    """Appends the next reserved lot to the first `count` lots if its time has come, and returns whether it has."""
+    if resources is None:
+        return False
+    if booked == len(dispatcher.reservations.lots) or dispatcher.reservations.lots[booked].start > dispatcher.wakes[1]:
+        return False
+    reserved, lot = dispatcher.reservations.lots[booked], lots[count]
+    station = signed(at(layout.options, reserved.option).workstation)
+    lot.task, lot.option, lot.slot, lot.station = reserved.task, reserved.option, reserved.slot, station
+    lot.pieces, lot.held = reserved.pieces, reserved.held
+    append_lot(rules, clock, lots, count, ready_time(layout, rules, clock, reserved.task))
+    _note_free_time(clock, dispatcher, station)
+    wake = dispatcher.wakes[len(dispatcher.wakes) // 2 + station]
+    _set_wake(dispatcher, station, max(wake, at(dispatcher.queues, station).free))
+    return True
 
 
 @step
@@ -321,7 +380,7 @@ def dispatch(
     layout: Layout, rules: Rules, clock: Clock, dispatcher: Dispatcher, rule: int, numbers: np.ndarray, lots: np.ndarray
 ) -> int:
     """Fills `lots` with a plan for the clock's cobots, and returns their number. The clock has its figures."""
-    tasks, count, arrived, started = dispatcher.tasks, 0, 0, 0
+    tasks, count, arrived, started, booked = dispatcher.tasks, signed(0), 0, 0, signed(0)
     reset_clock(rules, clock)
     _prepare(layout, clock, dispatcher, numbers)
     for number in range(len(tasks)):
@@ -335,6 +394,12 @@ def dispatch(
                 break
             _enqueue(layout, rules, clock, dispatcher, rule, numbers, dispatcher.arrivals[arrived])
             arrived += 1
+        if _book_reserved(layout, rules, rules.resources, clock, dispatcher, booked, lots, count):
+            reserved = dispatcher.reservations.lots[booked]
+            count, booked, started = count + 1, booked + 1, started + reserved.last
+            if reserved.last:
+                _pass_on(layout, rules, clock, dispatcher, rule, numbers, reserved.task)
+            continue
         station = _first_awake(rules.resources, dispatcher)
         now, queue = dispatcher.wakes[1], at(dispatcher.queues, station)
         if not queue.opens <= now < queue.closes:
@@ -348,10 +413,17 @@ def dispatch(
         number, priority = _choose_task(rules, clock, dispatcher, numbers, station, now)
         if number == NOBODY or _only_claims(rules.resources, dispatcher, station, priority):
             continue
-        option, slot, start = _choose_slot(layout, rules, clock, dispatcher, numbers, number, station)
-        if _postpones(rules.resources, dispatcher, station, number, start):
+        blocks, reservations = signed(0), dispatcher.reservations
+        while True:
+            tried = _choose_slot(layout, rules, clock, dispatcher, numbers, number, station)
+            if tried.start > now or not block_clash(rules.resources, clock, reservations, booked, blocks, tried):
+                break
+            blocks += 1
+        lift_blocks(rules.resources, clock, reservations, blocks)
+        if _postpones(rules.resources, dispatcher, station, number, tried.start, blocks):
             continue
 
+        option, slot, held = tried.option, tried.slot, tried.held if blocks else 0
         chosen, task, left = at(layout.options, option), at(tasks, number), at(layout.tasks, number).amount
         for parts in range(_lots_needed(layout, rules, clock.cobots[chosen.workstation], number, option), 0, -1):
             lot = lots[count]
@@ -362,17 +434,13 @@ def dispatch(
                 chosen.workstation,
                 left // parts,
             )
-            release_units(rules.resources, lot)
+            give_units(rules.resources, lot, held)
             append_lot(rules, clock, lots, count, task.ready)
-            count, left = count + 1, left - lot.pieces
+            count, left, held = count + 1, left - lot.pieces, 0
             slot = chosen.first_slot + (slot - chosen.first_slot + 1) % chosen.slots
         _note_free_time(clock, dispatcher, chosen.workstation)
         _set_wake(dispatcher, chosen.workstation, max(now, at(dispatcher.queues, chosen.workstation).free))
-        task.waits_for, started = -1, started + 1
-        at(dispatcher.orders, at(rules.tasks, number).order).remaining -= task.work * numbers[PARAMETERS + task.pool]
-        for link in range(at(layout.tasks, number).succs_from, at(layout.tasks, number).succs_to):
-            tasks[layout.links[link]].waits_for -= 1
-            if tasks[layout.links[link]].waits_for == 0:
-                _enqueue(layout, rules, clock, dispatcher, rule, numbers, signed(layout.links[link]))
+        _pass_on(layout, rules, clock, dispatcher, rule, numbers, signed(number))
+        started += 1
     judge(rules, clock)
     return count

@@ -10,11 +10,13 @@ from memetic.shop.advice import Advice
 from memetic.shop.general.dispatching import dispatcher as kernel
 from memetic.shop.general.dispatching.climbing import Climb, climb_hill
 from memetic.shop.general.dispatching.dispatcher import PARAMETERS, Dispatcher
+from memetic.shop.general.dispatching.reserving import reserve
 from memetic.shop.general.lists import LotList
 from memetic.shop.general.relaxation import weeks_per_working_week
 from memetic.shop.general.rules import Rules
 from memetic.shop.model import Model
 from shopfloor.shop.calendar import FOREVER
+from shopfloor.shop.rules import Rule, uses
 
 TEXTBOOK_RULES = (kernel.FIFO, kernel.EDD, kernel.SPT, kernel.ATCS)
 SETUP_SHARE = 0.5
@@ -73,7 +75,11 @@ class Fitter:
         queues, sizes = np.zeros(len(table.slots), kernel.QUEUE), np.bincount(station, minlength=len(table.slots))
         queues["first"], queues["slots"] = np.cumsum(sizes) - sizes, layout.shared_slots
         queues["first_slot"] = np.cumsum(layout.shared_slots) - layout.shared_slots
-        arrivals = np.flatnonzero(np.diff(table.pred_start) == 0)
+        pinned = uses(table, Rule.PINS)
+        cobots = self.place_by_load() if pinned else table.cobot_fixed
+        reservations = reserve(table, layout, cobots, tasks["lead"] * model.stretch)
+        tasks["reserved"][reservations.lots["task"]] = True
+        arrivals = np.flatnonzero((np.diff(table.pred_start) == 0) & ~tasks["reserved"])
         return Dispatcher(
             tasks=tasks,
             orders=orders,
@@ -81,7 +87,8 @@ class Fitter:
             waiting=np.zeros(len(station), kernel.WAITING),
             wakes=np.zeros(2 << (len(queues) - 1).bit_length(), np.int64),
             topological=table.topological.copy(),
-            arrivals=arrivals[np.argsort(table.release[arrivals], kind="stable")],
+            arrivals=arrivals[np.argsort(table.not_before[arrivals], kind="stable")],
+            reservations=reservations,
             timekeeper=timekeeper,
             typical_work=max(1.0, float(tasks["work"].mean())),
             time_price=model.stretch * model.time_price / (len(orders) if model.dated else 1) + 1e-30,

@@ -12,7 +12,7 @@ from memetic.shop.general.list_annealing.sizing import cut, resize
 from memetic.shop.general.list_annealing.timing import time_from
 from memetic.shop.general.list_annealing.trial import Trial, sort_by_start
 from memetic.shop.general.rules import Rules
-from memetic.shop.general.timing import NOBODY, Clock, ready_time
+from memetic.shop.general.timing import NOBODY, Clock, misses_pin, ready_time
 from memetic.shop.layout import Layout
 
 REORDER, RELOCATE, EXCHANGE, SHIFT_ORDER, RESTAFF, CUT, RESIZE = range(7)
@@ -35,10 +35,10 @@ class Settings(NamedTuple):
 
 @step
 def mark_critical_path(layout: Layout, rules: Rules, clock: Clock, trial: Trial) -> None:
-    """Marks the chain of lots that leads to the plan's end, and the lots that fit no gap."""
+    """Marks the chain of lots that leads to the plan's end, and the lots that fit no gap or miss a pin."""
     lots, count, last = trial.lots, trial.extent[0].count, 0
     for place in range(count):
-        lots[place].critical = lots[place].misfit > 0
+        lots[place].critical = lots[place].misfit > 0 or misses_pin(clock, lots[place].task)
         last = place if lots[place].end > lots[last].end else last
     while last != NOBODY and rules.prices.makespan:
         lot, cause = lots[last], NOBODY
