@@ -36,7 +36,7 @@ def at(start):
 
 
 def works_and_plan(seed):
-    shop = cobotshop.generate("works", tasks=150, seed=seed)
+    shop = cobotshop.generate("works", tasks=150, seed=seed).model_copy(update={"format": 2})
     return shop, plan_of(shop, "dispatch")
 
 

@@ -32,10 +32,12 @@ def _block(reservations: Reservations, blocks: int, states: np.ndarray, number: 
 
 
 @inline
-def _holds_unit(resources: Resources, lot: Any, unit: int) -> bool:
-    found = False
+def _wants_unit(resources: Resources, lot: Any, unit: int) -> bool:
+    """Under a capacity in steps, any unit of the resource can take the room that the lot needs."""
+    found, owner = False, resources.units[unit]
     for place in range(resources.first_need[lot.option + 1] - resources.first_need[lot.option]):
-        found |= held_unit(resources, lot.option, lot.held, place) == unit
+        held = held_unit(resources, lot.option, lot.held, place)
+        found |= held == unit or (owner.steps_to > 0 and owner.first <= held < owner.end)
     return found
 
 
@@ -53,15 +55,17 @@ def block_clash(
         reserved, first = reservations.lots[number], resources.first_need[tried.option]
         if reserved.start >= tried.end:
             break
-        reservations.blocks[blocks].is_unit = reserved.slot != tried.slot
-        if reserved.slot == tried.slot:
+        own = resources.stations[tried.station]
+        in_slot = reserved.slot == tried.slot or (own.steps_to > 0 and own.first <= reserved.slot < own.end)
+        reservations.blocks[blocks].is_unit = not in_slot
+        if in_slot:
             _block(reservations, blocks, clock.slots, tried.slot, reserved.start)
             return True
         for place in range(resources.first_need[tried.option + 1] - first):
             unit = signed(held_unit(resources, tried.option, tried.held, place))
             brief = resources.needs[first + place].setup_only[clock.cobots[tried.station]]
             in_use = unit != NO_UNIT and not (brief and tried.setup_end <= reserved.start)
-            if in_use and _holds_unit(resources, reserved, unit):
+            if in_use and _wants_unit(resources, reserved, unit):
                 _block(reservations, blocks, clock.holding.units, unit, reserved.start)
                 return True
     return False
