@@ -397,7 +397,7 @@ def promise(
     The other options are those of `replan`.
     """
     terms = Terms(at=at, progress=progress, frozen=frozen, change_price=change_price)
-    request = settle_promise(shop, plan, order, terms, select("replan", locals()))
+    request = settle_promise(shop, plan, order, terms, select("promise", locals()))
     monitor = Monitor(on_progress, cancel, saver_for(shop, save_to, save_every))
     return as_public(Promise, _saved(request.run(monitor), monitor))
 

@@ -93,6 +93,11 @@ def _replays() -> None:
     api.risk(shop, cast(Any, api.solve(shop, objective="makespan", **_BRIEFLY).plan), samples=100, variation=0.1)
 
 
+def _replans() -> None:
+    for shop in (_tiny_shop({}), _with_worker()):
+        api.replan(shop, cast(Any, api.solve(shop, algorithm="dispatch").plan), at=1, algorithm="dispatch", **_BRIEFLY)
+
+
 def _windows() -> None:
     from memetic.windows.engine import compile_kernels
 
@@ -119,6 +124,7 @@ PARTS: dict[str, Callable[[], None]] = {
     "shops with calendars": partial(_shop_search, annealed=True),
     "permutation shops": _flow_shops,
     "one worker a task, and one workstation": _special_shops,
+    "replans": _replans,
     "lines": partial(_solve, "line", "memetic", "ga", "ga-vns"),
     "cells": partial(_solve, "cell", "memetic", jobs=2),
     "large shops": _windows,

@@ -71,6 +71,8 @@ QUANTITY = "quantity"
 """These are the pieces ordered, where PIECES are those that one event completed."""
 REPORT_TYPE = "report_type"
 """A factory's log may say what a row reports, such as a setup, production or a breakdown."""
+RUNNING = "running"
+"""It is true where the work had not ended with this row. Only a log that is read for a replan has it."""
 ROW = "row"
 """This is where the event stands in its file: the line or row of a table, or the number of an XES event."""
 

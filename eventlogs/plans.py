@@ -33,7 +33,8 @@ def plans_to_log(shop: Shop, plans: Sequence[Plan]) -> pd.DataFrame:
     plan, task, workstation, slot, pieces, start, end, has_cobot = lots[1:]
     order = table.order_of[task]
     clock = fit_clock(shop, int(end.max(initial=0)), grid.step)
-    ready = _ready_times(table, len(plans), plan, task, end)[plan, task]
+    # A reported lot may have started before it was ready.
+    ready = np.minimum(_ready_times(table, len(plans), plan, task, end)[plan, task], start)
     has_setups = table.setup.any() or table.changeover_times.any()
     shares = table.resources.ids or table.steps or table.run_calendars != table.calendars
     choices = find_choices(shop, lots) if has_setups or shares else None

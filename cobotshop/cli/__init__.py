@@ -19,6 +19,7 @@ from cobotshop.cli import (
     generate,
     mine,
     pareto,
+    promise,
     replan,
     risk,
     serve,
@@ -42,6 +43,7 @@ app = typer.Typer(
 app.command()(solve.solve)
 app.command()(check.check)
 app.command()(replan.replan)
+app.command()(promise.promise)
 app.command()(risk.risk)
 app.command()(sweep.sweep)
 app.command()(advise.advise)

@@ -10,7 +10,7 @@ from cobotshop.cli.inputs import Tables, read_problem, reads_tables, require_out
 from cobotshop.cli.progress import TerminalMonitor
 from cobotshop.cli.saving import RunFolder
 from cobotshop.cli.solve import print_summary
-from cobotshop.output.files import REPLAN_NAMES
+from cobotshop.output.files import REPLAN_NAMES, WORKBOOK
 from cobotshop.output.summaries import summary_of
 from cobotshop.planning.replanning.request import settle_replan
 from cobotshop.planning.replanning.result import TABLE
@@ -22,6 +22,31 @@ from shopfloor.errors import InputError
 
 _SHOWN = 5
 _AS_PLANNED = "For a cell, as for solve. Default: as PLAN was made."
+
+OldPlan = Annotated[Path | None, typer.Argument(metavar="PLAN", help="The plan.json followed so far.")]
+At = Annotated[
+    str | None,
+    typer.Option(
+        metavar="T",
+        help="When the new plan takes over: what starts before it is kept. In time units, or as 2030-01-31T14:00. "
+        "Default: the last time in --progress.",
+    ),
+]
+Reports = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="What was really done: plan.xlsx filled in, or a log.")
+]
+Frozen = Annotated[
+    str | None,
+    typer.Option(metavar="LENGTH", help="Lots within this time from T keep workstation and sequence, as 8h."),
+]
+ChangePrice = Annotated[
+    str | None,
+    typer.Option(
+        metavar="LENGTH",
+        help="Each lot that changes its workstation or predecessor counts as this much time, as 30min. "
+        "0 plans freely. Default: a small share of the objective.",
+    ),
+]
 
 
 @reads_tables
@@ -37,15 +62,12 @@ _AS_PLANNED = "For a cell, as for solve. Default: as PLAN was made."
 def replan(
     *,
     tables: Tables,
-    at: Annotated[
-        str,
-        typer.Option(
-            metavar="T",
-            help="When the new plan takes over: what starts before it is kept. In time units, or as 2030-01-31T14:00.",
-        ),
-    ],
+    at: At = None,
     problem: flags.Problem = None,
-    plan_file: Annotated[Path | None, typer.Argument(metavar="PLAN", help="The plan.json followed so far.")] = None,
+    plan_file: OldPlan = None,
+    progress: Reports = None,
+    frozen: Frozen = None,
+    change_price: ChangePrice = None,
     move_cobots: Annotated[bool, typer.Option("--move-cobots", help="Let cobots go to other workstations.")] = False,
     shift_weight: Annotated[
         float | None,
@@ -84,30 +106,52 @@ def replan(
     folder = RunFolder(out, f"{label}-replan", save_every)
     monitor = TerminalMonitor(saver=folder.saver)
     shop = read_problem(problem, example, format, column, text_encoding, instance=instance, tables=tables)
-    terms = Terms(at=at, move_cobots=move_cobots, shift_weight=shift_weight, gamma=gamma)
+    terms = Terms(
+        at=at,
+        move_cobots=move_cobots,
+        shift_weight=shift_weight,
+        gamma=gamma,
+        progress=progress,
+        frozen=frozen,
+        change_price=change_price,
+    )
     request = settle_replan(shop, read_plan(plan_file), terms, given, plan_file)
     require_out(shop, out, REPLAN_NAMES, plan_file, report=not no_report)
+    require_progress_kept(progress, out)
     monitor.problem = shop
     result = as_public(Replan, request.run(monitor))
     monitor.before_writing()
     files = result.write(folder.path, report=not no_report, title=shop.name or label, lifecycle=lifecycle)
     folder.remove_saved_plan()
-    _print_changes(result)
+    print_changes(result)
     print_summary(result, shop.name or label, files)
 
 
-def _print_changes(result: Replan) -> None:
-    from cobotshop.output.changes import by_kind, detail, overview, subject
+def require_progress_kept(progress: Path | None, out: Path | None) -> None:
+    for name in (*REPLAN_NAMES, WORKBOOK) if progress and out else ():
+        if progress and out and (out / name).exists() and (out / name).samefile(progress):
+            raise InputError("it is the input, and would be lost", "Choose another output folder.", file=str(progress))
+
+
+def print_changes(result: Replan) -> None:
+    from cobotshop.output.changes import by_date, by_kind, detail, is_work_change, overview, subject
 
     record = result.plan.run["replan"]
-    if record["at"] > record["old"]["makespan"]:
+    if record["at"] > record["old"]["makespan"] and not record.get("reported_lots"):
         terminal.note("Note: the old plan ends before the time given with --at, so all of it counts as done.")
     terminal.print_section(
         "State at the switch-over", list(summary_of(result.shop).replan_state(result.shop, result.plan))
     )
     terminal.print_section("What changed" if result.changes else "Nothing changed", list(overview(result)))
-    for heading, changes in by_kind(result).items():
-        rows = [(subject(change), detail(result.shop, change)) for change in changes[:_SHOWN]]
+    kinds = [entry for entry in by_kind(result).items() if not is_work_change(entry[1][0])]
+    days = list(by_date(result).items())
+    for heading, changes in (*kinds, *days[:_SHOWN]):
+        rows = [
+            (subject(each), f"{each.kind}: " * is_work_change(each) + detail(result.shop, each))
+            for each in changes[:_SHOWN]
+        ]
         if len(changes) > _SHOWN:
             rows.append(("...", f"{len(changes) - _SHOWN:,} more in {TABLE}"))
         terminal.print_section(heading, rows)
+    if later := sum(len(changes) for _, changes in days[_SHOWN:]):
+        terminal.print_section("On later days", [("...", f"{later:,} more in {TABLE}")])

@@ -48,13 +48,11 @@ def write_result(
 
 
 def write_replan(result: replans.Replan, folder: Path, report: bool, title: str | None, lifecycle: bool) -> list[Path]:
-    from cobotshop.planning.replanning.changes import Change
+    from cobotshop.output.changes import csv_rows
 
     require_destination(result.shop, folder, REPLAN_NAMES + (REPORT_NAMES if report else ()))
     paths = [*_write_plans_and_logs(result, folder, lifecycle), folder / replans.TABLE]
-    tidy = result.shop.grid.tidy if isinstance(result.shop, Shop) else int
-    rows = ([*change, None if change.shift is None else tidy(change.shift)] for change in result.changes)
-    write_csv([[*Change._fields, "shift"], *rows], paths[-1])
+    write_csv(csv_rows(result), paths[-1])
     paths += _write_workbook(result, folder, title)
     if report:
         paths += _REPLAN_REPORTS[kind_of(result.shop).NOUN](result, folder, _title(result.shop, title))

@@ -31,6 +31,7 @@ def read_log(
     date_order: str | None = None,
     timezone: str | None = None,
     encoding: str | None = None,
+    running: bool = False,
 ) -> pd.DataFrame:
     """Read an event log (XES, XES.gz, CSV or xlsx) as a table with pm4py's column names, a row for each interval.
 
@@ -41,8 +42,11 @@ def read_log(
         date_order: "dmy", "mdy" or "ymd", where the dates leave a doubt.
         timezone: Of times that name none, as "Europe/Vienna". Default: UTC.
         encoding: Of a text file. Default: by its content.
+        running: Keep the work that has started but not ended, for `replan`. The column "running" marks it.
     """
-    reading = reading_of(path, columns=columns, date_order=date_order, timezone=timezone, encoding=encoding)
+    reading = reading_of(
+        path, columns=columns, date_order=date_order, timezone=timezone, encoding=encoding, running=running
+    )
     _warn_of_left_out(reading)
     reading.log.attrs["notes"] = how_it_was_read(reading)
     return reading.log
@@ -124,6 +128,7 @@ def reading_of(
     date_order: str | None = None,
     timezone: str | None = None,
     encoding: str | None = None,
+    running: bool = False,
 ) -> Reading:
     """Read the log in a file, with the notes on how it was read."""
     from eventlogs import reading
@@ -131,7 +136,9 @@ def reading_of(
     if not isinstance(path, str | PathLike):
         raise InputError(f"expected a path, not {type(path).__name__}", "Name the file that holds the log.")
     order = cast(reading.DateOrder | None, date_order)  # The reader refuses any other.
-    return reading.read_log(Path(path), columns=columns, date_order=order, timezone=timezone, encoding=encoding)
+    return reading.read_log(
+        Path(path), columns=columns, date_order=order, timezone=timezone, encoding=encoding, running=running
+    )
 
 
 def how_it_was_read(reading: Reading) -> tuple[str, ...]:

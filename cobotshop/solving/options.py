@@ -33,6 +33,7 @@ STATISTICS = {"mean": None, "p90": 0.9, "p95": 0.95}
 
 _EVERY_COMMAND = ("solve", "sweep", "pareto", "replan", "study")
 _BUT_PARETO = ("solve", "sweep", "replan", "study")
+_WITH_PROMISE = (*_EVERY_COMMAND, "promise")
 _WITH_REPLAN = ("solve", "replan", "study")
 _SPEEDUPS = frozenset({1, 2, 3})
 _NAMED_SPEEDUPS: dict[str, frozenset[int]] = {"all": _SPEEDUPS, "none": frozenset()}
@@ -165,12 +166,14 @@ class Options:
         "S",
         f"Seconds of search. Default: {DEFAULT_SECONDS:g}, or no limit with --iterations.",
         check=check_seconds,
+        commands=_WITH_PROMISE,
     )
     iterations: int | None = _common(
         int,
         "N",
         "Stop a search after N iterations, for a run that can be repeated.",
         check=partial(check_whole, least=1, most=MAX_ITERATIONS),
+        commands=_WITH_PROMISE,
     )
     seed: int = _common(
         int,
@@ -178,10 +181,14 @@ class Options:
         "Seed of the random choices.",
         default=0,
         check=partial(check_whole, least=0, most=MAX_SEED),
-        commands=("solve", "sweep", "pareto", "replan"),
+        commands=("solve", "sweep", "pareto", "replan", "promise"),
     )
     threads: int = _common(
-        int, "T", "Default: all usable cores.", check=partial(check_whole, least=1, most=MAX_THREADS)
+        int,
+        "T",
+        "Default: all usable cores.",
+        check=partial(check_whole, least=1, most=MAX_THREADS),
+        commands=_WITH_PROMISE,
     )
     objective: Objective = _common(
         str,

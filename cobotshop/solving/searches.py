@@ -64,14 +64,20 @@ def run_search(
     monitor: Monitor,
     result: Callable[[Outcome], Result] | None = None,
     workers: Workers | None = None,
+    extended: Callable[[Search], Search] | None = None,
 ) -> Outcome:
-    """`result` says what the user would get from an outcome. With it, the monitor's saver keeps the best so far."""
+    """`result` says what the user would get from an outcome. With it, the monitor's saver keeps the best so far.
+
+    `extended` prepares a longer search that begins with this one.
+    """
     elsewhere = None
     if workers:
         from cobotshop.solving.islands.coordinator import prepare_islands
 
         elsewhere = partial(prepare_islands, workers, prepare_search, monitor=monitor)
     search = None if monitor.cancelled else prepare_search(problem, options, monitor.compiling, elsewhere)
+    if search and extended and not monitor.cancelled:
+        search = extended(search)
     if search is None or monitor.cancelled:
         return replace(NO_SEARCH, stopped_by="interrupt")
     with monitor.searching(options):

@@ -10,6 +10,7 @@ from cobotshop.solving.options import DEFAULT_SECONDS, MAX_THREADS, OPTIONS, Opt
 from cobotshop.solving.sources import inherit_source, naming_file, source_of
 from memetic.guide import Guide
 from shopfloor.errors import InputError
+from shopfloor.shop.plan import Plan, has_reports
 
 
 def settle(problem: S, given: Mapping[str, Any], default_seconds: float = DEFAULT_SECONDS) -> tuple[S, Options]:
@@ -88,6 +89,8 @@ def _require_feasible_start(problem: Problem, start: object, cobots: int) -> Non
     if (placed := len(kind.placed_cobots(problem, plan_for(problem, start, place="start")))) > cobots:
         cure = f"Ask for {placed} cobots or more, or start from another plan."
         raise InputError(f"the plan places more cobots ({placed}) than this run ({cobots})", cure, place="start")
+    if isinstance(start, Plan) and has_reports(start):
+        raise InputError("the plan holds reported work, which a search would move", "Use replan.", place="start")
     if violations := kind.check(problem, start, cobots=cobots):
         cause = f"the plan breaks a rule: {violations[0].message.rstrip('.')}"
         raise InputError(cause, f"Start from a plan for this {kind.NOUN}.", place="start")

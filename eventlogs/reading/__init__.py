@@ -30,16 +30,20 @@ def read_log(
     date_order: DateOrder | None = None,
     timezone: str | None = None,
     encoding: str | None = None,
+    running: bool = False,
 ) -> Reading:
     """Return the log with one row for each interval of work, its times in UTC.
 
     `columns` maps roles to the file's own names. `timezone` is that of times without an offset.
+    With `running`, work that has not ended is kept, and marked in a column.
     """
     if date_order is not None and date_order not in ORDER_NAMES:
         raise InputError(f"{show(date_order)} is not a date order", "Choose dmy, mdy or ymd.", place="--date-order")
     zone = None if timezone is None else find_zone(timezone)
     with naming(path):
-        return assemble(_read_cells(path, columns or {}, encoding), date_order, zone)
+        source = _read_cells(path, columns or {}, encoding)
+        source.running = ~source.kept if running else None
+        return assemble(source, date_order, zone)
 
 
 def _read_cells(path: StrPath, chosen: Mapping[str, str], encoding: str | None) -> Source:

@@ -63,9 +63,16 @@ def assemble(source: Source, order: DateOrder | None, zone: tzinfo | None) -> Re
     intervals = find_intervals(source, points, order, zone)
     if not len(intervals.end):
         raise InputError("no row is left: " + "; ".join(each.reason for each in source.left_out), "Check the export.")
+    started = intervals.start
     if not of_plans:
         intervals = with_bookings(source, intervals)
     log = _names(source, intervals)
+    if source.running is not None:
+        only_starts = started is None and list(points) == ["start"]
+        log[columns.RUNNING] = running = source.running[intervals.last] | only_starts
+        if started is not None or only_starts:
+            start = intervals.end if started is None else np.where(running, started, intervals.start)  # type: ignore[arg-type]
+            intervals = intervals._replace(start=start)
     if intervals.working is not None:
         log[columns.WORKING] = intervals.working
     for name, times in ((columns.START, intervals.start), (columns.END, intervals.end)):

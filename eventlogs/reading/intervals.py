@@ -129,7 +129,10 @@ def _from_pairs(source: Source, times: np.ndarray, kinds: np.ndarray) -> Interva
     pairs = pair_events(keys, resource, times[at].view(np.int64), kinds[at] == Transition.BEGINS)
     unpaired = np.zeros(len(kinds), bool)
     unpaired[at[pairs.unpaired]] = True
-    source.leave_out(unpaired & (kinds == Transition.BEGINS), "a start that nothing completes")
+    if source.running is None:
+        source.leave_out(unpaired & (kinds == Transition.BEGINS), "a start that nothing completes")
+    else:
+        source.running |= (kinds == Transition.BEGINS) | (kinds == Transition.INTERRUPTS)
     source.leave_out(unpaired & (kinds == Transition.INTERRUPTS), "an interruption of work that never started")
     unstarted = np.flatnonzero(unpaired & source.kept)
     source.notes.append(

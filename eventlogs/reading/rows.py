@@ -89,7 +89,12 @@ def leave_out_undone(source: Source, points: Mapping[str, Point]) -> None:
         unfinished |= ~_says(source, role, _FINISHED)
     timeless = np.all(list(empty.values()), axis=0)
     source.leave_out(timeless if len(points) == 2 else timeless & unfinished, "never started, as it has no time")
-    if len(points) == 2:
+    if len(points) == 2 and source.running is not None:
+        source.running |= (endless := empty["end"] & ~timeless)
+        for start, end in zip(points["start"], points["end"], strict=True):
+            if start and end:
+                source.cells[end] = np.where(endless, source.cells[start], source.cells[end])
+    elif len(points) == 2:
         source.leave_out(empty["end"] & unfinished, "not finished, as it has no end")
         for role in filter(lambda role: _is_status(source, role), roles):
             if (other := source.kept & ~_says(source, role, _FINISHED)).any():

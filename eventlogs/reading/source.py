@@ -66,6 +66,8 @@ class Source:
     """No event has a time of day."""
     offset: int | None = None
     """This is the commonest offset of the events' times, in minutes east of UTC, if they carry any."""
+    running: np.ndarray | None = None
+    """Where work that has not ended is wanted, this marks its rows. Each becomes an interval that ends as it starts."""
     kept: np.ndarray = field(init=False)
 
     def __post_init__(self) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from numbers import Number
 from operator import itemgetter
 from typing import Annotated, Any
 
@@ -14,7 +15,17 @@ from shopfloor.formats.plan_fields import Figure, OpenRecord, Whole, to_whole
 from shopfloor.objective import TERMS, Objective, parse_objective
 from shopfloor.record import Record
 from shopfloor.shop.grid import Grid
-from shopfloor.shop.plan import LOT_FIELDS, Lot, LotArrays, LotNames, Plan, has_holdings, lot_columns
+from shopfloor.shop.plan import (
+    LOT_FIELDS,
+    Lot,
+    LotArrays,
+    LotNames,
+    Plan,
+    ReportedLot,
+    has_holdings,
+    has_reports,
+    lot_columns,
+)
 from shopfloor.values import Name, one_of, to_name, to_number
 from shopfloor.wording import show
 
@@ -97,7 +108,8 @@ class _Plan(OpenRecord):
 
 def shop_plan_from(fields: dict[str, Any], version: int | None) -> Plan:
     """A weighted or balanced objective has zero weights where the file does not spell them out."""
-    if plain := _plain_lots(fields.get("lots"), version):
+    reported = _reported(fields)
+    if plain := () if reported else _plain_lots(fields.get("lots"), version):
         fields = fields | {"lots": []}
     if version == 1 and isinstance(lots := fields.get("lots"), list):  # Another tool's own fields may have these names.
         later = {"resources": None, "setup_end": None}
@@ -113,7 +125,7 @@ def shop_plan_from(fields: dict[str, Any], version: int | None) -> Plan:
     claims = _OrderClaims(**{name: fields.get(name) for name in _OrderClaims.model_fields if name in objective.weights})
     return Plan(
         cobots=found.cobots,
-        lots=plain or tuple(Lot(**vars(lot)) for lot in found.lots),
+        lots=plain or tuple((ReportedLot if n in reported else Lot)(**vars(lot)) for n, lot in enumerate(found.lots)),
         objective=objective,
         value=found.objective.value,
         makespan=found.makespan,
@@ -128,6 +140,15 @@ def shop_plan_from(fields: dict[str, Any], version: int | None) -> Plan:
         earlier_cobots=tuple((stage.until, stage.cobots) for stage in found.earlier_cobots or ()),
         format=version,
     )
+
+
+def _reported(fields: dict[str, Any]) -> set[int]:
+    """Return the positions of the reported lots. Outside a replan, the field is another tool's own."""
+    run, lots = fields.get("run"), fields.get("lots")
+    replan = run.get("replan") if isinstance(run, dict) else None
+    if not (isinstance(replan, dict) and isinstance(replan.get("at"), Number) and isinstance(lots, list)):
+        return set()
+    return {number for number, lot in enumerate(lots) if isinstance(lot, dict) and lot.get("reported") is True}
 
 
 def _plain_lots(records: Any, version: int | None) -> Sequence[Lot]:
@@ -169,7 +190,7 @@ def _refuse_decimals(plan: _Plan) -> None:
 def shop_plan_fields(plan: Plan, *, due_dates: bool) -> dict[str, Any]:
     """The tardiness is among them if there is any, the objective weighs it, or the shop has `due_dates`."""
     tardiness_matters = plan.states_tardiness and (due_dates or plan.tardiness or plan.objective.tardiness_weight)
-    in_bulk = plan.lots and not has_holdings(plan)
+    in_bulk = plan.lots and not (has_holdings(plan) or has_reports(plan))
     earlier = [{"until": until, "cobots": cobots} for until, cobots in plan.earlier_cobots]
     return {
         "cobots": plan.cobots,
@@ -186,7 +207,9 @@ def shop_plan_fields(plan: Plan, *, due_dates: bool) -> dict[str, Any]:
 
 
 def _lot_fields(lot: Lot) -> dict[str, Any]:
-    return lot._asdict() if lot.resources or lot.setup_end is not None else dict(zip(LOT_FIELDS, lot, strict=False))
+    holds = lot.resources or lot.setup_end is not None
+    fields = lot._asdict() if holds else dict(zip(LOT_FIELDS, lot, strict=False))
+    return fields | {"reported": True} if lot.reported else fields
 
 
 def _objective_fields(objective: Objective, value: float) -> dict[str, Any]:

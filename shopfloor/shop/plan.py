@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from math import inf
 from operator import itemgetter
 from typing import Any, NamedTuple, Protocol
 
@@ -28,6 +29,17 @@ class Lot(NamedTuple):
     end: float
     resources: tuple[str, ...] = ()
     setup_end: float | None = None
+
+    @property
+    def reported(self) -> bool:
+        """Whether the lot is history that the shop reported to a replan, and no part of what was planned."""
+        return isinstance(self, ReportedLot)
+
+
+class ReportedLot(Lot):
+    """Such a lot need not keep the shop's rules. If it was still running at the replan, its end is an estimate."""
+
+    __slots__ = ()
 
 
 LOT_FIELDS = Lot._fields[:7]
@@ -102,7 +114,12 @@ class LotArrays(LazyTuple[Lot]):
 
 def in_sequence(lots: Iterable[Lot]) -> list[Lot]:
     """Return the lots in the order in which they follow each other in a slot."""
-    return sorted(lots, key=lambda lot: (lot.start, lot.end))
+    return sorted(lots, key=turn_of)
+
+
+def turn_of(lot: Lot) -> tuple[float, ...]:
+    """Lots sort by this. Reported ones come first, and as they may overlap, the one that ends last leaves the slot."""
+    return (-inf, lot.end, lot.start) if isinstance(lot, ReportedLot) else (lot.start, lot.end)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -189,3 +206,7 @@ def lot_columns(plan: Plan) -> list[list[Any]]:
 def has_holdings(plan: Plan) -> bool:
     """Say whether any lot has more than LOT_FIELDS: resources, or the end of its setup."""
     return not isinstance(plan.lots, LotArrays) and any(lot.resources or lot.setup_end is not None for lot in plan.lots)
+
+
+def has_reports(plan: Plan) -> bool:
+    return not isinstance(plan.lots, LotArrays) and ReportedLot in set(map(type, plan.lots))

@@ -83,6 +83,8 @@ class PartialSchedule:
         """This maps each task that has a lot to its last end."""
         self.units: dict[int, list[int]] = {}
         """This maps a resource that has been looked at to the times at which its units are free, in order."""
+        self.set_up: set[tuple[int, int, int]] = set()
+        """A reported lot leaves its task, workstation and slot here, as the rest of the task needs no setup there."""
 
     def trial(self) -> Self:
         """Return a copy to which lots can be added without changing this schedule."""
@@ -125,10 +127,12 @@ class PartialSchedule:
         table = self.table
         task, station = table.option_task.item(option), table.option_workstation.item(option)
         free, previous = self.slots.get((station, slot), _UNUSED)
-        earliest, work = max(ready, free), sum(lot_times(table, option, pieces, previous, int(cobot)))
+        setup, run, teardown = lot_times(table, option, pieces, previous, int(cobot))
+        if self.set_up and (task, station, slot) in self.set_up:
+            setup = 0
+        earliest, work = max(ready, free), setup + run + teardown
         calendar, needs = table.calendars[station], table.resources.needs(option)
         if needs or station in table.steps or (cobot and table.run_calendars[station] is not calendar):
-            setup = setup_time(table, option, previous, int(cobot))
             unplaced = TimedLot(task, station, slot, pieces, earliest, earliest + work, 0, (), earliest + setup)
             if resources is None:
                 return self._with_any(unplaced, option, cobot, ())
@@ -211,6 +215,8 @@ class PartialPlan:
         station, ticks, held = self.stations[lot.workstation], self.table.grid.ticks, self.holds(lot, cobot)
         start, end = ticks(lot.start), ticks(lot.end)
         self.schedule.add(TimedLot(self.task_of(lot), station, lot.slot, lot.pieces, start, end, 0, held))
+        if lot.reported:
+            self.schedule.set_up.add((self.task_of(lot), station, lot.slot))
         self._slots_used[station] = max(self.slots_used(station), lot.slot + 1)
 
     def holds(self, lot: Lot, cobot: bool) -> tuple[tuple[int, int], ...]:
@@ -239,6 +245,8 @@ class PartialPlan:
         """
         table, station = self.table, self.stations[lot.workstation]
         options, pools = table.options_at(self.task_of(lot), station), table.resources
+        if not options and lot.reported:
+            return table.option_start.item(self.task_of(lot)), ()
         if len(options) == 1 and not lot.resources:
             return options[0], ()
         listed = [self.resources.get(name, -1) for name in lot.resources]
@@ -252,6 +260,7 @@ class PartialPlan:
         if len(fitting) > 1:
             alone, span = PartialSchedule(table), (table.grid.ticks(lot.start), table.grid.ticks(lot.end))
             alone.slots = {(station, lot.slot): (0, self.schedule.slot_state(station, lot.slot)[1])}
+            alone.set_up = self.schedule.set_up
             alone.units = {each: [0] * pools.units.item(each) for each in listed}
             middle = None if lot.setup_end is None else table.grid.ticks(lot.setup_end)
             for option, order in fitting:
@@ -275,7 +284,9 @@ class PartialPlan:
         """Return the lot's setup, run and teardown in ticks, if it comes next in its slot."""
         previous = self.schedule.slot_state(self.stations[lot.workstation], lot.slot)[1]
         option = self.choice_of(lot, cobot)[0] if option is None else option
-        return lot_times(self.table, option, lot.pieces, previous, int(cobot))
+        setup, run, teardown = lot_times(self.table, option, lot.pieces, previous, int(cobot))
+        goes_on = (self.task_of(lot), self.stations[lot.workstation], lot.slot) in self.schedule.set_up
+        return 0 if goes_on else setup, run, teardown
 
     def retimed(self, lot: Lot, at: float, cobots: Collection[str]) -> Lot | None:
         """Return the lot as it would run next in its slot from `at` on, or None if it fits no gap between downtimes.

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shopfloor.shop.plan import Lot, Plan
+from shopfloor.shop.plan import Lot, Plan, has_reports, turn_of
 from shopfloor.shop.rules import Rule, uses
 from shopfloor.shop.shop import Order, Shop
 from shopfloor.shop.table import Flags, Ints, lot_arrays, tabulate
@@ -37,7 +37,7 @@ class LotWork(NamedTuple):
 
 def lot_work(shop: Shop, plan: Plan) -> LotWork:
     table = tabulate(shop)
-    at_once = not (table.families or uses(table, Rule.REPEATED_OPTIONS) or plan.earlier_cobots)
+    at_once = not (table.families or uses(table, Rule.REPEATED_OPTIONS) or plan.earlier_cobots or has_reports(plan))
     setup, run, teardown, saved, options, cobot = (_ticks_at_once if at_once else _ticks_in_sequence)(shop, plan)
     times = shop.grid.times_each
     return LotWork(
@@ -57,10 +57,13 @@ def _ticks_in_sequence(shop: Shop, plan: Plan) -> Ints:
     fixed = {station.id for station in shop.workstations if station.cobot == "fixed"}
     cobot = [placed or lot.workstation in fixed for lot, placed in zip(plan.lots, plan.lots_with_cobot(), strict=True)]
     rows = [(0, 0, 0, 0, 0)] * len(plan.lots)
-    for position, lot in sorted(enumerate(plan.lots), key=lambda entry: (entry[1].start, entry[1].end)):
+    for position, lot in sorted(enumerate(plan.lots), key=lambda entry: turn_of(entry[1])):
         option = partial.choice_of(lot, cobot[position])[0]
         ticks = partial.times(lot, cobot[position], option)
         rows[position] = *ticks, sum(partial.times(lot, False, option)) - sum(ticks) if cobot[position] else 0, option
+        if lot.reported:  # Nothing is known of its setup, or of what a cobot saved.
+            calendar = partial.table.calendars[partial.stations[lot.workstation]]
+            rows[position] = 0, calendar.working(shop.grid.ticks(lot.start), shop.grid.ticks(lot.end)), 0, 0, option
         partial.add(lot, cobot[position])
     return np.vstack([np.array(rows, dtype=np.int64).reshape(-1, 5).T, np.array(cobot, np.int64)])
 
@@ -93,7 +96,7 @@ def held_spans(shop: Shop, plan: Plan, work: LotWork) -> list[HeldSpan]:
     """Return what the plan's lots hold, in their sequence. A need for a setup that is not made holds nothing."""
     partial, spans = PartialPlan(shop), []
     pools, time = partial.table.resources, shop.grid.time
-    lots = sorted(enumerate(plan.lots), key=lambda entry: (entry[1].start, entry[1].end)) if shop.resources else []
+    lots = sorted(enumerate(plan.lots), key=lambda entry: turn_of(entry[1])) if shop.resources else []
     for position, lot in lots:
         cobot = bool(work.cobot[position])
         for (resource, until), need in zip(partial.holds(lot, cobot), pools.needs(work.option[position]), strict=False):

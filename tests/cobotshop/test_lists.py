@@ -40,10 +40,11 @@ def test_the_lists_have_dates_and_working_hours(tmp_path):
     solved(sawmill()).write(tmp_path)
     start, due, end = datetime(2030, 1, 7, 6), datetime(2030, 1, 7, 14), datetime(2030, 1, 8, 8)
     found = sheets(tmp_path / "plan.xlsx")
-    assert found["Saw"][1:] == [(1, start, end, "Gate", "Cut", 10, 30, 10, "no", due, 1)]
+    assert found["Saw"][1:] == [(1, start, end, "Gate", "Cut", 10, 30, 10, "no", due, 1, *[None] * 4)]
+    assert found["Saw"][0][-4:] == ("Started", "Finished", "Pieces made", "Made on")
     assert found["Orders"][1:] == [("Gate", start, start, end, due, "late", 18, 0.75, 1)]
     assert found["Loads"] == [("Workstation", "In all", datetime(2030, 1, 7), datetime(2030, 1, 8)), ("Saw", 10, 8, 2)]
-    assert found == sheets(SAMPLE)
+    assert found | {"Saw": [row[:-4] for row in found["Saw"]]} == sheets(SAMPLE)  # Columns are only ever added.
     for book in map(openpyxl.load_workbook, (SAMPLE, tmp_path / "plan.xlsx")):
         assert book.custom_doc_props["format"].value == FORMAT
         assert (book["Saw"].page_setup.orientation, book["Saw"].print_title_rows) == ("landscape", "$1:$3")

@@ -13,11 +13,13 @@ from cobotshop.solving.options import OPTIONS, options_of
 from cobotshop.solving.settling import settle
 from cobotshop.studies.solving import StudySolver
 
+REPLAN_TERMS = {"at", "progress", "frozen", "change_price", "on_progress", "cancel", "save_to", "save_every"}
 OWN_KEYWORDS = {
     "solve": {"progress", "cancel", "save_to", "save_every"},
     "sweep": {"price"},
     "pareto": {"points", "trade", "prefer", "importance"},
-    "replan": {"at", "move_cobots", "shift_weight", "gamma", "save_to", "save_every"},
+    "replan": {"move_cobots", "shift_weight", "gamma", *REPLAN_TERMS},
+    "promise": REPLAN_TERMS,
 }
 
 

@@ -205,7 +205,8 @@ def test_the_command_writes_and_lists_the_changes(command, shop_file, shop_data)
     for text in ("1 order added", "from Mill1 to Drill1", "0.1: each s of shift counts as 0.1 s of makespan"):
         assert text in run.out
     assert command("check", shop_file, "new/plan.json").status == 0
-    first = next(csv.DictReader(Path("new/changes.csv").read_text().splitlines()))
+    rows = csv.DictReader(Path("new/changes.csv").read_text().splitlines())
+    first = next(row for row in rows if row["kind"] == "order added")
     assert (first["kind"], first["order"], first["new_time"]) == ("order added", "'=<b>Big", "847")
     page = Path("new/report.html").read_text(encoding="utf-8")
     assert page.index('id="changes"') < page.index('id="answer"')

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from cobotshop.output.dates import wall_clock
 from shopfloor.formats.plan_csv import write_lots_csv
-from shopfloor.shop.plan import Plan, has_holdings
+from shopfloor.shop.plan import Plan, has_holdings, has_reports
 from shopfloor.shop.shop import Shop
 
 
@@ -31,4 +31,6 @@ def write_lots(shop: Shop, plan: Plan, path: Path) -> None:
     if has_holdings(plan):
         further["resources"] = ["; ".join(lot.resources) for lot in plan.lots]
         further["setup_end"] = [lot.setup_end for lot in plan.lots]
+    if has_reports(plan):
+        further["reported"] = ["yes" * lot.reported for lot in plan.lots]
     write_lots_csv(plan, path, further)

@@ -205,7 +205,7 @@ def _width(column: Column, values: Sequence[object]) -> int:
     if isinstance(column.title, datetime):
         return _WIDTHS["day"]
     shown = {value.value if isinstance(value, Marked) else value for value in values} - {None}
-    if column.kind in _WIDTHS and shown:
+    if column.kind in _WIDTHS and (shown or column.kind == "date"):  # An empty column of dates is to be filled in.
         return _WIDTHS[column.kind]
     numbers = [value for value in shown if isinstance(value, float | int)]
     shown = shown.difference(numbers) | {min(numbers), max(numbers)} if numbers else shown

@@ -15,8 +15,9 @@ from cobotshop.output.resources import HEADING, held_text
 from cobotshop.output.risk import SAFE
 from cobotshop.phrases import counted, listed
 from cobotshop.planning.occupancy import Floats, Occupancy
+from cobotshop.planning.replanning.progress.reports import FINISHED, MADE, MADE_ON, STARTED
 from cobotshop.planning.risk import Risk
-from shopfloor.shop.plan import Plan, in_sequence
+from shopfloor.shop.plan import Lot, Plan, in_sequence
 from shopfloor.shop.shop import Shop
 from shopfloor.shop.work import HeldSpan, completions
 
@@ -133,11 +134,19 @@ class _Lists:
 
     def outside(self) -> Iterator[Table]:
         columns = [self._time_column("Goes out"), self._time_column("Comes back"), Column("Supplier")]
-        columns += [*self.order_columns, Column("Task"), Column("Pieces", "whole"), self.due_column]
+        columns += [
+            *self.order_columns,
+            Column("Task"),
+            Column("Pieces", "whole"),
+            self.due_column,
+            *self._progress_columns(),
+        ]
         rows = []
         for lot in in_sequence(self.plan.lots[at] for at in self.sent_out):
             trip = [self._when(lot.start), self._when(lot.end), lot.workstation]
-            rows.append([*trip, *self.order_cells[lot.order], lot.task, lot.pieces, self.due[lot.order]])
+            rows.append(
+                [*trip, *self.order_cells[lot.order], lot.task, lot.pieces, self.due[lot.order], *self._progress(lot)]
+            )
         if rows:
             note = f"{counted(len(rows), 'lot')} for suppliers, in the order of leaving.{self.due_note}"
             yield Table("Outside", f"Outside steps: {self.title}", note, columns, rows)
@@ -148,14 +157,14 @@ class _Lists:
         columns = [Column("No.", "whole"), self._time_column("Start"), self._time_column("End")]
         columns += [*self.order_columns, Column("Task"), Column("Pieces", "whole"), Column("Setup (min)", "decimal")]
         columns += [Column("Work (h)", "hours"), Column("Cobot"), self.due_column, Column("Slot", "whole")]
-        columns += [Column(HEADING)] * bool(self.holds)
+        columns += [Column(HEADING)] * bool(self.holds) + self._progress_columns()
 
         def row(number: int, at: int) -> list[object]:
             lot, times = lots[at], (round(setup[at] * self.hours * 60, 6), round(working[at] * self.hours, 6))
             what = [number, self._when(lot.start), self._when(lot.end), *self.order_cells[lot.order], lot.task]
             helped = "tends" if self.occupancy.is_tended(at) else "yes" if cobot[at] else "no"
             held = [held_text(self.occupancy, at) or None] * bool(self.holds)
-            return [*what, lot.pieces, *times, helped, self.due[lot.order], lot.slot + 1, *held]
+            return [*what, lot.pieces, *times, helped, self.due[lot.order], lot.slot + 1, *held, *self._progress(lot)]
 
         lists = {name: [row(*entry) for entry in enumerate(found, 1)] for name, found in self.positions.items()}
         return self._sheets("Dispatch", "Workstation", "Work includes the setup.", columns, lists)
@@ -185,6 +194,16 @@ class _Lists:
             return
         for name, rows in lists.items():
             yield Table(name, name, f"{kind} list for {self.title}: {counted(len(rows), 'lot')}. {note}", columns, rows)
+
+    def _progress_columns(self) -> list[Column]:
+        return [self._time_column(STARTED), self._time_column(FINISHED), Column(MADE, "whole"), Column(MADE_ON)]
+
+    def _progress(self, lot: Lot) -> list[object]:
+        """The shop fills these cells in. They already hold what it has reported to an earlier replan."""
+        if not lot.reported:
+            return [None] * 4
+        ended = lot.end <= self.plan.run["replan"]["at"]
+        return [self._when(lot.start), *((self._when(lot.end), lot.pieces) if ended else (None, None)), None]
 
     def _load(self, worked: float, offered: float) -> object:
         if not offered:

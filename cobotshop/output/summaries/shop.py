@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from cobotshop.output import findings
-from cobotshop.output.dates import date_at, due_moment, moment
+from cobotshop.output.dates import date_at, due_moment, moment, when_done
 from cobotshop.output.lateness import (
     aims_at_due_dates,
     late_count,
@@ -41,7 +41,7 @@ from cobotshop.planning.savings import tending, time_saved
 from cobotshop.solving.kinds.shop import placed_cobots
 from cobotshop.solving.result import Result
 from shopfloor.shop.checker import run_has
-from shopfloor.shop.plan import Plan
+from shopfloor.shop.plan import Plan, has_reports
 from shopfloor.shop.shop import Shop
 
 if TYPE_CHECKING:
@@ -73,13 +73,25 @@ def checked_figures(shop: Shop, plan: Plan) -> list[str]:
 
 
 def checked_with(plan: Plan) -> list[str]:
-    return ["permutation"] * run_has(plan, "permutation")
+    reported = sum(lot.reported for lot in plan.lots) if has_reports(plan) else 0
+    history = f"{counted(reported, 'reported lot')} taken as history (pieces count, and planned lots must wait)"
+    return ["permutation"] * run_has(plan, "permutation") + [history] * bool(reported)
 
 
 def replan_overview(shop: Shop, plan: Plan) -> Iterator[Row]:
     record, unit = plan.run["replan"], shop.time_unit
     old, weight = record["old"], record["shift_weight"]
-    yield "Kept", f"{counted(record['kept_lots'], 'lot')} that started before {moment(shop, record['at'])}"
+    if promise := record.get("promise"):
+        yield "Promise", f"{promise['order']} is done {when_done(shop, promise['time'])}, and makes no other order late"
+    reported = f", {record['reported_lots']:,} of them as reported" if record.get("reported_lots") else ""
+    yield "Kept", f"{counted(record['kept_lots'], 'lot')} that started before {moment(shop, record['at'])}{reported}"
+    if coming := record.get("coming_lots"):
+        changed = f"{record['changed_lots']:,} of {counted(coming, 'coming lot')}"
+        yield "Changed", f"{changed}, in workstation or predecessor"
+        price = f"{record['change_price']:g} {unit} of {'delay' if promise else price_of_time(shop, plan.objective)[1]}"
+        yield "Change price", f"each counts as {price}"
+    if record.get("frozen"):
+        yield "Frozen", f"until {moment(shop, record['at'] + record['frozen'])}"
     if date_at(shop, max(plan.makespan, old["makespan"])):
         yield "All done", f"{moment(shop, plan.makespan)}, was {moment(shop, old['makespan'])}"
     else:
@@ -88,7 +100,8 @@ def replan_overview(shop: Shop, plan: Plan) -> Iterator[Row]:
         yield "Cost", f"{money(shop, plan.cost)}, was {money(shop, old['cost'])}"
     yield "Shift", f"{spoken(shop, record['shift'])} past the promised completions, summed over orders"
     counts_as = f"{weight:g} {unit} of {price_of_time(shop, plan.objective)[1]}"
-    yield "Shift weight", f"{weight:g}: each {unit} of shift counts as {counts_as}; ending earlier is free"
+    if not promise:
+        yield "Shift weight", f"{weight:g}: each {unit} of shift counts as {counts_as}; ending earlier is free"
 
 
 def replan_state(shop: Shop, plan: Plan) -> Iterator[Row]:

@@ -27,6 +27,7 @@ KINDS = (
     "task added",
     "task removed",
     "lot moved",
+    "lot resequenced",
     "lot reassigned",
     "lot retimed",
 )
@@ -49,6 +50,11 @@ class Change(NamedTuple):
     new_time: float | None = None
 
     @property
+    def time(self) -> float:
+        """The change first shows at this time."""
+        return min((time for time in (self.old_time, self.new_time) if time is not None), default=0)
+
+    @property
     def shift(self) -> float | None:
         """The shift is above 0 for later."""
         if self.old_time is None or self.new_time is None:
@@ -56,9 +62,10 @@ class Change(NamedTuple):
         return plain(exact(self.new_time) - exact(self.old_time))
 
 
-def changes_between(shop: Shop, old: Plan, new: Plan, past: Past) -> tuple[Change, ...]:
+def changes_between(shop: Shop, old: Plan, new: Plan, past: Past, changed: Iterable[Lot]) -> tuple[Change, ...]:
+    """`changed` holds the old lots that have another workstation or predecessor."""
     orders = completion_changes("order", completions_of(old.lots), completions_of(new.lots))
-    return in_order([*orders, *_cobots(old, new, past), *_LotChanges(shop, old, new, past).changes()])
+    return in_order([*orders, *_cobots(old, new, past), *_LotChanges(shop, old, new, past, changed).changes()])
 
 
 def in_order(found: Iterable[Change]) -> tuple[Change, ...]:
@@ -86,7 +93,8 @@ def _cobots(old: Plan, new: Plan, past: Past) -> Iterator[Change]:
 class _LotChanges:
     """A task's lots are paired by slot. Where its slots or pieces differ, one row names all of them."""
 
-    def __init__(self, shop: Shop, old: Plan, new: Plan, past: Past) -> None:
+    def __init__(self, shop: Shop, old: Plan, new: Plan, past: Past, changed: Iterable[Lot]) -> None:
+        self.changed, self.at = set(changed), past.at
         self.before, self.after = _by_task(old.lots), _by_task(new.lots)
         self.redone, self.resumed = set(past.redone), set(past.resumed)
         self.capacity = {s.id: s.capacity if isinstance(s.capacity, int) else 0 for s in shop.workstations}
@@ -99,7 +107,13 @@ class _LotChanges:
                 yield from self._of_task(self.before.get(key, []), self.after.get(key, []))
 
     def _of_task(self, old: list[Lot], new: list[Lot]) -> Iterator[Change]:
-        if not (old and new):
+        if any(lot.reported for lot in new):  # What the shop has reported is no news to it.
+            ends = [max((lot.end for lot in lots), default=None) for lots in (old, new)]
+            if (ends[1] or 0) > self.at and ends[0] != ends[1]:
+                yield self._change("lot resumed", old[-1:], [max(new, key=lambda lot: lot.end)])._replace(
+                    old_time=ends[0], new_time=ends[1]
+                )
+        elif not (old and new):
             yield self._change("task removed" if old else "task added", old, new)
         elif list(map(self._position, old)) != list(map(self._position, new)):
             yield from (self._change("lot redone", [lot], new) for lot in old if lot in self.redone)
@@ -108,6 +122,8 @@ class _LotChanges:
             for was, now in zip(old, new, strict=True):
                 if was in self.resumed:
                     yield self._change("lot resumed", [was], [now])._replace(old_time=was.end, new_time=now.end)
+                elif was not in self.redone and was in self.changed:
+                    yield self._change("lot resequenced", [was], [now])
                 elif was not in self.redone and sorted(was.resources) != sorted(now.resources):
                     yield self._change("lot reassigned", [was], [now])
                 elif (was.start, was.end) != (now.start, now.end):

@@ -48,11 +48,12 @@ def _staffed_cost(shop: Shop, plan: Plan) -> float:
     """The workstation's calendar alone does not say how long such lots work.
 
     A lot that its workstation cannot make is left out. It is for the checker to report.
+    What a reported lot holds is not costed, as nobody has said who made it.
     """
     table = tabulate(shop)
     tasks, stations = table.task_numbers(), {name: number for number, name in enumerate(table.workstation_ids)}
-    lots = [lot for lot in plan.lots if stations.get(lot.workstation) in table.eligible(tasks[lot.order, lot.task])]
+    lots = [lot for lot in plan.lots if lot.reported or stations.get(lot.workstation) in table.eligible(tasks[lot[:2]])]
     work = lot_work(shop, plan := replace(plan, lots=tuple(lots)))
     rates = {resource.id: float(resource.cost_factor) for resource in shop.resources}
-    held = (span.work * rates[span.resource] for span in held_spans(shop, plan, work))
+    held = (span.work * rates[span.resource] for span in held_spans(shop, plan, work) if not lots[span.lot].reported)
     return fsum([*(work.working * table.cost_factor[[stations[lot.workstation] for lot in lots]]), *held])

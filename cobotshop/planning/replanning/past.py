@@ -7,6 +7,7 @@ from itertools import compress
 from operator import not_
 
 from cobotshop.planning.replanning.figures import CobotHistory, plan_of
+from cobotshop.planning.replanning.running import with_expected_ends
 from shopfloor.errors import InputError
 from shopfloor.objective import Objective
 from shopfloor.shop.calendar import FOREVER, Calendar
@@ -41,6 +42,10 @@ class Past:
     begun: dict[TaskKey, frozenset[str]] = field(default_factory=dict)
     """These are the cobots with which each task that has begun works."""
 
+    def cobots_from(self, start: float) -> frozenset[str]:
+        """Return the cobots with which a task works that began at this time."""
+        return frozenset(next((cobots for until, cobots in self.history if start < until), self.standing))
+
     def history_for(self, cobots: tuple[str, ...]) -> CobotHistory:
         """Return `Plan.earlier_cobots` for a plan with these cobots from `at` on."""
         history = list(self.history) if self.kept else []
@@ -49,20 +54,35 @@ class Past:
         return tuple(history)
 
 
+def before_any_lot(shop: Shop, old: Plan, at: float) -> Past:
+    """Return a past that has only the cobots."""
+    if late := [lot for lot in old.lots if lot.reported and lot.start > at]:
+        cause = f"the plan reports {task_place(*late[-1][:2])} as started at {late[-1].start}, which is later"
+        raise InputError(cause, "Replan at a later time, or from an earlier plan.", place="at")
+    history = tuple((until, _possible(shop, cobots)) for until, cobots in _history(old, at))
+    return Past(at=at, standing=_possible(shop, old.cobots_at(at)), history=history)
+
+
 def past_of(shop: Shop, old: Plan, at: float) -> Past:
     """Raise InputError where the shop contradicts what the old plan has done by `at`."""
-    history = tuple((until, _possible(shop, cobots)) for until, cobots in _history(old, at))
-    past = Past(at=at, standing=_possible(shop, old.cobots_at(at)), history=history)
-    partial = PartialPlan(shop)
+    past, partial = before_any_lot(shop, old, at), PartialPlan(shop)
     lots_of: dict[TaskKey, list[Lot]] = defaultdict(list)
     for lot in (sequence := in_sequence(old.lots)):
         lots_of[lot.order, lot.task].append(lot)
+    if reported := [lot for lot in sequence if lot.reported]:
+        sequence = sequence[len(reported) :]
+        for lot in reported:
+            _require_task(partial, lot, lots_of[lot[:2]])
+            past.begun[lot[:2]] = past.cobots_from(min(each.start for each in lots_of[lot[:2]]))
+        ended, running = [lot for lot in reported if lot.end <= at], [lot for lot in reported if lot.end > at]
+        past.kept.extend(with_expected_ends(shop, ended, running, at, past.begun))
+        past.resumed.extend(lot for lot in running if lot not in past.kept)
+        partial = partial_plan(shop, past.kept, past.begun)
     for lot in sequence:
         if lot.start >= at:
             break
         _require_task(partial, lot, lots_of[lot.order, lot.task])
-        first = lots_of[lot.order, lot.task][0].start
-        cobots = frozenset(next(cobots for until, cobots in past.history if first < until))
+        cobots = past.begun.get(lot[:2], past.cobots_from(lots_of[lot.order, lot.task][0].start))
         if (kept := _as_it_goes_on(partial, lot, at, cobots)) is None:
             past.redone.append(lot)
             continue
@@ -75,7 +95,7 @@ def past_of(shop: Shop, old: Plan, at: float) -> Past:
     redone = set(past.redone)
     for lot in sequence:
         if (lot.order, lot.task) in past.begun and (lot.start >= at or lot in redone):
-            past.waiting.append(_next_in_slot(partial, lot, past))
+            past.waiting.append(next_in_slot(partial, lot, past))
     _require_feasible(shop, past)
     return past
 
@@ -117,7 +137,7 @@ def _require_task(partial: PartialPlan, started: Lot, lots: list[Lot]) -> None:
     if amount != planned:
         raise _contradiction(started, f"{began} with an amount of {planned}, but now has {amount}")
     for lot in lots:
-        if not partial.has_place_for(lot):
+        if not (lot.workstation in partial.stations if lot.reported else partial.has_place_for(lot)):
             slot = f"slot {lot.slot} of {show(lot.workstation)}"
             raise _contradiction(lot, f"{began} with a lot in {slot}, which is gone or can no longer do it")
 
@@ -206,14 +226,14 @@ def _has_room(partial: PartialPlan, lot: Lot, at: float, cobot: bool) -> bool:
 
 
 def _require_predecessors(partial: PartialPlan, past: Past) -> None:
-    for lot in past.kept:
+    for lot in (lot for lot in past.kept if not lot.reported):
         for other in partial.table.predecessors(partial.task_of(lot)):
             if partial.schedule.ends.get(other, FOREVER) > partial.table.grid.ticks(lot.start):
                 cause = f"it started at {lot.start}, but now follows {show(partial.table.task_ids[other])}"
                 raise _contradiction(lot, f"{cause}, which had not ended by then")
 
 
-def _next_in_slot(partial: PartialPlan, lot: Lot, past: Past) -> Lot:
+def next_in_slot(partial: PartialPlan, lot: Lot, past: Past) -> Lot:
     """The lot keeps its resources, unless others let it end sooner."""
     cobots = past.begun[lot.order, lot.task]
     ways = (partial.retimed(each, past.at, cobots) for each in dict.fromkeys([lot, lot._replace(resources=())]))
@@ -233,12 +253,15 @@ def _require_feasible(shop: Shop, past: Past) -> None:
         before = order.predecessors()
         begun = [task for task in order.tasks if (order.id, task.id) in past.begun]
         if begun:
-            tasks = tuple(task.model_copy(update={"after": before[task.id]}) for task in begun)
+            after = {
+                task.id: tuple(each for each in before[task.id] if (order.id, each) in past.begun) for task in begun
+            }
+            tasks = tuple(task.model_copy(update={"after": after[task.id]}) for task in begun)
             orders.append(order.model_copy(update={"tasks": tasks}))
     if not orders:
         return
     part = shop.model_copy(update={"orders": tuple(orders)})
     lots, objective = [*past.kept, *past.waiting], Objective(name="makespan", makespan_weight=1.0)
     plan = plan_of(part, lots, past.standing, objective, {}, past.history_for(past.standing))
-    if violations := check(part, replace(plan, run={"cobots": len(shop.workstations)})):
+    if violations := check(part, replace(plan, run={"cobots": len(shop.workstations), "replan": {"at": past.at}})):
         raise InputError(f"the shop contradicts what started before {past.at}: {violations[0].message}", _CURE)

@@ -3,12 +3,13 @@ in.
 """
 
 import heapq
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 
 from cobotshop.planning.replanning.past import partial_plan
 from shopfloor.shop.plan import Lot, in_sequence
 from shopfloor.shop.shop import Shop
+from shopfloor.shop.table import NO_PIN
 from shopfloor.shop.timing import PartialPlan, named_lot
 
 
@@ -24,16 +25,17 @@ def repaired(
     """Return all the shop's lots: `kept`, then the `wanted` ones from `at` on, or None if some task finds no gap.
 
     A task whose lots no longer suit it, or that has none, goes where it ends first. `begun` gives the cobots of the
-    tasks in `kept`, whose other lots never leave their slots.
+    tasks in `kept`, whose other lots never leave their slots. A pinned start may still be missed.
     """
     begun = begun or {}
     partial = PartialPlan(shop)
-    queue = _suitable(partial, in_sequence(wanted), begun)
+    queue = _suitable(partial, in_sequence(_at_its_pin(partial, lot, begun) for lot in wanted), begun)
+    tries: Counter[int] = Counter()
     while True:
         partial, lots = partial_plan(shop, kept, begun), list(kept)
         for task, lot in _in_precedence_order(partial, queue):
             if lot is None:
-                timed = _best_insertion(partial, task, at, cobots)
+                timed = best_insertion(partial, task, at, cobots, partial.table.amount.item(task))
             else:
                 timed = partial.retimed(lot, at, begun.get((lot.order, lot.task), cobots))
             if timed is None:
@@ -41,10 +43,51 @@ def repaired(
             partial.add(timed, timed.workstation in begun.get((timed.order, timed.task), cobots))
             lots.append(timed)
         else:
-            return lots
+            if (missed := _missed_pin(partial, lots, tries)) is None:
+                return lots
+            tries[missed] += 1
+            queue = _with_way_for(partial, missed, lots[len(kept) :], first=tries[missed] > 1)
+            continue
         if lot is None or (lot.order, lot.task) in begun:
             return None
         queue = [other for other in queue if partial.task_of(other) != task]
+
+
+def _at_its_pin(partial: PartialPlan, lot: Lot, begun: Collection[tuple[str, str]]) -> Lot:
+    """Move a lot to its task's pinned start, and to the only workstation that is left to it."""
+    table, task = partial.table, partial.tasks.get(lot[:2])
+    if task is None or lot[:2] in begun:
+        return lot
+    if (pin := table.pinned_start.item(task)) != NO_PIN:
+        lot = lot._replace(start=table.grid.time(pin), end=table.grid.time(pin) + lot.end - lot.start)
+    if len(stations := {table.workstation_ids[each] for each in table.eligible(task)}) == 1:
+        return lot if lot.workstation in stations else lot._replace(workstation=min(stations), slot=0, resources=())
+    return lot
+
+
+def _missed_pin(partial: PartialPlan, lots: list[Lot], tries: Counter[int]) -> int | None:
+    """Return the earliest task that misses its pinned start, unless both ways to make room for it have been tried."""
+    pins, ticks = partial.table.pinned_start, partial.table.grid.ticks
+    missed = {task for task in (pins != NO_PIN).nonzero()[0].tolist() if tries[task] < 2}
+    missed -= {partial.task_of(lot) for lot in lots if missed and ticks(lot.start) == pins[partial.task_of(lot)]}
+    return min(missed, key=pins.item, default=None)
+
+
+def _with_way_for(partial: PartialPlan, task: int, lots: list[Lot], *, first: bool) -> list[Lot]:
+    """Queue a pinned task before all that end after its pin. With `first`, its predecessors lead the whole queue."""
+    table, before, waiting = partial.table, set[int](), [task]
+    while waiting:
+        waiting += (earlier := set(table.predecessors(waiting.pop())) - before)
+        before |= earlier
+    pin = table.grid.time(table.pinned_start.item(task))
+
+    def turn(lot: Lot) -> int:
+        if (own := partial.task_of(lot)) in before:
+            return 0 if first else 1
+        pinned_earlier = NO_PIN < table.pinned_start[own] < table.pinned_start[task]
+        return 2 if own == task else 1 if lot.end <= pin or pinned_earlier else 3
+
+    return sorted(lots, key=turn)
 
 
 def _suitable(partial: PartialPlan, lots: list[Lot], begun: Collection[tuple[str, str]]) -> list[Lot]:
@@ -94,9 +137,10 @@ def _in_precedence_order(partial: PartialPlan, queue: list[Lot]) -> Iterator[tup
                 heapq.heappush(ready, (position, other, following))
 
 
-def _best_insertion(partial: PartialPlan, task: int, at: float, cobots: Collection[str]) -> Lot | None:
+def best_insertion(partial: PartialPlan, task: int, at: float, cobots: Collection[str], pieces: int) -> Lot | None:
+    """Return the lot of so many pieces that ends first, at the end of any slot."""
     table, schedule = partial.table, partial.schedule
-    pieces, ready = table.amount.item(task), max(table.grid.up(at), schedule.ready(task))
+    ready = max(table.grid.up(at), schedule.ready(task))
     choices = (
         schedule.time_lot(option, slot, pieces, table.workstation_ids[station] in cobots, ready)
         for option, station in enumerate(table.eligible(task), start=table.option_start.item(task))

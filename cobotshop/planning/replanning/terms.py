@@ -13,8 +13,10 @@ from typing import Any
 from shopfloor import limits
 from shopfloor.cell.state import GAMMA_DIGITS
 from shopfloor.errors import InputError
+from shopfloor.formats.durations import in_unit, read_spans
 from shopfloor.objective import LARGEST_WEIGHT, Objective
 from shopfloor.shop.clock import Dated, local_start, time_at
+from shopfloor.shop.grid import exact, plain
 from shopfloor.shop.shop import Shop
 from shopfloor.values import to_time, whole
 from shopfloor.wording import show
@@ -44,6 +46,8 @@ def settle_moment(at: object, problem: Dated, noun: str = "shop") -> Any:
     It is an int, except in a shop of format 2.
     """
     try:
+        if at is None:
+            raise InputError("no time is given", "Say when the new plan takes over, as in --at 2030-01-31T14:00.")
         if isinstance(at, str):
             at = float(at) if _NUMBER.fullmatch(at.strip()) else _read_date(at, noun)
         time = _time_of(problem, at, noun) if isinstance(at, datetime) else None
@@ -76,6 +80,21 @@ def _time_of(problem: Dated, moment: datetime, noun: str) -> float:
 
 def settle_shift_weight(weight: float | None) -> float:
     return DEFAULT_SHIFT_WEIGHT if weight is None else _weight("shift weight", weight, LARGEST_WEIGHT)
+
+
+def settle_length(length: object, shop: Shop, option: str) -> float | None:
+    """Return a length of time in the shop's unit, given as a number of those or as a text such as "8h"."""
+    if length is None:
+        return None
+    try:
+        if isinstance(length, str):
+            return in_unit(read_spans(length.strip(), None, "."), shop.time_unit)
+        if isinstance(length, Real) and not isinstance(length, bool) and 0 <= float(length) <= limits.TIME:
+            return plain(exact(float(length)))
+    except InputError:
+        pass
+    cure = f"Give a number of the shop's time units ({shop.time_unit}) from 0, or write it like 30min, 8h or 2d."
+    raise InputError(f"{length!r} is no length of time", cure, place=option)
 
 
 def settle_gamma(gamma: float | None) -> float:
@@ -119,4 +138,7 @@ def as_typed(run: Mapping[str, Any]) -> list[str]:
     if "gamma" in terms:
         return ["--at", str(terms["at"]), "--gamma", str(terms["gamma"])]
     moving = ["--move-cobots"] if terms["move_cobots"] else []
-    return ["--at", str(terms["at"]), "--shift-weight", str(terms["shift_weight"]), *moving]
+    given = [part for flag, value in terms.get("given", {}).items() for part in (f"--{flag}", str(value))]
+    if "promise" in terms:
+        return ["--order", terms["promise"]["order"], "--at", str(terms["at"]), *given]
+    return ["--at", str(terms["at"]), "--shift-weight", str(terms["shift_weight"]), *moving, *given]

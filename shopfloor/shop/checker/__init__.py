@@ -11,6 +11,7 @@ from shopfloor.lazy import LazyTuple, collector_paused
 from shopfloor.shop.checker.bulk import totals_if_right
 from shopfloor.shop.checker.claims import Totals, claims
 from shopfloor.shop.checker.cobots import cobot_rules
+from shopfloor.shop.checker.history import replanned_at, report_rules
 from shopfloor.shop.checker.lots import lot_rules, overlaps, pin_rules, waiting_rules
 from shopfloor.shop.checker.overtaking import overtaking
 from shopfloor.shop.checker.resolution import Ticks, fractional_lots, without_float_noise
@@ -36,6 +37,8 @@ def check(shop: Shop, plan: Plan, *, cobots: int | None = None, split: bool = Fa
     The cobot limit is `cobots`, else the one that the plan's run records, else the shop's. Every task may spread over
     several workstations with `split`, or if the plan's run records it. No order may overtake another if the shop
     or the plan's run has `permutation`.
+
+    A reported lot is history. Its pieces count, and planned lots must wait for it and leave it its slot and resources.
     """
     violations = list(cobot_rules(shop, plan, cobots))
     split, in_one_sequence = split or run_has(plan, "split"), shop.permutation or run_has(plan, "permutation")
@@ -45,7 +48,8 @@ def check(shop: Shop, plan: Plan, *, cobots: int | None = None, split: bool = Fa
     if fractional := list(fractional_lots(shop, plan)):
         return violations + fractional
     plan = without_float_noise(shop, plan)
-    times, ticks = Times(shop, plan), Ticks(shop)
+    times, ticks, at = Times(shop, plan), Ticks(shop), replanned_at(plan)
+    violations += report_rules(plan)
     lanes = {station.id for station in shop.workstations if isinstance(station.capacity, tuple)}
     positions_of: dict[tuple[str, str], list[int]] = defaultdict(list)
     ends: dict[str, float] = {}
@@ -60,7 +64,7 @@ def check(shop: Shop, plan: Plan, *, cobots: int | None = None, split: bool = Fa
             positions = positions_of.pop((order.id, task.id), [])
             lots[task.id] = [plan.lots[position] for position in positions]
             violations += lot_rules(order, task, lots[task.id], split=split, lanes=lanes)
-            violations += pin_rules(task, lots[task.id], ticks)
+            violations += pin_rules(task, lots[task.id], ticks, at)
             violations += times.rules(task, positions)
         violations += waiting_rules(order, lots)
     violations += (Violation("unknown task", f"{task_place(*key)} is not in the shop") for key in positions_of)

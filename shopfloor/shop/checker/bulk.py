@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shopfloor.shop.checker.claims import Totals
-from shopfloor.shop.plan import LotArrays, Plan, has_holdings, lot_columns
+from shopfloor.shop.plan import LotArrays, Plan, has_holdings, has_reports, lot_columns
 from shopfloor.shop.remainder import openings_of
 from shopfloor.shop.shop import Shop, task_arrays_of
 from shopfloor.shop.task_arrays import TaskArrays, task_id
@@ -50,7 +50,7 @@ class _Lots(NamedTuple):
 
 def totals_if_right(shop: Shop, plan: Plan, *, split: bool) -> Totals | None:
     """Return what the lots add up to, or None if they break a rule or if the shop has a rule that is unknown here."""
-    if not _has_few_rules(shop) or plan.earlier_cobots or has_holdings(plan) or not plan.lots:
+    if not _has_few_rules(shop) or plan.earlier_cobots or has_holdings(plan) or has_reports(plan) or not plan.lots:
         return None
     stations = {station.id: number for number, station in enumerate(shop.workstations)}
     arrays = task_arrays_of(shop)

@@ -3,11 +3,12 @@
 import math
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 
 from shopfloor import limits
 from shopfloor.errors import InputError
+from shopfloor.shop.checker.history import replanned_at
 from shopfloor.shop.checker.violation import Violation
 from shopfloor.shop.plan import Plan
 from shopfloor.shop.shop import Shop, Workstation
@@ -22,13 +23,8 @@ def cobot_rules(shop: Shop, plan: Plan, cobots: int | None) -> Iterator[Violatio
     for until, earlier in plan.earlier_cobots:
         for rule, message in _placement_rules(stations, earlier, limit):
             # A cobot may have been fixed since, and a replan may have fewer to place than its past had.
-            if rule != "cobot fixed" and not (rule == "cobot count" and _is_past(plan, until)):
+            if rule != "cobot fixed" and not (rule == "cobot count" and until <= replanned_at(plan)):
                 yield Violation(rule, f"until {until}, {message}")
-
-
-def _is_past(plan: Plan, time: float) -> bool:
-    replan = plan.run.get("replan")
-    return isinstance(replan, Mapping) and isinstance(replan.get("at"), int | float) and time <= replan["at"]
 
 
 def _cobot_limit(shop: Shop, plan: Plan, cobots: int | None) -> int:

@@ -45,7 +45,9 @@ def capacities(shop: Shop, lots: Sequence[Lot], holdings: list[Holding]) -> Iter
         yield from _passed("resource", resource.id, resource.capacity, on_resource[resource.id])
     if stepped := [station for station in shop.workstations if isinstance(station.capacity, tuple)]:
         for lot in lots:
-            on_station[lot.workstation].append(Holding(lot.workstation, lot.start, lot.end, lot))
+            on_station[lot.workstation].append(
+                Holding(lot.workstation, lot.start, lot.end, None if lot.reported else lot)
+            )
         for opening in openings_of(shop):
             on_station[opening.workstation].append(Holding(opening.workstation, 0, opening.free, None))
         for station in stepped:

@@ -10,7 +10,7 @@ from shopfloor.shop.checker.hours import Hours, SharedHours, together
 from shopfloor.shop.checker.resolution import Ticks, written
 from shopfloor.shop.checker.resources import Hold, Holding, ways_to_hold
 from shopfloor.shop.checker.violation import Violation, broken
-from shopfloor.shop.plan import Lot, Plan
+from shopfloor.shop.plan import Lot, Plan, turn_of
 from shopfloor.shop.remainder import openings_of
 from shopfloor.shop.shop import Option, Shop, Task, Workstation, task_arrays_of
 from shopfloor.wording import show, show_some
@@ -55,6 +55,7 @@ class Times:
         self._stages = [(until, set(names)) for until, names in sorted(plan.earlier_cobots)]
         self._cobots = set(plan.cobots)
         self._family_before = self._families_before(shop)
+        self._set_up = {lot[:4] for lot in plan.lots if lot.reported}
         self._worked: dict[int, int] = {}
         self.holdings: list[Holding] = []
         self.holding_costs = [Fraction(), Fraction()]
@@ -81,6 +82,9 @@ class Times:
             if lot.slot < 0 or (isinstance(station.capacity, int) and lot.slot >= station.capacity):
                 yield broken("slots", lot, f"slots count from 0, and the capacity is {station.capacity}")
             options: list[Option | None] = [each for each in task.options or () if each.workstation == station.id]
+            if lot.reported:
+                self._take_as_reported(position, task, options, station.id in cobots or station.cobot == "fixed")
+                continue
             if not (options if task.options else station.group == task.group):
                 names = dict.fromkeys(option.workstation for option in task.options or ())
                 wanted = f"one of {show_some(names)}" if names else f"the group {show(task.group)}"
@@ -95,6 +99,15 @@ class Times:
                 costs = costs or [verdict.cost * self._ticks.length]
                 self.holding_costs = [self.holding_costs[0] + min(costs), self.holding_costs[1] + max(costs)]
             yield from verdict.violations
+
+    def _take_as_reported(self, position: int, task: Task, options: list[Option | None], cobot: bool) -> None:
+        """The lot costs its workstation's open hours. What it holds to its end is not free for planned lots."""
+        lot = self._plan.lots[position]
+        self._worked[position] = _worked(self._hours.get(lot.workstation), *self._ticks.span(lot))
+        if lot.resources:
+            verdicts = self._verdicts(lot, task, options or [None], cobot, None)
+            holds = min(([hold for hold, _, _ in each.holds if not hold.setup_only] for each in verdicts), key=len)
+            self.holdings += (Holding(hold.resource.id, lot.start, lot.end, None) for hold in holds)
 
     def _verdicts(
         self, lot: Lot, task: Task, options: list[Option | None], cobot: bool, before: str | None
@@ -134,7 +147,9 @@ class Times:
             return math.floor(count * written(time) * factor / self._ticks.length + Fraction(1, 2))
 
         setup, why = given("setup"), ""
-        if task.family is not None and before is not None:
+        if lot[:4] in self._set_up:
+            setup, why = 0, ", with no setup after the task's reported lot"
+        elif task.family is not None and before is not None:
             if before == task.family:
                 setup, why = 0, f", with no setup after a lot of its own family {show(before)}"
             elif (key := (lot.workstation, before, task.family)) in self._changeovers:
@@ -192,7 +207,7 @@ class Times:
             return {}
         last = {(opening.workstation, opening.slot): opening.family for opening in openings_of(shop)}
         before = {}
-        for position, lot in sorted(enumerate(self._plan.lots), key=lambda entry: (entry[1].start, entry[1].end)):
+        for position, lot in sorted(enumerate(self._plan.lots), key=lambda entry: turn_of(entry[1])):
             before[position] = last.get((lot.workstation, lot.slot))
             last[lot.workstation, lot.slot] = families.get((lot.order, lot.task))
         return before

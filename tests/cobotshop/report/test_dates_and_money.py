@@ -81,7 +81,7 @@ def test_the_lists_have_products_and_what_goes_out(folder):
     book = {sheet.title: list(sheet.values)[2:] for sheet in openpyxl.load_workbook(folder / "plan.xlsx")}
     assert list(book) == ["Orders", "Loads", "Outside", "Lathe"]
     out, back, due = datetime(2027, 3, 25, 6, 47, 30), datetime(2027, 3, 29, 7, 47, 30), datetime(2027, 3, 29, 7)
-    assert book["Outside"][1:] == [(out, back, "Hardener", "WO-1", "Shaft", "Harden", 10, due)]
+    assert book["Outside"][1:] == [(out, back, "Hardener", "WO-1", "Shaft", "Harden", 10, due, *[None] * 4)]
     assert book["Orders"][1][:2] == book["Lathe"][1][3:5] == ("WO-1", "Shaft")
     assert book["Loads"][0][2:] == tuple(datetime(2027, 3, day) for day in (25, 29))
     assert book["Loads"][1:] == [("Lathe", 0.796667, 0.791667, 0.005)]
@@ -152,7 +152,8 @@ def test_a_replan_speaks_in_dates(result, tmp_path):
     assert detail(broken, new.changes[0]) == "ends on Mon 29 Mar 2027, 08:00, 12.6 min later"
     assert dict(overview(new))["All done"] == "Mon 29 Mar 2027, 08:00, was Mon 29 Mar 2027, 07:47"
     new.write(tmp_path)
-    assert (tmp_path / "changes.csv").read_text().splitlines()[1].endswith(",5807.8,5820.4,12.6")
+    last = (tmp_path / "changes.csv").read_text().splitlines()[-1]
+    assert last.endswith(",5807.8,5820.4,12.6,2027-03-29 07:47:48,2027-03-29 08:00:24")
 
 
 def test_a_maze_gives_way_to_the_routes_of_the_products(tmp_path):

@@ -75,8 +75,8 @@ def test_the_lists_name_the_people(tmp_path):
     found = {sheet.title: list(sheet.values)[3:] for sheet in book}
     assert found["Loads"] == [("Lathe", 13, 13, 0), ("Mill", 10.5, 4, 6.5)]
     assert found["Worker and tool loads"] == [(ANN, 11.5, 5, 6.5), ("Jig", 10.5, 4, 6.5)]
-    assert found["Lathe"][0][-4:] == ("tends", None, 1, f"{ANN} (setup only)")
-    assert found["Mill"][0][-1] == f"{ANN}, Jig"
+    assert found["Lathe"][0][-8:-4] == ("tends", None, 1, f"{ANN} (setup only)")
+    assert found["Mill"][0][-5] == f"{ANN}, Jig"
     assert [row[1:-1] for row in found[ANN]] == [
         (datetime(2030, 1, 7, 6), datetime(2030, 1, 7, 7), "Lathe", "Shaft", "Turn", 1, "setup only", 1),
         (datetime(2030, 1, 7, 10), datetime(2030, 1, 8, 12, 30), "Mill", "Plate", "Cut", 1, "whole lot", 10.5),

@@ -63,6 +63,9 @@ def settle_request(cell: Cell, old: CellPlan, terms: Terms, given: Mapping[str, 
     """Refuse wrong input before any slow work, and take the overrides that are not given from the old plan."""
     if terms.move_cobots:
         raise InputError("a cell has no cobots", "Leave it out.", place="move cobots")
+    for name in ("progress", "frozen", "change_price"):
+        if getattr(terms, name) is not None:
+            require_kind(cell, "shop", name.replace("_", " "))
     if terms.shift_weight is not None:
         require_kind(cell, "shop", "shift weight", "Use gamma.")
     moment, gamma = settle_moment(terms.at, cell, "cell"), settle_gamma(terms.gamma)

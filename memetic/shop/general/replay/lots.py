@@ -12,7 +12,7 @@ from memetic.shop.general.replay.timing import ANY_LANE, LINKS, NO_LANE, REPLAYE
 from memetic.shop.general.timing import NOBODY
 from shopfloor import limits
 from shopfloor.errors import InputError
-from shopfloor.shop.plan import Plan
+from shopfloor.shop.plan import Plan, turn_of
 from shopfloor.shop.shop import Shop, Workstation
 from shopfloor.shop.table import ShopTable
 from shopfloor.shop.timing import PartialPlan
@@ -45,13 +45,15 @@ class PlannedLots:
         ticks, helped = table.grid.ticks, plan.lots_with_cobot()
         rows, self._held = list[tuple[int, ...]](), list[Held]()
         members = np.full((len(plan.lots), limits.NEEDS), NO_UNIT)
-        for position in sorted(range(len(plan.lots)), key=lambda at: (plan.lots[at].start, plan.lots[at].end)):
+        for position in sorted(range(len(plan.lots)), key=lambda at: turn_of(plan.lots[at])):
             lot = plan.lots[position]
             station = partial.stations[lot.workstation]
             cobot = helped[position] or table.cobot_fixed.item(station)
             option = partial.choice_of(lot, cobot)[0]
             setup, run, teardown = partial.times(lot, cobot, option)
             start, end, holds = ticks(lot.start), ticks(lot.end), partial.holds(lot, cobot)
+            if lot.reported:
+                setup, run, teardown = 0, table.calendars[station].working(start, end), 0
             middle, held = min([end, *(until for _, until in holds)]), []
             for place, (need, (resource, until)) in enumerate(zip(table.resources.needs(option), holds, strict=False)):
                 if until > start:
@@ -74,6 +76,7 @@ class PlannedLots:
         self._limit_lengths()
         at = table.grid.up(replanned_at(plan))
         self.lots["past"], self.lots["not_before"] = self.lots["planned_start"] < at, at
+        self.lots["past"] |= np.array([lot.reported for lot in plan.lots])[self.positions]
         self._give_draws(shop)
 
     def keep_waits(self, early: np.ndarray) -> None:
