@@ -127,6 +127,8 @@ def test_a_task_is_pinned_and_freed(server, small):
     task = {"order": "A", "task": "Mill"}
     pinned = server.post(f"problems/{small}/derive", changes=[{"kind": "pin", **task, "start": 100}])
     assert [(pin["task"], pin["start"]) for pin in pinned["pins"]] == [("Mill", 100)]
+    lots = server.file(server.done(pinned["id"], {"iterations": 1}), "plan.json").json()["lots"]
+    assert [lot["start"] for lot in lots if lot.items() >= task.items()] == [100]
     freed = server.post(
         f"problems/{pinned['id']}/derive", changes=[{"kind": "unpin", **task}, {"kind": "cobots", "count": 1}]
     )
@@ -178,3 +180,17 @@ def test_the_other_kinds_of_problem_are_solved_too(server, kind, tmp_path):
     run = server.done(problem["id"], {"iterations": 1})
     assert problem["kind"] == kind and server.get(f"runs/{run}/result")["summary"]
     assert cobotshop.check(*stored(server, problem["id"], run, tmp_path)) == []
+
+
+def test_a_replan_starts_from_uploaded_progress_and_a_new_order_is_promised(server, tmp_path):
+    problem = server.post(f"uploads/{server.upload().json()['upload']}/read", start_date="2030-01-07T06:00")["id"]
+    log = "order,activity,machine,start,end\nB,Saw,S,2030-01-07 06:00,2030-01-07 06:50\n"
+    progress, first = server.upload(log, "log.csv", "uploads").json()["id"], server.done(problem, {"iterations": 1})
+    run = server.done(problem, {"iterations": 1, "frozen": "1h"}, kind="replan", plan=first, progress=progress)
+    lots = stored(server, problem, run, tmp_path)[1].lots
+    assert [(lot.start, lot.end) for lot in lots if lot[:2] == ("B", "Saw")] == [(0, 50)]
+    rush = server.post(f"problems/{problem}/derive", changes=[{"kind": "order", "like": "A"}])["id"]
+    promised = server.done(rush, {"at": 60, "iterations": 1}, kind="promise", plan=run)
+    result, lots = server.get(f"runs/{promised}/result"), stored(server, rush, promised, tmp_path)[1].lots
+    assert result["promised"] == max(lot.end for lot in lots if lot.order == result["order"] == "Rush-1")
+    assert result["promised_date"].startswith("2030-01-07T")
