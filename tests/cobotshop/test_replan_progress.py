@@ -200,3 +200,10 @@ def test_the_commands_take_progress_and_give_a_promise(command, tmp_path):
     again = ["replan", "shop.json", "new/plan.json", *search]
     assert "no time is given" in command(*again).err
     assert "coming lots" in command(*again, "--at", 70, "--frozen", "1h", "--out", "last").out
+
+
+def test_a_seeded_replan_repeats_on_two_threads():
+    shop, search = cobotshop.example(), {"iterations": 12, "threads": 2, "seed": 3, "guide": "none"}
+    old = cobotshop.solve(shop, cobots=2, **search).plan
+    plans = [cobotshop.replan(shop, old, at=old.makespan // 3, change_price=0, **search).plan for _ in range(4)]
+    assert len({plan.lots for plan in plans}) == 1

@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from statistics import median
 from typing import Any
 
 from cobotshop.phrases import listed
@@ -20,11 +21,14 @@ from shopfloor.errors import InputError
 from shopfloor.objective import Objective
 from shopfloor.shop.plan import Plan
 from shopfloor.shop.shop import Shop
+from shopfloor.shop.table import tabulate
 from shopfloor.shop.work import completions_of
 from shopfloor.wording import show, show_some, suggest
 
 LIMIT_WEIGHT = Decimal(1000)
 """In the search, passing another order's limit weighs this many times as much as a later end of the new order."""
+TASK_SHARE = 0.02
+"""By default a change counts as this share of the median task, which is little, as the date is what is asked for."""
 
 
 @dataclass(frozen=True)
@@ -63,6 +67,10 @@ class _Promiser(Replanner):
         dates[order] = {"due": request.past.at, "weight": Decimal(1)}
         orders = tuple(each.model_copy(update=dates.get(each.id, {})) for each in shop.orders)
         options = replace(request.options, objective=Objective.of("tardiness"))
+        if request.change_price is None:
+            table = tabulate(shop)
+            usual = median(table.least_by_task(table.one_lot_times()[:, 0]).tolist())
+            request = replace(request, change_price=float(f"{TASK_SHARE * max(1, usual) * shop.grid.step:.3g}"))
         super().__init__(replace(request, shop=shop.model_copy(update={"orders": orders}), options=options))
 
     def _ranked(self, plans: list[Plan]) -> list[Plan]:

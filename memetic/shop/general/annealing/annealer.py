@@ -50,12 +50,16 @@ class Annealer:
         state["makespan_price"] = model.objective.makespan_weight
         state["time_share"] = tuning.time_share * model.dated * model.caution
         state["critical_rate"] = tuning.critical_rate * (not model.dated)
+        self._initial = [(array, array.copy()) for array in self._graph if isinstance(array, np.ndarray)]
 
     def improve(
         self, cobots: np.ndarray, genes: np.ndarray, work_weight: float, context: SearchContext
     ) -> tuple[np.ndarray, int]:
         """Anneals from a drawn temperature. Returns the best lots, and the number of moves."""
         tuning = self._model.tuning
+        # What a thread's last search left in the graph would make a run depend on which thread takes which search.
+        for array, initial in self._initial:
+            array[...] = initial
         first = draw_on_log_scale(context.rng, tuning.least_temperature, tuning.most_temperature)
         found = self.anneal(cobots, genes, (first, first * tuning.cooling), context, work_weight=work_weight)
         return found.best, found.moves
