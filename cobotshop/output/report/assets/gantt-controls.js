@@ -1,11 +1,14 @@
 const PRINT_SIZE = { width: 900, height: 1050 };
 const MOST_ROWS = 500;
+// A press that moves fewer pixels than this is a click.
+const CLICK_DISTANCE = 5;
 
 /** Joins one chart's elements to its View. Names reach the page only as textContent or values, never as markup. */
 class Gantt {
-  constructor(root, number) {
+  constructor(root, number, data = JSON.parse(root.querySelector("script").textContent)) {
     this.find = (selector) => root.querySelector(selector);
-    this.view = new View(JSON.parse(this.find("script").textContent));
+    this.view = new View(data);
+    this.closing = new AbortController();
     [this.canvas, this.frame, this.tip, this.search] = ["canvas", ".lanes", ".tip", "[type=search]"].map(this.find);
     this.painter = new Painter(this.canvas, this.view);
     this.fit();
@@ -14,9 +17,23 @@ class Gantt {
     this.watchWheel();
     this.watchKeys();
     this.frame.addEventListener("scroll", () => this.moved());
-    addEventListener("resize", () => this.fit());
-    addEventListener("beforeprint", () => this.fitPaper());
-    addEventListener("afterprint", () => this.fit());
+    this.watchWindow("resize", () => this.fit());
+    this.watchWindow("beforeprint", () => this.fitPaper());
+    this.watchWindow("afterprint", () => this.fit());
+  }
+
+  watchWindow(type, listener, options = {}) {
+    addEventListener(type, listener, { ...options, signal: this.closing.signal });
+  }
+
+  /** A page that replaces its charts calls this, so that the window lets go of the old one. */
+  close() {
+    this.closing.abort();
+  }
+
+  /** The app's chart lets a press take hold of a bar, by returning `{ move, drop, cancel }`. Here every drag pans. */
+  grab() {
+    return null;
   }
 
   fit() {
@@ -100,28 +117,33 @@ class Gantt {
     let drag = null;
     canvas.addEventListener("pointerdown", (event) => {
       if (event.button !== 0) return;
-      drag = { x: event.clientX, y: event.clientY, distance: 0 };
+      drag = { x: event.clientX, y: event.clientY, distance: 0, held: this.grab(event) };
       canvas.setPointerCapture(event.pointerId);
     });
     canvas.addEventListener("pointermove", (event) => {
       if (!drag) return this.hover(view.barAt(event.offsetX, event.offsetY), event);
       const [across, down] = [drag.x - event.clientX, drag.y - event.clientY];
-      drag = { x: event.clientX, y: event.clientY, distance: drag.distance + Math.hypot(across, down) };
-      view.pan(across);
-      this.frame.scrollTop += down;
+      drag = { ...drag, x: event.clientX, y: event.clientY, distance: drag.distance + Math.hypot(across, down) };
+      if (!drag.held) {
+        view.pan(across);
+        this.frame.scrollTop += down;
+      } else if (drag.distance >= CLICK_DISTANCE) drag.held.move(event);
       this.moved();
     });
     canvas.addEventListener("pointerup", (event) => {
-      if (drag && drag.distance < 5) {
+      if (drag && drag.distance < CLICK_DISTANCE) {
         const bar = view.barAt(event.offsetX, event.offsetY);
         this.pick(bar && bar.order !== view.followed ? bar.order : -1);
         this.hover(bar, event);
-      }
+      } else drag?.held?.drop(event);
       drag = null;
     });
-    canvas.addEventListener("pointercancel", () => (drag = null));
+    canvas.addEventListener("pointercancel", () => {
+      drag?.held?.cancel();
+      drag = null;
+    });
     canvas.addEventListener("pointerleave", (event) => event.pointerType === "touch" || this.hover(null));
-    addEventListener("scroll", () => this.hover(null));
+    this.watchWindow("scroll", () => this.hover(null));
   }
 
   /** The wheel still scrolls over the names, when all is shown, and while the page is moving past the chart. */
@@ -142,7 +164,7 @@ class Gantt {
         this.moved();
       }
     };
-    addEventListener("wheel", turn, { passive: false });
+    this.watchWindow("wheel", turn, { passive: false });
   }
 
   watchKeys() {
