@@ -74,6 +74,7 @@ def _order_view(shop: Shop, order: Order) -> Record:
 def result_view(result: Result[Any, Any]) -> Record:
     problem, plan = result.shop, result.plan
     view = {"value": plan.value, "objective": plan.objective.text, "cobots": list(plan.cobots)}
+    view["has_gantt"] = _has_gantt(problem)
     view["summary"] = summary_of(problem).summary(result)[0]
     if isinstance(problem, Shop):
         view |= _plan_view(problem, plan)
@@ -116,14 +117,19 @@ def _plan_view(shop: Shop, plan: Plan) -> Record:
     }
 
 
+def _has_gantt(problem: Problem) -> bool:
+    return isinstance(problem, Shop) and not is_cut_down(problem)
+
+
 def gantt_view(result: Result[Any, Any]) -> Record | None:
-    """Return the data of the report's chart by workstation. Only a shop whose report has that chart has any."""
+    """Return the data of the report's chart by workstation, with that by worker or tool in `by_resource`."""
     from cobotshop.output.logged_plan import logged_best  # These are slow to import.
     from cobotshop.output.report.shop_timeline import timelines_of
 
-    if not isinstance(result.shop, Shop) or is_cut_down(result.shop):
+    if not _has_gantt(result.shop):
         return None
-    return timelines_of(result.shop, result.plan, logged_best(result).log)[0].data()
+    by_station, by_resource = timelines_of(result.shop, result.plan, logged_best(result).log)
+    return by_station.data() | ({"by_resource": by_resource.data()} if by_resource else {})
 
 
 def advice_view(advice: Advice) -> Record:

@@ -1,10 +1,13 @@
 import json
+import shutil
 import signal
 from typing import NamedTuple
 
 import pytest
 
 from cobotshop import cli
+
+_QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 
 
 class Run(NamedTuple):
@@ -47,3 +50,15 @@ def shop_file(tmp_path, shop_data):
     path = tmp_path / "shop.json"
     path.write_text(json.dumps(shop_data))
     return path
+
+
+@pytest.fixture(scope="module")
+def browser():
+    playwright = pytest.importorskip("playwright.sync_api", reason="needs the playwright package")
+    path = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
+    if path is None:
+        pytest.skip("needs Chromium on the PATH")
+    with playwright.sync_playwright() as driver:
+        chromium = driver.chromium.launch(executable_path=path, args=_QUIET)
+        yield chromium
+        chromium.close()

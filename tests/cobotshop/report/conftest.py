@@ -1,12 +1,8 @@
-import shutil
-
 import pytest
 
 import cobotshop
 from cobotshop.output.report import write_plan_report
 from cobotshop.planning.gain import measure_gain
-
-_QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 
 
 @pytest.fixture(scope="session")
@@ -35,18 +31,6 @@ def gain(two_orders):
 @pytest.fixture(scope="session")
 def report_files(two_orders, gain, awkward_names, tmp_path_factory):
     return write_plan_report(two_orders, tmp_path_factory.mktemp("report"), title=awkward_names[0], gain=gain)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    playwright = pytest.importorskip("playwright.sync_api", reason="needs the playwright package")
-    path = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
-    if path is None:
-        pytest.skip("needs Chromium on the PATH")
-    with playwright.sync_playwright() as driver:
-        chromium = driver.chromium.launch(executable_path=path, args=_QUIET)
-        yield chromium
-        chromium.close()
 
 
 @pytest.fixture
