@@ -2,7 +2,7 @@
 
 import { aside, element, table } from "./elements.js";
 
-const PIN_COLOUR = "#c2185b";
+const PIN_COLOUR = "#007a33";
 const SNAP_SECONDS = 900;
 // A lot that moves fewer pixels sideways than this is only meant to change its workstation.
 const LEAST_SHIFT = 6;
@@ -26,7 +26,7 @@ class PinningGantt extends Gantt {
       const time = pin.start ?? bar?.start;
       if (!lane || !(time >= view.from && time <= view.to) || lane.top < view.scroll + AXIS_HEIGHT) continue;
       painter.fill(PIN_COLOUR, view.x(time) - 1, lane.top - view.scroll, 2, lane.height);
-      painter.fill(PIN_COLOUR, view.x(time) - 4, lane.top - view.scroll, 8, 8);
+      painter.fill(PIN_COLOUR, view.x(time) - 5, lane.top - view.scroll, 10, 10);
     }
   }
 

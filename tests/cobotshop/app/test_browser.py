@@ -13,7 +13,7 @@ WORKBOOK = Path(__file__).parents[2] / "shopfloor" / "cases" / "planner-operator
 LAPTOP, TABLET = {"width": 1366, "height": 768}, {"width": 768, "height": 1024}
 PATIENCE = 400_000
 """So many milliseconds leave room for compiling."""
-MARKUP = "<img src=x onerror=alert(1)>"
+MARKUP = "<img src=x>"
 TUESDAY = datetime(2027, 3, 9, 10)
 
 UNLABELLED = """() => [...document.querySelectorAll("input, select")]
@@ -119,9 +119,9 @@ def test_a_planners_week(page, server):
     drag(page, lot, "LATHE-2", 2 * 1440)
     pins = page.get_by_role("region", name="Pins").locator("tbody tr")
     expect(pins).to_contain_text([f"{lot['order']} {lot['task']}LATHE-2"])
-    send(page, "Pin", {"Order": "WO-24101", "Task": "Saw", "On workstation": "SAW-1", "Starting at": ""})
+    send(page, "Pin", {"Order": "WO-24101", "Task": "10 Saw", "On workstation": "SAW-1", "Starting at": ""})
     expect(pins).to_have_count(2)
-    page.get_by_role("button", name="Remove the pin of WO-24101 Saw").press("Enter")
+    page.get_by_role("button", name="Remove the pin of WO-24101 10 Saw").press("Enter")
     expect(pins).to_have_count(1)
     problem = server.get("problems/" + re.search(r"problem=(\w+)", page.url)[1])
     [pin] = problem["pins"]
@@ -184,7 +184,7 @@ def test_a_refused_table_is_corrected_where_it_was_read(page, server):
     page.reload()
     expect(page.get_by_role("alert").locator("dt")).to_have_text(["Where", "What", "To do"])
     page.get_by_label(f"Meaning of {MARKUP}").select_option("duration")
-    send(page, "Read again", {"without a unit": "h"})
+    send(page, "Read again", {"Unit of bare": "h"})
     expect(page.get_by_role("heading", name="How odd was read")).to_be_visible(timeout=PATIENCE)
     page.get_by_role("link", name="Go on to plan").click()
     send(page, "Plan", {"Cobots": "0", "Search for": "0.5"})

@@ -5,18 +5,6 @@ import * as api from "../api.js";
 import { announce, aside, card, element, fill, row } from "../elements.js";
 import { button, choice, dropZone, field, form } from "../forms.js";
 
-/** The form says beside itself what it has added, since the list of changes may be out of view. */
-function changeForm(submit, controls, draft, edit, after = () => {}) {
-  const done = aside();
-  const node = form(submit, controls, async (values) => {
-    fill(done);
-    await draft.change(edit(values));
-    fill(done, `${draft.problem.changes.at(-1)}.`);
-    after(values);
-  });
-  return [node, done];
-}
-
 /** `replanner` has `promise`, which asks for an order's date, and `suggest`, which offers a time to replan from. */
 export function rushOrder(draft, times, replanner) {
   const { products, orders } = draft.problem;
@@ -33,7 +21,7 @@ export function rushOrder(draft, times, replanner) {
     fill(questions, row(added.map(({ id }) => button(`When can ${id} be promised?`, () => replanner.promise(id)))));
   });
   const help = aside("Add it, and then ask for its earliest date that makes no other order late.");
-  return card("Rush order", help, changeForm("Add the order", controls, draft, (values) => ({ kind: "order", ...values })), questions);
+  return card("Rush order", help, form("Add the order", controls, (values) => draft.change({ kind: "order", ...values })), questions);
 }
 
 export function breakdown(draft, times, replanner) {
@@ -42,8 +30,8 @@ export function breakdown(draft, times, replanner) {
     times.field("Down from", "start", { required: true }),
     field("For hours", "hours", { type: "number", min: 0, step: "any", value: 4, required: true }),
   ];
-  const edit = (values) => ({ kind: "breakdown", ...values });
-  return card("Breakdown", changeForm("Add the breakdown", controls, draft, edit, ({ start }) => replanner.suggest(start)));
+  const add = (values) => draft.change({ kind: "breakdown", ...values }).then(() => replanner.suggest(values.start));
+  return card("Breakdown", form("Add the breakdown", controls, add));
 }
 
 export function whatHappened(draft) {

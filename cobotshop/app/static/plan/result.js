@@ -3,8 +3,6 @@
 import * as api from "../api.js";
 import { aside, counted, element, folded, keyFigures, link, list, paragraph, row, section, table } from "../elements.js";
 
-const OPEN_DAYS = 3;
-
 /** Only a shop has `figures`; a line or a cell has the rows of its summary. */
 export function figuresOf(result) {
   const cobots = { label: "Cobots", value: `${result.cobots.length}`, note: result.cobots.join(", ") };
@@ -48,7 +46,7 @@ export function changesByDate({ changes, change_counts: counts, overview, at }, 
   }
   const dayTable = ([day, rows], number) => {
     const details = folded(`${day}: ${counted(rows.length, "change")}`, table(`Changes on ${day}`, ["Change", "Of", "Detail"], rows));
-    return Object.assign(details, { open: number < OPEN_DAYS });
+    return Object.assign(details, { open: number === 0 });
   };
   return section(
     "What changed",

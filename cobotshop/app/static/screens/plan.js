@@ -50,5 +50,6 @@ export async function planScreen(place) {
     section("Adjust", replan.card, columns(pinned.card, rushOrder(draft, times, replan), breakdown(draft, times, replan), whatHappened(draft))),
     lateOrders(result),
     again,
+    replan.reminder,
   ];
 }

@@ -52,7 +52,7 @@ function corrections({ upload, read_as: readAs, tables = [], corrections: given 
   const tick = (label, name) => element("label", {}, element("input", { type: "checkbox", name, checked: Boolean(given[name]) }), ` ${label}`);
   const forLogs = [tick("Find the shifts in the log", "shifts"), tick("Estimate times from single timestamps", "estimate_times")];
   const forShops = [
-    choice("Times without a unit are in", "time_unit", UNITS, { value: given.time_unit }),
+    choice("Unit of bare times", "time_unit", UNITS, { value: given.time_unit }),
     field("The plan starts on", "start_date", { type: "datetime-local", value: given.start_date }),
   ];
   const controls = [
@@ -70,6 +70,12 @@ function corrections({ upload, read_as: readAs, tables = [], corrections: given 
     form("Read again", controls, (values) => read({ ...values, columns: columnsOf(chosen) })),
     Object.keys(given).length > 0 && button("Forget my corrections", () => read({})),
   );
+}
+
+/** Notes begin with the file's name, which says nothing where all are about the same file. */
+function withoutFile(notes) {
+  const [file] = /^[^:]+\.\w+: /.exec(notes[0]) ?? [""];
+  return notes.every((note) => note.startsWith(file)) ? notes.map((note) => note.slice(file.length)) : notes;
 }
 
 function contents({ orders, workstations }) {
@@ -99,7 +105,7 @@ export async function readingScreen(place) {
   return [
     element("div", { class: "title" }, element("h1", {}, `How ${problem.name} was read`), row(next)),
     element("p", { class: "lead" }, problem.size),
-    read.notes.length > 0 && element("div", { class: "notice" }, list(read.notes)),
+    read.notes.length > 0 && element("div", { class: "notice" }, list(withoutFile(read.notes))),
     problem.changes.length > 0 && section("Your changes since", list(problem.changes)),
     read.upload && corrections(read),
     problem.orders && contents(problem),
