@@ -12,7 +12,10 @@ export function addressOf(changes) {
 }
 
 /** These changes forget all that belonged to the present place. */
-export const afresh = (changes) => ({ ...Object.fromEntries(Object.keys(here()).map((name) => [name, null])), ...changes });
+export const afresh = (changes) => ({
+  ...Object.fromEntries(Object.keys(here()).map((name) => [name, null])),
+  ...changes,
+});
 
 /** Changes the address and leaves the screen as it is. */
 export function note(changes) {

@@ -2,7 +2,7 @@
 
 import { aside, element, table } from "./elements.js";
 
-const PIN_COLOUR = "#007a33";
+const PIN_COLOUR = "#000";
 const SNAP_SECONDS = 900;
 // A lot that moves fewer pixels sideways than this is only meant to change its workstation.
 const LEAST_SHIFT = 6;
@@ -25,6 +25,7 @@ class PinningGantt extends Gantt {
       const lane = view.lanes.find((each) => each.name === pin.workstation) ?? bar?.lane;
       const time = pin.start ?? bar?.start;
       if (!lane || !(time >= view.from && time <= view.to) || lane.top < view.scroll + AXIS_HEIGHT) continue;
+      painter.fill("#fff", view.x(time) - 7, lane.top - view.scroll, 14, 12);
       painter.fill(PIN_COLOUR, view.x(time) - 1, lane.top - view.scroll, 2, lane.height);
       painter.fill(PIN_COLOUR, view.x(time) - 5, lane.top - view.scroll, 10, 10);
     }
@@ -102,7 +103,12 @@ function frame(name, data, pinning) {
   const tool = (text, attributes) => element("button", { type: "button", ...attributes }, text);
   const only = (flag, number) =>
     element("label", {}, element("input", { type: "checkbox", "data-flag": number }), ` ${flag.label} only`);
-  const lanes = { class: "lanes", tabindex: 0, role: "img", "aria-label": `${name}. Following an order lists its times.` };
+  const lanes = {
+    class: "lanes",
+    tabindex: 0,
+    role: "img",
+    "aria-label": `${name}. Following an order lists its times.`,
+  };
   const drag = pinning ? "Drag a lot to pin it, and the background to move." : "Drag to move.";
   return [
     element(

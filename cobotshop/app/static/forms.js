@@ -18,7 +18,10 @@ export function field(label, name, { hint, ...attributes } = {}) {
 /** Each option is a name, or a pair of a value and its text. */
 export function offer(select, options, chosen) {
   const pairs = options.map((option) => (Array.isArray(option) ? option : [option, option]));
-  return fill(select, pairs.map(([value, text]) => new Option(text, value, false, value === chosen)));
+  return fill(
+    select,
+    pairs.map(([value, text]) => new Option(text, value, false, value === chosen)),
+  );
 }
 
 export function choice(label, name, options, { hint, value, ...attributes } = {}) {
@@ -60,7 +63,11 @@ export function form(submit, controls, action, { primary = false } = {}) {
 
 export function button(text, action, attributes = {}) {
   const outlet = element("div");
-  const control = element("button", { type: "button", ...attributes, click: () => attempt(control, outlet, action) }, text);
+  const control = element(
+    "button",
+    { type: "button", ...attributes, click: () => attempt(control, outlet, action) },
+    text,
+  );
   return element("div", { class: "action" }, control, outlet);
 }
 

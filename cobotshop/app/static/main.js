@@ -48,7 +48,10 @@ async function show() {
   first.focus();
 }
 
-fill(nav, [...SCREENS].map(([screen, { label }]) => element("a", { "data-screen": screen }, label)));
+fill(
+  nav,
+  [...SCREENS].map(([screen, { label }]) => element("a", { "data-screen": screen }, label)),
+);
 addEventListener("hashchange", show);
 addEventListener("noted", showLinks);
 // A file that is dropped beside a drop zone would otherwise replace the app.

@@ -29,7 +29,9 @@ export function progressPanel(first, ended) {
     const searching = run.phase === "searching" && !run.stopped;
     const best = run.best_value?.toLocaleString("en-US", { maximumFractionDigits: 1 });
     const score = best ? ` The best score so far is ${best}; lower is better.` : "";
-    words.textContent = searching ? `${phase} for ${Math.round(run.seconds)} s.${score}` : `${run.stopped ? "Stopping. " : ""}${phase}.`;
+    words.textContent = searching
+      ? `${phase} for ${Math.round(run.seconds)} s.${score}`
+      : `${run.stopped ? "Stopping. " : ""}${phase}.`;
     if (searching) bar.value = run.share_done;
     else bar.removeAttribute("value");
     // A screen reader hears each phase and each quarter, not every poll.

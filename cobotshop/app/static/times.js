@@ -13,12 +13,19 @@ export class Times {
 
   /** The value that a field of `this.field` has for a time. */
   value(time) {
-    return this.dated ? new Date(Math.ceil(this.clock.reading(time) / 60 - 1e-6) * 60000).toISOString().slice(0, 16) : `${time}`;
+    return this.dated
+      ? new Date(Math.ceil(this.clock.reading(time) / 60 - 1e-6) * 60000).toISOString().slice(0, 16)
+      : `${time}`;
   }
 
   field(label, name, attributes = {}) {
     if (this.dated) return field(label, name, { type: "datetime-local", ...attributes });
-    return field(`${label} (${this.clock.unit} from the start)`, name, { ...attributes, type: "number", min: 0, step: "any" });
+    return field(`${label} (${this.clock.unit} from the start)`, name, {
+      ...attributes,
+      type: "number",
+      min: 0,
+      step: "any",
+    });
   }
 
   day(time) {

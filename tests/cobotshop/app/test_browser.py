@@ -178,7 +178,9 @@ def test_a_planners_week(page, server):
 
 def test_a_refused_table_is_corrected_where_it_was_read(page, server):
     table = f"order,task,workstation,{MARKUP}\nA,Saw,S,2\nA,Mill,M,3\n".encode()
-    page.get_by_label("Drop your workbook").set_input_files({"name": "odd.csv", "mimeType": "text/csv", "buffer": table})
+    page.get_by_label("Drop your workbook").set_input_files(
+        {"name": "odd.csv", "mimeType": "text/csv", "buffer": table}
+    )
     page.refusals += 1
     arrive(page, "could not be read")
     page.reload()

@@ -10,7 +10,13 @@ export function rushOrder(draft, times, replanner) {
   const { products, orders } = draft.problem;
   const controls = [
     field("Order name", "id", { required: true }),
-    products.length ? choice("Product", "product", products) : choice("Made like order", "like", orders.map(({ id }) => id)),
+    products.length
+      ? choice("Product", "product", products)
+      : choice(
+          "Made like order",
+          "like",
+          orders.map(({ id }) => id),
+        ),
     field("Pieces", "quantity", { type: "number", min: 1, required: true }),
     times.field("Wanted by", "due", { type: "date", hint: "may stay empty" }),
   ];
@@ -21,12 +27,21 @@ export function rushOrder(draft, times, replanner) {
     fill(questions, row(added.map(({ id }) => button(`When can ${id} be promised?`, () => replanner.promise(id)))));
   });
   const help = aside("Add it, and then ask for its earliest date that makes no other order late.");
-  return card("Rush order", help, form("Add the order", controls, (values) => draft.change({ kind: "order", ...values })), questions);
+  return card(
+    "Rush order",
+    help,
+    form("Add the order", controls, (values) => draft.change({ kind: "order", ...values })),
+    questions,
+  );
 }
 
 export function breakdown(draft, times, replanner) {
   const controls = [
-    choice("Broken workstation", "workstation", draft.problem.workstations.map(({ id }) => id)),
+    choice(
+      "Broken workstation",
+      "workstation",
+      draft.problem.workstations.map(({ id }) => id),
+    ),
     times.field("Down from", "start", { required: true }),
     field("For hours", "hours", { type: "number", min: 0, step: "any", value: 4, required: true }),
   ];
@@ -40,10 +55,14 @@ export function whatHappened(draft) {
     note({ progress, file });
     draft.tell();
   };
-  const zone = dropZone("Drop the filled-in dispatch list or a log", "Without one, a replan assumes that the plan came true.", async ([file]) => {
-    keep((await api.upload("uploads", [file])).id, file.name);
-    announce(`The next replan starts from ${file.name}.`);
-  });
+  const zone = dropZone(
+    "Drop the filled-in dispatch list or a log",
+    "Without one, a replan assumes that the plan came true.",
+    async ([file]) => {
+      keep((await api.upload("uploads", [file])).id, file.name);
+      announce(`The next replan starts from ${file.name}.`);
+    },
+  );
   draft.watch(() => {
     const { file } = here();
     const forget = () => (keep(null, null), zone.querySelector("input").focus());

@@ -1,7 +1,19 @@
 /** What a plan comes to: its headline, its downloads, its late orders and its changes. */
 
 import * as api from "../api.js";
-import { aside, counted, element, folded, keyFigures, link, list, paragraph, row, section, table } from "../elements.js";
+import {
+  aside,
+  counted,
+  element,
+  folded,
+  keyFigures,
+  link,
+  list,
+  paragraph,
+  row,
+  section,
+  table,
+} from "../elements.js";
 
 /** Only a shop has `figures`; a line or a cell has the rows of its summary. */
 export function figuresOf(result) {
@@ -10,7 +22,12 @@ export function figuresOf(result) {
   return figures ? [...figures, cobots] : result.summary.map(([label, value]) => ({ label, value }));
 }
 
-export const headline = (result) => keyFigures(figuresOf(result));
+export function headline(result) {
+  return [
+    keyFigures(figuresOf(result)),
+    result.cobots.length > 0 && aside(`With a cobot: ${result.cobots.join(", ")}.`),
+  ];
+}
 
 export function downloads(run) {
   const offered = (name, text, attributes) => run.files.includes(name) && link(api.fileOf(run, name), text, attributes);
@@ -45,13 +62,16 @@ export function changesByDate({ changes, change_counts: counts, overview, at }, 
     days.set(day, [...(days.get(day) ?? []), [change.kind, change.subject, change.detail]]);
   }
   const dayTable = ([day, rows], number) => {
-    const details = folded(`${day}: ${counted(rows.length, "change")}`, table(`Changes on ${day}`, ["Change", "Of", "Detail"], rows));
+    const details = folded(
+      `${day}: ${counted(rows.length, "change")}`,
+      table(`Changes on ${day}`, ["Change", "Of", "Detail"], rows),
+    );
     return Object.assign(details, { open: number === 0 });
   };
   return section(
     "What changed",
     paragraph(counts.length ? `${counts.join(", ")}.` : "Nothing changed: the old plan stands."),
-    overview.map(([label, text]) => aside(`${label}: ${text}`)),
+    folded("In total", list(overview.map(([label, text]) => `${label}: ${text}`))),
     [...days].map(dayTable),
   );
 }

@@ -25,11 +25,18 @@ const nameField = () => field("Scenario name", "name", { maxlength: 200, placeho
 export function planForm(draft, last) {
   const { cobots, cobot_places: most } = draft.problem;
   const controls = [
-    most > 0 && field("Cobots to place", "cobots", { type: "number", min: 0, max: most, value: last?.options.cobots ?? cobots ?? 0 }),
+    most > 0 &&
+      field("Cobots to place", "cobots", {
+        type: "number",
+        min: 0,
+        max: most,
+        value: last?.options.cobots ?? cobots ?? 0,
+      }),
     secondsField(usualSeconds(last)),
     nameField(),
   ];
-  const plan = ({ name, time, cobots: count }) => start(draft, "solve", name, { time: Number(time), cobots: count && Number(count) });
+  const plan = ({ name, time, cobots: count }) =>
+    start(draft, "solve", name, { time: Number(time), cobots: count && Number(count) });
   return form("Plan", controls, plan, { primary: !last });
 }
 
@@ -39,8 +46,18 @@ export function replanner(draft, times, run, result) {
   const end = result.figures.find(({ name }) => name === "makespan").value;
   const usual = times.value(now > earliest && now < end ? now : earliest);
   const controls = [
-    times.field("Replan from", "at", { value: here().at ?? usual, required: true, hint: "What has started by then stays." }),
-    field("Frozen hours", "frozen", { type: "number", min: 0, step: "any", placeholder: "none", hint: "The sequence stays for so long." }),
+    times.field("Replan from", "at", {
+      value: here().at ?? usual,
+      required: true,
+      hint: "What has started by then stays.",
+    }),
+    field("Frozen hours", "frozen", {
+      type: "number",
+      min: 0,
+      step: "any",
+      placeholder: "none",
+      hint: "Sequences stay this long.",
+    }),
     secondsField(usualSeconds(run)),
     nameField(),
   ];
@@ -56,11 +73,21 @@ export function replanner(draft, times, run, result) {
   draft.watch(() => {
     const { file } = here();
     const items = [...draft.unplanned, file && `What really happened, from ${file}`].filter(Boolean);
-    const undo = draft.unplanned.length > 0 && button("Undo the last change", () => draft.undo().then(() => at.focus()));
-    const notice = element("div", { class: "notice title" }, element("div", {}, element("strong", {}, "Not in this plan yet:"), list(items)), undo);
+    const undo =
+      draft.unplanned.length > 0 && button("Undo the last change", () => draft.undo().then(() => at.focus()));
+    const notice = element(
+      "div",
+      { class: "notice title" },
+      element("div", {}, element("strong", {}, "Not in this plan yet:"), list(items)),
+      undo,
+    );
     fill(waiting, items.length ? notice : aside("Add pins and news below. A replan then changes as little as pays."));
     reminder.hidden = !items.length;
-    fill(reminder, element("span", {}, `${items.at(-1)}.`), button(`Go to replan (${counted(items.length, "change")})`, () => at.focus()));
+    fill(
+      reminder,
+      element("span", {}, `${items.at(-1)}.`),
+      button(`Go to replan (${counted(items.length, "change")})`, () => at.focus()),
+    );
   });
   return {
     card: card("Replan", waiting, node),

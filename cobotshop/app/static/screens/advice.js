@@ -15,8 +15,16 @@ function question(problem, last = {}) {
   const number = { type: "number", min: 0, step: "any" };
   const most = last.cobots?.split("..")[1] ?? Math.min(MOST_COBOTS, problem.cobot_places ?? MOST_COBOTS);
   const controls = [
-    field(`Price of a cobot${currency}`, "price", { required: true, value: last.price, hint: "such as 35000, or 900/month" }),
-    field(`Cost of a late day${currency}`, "late_day", { ...number, value: last.late_day, hint: "for one order; may stay empty" }),
+    field(`Price of a cobot${currency}`, "price", {
+      required: true,
+      value: last.price,
+      hint: "such as 35000, or 900/month",
+    }),
+    field(`Cost of a late day${currency}`, "late_day", {
+      ...number,
+      value: last.late_day,
+      hint: "for one order; may stay empty",
+    }),
     field("Most cobots to buy", "most", { type: "number", min: 1, value: most, required: true }),
     field("Must pay within (months)", "months", { ...number, value: last.months ?? 36, required: true }),
     secondsField(last.time ?? SECONDS),
@@ -30,7 +38,12 @@ function question(problem, last = {}) {
 }
 
 async function answer(run) {
-  const { headline, findings, choices: { Choice: names, ...figures }, assumptions } = await api.get("runs", run.id, "result");
+  const {
+    headline,
+    findings,
+    choices: { Choice: names, ...figures },
+    assumptions,
+  } = await api.get("runs", run.id, "result");
   const rows = names.map((name, number) => [name, ...Object.values(figures).map((cells) => cells[number])]);
   announce(headline);
   return section(
@@ -50,7 +63,9 @@ export async function adviceScreen(place) {
   if (run && api.isUnderWay(run)) return [heading, progressPanel(run, () => go({}, { replace: true }))];
   return [
     heading,
-    paragraph("cobotshop plans order books like yours with and without cobots, and sets the savings against the price."),
+    paragraph(
+      "cobotshop plans order books like yours with and without cobots, and sets the savings against the price.",
+    ),
     question(problem, run?.options),
     run && (run.has_result ? await answer(run) : failureOf(run)),
   ];

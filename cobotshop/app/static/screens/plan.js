@@ -17,27 +17,41 @@ const showing = (run) => ({ run: run.id, problem: run.problem, pending: null, at
 
 export async function planScreen(place) {
   const load = (table, id) => id && api.get(table, id);
-  const [problem, run, pending] = await Promise.all([api.get("problems", place.problem), load("runs", place.run), load("runs", place.pending)]);
+  const [problem, run, pending] = await Promise.all([
+    api.get("problems", place.problem),
+    load("runs", place.run),
+    load("runs", place.pending),
+  ]);
   if (pending && (api.isUnderWay(pending) || pending.has_result)) {
     const ended = (last) => go(last.has_result ? showing(last) : {}, { replace: true });
     return [element("h1", {}, `Planning ${problem.name}`), progressPanel(pending, ended)];
   }
   const failure = pending && failureOf(pending);
   if (!run) {
-    const help = paragraph(`${problem.size}. The search decides where the cobots stand, and when and where each lot is made.`);
+    const help = paragraph(
+      `${problem.size}. The search decides where the cobots stand, and when and where each lot is made.`,
+    );
     return [element("h1", {}, `Plan ${problem.name}`), failure, help, planForm(new Draft(problem, problem))];
   }
 
   const [result, planned] = await Promise.all([api.get("runs", run.id, "result"), api.get("problems", run.problem)]);
   const draft = new Draft(problem, planned);
-  announce(`${run.name}. ${figuresOf(result).map(({ label, value }) => `${label}: ${value}.`).join(" ")}`);
+  announce(
+    `${run.name}. ${figuresOf(result)
+      .map(({ label, value }) => `${label}: ${value}.`)
+      .join(" ")}`,
+  );
   const top = [
     element("div", { class: "title" }, element("h1", {}, `${problem.name}: ${run.name}`), downloads(run)),
     failure,
     remarks(run, result),
     headline(result),
   ];
-  const again = section("Plan from the beginning", aside("This makes a new scenario, which keeps the pins but nothing else of this plan."), planForm(draft, run));
+  const again = section(
+    "Plan from the beginning",
+    aside("This makes a new scenario, which keeps the pins but nothing else of this plan."),
+    planForm(draft, run),
+  );
   if (!problem.orders) return [top, await schedule(run, result), again];
 
   const times = new Times(problem);
@@ -47,7 +61,11 @@ export async function planScreen(place) {
     await schedule(run, result, pinned.pinning),
     pinned.outlet,
     changesByDate(result, times),
-    section("Adjust", replan.card, columns(pinned.card, rushOrder(draft, times, replan), breakdown(draft, times, replan), whatHappened(draft))),
+    section(
+      "Adjust",
+      replan.card,
+      columns(pinned.card, rushOrder(draft, times, replan), breakdown(draft, times, replan), whatHappened(draft)),
+    ),
     lateOrders(result),
     again,
     replan.reminder,

@@ -9,7 +9,11 @@ const IGNORE = "ignore";
 const AS_FOUND = ["", "as the file says"];
 const UNITS = [AS_FOUND, ["s", "seconds"], ["min", "minutes"], ["h", "hours"], ["d", "days"]];
 const DATE_ORDERS = [AS_FOUND, ["dmy", "day first"], ["mdy", "month first"]];
-const KINDS = [["", "find out"], ["problem", "orders and routings"], ["log", "a production log"]];
+const KINDS = [
+  ["", "find out"],
+  ["problem", "orders and routings"],
+  ["log", "a production log"],
+];
 
 /** Goes to what `request` has read. The server keeps no refusal, so the tab does, for a reload. */
 export async function showReading(request) {
@@ -26,16 +30,27 @@ export async function showReading(request) {
 function sheetTable({ sheet, table: kind, rows, columns, roles }, chosen, open) {
   const options = roles.map((role) => [role, role === IGNORE ? "leave unread" : role.replaceAll("_", " ")]);
   const columnRow = ({ header, role, samples }) => {
-    const select = element("select", { "aria-label": `Meaning of ${header}`, change: () => chosen.set(header, select.value) });
-    return [header, offer(select, role ? options : [["", "not read"], ...options], role), samples.filter(Boolean).join(" · ")];
+    const select = element("select", {
+      "aria-label": `Meaning of ${header}`,
+      change: () => chosen.set(header, select.value),
+    });
+    return [
+      header,
+      offer(select, role ? options : [["", "not read"], ...options], role),
+      samples.filter(Boolean).join(" · "),
+    ];
   };
   const name = `${sheet ? `${sheet}: ` : ""}${counted(rows, "row")}, read as ${kind}`;
-  return Object.assign(folded(name, table(name, ["Column", "Meaning", "First values"], columns.map(columnRow))), { open });
+  return Object.assign(folded(name, table(name, ["Column", "Meaning", "First values"], columns.map(columnRow))), {
+    open,
+  });
 }
 
 function chosenIn(columns = {}) {
   const pairs = Object.entries(columns);
-  return new Map(pairs.flatMap(([role, text]) => (role === IGNORE ? text.split(",") : [text]).map((header) => [header, role])));
+  return new Map(
+    pairs.flatMap(([role, text]) => (role === IGNORE ? text.split(",") : [text]).map((header) => [header, role])),
+  );
 }
 
 function columnsOf(chosen) {
@@ -49,8 +64,9 @@ function columnsOf(chosen) {
 function corrections({ upload, read_as: readAs, tables = [], corrections: given = {} }) {
   const chosen = chosenIn(given.columns);
   const read = (body) => showReading(api.post(["uploads", upload, "read"], body));
-  const tick = (label, name) => element("label", {}, element("input", { type: "checkbox", name, checked: Boolean(given[name]) }), ` ${label}`);
-  const forLogs = [tick("Find the shifts in the log", "shifts"), tick("Estimate times from single timestamps", "estimate_times")];
+  const tick = (label, name) =>
+    element("label", {}, element("input", { type: "checkbox", name, checked: Boolean(given[name]) }), ` ${label}`);
+  const forLogs = [tick("Find the shifts", "shifts"), tick("Estimate missing times", "estimate_times")];
   const forShops = [
     choice("Unit of bare times", "time_unit", UNITS, { value: given.time_unit }),
     field("The plan starts on", "start_date", { type: "datetime-local", value: given.start_date }),
@@ -79,12 +95,27 @@ function withoutFile(notes) {
 }
 
 function contents({ orders, workstations }) {
-  const order = (each) => [each.id, each.product, `${each.quantity}`, each.release_text, each.due_text, each.tasks.map(({ id }) => id).join(" → ")];
-  const station = (each) => [each.id, each.group, each.outside ? "at a supplier" : `${each.slots || "any number"}`, each.cobot];
+  const order = (each) => [
+    each.id,
+    each.product,
+    `${each.quantity}`,
+    each.release_text,
+    each.due_text,
+    each.tasks.map(({ id }) => id).join(" → "),
+  ];
+  const station = (each) => [
+    each.id,
+    each.group,
+    each.outside ? "at a supplier" : `${each.slots || "any number"}`,
+    each.cobot,
+  ];
   return section(
     "What will be planned",
     folded("Orders", table("Orders", ["Order", "Product", "Pieces", "Released", "Due", "Tasks"], orders.map(order))),
-    folded("Workstations", table("Workstations", ["Workstation", "Group", "Lots at once", "Cobot"], workstations.map(station))),
+    folded(
+      "Workstations",
+      table("Workstations", ["Workstation", "Group", "Lots at once", "Cobot"], workstations.map(station)),
+    ),
   );
 }
 
@@ -94,7 +125,11 @@ export async function readingScreen(place) {
     return [
       element("h1", {}, "The file could not be read yet"),
       errorBox(refusal),
-      paragraph("Correct it below, where the fields stand for options such as --column. Or mend the file, and ", link("#shops", "drop it again"), "."),
+      paragraph(
+        "Correct it below, where the fields stand for options such as --column. Or mend the file, and ",
+        link("#shops", "drop it again"),
+        ".",
+      ),
       corrections(refusal),
     ];
   }

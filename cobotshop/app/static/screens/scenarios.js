@@ -2,7 +2,7 @@
 
 import { addressOf, afresh, go, note } from "../address.js";
 import * as api from "../api.js";
-import { announce, aside, element, fill, link, list, paragraph, section, table } from "../elements.js";
+import { announce, aside, counted, element, fill, folded, link, list, paragraph, section, table } from "../elements.js";
 import { attempt, button, choice } from "../forms.js";
 import { figuresOf, lateOrders } from "../plan/result.js";
 import { schedule } from "../plan/schedule.js";
@@ -21,13 +21,17 @@ function scenarioRow(run, problem, place, renamed) {
   const erase = async () => {
     if (!confirm(`Delete ${run.name}?`)) return;
     await api.remove("runs", run.id);
-    go(Object.fromEntries(Object.entries(place).map(([name, value]) => [name, value === run.id ? null : value])), { replace: true });
+    go(Object.fromEntries(Object.entries(place).map(([name, value]) => [name, value === run.id ? null : value])), {
+      replace: true,
+    });
   };
-  const address = addressOf(afresh({ screen: "plan", problem: run.problem, [run.has_result ? "run" : "pending"]: run.id }));
+  const address = addressOf(
+    afresh({ screen: "plan", problem: run.problem, [run.has_result ? "run" : "pending"]: run.id }),
+  );
   return [
     [input, outlet],
     STATES[run.status],
-    problem.changes.join("\n") || "none",
+    problem.changes.length ? folded(counted(problem.changes.length, "change"), list(problem.changes)) : "none",
     link(address, "Open", { "aria-label": `Open ${run.name}` }),
     button("Delete", erase, { "aria-label": `Delete ${run.name}` }),
   ];
@@ -39,10 +43,18 @@ async function sideBySide(runs, problemOf) {
   const figures = results.map(figuresOf);
   const labels = new Set(figures.flat().map(({ label }) => label));
   const cell = (figure) => (figure ? [figure.value, figure.note && ` (${figure.note})`] : "–");
-  const rows = [...labels].map((label) => [label, ...figures.map((own) => cell(own.find((each) => each.label === label)))]);
+  const rows = [...labels].map((label) => [
+    label,
+    ...figures.map((own) => cell(own.find((each) => each.label === label))),
+  ]);
   rows.push(["Changes to the shop", ...runs.map((run) => list(problemOf(run).changes) || "none")]);
-  const sides = runs.map((run, side) => element("div", {}, element("h3", {}, run.name), charts[side], lateOrders(results[side])));
-  return [table("Comparison", ["Figure", ...runs.map(({ name }) => name)], rows), element("div", { class: "columns side-by-side" }, sides)];
+  const sides = runs.map((run, side) =>
+    element("div", {}, element("h3", {}, run.name), charts[side], lateOrders(results[side])),
+  );
+  return [
+    table("Comparison", ["Figure", ...runs.map(({ name }) => name)], rows),
+    element("div", { class: "columns side-by-side" }, sides),
+  ];
 }
 
 /** Both charts show the same stretch of time at first, so that their bars can be compared. */
@@ -60,7 +72,8 @@ export async function scenariosScreen(place) {
   const problemOf = (run) => shop.problems.find(({ id }) => id === run.problem);
   const [runs, plans] = [shop.runs.filter(({ kind }) => kind !== "advise"), shop.runs.filter(api.hasPlan)];
   const heading = element("h1", {}, `Scenarios of ${shop.problems[0].name}`);
-  if (!runs.length) return [heading, paragraph("There is none yet. ", link(addressOf({ screen: "plan" }), "Make a plan"), " first.")];
+  if (!runs.length)
+    return [heading, paragraph("There is none yet. ", link(addressOf({ screen: "plan" }), "Make a plan"), " first.")];
 
   const [comparison, outlet] = [element("div"), element("div")];
   const options = plans.map(({ id, name }) => [id, name]);
@@ -76,9 +89,11 @@ export async function scenariosScreen(place) {
       const content = await sideBySide(wanted, problemOf);
       if (chosen().every((run, side) => run === wanted[side])) alignCharts(fill(comparison, content));
     });
-  for (const select of selects) select.addEventListener("change", () => (note({ [select.name]: select.value }), compare()));
+  for (const select of selects)
+    select.addEventListener("change", () => (note({ [select.name]: select.value }), compare()));
   const renamed = (run) => {
-    for (const option of selects.flatMap((select) => [...select.options])) if (option.value === run.id) option.text = run.name;
+    for (const option of selects.flatMap((select) => [...select.options]))
+      if (option.value === run.id) option.text = run.name;
     if (plans.length > 1) compare();
   };
   if (plans.length > 1) compare();
@@ -87,6 +102,11 @@ export async function scenariosScreen(place) {
     heading,
     aside("Every plan is kept. Type over a name to change it."),
     table("Scenarios", ["Name", "Search", "Changes to the shop", "Plan", "Remove"], rows),
-    section("Compare two", plans.length > 1 ? [element("div", { class: "row" }, choices), outlet, comparison] : paragraph("Make a second plan to compare.")),
+    section(
+      "Compare two",
+      plans.length > 1
+        ? [element("div", { class: "row" }, choices), outlet, comparison]
+        : paragraph("Make a second plan to compare."),
+    ),
   ];
 }

@@ -11,8 +11,10 @@ const FILES = "Excel or CSV with routings and orders, a production log (CSV, Exc
 function shopRow({ problems, runs }) {
   const [run, pending] = [runs.find(api.hasPlan), runs.find((each) => each.kind !== "advise" && api.isUnderWay(each))];
   const newest = problems[0];
-  const problem = run && run.created >= newest.created ? run.problem : newest.id;
-  const address = addressOf(afresh({ screen: run || pending ? "plan" : "data", problem, run: run?.id, pending: pending?.id }));
+  const problem = (pending ?? run)?.problem ?? newest.id;
+  const address = addressOf(
+    afresh({ screen: run || pending ? "plan" : "data", problem, run: run?.id, pending: pending?.id }),
+  );
   const erase = async () => {
     if (!confirm(`Delete ${newest.name} with all its plans?`)) return;
     for (const { id } of problems) await api.remove("problems", id);
@@ -29,7 +31,9 @@ function shopRow({ problems, runs }) {
 
 export async function shopsScreen() {
   const shops = await api.shops();
-  const zone = dropZone("Drop your workbook or log here, or choose it", FILES, (files) => showReading(api.upload("problems", files)));
+  const zone = dropZone("Drop your workbook or log here, or choose it", FILES, (files) =>
+    showReading(api.upload("problems", files)),
+  );
   zone.querySelector("input").multiple = true;
   return [
     element("h1", {}, "Plan your shop"),
@@ -37,6 +41,7 @@ export async function shopsScreen() {
     zone,
     paragraph("No file at hand? The example is a week's orders, with shifts, workers and due dates."),
     button("Take the example", () => showReading(api.post(["problems", "example"], { name: "week" }))),
-    shops.length > 0 && section("Your shops", table("Your shops", ["Shop", "Size", "Plans", "Read on", "Remove"], shops.map(shopRow))),
+    shops.length > 0 &&
+      section("Your shops", table("Your shops", ["Shop", "Size", "Plans", "Read on", "Remove"], shops.map(shopRow))),
   ];
 }

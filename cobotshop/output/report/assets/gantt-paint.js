@@ -1,5 +1,6 @@
 const FONT = "12px system-ui, sans-serif";
 const COLOURS = { ink: "#14212b", soft: "#52606b", line: "#e3e8ec", tint: "#e9f2f9", tag: "#00629b", shade: "#0002" };
+const AXIS = "#f3f6f8";
 const MARK = "#a63d00";
 const FADED = 0.16;
 const STRIPE = 0.2;
@@ -51,6 +52,7 @@ class Painter {
   mark({ time, label }) {
     const x = Math.round(this.view.x(time));
     this.fill(MARK, x, 0, 2, this.view.height);
+    this.fill(AXIS, x - 8 - this.widthOf(label), 0, 8 + this.widthOf(label), 18);
     this.write(label, MARK, x - 4 - this.widthOf(label), 11);
   }
 
@@ -120,7 +122,7 @@ class Painter {
 
   axis(ticks) {
     const { view } = this;
-    this.fill("#f3f6f8", 0, 0, view.width, AXIS_HEIGHT);
+    this.fill(AXIS, 0, 0, view.width, AXIS_HEIGHT);
     for (const { time, lines } of ticks) {
       const x = Math.round(view.x(time));
       this.fill(COLOURS.soft, x, AXIS_HEIGHT - 16, 1, 16);
