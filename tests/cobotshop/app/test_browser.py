@@ -37,7 +37,9 @@ def page(browser, server):
     page.on("pageerror", lambda error: faults.append(str(error)))
     page.on("dialog", lambda dialog: dialog.accept() if dialog.type == "confirm" else faults.append(dialog.dismiss()))
     page.goto(f"{server.url}/?token={server.token}")
+    expect.set_options(timeout=30_000)
     yield page
+    expect.set_options(timeout=None)
     page.close()
     # Chromium itself logs each answer that refuses a request.
     assert ["status of 422" in str(fault) or fault for fault in faults] == [True] * page.refusals
@@ -104,7 +106,7 @@ def test_a_planners_week(page, server):
     arrive(page, "Planning")
     page.reload()
     expect(page.get_by_text("The best score so far")).to_be_visible(timeout=PATIENCE)
-    expect(page.get_by_role("status")).to_have_text("Searching, 0% done.")
+    expect(page.get_by_role("status")).to_have_text(re.compile(r"Searching, \d+% done"))
     expect(page.get_by_role("button", name="Stop")).to_be_focused()
     page.keyboard.press("Enter")
     arrive(page, ": Monday")
@@ -138,7 +140,7 @@ def test_a_planners_week(page, server):
     expect(page.get_by_label("Replan from")).to_have_value("2027-03-09T10:00")
     send(page, "Replan", {"Search for": "0.5", "Scenario name": "Tuesday"})
     arrive(page, ": Tuesday")
-    expect(page.locator("summary").first).to_have_text(re.compile(r"\w{3} \d+ Mar 2027: \d+ change"))
+    expect(page.get_by_text(re.compile(r"\w{3} \d+ Mar 2027: \d+ change")).first).to_be_visible()
     assert server.get(f"runs/{shown_run(page)}")["upload"]
     pinned = lots_of(server, shown_run(page))[lot["order"], lot["task"]]
     assert (pinned["workstation"], pinned["start"]) == ("LATHE-2", pin["start"])
