@@ -38,4 +38,5 @@ export async function shops() {
 
 export const shopOf = async (problem) => (await shops()).find(({ root }) => root === problem.root);
 export const isUnderWay = (run) => run.status === "queued" || run.status === "running";
-export const hasPlan = (run) => run.kind !== "advise" && run.has_result;
+/** A run that fails in its last checks has a result, but no plan that anyone may follow. */
+export const hasPlan = (run) => run.has_result && run.files.includes("plan.json") && !isUnderWay(run);

@@ -22,11 +22,11 @@ export async function planScreen(place) {
     load("runs", place.run),
     load("runs", place.pending),
   ]);
-  if (pending && (api.isUnderWay(pending) || pending.has_result)) {
-    const ended = (last) => go(last.has_result ? showing(last) : {}, { replace: true });
+  if (pending && (api.isUnderWay(pending) || api.hasPlan(pending))) {
+    const ended = (last) => go(api.hasPlan(last) ? showing(last) : {}, { replace: true });
     return [element("h1", {}, `Planning ${problem.name}`), progressPanel(pending, ended)];
   }
-  const failure = pending && failureOf(pending);
+  const failure = pending ? failureOf(pending) : run?.error && failureOf(run);
   if (!run) {
     const help = paragraph(
       `${problem.size}. The search decides where the cobots stand, and when and where each lot is made.`,

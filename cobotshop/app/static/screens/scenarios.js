@@ -26,7 +26,7 @@ function scenarioRow(run, problem, place, renamed) {
     });
   };
   const address = addressOf(
-    afresh({ screen: "plan", problem: run.problem, [run.has_result ? "run" : "pending"]: run.id }),
+    afresh({ screen: "plan", problem: run.problem, [api.hasPlan(run) ? "run" : "pending"]: run.id }),
   );
   return [
     [input, outlet],
