@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from math import inf
-from statistics import fmean
+from statistics import median
 
 from cobotshop.planning.replanning.past import Past, TaskKey
 from cobotshop.planning.replanning.terms import price_of_time
@@ -21,7 +21,7 @@ from shopfloor.shop.table import tabulate
 LOSS_SHARE = 0.1
 """By default, changing every coming lot costs this share of the loss."""
 LOT_SHARE = 0.1
-"""Where the orders' dates count, a change costs at least this share of a mean task, as the loss may be near 0."""
+"""Where the orders' dates count, a change costs at least this share of the median task, as the loss may be near 0."""
 FREE_SHARE = 0.4
 """The free search has this share of the time, and the steady one the rest."""
 MOST_TASKS = 3_000
@@ -127,7 +127,7 @@ class Steadiness:
     def _usual_price(self, plans: Sequence[Plan]) -> float:
         table, goal = self._table, self._goal
         share = LOSS_SHARE * min((plan.loss for plan in plans), default=0) / max(1, len(self.coming), len(self._tasks))
-        work = float(table.grid.step) * fmean(table.least_by_task(table.one_lot_times()[:, 0]))
+        work = float(table.grid.step) * median(table.least_by_task(table.one_lot_times()[:, 0]).tolist())
         dated = goal.tardiness_weight or goal.late_weight
         return max(share, (LOT_SHARE if dated else 1e-6) * max(work, float(table.grid.step)) * self._per_time)
 
