@@ -2,18 +2,22 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Generic, TypeVar
 
 import numpy as np
 import pandas as pd
 
 from cobotshop.output.findings import named
-from cobotshop.solving.kinds import kind_of
+from cobotshop.output.wording import shows_cost
 from cobotshop.solving.result import Result
+from eventlogs import columns
+from eventlogs.plans import plans_to_log
 from mining.bottlenecks import Bottleneck, rank_all
 from mining.critical import critical_lots
 from mining.events import encode, merge_lots
+from shopfloor.shop.plan import Plan
+from shopfloor.shop.shop import Shop
 
 S = TypeVar("S")
 P = TypeVar("P")
@@ -42,11 +46,17 @@ class LoggedPlan(Generic[S, P]):
         return {found.workstation: found for found in named(ranking)}
 
 
+def shown_log(shop: Shop, plans: Sequence[Plan], log: pd.DataFrame | None = None) -> pd.DataFrame:
+    """Pictures show any cost that their log holds, so a shop without rates leaves it out. `log` is one already made."""
+    log = plans_to_log(shop, plans) if log is None else log
+    return log if shows_cost(shop, plans[0].objective) else log.drop(columns=columns.COST, errors="ignore")
+
+
 def logged_best(result: Result) -> LoggedPlan:
     """Return a shop's best plan with its log. Where the result has no other plan, its own log and findings serve."""
     if len(result.elite) > 1 or result.knowledge.resource_bottlenecks:
-        return LoggedPlan(result.shop, result.plan, kind_of(result.shop).log)
-    return LoggedPlan(result.shop, result.plan, lambda *_: result.log, result.knowledge.bottlenecks)
+        return LoggedPlan(result.shop, result.plan, shown_log)
+    return LoggedPlan(result.shop, result.plan, partial(shown_log, log=result.log), result.knowledge.bottlenecks)
 
 
 def critical_rows(log: pd.DataFrame) -> np.ndarray:

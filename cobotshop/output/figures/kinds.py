@@ -11,12 +11,9 @@ from cobotshop.output.figures.arguments import PASS_A_PLAN, require, require_pla
 from cobotshop.output.figures.cell import cell_gantt, cell_loads
 from cobotshop.output.figures.line import line_loads
 from cobotshop.output.figures.shop import shop_gantt, shop_loads
-from cobotshop.output.logged_plan import LoggedPlan, P, S
-from cobotshop.output.wording import shows_cost
-from eventlogs import columns
+from cobotshop.output.logged_plan import LoggedPlan, P, S, shown_log
 from eventlogs.cells import cell_log, resources
 from eventlogs.lines import line_log, station_name
-from eventlogs.plans import plans_to_log
 from shopfloor.cell.cell import Cell
 from shopfloor.cell.plan import CellPlan
 from shopfloor.line.line import Line
@@ -58,18 +55,12 @@ class KindFigures(Generic[S, P]):
         return LoggedPlan(problem, self.require_plan(problem, plan), self.to_log)
 
 
-def _shop_log(shop: Shop, plans: Sequence[Plan]) -> pd.DataFrame:
-    """Pictures show any cost that their log holds, so a shop without rates leaves it out."""
-    log = plans_to_log(shop, plans)
-    return log if shows_cost(shop, plans[0].objective) else log.drop(columns=columns.COST, errors="ignore")
-
-
 SHOP = KindFigures[Shop, Plan](
     noun="shop",
     problem_type=Shop,
     plan_type=Plan,
     require_plan=require_plan_of,
-    to_log=_shop_log,
+    to_log=shown_log,
     loads=shop_loads,
     gantt=shop_gantt,
     ranking=Ranking(
