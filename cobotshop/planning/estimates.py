@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-CONFIDENCE = 0.95
+from cobotshop.solving.sampling import CONFIDENCE
+
 FEWEST_FOR_A_MEAN = 30
 """With fewer samples, a mean is too far from normal to give it an interval."""
 

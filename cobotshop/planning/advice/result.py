@@ -11,10 +11,10 @@ import numpy as np
 
 from cobotshop.planning.advice.choices import Choice
 from cobotshop.planning.advice.prices import Prices
+from cobotshop.solving.sampling import CONFIDENCE
 from shopfloor.shop.shop import Shop
 
 FILE, FORMAT = "advice.json", "cobotshop-advice/1"
-CONFIDENCE = 0.95
 NEGLIGIBLE = 0.01
 """Two choices are tied, however sure the difference, if it is within this share of what the better one saves."""
 

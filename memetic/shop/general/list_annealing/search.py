@@ -10,7 +10,7 @@ from memetic.rng import random_below, random_unit
 from memetic.shop.general.list_annealing.moves import exchange, loosen, relocate, reorder, restaff, shift_order
 from memetic.shop.general.list_annealing.sizing import cut, resize
 from memetic.shop.general.list_annealing.timing import time_from
-from memetic.shop.general.list_annealing.trial import Trial, sort_by_start
+from memetic.shop.general.list_annealing.trial import Trial, copy_lots, sort_by_start
 from memetic.shop.general.rules import Rules
 from memetic.shop.general.timing import NOBODY, Clock, misses_pin, ready_time
 from memetic.shop.layout import Layout
@@ -95,12 +95,6 @@ def _energy(layout: Layout, rules: Rules, clock: Clock, trial: Trial, settings: 
     return clock.figures[0].loss + settings.work_price * work + settings.end_price * ends
 
 
-@step
-def _copy(source: np.ndarray, target: np.ndarray, first: int, count: int) -> None:
-    for place in range(first, count):
-        target[place] = source[place]
-
-
 @kernel
 def anneal_list(
     layout: Layout,
@@ -116,7 +110,7 @@ def anneal_list(
     extent, zero = trial.extent[0], signed(0)
     count = best_count = extent.count
     energy = _energy(layout, rules, clock, trial, settings, zero)
-    _copy(trial.lots, best, zero, count)
+    copy_lots(trial.lots, best, zero, count)
     record, temperature = clock.figures[0].loss, settings.temperature
     moves = 0
     while moves < settings.moves and record > settings.target and not halt[0]:
@@ -124,7 +118,7 @@ def anneal_list(
             sort_by_start(trial)
             energy = _energy(layout, rules, clock, trial, settings, zero)
             mark_critical_path(layout, rules, clock, trial)
-            _copy(trial.lots, kept, zero, count)
+            copy_lots(trial.lots, kept, zero, count)
         moves, temperature, extent.changed = moves + 1, temperature * settings.cooling, count
         for _ in range(4):
             if _propose(layout, rules, clock, trial, settings):
@@ -132,11 +126,11 @@ def anneal_list(
         tried = _energy(layout, rules, clock, trial, settings, extent.changed)
         if clock.figures[0].loss < record:
             record, best_count = clock.figures[0].loss, extent.count
-            _copy(trial.lots, best, zero, best_count)
+            copy_lots(trial.lots, best, zero, best_count)
         if tried <= energy - temperature * math.log(1 - random_unit(trial.rng_state)):
             energy, count = tried, extent.count
-            _copy(trial.lots, kept, extent.changed, count)
+            copy_lots(trial.lots, kept, extent.changed, count)
         else:
             extent.count = count
-            _copy(kept, trial.lots, extent.changed, count)
+            copy_lots(kept, trial.lots, extent.changed, count)
     return moves, best_count

@@ -32,6 +32,12 @@ def touch(trial: Trial, place: int) -> None:
 
 
 @step
+def copy_lots(source: np.ndarray, target: np.ndarray, first: int, count: int) -> None:
+    for place in range(first, count):
+        target[place] = source[place]
+
+
+@step
 def shift(layout: Layout, trial: Trial, place: int, target: int) -> int:
     """Takes a lot just past `target`, with the lots between that must stay on its far side. Returns its new place."""
     lots, extent = trial.lots, trial.extent[0]

@@ -9,7 +9,7 @@ from memetic.jit import inline, kernel, signed, step
 from memetic.rng import random_below, random_unit
 from memetic.shop.general.list_annealing.moves import exchange, loosen, relocate, reorder, restaff, send, shift_order
 from memetic.shop.general.list_annealing.timing import time_from
-from memetic.shop.general.list_annealing.trial import Trial, option_at, shift, slot_neighbour, sort_by_start
+from memetic.shop.general.list_annealing.trial import Trial, copy_lots, option_at, shift, slot_neighbour, sort_by_start
 from memetic.shop.general.rules import Rules
 from memetic.shop.general.timing import NOBODY, Clock
 from memetic.shop.layout import Layout
@@ -147,12 +147,6 @@ def _propose(layout: Layout, rules: Rules, old: OldPlan, clock: Clock, trial: Tr
     return _move_run(layout, rules, trial, position, kind == RELOCATE)
 
 
-@step
-def _copy_lots(source: np.ndarray, target: np.ndarray, first: int, count: int) -> None:
-    for position in range(first, count):
-        target[position] = source[position]
-
-
 @kernel
 def anneal_steadily(
     layout: Layout,
@@ -180,12 +174,12 @@ def anneal_steadily(
         priced = clock.figures[0].loss + _price_of_changes(old, trial)
         if priced < record:
             record, best_count = priced, extent.count
-            _copy_lots(trial.lots, best, zero, best_count)
+            copy_lots(trial.lots, best, zero, best_count)
         tried = priced + settings.end_price * ends
         if refresh or tried <= energy - temperature * math.log(1 - random_unit(trial.rng_state)):
             energy, count = tried, extent.count
-            _copy_lots(trial.lots, kept, extent.changed, count)
+            copy_lots(trial.lots, kept, extent.changed, count)
         else:
             extent.count = count
-            _copy_lots(kept, trial.lots, extent.changed, count)
+            copy_lots(kept, trial.lots, extent.changed, count)
     return record, best_count
