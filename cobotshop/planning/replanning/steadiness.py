@@ -88,7 +88,7 @@ class Steadiness:
 
         `whole` joins a plan of `left` to the past.
         """
-        from memetic.shop.general.steady.search import OldLot, SteadySearch
+        from memetic.shop.general.list_annealing.steady.search import OldLot, SteadySearch
 
         old = [OldLot(lot, place[3], self.is_frozen(lot)) for lot, place in self.coming]
         steady = SteadySearch(left, options.objective, options.cobots, old)

@@ -15,10 +15,10 @@ from memetic.budget import Budget
 from memetic.engine import clamp
 from memetic.outcome import Outcome, Snapshot, Status, StopReason
 from memetic.rng import draw_on_log_scale, new_rng_state
+from memetic.shop.general.list_annealing.steady import annealing
 from memetic.shop.general.list_annealing.trial import new_trial
 from memetic.shop.general.lists import LotList
 from memetic.shop.general.rules import write_rules
-from memetic.shop.general.steady import annealing
 from memetic.shop.general.timing import NOBODY
 from memetic.shop.model import Model
 from memetic.shop.seeding import from_plan
